@@ -1,0 +1,61 @@
+"""Helpers for arrays whose leading axes are a batch."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .checks import Array
+
+CHUNK_ELEMENTS = 1 << 19
+
+
+def in_chunks(
+    function: Callable[..., tuple[Array, ...]],
+    arguments: Sequence[tuple[Array, int]],
+    elements_per_point: int,
+) -> tuple[Array, ...]:
+    """Call a broadcasting `function` on pieces of the batch small enough to stay in cache.
+
+    Each argument comes with the number of its trailing axes that are not batch axes.
+    Every result of `function` must carry the whole batch shape.
+    """
+    shape = np.broadcast_shapes(*(a.shape[: a.ndim - core] for a, core in arguments))
+    total, step = math.prod(shape), max(1, CHUNK_ELEMENTS // elements_per_point)
+    if total <= step:
+        return function(*(array for array, _ in arguments))
+    views = [spread_over(shape, array, core) for array, core in arguments]
+    pieces = []
+    for start in range(0, total, step):
+        index = np.unravel_index(np.arange(start, min(start + step, total)), shape)
+        pieces.append(function(*(view[index] for view in views)))
+    return tuple(
+        np.concatenate(parts).reshape(shape + parts[0].shape[1:])
+        for parts in zip(*pieces, strict=True)
+    )
+
+
+def spread_over(shape: tuple[int, ...], array: Array, core: int) -> Array:
+    """A view of `array` with batch shape `shape`, keeping its last `core` axes."""
+    return np.broadcast_to(array, shape + array.shape[array.ndim - core :])
+
+
+def stack_rows(*blocks: Array) -> Array:
+    """Matrices one below the other, with their batch axes broadcast."""
+    shape = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
+    return np.concatenate([spread_over(shape, block, 2) for block in blocks], axis=-2)
+
+
+def real_rows(matrix: Array) -> Array:
+    """Real parts above imaginary parts."""
+    return np.concatenate([matrix.real, matrix.imag], axis=-2)
+
+
+def diagonal(matrix: Array) -> Array:
+    return np.diagonal(matrix, axis1=-2, axis2=-1)
+
+
+def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:
+    """`angle` moved by whole periods to within half a period of zero."""
+    wrapped: Array = angle - period * np.round(angle / period)
+    return wrapped

@@ -1,0 +1,173 @@
+"""The bounds in double precision by QR factors, each with an estimate of its own error.
+
+Everything here is normalised: unit source powers, 2N/σ² = 1, and derivatives divided by the
+array's spread in their mode. Parameters are ordered source by source.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..batching import diagonal, in_chunks, real_rows, stack_rows
+from ..checks import EPS, Array
+from ..scenario import Scenario, correlation_of, steering
+from .kinds import Kind
+from .structure import Aperture, rank_tolerance
+
+# A tenth of the accuracy that is promised; the estimate is itself pessimistic.
+TRUSTED_ERROR = 1e-7
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The QR triangle of [B, D], with B = AΨ and D its derivatives. All bounds start from it."""
+
+    aperture: Aperture
+    triangle: Array
+    rounding: Array  # relative error of a column of [B, D]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Projection":
+        aperture = Aperture.of(scenario.positions)
+        # Small arguments keep their digits: subtract the mean μ and the first phase.
+        mu = scenario.mu - scenario.mu.mean(axis=-2, keepdims=True)
+        phases = scenario.phases - scenario.phases[..., :1]
+        reach = np.abs(aperture.centroid) + aperture.spread
+        angle = (np.abs(mu) * reach[..., None, :]).sum(axis=-1) + np.abs(phases)
+        phases = phases + (mu * aperture.centroid[..., None, :]).sum(axis=-1)
+        (triangle,) = in_chunks(
+            _factor,
+            [(aperture.offsets, 2), (aperture.spread, 1), (mu, 2), (phases, 1)],
+            2 * scenario.sensors * scenario.sources * (scenario.modes + 1),
+        )
+        return cls(aperture, triangle, EPS * (4 + angle.max(axis=-1)))
+
+
+def _factor(offsets: Array, spread: Array, mu: Array, phases: Array) -> tuple[Array]:
+    b = steering(offsets, mu, phases)
+    derivatives = b[..., None] * (1j * offsets / spread[..., None, :])[..., None, :]
+    columns = mu.shape[-2] * mu.shape[-1]
+    both = np.concatenate([b, derivatives.reshape(*b.shape[:-1], columns)], axis=-1)
+    return (np.linalg.qr(both, mode="r"),)
+
+
+def normalised_bound(
+    scenario: Scenario, projection: Projection, prior: Array, kind: Kind
+) -> tuple[Array, Array]:
+    """The normalised bound matrix, and whether its error estimate allows it to be used.
+
+    `prior` holds rows that pin the parameters which are known to be unidentifiable.
+    """
+    d, size = scenario.sources, scenario.sources * scenario.modes
+    if d >= (2 * scenario.sensors - 1 if kind is Kind.NC_CRB else scenario.sensors):
+        return np.zeros((size, size)), np.array(False)
+    root, root_error = _correlation_root(scenario.covariance)
+    arguments = [(projection.triangle, 2), (projection.rounding, 0), (root, 2), (root_error, 0)]
+    arguments.append((prior, 2))
+    if kind.stochastic:
+        # E = [B; B*] doubles the Gram matrix.
+        copies = 2 if kind is Kind.STOCHASTIC_NC_CRB else 1
+        arguments.append((np.sqrt(copies * scenario.powers / scenario.noise_power[..., None]), 1))
+    with np.errstate(all="ignore"):
+        matrix, error = in_chunks(
+            lambda *parts: _solve(kind, *parts), arguments, 4 * d * (size + d) ** 2
+        )
+        return matrix, error < TRUSTED_ERROR
+
+
+def _correlation_root(covariance: Array) -> tuple[Array, Array]:
+    """W with WᵀW = correlation, and the relative error of its weakest direction."""
+    values, vectors = np.linalg.eigh(correlation_of(covariance))
+    kept = values > rank_tolerance(values.shape[-1])
+    root = np.sqrt(np.where(kept, values, 0))[..., None] * vectors.mT
+    return root, EPS * values.shape[-1] / np.where(kept, values, 1).min(axis=-1)
+
+
+def _solve(
+    kind: Kind,
+    triangle: Array,
+    rounding: Array,
+    root: Array,
+    root_error: Array,
+    prior: Array,
+    amplitude_over_noise: Array | None = None,
+) -> tuple[Array, Array]:
+    d = root.shape[-1]
+    size = triangle.shape[-1] - d
+    owner = np.arange(size) // (size // d)
+    if kind is Kind.NC_CRB:
+        nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
+        owner = np.concatenate([np.arange(d), owner])
+        silent = (np.abs(root).sum(axis=-2) == 0)[..., None] * np.eye(d, d + size)
+        prior = stack_rows(silent, _after_zero_columns(prior, d))
+    else:
+        nuisance, coupling, rows = (
+            triangle[..., :d, :d],
+            triangle[..., :d, d:],
+            triangle[..., d:, d:],
+        )
+    weights, weight_error = root, np.zeros(())
+    if amplitude_over_noise is not None:
+        signal = real_rows(nuisance) if kind is Kind.STOCHASTIC_NC_CRB else nuisance
+        weights, weight_error = _stochastic_weights(signal, root, amplitude_over_noise)
+
+    weighted = rows[..., :, None, :] * weights[..., None, :, owner]
+    weighted = weighted.reshape(*weighted.shape[:-3], rows.shape[-2] * d, len(owner))
+    if np.iscomplexobj(weighted):
+        weighted = real_rows(weighted)
+    inverse = _invert_triangle(np.linalg.qr(stack_rows(weighted, prior), mode="r"))
+    matrix = inverse @ inverse.mT
+
+    # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
+    deviation = np.sqrt(diagonal(matrix))
+    length = _column_norms(triangle[..., :1])
+    nuisance_inverse = _invert_triangle(nuisance)
+    sensitivity = length * (1 + np.abs(nuisance_inverse @ coupling).sum(axis=-2))
+    amplification = (sensitivity * _column_norms(weights)[..., owner] * deviation).sum(axis=-1)
+    conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
+    error = (
+        2 * rounding * (amplification + weight_error * conditioning)
+        + (rounding * length[..., 0] * np.abs(nuisance_inverse).sum(axis=(-2, -1))) ** 2
+        + np.minimum(root_error, EPS * d * conditioning**2)
+    )
+    return matrix[..., -size:, -size:], error
+
+
+def _eliminate_real_symbols(triangle: Array, d: int) -> tuple[Array, Array, Array]:
+    """Take out B alone. The columns that remain are jB, for the phases, and D."""
+    top = triangle[..., :d, :]
+    columns = np.concatenate([top[..., :d], 1j * top[..., :d], top[..., d:]], axis=-1)
+    factor = np.linalg.qr(real_rows(columns), mode="r")
+    outside = _after_zero_columns(real_rows(triangle[..., d:, d:]), d)
+    return factor[..., :d, :d], factor[..., :d, d:], stack_rows(factor[..., d:, d:], outside)
+
+
+def _stochastic_weights(signal: Array, root: Array, amplitude: Array) -> tuple[Array, Array]:
+    """W with WᴴW = Uᵀ, where U = R Eᴴ (E R Eᴴ + σ²I)⁻¹ E R, and its error per unit rounding."""
+    _, values, basis = np.linalg.svd(
+        (signal * amplitude[..., None, :]) @ root.mT, full_matrices=False
+    )
+    weights = (values / np.hypot(values, 1))[..., None] * (basis.conj() @ root)
+    scale = (_column_norms(signal) * amplitude).sum(axis=-1)
+    return weights, scale / np.hypot(values[..., -1], 1)
+
+
+def _after_zero_columns(matrix: Array, count: int) -> Array:
+    return np.concatenate([np.zeros((*matrix.shape[:-1], count)), matrix], axis=-1)
+
+
+def _column_norms(matrix: Array) -> Array:
+    norms: Array = np.sqrt((np.abs(matrix) ** 2).sum(axis=-2))
+    return norms
+
+
+def _invert_triangle(triangle: Array) -> Array:
+    """A singular triangle gives huge or NaN entries, which fail the error test, not an error."""
+    inverse = np.zeros_like(triangle)
+    reciprocal = 1 / diagonal(triangle)
+    for row in reversed(range(triangle.shape[-1])):
+        later = slice(row + 1, None)
+        inverse[..., row, row] = reciprocal[..., row]
+        known = triangle[..., row : row + 1, later] @ inverse[..., later, later]
+        inverse[..., row, later] = -known[..., 0, :] * reciprocal[..., row, None]
+    return inverse

@@ -1,0 +1,178 @@
+"""The bounds of any scenario: double precision first, then structure, then more digits."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..batching import diagonal, spread_over
+from ..checks import Array
+from ..errors import PrecisionError, unexpected
+from ..scenario import Scenario
+from .double import Projection, normalised_bound
+from .extended import estimated_seconds, extended_bound, ridge_bits
+from .kinds import Kind
+from .structure import Aperture, missing_information, singular_reason, source_reasons
+
+DEFAULT_EFFORT = 30.0
+UNRESOLVED = "too ill-conditioned for double precision, and too large for the digits it needs"
+
+# The costly first QR, shared by all bounds of a scenario for as long as that scenario lives.
+_PROJECTIONS: WeakKeyDictionary[Scenario, Projection] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A lower bound on the covariance of unbiased estimates of μ, in rad².
+
+    Attributes:
+        matrix: (..., dR, dR), with source i and mode r at index i·R + r. A parameter that is
+            not identifiable has inf on the diagonal and 0 in the rest of its row and column.
+        reasons: (..., d, R) strings: why a variance is inf, and "" where it is finite.
+    """
+
+    matrix: Array
+    reasons: Array
+
+    @property
+    def variances(self) -> Array:
+        """(..., d, R); inf where the parameter is not identifiable."""
+        return diagonal(self.matrix).reshape(self.reasons.shape)
+
+    @property
+    def trace(self) -> Array:
+        total: Array = diagonal(self.matrix).sum(axis=-1)
+        return total
+
+    @property
+    def rmse(self) -> Array:
+        """(...), the root of the trace, in rad."""
+        return np.sqrt(self.trace)
+
+    @property
+    def reason(self) -> str:
+        """All distinct reasons in one line; "" if every variance is finite."""
+        return "; ".join(dict.fromkeys(filter(None, self.reasons.flat)))
+
+
+@dataclass
+class Budget:
+    """The time, by a fixed cost model, that may still go into extended precision."""
+
+    seconds: float
+
+    def spend(self, seconds: float) -> bool:
+        affordable = seconds <= self.seconds
+        self.seconds -= seconds * affordable
+        return affordable
+
+
+def crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+    """C = σ²/(2N) · Re{(Dᴴ Π⊥ D) ⊙ R̂}⁻¹, the deterministic bound for arbitrary signals.
+
+    Unknown: μ, the complex symbols and σ². Raises `PrecisionError` if the points that need
+    extended precision would take more than about `effort` seconds in all.
+    """
+    return _complete(scenario, Kind.CRB, effort)
+
+
+def nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+    """The paper's Theorem 1: the deterministic bound for strictly non-circular signals.
+
+    Unknown: μ, the real symbols, the rotation phases and σ². `effort` as in `crb`.
+    """
+    return _complete(scenario, Kind.NC_CRB, effort)
+
+
+def stochastic_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+    """C = σ²/(2N) · Re{(Dᴴ Π⊥ D) ⊙ Uᵀ}⁻¹, U = R̂ Bᴴ (B R̂ Bᴴ + σ²I)⁻¹ B R̂.
+
+    For circular Gaussian signals. Unknown: μ, their covariance and σ². `effort` as in `crb`.
+    """
+    return _complete(scenario, Kind.STOCHASTIC_CRB, effort)
+
+
+def stochastic_nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+    """`stochastic_crb` with [B; B*] for B inside U, for non-circular Gaussian signals.
+
+    Unknown: μ, their covariance, their pseudo-covariance and σ². `effort` as in `crb`.
+    """
+    return _complete(scenario, Kind.STOCHASTIC_NC_CRB, effort)
+
+
+def nc_gain(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Array:
+    """trace(CRB) / trace(NC CRB): inf if only the CRB is infinite, NaN if both are."""
+    return gain_of(crb(scenario, effort=effort).trace, nc_crb(scenario, effort=effort).trace)
+
+
+def gain_of(variance: Array, nc_variance: Array) -> Array:
+    with np.errstate(invalid="ignore"):
+        # The true ratio is never below 1; rounding would show as "−0.0 dB".
+        gain: Array = np.maximum(variance / nc_variance, 1)
+    return gain
+
+
+def _complete(scenario: Scenario, kind: Kind, effort: float) -> Bound:
+    if not isinstance(scenario, Scenario):
+        raise unexpected("scenario", "a Scenario", type(scenario).__name__)
+    bound = affordable_bound(scenario, kind, Budget(effort))
+    if np.isnan(bound.variances).any():
+        raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
+    return bound
+
+
+def affordable_bound(scenario: Scenario, kind: Kind, budget: Budget) -> Bound:
+    """The bound, with NaN and the reason UNRESOLVED wherever the budget did not reach."""
+    if (projection := _PROJECTIONS.get(scenario)) is None:
+        projection = _PROJECTIONS[scenario] = Projection.of(scenario)
+    shape, size = scenario.batch_shape, scenario.sources * scenario.modes
+    reasons, prior = missing_information(scenario, projection.aperture)
+    reasons = spread_over(shape, reasons, 2).copy()
+    matrix, trusted = normalised_bound(scenario, projection, prior, kind)
+    with np.errstate(all="ignore"):
+        noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None, None]
+        scale = noise / np.sqrt(scenario.powers)[..., None]
+        scale = (scale / projection.aperture.spread[..., None, :]).reshape(
+            *np.broadcast_shapes(scale.shape[:-2], scenario.positions.shape[:-2]), size
+        )
+        matrix = spread_over(shape, matrix * scale[..., None] * scale[..., None, :], 2).copy()
+    for index in map(tuple, np.argwhere(~np.broadcast_to(trusted, shape))):
+        pinned = spread_over(shape, prior, 2)[index]
+        matrix[index], reasons[index] = _settle(
+            scenario.at(index), pinned, reasons[index], kind, budget
+        )
+    return _with_infinities(matrix, reasons)
+
+
+def _settle(
+    point: Scenario, prior: Array, reasons: Array, kind: Kind, budget: Budget
+) -> tuple[Array, Array]:
+    """One point that double precision could not vouch for."""
+    reasons = np.where(reasons == "", source_reasons(point, kind)[:, None], reasons)
+    if (reasons != "").all():
+        return np.zeros(prior.shape), reasons
+    aperture = Aperture.of(point.positions)
+    bits = ridge_bits(point, aperture)
+    while budget.spend(estimated_seconds(point, bits)):
+        if solution := extended_bound(point, aperture, prior, kind, bits):
+            matrix, unidentifiable = solution
+            unexplained = unidentifiable.reshape(reasons.shape) & (reasons == "")
+            if unexplained.any():
+                reasons[unexplained] = singular_reason(point)
+            return matrix, reasons
+        bits *= 2
+    return np.zeros(prior.shape), np.where(reasons == "", UNRESOLVED, reasons)
+
+
+def _with_infinities(matrix: Array, reasons: Array) -> Bound:
+    overflow = np.isinf(diagonal(matrix)).reshape(reasons.shape)
+    if overflow.any():
+        reasons[overflow & (reasons == "")] = "the variance is beyond the range of a double"
+    flat = reasons.reshape(matrix.shape[:-1])
+    lost = flat != ""
+    if lost.any():
+        matrix[lost[..., :, None] | lost[..., None, :]] = 0
+        index = np.nonzero(lost)
+        matrix[(*index, index[-1])] = np.where(flat[lost] == UNRESOLVED, np.nan, np.inf)
+    matrix.flags.writeable = reasons.flags.writeable = False
+    return Bound(matrix, reasons)

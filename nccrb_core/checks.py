@@ -1,0 +1,64 @@
+"""Turn callers' arguments into read-only, finite arrays, or say what is wrong with them."""
+
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import unexpected
+
+Array = NDArray[Any]
+EPS = float(np.finfo(float).eps)
+# Products and squares of accepted values stay inside the range of a double.
+LARGEST = 1e100
+
+
+def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = True) -> Array:
+    """A read-only copy of `value`, whose last axes are the non-empty ones named in `axes`."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise unexpected(name, "a rectangular array", reprlib.repr(value)) from None
+    if array.dtype.kind not in "iufc":
+        raise unexpected(name, "numbers", reprlib.repr(value))
+    if real and array.dtype.kind == "c":
+        require(name, "real numbers", array, array.imag == 0)
+        array = array.real
+    array = array.astype(float if real else complex)
+    count = len(axes.split())
+    if array.ndim < count or 0 in array.shape[array.ndim - count :]:
+        expected = f"shape (..., {', '.join(axes.split())}), none of them 0"
+        raise unexpected(name, expected, f"shape {array.shape}")
+    require(name, f"finite numbers up to {LARGEST:g}", array, np.abs(array) <= LARGEST)
+    array.flags.writeable = False
+    return array
+
+
+def positive_array(name: str, value: ArrayLike) -> Array:
+    array = finite_array(name, value)
+    require(name, f"positive numbers from {1 / LARGEST:g}", array, array >= 1 / LARGEST)
+    return array
+
+
+def count_array(name: str, value: ArrayLike, least: int = 1) -> Array:
+    array = finite_array(name, value)
+    require(name, f"whole numbers from {least}", array, (array >= least) & (array % 1 == 0))
+    return array
+
+
+def require(name: str, expected: str, values: Array, holds: Array) -> None:
+    """Raise with the first of `values` for which `holds` is false."""
+    if not holds.all():
+        raise unexpected(name, expected, values[~holds].flat[0])
+
+
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    """The shape to which the arguments' leading axes broadcast."""
+    common: tuple[int, ...] = ()
+    for name, shape in shapes.items():
+        try:
+            common = np.broadcast_shapes(common, shape) if shape else common
+        except ValueError:
+            raise unexpected(name, f"leading axes that broadcast with {common}", shape) from None
+    return common

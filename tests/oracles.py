@@ -1,0 +1,98 @@
+"""Independent truth: nothing here shares code, or a method, with nccrb_core."""
+
+import itertools
+
+import mpmath as mp
+import numpy as np
+
+from nccrb_core import Scenario
+
+
+def ula(sensors, reference=0.0):
+    return (np.arange(sensors) - (sensors - 1) / 2 + reference)[:, None]
+
+
+def random_scenario(rng, sensors=7, sources=3, modes=2, noise=0.1):
+    symbols = rng.normal(size=(sources, sources + 2))
+    return Scenario(
+        rng.uniform(-3, 4, (sensors, modes)),
+        rng.uniform(-2, 2, (sources, modes)),
+        rng.uniform(-3, 3, sources),
+        symbols @ symbols.T / symbols.shape[1],
+        10,
+        noise,
+    )
+
+
+def brute_force(positions, mu, phases, symbols, noise, noncircular, digits=250):
+    """Variances from the Jacobian of every sample with respect to every unknown.
+
+    A parameter's information is the squared length of its column once all the other columns
+    are projected out; none left means that it is not identifiable.
+    """
+    (d, modes), snapshots = np.shape(mu), np.shape(symbols)[1]
+    with mp.workdps(digits):
+        k = [[mp.mpf(float(value)) for value in row] for row in positions]
+        b = [
+            [mp.expj(mp.fdot(row, map(float, mu[i])) + float(phases[i])) for row in k]
+            for i in range(d)
+        ]
+
+        def column(spatial, temporal):
+            samples = [a * float(s) for s in temporal for a in spatial]
+            return [part for z in samples for part in (mp.re(z), mp.im(z))]
+
+        nuisance = [column(b[i], pulse) for i in range(d) for pulse in np.eye(snapshots)]
+        for i in range(d):
+            waveforms = [symbols[i]] if noncircular else np.eye(snapshots)
+            nuisance += [column([1j * a for a in b[i]], waveform) for waveform in waveforms]
+        wanted = [
+            column([1j * row[r] * a for row, a in zip(k, b[i], strict=True)], symbols[i])
+            for i, r in itertools.product(range(d), range(modes))
+        ]
+        zero = mp.mpf(10) ** -digits
+        wanted = _project_out(nuisance, wanted, zero)
+        variances = []
+        for index, own in enumerate(wanted):
+            (rest,) = _project_out(wanted[:index] + wanted[index + 1 :], [own], zero)
+            information = mp.fdot(rest, rest)
+            variances.append(float(noise / (2 * information)) if information > zero else np.inf)
+    return np.reshape(variances, (d, modes))
+
+
+def _project_out(directions, vectors, zero):
+    remaining = directions + vectors
+    for _ in directions:
+        first, *remaining = remaining
+        if (length := mp.fdot(first, first)) > zero:
+            shares = [mp.fdot(first, other) / length for other in remaining]
+            remaining = [
+                [y - share * x for x, y in zip(first, other, strict=True)]
+                for share, other in zip(shares, remaining, strict=True)
+            ]
+    return remaining
+
+
+def printed_bounds(positions, mu, phases, covariance, snapshots, noise):
+    """The CRB and Theorem 1 as printed, sharing their Gram matrices; ordered mode by mode."""
+    d, modes = mu.shape
+    b = np.exp(1j * (positions @ mu.T + phases))
+    slopes = np.hstack([1j * positions[:, [r]] * b for r in range(modes)])
+    bb, db, dd = b.conj().T @ b, slopes.conj().T @ b, slopes.conj().T @ slopes
+    g0, h0, g1, h1, g2 = bb.real, bb.imag, db.real, db.imag, dd.real
+    square = np.tile(covariance, (modes, modes))
+    tall, wide, inv = square[:, :d], square[:d], np.linalg.inv
+    arbitrary = (dd - db @ inv(bb) @ db.conj().T).real * square
+    g0_inv = inv(g0)
+    hgh, hgg = h0.T @ g0_inv @ h0, h0.T @ g0_inv @ g1.T
+    schur = inv((g0 - hgh) * covariance)
+    lead = (h1 * tall) @ inv(g0 * covariance)
+    noncircular = (
+        (g2 - g1 @ g0_inv @ g1.T) * square
+        + ((g1 @ g0_inv @ h0) * tall) @ schur @ ((h1.T - hgg) * wide)
+        + lead @ (hgg * wide)
+        + lead @ (hgh * covariance) @ schur @ (hgg * wide)
+        - (h1 * tall) @ schur @ (h1.T * wide)
+    )
+    scale = noise / (2 * snapshots)
+    return scale * inv(arbitrary), scale * inv(noncircular)
