@@ -59,3 +59,7 @@ def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:
     """`angle` moved by whole periods to within half a period of zero."""
     wrapped: Array = angle - period * np.round(angle / period)
     return wrapped
+
+
+def qr_triangle(matrix: Array) -> Array:
+    return np.asarray(np.linalg.qr(matrix, mode="r"))

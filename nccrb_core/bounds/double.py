@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import diagonal, in_chunks, real_rows, stack_rows
+from ..batching import diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
 from ..scenario import Scenario, correlation_of, steering
 from .kinds import Kind
@@ -48,7 +48,7 @@ def _factor(offsets: Array, spread: Array, mu: Array, phases: Array) -> tuple[Ar
     derivatives = b[..., None] * (1j * offsets / spread[..., None, :])[..., None, :]
     columns = mu.shape[-2] * mu.shape[-1]
     both = np.concatenate([b, derivatives.reshape(*b.shape[:-1], columns)], axis=-1)
-    return (np.linalg.qr(both, mode="r"),)
+    return (qr_triangle(both),)
 
 
 def normalised_bound(
@@ -115,7 +115,7 @@ def _solve(
     weighted = weighted.reshape(*weighted.shape[:-3], rows.shape[-2] * d, len(owner))
     if np.iscomplexobj(weighted):
         weighted = real_rows(weighted)
-    inverse = _invert_triangle(np.linalg.qr(stack_rows(weighted, prior), mode="r"))
+    inverse = _invert_triangle(qr_triangle(stack_rows(weighted, prior)))
     matrix = inverse @ inverse.mT
 
     # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
@@ -137,7 +137,7 @@ def _eliminate_real_symbols(triangle: Array, d: int) -> tuple[Array, Array, Arra
     """Take out B alone. The columns that remain are jB, for the phases, and D."""
     top = triangle[..., :d, :]
     columns = np.concatenate([top[..., :d], 1j * top[..., :d], top[..., d:]], axis=-1)
-    factor = np.linalg.qr(real_rows(columns), mode="r")
+    factor = qr_triangle(real_rows(columns))
     outside = _after_zero_columns(real_rows(triangle[..., d:, d:]), d)
     return factor[..., :d, :d], factor[..., :d, d:], stack_rows(factor[..., d:, d:], outside)
 

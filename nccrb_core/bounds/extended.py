@@ -6,6 +6,7 @@ When ε shrinks, a finite variance stays put and that of an unidentifiable param
 
 import math
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import flint
@@ -21,8 +22,8 @@ RIDGE_STEP_BITS = 32
 # FLINT's working precision is global to the process.
 _PRECISION_LOCK = threading.Lock()
 
-_exact = np.frompyfunc(flint.acb, 1, 1)
-_real = np.frompyfunc(lambda z: flint.acb(z.real), 1, 1)
+_exact: Callable[[Any], Array] = np.vectorize(flint.acb, otypes=[object])
+_real: Callable[[Any], Array] = np.vectorize(lambda z: flint.acb(z.real), otypes=[object])
 
 
 def ridge_bits(point: Scenario, aperture: Aperture) -> int:

@@ -5,7 +5,7 @@ Fisher matrix splits into a sum and a difference channel. Each is a sum of terms
 negative, hence no digits cancel. docs/mathematics.md has the formulas.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -66,6 +66,7 @@ class Pair:
     correlation: Array
     snr: tuple[Array, Array]  # each source's power over σ²
     snapshots: Array
+    _traces: dict[Kind, Array] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def moments(self) -> Moments:
@@ -96,6 +97,7 @@ class Pair:
         return common / self.snr[0], common / self.snr[1]
 
     def trace(self, kind: Kind) -> Array:
-        first, second = self.variances(kind)
-        total: Array = first + second
-        return total
+        if kind not in self._traces:
+            first, second = self.variances(kind)
+            self._traces[kind] = first + second
+        return self._traces[kind]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import stack_rows, wrap
+from ..batching import qr_triangle, stack_rows, wrap
 from ..checks import EPS, Array
 from ..scenario import Scenario, correlation_of
 from .kinds import Kind
@@ -37,7 +37,7 @@ class Aperture:
         spread = np.where(flat, 1, spread)
         shape = np.where(flat[..., None, :], 0, offsets / spread[..., None, :])
         shape = shape - shape.mean(axis=-2, keepdims=True)
-        square = np.linalg.qr(stack_rows(shape, np.zeros((modes, modes))), mode="r")
+        square = qr_triangle(stack_rows(shape, np.zeros((modes, modes))))
         _, extents, directions = np.linalg.svd(square)
         rounding = 4 * EPS * np.where(flat, 1, magnitude / spread).sum(axis=-1, keepdims=True)
         blind = directions * (extents <= np.minimum(rounding, 1e-3) * np.sqrt(sensors))[..., None]

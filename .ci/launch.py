@@ -1,0 +1,75 @@
+"""Sets up .venv, then starts the dashboard or runs every check. Needs nothing but Python.
+
+python .ci/launch.py start [--host HOST] [--port PORT]
+python .ci/launch.py test [pytest arguments]
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def python(*arguments: str) -> None:
+    if status := subprocess.call([str(PYTHON), *arguments], cwd=ROOT):
+        sys.exit(status)
+
+
+def install(*packages: str) -> None:
+    """Install the pinned runtime and `packages`, unless exactly that has been done before."""
+    wanted = (ROOT / "requirements.txt").read_bytes() + " ".join(packages).encode()
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
+    if not stamp.exists():
+        print("Installing into .venv; this takes a minute, once.", flush=True)
+        venv.create(ENVIRONMENT, with_pip=True)
+        python("-m", "pip", "install", "--quiet", "-r", "requirements.txt", *packages)
+        stamp.touch()
+
+
+def test(arguments: list[str]) -> None:
+    import tomllib  # not at the top: older Pythons must get as far as the message in main()
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    install(*project["optional-dependencies"]["test"])
+    if not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+        install_chromium()
+    python("-m", "ruff", "check", ".")
+    python("-m", "ruff", "format", "--check", ".")
+    python("-m", "mypy")
+    python("-m", "pytest", *arguments)
+
+
+def install_chromium() -> None:
+    """Debian's package where we may install it, as it brings its libraries; else Playwright's."""
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        subprocess.call(["apt-get", "update", "-qq"])
+        if subprocess.call(["apt-get", "install", "-y", "-qq", "chromium"]) == 0:
+            return
+    python("-m", "playwright", "install", "chromium")
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("nccrb needs Python 3.11 or newer.")
+    command, *arguments = sys.argv[1:] or [""]
+    if command == "start":
+        install()
+        python("app.py", *arguments)
+    elif command == "test":
+        test(arguments)
+    else:
+        sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,136 @@
+// Controls that are bound to a path of the state document.
+
+import { act, edit, setDragging } from "./live.js";
+import { allowed, parse, rounded, snap, stepped } from "./numbers.js";
+import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
+
+const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
+
+export function Message({ source }) {
+  const message = useStore((s) => s.messages[source]);
+  useEffect(() => () => say(source, undefined), [source]);
+  return message ? h("span", { className: "message", role: "alert", id: source }, message) : null;
+}
+
+/** A text box that hands over its text on Enter or blur, and keeps text that was refused. */
+export function Box({ shown, label, source, submit, ...props }) {
+  const [draft, setDraft] = useState(null);
+  const invalid = useStore((s) => Boolean(s.messages[source]));
+  const discard = () => {
+    setDraft(null);
+    say(source, undefined);
+  };
+  useEffect(discard, [shown]);
+  const commit = async () => {
+    if (draft !== null && (await submit(draft))) setDraft((now) => (now === draft ? null : now));
+  };
+  return h("input", {
+    ...props,
+    type: "text",
+    value: draft ?? shown,
+    autoComplete: "off",
+    spellCheck: false,
+    "aria-label": label,
+    "aria-invalid": invalid,
+    "aria-describedby": invalid ? source : undefined,
+    onChange: (event) => setDraft(event.target.value),
+    onBlur: commit,
+    onKeyDown: ({ key }) => (key === "Enter" ? commit() : key === "Escape" && discard()),
+  });
+}
+
+export function NumberBox({ value, parameter, label, source, onValue, digits = 6 }) {
+  const submit = (text) => {
+    const typed = parse(text, parameter);
+    if (allowed(typed, parameter)) return onValue(typed);
+    say(source, `${parameter.expectation}.`);
+    return false;
+  };
+  return h(Box, { shown: String(rounded(value, digits)), label, source, submit });
+}
+
+export function Slider({ path, parameter, shortcuts = [], children }) {
+  const source = useId();
+  const stored = useValue(path);
+  // A named value, such as "first", stands for a number that the server works out.
+  const resolved = useSlot(path);
+  const value = typeof stored === "number" ? stored : resolved;
+  const { low, high, log, unit, title, symbol, label } = parameter;
+  const place = log ? Math.log10 : Number;
+  const set = (next) => edit(path, next, source);
+  const onKeyDown = (event) => {
+    if (!(event.key in KEY_STEPS)) return;
+    event.preventDefault();
+    set(stepped(value, KEY_STEPS[event.key], parameter));
+  };
+  return h(
+    "div",
+    { className: "slider" },
+    h(
+      "div",
+      { className: "head" },
+      h("span", { className: "name" }, h("b", null, symbol), " ", title),
+      h(NumberBox, { value, parameter, label: `${label}, typed`, source, onValue: set }),
+      h("span", { className: "unit" }, unit),
+    ),
+    children,
+    h("input", {
+      type: "range",
+      min: place(low),
+      max: place(high),
+      step: "any",
+      value: place(value),
+      "aria-label": label,
+      "aria-valuetext": `${rounded(value, 4)} ${unit}`.trim(),
+      onChange: ({ target }) => {
+        const at = Number(target.value);
+        const next = snap(log ? 10 ** at : at, parameter);
+        if (next !== stored) set(next);
+      },
+      onKeyDown,
+      onPointerDown: () => setDragging(true),
+    }),
+    h(
+      "p",
+      { className: "help" },
+      h(Message, { source }),
+      h("span", null, parameter.help),
+      shortcuts.map(([text, target]) =>
+        h("button", { key: text, "aria-pressed": stored === target, onClick: () => set(target) }, text),
+      ),
+    ),
+  );
+}
+
+for (const ending of ["pointerup", "pointercancel", "blur"]) {
+  window.addEventListener(ending, () => setDragging(false));
+}
+
+export function Choice({ path, label, options, quiet }) {
+  const source = useId();
+  const value = useValue(path);
+  const onChange = ({ target }) => edit(path, options[target.selectedIndex][0], source);
+  return h(
+    "label",
+    { className: "field" },
+    !quiet && h("span", null, label),
+    h(
+      "select",
+      { value, onChange, "aria-label": label },
+      options.map(([option, text]) => h("option", { key: option, value: option }, text)),
+    ),
+    h(Message, { source }),
+  );
+}
+
+export function Toggle({ path, label }) {
+  const checked = useValue(path);
+  const onChange = () => edit(path, !checked);
+  return h("label", { className: "toggle" }, h("input", { type: "checkbox", checked, onChange }), label);
+}
+
+export function ActionButton({ label, name, args, hint }) {
+  const source = useId();
+  const onClick = () => act(name, args, source);
+  return [h("button", { key: "button", onClick, title: hint }, label), h(Message, { key: "message", source })];
+}

@@ -1,0 +1,56 @@
+// Components that show a slot of the view, or depend on the state.
+
+import { edit } from "./live.js";
+import { linePath } from "./marks.js";
+import { h, useSlot, useValue } from "./store.js";
+
+/** Dash components, as the server serialises them, without the round through Dash's own store. */
+function render(node, key) {
+  if (node === null || typeof node !== "object") return node;
+  if (Array.isArray(node)) return node.map(render);
+  const { children, ...props } = node.props;
+  const type = node.namespace === "nccrb" ? window.nccrb[node.type] : node.type.toLowerCase();
+  return h(type, { key, ...props }, render(children ?? null));
+}
+
+export function Slot({ slot }) {
+  const content = useSlot(slot) ?? null;
+  if (!Array.isArray(content)) return render(content);
+  return content.map((part, key) =>
+    typeof part === "string" ? h("span", { key }, part, " ") : render(part, key),
+  );
+}
+
+export function When({ path, equals, children }) {
+  const value = useValue(path);
+  return (equals === undefined ? value : value === equals) ? children : null;
+}
+
+export function Swatch({ quantity }) {
+  return h(
+    "svg",
+    { className: `swatch ${quantity}`, viewBox: "0 0 22 8", "aria-hidden": true },
+    h("path", { className: "line", d: "M0 4H22" }),
+  );
+}
+
+export function Sparkline({ path, name, caption }) {
+  const curves = useSlot(`spark.${name}`);
+  const chosen = useValue(path) === name;
+  const line = (style) =>
+    h("path", {
+      className: `line ${style}`,
+      d: linePath(curves.x, curves[style], (x) => x * 1000, (y) => 94 - y * 88),
+    });
+  return h(
+    "button",
+    {
+      className: "sparkline live",
+      "aria-pressed": chosen,
+      "aria-label": `Plot against ${caption}`,
+      title: "Both bounds along this slider. Click to plot against it.",
+      onClick: () => edit(path, name),
+    },
+    h("svg", { viewBox: "0 0 1000 100", preserveAspectRatio: "none", "aria-hidden": true }, line("nc_crb"), line("crb")),
+  );
+}

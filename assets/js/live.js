@@ -1,0 +1,86 @@
+// The one way in which the state changes: edits and actions queue up, one request is in flight,
+// and the latest value wins. What the server refuses is dropped, so the last good state stays.
+
+import { post } from "./server.js";
+import { say, store, update, withValue } from "./store.js";
+
+let accepted = null;
+let queue = [];
+let outdated = false;
+let running = false;
+const settledListeners = [];
+
+/** Call `listener(doc, reply)` whenever the view has caught up and no drag is under way. */
+export const onSettled = (listener) => settledListeners.push(listener);
+
+export function start(doc) {
+  accepted = doc;
+  store.doc = doc;
+}
+
+/** Set one field. Resolves to whether that was accepted; `source` names who shows a refusal. */
+export function edit(path, value, source = "page") {
+  const last = queue.at(-1);
+  if (last?.path === path && !last.sent) queue.pop();
+  return enqueue({ path, value, source });
+}
+
+/** Run a server action on the state; otherwise like `edit`. */
+export const act = (name, args, source = "page") => enqueue({ action: { name, args }, source });
+
+export function setDragging(dragging) {
+  if (store.dragging === dragging) return;
+  update({ dragging });
+  if (!dragging) refresh();
+}
+
+export async function refresh() {
+  outdated = true;
+  if (running) return;
+  running = true;
+  while (outdated) await exchange();
+  running = false;
+}
+
+function enqueue(change) {
+  return new Promise((done) => {
+    queue.push({ ...change, done });
+    say(change.source, undefined);
+    update({ doc: applied(queue) });
+    refresh();
+  });
+}
+
+const applied = (changes) =>
+  changes.reduce(
+    (doc, { path, value }) => (path ? withValue(doc, path.split("."), value) : doc),
+    accepted,
+  );
+
+async function exchange() {
+  const batch = queue.slice(0, queue.findIndex((change) => change.action) + 1 || queue.length);
+  batch.forEach((change) => (change.sent = true));
+  outdated = batch.length < queue.length;
+  const last = batch.at(-1);
+  const { page, dragging } = store;
+  const state = applied(batch);
+  const slow = setTimeout(() => document.body.classList.add("waiting"), 300);
+  const reply = await post("view", { state, page, dragging, action: last?.action });
+  clearTimeout(slow);
+  document.body.classList.remove("waiting");
+
+  queue = queue.slice(batch.length);
+  if (reply.refusal) {
+    // Edits that travelled with the refused change are innocent: send them again.
+    queue.unshift(...batch.slice(0, -1));
+    outdated ||= queue.length > 0 || (Boolean(last) && !store.views[page]);
+    say(last?.source ?? "page", reply.refusal);
+    update({ doc: applied(queue) });
+    last?.done(false);
+  } else {
+    accepted = reply.state ?? state;
+    update({ doc: applied(queue), views: { ...store.views, [page]: reply.view } });
+    if (!outdated && !dragging) settledListeners.forEach((listener) => listener(accepted, reply));
+    batch.forEach((change) => change.done(true));
+  }
+}

@@ -1,0 +1,27 @@
+// SVG path data for lines and point marks, in pixels.
+
+// Far enough to be clipped, near enough that dashes stay cheap to draw.
+const pixel = (value) => Math.round(Math.max(-4000, Math.min(8000, value)) * 10) / 10;
+
+/** A line through the points, broken at null. A point without neighbours becomes a dot. */
+export function linePath(xs, ys, toX, toY) {
+  let path = "";
+  ys.forEach((y, i) => {
+    if (y === null) return;
+    const place = `${pixel(toX(xs[i]))} ${pixel(toY(y))}`;
+    path += (ys[i - 1] ?? null) === null ? `M${place}h0` : `L${place}`;
+  });
+  return path;
+}
+
+const OUTLINES = {
+  circle: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
+  square: (r) => `m${-r} ${-r}h${2 * r}v${2 * r}h${-2 * r}z`,
+  diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
+};
+
+/** Any number of marks as one path, which keeps thousands of them quick. */
+export function dotsPath(points, radius, shape = "circle") {
+  const outline = OUTLINES[shape](radius);
+  return points.map(([x, y]) => `M${pixel(x)} ${pixel(y)}${outline}`).join("");
+}

@@ -1,0 +1,48 @@
+// Reading, snapping and writing the values of parameters.
+
+const DECIMAL = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
+const TYPED = new RegExp(`^([+-]?)(${DECIMAL})?(\\*?(?:pi|π))?(?:/(${DECIMAL}))?(°|deg)?$`);
+const LOG_STEP = 10 ** 0.02;
+
+/** "0.5", "0,5", "1e-3", "pi/2" and, for radians, "45°". NaN for anything else. */
+export function parse(text, { unit }) {
+  // 1,000 may be a thousand or one.
+  if (/^\W?[1-9]\d{0,2},\d{3}$/.test(text.trim())) return NaN;
+  const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
+  const [, sign, digits, pi, divisor, degrees] = TYPED.exec(plain.replace(/ *([*/°]|pi|π|deg) */g, "$1")) ?? [];
+  if (!(digits || pi) || (degrees && !["rad", "°"].includes(unit))) return NaN;
+  const value = (Number(sign + (digits ?? 1)) * (pi ? Math.PI : 1)) / (divisor ?? 1);
+  return degrees && unit === "rad" ? (value / 180) * Math.PI : value;
+}
+
+export const allowed = (value, { low, high, integer }) =>
+  value >= low && value <= high && (!integer || Number.isInteger(value));
+
+export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+export const rounded = (value, digits) => Number(value.toPrecision(digits));
+
+/** The nearest value at which a slider rests. */
+export function snap(value, { low, high, step, log, unit }) {
+  if (value <= low * (log ? 1 + 1e-9 : 1)) return low;
+  if (value >= high * (log ? 1 - 1e-9 : 1)) return high;
+  const coarse = log || !step ? rounded(value, 3) : value;
+  const stepped = step ? Math.round(coarse / step) * step : coarse;
+  // Whole degrees must keep every digit in radians, or π/2 would be missed.
+  return clamp(unit === "rad" ? stepped : rounded(stepped, 12), low, high);
+}
+
+export function stepped(value, count, parameter) {
+  const { log, step } = parameter;
+  const next = log ? snap(value * LOG_STEP ** count, parameter) : value;
+  return next === value ? snap(value + count * step, parameter) : next;
+}
+
+const RAISED = Object.fromEntries([..."-0123456789"].map((c, i) => [c, "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"[i]]));
+
+export function written(value, digits = 4, plain = null) {
+  const [mantissa, exponent] = value.toExponential(digits - 1).split("e").map(Number);
+  if (plain ?? (exponent >= -3 && exponent < 6)) return String(rounded(value, digits)).replace("-", "−");
+  if (!exponent) return String(mantissa);
+  const power = `10${[...String(exponent)].map((c) => RAISED[c]).join("")}`;
+  return mantissa === 1 ? power : `${mantissa}×${power}`.replace("-", "−");
+}

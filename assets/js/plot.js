@@ -1,0 +1,103 @@
+// Curves against a parameter, drawn from the figures of layouts/figures.py.
+
+import { areaOf, Axes, pointerAt, scale, useSize } from "./axes.js";
+import { heading, Plate, wrapped } from "./legend.js";
+import { edit } from "./live.js";
+import { dotsPath, linePath } from "./marks.js";
+import { clamp, snap, written } from "./numbers.js";
+import { h, useId, useRef, useSlot, useState, useStore } from "./store.js";
+
+export function Plot({ slot }) {
+  const figure = useSlot(slot);
+  const [ref, size] = useSize();
+  return h("div", { className: "plot", ref, "data-plot": slot }, size && figure && h(Chart, { figure, size }));
+}
+
+/** The y range. A drag keeps it while the curves fit, since steady axes show what changes. */
+function useHeldRange(traces, { log, include = [] }) {
+  const dragging = useStore((s) => s.dragging);
+  const held = useRef(null);
+  const values = [...include, ...traces.flatMap((trace) => trace.y)].filter((y) => y !== null);
+  const warped = values.length ? values.map(log ? Math.log10 : Number) : [0];
+  const [least, most] = [Math.min(...warped), Math.max(...warped)];
+  const margin = Math.max(0.05 * (most - least), log ? (0.35 - most + least) / 2 : 1e-9);
+  const [low, high] = (dragging && held.current) || [Infinity, -Infinity];
+  held.current = [Math.min(low, least - margin), Math.max(high, most + margin)];
+  const unwarp = (value) => (log ? 10 ** value : value);
+  return { low: unwarp(held.current[0]), high: unwarp(held.current[1]) };
+}
+
+function Chart({ figure, size }) {
+  const { width, height, em } = size;
+  const { title, bands = [], current, pick } = figure;
+  const traces = figure.traces.filter((trace) => "here" in trace || trace.y.some((y) => y !== null));
+  const [pointer, setPointer] = useState(null);
+  const clip = useId().replace(/\W/g, "");
+  const [head, top] = heading(title, traces, size);
+  const x = scale(figure.x, 5.3 * em, width - 1.2 * em);
+  const y = scale({ ...figure.y, ...useHeldRange(traces, figure.y) }, height - 3.3 * em, top);
+  const within = ([left, above]) => left >= x.from - em && left <= x.to + em && above >= y.to && above <= y.from;
+  const notes = [...new Set(bands.map((band) => band.text))].flatMap((text) =>
+    wrapped(text, x.to - x.from - 3 * em, em),
+  );
+  return h(
+    "svg",
+    {
+      width,
+      height,
+      role: "img",
+      "aria-label": [title, ...notes].join(". "),
+      className: pick ? "pickable" : undefined,
+      onPointerMove: (event) => setPointer(within(pointerAt(event)) ? pointerAt(event) : null),
+      onPointerLeave: () => setPointer(null),
+      onClick: (event) => {
+        const at = pointerAt(event);
+        if (pick && within(at)) edit(pick, snap(x.invert(at[0]), figure.x));
+      },
+    },
+    h("clipPath", { id: clip }, h("rect", areaOf(x, y))),
+    head,
+    bands.map(({ from, to }, key) =>
+      h("rect", { key, className: "band", ...areaOf(x, y), x: x(from) - 1, width: x(to) - x(from) + 2 }),
+    ),
+    h(Axes, { x, y, em }),
+    h("g", { clipPath: `url(#${clip})` }, traces.map((trace, key) => h(Trace, { key, trace, x, y, em }))),
+    current !== undefined && h(CurrentPoint, { traces, left: x(current), y, em }),
+    notes.length > 0 &&
+      h(Plate, { lines: notes, em, className: "note", place: (w) => [x.to - w - em / 2, y.to + em / 2] }),
+    pointer && h(Tooltip, { figure, traces, pointer, x, y, em }),
+  );
+}
+
+function Trace({ trace, x, y }) {
+  return h("path", { className: `line ${trace.style}`, d: linePath(trace.x, trace.y, x, y) });
+}
+
+function CurrentPoint({ traces, left, y, em }) {
+  const dot = ({ here, style }, key) =>
+    typeof here === "number" &&
+    h("path", { key, className: `dot ringed ${style}`, d: dotsPath([[left, y(here)]], 0.42 * em) });
+  return h("g", null, h("path", { className: "current", d: `M${left} ${y.from}V${y.to}` }), traces.map(dot));
+}
+
+function Tooltip({ figure, traces, pointer, x, y, em }) {
+  const nearest = (xs, left) =>
+    xs.reduce((best, value, i) => (Math.abs(x(value) - left) < Math.abs(x(xs[best]) - left) ? i : best), 0);
+  if (!traces.length) return null;
+  const at = traces[0].x[nearest(traces[0].x, pointer[0])];
+  const lines = traces.flatMap((trace) => {
+    const i = nearest(trace.x, x(at));
+    const shown = trace.y[i] !== null && Math.abs(x(trace.x[i]) - x(at)) < 4;
+    return shown ? [`${trace.name}: ${written(trace.y[i])}`] : [];
+  });
+  const place = (width, height) => [
+    Math.max(0, x(at) + width + em > x.to ? x(at) - width - em : x(at) + em),
+    clamp(pointer[1] - height / 2, y.to, y.from - height),
+  ];
+  return h(
+    "g",
+    { className: "screen-only" },
+    h("path", { className: "axis", d: `M${x(at)} ${y.from}V${y.to}` }),
+    h(Plate, { lines: [`${figure.x.label}: ${written(at)}`, ...lines], em, place, className: "tooltip" }),
+  );
+}

@@ -1,0 +1,15 @@
+"""Timing that is fair on a busy machine."""
+
+import time
+from collections.abc import Callable
+
+
+def best_seconds(*tasks: Callable[[], object], rounds: int = 15) -> list[float]:
+    """Each task's quickest run. They take turns, so that a slow spell hits them alike."""
+    best = [float("inf")] * len(tasks)
+    for _ in range(rounds):
+        for index, task in enumerate(tasks):
+            start = time.perf_counter()
+            task()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best

@@ -1,0 +1,1 @@
+"""Wiring: parse the state, call the core, hand the results to a figure."""

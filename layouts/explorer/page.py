@@ -1,0 +1,69 @@
+"""The fixed parts of the two-source page."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts import widgets as w
+from layouts.figures import UNITS
+from nccrb_core.state import parameters as p
+
+SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
+
+
+def page() -> list[Component]:
+    primary = [_slider(each) for each in p.PAIR_PARAMETERS.values() if each not in SECONDARY]
+    secondary = html.Div([_slider(each) for each in SECONDARY], className="secondary")
+    results = [_read_outs(), _why(), _toolbar(), _plots()]
+    return [
+        html.Div(
+            [
+                w.card(*primary, secondary, style="sliders"),
+                html.Div(results, className="results"),
+            ],
+            className="explorer",
+        )
+    ]
+
+
+def _slider(parameter: p.Parameter) -> Component:
+    shortcuts = [("centroid", 0), ("first sensor", "first")] if parameter is p.REFERENCE else []
+    curve = w.Widget(
+        "Sparkline", path="explorer.axis", name=parameter.name, caption=parameter.caption
+    )
+    return w.slider(f"explorer.pair.{parameter.name}", parameter, curve, shortcuts=shortcuts)
+
+
+def _read_outs() -> Component:
+    return html.Div(
+        [
+            w.tile("crb", "CRB", "least RMSE, any signal"),
+            w.tile("nc_crb", "NC CRB", "least RMSE, e.g. BPSK"),
+            w.tile("gain", "NC gain", "ratio of variances"),
+            w.tile("phase", "Effective phase", "Δφ + δΔμ"),
+        ],
+        className="tiles live",
+    )
+
+
+def _why() -> Component:
+    text = [html.P(w.slot("why"), id="why"), html.P(w.slot("cautions"), className="caution")]
+    return w.card(html.Div(text), w.Widget("Sketch", slot="sketch"), style="why live")
+
+
+def _toolbar() -> Component:
+    axes = {name: each.caption for name, each in p.PAIR_PARAMETERS.items()}
+    return w.row(
+        w.choice("explorer.axis", "Plot against", axes),
+        w.choice("explorer.unit", "Unit", UNITS, quiet=True),
+        w.toggle("explorer.closed_forms", "Closed forms"),
+        html.Span(className="spacer"),
+        *w.pin_buttons("explorer"),
+        w.export_menu(
+            {"sweep_csv": "Curves (CSV)", "pair_python": "Python snippet"},
+            {"rmse": "RMSE plot", "gain": "Gain plot"},
+        ),
+    )
+
+
+def _plots() -> Component:
+    return html.Div([w.card(w.plot("rmse")), w.card(w.plot("gain"))], className="plots live")

@@ -1,0 +1,36 @@
+"""Numbers as people read them."""
+
+import math
+from typing import SupportsFloat
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: SupportsFloat, unit: str = "", digits: int = 4) -> str:
+    """∞ for an infinite value, and a dash for one that does not exist."""
+    value = float(value)
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -4 <= int(exponent) < 6:
+        text = f"{value + 0:.{max(digits - 1 - int(exponent), 0)}f}" if value else "0"
+    else:
+        text = f"{mantissa}×10{str(int(exponent)).translate(_RAISED)}"
+    return text.replace("-", "−") + (unit if unit in ("", "°", "×") else f" {unit}")
+
+
+def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
+    """`number` without trailing zeros, for running text."""
+    text = number(value, digits=digits)
+    if "." in text and "×" not in text:
+        text = text.rstrip("0").rstrip(".")
+    return text + (unit if unit in ("", "°", "×") else f" {unit}")
+
+
+def decibels(ratio: SupportsFloat) -> str:
+    level = 10 * math.log10(ratio)
+    return f"{level:.2f} dB" if math.isfinite(level) else number(level)
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") or not text else ".")

@@ -1,0 +1,1 @@
+"""The state document: what the page shows, a link holds and a scenario file stores."""

@@ -1,0 +1,73 @@
+"""The whole versioned document, and its two stored forms: a JSON file and a link."""
+
+import base64
+import binascii
+import reprlib
+import zlib
+from typing import Any, Literal
+
+import orjson
+
+from ..errors import InputError
+from .explorer import OPENING_PAIR, Explorer
+from .model import Model, plain_errors
+
+VERSION = 1
+MAX_DOCUMENT_BYTES = 2_000_000
+
+
+class Document(Model):
+    format: Literal["nccrb"] = "nccrb"
+    version: Literal[1] = 1
+    explorer: Explorer
+
+    def with_explorer(self, **changes: Any) -> "Document":
+        return self.changed(explorer=self.explorer.changed(**changes))
+
+
+OPENING = Document(explorer=Explorer(pair=OPENING_PAIR))
+
+
+def read_document(content: object) -> Document:
+    """Validate parsed JSON. Older versions are migrated here, once there are any."""
+    if not isinstance(content, dict) or content.get("format") != "nccrb":
+        raise InputError("it is not an nccrb scenario")
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"its version must be a whole number, not {reprlib.repr(version)}")
+    if version > VERSION:
+        raise InputError(
+            f"it comes from a newer nccrb (format version {version}; this one reads {VERSION})"
+        )
+    with plain_errors():
+        return Document.model_validate(content)
+
+
+def from_json(data: bytes) -> Document:
+    if len(data) > MAX_DOCUMENT_BYTES:
+        raise InputError(f"it holds more than {MAX_DOCUMENT_BYTES // 10**6} MB")
+    try:
+        content = orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"it is damaged: the JSON breaks at {where}") from None
+    return read_document(content)
+
+
+def to_link(document: Document) -> str:
+    """What follows the # of a URL. A fragment is never part of a request line."""
+    packed = zlib.compress(document.model_dump_json().encode(), 3)
+    return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def from_link(link: str) -> Document:
+    inflater = zlib.decompressobj()
+    try:
+        # A link that was cut may end in a lone character, which is no whole byte.
+        packed = base64.urlsafe_b64decode(link[: len(link) - (len(link) % 4 == 1)] + "==")
+        data = inflater.decompress(packed, MAX_DOCUMENT_BYTES + 1)
+    except (binascii.Error, ValueError, zlib.error):
+        raise InputError("it is damaged: some of its characters were changed") from None
+    if not inflater.eof and len(data) <= MAX_DOCUMENT_BYTES:
+        raise InputError("it is damaged: its end is missing")
+    return from_json(data)

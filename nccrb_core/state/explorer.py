@@ -1,0 +1,50 @@
+"""The state of the two-source page."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator, StrictBool
+
+from . import parameters as p
+from .model import Model, one_of
+
+PairParameter = Annotated[str, one_of(p.PAIR_PARAMETERS)]
+AngleUnit = Literal["rad", "deg"]
+
+
+def _reference(value: Any) -> Any:
+    return value if value == "first" else p.REFERENCE.check(value)
+
+
+class PairSettings(Model):
+    """Two sources at μ = ∓Δμ/2 on a half-wavelength ULA."""
+
+    sensors: Annotated[int, p.SENSORS]
+    separation: Annotated[float, p.SEPARATION]
+    phase: Annotated[float, p.PHASE]
+    correlation: Annotated[float, p.CORRELATION]
+    # "first" keeps the reference on the first sensor, whatever M is.
+    reference: Annotated[float | Literal["first"], PlainValidator(_reference)]
+    snr: Annotated[float, p.SNR]
+    snapshots: Annotated[int, p.SNAPSHOTS]
+    power_ratio: Annotated[float, p.POWER_RATIO]
+
+
+OPENING_PAIR = PairSettings(
+    sensors=8,
+    separation=0.1,
+    phase=math.pi / 3,
+    correlation=0.5,
+    reference=0,
+    snr=20,
+    snapshots=20,
+    power_ratio=0,
+)
+
+
+class Explorer(Model):
+    pair: PairSettings
+    pinned: PairSettings | None = None
+    axis: PairParameter = "separation"
+    unit: AngleUnit = "rad"
+    closed_forms: StrictBool = True

@@ -1,0 +1,118 @@
+"""Each parameter's name, symbol, unit, range and help, for sliders, axes, checks and exports."""
+
+import math
+import reprlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic_core import core_schema
+
+from ..checks import Array
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Also a pydantic annotation: `Annotated[float, SNR]` accepts exactly this range."""
+
+    name: str
+    symbol: str
+    title: str
+    unit: str
+    low: float
+    high: float
+    step: float = 0.0
+    help: str = ""
+    log: bool = False
+    integer: bool = False
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title} {self.symbol}".strip()
+
+    @property
+    def label(self) -> str:
+        return f"{self.caption} ({self.unit})" if self.unit else self.caption
+
+    @property
+    def expectation(self) -> str:
+        ends = [
+            {math.pi: "π", -math.pi: "-π"}.get(end, f"{end:g}").replace("-", "−", end < 0)
+            for end in (self.low, self.high)
+        ]
+        kind = "a whole number" if self.integer else "a number"
+        subject = self.symbol or self.title
+        return f"{subject} must be {kind} from {ends[0]} to {ends[1]} {self.unit}".strip()
+
+    def check(self, value: object) -> float:
+        if (
+            isinstance(value, int | float)
+            and not isinstance(value, bool)
+            and self.low <= value <= self.high
+            and not (self.integer and value % 1)
+        ):
+            return int(value) if self.integer else float(value)
+        raise ValueError(f"{self.expectation}, not {reprlib.repr(value)}")
+
+    def fraction(self, values: Array) -> Array:
+        """Where values lie along the slider, from 0 to 1."""
+        if self.log:
+            return np.asarray(np.log(values / self.low) / math.log(self.high / self.low))
+        return (values - self.low) / (self.high - self.low)
+
+    def grid(self, count: int) -> Array:
+        """At most `count` values, evenly spaced along the slider, both ends included."""
+        share = np.arange(count) / (count - 1)
+        if self.log:
+            values = self.low * (self.high / self.low) ** share
+        else:
+            values = self.low + (self.high - self.low) * share
+        values[-1] = self.high
+        return np.unique(np.round(values)) if self.integer else values
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.check)
+
+
+# fmt: off
+SENSORS = Parameter(
+    "sensors", "M", "Sensors", "", 2, 128, 1,
+    "On a line, half a wavelength apart.", integer=True,
+)
+SEPARATION = Parameter(
+    "separation", "Δμ", "Source separation", "rad", 1e-4, math.pi, 0,
+    "In μ = π sin θ. One beamwidth is 2π/M.", log=True,
+)
+PHASE = Parameter(
+    "phase", "Δφ", "Phase separation", "rad", -math.pi, math.pi, math.pi / 180,
+    "Angle between the signals’ lines. Try pi/2 or 45°.",
+)
+CORRELATION = Parameter(
+    "correlation", "ρ", "Correlation", "", -1, 1, 0.01,
+    "0 for unrelated symbols, ±1 for an echo (coherent).",
+)
+REFERENCE = Parameter(
+    "reference", "δ", "Phase reference", "λ/2", -64, 64, 0.5,
+    "Where Δφ is measured:",
+)
+SNR = Parameter(
+    "snr", "SNR", "Signal to noise", "dB", -20, 60, 0.5,
+    "Mean source power over noise, per sensor and snapshot.",
+)
+SNAPSHOTS = Parameter(
+    "snapshots", "N", "Snapshots", "", 1, 100_000, 1,
+    "Samples in time.", log=True, integer=True,
+)
+POWER_RATIO = Parameter(
+    "power_ratio", "P₁/P₂", "Power ratio", "dB", -40, 40, 0.5,
+    "At the same mean power.",
+)
+# fmt: on
+
+PAIR_PARAMETERS = {
+    parameter.name: parameter
+    for parameter in (
+        *(SENSORS, SEPARATION, PHASE, CORRELATION, REFERENCE, SNR),
+        *(SNAPSHOTS, POWER_RATIO),
+    )
+}

@@ -1,0 +1,1 @@
+"""The questions that the pages ask of a state document, answered in numbers."""

@@ -1,0 +1,46 @@
+"""What a user does on a page, and reads from it."""
+
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from layouts.numbers import number
+from nccrb_core import crb, nc_crb
+from nccrb_core.state.document import from_link
+
+
+def box(page, name):
+    return page.get_by_role("textbox", name=name).first
+
+
+def type_into(page, name, text):
+    box(page, name).fill(str(text))
+    box(page, name).press("Enter")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def export(page, label):
+    page.get_by_text("Export", exact=True).click()
+    with page.expect_download() as download:
+        press(page, label)
+    return Path(download.value.path()).read_bytes()
+
+
+def linked(page, condition=lambda document: True):
+    """The document in the address bar, once it meets `condition`."""
+    deadline = time.monotonic() + 20
+    while time.monotonic() < deadline:
+        link = page.evaluate("location.hash.slice(1)")
+        if link and condition(document := from_link(link)):
+            return document
+        page.wait_for_timeout(30)
+    raise AssertionError("the address bar never held the expected state")
+
+
+def expect_bounds(page, scenario):
+    expect(page.locator("#crb-value")).to_contain_text(number(crb(scenario).rmse, "rad"))
+    expect(page.locator("#nc_crb-value")).to_contain_text(number(nc_crb(scenario).rmse, "rad"))

@@ -1,0 +1,66 @@
+"""The page's exact two-source formulas against the general bounds, and its sampling."""
+
+import itertools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from nccrb_core.bounds.general import Budget, affordable_bound
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.state.parameters import PAIR_PARAMETERS
+from nccrb_core.studies.two_sources import Case, sweep
+
+
+@pytest.mark.parametrize("sensors", [2, 3, 4, 9, 128])
+@pytest.mark.parametrize("kind", DETERMINISTIC)
+def test_the_sliders_corners_equal_the_general_bound(sensors, kind):
+    for separation, (phase, reference), rho, snr in itertools.product(
+        [1e-4, 0.07, np.pi],
+        [(0, 0), (np.pi, 0), (-1, "first"), (1e-3, 0)],
+        [-1, 0.6, 1],
+        [-20, 60],
+    ):
+        settings = OPENING_PAIR.changed(
+            sensors=sensors, separation=separation, phase=phase, reference=reference
+        ).changed(correlation=rho, power_ratio=7, snr=snr)
+        case = Case.of(settings)
+        general = affordable_bound(case.scenario(), kind, Budget(10))
+        assert_allclose(case.pair.variances(kind), general.variances[:, 0], rtol=1e-6)
+        assert bool(case.reasons(kind).item()) == bool(general.reason)
+
+
+@pytest.mark.parametrize(
+    ("axis", "changes"),
+    [
+        ("phase", {"separation": 1e-4, "reference": 17}),
+        ("phase", {"separation": 1e-3, "correlation": 1}),
+        ("reference", {"separation": 0.05, "sensors": 3}),
+        ("reference", {"separation": 3, "sensors": 3, "correlation": 0.9}),
+        ("separation", {"reference": -60, "phase": 0.1}),
+        ("separation", {"sensors": 128, "correlation": 0.95}),
+        ("correlation", {"separation": 1e-3}),
+    ],
+)
+def test_curves_follow_a_very_dense_sweep(axis, changes):
+    """Within 4 % of the plot's height, however narrow the peak."""
+    settings, parameter = OPENING_PAIR.changed(**changes), PAIR_PARAMETERS[axis]
+    swept, dense = sweep(settings, axis), parameter.grid(50_001)
+    for kind in DETERMINISTIC:
+        truth = np.log(Case.of(settings, **{axis: dense}).rmse(kind))
+        drawn = np.log(swept.case.rmse(kind))
+        between = np.interp(parameter.fraction(dense), parameter.fraction(swept.values), drawn)
+        assert np.abs(between - truth).max() <= 0.04 * max(np.ptp(drawn), 1)
+
+
+def test_the_first_sensor_follows_m():
+    swept = sweep(OPENING_PAIR.changed(reference="first"), "sensors")
+    assert_allclose(swept.case.reference, np.arange(1, 128) / 2)
+
+
+def test_series_are_drawn_only_where_they_hold():
+    swept = sweep(OPENING_PAIR, "separation")
+    for series in (swept.case.series_rmse(Kind.CRB), swept.case.series_gain()):
+        assert np.isfinite(series[swept.values < 0.1]).all()
+        assert np.isnan(series[swept.values > 0.5]).all()

@@ -1,0 +1,19 @@
+import pytest
+
+from app import server
+
+
+@pytest.fixture(scope="session")
+def client():
+    return server.test_client()
+
+
+@pytest.fixture(scope="session")
+def ask(client):
+    def post(document, route="view", **request):
+        state = document if isinstance(document, dict) else document.model_dump(mode="json")
+        response = client.post(f"/api/{route}", json={"state": state, **request})
+        assert response.status_code == 200
+        return response.json
+
+    return post

@@ -1,0 +1,69 @@
+import csv
+import io
+import itertools
+import json
+
+import pytest
+
+from nccrb_core import crb, nc_crb
+from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.state.parameters import PAIR_PARAMETERS
+from nccrb_core.studies.two_sources import Case
+
+
+def document(axis="separation", **changes):
+    return OPENING.with_explorer(pair=OPENING_PAIR.changed(**changes), axis=axis)
+
+
+@pytest.mark.parametrize("axis", PAIR_PARAMETERS)
+def test_every_corner_draws_a_curve_or_explains_why_not(ask, axis):
+    for sensors, separation, phase, rho in itertools.product(
+        [2, 3, 128], [1e-4, 3], [0, 1], [0, 1]
+    ):
+        state = document(axis, sensors=sensors, separation=separation, phase=phase, correlation=rho)
+        view = ask(state, page="explorer")["view"]
+        assert "nan" not in json.dumps(view).lower()
+        for figure, curves in ((view["rmse"], 2), (view["gain"], 1)):
+            gaps = any(None in trace["y"] for trace in figure["traces"][:curves])
+            assert gaps == bool(figure["bands"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"correlation": -1}, "No gain: the sources are coherent"),
+        ({"phase": 0}, "phases are equal"),
+        ({"phase": -0.35, "reference": 3.5}, "phases are equal"),
+        ({"phase": 0, "reference": "first"}, "phase reference alone"),
+        ({"separation": 2}, "separates them unaided"),
+        ({"correlation": 0.9999}, "strongly correlated"),
+        ({"phase": 0.01}, "lines are only"),
+        ({"phase": 1.5707963267948966, "correlation": 0}, "decouple"),
+        ({"sensors": 2}, "2 sensors separate at most 1 arbitrary source"),
+        ({"sensors": 3, "phase": 0, "correlation": 1}, "Neither bound is finite"),
+    ],
+)
+def test_the_sentence_names_the_cause(ask, changes, words):
+    assert words in ask(document(**changes), page="explorer")["view"]["why"]
+
+
+def test_the_csv_holds_the_bounds_in_full(ask):
+    state = document("sensors", reference="first", power_ratio=6)
+    rows = list(csv.DictReader(io.StringIO(ask(state, "export", name="sweep_csv")["text"])))
+    assert rows[0]["CRB RMSE (rad)"] == "inf"
+    scenario = Case.of(state.explorer.pair.changed(sensors=20)).scenario()
+    assert float(rows[18]["sensors (1)"]) == 20
+    assert float(rows[18]["CRB RMSE (rad)"]) == pytest.approx(crb(scenario).rmse, rel=1e-12)
+    assert float(rows[18]["NC CRB RMSE (rad)"]) == pytest.approx(nc_crb(scenario).rmse, rel=1e-12)
+
+
+def test_the_snippet_prints_the_same_numbers(ask, capsys):
+    state = document(reference="first", power_ratio=-3, correlation=-0.4)
+    exec(ask(state, "export", name="pair_python")["text"], {})
+    printed = [float(line.split(":")[1]) for line in capsys.readouterr().out.splitlines()]
+    case = Case.of(state.explorer.pair)
+    assert printed == pytest.approx(
+        [*(float(case.rmse(kind)) for kind in DETERMINISTIC), case.gain]
+    )
