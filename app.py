@@ -26,6 +26,7 @@ def build_server() -> Flask:
     mimetypes.add_type("text/javascript", ".js")
     flask = Flask(__name__, static_folder=None)
     flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    flask.config["COMPRESS_ZSTD_LEVEL"] = 1
     flask.register_blueprint(api)
     dash = Dash(
         __name__,

@@ -1,10 +1,15 @@
 """Measures a drag from outside the page: repaints, and the time from input to paint."""
 
+import asyncio
 import math
 import statistics
 import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
-from playwright.sync_api import Page
+from playwright.async_api import Page, async_playwright
+
+from tests.harness import chromium_options
 
 # A paint shows every input that came before the request whose answer it draws.
 PROBE = """
@@ -37,22 +42,34 @@ window.watch = (selector) => {
 SECONDS = 2.0
 
 
-def drag(page: Page, start: tuple[float, float], reach: float, watched: str) -> str:
+@asynccontextmanager
+async def probed_page() -> AsyncIterator[Page]:
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(**chromium_options())
+        page = await browser.new_page(viewport={"width": 1440, "height": 900})
+        await page.add_init_script(PROBE)
+        yield page
+        await browser.close()
+
+
+async def drag(page: Page, start: tuple[float, float], reach: float, watched: str) -> str:
     """Swing the pointer `reach` pixels either side of `start`, at a mouse's 60 moves a second."""
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.evaluate("(s) => watch(s)", watched)
-    begin = time.perf_counter()
-    for step in range(1, 1000):
-        time.sleep(max(0, begin + step / 60 - time.perf_counter()))
-        if (elapsed := time.perf_counter() - begin) > SECONDS:
-            break
-        swing = math.asin(math.sin(2 * math.pi * elapsed / SECONDS)) * 2 / math.pi
-        page.mouse.move(start[0] + reach * swing, start[1])
-    page.wait_for_timeout(500)
-    inputs, paints = page.evaluate("[probe.inputs, probe.paints]")
-    page.mouse.up()
-    page.wait_for_timeout(500)
+    await page.mouse.move(*start)
+    await page.mouse.down()
+    await asyncio.sleep(0.5)
+    await page.evaluate("(selector) => watch(selector)", watched)
+    device = await page.context.new_cdp_session(page)
+    begin, moves = time.perf_counter(), []
+    for step in range(1, int(60 * SECONDS)):
+        await asyncio.sleep(begin + step / 60 - time.perf_counter())
+        swing = math.asin(math.sin(2 * math.pi * step / 60 / SECONDS)) * 2 / math.pi
+        move = {"type": "mouseMoved", "x": start[0] + reach * swing, "y": start[1]}
+        # Like a real mouse, do not wait for the page to take each move.
+        sent = device.send("Input.dispatchMouseEvent", move | {"button": "left", "buttons": 1})
+        moves.append(asyncio.create_task(sent))
+    await asyncio.gather(*moves, asyncio.sleep(0.5))
+    inputs, paints = await page.evaluate("[probe.inputs, probe.paints]")
+    await page.mouse.up()
     waits = [
         min((painted for painted, shows in paints if shows >= moved), default=math.inf) - moved
         for moved in inputs

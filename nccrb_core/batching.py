@@ -57,7 +57,7 @@ def diagonal(matrix: Array) -> Array:
 
 def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:
     """`angle` moved by whole periods to within half a period of zero."""
-    wrapped: Array = angle - period * np.round(angle / period)
+    wrapped: Array = angle - period * np.rint(angle / period)
     return wrapped
 
 

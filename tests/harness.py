@@ -7,10 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
 from pathlib import Path
-
-from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[1]
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server", "--bind", "127.0.0.1:{port}"]
@@ -53,13 +50,7 @@ class Server:
         self.stop()
 
 
-@contextmanager
-def chromium():
-    """The one on PATH, or else Playwright's own."""
+def chromium_options():
+    """The browser on PATH, or else Playwright's own."""
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=next(found, None), args=["--disable-quic"]
-        )
-        yield browser
-        browser.close()
+    return {"executable_path": next(found, None), "args": ["--disable-quic"]}

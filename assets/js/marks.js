@@ -3,14 +3,22 @@
 // Far enough to be clipped, near enough that dashes stay cheap to draw.
 const pixel = (value) => Math.round(Math.max(-4000, Math.min(8000, value)) * 10) / 10;
 
-/** A line through the points, broken at null. A point without neighbours becomes a dot. */
+/** A line through the points, broken at null. */
 export function linePath(xs, ys, toX, toY) {
   let path = "";
-  ys.forEach((y, i) => {
-    if (y === null) return;
-    const place = `${pixel(toX(xs[i]))} ${pixel(toY(y))}`;
-    path += (ys[i - 1] ?? null) === null ? `M${place}h0` : `L${place}`;
-  });
+  let [left, top] = [NaN, NaN];
+  for (let i = 0; i < ys.length; i++) {
+    if (ys[i] === null) continue;
+    const x = pixel(toX(xs[i]));
+    const y = pixel(toY(ys[i]));
+    const starts = i === 0 || ys[i - 1] === null;
+    const ends = i === ys.length - 1 || ys[i + 1] === null;
+    // Sweeps crowd their points around peaks, far closer than a screen can show.
+    if (!starts && !ends && Math.abs(x - left) + Math.abs(y - top) < 1) continue;
+    path += `${starts ? "M" : "L"}${x} ${y}`;
+    left = x;
+    top = y;
+  }
   return path;
 }
 

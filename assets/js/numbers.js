@@ -46,3 +46,16 @@ export function written(value, digits = 4, plain = null) {
   const power = `10${[...String(exponent)].map((c) => RAISED[c]).join("")}`;
   return mantissa === 1 ? power : `${mantissa}×${power}`.replace("-", "−");
 }
+
+/** The least and the largest number in some lists, which may hold null. */
+export function extent(lists) {
+  let least = Infinity;
+  let most = -Infinity;
+  for (const list of lists) {
+    for (const value of list) {
+      if (value !== null && value < least) least = value;
+      if (value !== null && value > most) most = value;
+    }
+  }
+  return least <= most ? [least, most] : [1, 1];
+}

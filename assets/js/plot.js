@@ -4,7 +4,7 @@ import { areaOf, Axes, pointerAt, scale, useSize } from "./axes.js";
 import { heading, Plate, wrapped } from "./legend.js";
 import { edit } from "./live.js";
 import { dotsPath, linePath } from "./marks.js";
-import { clamp, snap, written } from "./numbers.js";
+import { clamp, extent, snap, written } from "./numbers.js";
 import { h, useId, useRef, useSlot, useState, useStore } from "./store.js";
 
 export function Plot({ slot }) {
@@ -17,9 +17,7 @@ export function Plot({ slot }) {
 function useHeldRange(traces, { log, include = [] }) {
   const dragging = useStore((s) => s.dragging);
   const held = useRef(null);
-  const values = [...include, ...traces.flatMap((trace) => trace.y)].filter((y) => y !== null);
-  const warped = values.length ? values.map(log ? Math.log10 : Number) : [0];
-  const [least, most] = [Math.min(...warped), Math.max(...warped)];
+  const [least, most] = extent([include, ...traces.map((trace) => trace.y)]).map(log ? Math.log10 : Number);
   const margin = Math.max(0.05 * (most - least), log ? (0.35 - most + least) / 2 : 1e-9);
   const [low, high] = (dragging && held.current) || [Infinity, -Infinity];
   held.current = [Math.min(low, least - margin), Math.max(high, most + margin)];

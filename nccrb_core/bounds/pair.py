@@ -5,8 +5,8 @@ Fisher matrix splits into a sum and a difference channel. Each is a sum of terms
 negative, hence no digits cancel. docs/mathematics.md has the formulas.
 """
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,35 @@ class Moments(NamedTuple):
 
 
 def moments(sensors: Array, separation: Array) -> Moments:
+    if sensors.ndim == separation.ndim == 0:
+        return _at_one_point(float(sensors), float(separation))
+    sensors, separation = np.broadcast_arrays(sensors, separation)
+    close = (sensors * separation < 2) | (sensors < 4)
+    values = np.array(_by_dirichlet_kernel(sensors, separation))
+    if close.any():
+        values[:, close] = _by_summing(sensors[close], separation[close])
+    return Moments(*values)
+
+
+@lru_cache(maxsize=64)  # most sweeps of one view share their M and Δμ
+def _at_one_point(sensors: float, separation: float) -> Moments:
+    return _by_summing(np.asarray(sensors), np.asarray(separation))
+
+
+def _by_dirichlet_kernel(m: Array, step: Array) -> Moments:
+    """From α = Σ cos(kΔμ) and its derivatives. The differences cancel when M·Δμ is small."""
+    sin, cos = np.sin(step / 2), np.cos(step / 2)
+    alpha = np.sin(m * step / 2) / sin
+    beta = (alpha * cos - m * np.cos(m * step / 2)) / (2 * sin)
+    gamma = alpha * (m * m - 1) / 4 - beta * cos / sin
+    even, odd, squares = (m + alpha) / 2, (m - alpha) / 2, m * (m * m - 1) / 12
+    with np.errstate(divide="ignore", invalid="ignore"):
+        odd_rest = (squares + gamma) / 2 - beta**2 / (4 * odd)
+        even_rest = (squares - gamma) / 2 - beta**2 / (4 * even)
+    return Moments(even, odd, beta / 2, odd_rest, even_rest)
+
+
+def _by_summing(sensors: Array, separation: Array) -> Moments:
     # One half of the array, outermost sensor first; the other half mirrors it.
     k = (sensors[..., None] - 1) / 2 - np.arange((sensors.max() + 1) // 2)
     weight = np.sign(k) + 1
@@ -66,7 +95,6 @@ class Pair:
     correlation: Array
     snr: tuple[Array, Array]  # each source's power over σ²
     snapshots: Array
-    _traces: dict[Kind, Array] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def moments(self) -> Moments:
@@ -77,27 +105,32 @@ class Pair:
         """cos² and sin² of half the phase, taking a rounded multiple of π as exact."""
         exact = np.abs(wrap(self.phase, np.pi)) <= 2 * EPS * np.abs(self.phase)
         cos, sin = np.cos(self.phase / 2) ** 2, np.sin(self.phase / 2) ** 2
-        return np.where(exact, np.round(cos), cos), np.where(exact, np.round(sin), sin)
+        return np.where(exact, np.rint(cos), cos), np.where(exact, np.rint(sin), sin)
 
-    def variances(self, kind: Kind) -> tuple[Array, Array]:
-        """Each source's variance in rad²."""
+    @cached_property
+    def _unit_traces(self) -> dict[Kind, Array]:
+        """Twice a source's variance at 2N·P/σ² = 1, for both deterministic bounds."""
         m, rho = self.moments, self.correlation
         cos, sin = self.half_turn
         plus = (1 + rho) * cos + (1 - rho) * sin  # 1 + ρ cos Δϕ
         minus = (1 - rho) * cos + (1 + rho) * sin
-        inverse = np.zeros(())
-        for a, b in ((plus, minus), (minus, plus)):
-            information = m.odd_rest * a + m.even_rest * b
-            if kind is Kind.NC_CRB:
-                bonus = (m.cross * self.sensors) ** 2 / (m.even * m.odd) * 4 * cos * sin
-                information = information + bonus * (1 - rho) * (1 + rho) / (m.even * a + m.odd * b)
-            with np.errstate(divide="ignore"):
-                inverse = inverse + 1 / information
-        common = inverse / (4 * self.snapshots)
+        bonus = (2 * m.cross * self.sensors) ** 2 / (m.even * m.odd) * (1 - rho) * (1 + rho)
+        bonus = bonus * cos * sin
+        sums = m.odd_rest * plus + m.even_rest * minus
+        differences = m.odd_rest * minus + m.even_rest * plus
+        with np.errstate(divide="ignore"):
+            return {
+                Kind.CRB: 1 / sums + 1 / differences,
+                Kind.NC_CRB: 1 / (sums + bonus / (m.even * plus + m.odd * minus))
+                + 1 / (differences + bonus / (m.even * minus + m.odd * plus)),
+            }
+
+    def variances(self, kind: Kind) -> tuple[Array, Array]:
+        """Each source's variance in rad²."""
+        common = self._unit_traces[kind] / (4 * self.snapshots)
         return common / self.snr[0], common / self.snr[1]
 
     def trace(self, kind: Kind) -> Array:
-        if kind not in self._traces:
-            first, second = self.variances(kind)
-            self._traces[kind] = first + second
-        return self._traces[kind]
+        first, second = self.variances(kind)
+        total: Array = first + second
+        return total

@@ -49,7 +49,7 @@ class Case:
         total = self.phase + shift
         rest = wrap(total, np.pi)
         cancelled = np.abs(rest) <= 2 * EPS * (np.abs(self.phase) + np.abs(shift))
-        return np.where(cancelled, total - rest, total)
+        return np.asarray(np.where(cancelled, total - rest, total))
 
     @property
     def powers(self) -> tuple[Array, Array]:

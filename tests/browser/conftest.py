@@ -1,7 +1,7 @@
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
-from tests.harness import Server, chromium
+from tests.harness import Server, chromium_options
 
 expect.set_options(timeout=20_000)
 
@@ -14,7 +14,10 @@ def server():
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as running:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(**chromium_options()) as running,
+    ):
         yield running
 
 

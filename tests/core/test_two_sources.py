@@ -64,3 +64,15 @@ def test_series_are_drawn_only_where_they_hold():
     for series in (swept.case.series_rmse(Kind.CRB), swept.case.series_gain()):
         assert np.isfinite(series[swept.values < 0.1]).all()
         assert np.isnan(series[swept.values > 0.5]).all()
+
+
+@pytest.mark.parametrize("axis", ["sensors", "separation"])
+@pytest.mark.parametrize("sensors", [2, 3, 4, 5, 128])
+def test_swept_curves_equal_the_general_bound(axis, sensors):
+    settings = OPENING_PAIR.changed(sensors=sensors, correlation=1 if sensors > 3 else 0.3, phase=0)
+    settings = settings.changed(reference=0 if sensors > 3 else 0.5)
+    swept = sweep(settings, axis, 48)
+    for kind in DETERMINISTIC:
+        points = [Case.of(settings, **{axis: value}).scenario() for value in swept.values]
+        general = [affordable_bound(point, kind, Budget(10)).rmse for point in points]
+        assert_allclose(swept.case.rmse(kind), general, rtol=1e-7)
