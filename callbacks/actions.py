@@ -2,44 +2,144 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import validate_call
+import numpy as np
+from pydantic import Base64Bytes, validate_call
 
 from nccrb_core.errors import InputError
-from nccrb_core.state.document import OPENING, Document, from_link
+from nccrb_core.state import edits, typed
+from nccrb_core.state import parameters as p
+from nccrb_core.state.design import Design, LengthUnit
+from nccrb_core.state.document import OPENING, Document, from_json, from_link, is_json
+from nccrb_core.state.importing import interpret
+from nccrb_core.state.model import one_of, plain_errors
+from nccrb_core.studies.design_sweeps import moved_to
 
-Page = Literal["explorer"]
+Page = Literal["explorer", "editor"]
+ACTIONS: dict[str, Callable[..., Document]] = {}
 
 
+def action(function: Callable[..., Document]) -> None:
+    """The annotations check the arguments, which come from the browser."""
+    ACTIONS[function.__name__] = validate_call(function)
+
+
+def design_action(function: Callable[..., Design]) -> None:
+    checked = validate_call(function)
+
+    def on_document(document: Document, /, **arguments: Any) -> Document:
+        return document.with_editor(design=checked(document.editor.design, **arguments))
+
+    ACTIONS[function.__name__] = on_document
+
+
+@action
 def pin(document: Document, page: Page) -> Document:
-    return document.with_explorer(pinned=document.explorer.pair)
+    shown = document.explorer.pair if page == "explorer" else document.editor.design
+    return document.changed(**{page: getattr(document, page).changed(pinned=shown)})
 
 
+@action
 def unpin(document: Document, page: Page) -> Document:
     return document.changed(**{page: getattr(document, page).changed(pinned=None)})
 
 
+@action
 def reset(document: Document, page: Page) -> Document:
     """A pinned reference stays: it has a button of its own."""
     opening = getattr(OPENING, page).changed(pinned=getattr(document, page).pinned)
     return document.changed(**{page: opening})
 
 
+@action
 def open_link(document: Document, link: str) -> Document:
-    with _refusing("This link"):
+    with refusing("This link"):
         return from_link(link)
 
 
+@action
+def open_file(document: Document, data: Base64Bytes, answers: dict[str, str]) -> Document:
+    with refusing("This file"):
+        if is_json(data):
+            return from_json(data)
+        reading = interpret(data, answers, document.editor.design)
+    if reading.design is None:
+        raise InputError("answer the questions about this file first")
+    return document.with_editor(design=reading.design, snap_step=reading.design.half_wavelength / 2)
+
+
+@action
+def edit_pair(document: Document) -> Document:
+    design = edits.from_pair(document.explorer.pair, document.editor.design)
+    return document.with_editor(design=design, unit=document.explorer.unit, snap_step=0.5)
+
+
+@action
+def set_unit(document: Document, value: LengthUnit) -> Document:
+    editor = document.editor
+    design = edits.in_unit(editor.design, value)
+    step = editor.snap_step * design.half_wavelength / editor.design.half_wavelength
+    return document.with_editor(design=design, snap_step=step)
+
+
+@action
+def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Document:
+    editor = document.editor
+    return document.with_editor(design=moved_to(editor.design, editor.axis, value))
+
+
+@design_action
+def generate(
+    design: Design, name: Annotated[str, one_of(typed.GENERATORS)], settings: dict[str, str]
+) -> Design:
+    return edits.with_array(design, typed.generate(name, settings))
+
+
+@design_action
+def set_dimensions(design: Design, value: Literal[1, 2, 3]) -> Design:
+    return edits.with_dimensions(design, value)
+
+
+@design_action
+def set_angle(
+    design: Design, source: int, which: int, value: Annotated[float, p.AZIMUTH]
+) -> Design:
+    return edits.with_angle(design, source, which, value)
+
+
+@design_action
+def set_correlations(design: Design, text: str, repair: bool = False) -> Design:
+    return edits.with_correlations(design, typed.read_matrix(text), repair)
+
+
+@design_action
+def set_grid(design: Design, index: int, text: str) -> Design:
+    return edits.with_grid(design, index, typed.read_list(text))
+
+
+@design_action
+def set_uniform_grid(
+    design: Design,
+    index: int,
+    samples: Annotated[int, p.SAMPLES],
+    spacing: Annotated[float, p.SAMPLE_SPACING],
+) -> Design:
+    return edits.with_grid(design, index, np.arange(samples) * spacing)
+
+
+for _edit in (
+    *(edits.mirror_sensors, edits.remove_sensors),
+    *(edits.add_source, edits.remove_sources, edits.add_mode, edits.remove_mode),
+):
+    design_action(_edit)
+
+
 @contextmanager
-def _refusing(subject: str) -> Iterator[None]:
+def refusing(subject: str) -> Iterator[None]:
     try:
-        yield
+        with plain_errors():
+            yield
     except InputError as error:
         where = f" (at {error.field})" if error.field not in str(error) else ""
         raise InputError(f"{subject} cannot be opened: {error}{where}") from None
-
-
-ACTIONS: dict[str, Callable[..., Document]] = {
-    function.__name__: validate_call(function) for function in (pin, unpin, reset, open_link)
-}

@@ -1,26 +1,18 @@
 """The view of the two-source page."""
 
-from layouts.explorer.curves import large_plots, sparkline
+from callbacks.parts import Part, Parts
+from layouts.explorer.curves import large_plots, sparklines
 from layouts.explorer.read_outs import read_outs
-from layouts.widgets import View
+from nccrb_core.bounds.general import Budget
 from nccrb_core.state.document import Document
-from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, sweep
-
-SPARKLINE_POINTS = 48
+from nccrb_core.studies.two_sources import Case
 
 
-def view(document: Document) -> View:
+def parts(document: Document, budget: Budget) -> Parts:
     explorer = document.explorer
-    pair, pinned = explorer.pair, explorer.pinned
-    here = Case.of(pair)
-    small = {
-        f"spark.{name}": sparkline(name, sweep(pair, name, SPARKLINE_POINTS))
-        for name in PAIR_PARAMETERS
+    pinned = Case.of(explorer.pinned) if explorer.pinned else None
+    return {
+        "results": Part(0, lambda: read_outs(Case.of(explorer.pair), pinned)),
+        "sparklines": Part(0, lambda: sparklines(explorer.pair)),
+        "curves": Part(0, lambda: large_plots(explorer)),
     }
-    reference = sweep(pinned, explorer.axis) if pinned else None
-    return (
-        large_plots(explorer, here, sweep(pair, explorer.axis), reference)
-        | read_outs(here, Case.of(pinned) if pinned else None)
-        | small
-    )

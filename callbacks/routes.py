@@ -6,20 +6,26 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 import orjson
 from flask import Blueprint, Response, request
-from pydantic import BeforeValidator
+from pydantic import Base64Bytes, BeforeValidator
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from callbacks import explorer
-from callbacks.actions import ACTIONS
+from callbacks import editor, explorer
+from callbacks.actions import ACTIONS, refusing
 from callbacks.exports import EXPORTS
+from callbacks.parts import DRAG_SECONDS, PART_SECONDS, REST_SECONDS, Parts, assemble
+from layouts.editor import preview
 from layouts.numbers import sentence
-from layouts.widgets import View
-from nccrb_core.errors import InputError
-from nccrb_core.state.document import Document, read_document, to_link
+from nccrb_core.bounds.general import Budget
+from nccrb_core.errors import InputError, RepairableError
+from nccrb_core.state.document import Document, from_json, is_json, read_document, to_link
+from nccrb_core.state.importing import interpret
 from nccrb_core.state.model import Model, one_of, plain_errors
 
 MAX_REQUEST_BYTES = 8_000_000
-VIEWS: dict[str, Callable[[Document], View]] = {"explorer": explorer.view}
+VIEWS: dict[str, Callable[[Document, Budget], Parts]] = {
+    "explorer": explorer.parts,
+    "editor": editor.parts,
+}
 
 api = Blueprint("api", __name__, url_prefix="/api")
 
@@ -33,10 +39,22 @@ class Action(Model):
     args: dict[str, Any]
 
 
-class ViewRequest(StateRequest):
+class PageRequest(StateRequest):
     page: Annotated[str, one_of(VIEWS)]
+
+
+class ViewRequest(PageRequest):
     action: Action | None = None
     dragging: bool = False
+
+
+class PartRequest(PageRequest):
+    name: str
+
+
+class FileRequest(StateRequest):
+    data: Base64Bytes
+    answers: dict[str, str]
 
 
 class ExportRequest(StateRequest):
@@ -56,7 +74,27 @@ def view() -> Response:
         reply["state"] = document.model_dump(mode="json")
     if not asked.dragging:
         reply["link"] = to_link(document)
-    return _json(reply | {"view": VIEWS[asked.page](document)})
+    budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
+    return _json(reply | {"view": assemble(VIEWS[asked.page](document, budget), budget)})
+
+
+@api.post("/part")
+def part() -> Response:
+    asked = _parse(PartRequest)
+    parts = VIEWS[asked.page](asked.state, Budget(PART_SECONDS))
+    if asked.name not in parts:
+        raise InputError("this view has no such part")
+    return _json({"view": parts[asked.name].build()})
+
+
+@api.post("/preview")
+def preview_file() -> Response:
+    asked = _parse(FileRequest)
+    with refusing("This file"):
+        if is_json(asked.data):
+            return _json(preview.of_scenario(from_json(asked.data)))
+        reading = interpret(asked.data, asked.answers, asked.state.editor.design)
+    return _json(preview.of_positions(reading))
 
 
 @api.post("/export")
@@ -69,7 +107,8 @@ def export() -> Response:
 @api.errorhandler(InputError)
 def refuse(error: InputError) -> Response:
     # A refusal is an ordinary answer, and browsers log every 4xx as an error.
-    return _json({"refusal": sentence(str(error))})
+    offer = error.offer if isinstance(error, RepairableError) else None
+    return _json({"refusal": sentence(str(error)), "offer": offer})
 
 
 @api.errorhandler(RequestEntityTooLarge)

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from layouts.figures import NAMES
 from nccrb_core.checks import Array
+from nccrb_core.state.parameters import Parameter
+from nccrb_core.studies.curves import Curves
 
 
 def csv_text(columns: Mapping[str, Iterable[Any]]) -> str:
@@ -19,6 +22,19 @@ def csv_text(columns: Mapping[str, Iterable[Any]]) -> str:
     for row in zip(*lists, strict=True):
         writer.writerow("" if cell != cell else cell for cell in row)
     return output.getvalue()
+
+
+def column_name(parameter: Parameter) -> str:
+    """In ASCII, which every spreadsheet opens alike."""
+    unit = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}.get(
+        parameter.unit, parameter.unit
+    )
+    return f"{parameter.name} ({unit})"
+
+
+def curve_columns(swept: Curves) -> dict[str, Array]:
+    rmse = {f"{NAMES[kind]} RMSE ({swept.unit})": swept.rmse(kind) for kind in swept.kinds}
+    return rmse | {"NC gain (ratio)": swept.gain, "NC gain (dB)": 10 * np.log10(swept.gain)}
 
 
 def python_snippet(setup: str) -> str:

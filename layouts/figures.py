@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from layouts.numbers import sentence
 from layouts.widgets import limits
-from nccrb_core.bounds.kinds import Kind
+from nccrb_core.bounds.general import UNRESOLVED
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.parameters import Parameter
+from nccrb_core.studies.curves import Curves
 
 Figure = dict[str, Any]
 
@@ -40,34 +43,67 @@ def infinite_bands(x: Array, reasons: Array, subject: str) -> list[Figure]:
     edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
     starts = np.flatnonzero(np.concatenate([[True], reasons[1:] != reasons[:-1]]))
     return [
-        {"from": edges[start], "to": edges[end], "text": f"{subject}: {reasons[start]}"}
+        {"from": edges[start], "to": edges[end], "text": _shading(subject, reasons[start])}
         for start, end in zip(starts, [*starts[1:], len(x)], strict=True)
         if reasons[start]
     ]
 
 
-def sweep_figure(
-    title: str, parameter: Parameter, y_axis: Figure, traces: list[Figure], **extra: Any
-) -> Figure:
-    """Curves against a parameter. `current` marks a value, and a click sets the state at `pick`."""
-    return {
-        "title": f"{title} against {parameter.symbol or parameter.title.lower()}",
-        "x": limits(parameter),
-        "y": y_axis,
-        "traces": traces,
-        **extra,
-    }
+def _shading(subject: str, reason: str) -> str:
+    return f"Shaded: {reason}" if reason == UNRESOLVED else f"Shaded: {subject}, as {reason}"
+
+
+def no_figure(reason: str) -> Figure:
+    return {"message": sentence(reason)}
 
 
 def rmse_axis(unit: str) -> Figure:
     return {"label": RMSE_LABELS[unit], "log": True}
 
 
-def bound_bands(x: Array, reasons: dict[Kind, Array]) -> tuple[list[Figure], list[Figure]]:
-    """The shading of an RMSE plot and of a gain plot."""
-    both = reasons[Kind.NC_CRB]
-    only = np.where(both == "", reasons[Kind.CRB], "")
-    return (
-        infinite_bands(x, only, "CRB = ∞") + infinite_bands(x, both, "Both bounds = ∞"),
-        infinite_bands(x, only, "Gain = ∞") + infinite_bands(x, both, "No gain is defined"),
-    )
+def bound_figures(
+    parameter: Parameter,
+    swept: Curves,
+    pinned: Curves | None = None,
+    current: float | None = None,
+    pick: dict[str, str] | None = None,
+) -> dict[str, Figure]:
+    """The RMSE and the gain plot. A click gives its value to the `path` or `action` in `pick`."""
+    x = swept.values
+    index = None if current is None else np.abs(x - current).argmin()
+
+    def marked(name: str, style: str, y: Array) -> Figure:
+        return trace(name, style, x, y, here=None if index is None else y[index])
+
+    # The dashed CRB comes after the NC CRB, so that both show where they are equal.
+    rmse = [marked(NAMES[kind], kind, swept.rmse(kind)) for kind in DETERMINISTIC[::-1]]
+    rmse += [trace(NAMES[kind], kind, x, swept.rmse(kind)) for kind in swept.kinds[:1:-1]]
+    gain = [marked("NC gain", "gain", swept.gain)]
+    if pinned:
+        rmse += [
+            trace(f"Pinned {NAMES[kind]}", f"{kind} pinned", pinned.values, pinned.rmse(kind))
+            for kind in DETERMINISTIC[::-1]
+        ]
+        gain.append(trace("Pinned gain", "gain pinned", pinned.values, pinned.gain))
+    both = swept.reasons(Kind.NC_CRB)
+    only = np.where(both == "", swept.reasons(Kind.CRB), "")
+    against = parameter.symbol or parameter.title.lower()
+    shared = {"x": limits(parameter), "current": current, "pick": pick}
+    return {
+        "rmse": {
+            "title": f"RMSE against {against}",
+            "y": rmse_axis(swept.unit),
+            "traces": rmse,
+            "bands": infinite_bands(x, only, "CRB = ∞")
+            + infinite_bands(x, both, "both bounds = ∞"),
+            **shared,
+        },
+        "gain": {
+            "title": f"NC gain against {against}",
+            "y": GAIN_AXIS,
+            "traces": gain,
+            "bands": infinite_bands(x, only, "gain = ∞")
+            + infinite_bands(x, both, "no gain is defined"),
+            **shared,
+        },
+    }

@@ -21,6 +21,8 @@ def number(value: SupportsFloat, unit: str = "", digits: int = 4) -> str:
 
 def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     """`number` without trailing zeros, for running text."""
+    if unit == "Hz" and (thousands := min(int(math.log10(value)) // 3, 4)) > 0:
+        value, unit = float(value) / 1000**thousands, " kMGT"[thousands] + unit
     text = number(value, digits=digits)
     if "." in text and "×" not in text:
         text = text.rstrip("0").rstrip(".")
@@ -29,7 +31,7 @@ def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
 
 def decibels(ratio: SupportsFloat) -> str:
     level = 10 * math.log10(ratio)
-    return f"{level:.2f} dB" if math.isfinite(level) else number(level)
+    return f"{level:z.2f} dB".replace("-", "−") if math.isfinite(level) else number(level)
 
 
 def sentence(text: str) -> str:

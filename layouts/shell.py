@@ -3,11 +3,12 @@
 from dash import html
 from dash.development.base_component import Component
 
+from layouts.editor import page as editor
 from layouts.explorer import page as explorer
 from layouts.widgets import Widget
 from nccrb_core.state.document import OPENING
 
-PAGES = {"explorer": ("Two sources", explorer.page)}
+PAGES = {"explorer": ("Two sources", explorer.page), "editor": ("Array editor", editor.page)}
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

@@ -31,6 +31,11 @@ def slider(path: str, parameter: Parameter, children: Any = None, **props: Any) 
     return Widget("Slider", children, path=path, parameter=limits(parameter), **props)
 
 
+def field(path: str | None, parameter: Parameter, **props: Any) -> Widget:
+    """A typed number. It may show a given `value`, and hand what is typed to an `action`."""
+    return Widget("Field", path=path, parameter=limits(parameter), **props)
+
+
 def choice(path: str, label: str, options: dict[Any, str], **props: Any) -> Widget:
     return Widget("Choice", path=path, label=label, options=list(options.items()), **props)
 
@@ -47,6 +52,15 @@ def action(label: str, name: str, hint: str | None = None, **arguments: Any) -> 
 def slot(name: str) -> Widget:
     """Text or components from the view."""
     return Widget("Slot", slot=name)
+
+
+def part(name: str, children: Any, style: str = "") -> Widget:
+    """Greyed while that part of the view is pending."""
+    return Widget("Part", children, name=name, className=style)
+
+
+def note(*children: Any) -> Component:
+    return html.P(list(children), className="help")
 
 
 def plot(name: str, **props: Any) -> Widget:
@@ -71,11 +85,23 @@ def tile(quantity: str, title: str, meaning: str) -> Component:
     return html.Div(
         [
             html.H2([Widget("Swatch", quantity=quantity), title, html.Span(meaning)]),
-            html.P(slot(f"{quantity}.value"), className="value", id=f"{quantity}-value"),
-            html.P(slot(f"{quantity}.detail"), className="detail", id=f"{quantity}-detail"),
+            html.P(slot(f"{quantity}.value"), className=f"value {quantity}-value"),
+            html.P(slot(f"{quantity}.detail"), className=f"detail {quantity}-detail"),
         ],
         className="card tile",
     )
+
+
+def bound_tiles() -> list[Component]:
+    return [
+        tile("crb", "CRB", "least RMSE, any signal"),
+        tile("nc_crb", "NC CRB", "least RMSE, e.g. BPSK"),
+        tile("gain", "NC gain", "ratio of variances"),
+    ]
+
+
+def both_plots() -> Component:
+    return part("curves", [card(plot("rmse")), card(plot("gain"))], "plots curves")
 
 
 def pin_buttons(page: str) -> list[Component]:

@@ -8,16 +8,21 @@ The names in `__all__` are the public API. Everything else may change between re
 
 from . import closed_forms
 from .bounds.general import Bound, crb, nc_crb, nc_gain
-from .errors import InputError, PrecisionError
+from .errors import AmbiguousFileError, InputError, PrecisionError
+from .readers.positions import read_positions
+from .readers.table import Positions
 from .scenario import Scenario
 
 __all__ = [
+    "AmbiguousFileError",
     "Bound",
     "InputError",
+    "Positions",
     "PrecisionError",
     "Scenario",
     "closed_forms",
     "crb",
     "nc_crb",
     "nc_gain",
+    "read_positions",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .batching import diagonal, spread_over
-from .checks import Array, common_shape, count_array, finite_array, positive_array, require
+from .checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
 from .errors import unexpected
 
 # How far a correlation matrix may miss symmetry or semidefiniteness through rounding.
@@ -114,6 +114,16 @@ def correlation_of(covariance: Array) -> Array:
     amplitude = np.where(amplitude > 0, amplitude, 1)
     correlation: Array = covariance / amplitude[..., :, None] / amplitude[..., None, :]
     return correlation
+
+
+def rank_tolerance(sources: int) -> float:
+    """Eigenvalues of a correlation matrix below this are zeros that rounding has moved."""
+    return 2 * sources * EPS
+
+
+def rank_of(covariance: Array) -> int:
+    values = np.linalg.eigvalsh(correlation_of(covariance))
+    return int((values > rank_tolerance(len(values))).sum())
 
 
 def _check_covariance(covariance: Array) -> None:

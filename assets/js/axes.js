@@ -1,7 +1,7 @@
 // Scales, ticks and the frame that every plot shares.
 
 import { rounded, written } from "./numbers.js";
-import { h, useLayoutEffect, useRef, useState } from "./store.js";
+import { h, useId, useLayoutEffect, useRef, useState } from "./store.js";
 
 /** A map from values to pixels, with `.invert` and `.ticks(count)`. */
 export function scale({ low, high, log, integer, label }, from, to) {
@@ -61,10 +61,16 @@ export function pointerAt({ currentTarget, clientX, clientY }) {
 
 export const areaOf = (x, y) => ({ x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to });
 
-export function Axes({ x, y, em }) {
+/** A clip path for the plot's area, and the props that apply it. */
+export function useClip(x, y) {
+  const id = useId().replace(/\W/g, "");
+  return [h("clipPath", { id }, h("rect", areaOf(x, y))), { clipPath: `url(#${id})` }];
+}
+
+export function Axes({ x, y, em, grid = true }) {
   const xTicks = x.ticks((x.to - x.from) / (4.2 * em));
   const yTicks = y.ticks((y.from - y.to) / (2.8 * em));
-  const grid = [
+  const lines = [
     ...xTicks.map((tick) => `M${Math.round(x(tick)) + 0.5} ${y.from}V${y.to}`),
     ...yTicks.map((tick) => `M${x.from} ${Math.round(y(tick)) + 0.5}H${x.to}`),
   ];
@@ -76,7 +82,7 @@ export function Axes({ x, y, em }) {
   return h(
     "g",
     null,
-    h("path", { className: "grid", d: grid.join("") }),
+    grid && h("path", { className: "grid", d: lines.join("") }),
     h("path", { className: "axis", d: `M${x.from} ${y.to}V${y.from}H${x.to}` }),
     labels(xTicks, (tick) => ({ x: x(tick), y: y.from + 1.3 * em, textAnchor: "middle" })),
     labels(yTicks, (tick) => ({ x: x.from - 0.4 * em, y: y(tick) + 0.35 * em, textAnchor: "end" })),

@@ -1,7 +1,8 @@
 // Controls that are bound to a path of the state document.
 
-import { act, edit, setDragging } from "./live.js";
-import { allowed, parse, rounded, snap, stepped } from "./numbers.js";
+import { goTo } from "./app.js";
+import { act, edit, send, setDragging } from "./live.js";
+import { allowed, parse, rounded, snap, stepped, typable } from "./numbers.js";
 import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
@@ -46,7 +47,7 @@ export function NumberBox({ value, parameter, label, source, onValue, digits = 6
     say(source, `${parameter.expectation}.`);
     return false;
   };
-  return h(Box, { shown: String(rounded(value, digits)), label, source, submit });
+  return h(Box, { shown: typable(value, parameter, digits), label, source, submit });
 }
 
 export function Slider({ path, parameter, shortcuts = [], children }) {
@@ -95,9 +96,7 @@ export function Slider({ path, parameter, shortcuts = [], children }) {
       { className: "help" },
       h(Message, { source }),
       h("span", null, parameter.help),
-      shortcuts.map(([text, target]) =>
-        h("button", { key: text, "aria-pressed": stored === target, onClick: () => set(target) }, text),
-      ),
+      shortcuts.map(([text, target]) => h(SetButton, { key: text, path, value: target, label: text })),
     ),
   );
 }
@@ -106,21 +105,42 @@ for (const ending of ["pointerup", "pointercancel", "blur"]) {
   window.addEventListener(ending, () => setDragging(false));
 }
 
-export function Choice({ path, label, options, quiet }) {
+/** Bound as `send` describes. It shows `value` if that is given, and else the state at its path. */
+function useBinding(binding) {
   const source = useId();
-  const value = useValue(path);
-  const onChange = ({ target }) => edit(path, options[target.selectedIndex][0], source);
+  const stored = useValue(binding.path);
+  return ["value" in binding ? binding.value : stored, (next) => send(binding, next, source), source];
+}
+
+export function Field({ parameter, digits, ...binding }) {
+  const [value, onValue, source] = useBinding(binding);
+  const label = parameter.unit === "Hz" ? parameter.title : parameter.label;
+  return h(
+    "label",
+    { className: "field" },
+    h("span", null, label),
+    h(NumberBox, { value, parameter, label, source, onValue, digits }),
+    h(Message, { source }),
+  );
+}
+
+export function Choice({ label, options, quiet, ...binding }) {
+  const [value, onValue, source] = useBinding(binding);
   return h(
     "label",
     { className: "field" },
     !quiet && h("span", null, label),
     h(
       "select",
-      { value, onChange, "aria-label": label },
+      { value, onChange: ({ target }) => onValue(options[target.selectedIndex][0]), "aria-label": label },
       options.map(([option, text]) => h("option", { key: option, value: option }, text)),
     ),
     h(Message, { source }),
   );
+}
+
+export function SetButton({ path, value, label }) {
+  return h("button", { "aria-pressed": useValue(path) === value, onClick: () => edit(path, value) }, label);
 }
 
 export function Toggle({ path, label }) {
@@ -129,8 +149,9 @@ export function Toggle({ path, label }) {
   return h("label", { className: "toggle" }, h("input", { type: "checkbox", checked, onChange }), label);
 }
 
-export function ActionButton({ label, name, args, hint }) {
+/** `then` is a page to go to afterwards. */
+export function ActionButton({ label, name, args, hint, then }) {
   const source = useId();
-  const onClick = () => act(name, args, source);
+  const onClick = async () => (await act(name, args, source)) && then && goTo(then);
   return [h("button", { key: "button", onClick, title: hint }, label), h(Message, { key: "message", source })];
 }

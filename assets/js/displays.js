@@ -2,7 +2,7 @@
 
 import { edit } from "./live.js";
 import { linePath } from "./marks.js";
-import { h, useSlot, useValue } from "./store.js";
+import { h, usePending, useSlot, useState, useValue } from "./store.js";
 
 /** Dash components, as the server serialises them, without the round through Dash's own store. */
 function render(node, key) {
@@ -24,6 +24,28 @@ export function Slot({ slot }) {
 export function When({ path, equals, children }) {
   const value = useValue(path);
   return (equals === undefined ? value : value === equals) ? children : null;
+}
+
+export function Part({ name, className, children }) {
+  const pending = usePending(name);
+  return h("div", { className: `${className} ${pending ? "pending" : "live"}`, "aria-busy": pending }, children);
+}
+
+export function Tabs({ labels, children }) {
+  const [shown, setShown] = useState(0);
+  const onKeyDown = ({ key, currentTarget }) => {
+    const turn = { ArrowRight: 1, ArrowLeft: labels.length - 1 }[key];
+    if (turn) currentTarget.children[(shown + turn) % labels.length].focus();
+  };
+  const tab = (label, key) => {
+    const show = () => setShown(key);
+    const chosen = key === shown;
+    return h("button", { key, role: "tab", "aria-selected": chosen, tabIndex: chosen ? 0 : -1, onFocus: show, onClick: show }, label);
+  };
+  return [
+    h("div", { key: "tabs", role: "tablist", className: "segments", onKeyDown }, labels.map(tab)),
+    h("div", { key: shown, role: "tabpanel", "aria-label": labels[shown] }, children[shown]),
+  ];
 }
 
 export function Swatch({ quantity }) {

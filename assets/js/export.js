@@ -5,7 +5,7 @@ import { h, say, store, useEffect, useRef } from "./store.js";
 
 const STYLES = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-dasharray", "stroke-linecap",
-  "stroke-linejoin", "stroke-opacity", "opacity", "font-size", "font-weight", "font-family",
+  "stroke-linejoin", "stroke-opacity", "opacity", "paint-order", "font-size", "font-weight", "font-family",
 ];
 const PNG_SCALE = 3;
 
@@ -29,7 +29,8 @@ function standalone(svg) {
   copy.querySelectorAll(".screen-only").forEach((element) => element.remove());
   for (const element of copy.querySelectorAll("path, text, rect, circle")) {
     const style = getComputedStyle(element);
-    STYLES.forEach((name) => element.setAttribute(name, style.getPropertyValue(name)));
+    const unset = STYLES.filter((name) => !element.hasAttribute(name));
+    unset.forEach((name) => element.setAttribute(name, style.getPropertyValue(name)));
   }
   stage.remove();
   const [width, height] = [svg.width.baseVal.value + 24, svg.height.baseVal.value + 24];

@@ -24,7 +24,7 @@ export function wrapped(text, width, em) {
 /** The heading's elements, and the height that they take. */
 export function heading(title, traces, { width, em }) {
   const entries = new Map(traces.filter(({ name }) => name).map((trace) => [trace.name, trace]));
-  let [left, top] = [0, 2.9 * em];
+  let [left, top] = [0, (title ? 2.9 : 1) * em];
   const items = [...entries.values()].map(({ name, style, shape }) => {
     const length = textWidth(name, em) + 2.2 * em;
     if (left && left + length > width) [left, top] = [0, top + 1.35 * em];

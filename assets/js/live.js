@@ -8,6 +8,7 @@ let accepted = null;
 let queue = [];
 let outdated = false;
 let running = false;
+let completing = false;
 const settledListeners = [];
 
 /** Call `listener(doc, reply)` whenever the view has caught up and no drag is under way. */
@@ -28,6 +29,10 @@ export function edit(path, value, source = "page") {
 /** Run a server action on the state; otherwise like `edit`. */
 export const act = (name, args, source = "page") => enqueue({ action: { name, args }, source });
 
+/** Give a control's value to what it is bound to: an argument of an `action`, or else a `path`. */
+export const send = ({ path, action, args, argument = "value" }, value, source) =>
+  action ? act(action, { ...args, [argument]: value }, source) : edit(path, value, source);
+
 export function setDragging(dragging) {
   if (store.dragging === dragging) return;
   update({ dragging });
@@ -40,6 +45,7 @@ export async function refresh() {
   running = true;
   while (outdated) await exchange();
   running = false;
+  complete();
 }
 
 function enqueue(change) {
@@ -74,13 +80,38 @@ async function exchange() {
     // Edits that travelled with the refused change are innocent: send them again.
     queue.unshift(...batch.slice(0, -1));
     outdated ||= queue.length > 0 || (Boolean(last) && !store.views[page]);
+    store.offers[last?.source] = reply.offer;
     say(last?.source ?? "page", reply.refusal);
     update({ doc: applied(queue) });
     last?.done(false);
   } else {
     accepted = reply.state ?? state;
-    update({ doc: applied(queue), views: { ...store.views, [page]: reply.view } });
+    show(page, reply.view, { doc: applied(queue) });
     if (!outdated && !dragging) settledListeners.forEach((listener) => listener(accepted, reply));
     batch.forEach((change) => change.done(true));
   }
+}
+
+/** Slots that a view lacks keep their content, which is greyed while their part is pending. */
+function show(page, view, changes) {
+  update({ ...changes, views: { ...store.views, [page]: { ...store.views[page], ...view } } });
+}
+
+/** Fetch the pending parts one by one, beside the edits, for as long as the page is at rest. */
+async function complete() {
+  if (completing) return;
+  completing = true;
+  while (!running && !store.dragging && store.views[store.page]?.pending.length) {
+    const { page } = store;
+    const view = store.views[page];
+    const [name, ...pending] = view.pending;
+    const reply = await post("part", { state: accepted, page, name });
+    if (view !== store.views[page]) continue;
+    if (reply.refusal) {
+      say("page", reply.refusal);
+      break;
+    }
+    show(page, { ...reply.view, pending });
+  }
+  completing = false;
 }

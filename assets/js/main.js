@@ -1,14 +1,20 @@
-// Registers the components that layouts/widgets.py names, under Dash's namespace "nccrb".
+// Registers the components that layouts/ names, under Dash's namespace "nccrb".
 
 import { App, Notices, Page, PageLink } from "./app.js";
-import { ActionButton, Choice, Slider, Toggle } from "./controls.js";
-import { Slot, Sparkline, Swatch, When } from "./displays.js";
+import { ArrayCanvas } from "./canvas.js";
+import { ActionButton, Choice, Field, SetButton, Slider, Toggle } from "./controls.js";
+import { Directions } from "./directions.js";
+import { Part, Slot, Sparkline, Swatch, Tabs, When } from "./displays.js";
 import { ExportMenu } from "./export.js";
+import { GeneratorForm, TextArea } from "./forms.js";
+import { OpenDialog } from "./open.js";
 import { Plot } from "./plot.js";
 import { Sketch } from "./sketch.js";
+import { EditTable, Table } from "./tables.js";
 import { ThemeButton } from "./theme.js";
 
 window.nccrb = {
-  ActionButton, App, Choice, ExportMenu, Notices, Page, PageLink, Plot, Sketch, Slider, Slot,
-  Sparkline, Swatch, ThemeButton, Toggle, When,
+  ActionButton, App, ArrayCanvas, Choice, Directions, EditTable, ExportMenu, Field, GeneratorForm,
+  Notices, OpenDialog, Page, PageLink, Part, Plot, SetButton, Sketch, Slider, Slot, Sparkline,
+  Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, When,
 };

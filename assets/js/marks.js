@@ -28,6 +28,16 @@ const OUTLINES = {
   diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
 };
 
+/** The index of the mark that a pointer is on, or −1. A finger reaches further than a mouse. */
+export function nearestMark(marks, [left, top], { pointerType }) {
+  let [nearest, reach] = [-1, pointerType === "touch" ? 22 : 11];
+  marks.forEach(([x, y], index) => {
+    const distance = Math.hypot(x - left, y - top);
+    if (distance < reach) [nearest, reach] = [index, distance];
+  });
+  return nearest;
+}
+
 /** Any number of marks as one path, which keeps thousands of them quick. */
 export function dotsPath(points, radius, shape = "circle") {
   const outline = OUTLINES[shape](radius);

@@ -2,10 +2,13 @@
 
 const DECIMAL = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const TYPED = new RegExp(`^([+-]?)(${DECIMAL})?(\\*?(?:pi|π))?(?:/(${DECIMAL}))?(°|deg)?$`);
+const PREFIXES = " KMGT";
 const LOG_STEP = 10 ** 0.02;
 
 /** "0.5", "0,5", "1e-3", "pi/2" and, for radians, "45°". NaN for anything else. */
 export function parse(text, { unit }) {
+  const [, number, prefix] = (unit === "Hz" && /^(.+?) *([kMGT]?)(?:Hz)?$/i.exec(text.trim())) || [];
+  if (number) return rounded(parse(number, {}) * 1000 ** PREFIXES.indexOf(prefix.toUpperCase() || " "), 15);
   // 1,000 may be a thousand or one.
   if (/^\W?[1-9]\d{0,2},\d{3}$/.test(text.trim())) return NaN;
   const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
@@ -13,6 +16,14 @@ export function parse(text, { unit }) {
   if (!(digits || pi) || (degrees && !["rad", "°"].includes(unit))) return NaN;
   const value = (Number(sign + (digits ?? 1)) * (pi ? Math.PI : 1)) / (divisor ?? 1);
   return degrees && unit === "rad" ? (value / 180) * Math.PI : value;
+}
+
+/** A value as its box shows it. */
+export function typable(value, { unit }, digits) {
+  if (typeof value !== "number") return "";
+  if (unit !== "Hz") return String(rounded(value, digits));
+  const thousands = clamp(Math.floor(Math.log10(value) / 3), 0, 4);
+  return `${rounded(value / 1000 ** thousands, 9)} ${["", "k", "M", "G", "T"][thousands]}Hz`;
 }
 
 export const allowed = (value, { low, high, integer }) =>

@@ -1,16 +1,19 @@
 // Curves against a parameter, drawn from the figures of layouts/figures.py.
 
-import { areaOf, Axes, pointerAt, scale, useSize } from "./axes.js";
+import { areaOf, Axes, pointerAt, scale, useClip, useSize } from "./axes.js";
 import { heading, Plate, wrapped } from "./legend.js";
-import { edit } from "./live.js";
+import { send } from "./live.js";
 import { dotsPath, linePath } from "./marks.js";
 import { clamp, extent, snap, written } from "./numbers.js";
-import { h, useId, useRef, useSlot, useState, useStore } from "./store.js";
+import { h, useRef, useSlot, useState, useStore } from "./store.js";
 
 export function Plot({ slot }) {
   const figure = useSlot(slot);
   const [ref, size] = useSize();
-  return h("div", { className: "plot", ref, "data-plot": slot }, size && figure && h(Chart, { figure, size }));
+  const content = figure?.x
+    ? size && h(Chart, { figure, size })
+    : h("p", { className: "instead" }, figure?.message ?? "Computing…");
+  return h("div", { className: "plot", ref, "data-plot": slot }, content);
 }
 
 /** The y range. A drag keeps it while the curves fit, since steady axes show what changes. */
@@ -30,10 +33,10 @@ function Chart({ figure, size }) {
   const { title, bands = [], current, pick } = figure;
   const traces = figure.traces.filter((trace) => "here" in trace || trace.y.some((y) => y !== null));
   const [pointer, setPointer] = useState(null);
-  const clip = useId().replace(/\W/g, "");
   const [head, top] = heading(title, traces, size);
   const x = scale(figure.x, 5.3 * em, width - 1.2 * em);
   const y = scale({ ...figure.y, ...useHeldRange(traces, figure.y) }, height - 3.3 * em, top);
+  const [clip, clipped] = useClip(x, y);
   const within = ([left, above]) => left >= x.from - em && left <= x.to + em && above >= y.to && above <= y.from;
   const notes = [...new Set(bands.map((band) => band.text))].flatMap((text) =>
     wrapped(text, x.to - x.from - 3 * em, em),
@@ -50,17 +53,17 @@ function Chart({ figure, size }) {
       onPointerLeave: () => setPointer(null),
       onClick: (event) => {
         const at = pointerAt(event);
-        if (pick && within(at)) edit(pick, snap(x.invert(at[0]), figure.x));
+        if (pick && within(at)) send(pick, snap(x.invert(at[0]), figure.x));
       },
     },
-    h("clipPath", { id: clip }, h("rect", areaOf(x, y))),
+    clip,
     head,
     bands.map(({ from, to }, key) =>
       h("rect", { key, className: "band", ...areaOf(x, y), x: x(from) - 1, width: x(to) - x(from) + 2 }),
     ),
     h(Axes, { x, y, em }),
-    h("g", { clipPath: `url(#${clip})` }, traces.map((trace, key) => h(Trace, { key, trace, x, y, em }))),
-    current !== undefined && h(CurrentPoint, { traces, left: x(current), y, em }),
+    h("g", clipped, traces.map((trace, key) => h(Trace, { key, trace, x, y, em }))),
+    typeof current === "number" && h(CurrentPoint, { traces, left: x(current), y, em }),
     notes.length > 0 &&
       h(Plate, { lines: notes, em, className: "note", place: (w) => [x.to - w - em / 2, y.to + em / 2] }),
     pointer && h(Tooltip, { figure, traces, pointer, x, y, em }),

@@ -1,6 +1,7 @@
 // The small drawing of the array with its phase reference, and of the two signals' lines.
 
 import { dotsPath } from "./marks.js";
+import { clamp } from "./numbers.js";
 import { h, useSlot } from "./store.js";
 
 const RADIUS = 36;
@@ -31,10 +32,10 @@ export function Sketch({ slot }) {
       role: "img",
       "aria-label": `${sensors} sensors with their phase reference, and the two signals' lines in the complex plane`,
     },
-    text(110, 20, `${sensors} sensors`),
-    h("path", { className: "sensor", d: dotsPath(dots, Math.min(4, Math.max(0.7, 70 / (high - low)))) }),
+    text(clamp(x(reference), 36, 184), 20, `${sensors} sensors`),
+    h("path", { className: "sensor", d: dotsPath(dots, clamp(70 / (high - low), 0.7, 4)) }),
     h("path", { className: "reference", d: `M${x(0)} 49l6 11h-12z` }),
-    text(Math.min(170, Math.max(50, x(0))), 76, "phase reference"),
+    text(clamp(x(0), 50, 170), 76, "phase reference"),
     h(
       "g",
       { transform: "translate(290 48)" },

@@ -8,6 +8,10 @@ export const store = {
   page: null,
   views: {}, // the server's last answer for each page
   messages: {}, // refusals, by the control that caused them; "page" for the rest
+  offers: {}, // repairs that the server offered with a refusal
+  selection: [], // sensors
+  canUndo: false,
+  canRedo: false,
   dragging: false,
   offline: false,
 };
@@ -41,3 +45,11 @@ export function withValue(part, keys, value) {
 export const useStore = (select) => React.useSyncExternalStore(subscribe, () => select(store));
 export const useValue = (path) => useStore(({ doc }) => valueAt(doc, path));
 export const useSlot = (slot) => useStore(({ views, page }) => views[page]?.[slot]);
+export const usePending = (part) => useStore(({ views, page }) => views[page].pending.includes(part));
+
+/** `value`, except that a drag keeps the one from before it. */
+export function useHeld(value) {
+  const held = useRef(value);
+  if (!useStore((s) => s.dragging)) held.current = value;
+  return held.current;
+}

@@ -4,49 +4,46 @@ import numpy as np
 
 from layouts import figures as f
 from layouts.widgets import View
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
-from nccrb_core.state.explorer import Explorer
+from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.state.explorer import Explorer, PairSettings
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, Sweep
+from nccrb_core.studies.two_sources import Case, Sweep, sweep
 
+SPARKLINE_POINTS = 48
 # Small curves span at least this many decades, so that a knob which matters little looks flat.
 LEAST_DECADES = 1.5
 
 
-def large_plots(explorer: Explorer, here: Case, swept: Sweep, pinned: Sweep | None) -> View:
-    x, case, unit = swept.values, swept.case, explorer.unit
-    # The dashed CRB comes last, so that both show where they are equal.
-    rmse = [
-        f.trace(f.NAMES[kind], kind, x, case.rmse(kind, unit), here=here.rmse(kind, unit))
-        for kind in (Kind.NC_CRB, Kind.CRB)
-    ]
+def large_plots(explorer: Explorer) -> View:
+    axis, unit = explorer.axis, explorer.unit
+    swept = sweep(explorer.pair, axis, unit=unit, kinds=explorer.kinds)
+    figures = f.bound_figures(
+        PAIR_PARAMETERS[axis],
+        swept,
+        sweep(explorer.pinned, axis, unit=unit) if explorer.pinned else None,
+        getattr(Case.of(explorer.pair), axis),
+        {"path": f"explorer.pair.{axis}"},
+    )
+    x, case = swept.values, swept.case
+    rmse, gain = figures["rmse"]["traces"], figures["gain"]["traces"]
     rmse.append(f.trace("Each source alone", "floor", x, case.floor(unit)))
-    gain = [f.trace("NC gain", "gain", x, case.gain, here=here.gain)]
     if explorer.closed_forms:
         rmse += [
             f.trace("Closed form", "closed", x, case.series_rmse(kind, unit))
             for kind in DETERMINISTIC
         ]
         gain.append(f.trace("Closed form", "closed", x, case.series_gain()))
-    if pinned:
-        x0, case0 = pinned.values, pinned.case
-        rmse += [
-            f.trace(f"Pinned {f.NAMES[kind]}", f"{kind} pinned", x0, case0.rmse(kind, unit))
-            for kind in (Kind.NC_CRB, Kind.CRB)
-        ]
-        gain.append(f.trace("Pinned gain", "gain pinned", x0, case0.gain))
-    rmse_bands, gain_bands = f.bound_bands(x, {kind: case.reasons(kind) for kind in DETERMINISTIC})
-    parameter = PAIR_PARAMETERS[explorer.axis]
-    shared = {"current": getattr(here, explorer.axis), "pick": f"explorer.pair.{explorer.axis}"}
+    return figures
+
+
+def sparklines(pair: PairSettings) -> View:
     return {
-        "rmse": f.sweep_figure(
-            "RMSE", parameter, f.rmse_axis(unit), rmse, bands=rmse_bands, **shared
-        ),
-        "gain": f.sweep_figure("NC gain", parameter, f.GAIN_AXIS, gain, bands=gain_bands, **shared),
+        f"spark.{name}": _sparkline(name, sweep(pair, name, SPARKLINE_POINTS))
+        for name in PAIR_PARAMETERS
     }
 
 
-def sparkline(name: str, swept: Sweep) -> f.Figure:
+def _sparkline(name: str, swept: Sweep) -> f.Figure:
     """Both bounds in a unit square."""
     decades = np.log10([swept.case.pair.trace(kind) for kind in DETERMINISTIC]) / 2
     finite = decades[np.isfinite(decades)]

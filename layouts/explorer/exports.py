@@ -1,32 +1,25 @@
 """The two-source case as a table and as a program."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from layouts.exports import csv_text, python_snippet
-from layouts.figures import NAMES
-from nccrb_core.bounds.kinds import DETERMINISTIC
+from layouts.exports import column_name, csv_text, curve_columns, python_snippet
+from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, Sweep
+from nccrb_core.studies.two_sources import Case, sweep
 
 
-def sweep_csv(axis: str, swept: Sweep) -> str:
+def sweep_csv(explorer: Explorer) -> str:
     """The swept parameter, the results, and then the parameters that were held."""
-    case = swept.case
-    settings = {
-        f"{name} ({each.unit.replace('λ/2', 'half wavelengths') or '1'})": getattr(case, name)
-        for name, each in sorted(PAIR_PARAMETERS.items(), key=lambda item: item[0] != axis)
-    }
-    results = {
-        f"{NAMES[kind]} RMSE ({unit})": case.rmse(kind, unit)
-        for unit in ("rad", "deg")
-        for kind in DETERMINISTIC
-    }
-    results |= {
-        "NC gain (ratio)": case.gain,
-        "NC gain (dB)": 10 * np.log10(case.gain),
-        "each source alone RMSE (rad)": case.floor(),
-    }
-    columns = {next(iter(settings)): swept.values} | results | settings
+    swept = sweep(explorer.pair, explorer.axis, kinds=explorer.kinds)
+    columns = (
+        {column_name(PAIR_PARAMETERS[explorer.axis]): swept.values}
+        | curve_columns(swept)
+        | curve_columns(replace(swept, unit="deg"))
+        | {"each source alone RMSE (rad)": swept.case.floor()}
+        | {column_name(each): getattr(swept.case, name) for name, each in PAIR_PARAMETERS.items()}
+    )
     return csv_text({name: np.broadcast_to(c, swept.values.shape) for name, c in columns.items()})
 
 

@@ -13,7 +13,7 @@ SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
 def page() -> list[Component]:
     primary = [_slider(each) for each in p.PAIR_PARAMETERS.values() if each not in SECONDARY]
     secondary = html.Div([_slider(each) for each in SECONDARY], className="secondary")
-    results = [_read_outs(), _why(), _toolbar(), _plots()]
+    results = [_read_outs(), _why(), _toolbar(), w.both_plots()]
     return [
         html.Div(
             [
@@ -34,15 +34,8 @@ def _slider(parameter: p.Parameter) -> Component:
 
 
 def _read_outs() -> Component:
-    return html.Div(
-        [
-            w.tile("crb", "CRB", "least RMSE, any signal"),
-            w.tile("nc_crb", "NC CRB", "least RMSE, e.g. BPSK"),
-            w.tile("gain", "NC gain", "ratio of variances"),
-            w.tile("phase", "Effective phase", "Δφ + δΔμ"),
-        ],
-        className="tiles live",
-    )
+    phase = w.tile("phase", "Effective phase", "Δφ + δΔμ")
+    return w.part("results", [*w.bound_tiles(), phase], "tiles")
 
 
 def _why() -> Component:
@@ -57,13 +50,12 @@ def _toolbar() -> Component:
         w.choice("explorer.unit", "Unit", UNITS, quiet=True),
         w.toggle("explorer.closed_forms", "Closed forms"),
         html.Span(className="spacer"),
+        w.Widget(
+            "ActionButton", label="Open in the editor", name="edit_pair", args={}, then="editor"
+        ),
         *w.pin_buttons("explorer"),
         w.export_menu(
             {"sweep_csv": "Curves (CSV)", "pair_python": "Python snippet"},
             {"rmse": "RMSE plot", "gain": "Gain plot"},
         ),
     )
-
-
-def _plots() -> Component:
-    return html.Div([w.card(w.plot("rmse")), w.card(w.plot("gain"))], className="plots live")

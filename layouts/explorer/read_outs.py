@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from layouts.numbers import decibels, number, sentence, short
+from layouts.numbers import number, sentence, short
+from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
 from nccrb_core.batching import wrap
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
@@ -15,22 +16,10 @@ def read_outs(here: Case, pinned: Case | None) -> View:
     view: View = {}
     for kind in DETERMINISTIC:
         sources = " and ".join(number(math.sqrt(v), digits=3) for v in here.pair.variances(kind))
-        view[f"{kind}.value"] = [
-            number(here.rmse(kind), "rad"),
-            number(here.rmse(kind, "deg"), "°"),
-        ]
-        view[f"{kind}.detail"] = sentence(here.reasons(kind).item()) or f"Per source {sources} rad"
-        if math.isinf(here.rmse(kind)):
-            view[f"{kind}.value"] = "∞"
-    gain, phase = float(here.gain), float(here.effective_phase)
-    if math.isfinite(gain):
-        view["gain.value"] = [number(gain, "×"), decibels(gain)]
-        view["gain.detail"] = f"RMSE smaller by a factor of {number(math.sqrt(gain), digits=3)}"
-    else:
-        view["gain.value"] = number(gain)
-        view["gain.detail"] = "Both bounds are ∞" if math.isnan(gain) else "Only the CRB is ∞"
-    if pinned:
-        view["gain.detail"] = f"Pinned: {number(pinned.gain, '×')}"
+        detail = sentence(here.reasons(kind).item()) or f"Per source {sources} rad"
+        view |= bound_tile(kind, float(here.rmse(kind)), float(here.rmse(kind, "deg")), detail)
+    view |= gain_tile(float(here.gain), float(pinned.gain) if pinned else None)
+    phase = float(here.effective_phase)
     return view | {
         "phase.value": [number(phase, "rad"), number(math.degrees(phase), "°")],
         "phase.detail": f"Lines {short(_line_angle(phase), '°')} apart at the centroid",

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..batching import diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
-from ..scenario import Scenario, correlation_of, steering
+from ..scenario import Scenario, correlation_of, rank_tolerance, steering
 from .kinds import Kind
-from .structure import Aperture, rank_tolerance
+from .structure import Aperture
 
 # A tenth of the accuracy that is promised; the estimate is itself pessimistic.
 TRUSTED_ERROR = 1e-7
+SENSORS_PER_BLOCK = 2048
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,14 @@ class Projection:
 
 
 def _factor(offsets: Array, spread: Array, mu: Array, phases: Array) -> tuple[Array]:
-    b = steering(offsets, mu, phases)
-    derivatives = b[..., None] * (1j * offsets / spread[..., None, :])[..., None, :]
-    columns = mu.shape[-2] * mu.shape[-1]
-    both = np.concatenate([b, derivatives.reshape(*b.shape[:-1], columns)], axis=-1)
-    return (qr_triangle(both),)
+    triangles = []
+    for start in range(0, offsets.shape[-2], SENSORS_PER_BLOCK):
+        block = offsets[..., start : start + SENSORS_PER_BLOCK, :]
+        b = steering(block, mu, phases)
+        slopes = b[..., None] * (1j * block / spread[..., None, :])[..., None, :]
+        slopes = slopes.reshape(*b.shape[:-1], mu.shape[-2] * mu.shape[-1])
+        triangles.append(qr_triangle(np.concatenate([b, slopes], axis=-1)))
+    return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
 
 
 def normalised_bound(

@@ -14,9 +14,9 @@ import numpy as np
 
 from ..batching import wrap
 from ..checks import EPS, Array
-from ..scenario import Scenario, steering
+from ..scenario import Scenario, rank_tolerance, steering
 from .kinds import Kind
-from .structure import Aperture, rank_tolerance
+from .structure import Aperture
 
 RIDGE_STEP_BITS = 32
 # FLINT's working precision is global to the process.

@@ -57,13 +57,15 @@ class Bound:
 
 @dataclass
 class Budget:
-    """The time, by a fixed cost model, that may still go into extended precision."""
+    """The time, by fixed cost models, that may still go into an answer."""
 
     seconds: float
+    refusals: int = 0
 
     def spend(self, seconds: float) -> bool:
         affordable = seconds <= self.seconds
         self.seconds -= seconds * affordable
+        self.refusals += not affordable
         return affordable
 
 

@@ -15,3 +15,4 @@ class Kind(StrEnum):
 
 
 DETERMINISTIC = (Kind.CRB, Kind.NC_CRB)
+STOCHASTIC = (Kind.STOCHASTIC_CRB, Kind.STOCHASTIC_NC_CRB)

@@ -6,13 +6,9 @@ import numpy as np
 
 from ..batching import qr_triangle, stack_rows, wrap
 from ..checks import EPS, Array
-from ..scenario import Scenario, correlation_of
+from ..geometry.symmetry import mirror_order
+from ..scenario import Scenario, rank_of
 from .kinds import Kind
-
-
-def rank_tolerance(sources: int) -> float:
-    """Eigenvalues of a correlation matrix below this are zeros that rounding has moved."""
-    return 2 * sources * EPS
 
 
 @dataclass(frozen=True)
@@ -93,22 +89,13 @@ def source_reasons(point: Scenario, kind: Kind) -> Array:
 def singular_reason(point: Scenario) -> str:
     """The likeliest cause of a singular Fisher matrix that no plain rule has explained."""
     sensors = _distinct_sensors(point)
-    rank = _rank(point)
+    rank = rank_of(point.covariance)
     traits = ["coherent"] if rank == 1 else ["linearly dependent"] if rank < point.sources else []
     if _in_phase(point):
         traits.append("in-phase")
     modes = f" in {point.modes} modes" if point.modes > 1 else ""
     sources = " ".join([str(point.sources), *traits, "sources"])
     return f"these {sensors} sensors are too few, or too regularly placed, for {sources}{modes}"
-
-
-def is_centro_symmetric(positions: Array, tolerance: float = 8 * EPS) -> bool:
-    """Whether mirroring through the centroid maps the array onto itself."""
-    scale = np.abs(positions).max(axis=0)
-    offsets = (positions - positions.mean(axis=0)) / np.where(scale > 0, scale, 1)
-    # An irrational direction orders any real array without ties; its mirror image is reversed.
-    ordered = offsets[np.argsort(offsets @ np.exp(-np.arange(positions.shape[1]) * 0.7))]
-    return bool(np.abs(ordered + ordered[::-1]).max() <= tolerance)
 
 
 def _too_many(point: Scenario, sources: int, kind: Kind) -> str:
@@ -126,9 +113,9 @@ def _too_many(point: Scenario, sources: int, kind: Kind) -> str:
         return at_most(sensors - 1, "arbitrary")
     if sources > 2 * (sensors - 1):
         return at_most(2 * (sensors - 1), "non-circular")
-    if _rank(point) == 1 and point.powers.all():
+    if rank_of(point.covariance) == 1 and point.powers.all():
         return at_most(sensors - 1, "coherent")
-    if _in_phase(point) and is_centro_symmetric(point.positions):
+    if _in_phase(point) and mirror_order(point.positions, 8 * EPS) is not None:
         return at_most(sensors - 1, "in-phase")
     return ""
 
@@ -138,22 +125,21 @@ def _coinciding(point: Scenario) -> Array:
     baselines = point.positions - point.positions[0]
     twins = np.eye(point.sources, dtype=bool)
     for source, mu in enumerate(point.mu):
-        step = point.mu - mu
-        angle = baselines @ step.T
-        # Whole turns carry the rounding of μ itself; a tiny difference of two μ is exact.
-        size = np.where(np.abs(angle) > np.pi, (np.abs(baselines) @ np.abs(mu))[:, None], 0)
-        tolerance = 4 * EPS * (size + np.abs(baselines) @ np.abs(step).T)
-        twins[source] = (np.abs(wrap(angle)) <= np.minimum(tolerance, 1e-6)).all(axis=0)
+        others = np.arange(source)
+        # A few sensors rule out most pairs, which spares a large array the full test.
+        for rows in (baselines[:: 1 + point.sensors // 50], baselines):
+            step = (point.mu[others] - mu).T
+            angle = rows @ step
+            # Whole turns carry the rounding of μ itself; a tiny difference of two μ is exact.
+            size = np.where(np.abs(angle) > np.pi, (np.abs(rows) @ np.abs(mu))[:, None], 0)
+            tolerance = np.minimum(4 * EPS * (size + np.abs(rows) @ np.abs(step)), 1e-6)
+            others = others[(np.abs(wrap(angle)) <= tolerance).all(axis=0)]
+        twins[source, others] = True
     return twins | twins.T
 
 
 def _distinct_sensors(point: Scenario) -> int:
     return len(np.unique(point.positions, axis=0))
-
-
-def _rank(point: Scenario) -> int:
-    values = np.linalg.eigvalsh(correlation_of(point.covariance))
-    return int((values > rank_tolerance(point.sources)).sum())
 
 
 def _in_phase(point: Scenario) -> bool:

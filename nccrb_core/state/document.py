@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import re
 import reprlib
 import zlib
 from typing import Any, Literal
@@ -9,23 +10,29 @@ from typing import Any, Literal
 import orjson
 
 from ..errors import InputError
+from ..readers.text import decode
+from .editor import OPENING_DESIGN, Editor
 from .explorer import OPENING_PAIR, Explorer
 from .model import Model, plain_errors
 
 VERSION = 1
-MAX_DOCUMENT_BYTES = 2_000_000
+MAX_DOCUMENT_BYTES = 4_000_000
 
 
 class Document(Model):
     format: Literal["nccrb"] = "nccrb"
     version: Literal[1] = 1
     explorer: Explorer
+    editor: Editor
 
     def with_explorer(self, **changes: Any) -> "Document":
         return self.changed(explorer=self.explorer.changed(**changes))
 
+    def with_editor(self, **changes: Any) -> "Document":
+        return self.changed(editor=self.editor.changed(**changes))
 
-OPENING = Document(explorer=Explorer(pair=OPENING_PAIR))
+
+OPENING = Document(explorer=Explorer(pair=OPENING_PAIR), editor=Editor(design=OPENING_DESIGN))
 
 
 def read_document(content: object) -> Document:
@@ -43,11 +50,22 @@ def read_document(content: object) -> Document:
         return Document.model_validate(content)
 
 
+def to_json(document: Document) -> str:
+    """One line for each sensor and source."""
+    text = document.model_dump_json(indent=2)
+    return re.sub(r"\[[-+.\de,\s]+\]", lambda row: " ".join(row[0].split()), text) + "\n"
+
+
+def is_json(data: bytes) -> bool:
+    return decode(data[:400]).lstrip().startswith("{")
+
+
 def from_json(data: bytes) -> Document:
     if len(data) > MAX_DOCUMENT_BYTES:
         raise InputError(f"it holds more than {MAX_DOCUMENT_BYTES // 10**6} MB")
     try:
-        content = orjson.loads(data)
+        # Editors on Windows add byte-order marks, and some save UTF-16.
+        content = orjson.loads(decode(data))
     except orjson.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"it is damaged: the JSON breaks at {where}") from None

@@ -1,19 +1,16 @@
 """The state of the two-source page."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import PlainValidator, StrictBool
+from pydantic import StrictBool
 
+from ..bounds.kinds import DETERMINISTIC, STOCHASTIC, Kind
 from . import parameters as p
-from .model import Model, one_of
+from .model import Model, either, one_of
 
 PairParameter = Annotated[str, one_of(p.PAIR_PARAMETERS)]
 AngleUnit = Literal["rad", "deg"]
-
-
-def _reference(value: Any) -> Any:
-    return value if value == "first" else p.REFERENCE.check(value)
 
 
 class PairSettings(Model):
@@ -24,7 +21,9 @@ class PairSettings(Model):
     phase: Annotated[float, p.PHASE]
     correlation: Annotated[float, p.CORRELATION]
     # "first" keeps the reference on the first sensor, whatever M is.
-    reference: Annotated[float | Literal["first"], PlainValidator(_reference)]
+    reference: Annotated[
+        float | Literal["first"], either(str, Literal["first"], Annotated[float, p.REFERENCE])
+    ]
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
     power_ratio: Annotated[float, p.POWER_RATIO]
@@ -42,7 +41,17 @@ OPENING_PAIR = PairSettings(
 )
 
 
-class Explorer(Model):
+class Plots(Model):
+    """What the plots of either page show."""
+
+    stochastic: StrictBool = False
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return DETERMINISTIC + STOCHASTIC if self.stochastic else DETERMINISTIC
+
+
+class Explorer(Plots):
     pair: PairSettings
     pinned: PairSettings | None = None
     axis: PairParameter = "separation"

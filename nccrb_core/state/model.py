@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    WrapValidator,
+)
 
 from ..errors import InputError
 
@@ -15,7 +23,14 @@ class Model(BaseModel):
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return self.model_validate(dict(self) | changes)
+        return self.model_validate(self._fields() | changes)
+
+    def __eq__(self, other: object) -> bool:
+        # pydantic would compare cached arrays too.
+        return isinstance(other, type(self)) and self._fields() == other._fields()
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
 
 
 def one_of(names: Iterable[str]) -> AfterValidator:
@@ -28,6 +43,25 @@ def one_of(names: Iterable[str]) -> AfterValidator:
         return name
 
     return AfterValidator(check)
+
+
+def at_most(limit: int, noun: str) -> BeforeValidator:
+    """An annotation for a list of 1 to `limit` items, which counts before it reads them."""
+
+    def check(items: Any) -> Any:
+        if isinstance(items, list | tuple) and not 0 < len(items) <= limit:
+            raise ValueError(f"that makes {len(items):,} {noun}; there can be 1 to {limit:,}")
+        return items
+
+    return BeforeValidator(check)
+
+
+def either(kind: Any, of_that_kind: Any, otherwise: Any) -> WrapValidator:
+    """An annotation for a union, which reports the error of the member that was meant."""
+    first, second = TypeAdapter(of_that_kind), TypeAdapter(otherwise)
+    return WrapValidator(
+        lambda value, _: (first if isinstance(value, kind) else second).validate_python(value)
+    )
 
 
 @contextmanager

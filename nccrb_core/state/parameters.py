@@ -116,3 +116,29 @@ PAIR_PARAMETERS = {
         *(SNAPSHOTS, POWER_RATIO),
     )
 }
+
+MAX_SENSORS = 4096
+MAX_SAMPLES = 65_536
+MAX_SOURCES = 32
+MAX_MODES = 4
+
+COORDINATE = Parameter("coordinate", "", "A coordinate", "", -1e9, 1e9)
+SNAP_STEP = Parameter("snap_step", "", "Grid step", "", 1e-9, 1e9)
+FREQUENCY = Parameter("frequency", "", "Carrier frequency", "Hz", 1e-3, 1e15)
+SPEED = Parameter("speed", "", "Propagation speed", "m/s", 1e-3, 1e9)
+MU = Parameter("mu", "μ", "Spatial frequency", "rad", -100, 100)
+THETA = Parameter("theta", "θ", "Angle", "°", -90, 90)
+AZIMUTH = Parameter("azimuth", "az", "Azimuth", "°", -360, 360)
+POWER = Parameter("power", "", "Power", "dB", -100, 100)
+ROTATION = Parameter("rotation", "φ", "Rotation phase", "°", -720, 720)
+SAMPLES = Parameter("samples", "", "Samples", "", 1, MAX_SAMPLES, integer=True)
+SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
+SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
+
+PHASE_SPREAD = Parameter("phase_spread", "", "Phase spread", "°", 0, 360, 1)
+NEAREST_PAIR = Parameter("separation", "Δμ", "Source separation", "rad", 1e-3, math.pi, log=True)
+ARRAY_SCALE = Parameter("scale", "", "Array scale", "×", 0.1, 10, log=True)
+DESIGN_AXES = {
+    parameter.name: parameter
+    for parameter in (SNR, SNAPSHOTS, CORRELATION, PHASE_SPREAD, NEAREST_PAIR, ARRAY_SCALE)
+}

@@ -10,7 +10,7 @@ import numpy as np
 from .. import closed_forms
 from ..batching import wrap
 from ..bounds.general import gain_of
-from ..bounds.kinds import Kind
+from ..bounds.kinds import DETERMINISTIC, Kind
 from ..bounds.pair import Pair
 from ..checks import EPS, Array
 from ..scenario import Scenario
@@ -143,9 +143,27 @@ class Case:
 class Sweep:
     values: Array
     case: Case
+    unit: AngleUnit
+    kinds: tuple[Kind, ...]
+
+    @property
+    def gain(self) -> Array:
+        return self.case.gain
+
+    def rmse(self, kind: Kind) -> Array:
+        return self.case.rmse(kind, self.unit)
+
+    def reasons(self, kind: Kind) -> Array:
+        return self.case.reasons(kind)
 
 
-def sweep(settings: PairSettings, name: str, points: int = 200) -> Sweep:
+def sweep(
+    settings: PairSettings,
+    name: str,
+    points: int = 200,
+    unit: AngleUnit = "rad",
+    kinds: tuple[Kind, ...] = DETERMINISTIC,
+) -> Sweep:
     """One parameter over its whole range: about `points` values, and more where it is needed."""
     parameter, here = PAIR_PARAMETERS[name], Case.of(settings)
     parts = [parameter.grid(128 if name == "sensors" else points), getattr(here, name)[None]]
@@ -164,7 +182,7 @@ def sweep(settings: PairSettings, name: str, points: int = 200) -> Sweep:
         parts.append(_around_alignments(here, name, here.phase, here.separation, points))
     values = np.unique(np.concatenate(parts))
     values = values[(values >= parameter.low) & (values <= parameter.high)]
-    return Sweep(values, Case.of(settings, **{name: values}))
+    return Sweep(values, Case.of(settings, **{name: values}), unit, kinds)
 
 
 def _around_alignments(here: Case, name: str, start: Array, slope: Array, points: int) -> Array:

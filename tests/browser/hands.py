@@ -3,11 +3,34 @@
 import time
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import expect
 
 from layouts.numbers import number
 from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import from_link
+
+# The page coordinates of every mark in some SVG paths.
+MARKS = """paths => paths.flatMap(path => {
+  const {left, top} = path.ownerSVGElement.getBoundingClientRect();
+  const starts = [...path.getAttribute("d").matchAll(/M([-\\d.]+)[ ,]([-\\d.]+)/g)];
+  return starts.map(([, x, y]) => [left + Number(x), top + Number(y)]);
+})"""
+
+
+def marks(page, selector):
+    return np.array(page.locator(selector).evaluate_all(MARKS))
+
+
+def drag(page, start, by):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*(start + np.array(by)), steps=8)
+    page.mouse.up()
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
 
 
 def box(page, name):
@@ -42,5 +65,5 @@ def linked(page, condition=lambda document: True):
 
 
 def expect_bounds(page, scenario):
-    expect(page.locator("#crb-value")).to_contain_text(number(crb(scenario).rmse, "rad"))
-    expect(page.locator("#nc_crb-value")).to_contain_text(number(nc_crb(scenario).rmse, "rad"))
+    expect(page.locator(".crb-value")).to_contain_text(number(crb(scenario).rmse, "rad"))
+    expect(page.locator(".nc_crb-value")).to_contain_text(number(nc_crb(scenario).rmse, "rad"))

@@ -79,7 +79,7 @@ def test_small_curves_choose_the_axis_and_a_click_moves_the_slider(visit):
 def test_an_infinite_stretch_is_shaded_and_explained(visit):
     page = visit()
     type_into(page, "Sensors M", 2)
-    expect(page.locator("#crb-value")).to_have_text("∞")
+    expect(page.locator(".crb-value")).to_have_text("∞")
     expect(page.locator("[data-plot=rmse] .band")).to_have_count(1)
     expect(page.locator("[data-plot=rmse] .note")).to_contain_text("2 sensors separate at most 1")
 

@@ -17,3 +17,16 @@ def ask(client):
         return response.json
 
     return post
+
+
+@pytest.fixture(scope="session")
+def see(ask):
+    """The whole view, with the parts that were left pending."""
+
+    def view_of(document, page):
+        view = ask(document, page=page)["view"]
+        for name in view["pending"]:
+            view |= ask(document, "part", page=page, name=name)["view"]
+        return view
+
+    return view_of

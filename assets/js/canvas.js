@@ -1,0 +1,117 @@
+// The array editor's canvas, and its tools.
+
+import { Axes, pointerAt, useClip, useSize } from "./axes.js";
+import { Message } from "./controls.js";
+import { MARKER_DROP, onCanvasKey, useSensorGestures } from "./gestures.js";
+import { travel } from "./history.js";
+import { dotsPath } from "./marks.js";
+import { clamp, written } from "./numbers.js";
+import * as sensors from "./sensors.js";
+import { h, useEffect, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { useViewport } from "./viewport.js";
+
+const HINT = "Drag to move, click to add, draw a box to select. ▲ is the phase reference.";
+const KEYS = "N and P select the next and previous sensor, arrows move it, A adds one and Delete removes it.";
+
+export function ArrayCanvas({ children }) {
+  const [ref, size] = useSize();
+  const [panning, setPanning] = useState(false);
+  const viewport = useRef(null);
+  const design = useValue("editor.design");
+  const { half_wavelength } = useSlot("length");
+  const [canUndo, canRedo] = [useStore((s) => s.canUndo), useStore((s) => s.canRedo)];
+  useStore((s) => s.selection);
+  const chosen = sensors.selected();
+  const tool = (text, onClick, props) => h("button", { onClick, ...props }, text);
+  const named = (title) => ({ title, "aria-label": title });
+  const count = design.positions.length;
+  const status =
+    chosen.length === 1
+      ? `Sensor ${chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}`
+      : chosen.length > 1 && `${chosen.length} sensors selected`;
+  return h(
+    "div",
+    { className: "panel" },
+    h("div", { className: "row" }, h("h2", null, `${count.toLocaleString("en")} sensor${count > 1 ? "s" : ""}`), children),
+    h(
+      "div",
+      { className: "plot", ref, "data-plot": "array" },
+      size && h(Surface, { size, design, chosen, panning, expose: viewport }),
+    ),
+    h(
+      "div",
+      { className: "row tools" },
+      tool("Undo", () => travel(-1), { disabled: !canUndo }),
+      tool("Redo", () => travel(1), { disabled: !canRedo }),
+      tool("Add", () => sensors.addBeside(half_wavelength)),
+      tool("Delete", sensors.removeSelected, { disabled: !chosen.length }),
+      tool("Mirror", () => sensors.actOnSelected("mirror_sensors"), {
+        title: "Add mirror images about the centroid: of the selected sensors, or of all",
+      }),
+      h("span", { className: "spacer" }),
+      tool("Pan", () => setPanning(!panning), { "aria-pressed": panning }),
+      tool("−", () => viewport.current.zoom(1 / 1.4), named("Zoom out")),
+      tool("+", () => viewport.current.zoom(1.4), named("Zoom in")),
+      tool("Fit", () => viewport.current.fit()),
+    ),
+    h(
+      "p",
+      { className: "help" },
+      h(Message, { source: sensors.CANVAS }),
+      h("span", { className: "for-pointer", role: "status" }, status || HINT),
+      !status && h("span", { className: "for-keys" }, "N, P: select. Arrows: move. A: add. Delete: remove."),
+    ),
+  );
+}
+
+function Surface({ size: { width, height, em }, design, chosen, panning, expose }) {
+  const length = useSlot("length");
+  const { positions } = design;
+  const reference = sensors.referenceOf(design);
+  const frame = [4.2 * em, width - 0.6 * em, height - 3.2 * em, 0.5 * em];
+  const viewport = (expose.current = useViewport(positions, [...positions, reference], length, frame));
+  const { x, y } = viewport;
+  const toPixels = (point) => [x(point[0]), y(point[1] ?? 0)];
+  const marks = positions.map(toPixels);
+  const marker = toPixels(reference);
+  const [handlers, box] = useSensorGestures(viewport, marks, marker, panning);
+  const [clip, clipped] = useClip(x, y);
+  const svg = useRef(null);
+  useEffect(() => {
+    // Only once it is focused, or the page could not be scrolled past the canvas.
+    const onWheel = (event) => {
+      if (!event.ctrlKey && document.activeElement !== svg.current) return;
+      event.preventDefault();
+      const [left, top] = pointerAt(event);
+      const now = expose.current;
+      now.zoom(1.2 ** -clamp(event.deltaY / 50, -1, 1), [now.x.invert(left), now.y.invert(top)]);
+    };
+    svg.current.addEventListener("wheel", onWheel, { passive: false });
+  }, []);
+  const radius = clamp(40 / Math.sqrt(marks.length), 1.3, 6);
+  return h(
+    "svg",
+    {
+      ref: svg,
+      width,
+      height,
+      tabIndex: 0,
+      role: "application",
+      "aria-label": `Sensor positions. ${KEYS}`,
+      className: panning ? "surface panning" : "surface",
+      onKeyDown: (event) => onCanvasKey(event, viewport, length.half_wavelength),
+      ...handlers,
+    },
+    clip,
+    h(Axes, { x, y, em }),
+    h(
+      "g",
+      clipped,
+      positions[0].length === 1 && h("path", { className: "axis", d: `M${x.from} ${y(0)}H${x.to}` }),
+      h("path", { className: "selected screen-only", d: dotsPath(chosen.map((i) => marks[i]), radius + 4) }),
+      h("path", { className: "sensor", d: dotsPath(marks, radius) }),
+      h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
+      box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),
+    ),
+  );
+}

@@ -1,0 +1,51 @@
+// The part of the plane that the canvas shows, on equal axes.
+
+import { scale } from "./axes.js";
+import { clamp } from "./numbers.js";
+import { boundsOf, handMade } from "./sensors.js";
+import { useRef, useState } from "./store.js";
+
+/** Scales about a centre, at `pixel` units a pixel, within `frame` (left, right, bottom, top). */
+export function equalScales([cx, cy], pixel, [left, right, bottom, top], labels) {
+  const axis = (centre, from, to, label) => {
+    const half = (Math.abs(to - from) / 2) * pixel;
+    return scale({ low: centre - half, high: centre + half, label }, from, to);
+  };
+  return [axis(cx, left, right, labels[0]), axis(cy, bottom, top, labels[1])];
+}
+
+/** It fits `shown` anew when the array's extent was changed elsewhere than on the canvas. */
+export function useViewport(positions, shown, { unit, half_wavelength }, frame) {
+  const [, redraw] = useState(null);
+  const state = useRef({}).current;
+  const outline = `${boundsOf(positions)} ${unit} ${shown.length - positions.length}`;
+  if (outline !== state.outline && positions !== handMade) state.view = null;
+  state.outline = outline;
+  if (!state.view) {
+    const bounds = boundsOf(shown);
+    const widest = Math.max(...bounds.map(([low, high]) => high - low)) || 2 * half_wavelength;
+    state.view = {
+      centre: bounds.map(([low, high]) => (low + high) / 2),
+      spans: bounds.map(([low, high]) => high - low + 0.45 * widest),
+    };
+  }
+  const { centre, spans } = state.view;
+  const pixel = Math.max(spans[0] / (frame[1] - frame[0]), spans[1] / (frame[2] - frame[3]));
+  const line = positions[0].length === 1;
+  const [x, y] = equalScales([centre[0], line ? 0 : centre[1]], pixel, frame, [`x (${unit})`, `y (${unit})`]);
+  const show = (view) => redraw((state.view = view) ?? {});
+  return {
+    x,
+    y,
+    pixel,
+    fit: () => show(null),
+    pan: ([dx, dy]) => show({ spans, centre: [centre[0] - dx * pixel, centre[1] + dy * pixel] }),
+    zoom(wanted, about = centre) {
+      const factor = clamp(pixel / wanted, 1e-10, 1e8) / pixel;
+      show({
+        spans: spans.map((span) => span * factor),
+        centre: centre.map((value, axis) => about[axis] + (value - about[axis]) * factor),
+      });
+    },
+  };
+}

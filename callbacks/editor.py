@@ -1,0 +1,42 @@
+"""The view of the array editor."""
+
+from callbacks.parts import Part, Parts
+from layouts.editor import drawings, results, setup
+from layouts.widgets import View
+from nccrb_core.bounds.general import Budget
+from nccrb_core.state.document import Document
+from nccrb_core.studies import lobes
+from nccrb_core.studies.accuracy import Study, point_seconds
+from nccrb_core.studies.design_sweeps import sweep_plan
+
+
+def parts(document: Document, budget: Budget) -> Parts:
+    editor = document.editor
+    design, source = editor.design, editor.chosen_source
+    study = Study(design, budget)
+    pinned = Study(editor.pinned, budget) if editor.pinned else None
+    designs = [each.design for each in (study, pinned) if each]
+
+    def read_outs() -> View:
+        return results.read_outs(study, pinned, editor.unit) | {
+            "ellipses": drawings.ellipses(study)
+        }
+
+    return {
+        "tables": Part(0, lambda: setup.tables(editor)),
+        "results": Part(sum(map(point_seconds, designs)), read_outs),
+        "curves": Part(
+            sum(sweep_plan(each, editor.axis, editor.kinds)[1] for each in designs),
+            lambda: drawings.curves(editor, study, pinned),
+        ),
+        "backdrop": Part(
+            lobes.beam_seconds(design),
+            lambda: {"backdrop": drawings.beam(*lobes.beam_of(design, source), source)},
+        ),
+        "lobes": Part(
+            lobes.search_seconds(design),
+            lambda: {"lobes": results.lobe_warnings(design, *lobes.highest_lobes(design))},
+        ),
+        "badges": Part(1e-3 + 3e-5 * len(design.positions), lambda: setup.badges(design)),
+        "forms": Part(1e-5 * len(design.mu) ** 2, lambda: setup.forms(design)),
+    }

@@ -1,0 +1,34 @@
+"""A view is built from parts. Those that would hold up the hand are left for a later request."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from layouts.widgets import View
+from nccrb_core.bounds.general import Budget
+
+# Seconds by the cost models: during a drag, at rest, and for one part that was left.
+DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.02, 0.15, 4.0
+
+
+@dataclass(frozen=True)
+class Part:
+    seconds: float
+    build: Callable[[], View]
+
+
+Parts = dict[str, Part]
+
+
+def assemble(parts: Parts, budget: Budget) -> View:
+    """The parts that the budget allows, in their order, and the others' names as `pending`."""
+    view: View = {"pending": []}
+    for name, part in parts.items():
+        affordable = budget.spend(part.seconds) or not part.seconds
+        refusals = budget.refusals
+        slots = part.build() if affordable else {}
+        # A part may also find, once it runs, that it needs more digits than the budget has.
+        if affordable and budget.refusals == refusals:
+            view |= slots
+        else:
+            view["pending"].append(name)
+    return view

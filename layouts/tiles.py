@@ -1,0 +1,24 @@
+"""The read-outs that both pages have, for the tiles of layouts/widgets.py."""
+
+import math
+
+from layouts.numbers import decibels, number
+from layouts.widgets import View
+from nccrb_core.bounds.kinds import Kind
+
+
+def bound_tile(kind: Kind, rad: float, degrees: float, detail: str) -> View:
+    value = [number(rad, "rad"), number(degrees, "°")] if math.isfinite(rad) else number(rad)
+    return {f"{kind}.value": value, f"{kind}.detail": detail}
+
+
+def gain_tile(gain: float, pinned: float | None = None) -> View:
+    if math.isfinite(gain):
+        value = [number(gain, "×"), decibels(gain)]
+        detail = f"RMSE smaller by a factor of {number(math.sqrt(gain), digits=3)}"
+    else:
+        value = [number(gain)]
+        detail = "Neither bound is finite" if math.isnan(gain) else "Only the CRB is ∞"
+    if pinned is not None:
+        detail = f"Pinned: {number(pinned, '×')}"
+    return {"gain.value": value, "gain.detail": detail}

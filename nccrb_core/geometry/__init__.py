@@ -1,0 +1,1 @@
+"""Sensor arrays as shapes: generators, symmetries, beam patterns and angles."""

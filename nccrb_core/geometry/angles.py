@@ -1,0 +1,68 @@
+"""Between spatial frequencies and angles in degrees.
+
+On a line, μ = π sin θ with θ from broadside. In a plane, μ = π sin θ (cos az, sin az), with θ
+from the normal and the azimuth counter-clockwise from +x. The last axis tells which: 1 or 2.
+"""
+
+import numpy as np
+
+from ..batching import diagonal
+from ..checks import EPS, Array
+
+
+def to_mu(angles: Array) -> Array:
+    radius = np.pi * np.sin(np.radians(angles[..., :1]))
+    if angles.shape[-1] == 1:
+        return np.asarray(radius)
+    turn = np.radians(angles[..., 1:])
+    unit = np.concatenate([np.cos(turn), np.sin(turn)], axis=-1)
+    return np.asarray(radius * np.where(np.abs(unit) < 4 * EPS, 0, unit) + 0.0)
+
+
+def to_angles(mu: Array) -> Array:
+    """θ is NaN where ‖μ‖ > π, which is a valid spatial frequency but no real direction."""
+    theta = np.degrees(np.arctan2(np.linalg.norm(mu, axis=-1, keepdims=True), _height(mu)))
+    if mu.shape[-1] == 1:
+        return np.asarray(np.copysign(theta, mu))
+    return np.concatenate([theta, np.degrees(_azimuth(mu))], axis=-1)
+
+
+def angle_variances(mu: Array, covariance: Array) -> Array:
+    """Variances of θ, and of the azimuth, in deg², from each source's covariance of μ."""
+    arcs = _arc_variances(mu, covariance)
+    if mu.shape[-1] == 2:
+        with np.errstate(divide="ignore"):
+            arcs[..., 1] *= np.pi**2 / (mu**2).sum(axis=-1)
+    return arcs
+
+
+def direction_variance(mu: Array, covariance: Array) -> Array:
+    """var θ + sin²θ · var az in deg²: the squared angle between true and estimated direction."""
+    return np.asarray(_arc_variances(mu, covariance).sum(axis=-1))
+
+
+def _arc_variances(mu: Array, covariance: Array) -> Array:
+    """The Jacobian, as a turn to radial and tangential axes and a scale for each."""
+    height = _height(mu)
+    variances, lengths = diagonal(covariance), height
+    if mu.shape[-1] == 2:
+        cos, sin = np.cos(_azimuth(mu)), np.sin(_azimuth(mu))
+        axes = np.stack([np.concatenate(row, axis=-1) for row in ([cos, sin], [-sin, cos])], -2)
+        infinite = np.isinf(covariance)
+        lost = ((np.abs(axes) > 4 * EPS) & diagonal(infinite)[..., None, :]).any(axis=-1)
+        turned = diagonal(axes @ np.where(infinite, 0, covariance) @ axes.mT)
+        variances = np.where(lost, np.inf, np.maximum(turned, 0))
+        lengths = np.concatenate([height, np.where(np.isnan(height), np.nan, np.pi)], axis=-1)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        return np.asarray(variances * (180 / np.pi / lengths) ** 2)
+
+
+def _height(mu: Array) -> Array:
+    """π cos θ, which is exactly 0 within rounding of the horizon."""
+    square = np.pi**2 - (mu**2).sum(axis=-1, keepdims=True)
+    square = np.where(np.abs(square) < 40 * EPS, 0, square)
+    return np.sqrt(np.where(square < 0, np.nan, square))
+
+
+def _azimuth(mu: Array) -> Array:
+    return np.asarray(np.arctan2(mu[..., 1:] + 0.0, mu[..., :1] + 0.0))

@@ -1,0 +1,99 @@
+"""The regularities of an array (M, R), found from its positions in any order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checks import EPS, Array
+
+# Coordinates count as equal within this share of the array's extent.
+TOLERANCE = 1e-7
+_PAIRS_EXAMINED = 4096
+_CANDIDATES = 4
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Sensor `second[i]` lies at sensor `first[i]` plus `vector`."""
+
+    vector: Array
+    first: Array
+    second: Array
+
+
+def mirror_order(positions: Array, tolerance: float = TOLERANCE) -> Array | None:
+    """Each sensor's mirror image through the centroid; None if one of them has none."""
+    offsets = positions - positions.mean(axis=0)
+    own, mirrored = np.split(
+        labels(np.vstack([offsets, -offsets]), _slack(positions, tolerance)), 2
+    )
+    if not np.array_equal(np.sort(own), np.sort(mirrored)):
+        return None
+    order = np.empty(len(own), int)
+    order[np.argsort(mirrored, kind="stable")] = np.argsort(own, kind="stable")
+    return order
+
+
+def is_separable(positions: Array) -> bool:
+    """Whether the array is the outer product of one grid per mode."""
+    slack = _slack(positions)
+    sizes = [labels(column[:, None], slack).max() + 1 for column in positions.T]
+    return bool(np.prod(sizes, dtype=float) == len(positions) == labels(positions, slack).max() + 1)
+
+
+def is_collinear(positions: Array) -> bool:
+    extents = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False)
+    return bool((extents[1:] <= _slack(positions) * np.sqrt(len(positions))).all())
+
+
+def shift_invariances(positions: Array) -> list[Shift] | None:
+    """One shift per mode, each pairing as many sensors as it can, that together pair them all."""
+    sensors, modes = positions.shape
+    slack = _slack(positions)
+    anchors = positions[:: max(1, sensors // max(16, _PAIRS_EXAMINED // sensors)) | 1]
+    steps = (positions[None] - anchors[:, None]).reshape(-1, modes)
+    # Of a step and its opposite, keep the one whose first component to speak of is positive.
+    leading = steps[np.arange(len(steps)), (np.abs(steps) > slack).argmax(axis=1)]
+    steps = steps[leading > slack]
+    if not len(steps):
+        return None
+    _, examples, counts = np.unique(labels(steps, slack), return_index=True, return_counts=True)
+    steps = remainder = steps[examples]
+    lengths, shifts = np.linalg.norm(steps, axis=1), list[Shift]()
+    for _ in range(modes):
+        votes = counts * (np.linalg.norm(remainder, axis=1) > 10 * slack)
+        if not votes.any():
+            return None
+        frequent = np.flatnonzero(2 * votes > votes.max())
+        shortest = frequent[np.argsort(lengths[frequent], kind="stable")[:_CANDIDATES]]
+        options = {index: _pairs(positions, steps[index], slack) for index in shortest}
+        best = max(options, key=lambda index: len(options[index].first))
+        shifts.append(options[best])
+        unit = remainder[best] / np.linalg.norm(remainder[best])
+        remainder = remainder - np.outer(remainder @ unit, unit)
+    paired = np.concatenate([part for shift in shifts for part in (shift.first, shift.second)])
+    # Any ring has a few parallel chords; a real invariance links more than that.
+    linked = modes == 1 or len(paired) > sensors
+    places = labels(positions, slack)
+    return shifts if linked and np.isin(places, places[paired]).all() else None
+
+
+def labels(points: Array, slack: float) -> Array:
+    """0, 1, 2, … with the same label for points that agree within `slack` in every coordinate."""
+    combined = np.zeros(len(points), int)
+    for column in points.T:
+        order = np.argsort(column)
+        rank = np.empty(len(column), int)
+        rank[order] = np.concatenate([[0], np.cumsum(np.diff(column[order]) > slack)])
+        combined = np.unique(combined * len(points) + rank, return_inverse=True)[1]
+    return combined
+
+
+def _pairs(positions: Array, vector: Array, slack: float) -> Shift:
+    own, shifted = np.split(labels(np.vstack([positions, positions + vector]), slack), 2)
+    _, first, second = np.intersect1d(shifted, own, return_indices=True)
+    return Shift(vector, first, second)
+
+
+def _slack(positions: Array, tolerance: float = TOLERANCE) -> float:
+    return float(tolerance * np.ptp(positions, axis=0).max() + 4 * EPS * np.abs(positions).max())

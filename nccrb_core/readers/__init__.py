@@ -1,0 +1,1 @@
+"""Sensor coordinates, read from files as people keep them."""

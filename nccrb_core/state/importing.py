@@ -1,0 +1,95 @@
+"""From a file of positions to a design, asking wherever the file leaves something open."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import AmbiguousFileError, InputError
+from ..geometry.earth import east_north_up, is_earth_centred
+from ..geometry.generators import check_count
+from ..readers.positions import parse_positions
+from ..readers.table import Choices, Positions
+from .design import UNIT_NAMES, Design
+from .edits import with_array
+from .parameters import COORDINATE
+
+# A file's unit, as a multiple of one that the editor has.
+CONVERSIONS = {
+    "µm": (0.001, "mm"),
+    "km": (1000, "m"),
+    "in": (25.4, "mm"),
+    "ft": (0.3048, "m"),
+    "wavelength": (2, "half_wavelength"),
+}
+FILE_UNITS = UNIT_NAMES | {"wavelength": "wavelengths", "in": "inches", "ft": "feet"}
+
+
+@dataclass(frozen=True)
+class Question:
+    option: str
+    text: str
+    choices: dict[str, str]
+    answer: str | None
+
+
+@dataclass
+class Reading:
+    """What has been understood so far. `design` is there once no question is open."""
+
+    answers: dict[str, str]
+    questions: list[Question] = field(default_factory=list)
+    found: Positions | None = None
+    design: Design | None = None
+
+    def ask(self, option: str, text: str, choices: dict[str, str]) -> str | None:
+        answer = self.answers.get(option)
+        self.questions.append(
+            Question(option, text, choices, answer if answer in choices else None)
+        )
+        return self.questions[-1].answer
+
+
+def interpret(data: bytes, answers: dict[str, str], design: Design) -> Reading:
+    reading, choices = Reading(answers), Choices()
+    while reading.found is None:
+        try:
+            reading.found = parse_positions(data, choices)
+        except AmbiguousFileError as doubt:
+            answer = reading.ask(doubt.option, doubt.question, doubt.choices)
+            if answer is None or getattr(choices, doubt.option) is not None:
+                return reading
+            choices = replace(choices, **{doubt.option: answer})
+    points, unit = reading.found.coordinates, reading.found.unit
+    check_count(len(points))
+    if np.abs(points).max() > COORDINATE.high:
+        raise InputError(COORDINATE.expectation)
+    if unit in (None, "m") and is_earth_centred(points):
+        frame = reading.ask(
+            "frame",
+            "These look like Earth-centred metres, whose x and y are not the ground plane.",
+            {"local": "turn them to east, north and up", "file": "keep the file’s axes"},
+        )
+        if frame is None:
+            return reading
+        if frame == "local":
+            points, unit = east_north_up(points), "m"
+    unit = unit or reading.ask("unit", "The file names no unit. Which is it?", FILE_UNITS)
+    points = _flattened(points, reading)
+    if unit and all(question.answer for question in reading.questions):
+        factor, unit = CONVERSIONS.get(unit, (1, unit))
+        reading.design = with_array(design, points * factor, unit=unit)
+    return reading
+
+
+def _flattened(points: Array, reading: Reading) -> Array:
+    """Without the last coordinates if they are constant: those would be modes with no extent."""
+    varies = np.ptp(points, axis=0) > 1e-12 * np.ptp(points, axis=0).max()
+    if len(varies) == 3 and varies[2]:
+        choices = {"project": "project onto the x-y plane", "keep": "keep z as a third mode"}
+        if not varies.all():
+            choices["upright"] = "use the axes that vary as x and y"
+        answer = reading.ask("z", "The sensors differ in z.", choices)
+        if answer != "project":
+            return points[:, varies] if answer == "upright" else points
+    return points[:, : 1 + varies[1:2].sum()]

@@ -1,0 +1,65 @@
+"""Lists and matrices of numbers as users type or paste them, and back."""
+
+import re
+import reprlib
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError
+from ..geometry.generators import GENERATORS, Setting
+from .parameters import COORDINATE, MAX_SAMPLES, Parameter
+
+
+def read_matrix(text: str, parameter: Parameter = COORDINATE) -> Array:
+    """Rows end at a line break or a semicolon; spaces or commas separate their numbers."""
+    rows = [_words(row) for row in re.split(r"[;\n]", text)]
+    rows = [row for row in rows if row]
+    for number, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"row {number + 1} has {len(row)} numbers, but row 1 has {len(rows[0])}"
+            )
+    return read_list(text, parameter).reshape(len(rows), -1)
+
+
+def read_list(text: str, parameter: Parameter = COORDINATE) -> Array:
+    words = _words(text)
+    if len(words) > MAX_SAMPLES:
+        raise InputError(f"a list may hold at most {MAX_SAMPLES:,} numbers")
+    if re.search(r"\d,\d", text) and re.search(r"\d[ \t]+[-−]?\d", text):
+        raise InputError("write decimals with a point: commas separate the numbers here")
+    return np.array([read_number(word, parameter) for word in words or [""]])
+
+
+def read_number(text: str, parameter: Parameter) -> float:
+    try:
+        return parameter.check(float(text.replace("−", "-")))
+    except ValueError:
+        raise InputError(f"{parameter.expectation}, not {reprlib.repr(text)}") from None
+
+
+def write_numbers(values: Array, row_break: str = "; ") -> str:
+    rows = np.atleast_2d(values).tolist()
+    return row_break.join(" ".join(f"{value + 0:.15g}" for value in row) for row in rows)
+
+
+def generate(name: str, texts: dict[str, str]) -> Array:
+    """A standard array from its typed settings."""
+    generator = GENERATORS[name]
+    return generator.build(*(_read(s, texts.get(s.parameter.name, "")) for s in generator.settings))
+
+
+def _read(setting: Setting, text: str) -> float | Array:
+    if np.ndim(setting.default) == 0:
+        return read_number(text, setting.parameter)
+    if np.ndim(setting.default) == 1:
+        return read_list(text, setting.parameter)
+    points = read_matrix(text, setting.parameter)
+    if points.shape[1] > 2:
+        raise InputError("give each point as x or as x y, with semicolons between the points")
+    return points
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;\[\]()]+", text)

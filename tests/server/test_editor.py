@@ -1,0 +1,193 @@
+import base64
+import csv
+import io
+import zlib
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from layouts.numbers import number
+from nccrb_core import Scenario, crb, nc_crb, read_positions
+from nccrb_core.geometry.angles import to_mu
+from nccrb_core.state.document import OPENING, from_link, read_document
+from nccrb_core.state.parameters import DESIGN_AXES
+from nccrb_core.studies.two_sources import Case
+from tests.oracles import ula
+from tests.server.documents import design, on_a_line
+
+
+@pytest.fixture
+def act(ask):
+    def run(document, name, /, **args):
+        reply = ask(document, page="editor", action={"name": name, "args": args})
+        return reply.get("refusal") or read_document(reply["state"])
+
+    return run
+
+
+def encoded(text):
+    return base64.b64encode(text.encode()).decode()
+
+
+def test_the_pair_opens_with_the_same_bounds(act):
+    pair = OPENING.explorer.pair.changed(reference="first", power_ratio=5, phase=-1)
+    scenario = act(OPENING.with_explorer(pair=pair), "edit_pair").editor.design.scenario()
+    for bound in (crb, nc_crb):
+        assert_allclose(bound(scenario).variances, bound(Case.of(pair).scenario()).variances)
+
+
+def test_millimetres_and_further_modes(see):
+    state = design(
+        positions=[[0], [50], [150]], unit="mm", frequency=3e9, speed=3e8, reference=[50],
+        modes=[{"kind": "time", "grid": [0, 2]}], mu=[[0, 1], [0.4, 0], [1, 2]], correlation=0,
+    )  # fmt: skip
+    positions = [[x, t] for x in (-1, 0, 2) for t in (0, 2)]
+    expected = Scenario(
+        positions, state.editor.design.mu, np.radians([0, 70, 30]), np.eye(3), 50, 0.1
+    )
+    assert see(state, "editor")["nc_crb.value"][0] == number(nc_crb(expected).rmse, "rad")
+
+
+def test_a_change_of_unit_keeps_the_bounds(act):
+    state = design(reference=[1, 2])
+    converted = act(state, "set_unit", value="mm").editor.design
+    assert converted.positions[0][1] == pytest.approx(-62.4567621)
+    assert nc_crb(converted.scenario()).rmse == pytest.approx(
+        nc_crb(state.editor.design.scenario()).rmse
+    )
+
+
+@pytest.mark.parametrize("axis", DESIGN_AXES)
+def test_a_curve_holds_what_a_click_on_it_gives(ask, act, axis):
+    state = OPENING.with_editor(axis=axis, unit="rad")
+    rows = list(csv.reader(io.StringIO(ask(state, "export", name="design_curves_csv")["text"])))
+    value, *rmse = map(float, rows[70][:3])
+    scenario = act(state, "move_along", value=value).editor.design.scenario()
+    assert rmse == pytest.approx([crb(scenario).rmse, nc_crb(scenario).rmse], rel=1e-6)
+
+
+def test_what_is_identifiable_keeps_its_value(see):
+    view = see(
+        design(
+            positions=np.pad(ula(6), ((0, 0), (0, 1))).tolist(), mu=[[0, 1], [1, 1], [2, 0]]
+        ).with_editor(unit="rad"),
+        "editor",
+    )
+    assert [row[1] == "∞" for row in view["table"]["rows"]] == [0, 1, 0, 1, 0, 1, 1]
+    assert view["table"]["notes"] == ["The sensors lie on a line."]
+    assert None not in view["rmse"]["traces"][0]["y"]
+
+
+def test_more_sources_than_sensors(see):
+    view = see(on_a_line(ula(3), [[-1], [0], [1]]), "editor")
+    assert (view["crb.value"], view["gain.value"]) == ("∞", ["∞"])
+    assert "3 sensors separate at most 2 arbitrary sources" in view["crb.detail"]
+
+
+def test_warnings(see):
+    source = to_mu(np.array([[40.0]]))
+    assert (
+        "grating lobe (0.00 dB) at θ = −21°"
+        in see(on_a_line(2 * ula(8), source), "editor")["lobes"]
+    )
+    assert see(on_a_line(ula(8), source), "editor")["lobes"] == ""
+    assert "exceeds its separation" in see(on_a_line(ula(8), [[0], [0.01]]), "editor")["cautions"]
+    assert "fewer than 3 snapshots" in see(design(snapshots=2), "editor")["cautions"]
+
+
+def test_ellipses_are_the_bounds_own(see):
+    first, second, turn = see(OPENING, "editor")["ellipses"][1]["axes"][0]
+    cos, sin = np.cos(np.radians(turn)), np.sin(np.radians(turn))
+    axes = np.array([[cos, -sin], [sin, cos]]) * [first, second]
+    assert_allclose(axes @ axes.T, crb(OPENING.editor.design.scenario()).matrix[:2, :2])
+
+
+def test_the_table_gives_the_change_from_the_pinned_design(see):
+    view = see(design(snapshots=200).with_editor(pinned=OPENING.editor.design), "editor")
+    assert all(row[2].endswith("\n−50.0 %") for row in view["table"]["rows"])
+
+
+def test_a_bad_matrix_gets_an_offer(ask, act):
+    text = "1 1 0\n1 1 1\n0 1 1"
+    reply = ask(OPENING, page="editor", action={"name": "set_correlations", "args": {"text": text}})
+    assert "no correlation matrix" in reply["refusal"]
+    assert "nearest" in reply["offer"]
+    repaired = act(OPENING, "set_correlations", text=text, repair=True).editor.design
+    assert repaired.correlation[0][1] == pytest.approx(0.7607, abs=1e-4)
+
+
+def test_mirroring_adds_the_missing_images(act):
+    mirrored = act(on_a_line([[0], [1], [5]], [[0]]), "mirror_sensors", indices=[])
+    assert mirrored.editor.design.points.ravel().tolist() == [0, 1, 5, 4, 3, -1]
+
+
+def test_exports_agree_for_sources_on_x_and_y(ask, act, tmp_path, capsys):
+    state = act(OPENING, "set_unit", value="mm")
+    for source, azimuth in enumerate((0, 90)):
+        state = act(state, "set_angle", source=source, which=1, value=azimuth)
+    rows = csv.DictReader(io.StringIO(ask(state, "export", name="results_csv")["text"]))
+    cells = {(row["source"], row["parameter"]): row for row in rows}
+    assert [
+        float(cells[key]["value"]) for key in (("1", "mu y"), ("2", "mu x"), ("2", "azimuth"))
+    ] == [0, 0, 90]
+    assert float(cells["1", "mu x"]["value"]) == pytest.approx(np.pi * np.sin(np.radians(20)))
+    exec(ask(state, "export", name="design_python")["text"], {})
+    assert cells["all", "mu"]["NC CRB RMSE"] in capsys.readouterr().out
+    (tmp_path / "a.csv").write_text(ask(state, "export", name="positions_csv")["text"], newline="")
+    found = read_positions(tmp_path / "a.csv")
+    assert (found.coordinates.tolist(), found.unit) == (state.editor.design.points.tolist(), "mm")
+
+
+@pytest.mark.parametrize(
+    ("text", "answers", "second"),
+    [
+        ("0 0\n3 0\n9 0\n4 0", {"unit": "wavelength"}, (6,)),
+        ("x,y,z (cm)\n0,0,0\n1,2,3", {"z": "project"}, (1, 2)),
+        ("x,y,z (in)\n0,0,0\n1,2,4", {"z": "keep"}, (25.4, 50.8, 101.6)),
+        ("x,y,z (m)\n0,5,0\n1,5,3", {"z": "upright"}, (1, 3)),
+        ("X,Y,Z\n6378137,-5,-2\n6378137,5,2", {"frame": "local"}, (5, 2)),
+    ],
+)
+def test_the_preview_asks_before_anything_is_replaced(ask, act, text, answers, second):
+    preview = ask(OPENING, "preview", data=encoded(text), answers={})
+    assert ([q["option"] for q in preview["questions"]], preview["ready"]) == (list(answers), False)
+    assert (
+        "answer the questions" in act(OPENING, "open_file", data=encoded(text), answers={}).lower()
+    )
+    opened = act(OPENING, "open_file", data=encoded(text), answers=answers)
+    assert opened.editor.design.positions[1] == pytest.approx(second)
+
+
+def test_the_largest_array_goes_through_link_and_file(ask, act):
+    state = design(
+        positions=np.random.default_rng(0).normal(size=(4096, 2)).tolist(),
+        modes=[{"kind": "time", "grid": [*range(16)]}],
+        mu=[[0, 1, 2], [1, 0, 2], [1, 1, 1]],
+    )
+    reply = ask(state, page="editor", dragging=True)
+    assert "results" in reply["view"]["pending"]
+    assert from_link(ask(state, page="editor")["link"]) == state
+    text = ask(state, "export", name="scenario_json")["text"]
+    assert act(OPENING, "open_file", data=encoded(text), answers={}) == state
+    assert "65,536" in act(state, "set_uniform_grid", index=0, samples=17, spacing=1)
+    assert "4,096" in act(state, "mirror_sensors", indices=[0])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"version":1', '"version":2', "newer nccrb"),
+        ('"snr":10.0', '"snr":"loud"', "editor.design.snr"),
+        ('"editor":{', '"editor":', "the JSON breaks at line 1"),
+        ('"nccrb"', '"other"', "not an nccrb scenario"),
+    ],
+)
+def test_a_damaged_file_names_the_cause(act, old, new, words):
+    data = encoded(OPENING.model_dump_json().replace(old, new))
+    assert words in act(OPENING, "open_file", data=data, answers={})
+
+
+def test_a_link_that_expands_is_refused(act):
+    link = base64.urlsafe_b64encode(zlib.compress(b" " * 100_000_000, 1)).decode()
+    assert "more than 4 MB" in act(OPENING, "open_link", link=link)
