@@ -12,6 +12,7 @@ from nccrb_core.state import edits, typed
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import Design, LengthUnit
 from nccrb_core.state.document import OPENING, Document, from_json, from_link, is_json
+from nccrb_core.state.editor import Editor
 from nccrb_core.state.importing import interpret
 from nccrb_core.state.model import one_of, plain_errors
 from nccrb_core.studies.design_sweeps import moved_to
@@ -73,6 +74,12 @@ def open_file(document: Document, data: Base64Bytes, answers: dict[str, str]) ->
 def edit_pair(document: Document) -> Document:
     design = edits.from_pair(document.explorer.pair, document.editor.design)
     return document.with_editor(design=design, unit=document.explorer.unit, snap_step=0.5)
+
+
+@action
+def open_lesson(document: Document) -> Document:
+    state = document.lessons.state
+    return document.changed(**{"editor" if isinstance(state, Editor) else "explorer": state})
 
 
 @action

@@ -8,6 +8,7 @@ from nccrb_core.state.document import Document
 from nccrb_core.studies import lobes
 from nccrb_core.studies.accuracy import Study, point_seconds
 from nccrb_core.studies.design_sweeps import sweep_plan
+from nccrb_core.studies.experiments import signature
 
 
 def parts(document: Document, budget: Budget) -> Parts:
@@ -23,7 +24,7 @@ def parts(document: Document, budget: Budget) -> Parts:
         }
 
     return {
-        "tables": Part(0, lambda: setup.tables(editor)),
+        "tables": Part(0, lambda: setup.tables(editor) | {"signature": signature(editor)}),
         "results": Part(sum(map(point_seconds, designs)), read_outs),
         "curves": Part(
             sum(sweep_plan(each, editor.axis, editor.kinds)[1] for each in designs),

@@ -9,9 +9,10 @@ from flask import Blueprint, Response, request
 from pydantic import Base64Bytes, BeforeValidator
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from callbacks import editor, explorer
+from callbacks import editor, explorer, lessons
 from callbacks.actions import ACTIONS, refusing
 from callbacks.exports import EXPORTS
+from callbacks.jobs import JOBS
 from callbacks.parts import DRAG_SECONDS, PART_SECONDS, REST_SECONDS, Parts, assemble
 from layouts.editor import preview
 from layouts.numbers import sentence
@@ -25,6 +26,7 @@ MAX_REQUEST_BYTES = 8_000_000
 VIEWS: dict[str, Callable[[Document, Budget], Parts]] = {
     "explorer": explorer.parts,
     "editor": editor.parts,
+    "lessons": lessons.parts,
 }
 
 api = Blueprint("api", __name__, url_prefix="/api")
@@ -50,6 +52,11 @@ class ViewRequest(PageRequest):
 
 class PartRequest(PageRequest):
     name: str
+
+
+class JobRequest(PageRequest):
+    name: Annotated[str, one_of(JOBS)]
+    memory: dict[str, Any]
 
 
 class FileRequest(StateRequest):
@@ -85,6 +92,13 @@ def part() -> Response:
     if asked.name not in parts:
         raise InputError("this view has no such part")
     return _json({"view": parts[asked.name].build()})
+
+
+@api.post("/job")
+def job() -> Response:
+    asked = _parse(JobRequest)
+    with plain_errors():
+        return _json(JOBS[asked.name](asked.state, asked.page, asked.memory))
 
 
 @api.post("/preview")

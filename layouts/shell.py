@@ -5,10 +5,15 @@ from dash.development.base_component import Component
 
 from layouts.editor import page as editor
 from layouts.explorer import page as explorer
-from layouts.widgets import Widget
+from layouts.lessons import page as lessons
+from layouts.widgets import Widget, labelled
 from nccrb_core.state.document import OPENING
 
-PAGES = {"explorer": ("Two sources", explorer.page), "editor": ("Array editor", editor.page)}
+PAGES = {
+    "explorer": ("Two sources", explorer.page),
+    "editor": ("Array editor", editor.page),
+    "lessons": ("Lessons", lessons.page),
+}
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -23,7 +28,7 @@ def shell() -> Component:
         [
             html.H1("nccrb"),
             html.P("How accurate can this array be?"),
-            html.Nav(links),
+            html.Nav(links, **labelled("Pages")),
             Widget("ThemeButton"),
         ]
     )

@@ -4,7 +4,7 @@ A control names its place in the state document with a dotted `path`. A display 
 of the server's view that it shows.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 from dash.development.base_component import Component
@@ -27,6 +27,10 @@ def limits(parameter: Parameter) -> dict[str, Any]:
     return vars(parameter) | {"label": parameter.label, "expectation": parameter.expectation}
 
 
+def labelled(label: str) -> dict[str, Any]:
+    return {"aria-label": label}
+
+
 def slider(path: str, parameter: Parameter, children: Any = None, **props: Any) -> Widget:
     return Widget("Slider", children, path=path, parameter=limits(parameter), **props)
 
@@ -44,9 +48,16 @@ def toggle(path: str, label: str, **props: Any) -> Widget:
     return Widget("Toggle", path=path, label=label, **props)
 
 
-def action(label: str, name: str, hint: str | None = None, **arguments: Any) -> Widget:
-    """A button that runs one of callbacks/actions.py on the state."""
-    return Widget("ActionButton", label=label, name=name, hint=hint, args=arguments)
+def action(
+    label: str, name: str, hint: str | None = None, then: str | None = None, **arguments: Any
+) -> Widget:
+    """A button that runs one of callbacks/actions.py on the state, and `then` opens a page."""
+    return Widget("ActionButton", label=label, name=name, hint=hint, then=then, args=arguments)
+
+
+def job(name: str, label: str, **props: Any) -> Widget:
+    """The button and progress of one of callbacks/jobs.py."""
+    return Widget("Job", name=name, label=label, **props)
 
 
 def slot(name: str) -> Widget:
@@ -100,8 +111,32 @@ def bound_tiles() -> list[Component]:
     ]
 
 
-def both_plots() -> Component:
-    return part("curves", [card(plot("rmse")), card(plot("gain"))], "plots curves")
+def panel(label: str, *children: Any) -> Component:
+    return html.Section(list(children), className="card stack sheet", tabIndex=0, **labelled(label))
+
+
+def plot_card(name: str, of_part: str = "curves") -> Component:
+    return card(part(of_part, plot(name), "fill"))
+
+
+class Tab(NamedTuple):
+    label: str
+    controls: list[Component]
+    cards: list[Component]
+
+
+def tabs(page: str, views: dict[str, Tab]) -> list[Component]:
+    """A toolbar that chooses among a page's views, and the chosen view's cards."""
+    path = f"{page}.view"
+    buttons = [
+        Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
+    ]
+    controls = [when(path, tab.controls, equals=name) for name, tab in views.items()]
+    cards = [when(path, tab.cards, equals=name) for name, tab in views.items()]
+    return [
+        row(html.Div(buttons, className="segments"), *controls),
+        html.Div(cards, className="plots views"),
+    ]
 
 
 def pin_buttons(page: str) -> list[Component]:

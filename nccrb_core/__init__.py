@@ -7,8 +7,12 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 from . import closed_forms
-from .bounds.general import Bound, crb, nc_crb, nc_gain
+from .bounds.general import Bound, crb, nc_crb, nc_gain, stochastic_crb, stochastic_nc_crb
 from .errors import AmbiguousFileError, InputError, PrecisionError
+from .estimation.esprit import esprit
+from .estimation.first_order import esprit_gain, esprit_mse
+from .estimation.likelihood import maximum_likelihood
+from .estimation.monte_carlo import Simulation, simulate
 from .readers.positions import read_positions
 from .readers.table import Positions
 from .scenario import Scenario
@@ -20,9 +24,17 @@ __all__ = [
     "Positions",
     "PrecisionError",
     "Scenario",
+    "Simulation",
     "closed_forms",
     "crb",
+    "esprit",
+    "esprit_gain",
+    "esprit_mse",
+    "maximum_likelihood",
     "nc_crb",
     "nc_gain",
     "read_positions",
+    "simulate",
+    "stochastic_crb",
+    "stochastic_nc_crb",
 ]

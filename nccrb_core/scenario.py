@@ -108,6 +108,13 @@ def steering(positions: Array, mu: Array, phases: Array | None = None) -> Array:
     return np.exp(1j * (angle if phases is None else angle + phases[..., None, :]))
 
 
+def nearest_distances(mu: Array) -> Array:
+    """Each source's distance in μ from its nearest neighbour; inf for a lone source."""
+    distances = np.linalg.norm(mu[:, None] - mu, axis=-1)
+    np.fill_diagonal(distances, np.inf)
+    return np.asarray(distances.min(axis=1))
+
+
 def correlation_of(covariance: Array) -> Array:
     """The covariance scaled to a unit diagonal. A source without power keeps its zeros."""
     amplitude = np.sqrt(diagonal(covariance))

@@ -96,3 +96,28 @@ def printed_bounds(positions, mu, phases, covariance, snapshots, noise):
     )
     scale = noise / (2 * snapshots)
     return scale * inv(arbitrary), scale * inv(noncircular)
+
+
+def gaussian_fisher(positions, mu, phases, covariance, snapshots, noise, noncircular):
+    """Stochastic variances by the Slepian-Bangs formula, differentiating the covariance of
+    [Re x; Im x] with respect to μ, the symbols' covariance and σ²."""
+    d = len(mu)
+    b = np.exp(1j * (positions @ mu.T + phases))
+
+    def real(matrix):
+        return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+
+    signals = np.kron(np.diag([1, 0]) if noncircular else np.eye(2) / 2, covariance)
+    columns, slopes = real(b), []
+    for i, r in np.ndindex(mu.shape):
+        slopes.append(real(1j * positions[:, [r]] * b * np.eye(d)[i]) @ signals @ columns.T)
+    for i, j in itertools.product(range(2 * d), repeat=2):
+        unit = np.outer(np.eye(2 * d)[i], np.eye(2 * d)[j])
+        if not noncircular:
+            unit = unit + real(1j * np.eye(d)) @ unit @ real(1j * np.eye(d)).T
+        slopes.append(columns @ unit @ columns.T)
+    slopes.append(np.eye(len(columns)))
+    inverse = np.linalg.inv(columns @ signals @ columns.T + noise / 2 * np.eye(len(columns)))
+    whitened = [inverse @ (slope + slope.T) for slope in slopes]
+    fisher = snapshots / 2 * np.einsum("aij,bji->ab", whitened, whitened)
+    return np.diag(np.linalg.pinv(fisher, 1e-12, hermitian=True))[: mu.size].reshape(mu.shape)

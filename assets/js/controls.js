@@ -143,9 +143,12 @@ export function SetButton({ path, value, label }) {
   return h("button", { "aria-pressed": useValue(path) === value, onClick: () => edit(path, value) }, label);
 }
 
-export function Toggle({ path, label }) {
-  const checked = useValue(path);
-  const onChange = () => edit(path, !checked);
+/** A flag, or with `member` whether a list holds that value. */
+export function Toggle({ path, label, member }) {
+  const value = useValue(path);
+  const checked = member ? value.includes(member) : value;
+  const without = () => value.filter((each) => each !== member);
+  const onChange = () => edit(path, member ? (checked ? without() : [...value, member]) : !checked);
   return h("label", { className: "toggle" }, h("input", { type: "checkbox", checked, onChange }), label);
 }
 

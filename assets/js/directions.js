@@ -3,6 +3,7 @@
 import { Axes, scale, useClip, useSize } from "./axes.js";
 import { ARROWS, useDrag } from "./gestures.js";
 import { BAR_EMS, ColourBar, HeatImage } from "./heat.js";
+import { useJobView } from "./jobs.js";
 import { heading } from "./legend.js";
 import { edit, setDragging } from "./live.js";
 import { dotsPath, linePath, nearestMark } from "./marks.js";
@@ -46,6 +47,7 @@ function Sky({ size, mu, planar }) {
   const faded = { backdrop: usePending("backdrop"), results: usePending("results") };
   const factor = useHeld(magnification(ellipses));
   const reach = useHeld(1.1 * Math.max(PI, ...mu.flatMap((each) => each.slice(0, 1 + planar).map(Math.abs))));
+  const simulated = useJobView("simulate");
   const note = { name: `1σ, magnified ${written(factor)}×`, style: "remark" };
   const [head, top] = heading(null, [...ellipses, note], size);
   const frame = [3.8 * em, width - (planar ? BAR_EMS : 0.6) * em, height - 3.2 * em, top + (planar ? 0 : em)];
@@ -110,6 +112,9 @@ function Sky({ size, mu, planar }) {
     h(
       "g",
       { className: faded.results ? "pending" : "live", ...clipped },
+      simulated?.clouds.map(({ style, errors }, key) =>
+        h(Cloud, { key, className: `cloud ${style} ${simulated.outdated ? "outdated" : ""}`, errors, marks, perRad }),
+      ),
       ellipses.map(({ style, axes }) =>
         axes.map((each, key) => marks[key] && h(Ellipse, { key, style, at: marks[key], axes: each, perRad, planar })),
       ),
@@ -128,6 +133,17 @@ function Sky({ size, mu, planar }) {
 
 function Disc({ heat, x, y, em }) {
   return h("g", null, h(HeatImage, { heat, x, y }), h(ColourBar, { bar: heat.bar, x, y, em }));
+}
+
+/** Estimates, magnified like the ellipses. On a line, the trials are stacked to tell them apart. */
+function Cloud({ className, errors, marks, perRad }) {
+  const dots = errors.flatMap((trial, t) =>
+    trial.slice(0, marks.length).map(([dx, dy], i) => [
+      marks[i][0] + dx * perRad,
+      marks[i][1] - (dy === undefined ? (t % 21) - 10 : dy * perRad),
+    ]),
+  );
+  return h("path", { className, d: dotsPath(dots, 1.3) });
 }
 
 /** An infinite axis runs off the plot. On a line the ellipse is an error bar. */

@@ -5,7 +5,7 @@ import { linePath } from "./marks.js";
 import { h, usePending, useSlot, useState, useValue } from "./store.js";
 
 /** Dash components, as the server serialises them, without the round through Dash's own store. */
-function render(node, key) {
+export function render(node, key) {
   if (node === null || typeof node !== "object") return node;
   if (Array.isArray(node)) return node.map(render);
   const { children, ...props } = node.props;

@@ -31,7 +31,7 @@ export function heading(title, traces, { width, em }) {
     const transform = `translate(${left} ${top})`;
     left += length + 0.9 * em;
     const sample = shape
-      ? h("path", { className: "mark", d: dotsPath([[0.9 * em, -0.35 * em]], 0.3 * em, shape) })
+      ? h("path", { className: `mark ${shape}`, d: dotsPath([[0.9 * em, -0.35 * em]], 0.3 * em, shape) })
       : h("path", { className: "line", d: `M${style === "closed" ? em : 0} ${-0.35 * em}H${1.8 * em}` });
     return h("g", { key: name, className: style, transform }, sample, h("text", { x: 2.2 * em }, name));
   });

@@ -7,6 +7,7 @@ import { Directions } from "./directions.js";
 import { Part, Slot, Sparkline, Swatch, Tabs, When } from "./displays.js";
 import { ExportMenu } from "./export.js";
 import { GeneratorForm, TextArea } from "./forms.js";
+import { Job, JobResult } from "./jobs.js";
 import { OpenDialog } from "./open.js";
 import { Plot } from "./plot.js";
 import { Sketch } from "./sketch.js";
@@ -15,6 +16,6 @@ import { ThemeButton } from "./theme.js";
 
 window.nccrb = {
   ActionButton, App, ArrayCanvas, Choice, Directions, EditTable, ExportMenu, Field, GeneratorForm,
-  Notices, OpenDialog, Page, PageLink, Part, Plot, SetButton, Sketch, Slider, Slot, Sparkline,
+  Job, JobResult, Notices, OpenDialog, Page, PageLink, Part, Plot, SetButton, Sketch, Slider, Slot, Sparkline,
   Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, When,
 };

@@ -25,6 +25,8 @@ export function linePath(xs, ys, toX, toY) {
 const OUTLINES = {
   circle: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
   square: (r) => `m${-r} ${-r}h${2 * r}v${2 * r}h${-2 * r}z`,
+  speck: (r) => OUTLINES.circle(0.65 * r),
+  dash: (r) => `m${-1.8 * r} -0.6h${3.6 * r}v1.2h${-3.6 * r}z`,
   diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
 };
 

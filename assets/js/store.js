@@ -9,6 +9,7 @@ export const store = {
   views: {}, // the server's last answer for each page
   messages: {}, // refusals, by the control that caused them; "page" for the rest
   offers: {}, // repairs that the server offered with a refusal
+  jobs: {}, // by page and name
   selection: [], // sensors
   canUndo: false,
   canRedo: false,

@@ -7,15 +7,16 @@ import { h, update, useId, useSlot, useState, useValue } from "./store.js";
 const ROWS_A_PAGE = 32;
 
 export function Table({ slot, table }) {
-  const { label, head, rows, notes = [] } = useSlot(slot) ?? table ?? {};
+  const { label, head, rows, notes = [], help } = useSlot(slot) ?? table ?? {};
   if (!rows) return null;
   const row = ([name, ...cells], key) =>
     h("tr", { key }, h("th", { scope: "row" }, name), cells.map((cell, i) => h("td", { key: i }, cell)));
   return h(
     "div",
     { className: "scroller", tabIndex: 0, role: "region", "aria-label": label, "data-table": slot },
-    h("table", null, h("caption", null, label), headOf(head), h("tbody", null, rows.map(row))),
+    rows.length > 0 && h("table", null, h("caption", null, label), headOf(head), h("tbody", null, rows.map(row))),
     notes.map((note) => h("p", { key: note, className: "caution" }, note)),
+    help && rows.length > 0 && h("p", { className: "help" }, help),
   );
 }
 

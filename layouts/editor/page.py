@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 from layouts import widgets as w
 from layouts.editor.setup import DESIGN, generator_form
 from layouts.figures import UNITS
+from layouts.views import curve_tabs
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import UNIT_NAMES
 from nccrb_core.state.document import MAX_DOCUMENT_BYTES
@@ -41,8 +42,7 @@ def page() -> list[Component]:
     results = [
         w.part("results", w.bound_tiles(), "tiles"),
         html.Div(drawings, className="plots"),
-        _toolbar(),
-        w.both_plots(),
+        *_views(),
     ]
     return [
         html.Div(
@@ -123,6 +123,5 @@ def _directions() -> Component:
     return w.Widget("Directions", w.choice("editor.unit", "Unit", UNITS, quiet=True))
 
 
-def _toolbar() -> Component:
-    axes = {name: each.caption for name, each in p.DESIGN_AXES.items()}
-    return w.row(w.choice("editor.axis", "Plot against", axes))
+def _views() -> list[Component]:
+    return w.tabs("editor", curve_tabs("editor", p.DESIGN_AXES))

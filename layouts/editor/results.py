@@ -13,9 +13,8 @@ from nccrb_core.geometry.angles import to_angles
 from nccrb_core.geometry.beam import Lobe
 from nccrb_core.scenario import rank_of
 from nccrb_core.state.design import Design
-from nccrb_core.state.explorer import AngleUnit
+from nccrb_core.state.plots import AngleUnit
 from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.design_sweeps import separations
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
@@ -109,7 +108,7 @@ def _cautions(study: Study) -> list[str]:
     for kind, name in zip(DETERMINISTIC[::-1], ("NC CRB", "CRB"), strict=True):
         deviations = np.sqrt(study.bounds[kind].terms("rad"))
         errors = np.hypot.reduce(np.where(np.isfinite(deviations), deviations, 0), axis=1)
-        if (beyond := np.flatnonzero(errors > separations(design))).size:
+        if (beyond := np.flatnonzero(errors > design.separations)).size:
             cautions.append(
                 f"The {name} of source {beyond[0] + 1} exceeds its separation from the next one: "
                 "they are not resolved."

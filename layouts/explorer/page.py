@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.figures import UNITS
+from layouts.views import curve_tabs
 from nccrb_core.state import parameters as p
 
 SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
@@ -13,7 +14,7 @@ SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
 def page() -> list[Component]:
     primary = [_slider(each) for each in p.PAIR_PARAMETERS.values() if each not in SECONDARY]
     secondary = html.Div([_slider(each) for each in SECONDARY], className="secondary")
-    results = [_read_outs(), _why(), _toolbar(), w.both_plots()]
+    results = [_read_outs(), _why(), *_views(), _toolbar()]
     return [
         html.Div(
             [
@@ -43,19 +44,20 @@ def _why() -> Component:
     return w.card(html.Div(text), w.Widget("Sketch", slot="sketch"), style="why live")
 
 
+def _views() -> list[Component]:
+    closed_forms = w.toggle("explorer.closed_forms", "Closed forms")
+    return w.tabs("explorer", curve_tabs("explorer", p.PAIR_PARAMETERS, closed_forms))
+
+
 def _toolbar() -> Component:
-    axes = {name: each.caption for name, each in p.PAIR_PARAMETERS.items()}
     return w.row(
-        w.choice("explorer.axis", "Plot against", axes),
-        w.choice("explorer.unit", "Unit", UNITS, quiet=True),
-        w.toggle("explorer.closed_forms", "Closed forms"),
+        w.choice("explorer.unit", "Plot the RMSE in", UNITS),
         html.Span(className="spacer"),
-        w.Widget(
-            "ActionButton", label="Open in the editor", name="edit_pair", args={}, then="editor"
-        ),
+        w.action("Open in the editor", "edit_pair", then="editor"),
         *w.pin_buttons("explorer"),
         w.export_menu(
             {"sweep_csv": "Curves (CSV)", "pair_python": "Python snippet"},
             {"rmse": "RMSE plot", "gain": "Gain plot"},
         ),
+        style="last",
     )

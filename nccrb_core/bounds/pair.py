@@ -125,8 +125,38 @@ class Pair:
                 + 1 / (differences + bonus / (m.even * minus + m.odd * plus)),
             }
 
+    def _stochastic_variances(self, noncircular: bool) -> tuple[Array, Array]:
+        """From U = (R G R + det R det G · R) / det(I + R G), with G = EᴴE and R in units of σ²."""
+        m, rho, (first, second), (cos, sin) = (
+            self.moments,
+            self.correlation,
+            self.snr,
+            self.half_turn,
+        )
+        cross, det_r = rho * np.sqrt(first * second), first * second * (1 - rho) * (1 + rho)
+        cos_phase, sin_phase = cos - sin, 2 * np.sqrt(cos * sin)
+        # Re G = a·(1, 1)(1, 1)ᵀ + b·(1, −1)(1, −1)ᵀ
+        a = (m.even * cos + m.odd * sin) * (1 + noncircular)
+        b = (m.even * sin + m.odd * cos) * (1 + noncircular)
+        both = det_r * 4 * (a * b if noncircular else m.even * m.odd)
+        total = 1 + both + a * (first + second + 2 * cross) + b * (first + second - 2 * cross)
+        u1, u2 = (a * (p + cross) ** 2 + b * (p - cross) ** 2 + both * p for p in self.snr)
+        real = a * (first + cross) * (second + cross) - b * (first - cross) * (second - cross)
+        imaginary = 0 if noncircular else det_r * (m.even - m.odd) * sin_phase
+        twist = (real + both * cross) * sin_phase - imaginary * cos_phase
+        determinant = 4 * m.odd_rest * m.even_rest * u1 * u2
+        determinant = determinant + (m.odd_rest - m.even_rest) ** 2 * (
+            det_r * both * total + twist**2
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            common = (m.odd_rest + m.even_rest) * total / (2 * self.snapshots * determinant)
+            common = np.where(determinant > 0, common, np.inf)
+        return common * u2, common * u1
+
     def variances(self, kind: Kind) -> tuple[Array, Array]:
         """Each source's variance in rad²."""
+        if kind.stochastic:
+            return self._stochastic_variances(kind is Kind.STOCHASTIC_NC_CRB)
         common = self._unit_traces[kind] / (4 * self.snapshots)
         return common / self.snr[0], common / self.snr[1]
 

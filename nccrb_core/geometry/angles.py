@@ -41,6 +41,14 @@ def direction_variance(mu: Array, covariance: Array) -> Array:
     return np.asarray(_arc_variances(mu, covariance).sum(axis=-1))
 
 
+def squared_angle_between(mu: Array, other: Array) -> Array:
+    """In deg². A μ beyond the horizon stands for the nearest direction on it."""
+    ends = [np.concatenate([m, np.nan_to_num(_height(m))], axis=-1) for m in (mu, other)]
+    first, second = (end / np.linalg.norm(end, axis=-1, keepdims=True) for end in ends)
+    chord = np.linalg.norm(first - second, axis=-1)
+    return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1))) ** 2)
+
+
 def _arc_variances(mu: Array, covariance: Array) -> Array:
     """The Jacobian, as a turn to radial and tangential axes and a scale for each."""
     height = _height(mu)

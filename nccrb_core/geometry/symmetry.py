@@ -1,6 +1,7 @@
 """The regularities of an array (M, R), found from its positions in any order."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -48,7 +49,12 @@ def is_collinear(positions: Array) -> bool:
 
 def shift_invariances(positions: Array) -> list[Shift] | None:
     """One shift per mode, each pairing as many sensors as it can, that together pair them all."""
-    sensors, modes = positions.shape
+    return _shifts(positions.astype(float).tobytes(), *positions.shape)
+
+
+@lru_cache(maxsize=16)  # a simulation asks about the same array again and again
+def _shifts(coordinates: bytes, sensors: int, modes: int) -> list[Shift] | None:
+    positions = np.frombuffer(coordinates).reshape(sensors, modes)
     slack = _slack(positions)
     anchors = positions[:: max(1, sensors // max(16, _PAIRS_EXAMINED // sensors)) | 1]
     steps = (positions[None] - anchors[:, None]).reshape(-1, modes)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
 from ..geometry.generators import outer_grid
-from ..scenario import Scenario
+from ..scenario import Scenario, nearest_distances
 from . import parameters as p
 from .model import Model, at_most, either, one_of
 
@@ -116,6 +116,10 @@ class Design(Model):
 
     def half_wavelength_in(self, unit: str) -> float:
         return self.speed / self.frequency / 2 / METRES[unit] if unit in METRES else 1.0
+
+    @property
+    def separations(self) -> Array:
+        return nearest_distances(np.array(self.mu))
 
     @property
     def correlation_matrix(self) -> Array:

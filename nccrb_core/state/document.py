@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..readers.text import decode
 from .editor import OPENING_DESIGN, Editor
 from .explorer import OPENING_PAIR, Explorer
+from .lessons import Lessons
 from .model import Model, plain_errors
 
 VERSION = 1
@@ -24,6 +25,16 @@ class Document(Model):
     version: Literal[1] = 1
     explorer: Explorer
     editor: Editor
+    lessons: Lessons = Lessons()
+
+    def shown_on(self, page: str) -> Explorer | Editor:
+        return (
+            self.lessons.state
+            if page == "lessons"
+            else self.editor
+            if page == "editor"
+            else self.explorer
+        )
 
     def with_explorer(self, **changes: Any) -> "Document":
         return self.changed(explorer=self.explorer.changed(**changes))

@@ -1,6 +1,6 @@
 """The state of the array editor."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, StrictBool
@@ -9,8 +9,8 @@ from ..geometry.angles import to_mu
 from ..geometry.generators import line, separable
 from . import parameters as p
 from .design import SPEED_OF_LIGHT, Design
-from .explorer import AngleUnit, Plots
 from .model import one_of
+from .plots import AngleUnit, Plots
 
 OPENING_DESIGN = Design(
     positions=separable(line(4, 1), line(3, 1)).tolist(),
@@ -33,6 +33,7 @@ class Editor(Plots):
     pinned: Design | None = None
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
+    view: Literal["curves", "simulate"] = "curves"
     source: Annotated[int, Field(strict=True, ge=0, lt=p.MAX_SOURCES)] = 0
     snap: StrictBool = False
     snap_step: Annotated[float, p.SNAP_STEP] = 0.5

@@ -5,12 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
-from ..bounds.kinds import DETERMINISTIC, STOCHASTIC, Kind
 from . import parameters as p
 from .model import Model, either, one_of
+from .plots import AngleUnit, Plots
 
 PairParameter = Annotated[str, one_of(p.PAIR_PARAMETERS)]
-AngleUnit = Literal["rad", "deg"]
 
 
 class PairSettings(Model):
@@ -41,19 +40,10 @@ OPENING_PAIR = PairSettings(
 )
 
 
-class Plots(Model):
-    """What the plots of either page show."""
-
-    stochastic: StrictBool = False
-
-    @property
-    def kinds(self) -> tuple[Kind, ...]:
-        return DETERMINISTIC + STOCHASTIC if self.stochastic else DETERMINISTIC
-
-
 class Explorer(Plots):
     pair: PairSettings
     pinned: PairSettings | None = None
     axis: PairParameter = "separation"
     unit: AngleUnit = "rad"
     closed_forms: StrictBool = True
+    view: Literal["curves", "simulate"] = "curves"

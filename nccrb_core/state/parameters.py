@@ -133,6 +133,7 @@ POWER = Parameter("power", "", "Power", "dB", -100, 100)
 ROTATION = Parameter("rotation", "φ", "Rotation phase", "°", -720, 720)
 SAMPLES = Parameter("samples", "", "Samples", "", 1, MAX_SAMPLES, integer=True)
 SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
+TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)
 SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
 
 PHASE_SPREAD = Parameter("phase_spread", "", "Phase spread", "°", 0, 360, 1)

@@ -12,7 +12,7 @@ from ..checks import Array
 from ..geometry.angles import angle_variances, direction_variance
 from ..scenario import Scenario
 from ..state.design import Design
-from ..state.explorer import AngleUnit
+from ..state.plots import AngleUnit
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from ..bounds.kinds import Kind
 from ..checks import Array
-from ..state.explorer import AngleUnit
+from ..state.plots import AngleUnit
 
 
 class Curves(Protocol):

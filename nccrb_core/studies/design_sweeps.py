@@ -12,8 +12,8 @@ from ..checks import Array
 from ..correlation import least_common_correlation
 from ..errors import InputError
 from ..state.design import Design
-from ..state.explorer import AngleUnit
 from ..state.parameters import DESIGN_AXES
+from ..state.plots import AngleUnit
 from .accuracy import Accuracy, Study, point_seconds
 
 MOST_POINTS, LEAST_POINTS = 121, 9
@@ -32,7 +32,7 @@ def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
     if axis == "scale":
         return {"positions": design.origin + (design.points - design.origin) * column}
     if axis == "separation":
-        mu, nearest = np.array(design.mu), separations(design).min()
+        mu, nearest = np.array(design.mu), design.separations.min()
         if nearest < 1e-12:
             raise InputError("two sources coincide, so there is no separation to scale")
         return {"mu": mu.mean(axis=0) + (mu - mu.mean(axis=0)) * column / nearest}
@@ -44,14 +44,6 @@ def moved_to(design: Design, axis: str, value: float) -> Design:
     return design.changed(**{name: values.tolist() for name, values in fields.items()})
 
 
-def separations(design: Design) -> Array:
-    """Each source's distance in μ from its nearest neighbour."""
-    mu = np.array(design.mu)
-    distances = np.linalg.norm(mu[:, None] - mu, axis=-1)
-    np.fill_diagonal(distances, np.inf)
-    return np.asarray(distances.min(axis=1))
-
-
 def current_value(design: Design, axis: str) -> float | None:
     """Where the design lies on an axis; None if it is off that axis."""
     if axis == "phase_spread":
@@ -60,7 +52,7 @@ def current_value(design: Design, axis: str) -> float | None:
             float(steps.sum()) if design.phases[0] == 0 and np.allclose(steps, steps[:1]) else None
         )
     elif axis == "separation":
-        value = float(separations(design).min())
+        value = float(design.separations.min())
     else:
         value = 1.0 if axis == "scale" else getattr(design, axis)
     parameter = DESIGN_AXES[axis]

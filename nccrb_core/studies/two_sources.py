@@ -14,8 +14,9 @@ from ..bounds.kinds import DETERMINISTIC, Kind
 from ..bounds.pair import Pair
 from ..checks import EPS, Array
 from ..scenario import Scenario
-from ..state.explorer import AngleUnit, PairSettings
+from ..state.explorer import PairSettings
 from ..state.parameters import PAIR_PARAMETERS
+from ..state.plots import AngleUnit
 
 # A series is drawn where M·Δμ is small and it is this close to the exact value.
 SERIES_REACH = 3.0

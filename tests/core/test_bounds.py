@@ -8,9 +8,17 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nccrb_core
-from nccrb_core import PrecisionError, Scenario, batching, crb, nc_crb
+from nccrb_core import (
+    PrecisionError,
+    Scenario,
+    batching,
+    crb,
+    nc_crb,
+    stochastic_crb,
+    stochastic_nc_crb,
+)
 from nccrb_core.scenario import CORE_AXES
-from tests.oracles import brute_force, printed_bounds, random_scenario, ula
+from tests.oracles import brute_force, gaussian_fisher, printed_bounds, random_scenario, ula
 
 CASES = json.loads((Path(__file__).parents[1] / "data/bounds.json").read_text(encoding="utf-8"))
 
@@ -18,7 +26,7 @@ CASES = json.loads((Path(__file__).parents[1] / "data/bounds.json").read_text(en
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_reference_values(case):
     scenario = Scenario(*(case[name] for name in CORE_AXES))
-    for name in ("crb", "nc_crb"):
+    for name in case["variances"]:
         bound = getattr(nccrb_core, name)(scenario)
         expected = np.array(case["variances"][name], float)
         assert_allclose(bound.variances, expected, rtol=1e-6)
@@ -58,6 +66,16 @@ def test_whole_matrix_equals_the_printed_formulas(modes):
     order = np.arange(3 * modes).reshape(modes, 3).T.ravel()
     for bound, expected in zip((crb, nc_crb), printed, strict=True):
         assert_allclose(bound(scenario).matrix, expected[np.ix_(order, order)], rtol=1e-7)
+
+
+@pytest.mark.parametrize("modes", [1, 2, 3])
+def test_stochastic_bounds_equal_the_gaussian_fisher_matrix(modes):
+    scenario = random_scenario(np.random.default_rng(modes), 7, 3, modes, noise=1)
+    arguments = [getattr(scenario, name) for name in CORE_AXES]
+    for noncircular, bound in enumerate((stochastic_crb, stochastic_nc_crb)):
+        assert_allclose(
+            bound(scenario).variances, gaussian_fisher(*arguments, noncircular), rtol=1e-6
+        )
 
 
 def line(sensors, mu, phases=None, covariance=None):

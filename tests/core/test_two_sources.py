@@ -14,7 +14,7 @@ from nccrb_core.studies.two_sources import Case, sweep
 
 
 @pytest.mark.parametrize("sensors", [2, 3, 4, 9, 128])
-@pytest.mark.parametrize("kind", DETERMINISTIC)
+@pytest.mark.parametrize("kind", Kind)
 def test_the_sliders_corners_equal_the_general_bound(sensors, kind):
     for separation, (phase, reference), rho, snr in itertools.product(
         [1e-4, 0.07, np.pi],
@@ -28,7 +28,7 @@ def test_the_sliders_corners_equal_the_general_bound(sensors, kind):
         case = Case.of(settings)
         general = affordable_bound(case.scenario(), kind, Budget(10))
         assert_allclose(case.pair.variances(kind), general.variances[:, 0], rtol=1e-6)
-        assert bool(case.reasons(kind).item()) == bool(general.reason)
+        assert kind.stochastic or bool(case.reasons(kind).item()) == bool(general.reason)
 
 
 @pytest.mark.parametrize(

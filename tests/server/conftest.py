@@ -30,3 +30,16 @@ def see(ask):
         return view
 
     return view_of
+
+
+@pytest.fixture(scope="session")
+def finish(ask):
+    """A job's last reply."""
+
+    def run(document, page, name, memory=None):
+        reply = {"progress": 0, "memory": memory or {}}
+        while reply.get("progress", 1) < 1:
+            reply = ask(document, "job", page=page, name=name, memory=reply["memory"])
+        return reply
+
+    return run

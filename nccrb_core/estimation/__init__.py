@@ -1,0 +1,1 @@
+"""Estimators of μ, and the Monte Carlo trials that hold them against the bounds."""

@@ -1,0 +1,46 @@
+"""The errors of 1-D least-squares ESPRIT at high SNR."""
+
+import numpy as np
+
+from ..batching import diagonal, spread_over
+from ..checks import Array
+from ..errors import unexpected
+from ..scenario import Scenario, correlation_of, rank_tolerance, steering
+from .esprit import structure_of
+
+
+def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
+    """σ²/2 · [(S₀S₀ᵀ)⁻¹]ᵢᵢ · ‖w‖², with wᵀ = eᵢᵀ (J₁B)⁺ (J₂ e^{−jμᵢ} − J₁).
+
+    The first-order MSE (..., d, 1) of Standard ESPRIT, or of NC Standard ESPRIT, in rad².
+    It is inf where the symbols are linearly dependent or two sources coincide.
+    """
+    positions, d = scenario.positions, scenario.sources
+    if positions.shape != (scenario.sensors, 1):
+        raise unexpected("scenario", "positions of shape (M, 1)", f"shape {positions.shape}")
+    (shift,) = structure_of(positions, d, d, False, noncircular).shifts
+    b = steering(positions, scenario.mu, scenario.phases)
+    b = np.concatenate([b, b.conj()], axis=-2) if noncircular else b
+    left, strengths, right = np.linalg.svd(b[..., shift.first, :], full_matrices=False)
+    values, vectors = np.linalg.eigh(correlation_of(scenario.covariance))
+    singular = (values[..., :1] <= rank_tolerance(d)) | (
+        strengths[..., -1:] < 1e-9 * strengths[..., :1]
+    )
+    with np.errstate(all="ignore"):
+        inverse = (right.conj().mT / strengths[..., None, :]) @ left.conj().mT
+        w = np.zeros(b.mT.shape, complex)
+        w[..., shift.second] = inverse * np.exp(-1j * scenario.mu * shift.vector)
+        w[..., shift.first] -= inverse
+        if noncircular:
+            w = w[..., : scenario.sensors] - w[..., scenario.sensors :].conj()
+        weakness = diagonal((vectors / values[..., None, :]) @ vectors.mT) / scenario.powers
+        noise = (scenario.noise_power / (2 * scenario.snapshots))[..., None]
+        mse = noise * weakness * (np.abs(w) ** 2).sum(axis=-1) / shift.vector**2
+    return spread_over(scenario.batch_shape, np.where(singular, np.inf, mse)[..., None], 2).copy()
+
+
+def esprit_gain(scenario: Scenario) -> Array:
+    """Standard ESPRIT's total first-order MSE over NC Standard ESPRIT's; NaN if both are inf."""
+    plain, noncircular = (esprit_mse(scenario, nc).sum(axis=(-2, -1)) for nc in (False, True))
+    with np.errstate(invalid="ignore"):
+        return np.asarray(plain / noncircular)

@@ -1,0 +1,83 @@
+import re
+
+from playwright.sync_api import expect
+
+from layouts.lessons.texts import CHAPTERS
+from layouts.numbers import number
+from nccrb_core import simulate
+from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.state.lessons import PRESETS
+from nccrb_core.studies.two_sources import Case
+from tests.browser.hands import expect_bounds, marks, press, type_into
+from tests.harness import Server
+
+SCENARIO = Case.of(OPENING_PAIR).scenario()
+
+
+def expect_result(page, trials):
+    expected = simulate(SCENARIO, ["nc_esprit"], trials)["nc_esprit"]
+    expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
+    expect(page.get_by_role("row", name="NC Standard")).to_contain_text(
+        number(expected.rmse, digits=3)
+    )
+
+
+def test_points_appear_and_become_outdated(visit):
+    page = visit()
+    press(page, "Simulate")
+    expect_result(page, 300)
+    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
+    type_into(page, "SNR", 5)
+    expect(page.locator("[data-plot=rmse]")).to_contain_text("Standard ESPRIT (outdated)")
+    expect(page.locator(".job")).to_contain_text("Outdated")
+
+
+def test_a_long_run_leaves_the_sliders_live_and_can_be_cancelled(visit):
+    page = visit()
+    press(page, "Simulate")
+    expect_result(page, 300)
+    type_into(page, "Trials", 1_000_000)
+    press(page, "Run")
+    expect(page.locator("caption")).not_to_contain_text(" 300 trials")
+    type_into(page, "SNR", 5)
+    expect_bounds(page, SCENARIO.replace(noise_power=10**-0.5))
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    press(page, "Cancel")
+    type_into(page, "SNR", 20)
+    expect(page.locator(".job")).to_contain_text("Cancelled: partial results")
+
+
+def test_a_run_survives_a_restart_of_the_server(visit):
+    with Server() as server:
+        page = visit(at=server)
+        press(page, "Simulate")
+        expect_result(page, 300)
+        type_into(page, "Trials", 3000)
+        press(page, "Run")
+        expect(page.locator("caption")).not_to_contain_text(" 300 trials")
+        server.stop()
+        expect(page.locator(".notices")).to_contain_text("connection to the server is lost")
+        server.start()
+        expect_result(page, 3000)
+
+
+def test_the_editor_shows_a_cloud_around_each_source(visit):
+    page = visit("/editor")
+    press(page, "Simulate")
+    expect(page.locator(".job")).to_contain_text("Finished")
+    cloud = marks(page, ".cloud.nc_crb").reshape(-1, 3, 2)
+    assert abs(cloud.mean(axis=0) - marks(page, "[data-plot=directions] .sensor")).max() < 4
+    assert cloud.std(axis=0).min() > 1
+
+
+def test_every_lesson_has_a_formula_and_a_plot(visit):
+    page = visit("/lessons")
+    for text in (text for texts in CHAPTERS.values() for text in texts.values()):
+        press(page, text.title)
+        expect(page.get_by_role("img", name=text.spoken).locator("svg").first).to_be_visible()
+        expect(page.locator("[data-mjx-error], [data-mml-node=merror]")).to_have_count(0)
+        expect(page.locator(".plot > svg")).to_be_visible()
+    type_into(page, "Snapshots", 50)
+    press(page, "Open on the two-source page")
+    expect(page).to_have_url(re.compile(r"\d/#"))
+    expect_bounds(page, Case.of(PRESETS["threshold"].state(50).pair).scenario())
