@@ -1,7 +1,10 @@
 """The view of the array editor."""
 
+from functools import partial
+
 from callbacks.parts import Part, Parts
-from layouts.editor import drawings, results, setup
+from layouts import targets
+from layouts.editor import drawings, layers, optimiser, results, setup
 from layouts.widgets import View
 from nccrb_core.bounds.general import Budget
 from nccrb_core.state.document import Document
@@ -9,6 +12,8 @@ from nccrb_core.studies import lobes
 from nccrb_core.studies.accuracy import Study, point_seconds
 from nccrb_core.studies.design_sweeps import sweep_plan
 from nccrb_core.studies.experiments import signature
+from nccrb_core.studies.maps import map_plan
+from nccrb_core.studies.targets import for_design
 
 
 def parts(document: Document, budget: Budget) -> Parts:
@@ -23,16 +28,24 @@ def parts(document: Document, budget: Budget) -> Parts:
             "ellipses": drawings.ellipses(study)
         }
 
-    return {
-        "tables": Part(0, lambda: setup.tables(editor) | {"signature": signature(editor)}),
+    def backdrop() -> View:
+        if editor.backdrop == "beam":
+            return {"backdrop": drawings.beam(*lobes.beam_of(design, source), source)}
+        return {"backdrop": layers.field_of_view(editor, study.usable_unit(editor.unit))}
+
+    def always() -> View:
+        return setup.tables(editor) | optimiser.aim(editor) | {"signature": signature(editor)}
+
+    map_seconds = map_plan(design)[1]
+    found = {
+        "tables": Part(0, always),
         "results": Part(sum(map(point_seconds, designs)), read_outs),
         "curves": Part(
             sum(sweep_plan(each, editor.axis, editor.kinds)[1] for each in designs),
-            lambda: drawings.curves(editor, study, pinned),
+            lambda: targets.marked(editor, drawings.curves(editor, study, pinned)),
         ),
         "backdrop": Part(
-            lobes.beam_seconds(design),
-            lambda: {"backdrop": drawings.beam(*lobes.beam_of(design, source), source)},
+            lobes.beam_seconds(design) if editor.backdrop == "beam" else map_seconds, backdrop
         ),
         "lobes": Part(
             lobes.search_seconds(design),
@@ -41,3 +54,10 @@ def parts(document: Document, budget: Budget) -> Parts:
         "badges": Part(1e-3 + 3e-5 * len(design.positions), lambda: setup.badges(design)),
         "forms": Part(1e-5 * len(design.mu) ** 2, lambda: setup.forms(design)),
     }
+    if editor.layer != "none":
+        found["layer"] = Part(
+            2 * map_seconds, lambda: {"layer": layers.worth(editor, study.usable_unit(editor.unit))}
+        )
+    if editor.view == "target":
+        found["target"] = Part(1, lambda: targets.answers(editor, partial(for_design, study)))
+    return found

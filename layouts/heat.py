@@ -12,26 +12,28 @@ from nccrb_core.checks import Array
 # Red, green, blue and opacity, from low to high. Lightness changes steadily along each.
 FULL = ((38, 24, 95, 255), (45, 100, 150, 255), (50, 170, 140, 255), (250, 232, 90, 255))
 VEIL = ((125, 135, 155, 0), (125, 135, 155, 50), (125, 135, 155, 170))
-TINT = ((0, 158, 115, 0), (0, 158, 115, 170))
+GOOD = ((0, 158, 115, 0), (0, 158, 115, 170))
+BAD = ((204, 121, 167, 0), (190, 80, 150, 200))
 
 
 def heat(
     values: Array,
-    extent: list[tuple[float, float]],
+    axes: list[Array],
     label: str,
     palette: tuple[tuple[int, int, int, int], ...] = FULL,
     *,
     span: tuple[float, float] | None = None,
+    ceiling: float | None = None,
     log: bool = False,
 ) -> Figure:
-    """`values[i, j]` lies at the i-th x and the j-th y of `extent`. What is not finite is clear.
+    """`values[i, j]` lies at the i-th x and the j-th y of `axes`. What is not finite is clear.
 
     Without a `span` the colours follow the values, and the pointer can read them.
     """
     finite = np.isfinite(values)
     warp = np.log10 if log else np.asarray
     shown = values[finite] if finite.any() else np.ones(1)
-    low, high = span or (float(shown.min()), float(shown.max()))
+    low, high = span or (float(shown.min()), ceiling or float(shown.max()))
     if high - low <= 1e-6 * abs(high):
         high = 2 * high or 1.0
     share = (warp(np.where(finite, values, low)) - warp(low)) / (warp(high) - warp(low))
@@ -40,7 +42,7 @@ def heat(
         readable = None if span else values.astype(np.float32, order="C")
     return {
         "image": "data:image/png;base64," + _png(levels.T[::-1], np.array(palette)),
-        "extent": extent,
+        "extent": [(axis[0], axis[-1]) for axis in axes],
         "shape": values.shape,
         "values": readable,
         "bar": {"label": label, "low": low, "high": high, "log": log, "palette": palette},

@@ -4,6 +4,7 @@ A control names its place in the state document with a dotted `path`. A display 
 of the server's view that it shows.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dash import html
@@ -121,8 +122,8 @@ def plot_card(name: str, of_part: str = "curves") -> Component:
 
 class Tab(NamedTuple):
     label: str
-    controls: list[Component]
-    cards: list[Component]
+    controls: Sequence[Component]
+    cards: Sequence[Component]
 
 
 def tabs(page: str, views: dict[str, Tab]) -> list[Component]:

@@ -13,6 +13,7 @@ from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
 from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
+from .optimisation.optimize import Optimum, optimize_positions
 from .readers.positions import read_positions
 from .readers.table import Positions
 from .scenario import Scenario
@@ -21,6 +22,7 @@ __all__ = [
     "AmbiguousFileError",
     "Bound",
     "InputError",
+    "Optimum",
     "Positions",
     "PrecisionError",
     "Scenario",
@@ -33,6 +35,7 @@ __all__ = [
     "maximum_likelihood",
     "nc_crb",
     "nc_gain",
+    "optimize_positions",
     "read_positions",
     "simulate",
     "stochastic_crb",

@@ -25,12 +25,14 @@ def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = Tr
     if real and array.dtype.kind == "c":
         require(name, "real numbers", array, array.imag == 0)
         array = array.real
-    array = array.astype(float if real else complex)
+    array = array.astype(float if real else complex, order="C")
     count = len(axes.split())
     if array.ndim < count or 0 in array.shape[array.ndim - count :]:
         expected = f"shape (..., {', '.join(axes.split())}), none of them 0"
         raise unexpected(name, expected, f"shape {array.shape}")
-    require(name, f"finite numbers up to {LARGEST:g}", array, np.abs(array) <= LARGEST)
+    parts = array.reshape(-1).view(float)
+    if not -LARGEST <= parts.min(initial=0) <= parts.max(initial=0) <= LARGEST:
+        require(name, f"finite numbers up to {LARGEST:g}", parts, np.abs(parts) <= LARGEST)
     array.flags.writeable = False
     return array
 

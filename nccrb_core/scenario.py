@@ -102,6 +102,13 @@ class Scenario:
         )
 
 
+def single_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise unexpected("scenario", "a Scenario", type(scenario).__name__)
+    if scenario.batch_shape:
+        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
+
+
 def steering(positions: Array, mu: Array, phases: Array | None = None) -> Array:
     """The matrix A, or A Ψ if `phases` are given: (..., M, d)."""
     angle = positions @ mu.mT

@@ -61,6 +61,8 @@ export function pointerAt({ currentTarget, clientX, clientY }) {
 
 export const areaOf = (x, y) => ({ x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to });
 
+export const inArea = ([left, top], x, y) => left >= x.from && left <= x.to && top >= y.to && top <= y.from;
+
 /** A clip path for the plot's area, and the props that apply it. */
 export function useClip(x, y) {
   const id = useId().replace(/\W/g, "");

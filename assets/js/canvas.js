@@ -3,13 +3,16 @@
 import { Axes, pointerAt, useClip, useSize } from "./axes.js";
 import { Message } from "./controls.js";
 import { MARKER_DROP, onCanvasKey, useSensorGestures } from "./gestures.js";
+import { BAR_EMS, HeatLayer, HeatTip } from "./heat.js";
 import { travel } from "./history.js";
+import { useJobView } from "./jobs.js";
 import { dotsPath } from "./marks.js";
 import { clamp, written } from "./numbers.js";
 import * as sensors from "./sensors.js";
-import { h, useEffect, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { h, useEffect, usePending, useRef, useSlot, useState, useStore, useValue } from "./store.js";
 import { useViewport } from "./viewport.js";
 
+const MOST_LABELS = 30;
 const HINT = "Drag to move, click to add, draw a box to select. ▲ is the phase reference.";
 const KEYS = "N and P select the next and previous sensor, arrows move it, A adds one and Delete removes it.";
 
@@ -24,10 +27,13 @@ export function ArrayCanvas({ children }) {
   const chosen = sensors.selected();
   const tool = (text, onClick, props) => h("button", { onClick, ...props }, text);
   const named = (title) => ({ title, "aria-label": title });
+  const layer = useLayer();
+  const optimising = useValue("editor.view") === "optimise";
+  const loss = layer?.losses?.[chosen[0]];
   const count = design.positions.length;
   const status =
     chosen.length === 1
-      ? `Sensor ${chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}`
+      ? `Sensor ${chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}${loss ? `. Without it the RMSE rises by ${loss}.` : ""}`
       : chosen.length > 1 && `${chosen.length} sensors selected`;
   return h(
     "div",
@@ -48,6 +54,7 @@ export function ArrayCanvas({ children }) {
       tool("Mirror", () => sensors.actOnSelected("mirror_sensors"), {
         title: "Add mirror images about the centroid: of the selected sensors, or of all",
       }),
+      optimising && tool(sensors.allLocked() ? "Unlock" : "Lock", sensors.toggleLock, { disabled: !chosen.length }),
       h("span", { className: "spacer" }),
       tool("Pan", () => setPanning(!panning), { "aria-pressed": panning }),
       tool("−", () => viewport.current.zoom(1 / 1.4), named("Zoom out")),
@@ -58,9 +65,27 @@ export function ArrayCanvas({ children }) {
       "p",
       { className: "help" },
       h(Message, { source: sensors.CANVAS }),
-      h("span", { className: "for-pointer", role: "status" }, status || HINT),
+      h("span", { className: "for-pointer", role: "status" }, status || layer?.help || HINT),
       !status && h("span", { className: "for-keys" }, "N, P: select. Arrows: move. A: add. Delete: remove."),
     ),
+  );
+}
+
+function useLayer() {
+  const layer = useSlot("layer");
+  return useValue("editor.layer") === "none" ? null : layer;
+}
+
+/** The optimiser's region, and rings for its other array. */
+function Optimising({ region: { shape, sizes }, centre: [left, top], toPixels, radius, pixel }) {
+  const run = useJobView("optimise");
+  const [across, up] = sizes.map((size) => size / pixel);
+  const d = shape === "disc" ? dotsPath([[left, top]], across) : `M${left - across} ${top - up}h${2 * across}v${2 * up}h${-2 * across}z`;
+  return h(
+    "g",
+    null,
+    h("path", { className: "line floor", d }),
+    run?.rings && !run.outdated && h("path", { className: "axis", d: dotsPath(run.rings.map(toPixels), radius) }),
   );
 }
 
@@ -68,13 +93,19 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
   const length = useSlot("length");
   const { positions } = design;
   const reference = sensors.referenceOf(design);
-  const frame = [4.2 * em, width - 0.6 * em, height - 3.2 * em, 0.5 * em];
-  const viewport = (expose.current = useViewport(positions, [...positions, reference], length, frame));
+  const layer = useLayer();
+  const stale = usePending("layer");
+  const [pointer, setPointer] = useState(null);
+  const region = useSlot("region");
+  const optimising = useValue("editor.view") === "optimise";
+  const corners = optimising ? [-0.75, 0.75].map((side) => sensors.shifted(reference, region.sizes.map((size) => side * size))) : [];
+  const frame = [4.2 * em, width - (layer?.heat ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
+  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String(optimising && region.sizes)));
   const { x, y } = viewport;
   const toPixels = (point) => [x(point[0]), y(point[1] ?? 0)];
   const marks = positions.map(toPixels);
   const marker = toPixels(reference);
-  const [handlers, box] = useSensorGestures(viewport, marks, marker, panning);
+  const [handlers, box] = useSensorGestures(viewport, marks, marker, panning, layer?.heat ? setPointer : null);
   const [clip, clipped] = useClip(x, y);
   const svg = useRef(null);
   useEffect(() => {
@@ -88,6 +119,7 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
     };
     svg.current.addEventListener("wheel", onWheel, { passive: false });
   }, []);
+  const losses = !stale && layer?.losses?.length === marks.length ? layer.losses : null;
   const radius = clamp(40 / Math.sqrt(marks.length), 1.3, 6);
   return h(
     "svg",
@@ -103,15 +135,24 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
       ...handlers,
     },
     clip,
+    layer?.heat && h(HeatLayer, { heat: layer.heat, part: "layer", clipped, x, y, em }),
     h(Axes, { x, y, em }),
     h(
       "g",
       clipped,
       positions[0].length === 1 && h("path", { className: "axis", d: `M${x.from} ${y(0)}H${x.to}` }),
       h("path", { className: "selected screen-only", d: dotsPath(chosen.map((i) => marks[i]), radius + 4) }),
+      optimising && h(Optimising, { region, centre: marker, toPixels, radius, pixel: viewport.pixel }),
+      losses && h("path", { className: "loss", d: marks.map((mark, i) => dotsPath([mark], radius * (1 + 1.2 * (layer.weights[i] ?? 1)))).join("") }),
       h("path", { className: "sensor", d: dotsPath(marks, radius) }),
+      h("path", { className: "locked", d: dotsPath(design.locked.flatMap((i) => (marks[i] ? [marks[i]] : [])), radius + 3, "square") }),
+      losses?.length <= MOST_LABELS &&
+        marks.map(([left, top], key) =>
+          h("text", { key, className: "small label outlined", x: left, y: top - 2.2 * radius - 2, textAnchor: "middle" }, losses[key]),
+        ),
       h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
       box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),
     ),
+    layer?.heat && h(HeatTip, { heat: layer.heat, pointer, x, y, em }),
   );
 }

@@ -2,7 +2,7 @@
 
 import { goTo } from "./app.js";
 import { act, edit, send, setDragging } from "./live.js";
-import { allowed, parse, rounded, snap, stepped, typable } from "./numbers.js";
+import { allowed, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
 import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
@@ -112,8 +112,14 @@ function useBinding(binding) {
   return ["value" in binding ? binding.value : stored, (next) => send(binding, next, source), source];
 }
 
-export function Field({ parameter, digits, ...binding }) {
-  const [value, onValue, source] = useBinding(binding);
+/** A `length` is stored in half wavelengths, and typed in the design's unit. */
+export function Field({ parameter: own, digits, length, ...binding }) {
+  const [stored, onStored, source] = useBinding(binding);
+  const lengths = useSlot("length");
+  const factor = length ? lengths.half_wavelength : 1;
+  const parameter = length ? inUnit(own, lengths.unit, factor) : own;
+  const value = typeof stored === "number" ? stored * factor : stored;
+  const onValue = (typed) => onStored(typed / factor);
   const label = parameter.unit === "Hz" ? parameter.title : parameter.label;
   return h(
     "label",

@@ -2,13 +2,13 @@
 
 import { Axes, scale, useClip, useSize } from "./axes.js";
 import { ARROWS, useDrag } from "./gestures.js";
-import { BAR_EMS, ColourBar, HeatImage } from "./heat.js";
+import { BAR_EMS, HeatLayer, HeatTip } from "./heat.js";
 import { useJobView } from "./jobs.js";
 import { heading } from "./legend.js";
 import { edit, setDragging } from "./live.js";
 import { dotsPath, linePath, nearestMark } from "./marks.js";
 import { clamp, extent, written } from "./numbers.js";
-import { h, useHeld, usePending, useSlot, useValue } from "./store.js";
+import { h, useHeld, usePending, useSlot, useState, useValue } from "./store.js";
 import { equalScales } from "./viewport.js";
 
 const { PI } = Math;
@@ -27,7 +27,7 @@ export function Directions({ children }) {
     { className: "panel" },
     h("div", { className: "row" }, h("h2", null, "Directions"), children),
     h("div", { className: "plot", ref, "data-plot": "directions" }, size && h(Sky, { size, mu: design.mu, planar })),
-    h("p", { className: "help" }, CONVENTIONS[Number(planar)]),
+    h("p", { className: "help" }, useSlot("backdrop")?.help ?? CONVENTIONS[Number(planar)]),
   );
 }
 
@@ -42,6 +42,8 @@ function magnification(ellipses) {
 function Sky({ size, mu, planar }) {
   const { width, height, em } = size;
   const backdrop = useSlot("backdrop") ?? {};
+  const heat = planar && backdrop.heat;
+  const [pointer, setPointer] = useState(null);
   const ellipses = useSlot("ellipses") ?? [];
   const chosen = Math.min(useValue("editor.source"), mu.length - 1);
   const faded = { backdrop: usePending("backdrop"), results: usePending("results") };
@@ -50,7 +52,7 @@ function Sky({ size, mu, planar }) {
   const simulated = useJobView("simulate");
   const note = { name: `1σ, magnified ${written(factor)}×`, style: "remark" };
   const [head, top] = heading(null, [...ellipses, note], size);
-  const frame = [3.8 * em, width - (planar ? BAR_EMS : 0.6) * em, height - 3.2 * em, top + (planar ? 0 : em)];
+  const frame = [(planar ? 3.6 : 4.8) * em, width - (planar ? BAR_EMS : 0.6) * em, height - 3.2 * em, top + (planar ? 0 : em)];
   const pixel = (2 * reach) / Math.min(frame[1] - frame[0], frame[2] - frame[3]);
   const [x, y] = planar
     ? equalScales([0, 0], pixel, frame, ["μ x (rad)", "μ y (rad)"])
@@ -76,7 +78,7 @@ function Sky({ size, mu, planar }) {
       moveSource(index, [x.invert(dx) - x.invert(0), y.invert(dy) - y.invert(0)]);
     };
     return { move };
-  });
+  }, heat?.values ? setPointer : null);
   const onKeyDown = (event) => {
     const turn = { n: 1, p: mu.length - 1 }[event.key];
     if (turn !== undefined) edit("editor.source", (chosen + turn) % mu.length);
@@ -99,10 +101,10 @@ function Sky({ size, mu, planar }) {
     },
     clip,
     head,
+    heat && h(HeatLayer, { heat, part: "backdrop", className: "disc", x, y, em }),
     h(
       "g",
       { className: faded.backdrop ? "pending" : "live" },
-      planar && backdrop.heat && h(Disc, { heat: backdrop.heat, x, y, em }),
       !planar && backdrop.traces?.map(({ style, ...line }, key) =>
         h("path", { key, className: `line ${style}`, d: linePath(line.x, line.y, x, y), ...clipped }),
       ),
@@ -128,11 +130,8 @@ function Sky({ size, mu, planar }) {
         h("text", { className: "label outlined", x: mark[0] + 9, y: mark[1] - 9 }, key + 1),
       ),
     ),
+    heat && h(HeatTip, { heat, pointer, x, y, em }),
   );
-}
-
-function Disc({ heat, x, y, em }) {
-  return h("g", null, h(HeatImage, { heat, x, y }), h(ColourBar, { bar: heat.bar, x, y, em }));
 }
 
 /** Estimates, magnified like the ellipses. On a line, the trials are stacked to tell them apart. */

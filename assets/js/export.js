@@ -1,11 +1,12 @@
 // The Export menu: files from the server, and pictures of the plots as they are drawn.
 
 import { post } from "./server.js";
-import { h, say, store, useEffect, useRef } from "./store.js";
+import { h, say, store, useEffect, useRef, useState } from "./store.js";
 
 const STYLES = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-dasharray", "stroke-linecap",
-  "stroke-linejoin", "stroke-opacity", "opacity", "paint-order", "font-size", "font-weight", "font-family",
+  "stroke-linejoin", "stroke-opacity", "opacity", "paint-order",
+  "clip-path", "image-rendering", "font-size", "font-weight", "font-family",
 ];
 const PNG_SCALE = 3;
 
@@ -27,7 +28,7 @@ function standalone(svg) {
   const copy = stage.appendChild(svg.cloneNode(true));
   document.body.append(stage);
   copy.querySelectorAll(".screen-only").forEach((element) => element.remove());
-  for (const element of copy.querySelectorAll("path, text, rect, circle")) {
+  for (const element of copy.querySelectorAll("path, text, rect, circle, image")) {
     const style = getComputedStyle(element);
     const unset = STYLES.filter((name) => !element.hasAttribute(name));
     unset.forEach((name) => element.setAttribute(name, style.getPropertyValue(name)));
@@ -50,15 +51,17 @@ async function rasterised(blob) {
   return canvas.convertToBlob();
 }
 
+const pictureOf = (slot) => document.querySelector(`[data-plot="${slot}"] > svg`);
+
 async function savePicture(slot, format) {
-  const svg = document.querySelector(`[data-plot="${slot}"] > svg`);
-  if (!svg) return say("page", "That plot is not on the page: open it first.");
-  const blob = standalone(svg);
+  if (!pictureOf(slot)) return;
+  const blob = standalone(pictureOf(slot));
   download(`nccrb-${slot}.${format}`, format === "png" ? await rasterised(blob) : blob);
 }
 
 export function ExportMenu({ files, pictures }) {
   const menu = useRef(null);
+  const [open, setOpen] = useState(false);
   useEffect(() => {
     const close = ({ type, key, target }) => {
       if (type === "click" ? !menu.current?.contains(target) : key === "Escape") {
@@ -78,13 +81,13 @@ export function ExportMenu({ files, pictures }) {
   };
   return h(
     "details",
-    { className: "menu", ref: menu },
+    { className: "menu", ref: menu, onToggle: ({ target }) => setOpen(target.open) },
     h("summary", null, "Export"),
     h(
       "div",
       null,
       files.map(([name, label]) => item(label, () => saveFile(name))),
-      pictures.map(([slot, label]) =>
+      pictures.filter(([slot]) => open && pictureOf(slot)).map(([slot, label]) =>
         ["svg", "png"].map((format) => item(`${label} (${format.toUpperCase()})`, () => savePicture(slot, format))),
       ),
     ),

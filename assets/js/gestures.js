@@ -1,6 +1,6 @@
 // The canvas's pointer and key handlers.
 
-import { pointerAt } from "./axes.js";
+import { inArea, pointerAt } from "./axes.js";
 import { edit, setDragging } from "./live.js";
 import { nearestMark } from "./marks.js";
 import * as sensors from "./sensors.js";
@@ -15,7 +15,7 @@ export const MARKER_DROP = 15;
  * Pointer handlers for an element. `begin(at, event)` may return {move(at, by), end(moved)},
  * all in pixels; `move` is called only once the pointer has left the place of a click.
  */
-export function useDrag(begin) {
+export function useDrag(begin, onHover) {
   const gesture = useRef(null);
   const finish = (event) => {
     const current = gesture.current;
@@ -27,12 +27,14 @@ export function useDrag(begin) {
     onPointerDown(event) {
       const handlers = event.isPrimary && event.button < 2 && begin(pointerAt(event), event);
       if (!handlers) return;
+      onHover?.(null);
       event.currentTarget.setPointerCapture(event.pointerId);
       gesture.current = { ...handlers, down: [event.clientX, event.clientY], id: event.pointerId };
     },
     onPointerMove(event) {
       const current = gesture.current;
-      if (current?.id !== event.pointerId) return;
+      if (!current) return onHover?.(pointerAt(event));
+      if (current.id !== event.pointerId) return;
       // On the screen, as the element itself may shift when the text around it changes.
       const by = [event.clientX - current.down[0], event.clientY - current.down[1]];
       current.moved ||= Math.hypot(...by) > CLICK_PIXELS;
@@ -40,11 +42,12 @@ export function useDrag(begin) {
     },
     onPointerUp: finish,
     onPointerCancel: finish,
+    onPointerLeave: () => onHover?.(null),
   };
 }
 
 /** The canvas's handlers, and the corners of the selection box while one is drawn. */
-export function useSensorGestures(viewport, marks, marker, panning) {
+export function useSensorGestures(viewport, marks, marker, panning, onHover) {
   const [box, setBox] = useState(null);
   const { x, y, pixel } = viewport;
   const { design } = store.doc.editor;
@@ -83,7 +86,7 @@ export function useSensorGestures(viewport, marks, marker, panning) {
   };
 
   const handlers = useDrag((at, event) => {
-    if (at[0] < x.from || at[0] > x.to || at[1] > y.from || at[1] < y.to) return null;
+    if (!inArea(at, x, y)) return null;
     if (panning || event.button === 1 || event.altKey) return { move: (_, by) => viewport.pan(by) };
     const index = nearestMark([...marks, [marker[0], marker[1] + MARKER_DROP]], at, event);
     const adding = event.shiftKey || event.ctrlKey || event.metaKey;
@@ -91,7 +94,7 @@ export function useSensorGestures(viewport, marks, marker, panning) {
     if (index < marks.length) return onSensor(index, adding);
     const reference = sensors.referenceOf(design);
     return { move: carrying(reference, (by) => edit(sensors.REFERENCE, sensors.shifted(reference, by), sensors.CANVAS)) };
-  });
+  }, onHover);
   return [handlers, box];
 }
 

@@ -2,8 +2,9 @@
 
 import { Message } from "./controls.js";
 import { render } from "./displays.js";
+import { edit } from "./live.js";
 import { post } from "./server.js";
-import { h, say, store, update, useEffect, useSlot, useStore } from "./store.js";
+import { h, say, store, update, useEffect, useSlot, useStore, valueAt } from "./store.js";
 
 const keyOf = (name) => `${store.page} ${name}`;
 const useJob = (name) => useStore((s) => s.jobs[keyOf(name)]);
@@ -17,8 +18,11 @@ function cancel(key) {
   record(key, { stop: null });
 }
 
-/** Goes on from the last run's memory, which the server drops if it is of another scenario. */
-async function run(name) {
+/**
+ * Goes on from the last run's memory, which the server drops if it is of another scenario.
+ * The result goes to the path `applies`, unless the user has changed that meanwhile.
+ */
+async function run(name, applies) {
   const [key, { doc: state, page }, stop] = [keyOf(name), store, new AbortController()];
   cancel(key);
   say(key, undefined);
@@ -32,6 +36,8 @@ async function run(name) {
     }
     record(key, reply);
   }
+  const untouched = JSON.stringify(valueAt(store.doc, applies)) === JSON.stringify(valueAt(state, applies));
+  if (applies && untouched) await edit(applies, store.jobs[key].result, key);
   record(key, { stop: null });
 }
 
@@ -48,7 +54,7 @@ export function useJobView(name) {
 }
 
 /** With `start` it runs when it appears, and with `follow` after every change of the scenario. */
-export function Job({ name, label, start, follow }) {
+export function Job({ name, label, start, follow, applies }) {
   const key = keyOf(name);
   const { stop, progress = 0 } = useJob(name) ?? {};
   const view = useJobView(name);
@@ -63,7 +69,7 @@ export function Job({ name, label, start, follow }) {
   return h(
     "div",
     { className: "row job" },
-    stop ? h("button", { onClick: () => cancel(key) }, "Cancel") : h("button", { className: "primary", onClick: () => run(name) }, label),
+    stop ? h("button", { onClick: () => cancel(key) }, "Cancel") : h("button", { className: "primary", onClick: () => run(name, applies) }, label),
     stop && h("progress", { value: progress, "aria-label": "Progress" }),
     h("span", { role: "status", className: view?.outdated ? "caution" : "help" }, status),
     h(Message, { source: key }),

@@ -70,3 +70,9 @@ export function extent(lists) {
   }
   return least <= most ? [least, most] : [1, 1];
 }
+
+/** A parameter in a unit that is `factor` times smaller. */
+export function inUnit({ title, low, high }, unit, factor) {
+  const expectation = `${title} must be a number from ${written(low * factor)} to ${written(high * factor)} ${unit}`;
+  return { title, unit, low: low * factor, high: high * factor, label: `${title} (${unit})`, expectation };
+}

@@ -4,6 +4,7 @@ import { areaOf, Axes, pointerAt, scale, useClip, useSize } from "./axes.js";
 import { useJobView } from "./jobs.js";
 import { heading, Plate, wrapped } from "./legend.js";
 import { send } from "./live.js";
+import { HeatMap } from "./map.js";
 import { dotsPath, linePath } from "./marks.js";
 import { clamp, extent, snap, written } from "./numbers.js";
 import { h, useRef, useSlot, useState, useStore } from "./store.js";
@@ -17,7 +18,7 @@ export function Plot({ slot, lesson }) {
   const figure = lesson !== shownLesson ? null : overlaid ? withPoints(own, simulated) : own;
   const [ref, size] = useSize();
   const content = figure?.x
-    ? size && h(Chart, { figure, size })
+    ? size && h(figure.heat ? HeatMap : Chart, { figure, size })
     : h("p", { className: "instead" }, figure?.message ?? "Computing…");
   return h("div", { className: "plot", ref, "data-plot": slot }, content);
 }

@@ -71,3 +71,11 @@ export function removeSelected() {
   actOnSelected("remove_sensors");
   select([]);
 }
+
+const locked = () => store.doc.editor.design.locked;
+export const allLocked = () => selected().length > 0 && selected().every((index) => locked().includes(index));
+
+export function toggleLock() {
+  const others = locked().filter((index) => !selected().includes(index));
+  edit("editor.design.locked", allLocked() ? others : [...others, ...selected()], CANVAS);
+}

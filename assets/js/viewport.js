@@ -14,15 +14,15 @@ export function equalScales([cx, cy], pixel, [left, right, bottom, top], labels)
   return [axis(cx, left, right, labels[0]), axis(cy, bottom, top, labels[1])];
 }
 
-/** It fits `shown` anew when the array's extent was changed elsewhere than on the canvas. */
-export function useViewport(positions, shown, { unit, half_wavelength }, frame) {
+/** It fits the sensors and `others` anew when `setting` changes, or their extent but not by hand. */
+export function useViewport(positions, others, { unit, half_wavelength }, frame, setting) {
   const [, redraw] = useState(null);
   const state = useRef({}).current;
-  const outline = `${boundsOf(positions)} ${unit} ${shown.length - positions.length}`;
-  if (outline !== state.outline && positions !== handMade) state.view = null;
-  state.outline = outline;
+  const outline = `${boundsOf(positions)} ${unit}`;
+  if (setting !== state.setting || (outline !== state.outline && positions !== handMade)) state.view = null;
+  Object.assign(state, { outline, setting });
   if (!state.view) {
-    const bounds = boundsOf(shown);
+    const bounds = boundsOf([...positions, ...others]);
     const widest = Math.max(...bounds.map(([low, high]) => high - low)) || 2 * half_wavelength;
     state.view = {
       centre: bounds.map(([low, high]) => (low + high) / 2),

@@ -33,11 +33,10 @@ def beam(levels: Array, resolved: bool, source: int) -> f.Figure:
     if levels.ndim == 1:
         axis = {"label": label, "low": BEAM_FLOOR_DB, "high": 4}
         return {"y": axis, "traces": [f.trace("", "beam", mu, decibels)]}
-    real = np.hypot.outer(mu, mu) <= np.pi
     return {
         "heat": heat(
-            np.where(real, decibels, np.nan),
-            [(-np.pi, np.pi)] * 2,
+            decibels,
+            [mu, mu],
             label,
             VEIL,
             span=(BEAM_FLOOR_DB, 0),

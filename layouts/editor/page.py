@@ -3,7 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
+from layouts import targets
 from layouts import widgets as w
+from layouts.editor import layers, optimiser
 from layouts.editor.setup import DESIGN, generator_form
 from layouts.figures import UNITS
 from layouts.views import curve_tabs
@@ -61,6 +63,7 @@ def _array() -> list[Component]:
         action="set_unit",
     )
     return [
+        w.part("badges", w.slot("badges"), "row badges"),
         generator_form(),
         html.Hr(),
         unit,
@@ -116,12 +119,22 @@ def _cautions() -> Component:
 
 
 def _canvas() -> Component:
-    return w.Widget("ArrayCanvas", w.part("badges", w.slot("badges"), "row"))
+    return w.Widget(
+        "ArrayCanvas",
+        w.choice("editor.layer", "Layer under the sensors", layers.LAYERS, quiet=True),
+    )
 
 
 def _directions() -> Component:
-    return w.Widget("Directions", w.choice("editor.unit", "Unit", UNITS, quiet=True))
+    return w.Widget(
+        "Directions",
+        [
+            w.choice("editor.backdrop", "Layer under the sources", layers.BACKDROPS, quiet=True),
+            w.choice("editor.unit", "Unit", UNITS, quiet=True),
+        ],
+    )
 
 
 def _views() -> list[Component]:
-    return w.tabs("editor", curve_tabs("editor", p.DESIGN_AXES))
+    tabs = curve_tabs("editor", p.DESIGN_AXES)
+    return w.tabs("editor", tabs | {"target": targets.tab("editor"), "optimise": optimiser.tab()})

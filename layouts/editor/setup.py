@@ -146,7 +146,12 @@ def badges(design: Design) -> w.View:
         "collinear": symmetry.is_collinear(points),
     }
     return {
-        "badges": [html.Span(name, className="badge") for name, holds in traits.items() if holds]
+        "badges": [
+            html.Span(
+                name if holds else f"not {name}", className="badge" if holds else "badge lacking"
+            )
+            for name, holds in traits.items()
+        ]
     }
 
 

@@ -3,7 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
+from layouts import targets
 from layouts import widgets as w
+from layouts.explorer import heat_map
 from layouts.figures import UNITS
 from layouts.views import curve_tabs
 from nccrb_core.state import parameters as p
@@ -46,7 +48,8 @@ def _why() -> Component:
 
 def _views() -> list[Component]:
     closed_forms = w.toggle("explorer.closed_forms", "Closed forms")
-    return w.tabs("explorer", curve_tabs("explorer", p.PAIR_PARAMETERS, closed_forms))
+    tabs = curve_tabs("explorer", p.PAIR_PARAMETERS, closed_forms)
+    return w.tabs("explorer", tabs | {"map": heat_map.tab(), "target": targets.tab("explorer")})
 
 
 def _toolbar() -> Component:
@@ -57,7 +60,7 @@ def _toolbar() -> Component:
         *w.pin_buttons("explorer"),
         w.export_menu(
             {"sweep_csv": "Curves (CSV)", "pair_python": "Python snippet"},
-            {"rmse": "RMSE plot", "gain": "Gain plot"},
+            {"rmse": "RMSE plot", "gain": "Gain plot", "map": "Map"},
         ),
         style="last",
     )

@@ -108,8 +108,8 @@ class Pair:
         return np.where(exact, np.rint(cos), cos), np.where(exact, np.rint(sin), sin)
 
     @cached_property
-    def _unit_traces(self) -> dict[Kind, Array]:
-        """Twice a source's variance at 2N·P/σ² = 1, for both deterministic bounds."""
+    def _channels(self) -> dict[Kind, tuple[Array, Array]]:
+        """The variances of the sum and of the difference channel, at 2N·P/σ² = 1."""
         m, rho = self.moments, self.correlation
         cos, sin = self.half_turn
         plus = (1 + rho) * cos + (1 - rho) * sin  # 1 + ρ cos Δϕ
@@ -120,9 +120,11 @@ class Pair:
         differences = m.odd_rest * minus + m.even_rest * plus
         with np.errstate(divide="ignore"):
             return {
-                Kind.CRB: 1 / sums + 1 / differences,
-                Kind.NC_CRB: 1 / (sums + bonus / (m.even * plus + m.odd * minus))
-                + 1 / (differences + bonus / (m.even * minus + m.odd * plus)),
+                Kind.CRB: (1 / sums, 1 / differences),
+                Kind.NC_CRB: (
+                    1 / (sums + bonus / (m.even * plus + m.odd * minus)),
+                    1 / (differences + bonus / (m.even * minus + m.odd * plus)),
+                ),
             }
 
     def _stochastic_variances(self, noncircular: bool) -> tuple[Array, Array]:
@@ -157,8 +159,14 @@ class Pair:
         """Each source's variance in rad²."""
         if kind.stochastic:
             return self._stochastic_variances(kind is Kind.STOCHASTIC_NC_CRB)
-        common = self._unit_traces[kind] / (4 * self.snapshots)
+        common = np.add(*self._channels[kind]) / (4 * self.snapshots)
         return common / self.snr[0], common / self.snr[1]
+
+    def separation_variance(self, kind: Kind) -> Array:
+        """Of μ₂ − μ₁, for a deterministic bound."""
+        (sums, differences), (first, second) = self._channels[kind], (s**-0.5 for s in self.snr)
+        shared = np.where(first == second, 0, sums) * (first - second) ** 2
+        return np.asarray((shared + differences * (first + second) ** 2) / (4 * self.snapshots))
 
     def trace(self, kind: Kind) -> Array:
         first, second = self.variances(kind)

@@ -8,7 +8,6 @@ from ..errors import unexpected
 
 
 def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, int]:
-    """Each trial is scaled to a largest entry of 1, which no estimate depends on."""
     data, points = (
         finite_array("x", x, "M N", real=False),
         finite_array("positions", positions, "M R"),
@@ -19,10 +18,9 @@ def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, i
         raise unexpected("x", f"shape (..., {len(points)}, N)", f"shape {data.shape}")
     if count_array("d", d).ndim:
         raise unexpected("d", "one whole number", d)
-    largest = np.abs(data).max(axis=(-2, -1), keepdims=True)
-    if not largest.all():
+    if not (data[..., 0, 0].all() or data.any(axis=(-2, -1)).all()):
         raise unexpected("x", "some signal in every trial", "only zeros")
-    return data / largest, points, int(d)
+    return data, points, int(d)
 
 
 def adjoint(matrix: Array) -> Array:
@@ -34,10 +32,11 @@ def dominant(data: Array, count: int) -> Array:
 
     A Gram matrix is quicker than an SVD. Going back through the data restores the digits it lost.
     """
+    transposed = adjoint(data)
     if data.shape[-1] <= data.shape[-2]:
-        return np.asarray(data @ np.linalg.eigh(adjoint(data) @ data)[1][..., -count:])
-    left = np.linalg.eigh(data @ adjoint(data))[1][..., : -count - 1 : -1]
-    return np.asarray(data @ np.linalg.qr(adjoint(data) @ left)[0])
+        return np.asarray(data @ np.linalg.eigh(transposed @ data)[1][..., -count:])
+    left = np.linalg.eigh(data @ transposed)[1][..., : -count - 1 : -1]
+    return np.asarray(data @ np.linalg.qr(transposed @ left)[0])
 
 
 def unit_columns(matrix: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import diagonal
+from ..batching import diagonal, in_chunks
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.aliasing import least_alias
@@ -43,13 +43,12 @@ def esprit(
     """
     data, points, d = checked(x, positions, d)
     structure = structure_of(points, d, data.shape[-1], unitary, noncircular)
-    if unitary:
-        turns = _unitary_turns(data, structure, d, noncircular)
-    else:
-        data = np.concatenate([data, data.conj()], axis=-2) if noncircular else data
-        basis = unit_columns(dominant(data, d))
-        fits = [_fit(basis[..., s.first, :], basis[..., s.second, :]) for s in structure.shifts]
-        turns = np.angle(_joint_eigenvalues(fits))
+    method = _unitary_turns if unitary else _standard_turns
+    (turns,) = in_chunks(
+        lambda part: (method(part, structure, d, noncircular),),
+        [(data, 2)],
+        8 * len(points) * data.shape[-1],
+    )
     vectors = np.array([shift.vector for shift in structure.shifts])
     return sorted_sources(least_alias(turns @ np.linalg.inv(vectors).T, vectors))
 
@@ -82,6 +81,14 @@ def structure_of(
     if d > snapshots * (2 if unitary and not noncircular else 1):
         raise InputError(f"x has too few snapshots ({snapshots}) for {d} sources", "x")
     return Structure(shifts, mirror)
+
+
+def _standard_turns(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:
+    """(..., d, R): each source's phase step along each shift."""
+    data = np.concatenate([data, data.conj()], axis=-2) if noncircular else data
+    basis = unit_columns(dominant(data, d))
+    fits = [_fit(basis[..., s.first, :], basis[..., s.second, :]) for s in structure.shifts]
+    return np.angle(_joint_eigenvalues(fits))
 
 
 def _unitary_turns(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:

@@ -10,6 +10,7 @@ from ..batching import in_chunks, qr_triangle
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.aliasing import lattice_of, least_alias
+from ..geometry.generators import grid_of
 from .data import adjoint, checked, dominant, unit_columns
 from .esprit import sorted_sources
 from .fitting import Fit
@@ -30,7 +31,7 @@ def maximum_likelihood(
     check_problem(points, d, noncircular)
     centred = points - points.mean(axis=0)
     axes = [(np.arange(n) + 0.5) * 2 * np.pi / n - np.pi for n in grid_shape(points)]
-    grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+    grid = grid_of(axes)
     slopes = np.column_stack([centred, np.ones(len(points))]) if noncircular else centred
     fit = Fit(slopes, noncircular, grid, np.exp(-1j * grid @ centred.T))
     trials = data.reshape(-1, *data.shape[-2:])
@@ -55,7 +56,7 @@ def check_problem(positions: Array, d: int, noncircular: bool) -> None:
 
 
 def _estimate(fit: Fit, data: Array, d: int) -> Array:
-    snapshots = data.shape[-1]
+    data, snapshots = data / np.abs(data).max(axis=(1, 2), keepdims=True), data.shape[-1]
     # The search needs only the signal's part of the data.
     signal = dominant(data, d)
     noise = np.maximum(_total(data) - _total(signal), 0) * d / max(snapshots - d, 1)

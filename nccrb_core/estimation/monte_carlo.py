@@ -12,7 +12,7 @@ from ..checks import Array, count_array
 from ..errors import unexpected
 from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.beam import outside_main_lobe
-from ..scenario import Scenario, nearest_distances, steering
+from ..scenario import Scenario, nearest_distances, single_scenario, steering
 from .registry import ESTIMATORS
 from .symbols import SYMBOLS, shaped
 
@@ -107,8 +107,7 @@ def simulate(
         symbols: "gaussian", "bpsk" or "pam" (four levels).
         first_trial: where to go on, to extend an earlier run with the same seed.
     """
-    if not isinstance(scenario, Scenario) or scenario.batch_shape:
-        raise unexpected("scenario", "one Scenario without batch axes", type(scenario).__name__)
+    single_scenario(scenario)
     if isinstance(estimators, str) or not set(estimators) <= set(ESTIMATORS):
         raise unexpected("estimators", f"a list out of {', '.join(ESTIMATORS)}", repr(estimators))
     if symbols not in SYMBOLS:

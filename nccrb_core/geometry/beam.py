@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import Array
-from .generators import outer_grid
+from .generators import grid_of
 
 # νᵀ cov(k) ν at the main lobe's edge. A pair's first null is at 2.5, a long ULA's at 3.3.
 MAIN_LOBE = 2.4
@@ -41,6 +41,17 @@ def outside_main_lobe(positions: Array, offsets: Array) -> Array:
     return np.asarray(((offsets @ spread) * offsets).sum(axis=-1) >= MAIN_LOBE)
 
 
+def is_sidelobe(positions: Array, mu: Array, offsets: Array) -> Array:
+    """Whether offsets from any of the sources lead out of the main lobe to a real direction."""
+    nearest = (2 * offsets @ mu.T + (mu**2).sum(axis=1)).min(axis=-1) + (offsets**2).sum(axis=-1)
+    return np.asarray((nearest <= np.pi**2 * (1 + 1e-9)) & outside_main_lobe(positions, offsets))
+
+
+def offset_axes(mu: Array, steps: int) -> list[Array]:
+    """For each mode, offsets that span the real directions as seen from all the sources."""
+    return [np.linspace(-np.pi - each.max(), np.pi - each.min(), steps) for each in mu.T]
+
+
 def lobe_search_is_complete(positions: Array) -> bool:
     return steps_needed(positions, 4 * np.pi) <= _MOST_STEPS[positions.shape[1]]
 
@@ -62,30 +73,22 @@ def _search_steps(positions: Array) -> int:
 def highest_lobe(positions: Array, mu: Array) -> Lobe | None:
     """The strongest response, in a real direction, outside the main lobe of any source's beam."""
     modes, steps = positions.shape[1], _search_steps(positions)
-    axes = [np.linspace(-np.pi - m.max(), np.pi - m.min(), steps) for m in mu.T]
-    offsets, levels = _grid(axes), pattern(positions, axes).ravel()
-
-    def admissible(nu: Array) -> Array:
-        visible = ((nu[..., None, :] + mu) ** 2).sum(axis=-1) <= np.pi**2 * (1 + 1e-9)
-        return np.asarray(visible.any(axis=-1) & outside_main_lobe(positions, nu))
+    axes = offset_axes(mu, steps)
+    offsets, levels = grid_of(axes), pattern(positions, axes).ravel()
 
     # Most of the grid is too low to matter.
     strong = np.flatnonzero(levels > 0.02)
-    strong = strong[admissible(offsets[strong])]
+    strong = strong[is_sidelobe(positions, mu, offsets[strong])]
     if not len(strong):
         return None
     nu = offsets[strong[np.argsort(-levels[strong])[:8]]]
     cell = np.array([axis[1] - axis[0] for axis in axes])
-    stencil = _grid([np.array([0.0, -1, 1])] * modes) * cell
+    stencil = grid_of([np.array([0.0, -1, 1])] * modes) * cell
     for zoom in 0.5 ** np.arange(1, 6):
         around = nu[:, None] + zoom * stencil
-        level = np.abs(np.exp(1j * around @ positions.T).mean(axis=-1)) ** 2 * admissible(around)
+        level = np.abs(np.exp(1j * around @ positions.T).mean(axis=-1)) ** 2
+        level *= is_sidelobe(positions, mu, around)
         nu = around[np.arange(len(nu)), level.argmax(axis=1)]
     best = nu[level.max(axis=1).argmax()]
     source = int(np.linalg.norm(mu + best, axis=1).argmin())
     return Lobe(source, mu[source] + best, float(level.max()))
-
-
-def _grid(axes: list[Array]) -> Array:
-    columns = [axis[:, None] for axis in axes]
-    return columns[0] if len(axes) == 1 else outer_grid(*columns)

@@ -16,13 +16,18 @@ def line(count: int, spacing: float) -> Array:
 
 
 def separable(x: Array, y: Array) -> Array:
-    return outer_grid(np.reshape(x, (-1, 1)), np.reshape(y, (-1, 1)))
+    return grid_of([np.ravel(x), np.ravel(y)])
 
 
 def outer_grid(points: Array, further: Array) -> Array:
     """Every row of `points` (..., M, R) beside every row of `further`."""
     repeated = np.repeat(points, len(further), axis=-2)
     return np.concatenate([repeated, np.tile(further, (*points.shape[:-1], 1))], axis=-1)
+
+
+def grid_of(axes: list[Array]) -> Array:
+    """Every combination of one value from each axis, one a row."""
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
 def _rectangle(columns: int, rows: int, x_spacing: float, y_spacing: float) -> Array:

@@ -22,6 +22,7 @@ MODE_KINDS = ("frequency", "time", "other")
 
 # Plain constraints, not parameters: thousands of these are checked on every move of a drag.
 Coordinate = Annotated[float, Field(strict=True, ge=p.COORDINATE.low, le=p.COORDINATE.high)]
+SensorIndex = Annotated[int, Field(strict=True, ge=0)]
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=1, max_length=3)]
 Correlation = Annotated[float, p.CORRELATION]
 PerSource: BeforeValidator = at_most(p.MAX_SOURCES, "sources")
@@ -49,6 +50,8 @@ class Design(Model):
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
 
+    locked: Annotated[tuple[SensorIndex, ...], Field(max_length=p.MAX_SENSORS)] = ()
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
@@ -61,6 +64,8 @@ class Design(Model):
                 f"that makes {self.samples:,} samples over all modes, "
                 f"and the limit is {p.MAX_SAMPLES:,}"
             )
+        if max(self.locked, default=0) >= len(self.positions):
+            raise ValueError("a locked sensor does not exist")
         d = len(self.mu)
         if {len(self.powers), len(self.phases)} != {d} or {*map(len, self.mu)} != {self.mode_count}:
             raise ValueError("each source needs a power, a phase and one μ for each mode")
@@ -127,7 +132,11 @@ class Design(Model):
 
     def sensors(self, points: Array | None = None) -> Array:
         """The design's own or other points, in half wavelengths from the phase reference."""
-        return ((self.points if points is None else points) - self.origin) / self.half_wavelength
+        points = self.points if points is None else points
+        origin = (
+            points.mean(axis=-2, keepdims=True) if self.reference == "centroid" else self.origin
+        )
+        return np.asarray((points - origin) / self.half_wavelength)
 
     def scenario(self, **varied: Any) -> Scenario:
         """`varied` replaces fields by arrays with leading batch axes; ρ is then a common one."""

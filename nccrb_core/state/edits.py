@@ -24,14 +24,19 @@ def with_array(design: Design, positions: Array, **changes: object) -> Design:
     if old < 3:
         spatial[:, 2] = np.sqrt(np.maximum(np.pi**2 - (spatial**2).sum(axis=1), 0))
     mu = np.hstack([spatial[:, :new], mu[:, old:]])
-    fields = {"positions": positions.tolist(), "mu": mu.tolist(), "reference": "centroid"}
+    fields = {
+        "positions": positions.tolist(),
+        "mu": mu.tolist(),
+        "reference": "centroid",
+        "locked": (),
+    }
     return design.changed(**fields | changes)
 
 
 def with_dimensions(design: Design, count: int) -> Design:
     resized = np.pad(np.vstack([design.points, design.origin]), ((0, 0), (0, 2)))[:, :count]
     reference = "centroid" if design.reference == "centroid" else resized[-1].tolist()
-    return with_array(design, resized[:-1], reference=reference)
+    return with_array(design, resized[:-1], reference=reference, locked=design.locked)
 
 
 def in_unit(design: Design, unit: LengthUnit) -> Design:
@@ -44,10 +49,12 @@ def in_unit(design: Design, unit: LengthUnit) -> Design:
 
 
 def remove_sensors(design: Design, indices: list[int]) -> Design:
-    kept = np.delete(design.points, _existing(indices, len(design.points), "sensor"), axis=0)
+    count = len(design.points)
+    kept = np.delete(np.arange(count), _existing(indices, count, "sensor"))
     if not len(kept):
         raise InputError("an array needs at least one sensor")
-    return design.changed(positions=kept.tolist())
+    locked = np.flatnonzero(np.isin(kept, design.locked))
+    return design.changed(positions=design.points[kept].tolist(), locked=locked.tolist())
 
 
 def mirror_sensors(design: Design, indices: list[int]) -> Design:
@@ -145,6 +152,7 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
         reference=[-delta] if delta else "centroid",
         unit="half_wavelength",
         modes=(),
+        locked=(),
         mu=[[-pair.separation / 2], [pair.separation / 2]],
         powers=(pair.power_ratio, 0),
         phases=(0, math.degrees(pair.phase)),

@@ -40,10 +40,17 @@ OPENING_PAIR = PairSettings(
 )
 
 
+class MapSettings(Model):
+    quantity: Literal["crb", "nc_crb", "gain"] = "gain"
+    x: PairParameter = "separation"
+    y: PairParameter = "phase"
+
+
 class Explorer(Plots):
     pair: PairSettings
     pinned: PairSettings | None = None
     axis: PairParameter = "separation"
     unit: AngleUnit = "rad"
     closed_forms: StrictBool = True
-    view: Literal["curves", "simulate"] = "curves"
+    view: Literal["curves", "simulate", "map", "target"] = "curves"
+    map: MapSettings = MapSettings()

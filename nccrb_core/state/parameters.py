@@ -61,14 +61,18 @@ class Parameter:
         return (values - self.low) / (self.high - self.low)
 
     def grid(self, count: int) -> Array:
-        """At most `count` values, evenly spaced along the slider, both ends included."""
+        """`spread` without repeats."""
+        return np.unique(self.spread(count)) if self.integer else self.spread(count)
+
+    def spread(self, count: int) -> Array:
+        """Values evenly spaced along the slider, both ends included."""
         share = np.arange(count) / (count - 1)
         if self.log:
             values = self.low * (self.high / self.low) ** share
         else:
             values = self.low + (self.high - self.low) * share
         values[-1] = self.high
-        return np.unique(np.round(values)) if self.integer else values
+        return np.round(values) if self.integer else values
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.check)
@@ -135,6 +139,18 @@ SAMPLES = Parameter("samples", "", "Samples", "", 1, MAX_SAMPLES, integer=True)
 SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
 TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)
 SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
+
+TARGETS = {
+    "rad": Parameter("rad", "", "Target RMSE", "rad", 1e-12, 10),
+    "deg": Parameter("deg", "", "Target RMSE", "°", 1e-10, 90),
+}
+# The optimiser's lengths are stored in half wavelengths.
+RADIUS = Parameter("radius", "", "Radius", "λ/2", 0.01, 1000)
+WIDTH = Parameter("width", "", "Width", "λ/2", 0.01, 2000)
+HEIGHT = Parameter("height", "", "Height", "λ/2", 0.01, 2000)
+LEAST_SPACING = Parameter("spacing", "", "Least spacing", "λ/2", 0, 1000)
+SECTOR = Parameter("sector", "", "Directions may be off by", "°", 0, 90)
+SIDELOBE = Parameter("sidelobe", "", "Highest sidelobe", "dB", -16, 0)
 
 PHASE_SPREAD = Parameter("phase_spread", "", "Phase spread", "°", 0, 360, 1)
 NEAREST_PAIR = Parameter("separation", "Δμ", "Source separation", "rad", 1e-3, math.pi, log=True)

@@ -22,9 +22,23 @@ class SimulationSettings(Model):
     seed: Annotated[int, p.SEED] = 0
 
 
+class Target(Model):
+    """The page's unit says which of the two counts."""
+
+    rad: Annotated[float, p.TARGETS["rad"]] = 0.005
+    deg: Annotated[float, p.TARGETS["deg"]] = 0.1
+
+
 class Plots(Model):
+    view: str
+    unit: AngleUnit
+    target: Target = Target()
     stochastic: StrictBool = False
     simulation: SimulationSettings = SimulationSettings()
+
+    @property
+    def target_rmse(self) -> float:
+        return self.target.rad if self.unit == "rad" else self.target.deg
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

@@ -121,7 +121,7 @@ def test_a_generator_and_a_matrix_that_needs_repair(visit):
     press(page, "Generate")
     shown(page, lambda d: d.dimensions == 1)
     expect(page.locator("#cautions")).to_contain_text("grating lobe")
-    expect(page.locator(".badge")).to_have_count(4)
+    expect(page.locator(".badge:not(.lacking)")).to_have_count(4)
     tab(page, "Sources")
     box(page, "full correlation matrix").fill("1 1 0\n1 1 1\n0 1 1")
     press(page, "Apply")

@@ -1,0 +1,85 @@
+"""What the optimiser minimises, with its gradient with respect to the positions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..batching import diagonal, real_rows, stack_rows
+from ..checks import Array
+from ..geometry import beam
+from ..geometry.generators import grid_of, outer_grid
+from ..scenario import steering
+
+# Keeps the objective finite, though huge, where the bound is not.
+_RIDGE = 1e-13
+# The sampled pattern misses a lobe's very top, so it is held a little under the limit.
+_HEADROOM, _PENALTY = 0.88, 0.5
+
+
+@dataclass(frozen=True)
+class LogTrace:
+    """The mean, over some draws of the sources, of the logarithm of a bound's trace."""
+
+    mu: Array  # (K, d, R)
+    phases: Array  # (K, d)
+    covariance: Array
+    noncircular: bool
+    further: Array  # (S, modes that do not move): the samples that every sensor takes
+
+    def __call__(self, positions: Array) -> tuple[float, Array]:
+        (draws, d, modes), moving = self.mu.shape, positions.shape[1]
+        samples = outer_grid(positions, self.further)
+        centred = samples - samples.mean(axis=0)
+        b = steering(samples, self.mu, self.phases)
+        # The columns of interest: each source's derivatives, and for the NC CRB that of its phase.
+        slopes = np.column_stack([centred, np.ones(len(samples))]) if self.noncircular else centred
+        width = slopes.shape[1]
+        columns = (1j * b[..., None] * slopes[:, None]).reshape(draws, len(samples), -1)
+        rows = real_rows if self.noncircular else np.asarray
+        basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
+        shares = np.linalg.solve(triangle, basis[:, :-d].conj().mT @ rows(columns))
+        rest = columns - b @ shares
+
+        owner = np.arange(d * width) // width
+        weights = self.covariance[np.ix_(owner, owner)] / np.trace(self.covariance)
+        fisher = (rest.conj().mT @ rest).real * weights
+        fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(d * width)
+        of_mu = np.arange(d * width) % width < modes
+        wanted = np.linalg.inv(fisher)[..., of_mu]
+        trace = np.abs(diagonal(wanted[:, of_mu])).sum(axis=-1)
+
+        # d tr = −2 Re⟨rest · W, d columns − d b · shares⟩, with W = (F⁻¹ S F⁻¹) ⊙ R.
+        pull = (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]
+        split = (draws, len(samples), d, width)
+        turning = (pull * columns).reshape(split).sum(axis=-1) - (pull @ shares.mT) * b
+        stretching = (pull.reshape(split) * b[..., None]).sum(axis=-2)[..., :moving]
+        gradient = 2 * (turning @ self.mu[..., :moving] + stretching).imag.mean(axis=0)
+        per_sensor = gradient.reshape(len(positions), -1, moving).sum(axis=1)
+        return float(np.log(trace).mean()), per_sensor
+
+
+@dataclass(frozen=True)
+class SidelobePenalty:
+    """Grows with the square of what the pattern has above the limit, outside the main lobe."""
+
+    axes: list[Array]  # two, of which the second is just 0 for a line
+    watched: Array
+    limit: float
+
+    @classmethod
+    def around(cls, positions: Array, mu: Array, limit: float, extent: float) -> "SidelobePenalty":
+        """The main lobe is that of `positions`; `extent` is the widest that the array can get."""
+        axes = beam.offset_axes(mu, int(12 * extent) + 16)
+        watched = beam.is_sidelobe(positions, mu, grid_of(axes))
+        axes = [*axes, np.zeros(1)][:2]
+        return cls(axes, watched.reshape(len(axes[0]), -1), limit)
+
+    def __call__(self, positions: Array) -> tuple[float, Array]:
+        planar = np.pad(positions, ((0, 0), (0, 1)))
+        x, y = (np.exp(1j * np.outer(nu, k)) for nu, k in zip(self.axes, planar.T, strict=False))
+        response = x @ y.T / len(positions)
+        excess = np.maximum(np.abs(response) ** 2 / self.limit - _HEADROOM, 0) * self.watched
+        pull = 4 * excess * response.conj() / (self.limit * len(positions))
+        along = (self.axes[0] @ (x * (pull @ y)), self.axes[1] @ (y * (pull.T @ x)))
+        gradient = -np.stack(along, axis=1).imag[:, : positions.shape[1]]
+        return _PENALTY * float((excess**2).sum()), _PENALTY * gradient

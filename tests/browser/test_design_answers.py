@@ -1,0 +1,91 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from nccrb_core import nc_crb
+from nccrb_core.state.editor import OPENING_DESIGN
+from tests.browser.hands import expect_bounds, export, linked, marks, press, tab, type_into
+
+
+def test_a_click_on_the_map_moves_both_sliders(visit):
+    page = visit()
+    press(page, "Map")
+    plot = page.locator("[data-plot=map]")
+    across, up = (
+        plot.get_by_text(tick, exact=True).first.bounding_box() for tick in ("0.01", "−2")
+    )
+    page.mouse.click(across["x"] + across["width"] / 2, up["y"] + up["height"] / 2)
+    pair = linked(page, lambda document: document.explorer.pair.phase < 0).explorer.pair
+    assert (pair.separation, pair.phase) == pytest.approx((0.01, -2), rel=0.03)
+    assert export(page, "Map (PNG)").startswith(b"\x89PNG")
+
+
+def test_a_target_in_degrees(visit):
+    page = visit()
+    press(page, "Reach a target")
+    page.get_by_label("Unit of the target").select_option("deg")
+    type_into(page, "Target RMSE", "0.05")
+    answers = page.get_by_role("region", name="Answers")
+    expect(answers).to_contain_text("For a total RMSE of 0.05°")
+    expect(answers).to_contain_text("56 snapshots if non-circular")
+
+
+def test_layers_arrive_after_the_rest(visit):
+    page = visit("/editor")
+    page.get_by_label("Layer under the sensors").select_option("nc_crb")
+    page.get_by_label("Layer under the sources").select_option("crb")
+    expect(page.locator("[data-plot=array] .label.small")).to_have_count(12)
+    expect(page.locator("[data-plot=directions]")).to_contain_text("CRB of source 1 (°)")
+    expect(page.locator(".pending")).to_have_count(0)
+
+
+def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(visit):
+    page = visit("/editor")
+    press(page, "Optimise")
+    expect(page.get_by_role("region", name="Optimiser", exact=True)).to_contain_text(
+        "all rotation phases"
+    )
+    page.mouse.click(*marks(page, "[data-plot=array] .sensor")[4])
+    press(page, "Lock")
+    press(page, "Move the sensors")
+    expect(page.get_by_role("button", name="Use this array")).to_be_visible()
+    press(page, "Cancel")
+    before = linked(page, lambda document: document.editor.design.locked == (4,)).editor.design
+    assert before.positions == OPENING_DESIGN.positions
+    press(page, "Move the sensors")
+    expect(page.locator(".job")).to_contain_text("Finished", timeout=120_000)
+    after = linked(page, lambda document: document.editor.design != before).editor.design
+    assert after.positions[4] == before.positions[4]
+    assert nc_crb(after.scenario()).rmse < nc_crb(before.scenario()).rmse / 1.5
+    expect_bounds(page, after.scenario())
+    press(page, "Undo")
+    linked(page, lambda document: document.editor.design == before)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize(
+    ("path", "buttons", "tabs"),
+    [
+        ("/", ["Curves", "Map", "Reach a target", "Simulate"], []),
+        (
+            "/editor",
+            ["Reach a target", "Optimise", "Open or paste…"],
+            ["Sensors", "Sources", "Modes"],
+        ),
+        ("/lessons", ["Three cases with no gain", "Table I: sources on four sensors"], []),
+    ],
+)
+def test_axe_finds_nothing_serious(visit, scheme, path, buttons, tabs):
+    page = visit(path, color_scheme=scheme, bypass_csp=True)
+    for use, name in [(tab, name) for name in tabs] + [(press, name) for name in buttons]:
+        use(page, name)
+        linked(page)
+        page.wait_for_load_state("networkidle")
+        expect(page.locator(".pending, .waiting, progress")).to_have_count(0)
+        found = Axe().run(page).response["violations"]
+        serious = [
+            (v["id"], v["nodes"][0]["html"])
+            for v in found
+            if v["impact"] in ("serious", "critical")
+        ]
+        assert serious == []

@@ -1,0 +1,124 @@
+import base64
+import json
+import zlib
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+from nccrb_core import crb, nc_crb, nc_gain
+from nccrb_core.bounds.general import Budget
+from nccrb_core.bounds.kinds import Kind
+from nccrb_core.optimisation import search
+from nccrb_core.state import edits
+from nccrb_core.state.design import Design
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.editor import OptimiserSettings
+from nccrb_core.studies import maps, targets
+from nccrb_core.studies.accuracy import Study
+from nccrb_core.studies.design_sweeps import moved_to
+from nccrb_core.studies.two_sources import Case
+from tests.server.documents import design
+
+PAIR, DESIGN = OPENING.explorer.pair.changed(power_ratio=4), OPENING.editor.design
+BOUNDS = [(Kind.CRB, crb), (Kind.NC_CRB, nc_crb)]
+
+
+@pytest.mark.parametrize(("kind", "bound"), BOUNDS)
+def test_each_answer_just_reaches_the_target(kind, bound):
+    found = targets.for_pair(PAIR, kind, 0.0042, "rad")
+    for name, step in {"snr": 1e-3, "snapshots": 1, "sensors": 1, "separation": 1e-3}.items():
+        enough, short = (
+            bound(Case.of(PAIR, **{name: found[name].first - less}).scenario()).rmse
+            for less in (0, step)
+        )
+        assert enough <= 0.0042 * (1 + 1e-9) < short
+
+
+@pytest.mark.parametrize(("kind", "bound"), BOUNDS)
+def test_at_the_resolution_limit_the_separation_equals_its_bound(kind, bound):
+    limit = targets.for_pair(PAIR, kind, 1, "rad")["resolution"].first
+    matrix = bound(Case.of(PAIR, separation=limit).scenario()).matrix
+    assert np.sqrt([1, -1] @ matrix @ [1, -1]) == pytest.approx(limit, rel=1e-4)
+    same = targets.for_design(Study(edits.from_pair(PAIR, DESIGN), Budget(9)), kind, 0.0042, "rad")
+    assert same["resolution"].first == pytest.approx(limit, rel=1e-4)
+    assert same["regular"].first == targets.for_pair(PAIR, kind, 0.0042, "rad")["sensors"].first
+
+
+def test_a_bound_that_is_not_monotonic():
+    pair = PAIR.changed(reference="first", phase=0, separation=0.02, correlation=0.9).changed(
+        reference=60
+    )
+    found = targets.for_pair(pair, Kind.NC_CRB, 0.012, "rad")["separation"]
+    dense = np.linspace(1e-4, np.pi, 200_000)
+    good = Case.of(pair, separation=dense).rmse(Kind.NC_CRB) <= 0.012
+    assert (found.first, found.steady) == pytest.approx(
+        (dense[good][0], dense[~good][-1]), abs=1e-4
+    )
+    assert found.steady > 5 * found.first
+
+
+def test_the_answers_in_words(see):
+    def words(**pair):
+        state = OPENING.with_explorer(view="target", pair=OPENING.explorer.pair.changed(**pair))
+        return json.dumps(see(state, "explorer")["target"])
+
+    assert "8 sensors if non-circular, instead of 18." in words()
+    assert "otherwise no value is enough" in words(sensors=2)
+    assert "nothing up to 3.14 rad" in words(snr=-20)
+
+
+def test_a_designs_scale_in_degrees():
+    scale = targets.for_design(Study(DESIGN, Budget(9)), Kind.NC_CRB, 0.2, "deg")["scale"].first
+    reached = Study(moved_to(DESIGN, "scale", scale), Budget(9)).bounds[Kind.NC_CRB].total("deg")
+    assert np.sqrt(reached) == pytest.approx(0.2, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("x", "y"), [("separation", "phase"), ("snapshots", "sensors"), ("snr", "reference")]
+)
+def test_a_map_holds_the_general_gain_the_right_way_up(see, x, y):
+    state = OPENING.with_explorer(view="map", map={"x": x, "y": y})
+    found, heat = maps.slider_map(state.explorer), see(state, "explorer")["map"]["heat"]
+    cell = Case.of(state.explorer.pair, **{x: found.axes[0][70], y: found.axes[1][9]})
+    assert heat["values"][70][9] == pytest.approx(nc_gain(cell.scenario()), rel=1e-6)
+    png = base64.b64decode(heat["image"].split(",")[1])
+    pixels = np.frombuffer(zlib.decompressobj().decompress(png[png.index(b"IDAT") + 4 :]), np.uint8)
+    share = np.log(heat["values"][70][9] / heat["bar"]["low"]) / np.log(
+        heat["bar"]["high"] / heat["bar"]["low"]
+    )
+    assert pixels.reshape(heat["shape"][1], -1)[-10, 71] == pytest.approx(1 + 254 * share, abs=1)
+
+
+def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
+    probe = maps.probe_map(DESIGN, 1, Kind.CRB, "rad")
+    moved = DESIGN.changed(mu=[DESIGN.mu[0], (probe.axes[0][9], probe.axes[1][30]), DESIGN.mu[2]])
+    assert probe.values[9, 30] ** 2 == pytest.approx(crb(moved.scenario()).variances[1].sum())
+    worth, losses = maps.sensor_worth(DESIGN, Kind.NC_CRB, "rad")
+    added = DESIGN.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
+    now, more, fewer = (
+        nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(DESIGN, [2]))
+    )
+    assert (worth.values[3, 40], losses[2]) == pytest.approx(
+        (100 - 100 * more / now, 100 * fewer / now - 100)
+    )
+
+
+def test_optimising_in_millimetres_with_a_further_mode(finish, monkeypatch):
+    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.1)
+    before = edits.in_unit(edits.add_mode(DESIGN), "mm").changed(locked=[4], reference=[20, 0])
+    reply = finish(OPENING.with_editor(design=before), "editor", "optimise")
+    after = Design(**reply["result"])
+    assert after.positions[4] == before.positions[4]
+    assert np.linalg.norm(after.points - [20, 0], axis=1).max() == pytest.approx(3 * 62.4567621)
+    assert pdist(after.points).min() >= 62.4567
+    assert nc_crb(after.scenario()).rmse < 0.7 * nc_crb(before.scenario()).rmse
+
+
+def test_constraints_that_cannot_be_met(finish):
+    state = OPENING.with_editor(optimiser=OptimiserSettings(radius=1))
+    assert "12 sensors do not fit" in finish(state, "editor", "optimise")["refusal"]
+
+
+def test_locks_follow_their_sensors():
+    assert edits.remove_sensors(design(locked=[1, 5, 11]).editor.design, [0, 5]).locked == (0, 9)
