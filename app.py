@@ -26,7 +26,8 @@ def build_server() -> Flask:
     mimetypes.add_type("text/javascript", ".js")
     flask = Flask(__name__, static_folder=None)
     flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    flask.config["COMPRESS_ZSTD_LEVEL"] = 1
+    # Higher levels take longer than the view that they compress.
+    flask.config.update(COMPRESS_LEVEL=1, COMPRESS_DEFLATE_LEVEL=1, COMPRESS_ZSTD_LEVEL=1)
     flask.register_blueprint(api)
     dash = Dash(
         __name__,
@@ -74,7 +75,9 @@ def main() -> None:
     host = f"[{options.host}]" if ":" in options.host else options.host
     print(f"nccrb is at http://{host}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", flush=True)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    waitress.serve(server, sockets=[listener], max_request_body_size=2 * MAX_REQUEST_BYTES)
+    waitress.serve(
+        server, sockets=[listener], threads=8, max_request_body_size=2 * MAX_REQUEST_BYTES
+    )
 
 
 def _listen(host: str, port: int) -> socket.socket:

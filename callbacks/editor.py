@@ -36,7 +36,7 @@ def parts(document: Document, budget: Budget) -> Parts:
     def always() -> View:
         return setup.tables(editor) | optimiser.aim(editor) | {"signature": signature(editor)}
 
-    map_seconds = map_plan(design)[1]
+    map_seconds = map_plan(design)[1] + point_seconds(design)
     found = {
         "tables": Part(0, always),
         "results": Part(sum(map(point_seconds, designs)), read_outs),

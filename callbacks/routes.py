@@ -9,7 +9,7 @@ from flask import Blueprint, Response, request
 from pydantic import Base64Bytes, BeforeValidator
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from callbacks import editor, explorer, lessons
+from callbacks import courtesy, editor, explorer, lessons
 from callbacks.actions import ACTIONS, refusing
 from callbacks.exports import EXPORTS
 from callbacks.jobs import JOBS
@@ -73,6 +73,7 @@ Request = TypeVar("Request", bound=Model)
 
 @api.post("/view")
 def view() -> Response:
+    courtesy.note_a_view()
     asked = _parse(ViewRequest)
     document, reply = asked.state, dict[str, Any]()
     if asked.action:
@@ -97,7 +98,7 @@ def part() -> Response:
 @api.post("/job")
 def job() -> Response:
     asked = _parse(JobRequest)
-    with plain_errors():
+    with plain_errors(), courtesy.giving_way():
         return _json(JOBS[asked.name](asked.state, asked.page, asked.memory))
 
 

@@ -36,6 +36,13 @@ def trace(name: str, style: str, x: Array, y: ArrayLike, **extra: Any) -> Figure
     return {"name": name, "style": style, "x": x.astype(np.float32), "y": heights, **extra}
 
 
+def compact(figure: Figure) -> Figure:
+    """Traces leave out an `x` that is the first one's, which halves a reply."""
+    first, *others = figure["traces"]
+    shared = [t | {"x": None} if np.array_equal(t["x"], first["x"]) else t for t in others]
+    return figure | {"traces": [first, *shared]}
+
+
 def infinite_bands(x: Array, reasons: Array, subject: str) -> list[Figure]:
     """A shaded band for each run of points that share a reason."""
     if not reasons.any():

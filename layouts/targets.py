@@ -74,7 +74,9 @@ def answers(state: Plots, ask: Callable[[Kind, float, AngleUnit], dict[str, Leas
         if name in found[Kind.CRB]
     }
     resolution = [html.Hr(), lines.pop("resolution")] if "resolution" in lines else []
-    if resolution:
+    if len(found[Kind.CRB]) == 2:
+        resolution.append(w.note("This scenario is too large to try other arrays or separations."))
+    elif resolution:
         resolution.append(
             w.note(
                 "There the separation equals the bound on it, whatever "
@@ -102,11 +104,16 @@ def marked(state: Plots, figures: w.View) -> w.View:
 
 def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:
     ours, theirs = _need(noncircular, question), _need(arbitrary, question)
+    end = (
+        "."
+        if noncircular.complete and arbitrary.complete
+        else ". Some values were too ill-conditioned to try."
+    )
     if ours == theirs:
-        return f"{ours}, for either kind of source."
+        return f"{ours}, for either kind of source{end}"
     if arbitrary.first is None or noncircular.first is None:
-        return f"{ours} if non-circular; otherwise {theirs}."
-    return f"{ours} if non-circular, instead of {_need(arbitrary, question._replace(noun=''))}."
+        return f"{ours} if non-circular; otherwise {theirs}{end}"
+    return f"{ours} if non-circular, instead of {_need(arbitrary, question._replace(noun=''))}{end}"
 
 
 def _need(least: Least, question: Question) -> str:

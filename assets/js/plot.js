@@ -43,7 +43,9 @@ function useHeldRange(traces, { log, include = [] }) {
 function Chart({ figure, size }) {
   const { width, height, em } = size;
   const { title, bands = [], current, pick } = figure;
-  const traces = figure.traces.filter((trace) => "here" in trace || trace.y.some((y) => y !== null));
+  const traces = figure.traces
+    .filter((trace) => "here" in trace || trace.y.some((y) => y !== null))
+    .map((trace) => ({ ...trace, x: trace.x ?? figure.traces[0].x }));
   const [pointer, setPointer] = useState(null);
   const [head, top] = heading(title, traces, size);
   const frame = [5.3 * em, width - 1.2 * em, height - 3.3 * em, top];

@@ -7,7 +7,7 @@ from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.explorer import Explorer, PairSettings
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, Sweep, sweep
+from nccrb_core.studies.two_sources import Case, along_every_slider, sweep
 
 SPARKLINE_POINTS = 48
 # Small curves span at least this many decades, so that a knob which matters little looks flat.
@@ -33,23 +33,19 @@ def large_plots(explorer: Explorer) -> View:
             for kind in DETERMINISTIC
         ]
         gain.append(f.trace("Closed form", "closed", x, case.series_gain()))
-    return figures
+    return {name: f.compact(figure) for name, figure in figures.items()}
 
 
 def sparklines(pair: PairSettings) -> View:
-    return {
-        f"spark.{name}": _sparkline(name, sweep(pair, name, SPARKLINE_POINTS))
-        for name in PAIR_PARAMETERS
-    }
-
-
-def _sparkline(name: str, swept: Sweep) -> f.Figure:
-    """Both bounds in a unit square."""
-    decades = np.log10([swept.case.pair.trace(kind) for kind in DETERMINISTIC]) / 2
-    finite = decades[np.isfinite(decades)]
-    low, high = (finite.min(), finite.max()) if finite.size else (0, 0)
-    height = 0.5 + (decades - (low + high) / 2) / max(high - low, LEAST_DECADES)
-    return {
-        "x": PAIR_PARAMETERS[name].fraction(swept.values).round(4),
-        **dict(zip(map(str, DETERMINISTIC), height.round(3), strict=True)),
-    }
+    """Both bounds along each slider, in a unit square."""
+    view = {}
+    for name, (values, traces) in along_every_slider(pair, SPARKLINE_POINTS).items():
+        decades = np.log10(traces) / 2
+        finite = decades[np.isfinite(decades)]
+        low, high = (finite.min(), finite.max()) if finite.size else (0, 0)
+        heights = np.rint(
+            500 + (decades - (low + high) / 2) * (1000 / max(high - low, LEAST_DECADES))
+        )
+        curves = dict(zip(map(str, DETERMINISTIC), heights / 1000, strict=True))
+        view[f"spark.{name}"] = {"x": PAIR_PARAMETERS[name].fraction(values).round(4), **curves}
+    return view

@@ -3,6 +3,7 @@
 import math
 import reprlib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class Parameter:
 
     def grid(self, count: int) -> Array:
         """`spread` without repeats."""
-        return np.unique(self.spread(count)) if self.integer else self.spread(count)
+        return _grid(self, count)
 
     def spread(self, count: int) -> Array:
         """Values evenly spaced along the slider, both ends included."""
@@ -76,6 +77,13 @@ class Parameter:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.check)
+
+
+@lru_cache(maxsize=256)  # every view asks for the same ones
+def _grid(parameter: Parameter, count: int) -> Array:
+    values = np.unique(parameter.spread(count))
+    values.flags.writeable = False
+    return values
 
 
 # fmt: off

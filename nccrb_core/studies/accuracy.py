@@ -103,4 +103,4 @@ def point_seconds(design: Design, projected: bool = False) -> float:
     d = len(design.mu)
     columns = d * (design.mode_count + 1)
     first = 0 if projected else design.samples * columns * (columns + 40)
-    return 3e-5 + 1e-9 * first + 1e-9 * d * columns**2 * (columns + 100)
+    return 3e-5 + 2e-9 * first + 1e-9 * d * columns**2 * (columns + 100)

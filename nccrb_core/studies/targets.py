@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Least:
     first: float | None = None
     steady: float | None = None  # from here on, every value that was tried succeeds
     tried: tuple[float, float] | None = None  # None if the answer is exact for any value
+    complete: bool = True  # False if some values needed more digits than could be afforded
 
 
 def least(values: Array, succeeds: Test, whole: bool = False) -> Least:
@@ -114,11 +115,16 @@ def for_design(study: Study, kind: Kind, target: float, unit: AngleUnit) -> dict
     count = int(min(QUESTION_SECONDS / point_seconds(design), 240))
     if count < 30:
         return answers
-    answers["scale"] = least(axis_values(design, "scale", count), reaches("scale"))
+
+    def searched(axis: str, test: Test) -> Least:
+        refusals = study.budget.refusals
+        found = least(axis_values(design, axis, count), test)
+        return replace(found, complete=study.budget.refusals == refusals)
+
+    answers["scale"] = searched("scale", reaches("scale"))
     if len(design.mu) > 1 and design.separations.min() > 1e-12:
-        separations = axis_values(design, "separation", count)
-        answers["separation"] = least(separations, reaches("separation"))
-        answers["resolution"] = least(separations, resolves)
+        answers["separation"] = searched("separation", reaches("separation"))
+        answers["resolution"] = searched("separation", resolves)
     if design.dimensions < 3:
         answers["regular"] = _regular_array(study, kind, target, unit)
     return answers

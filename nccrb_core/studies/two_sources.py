@@ -1,5 +1,6 @@
 """The two-source case at a point, along a sweep or over a map."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -165,15 +166,40 @@ def sweep(
     unit: AngleUnit = "rad",
     kinds: tuple[Kind, ...] = DETERMINISTIC,
 ) -> Sweep:
+    values = _sweep_values(Case.of(settings), name, points)
+    return Sweep(values, Case.of(settings, **{name: values}), unit, kinds)
+
+
+def along_every_slider(settings: PairSettings, points: int) -> dict[str, tuple[Array, Array]]:
+    """Each parameter's values, and the traces (2, n) of the CRB and the NC CRB along them."""
+    here, curves = Case.of(settings), dict[str, tuple[Array, Array]]()
+    # The sweeps that keep M and Δμ share their costly part, and go in one batch.
+    for names in (["sensors"], ["separation"], list(PAIR_PARAMETERS)[2:]):
+        values = [_sweep_values(here, name, points) for name in names]
+        ends = np.cumsum([0, *map(len, values)]).tolist()
+        spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
+        varied = {name: np.full(ends[-1], getattr(here, name)) for name in names}
+        for name, span, own in zip(names, spans, values, strict=True):
+            varied[name][span] = own
+        pair = Case.of(settings, **varied).pair
+        traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
+        curves |= {
+            name: (own, traces[:, span])
+            for name, span, own in zip(names, spans, values, strict=True)
+        }
+    return curves
+
+
+def _sweep_values(here: Case, name: str, points: int) -> Array:
     """One parameter over its whole range: about `points` values, and more where it is needed."""
-    parameter, here = PAIR_PARAMETERS[name], Case.of(settings)
+    parameter = PAIR_PARAMETERS[name]
     parts = [parameter.grid(128 if name == "sensors" else points), getattr(here, name)[None]]
     if name == "correlation":
         nearly_one = 1 - 0.1 * 1e-10 ** np.linspace(0, 1, points // 5)
         parts += [nearly_one, -nearly_one]
     elif name == "separation":
         # The sidelobes make the bounds ripple with a period of 2π/M.
-        count = settings.sensors * points // 50
+        count = int(here.sensors) * points // 50
         parts.append(np.arange(1, count) * np.pi / count)
         parts.append(_around_alignments(here, name, here.phase, here.reference, points))
     elif name == "phase":
@@ -182,8 +208,7 @@ def sweep(
     elif name == "reference":
         parts.append(_around_alignments(here, name, here.phase, here.separation, points))
     values = np.unique(np.concatenate(parts))
-    values = values[(values >= parameter.low) & (values <= parameter.high)]
-    return Sweep(values, Case.of(settings, **{name: values}), unit, kinds)
+    return np.asarray(values[(values >= parameter.low) & (values <= parameter.high)])
 
 
 def _around_alignments(here: Case, name: str, start: Array, slope: Array, points: int) -> Array:

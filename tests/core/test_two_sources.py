@@ -10,7 +10,7 @@ from nccrb_core.bounds.general import Budget, affordable_bound
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, sweep
+from nccrb_core.studies.two_sources import Case, along_every_slider, sweep
 
 
 @pytest.mark.parametrize("sensors", [2, 3, 4, 9, 128])
@@ -76,3 +76,11 @@ def test_swept_curves_equal_the_general_bound(axis, sensors):
         points = [Case.of(settings, **{axis: value}).scenario() for value in swept.values]
         general = [affordable_bound(point, kind, Budget(10)).rmse for point in points]
         assert_allclose(swept.case.rmse(kind), general, rtol=1e-7)
+
+
+def test_the_sliders_small_curves_are_their_own_sweeps():
+    settings = OPENING_PAIR.changed(reference="first", power_ratio=3)
+    for name, (values, traces) in along_every_slider(settings, 48).items():
+        swept = sweep(settings, name, 48)
+        assert_allclose(values, swept.values)
+        assert_allclose(traces, [swept.rmse(kind) ** 2 for kind in DETERMINISTIC])
