@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from callbacks.parts import Part, Parts
+from callbacks.parts import DRAG_SECONDS, Part, Parts
 from layouts import targets
 from layouts.editor import drawings, layers, optimiser, results, setup
 from layouts.widgets import View
@@ -51,7 +51,7 @@ def parts(document: Document, budget: Budget) -> Parts:
             lobes.search_seconds(design),
             lambda: {"lobes": results.lobe_warnings(design, *lobes.highest_lobes(design))},
         ),
-        "badges": Part(1e-3 + 3e-5 * len(design.positions), lambda: setup.badges(design)),
+        "badges": Part(DRAG_SECONDS + 3e-5 * len(design.positions), lambda: setup.badges(design)),
         "forms": Part(1e-5 * len(design.mu) ** 2, lambda: setup.forms(design)),
     }
     if editor.layer != "none":

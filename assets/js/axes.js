@@ -14,7 +14,7 @@ export function scale({ low, high, log, integer, label }, from, to) {
   };
   const ticks = (count) =>
     log && span > 0.6 ? logTicks(low, high, count) : evenTicks(low, high, count, integer);
-  return Object.assign(toPixel, { invert, ticks, from, to, label });
+  return Object.assign(toPixel, { invert, ticks, from, to, label, key: String([low, high, log, from, to, label]) });
 }
 
 function evenTicks(low, high, count, integer) {
@@ -69,7 +69,12 @@ export function useClip(x, y) {
   return [h("clipPath", { id }, h("rect", areaOf(x, y))), { clipPath: `url(#${id})` }];
 }
 
-export function Axes({ x, y, em, grid = true }) {
+const sameFrame = (a, b) => a.em === b.em && a.grid === b.grid && a.x.key === b.x.key && a.y.key === b.y.key;
+
+/** Most frames of a drag leave the axes as they are. */
+export const Axes = React.memo(Frame, sameFrame);
+
+function Frame({ x, y, em, grid = true }) {
   const xTicks = x.ticks((x.to - x.from) / (4.2 * em));
   const yTicks = y.ticks((y.from - y.to) / (2.8 * em));
   const lines = [

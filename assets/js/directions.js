@@ -20,13 +20,13 @@ const CONVENTIONS = [
 
 export function Directions({ children }) {
   const [ref, size] = useSize();
-  const design = useValue("editor.design");
-  const planar = design.positions[0].length > 1;
+  const mu = useValue("editor.design.mu");
+  const planar = useValue("editor.design.positions.0.length") > 1;
   return h(
     "div",
     { className: "panel" },
     h("div", { className: "row" }, h("h2", null, "Directions"), children),
-    h("div", { className: "plot", ref, "data-plot": "directions" }, size && h(Sky, { size, mu: design.mu, planar })),
+    h("div", { className: "plot", ref, "data-plot": "directions" }, size && h(Sky, { size, mu, planar })),
     h("p", { className: "help" }, useSlot("backdrop")?.help ?? CONVENTIONS[Number(planar)]),
   );
 }

@@ -39,13 +39,9 @@ export function setDragging(dragging) {
   if (!dragging) refresh();
 }
 
-export async function refresh() {
+export function refresh() {
   outdated = true;
-  if (running) return;
-  running = true;
-  while (outdated) await exchange();
-  running = false;
-  complete();
+  if (!running) exchange();
 }
 
 function enqueue(change) {
@@ -64,6 +60,7 @@ const applied = (changes) =>
   );
 
 async function exchange() {
+  running = true;
   const batch = queue.slice(0, queue.findIndex((change) => change.action) + 1 || queue.length);
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
@@ -90,6 +87,10 @@ async function exchange() {
     if (!outdated && !dragging) settledListeners.forEach((listener) => listener(accepted, reply));
     batch.forEach((change) => change.done(true));
   }
+  running = false;
+  // At once, so that the server works on the next view while React draws this one.
+  if (outdated) exchange();
+  else complete();
 }
 
 /** Slots that a view lacks keep their content, which is greyed while their part is pending. */

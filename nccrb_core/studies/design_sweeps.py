@@ -16,7 +16,7 @@ from ..state.parameters import DESIGN_AXES
 from ..state.plots import AngleUnit
 from .accuracy import Accuracy, Study, point_seconds
 
-MOST_POINTS, LEAST_POINTS = 121, 9
+MOST_POINTS, SCALING_POINTS, LEAST_POINTS = 121, 41, 9
 SWEEP_SECONDS = 2.0
 # The deterministic bounds only scale along these.
 SCALING_AXES = ("snr", "snapshots")
@@ -70,7 +70,7 @@ def axis_values(design: Design, axis: str, count: int) -> Array:
 def sweep_plan(design: Design, axis: str, kinds: tuple[Kind, ...]) -> tuple[int, float]:
     """How many points can be afforded, and what they cost."""
     if axis in SCALING_AXES and not any(kind.stochastic for kind in kinds):
-        return MOST_POINTS, point_seconds(design)
+        return SCALING_POINTS, point_seconds(design)
     each = point_seconds(design, axis in (*SCALING_AXES, "correlation")) * len(kinds) / 2
     count = int(min(SWEEP_SECONDS / each, MOST_POINTS))
     return count, point_seconds(design) + count * each

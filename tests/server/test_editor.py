@@ -62,7 +62,7 @@ def test_a_change_of_unit_keeps_the_bounds(act):
 def test_a_curve_holds_what_a_click_on_it_gives(ask, act, axis):
     state = OPENING.with_editor(axis=axis, unit="rad")
     rows = list(csv.reader(io.StringIO(ask(state, "export", name="design_curves_csv")["text"])))
-    value, *rmse = map(float, rows[70][:3])
+    value, *rmse = map(float, rows[30][:3])
     scenario = act(state, "move_along", value=value).editor.design.scenario()
     assert rmse == pytest.approx([crb(scenario).rmse, nc_crb(scenario).rmse], rel=1e-6)
 
