@@ -37,8 +37,9 @@ def design_action(function: Callable[..., Design]) -> None:
 
 @action
 def pin(document: Document, page: Page) -> Document:
-    shown = document.explorer.pair if page == "explorer" else document.editor.design
-    return document.changed(**{page: getattr(document, page).changed(pinned=shown)})
+    if page == "explorer":
+        return document.with_explorer(pinned=document.explorer.pair)
+    return document.with_editor(pinned=document.editor.design)
 
 
 @action

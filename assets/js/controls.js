@@ -14,7 +14,7 @@ export function Message({ source }) {
 }
 
 /** A text box that hands over its text on Enter or blur, and keeps text that was refused. */
-export function Box({ shown, label, source, submit, ...props }) {
+function Box({ shown, label, source, submit, ...props }) {
   const [draft, setDraft] = useState(null);
   const invalid = useStore((s) => Boolean(s.messages[source]));
   const discard = () => {

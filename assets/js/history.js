@@ -7,8 +7,9 @@ const DEPTH = 100;
 let steps = [];
 let at = -1;
 
-function record({ editor: { design } }) {
-  const text = JSON.stringify(design);
+function record({ editor: { design, snap_step } }) {
+  // The grid's step is in the design's unit, so the two change together.
+  const text = JSON.stringify({ design, snap_step });
   if (text === steps[at]) return;
   steps = [...steps.slice(0, at + 1), text].slice(-DEPTH);
   moveTo(steps.length - 1);
@@ -25,7 +26,7 @@ export function travel(direction) {
   if (!steps[at + direction]) return;
   moveTo(at + direction);
   update({ selection: [] });
-  edit("editor.design", JSON.parse(steps[at]));
+  edit("editor", { ...store.doc.editor, ...JSON.parse(steps[at]) });
 }
 
 onSettled(record);

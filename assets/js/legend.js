@@ -5,7 +5,7 @@ import { h } from "./store.js";
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-export function textWidth(text, em) {
+function textWidth(text, em) {
   if (ruler.em !== em) ruler.font = `${em}px ${getComputedStyle(document.body).fontFamily}`;
   ruler.em = em;
   return ruler.measureText(text).width;

@@ -4,7 +4,7 @@ import { act, edit } from "./live.js";
 import { extent, rounded } from "./numbers.js";
 import { store, update } from "./store.js";
 
-export const POSITIONS = "editor.design.positions";
+const POSITIONS = "editor.design.positions";
 export const REFERENCE = "editor.design.reference";
 /** Who shows the refusals of these edits. */
 export const CANVAS = "canvas";

@@ -18,7 +18,7 @@ export const store = {
 };
 const listeners = new Set();
 
-export function subscribe(listener) {
+function subscribe(listener) {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }

@@ -48,7 +48,7 @@ def is_collinear(positions: Array) -> bool:
 
 
 def shift_invariances(positions: Array) -> list[Shift] | None:
-    """One shift per mode, each pairing as many sensors as it can, that together pair them all."""
+    """One shift per mode, each short and with many pairs, that together pair every sensor."""
     return _shifts(positions.astype(float).tobytes(), *positions.shape)
 
 
@@ -64,7 +64,15 @@ def _shifts(coordinates: bytes, sensors: int, modes: int) -> list[Shift] | None:
     if not len(steps):
         return None
     _, examples, counts = np.unique(labels(steps, slack), return_index=True, return_counts=True)
-    steps = remainder = steps[examples]
+    # A long shift may pair more sensors than a short one, but is ambiguous sooner.
+    steps = steps[examples]
+    return _choose(positions, steps, counts, short=True) or _choose(
+        positions, steps, counts, short=False
+    )
+
+
+def _choose(positions: Array, steps: Array, counts: Array, short: bool) -> list[Shift] | None:
+    (sensors, modes), slack, remainder = positions.shape, _slack(positions), steps
     lengths, shifts = np.linalg.norm(steps, axis=1), list[Shift]()
     for _ in range(modes):
         votes = counts * (np.linalg.norm(remainder, axis=1) > 10 * slack)
@@ -73,7 +81,7 @@ def _shifts(coordinates: bytes, sensors: int, modes: int) -> list[Shift] | None:
         frequent = np.flatnonzero(2 * votes > votes.max())
         shortest = frequent[np.argsort(lengths[frequent], kind="stable")[:_CANDIDATES]]
         options = {index: _pairs(positions, steps[index], slack) for index in shortest}
-        best = max(options, key=lambda index: len(options[index].first))
+        best = max(options, key=lambda index: len(options[index].first) / lengths[index] ** short)
         shifts.append(options[best])
         unit = remainder[best] / np.linalg.norm(remainder[best])
         remainder = remainder - np.outer(remainder @ unit, unit)

@@ -52,13 +52,13 @@ def test_a_run_survives_a_restart_of_the_server(visit):
         page = visit(at=server)
         press(page, "Simulate")
         expect_result(page, 300)
-        type_into(page, "Trials", 3000)
+        type_into(page, "Trials", 6000)
         press(page, "Run")
         expect(page.locator("caption")).not_to_contain_text(" 300 trials")
         server.stop()
         expect(page.locator(".notices")).to_contain_text("connection to the server is lost")
         server.start()
-        expect_result(page, 3000)
+        expect_result(page, 6000)
 
 
 def test_the_editor_shows_a_cloud_around_each_source(visit):
