@@ -19,7 +19,10 @@ def parts(document: Document, budget: Budget) -> Parts:
     pair, pinned = explorer.pair, Case.of(explorer.pinned) if explorer.pinned else None
     always = {
         "results": Part(
-            0, lambda: read_outs(Case.of(pair), pinned) | {"signature": signature(explorer)}
+            0,
+            lambda: (
+                read_outs(Case.of(pair), pinned, explorer.unit) | {"signature": signature(explorer)}
+            ),
         ),
         "sparklines": Part(0, lambda: sparklines(pair)),
     }

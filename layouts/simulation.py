@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from layouts import figures as f
 from layouts import widgets as w
+from layouts.exports import column_name, csv_text
 from layouts.numbers import number, short
 from nccrb_core.estimation.monte_carlo import Simulation
 from nccrb_core.estimation.registry import ESTIMATORS
@@ -25,7 +26,7 @@ def panel(page: str) -> Component:
     ]
     return w.panel(
         "Simulation",
-        w.job("simulate", "Run", start=True),
+        w.job("simulate", "Run", start=True, watch=path),
         html.Div(boxes, className="estimators"),
         w.row(
             w.choice(f"{path}.symbols", "Symbols", SYMBOLS),
@@ -58,6 +59,8 @@ def view(experiment: Experiment, tally: Tally) -> w.View:
     return {
         "traces": traces,
         "clouds": clouds,
+        "y": f.RMSE_LABELS[experiment.unit],
+        "csv": _csv(experiment, tally),
         "table": w.Widget("Table", table=_table(experiment, tally)),
         "signature": experiment.signature,
     }
@@ -77,6 +80,20 @@ def _traces(name: str, found: list[tuple[float, Simulation]]) -> list[f.Figure]:
     )
     bounds = [result.bound for result in results]
     return [f.trace("Bound of the drawn symbols", "drawn", x, bounds, shape="dash"), points]
+
+
+def _csv(experiment: Experiment, tally: Tally) -> str:
+    measures = [
+        f"{name} ({experiment.unit})" for name in ("RMSE", "95 % low", "95 % high", "bound")
+    ]
+    head = [column_name(experiment.axis), "estimator", "trials", "outliers", *measures]
+    rows = [
+        (x, ESTIMATORS[name].title, r.trials, r.outliers, r.rmse, *r.interval, r.bound)
+        for name in experiment.names
+        for x, point in zip(experiment.values, tally.points, strict=True)
+        if (r := point.result(name))
+    ]
+    return csv_text(dict(zip(head, zip(*rows, strict=True), strict=True))) if rows else ""
 
 
 def _percent(result: Simulation) -> str:
@@ -100,11 +117,18 @@ def _table(experiment: Experiment, tally: Tally) -> w.View:
             refusals.setdefault(f"Some points are left out, as {elsewhere}", []).append(
                 ESTIMATORS[name].title
             )
+    notes = [f"{', '.join(names)}. {text}." for text, names in refusals.items()]
+    if (
+        not rows
+        and here.reasons
+        and not any(ESTIMATORS[n].method == "likelihood" for n in experiment.names)
+    ):
+        notes.append("Try maximum likelihood, which takes any array and coherent sources.")
     return {
         "label": f"At the current point, {here.trials:,} trials",
         "head": ["Estimator", f"RMSE ({unit})", "Its bound", "Outliers"],
         "rows": rows,
-        "notes": [f"{', '.join(names)}. {text}." for text, names in refusals.items()],
+        "notes": notes,
         "help": "Bars and ± are 95 % intervals. The bound is that of the symbols drawn. Outliers "
         "failed or missed their source; they count in the RMSE. A point can lie under "
         "a huge bound, since no estimate misses by more than the range of μ.",

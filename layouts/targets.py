@@ -27,7 +27,7 @@ def _count(value: float) -> str:
 
 def _separation(mu: float) -> str:
     degrees = math.degrees(2 * math.asin(min(mu / (2 * math.pi), 1)))
-    return f"{short(_up(mu) if mu < 3.14 else mu, 'rad')} ({short(_up(degrees), '°')})"
+    return f"{short(_up(mu) if mu < 3.14 else mu, 'rad')} ({short(_up(degrees), '°')} in θ)"
 
 
 class Question(NamedTuple):
@@ -40,8 +40,9 @@ QUESTIONS = {
     "snr": Question("SNR", lambda snr: short(math.ceil(10 * snr - 1e-9) / 10, "dB", 5)),
     "snapshots": Question("Snapshots", _count, "snapshots"),
     "sensors": Question("Sensors", _count, "sensors"),
-    "regular": Question("A line or square at λ/2", _count, "sensors"),
-    "scale": Question("Array scale", lambda scale: short(_up(scale), "×")),
+    "line": Question("A uniform line at λ/2", _count, "sensors"),
+    "square": Question("A square grid at λ/2", _count, "sensors"),
+    "scale": Question("Array scale (mind grating lobes)", lambda scale: short(_up(scale), "×")),
     "separation": Question("Separation", _separation),
     "resolution": Question("Resolution limit", _separation),
 }
@@ -79,8 +80,8 @@ def answers(state: Plots, ask: Callable[[Kind, float, AngleUnit], dict[str, Leas
     elif resolution:
         resolution.append(
             w.note(
-                "There the separation equals the bound on it, whatever "
-                "the target. Degrees are at broadside."
+                "Sources closer than this limit are off by more than their distance. "
+                "Degrees are at broadside."
             )
         )
     return {
@@ -112,8 +113,9 @@ def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:
     if ours == theirs:
         return f"{ours}, for either kind of source{end}"
     if arbitrary.first is None or noncircular.first is None:
-        return f"{ours} if non-circular; otherwise {theirs}{end}"
-    return f"{ours} if non-circular, instead of {_need(arbitrary, question._replace(noun=''))}{end}"
+        return f"{ours} for non-circular sources; for arbitrary ones, {theirs}{end}"
+    theirs = _need(arbitrary, question._replace(noun=""))
+    return f"{ours} for non-circular sources, instead of {theirs} for arbitrary ones{end}"
 
 
 def _need(least: Least, question: Question) -> str:
@@ -131,4 +133,8 @@ def _need(least: Least, question: Question) -> str:
         text = f"any value tried, down to {short(least.first, digits=1)}"
     if least.steady is None:
         return f"{text} (but some larger values fail)"
-    return text if least.steady == least.first else f"{text} (and all from {written(least.steady)})"
+    return (
+        text
+        if least.steady == least.first
+        else f"{text} (but some values up to {written(least.steady)} fail)"
+    )

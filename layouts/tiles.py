@@ -5,11 +5,15 @@ import math
 from layouts.numbers import decibels, number
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import Kind
+from nccrb_core.state.plots import AngleUnit
 
 
-def bound_tile(kind: Kind, rad: float, degrees: float, detail: str) -> View:
-    value = [number(rad, "rad"), number(degrees, "°")] if math.isfinite(rad) else number(rad)
-    return {f"{kind}.value": value, f"{kind}.detail": detail}
+def bound_tile(kind: Kind, rad: float, degrees: float, unit: AngleUnit, detail: str) -> View:
+    """The chosen unit comes first, where it has a value."""
+    value = [number(rad, "rad"), number(degrees, "°")]
+    if unit == "deg" and math.isfinite(degrees):
+        value.reverse()
+    return {f"{kind}.value": value if math.isfinite(rad) else number(rad), f"{kind}.detail": detail}
 
 
 def gain_tile(gain: float, pinned: float | None = None) -> View:

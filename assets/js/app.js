@@ -67,7 +67,7 @@ export function PageLink({ page, label }) {
     event.preventDefault();
     goTo(page);
   };
-  return h("a", { href: pathOf(page), onClick, "aria-current": current && "page" }, label);
+  return h("a", { href: pathOf(page), onClick, "aria-current": current ? "page" : undefined }, label);
 }
 
 export function Notices() {

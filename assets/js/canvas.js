@@ -146,9 +146,9 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
       losses && h("path", { className: "loss", d: marks.map((mark, i) => dotsPath([mark], radius * (1 + 1.2 * (layer.weights[i] ?? 1)))).join("") }),
       h("path", { className: "sensor", d: dotsPath(marks, radius) }),
       h("path", { className: "locked", d: dotsPath(design.locked.flatMap((i) => (marks[i] ? [marks[i]] : [])), radius + 3, "square") }),
-      losses?.length <= MOST_LABELS &&
+      marks.length <= MOST_LABELS &&
         marks.map(([left, top], key) =>
-          h("text", { key, className: "small label outlined", x: left, y: top - 2.2 * radius - 2, textAnchor: "middle" }, losses[key]),
+          h("text", { key, className: losses ? "small label outlined" : "small", x: left, y: top - (losses ? 2.2 : 1.4) * radius - 2, textAnchor: "middle" }, losses?.[key] ?? key + 1),
         ),
       h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
       box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),

@@ -2,7 +2,7 @@
 
 import { goTo } from "./app.js";
 import { act, edit, send, setDragging } from "./live.js";
-import { allowed, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
+import { allowed, complaint, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
 import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
@@ -44,7 +44,7 @@ export function NumberBox({ value, parameter, label, source, onValue, digits = 6
   const submit = (text) => {
     const typed = parse(text, parameter);
     if (allowed(typed, parameter)) return onValue(typed);
-    say(source, `${parameter.expectation}.`);
+    say(source, complaint(text, parameter));
     return false;
   };
   return h(Box, { shown: typable(value, parameter, digits), label, source, submit });

@@ -3,12 +3,12 @@
 import { Axes, scale, useClip, useSize } from "./axes.js";
 import { ARROWS, useDrag } from "./gestures.js";
 import { BAR_EMS, HeatLayer, HeatTip } from "./heat.js";
-import { useJobView } from "./jobs.js";
+import { useSimulated } from "./jobs.js";
 import { heading } from "./legend.js";
 import { edit, setDragging } from "./live.js";
 import { dotsPath, linePath, nearestMark } from "./marks.js";
 import { clamp, extent, written } from "./numbers.js";
-import { h, useHeld, usePending, useSlot, useState, useValue } from "./store.js";
+import { h, useHeld, usePending, useRef, useSlot, useState, useValue } from "./store.js";
 import { equalScales } from "./viewport.js";
 
 const { PI } = Math;
@@ -31,12 +31,16 @@ export function Directions({ children }) {
   );
 }
 
-/** A round factor that makes the largest finite ellipse easy to see. */
-function magnification(ellipses) {
+/** A round factor that makes the largest finite ellipse easy to see. It stays while it can. */
+function useMagnification(ellipses) {
+  const factor = useRef(1);
   const [, largest] = extent(ellipses.flatMap(({ axes }) => axes.map((each) => each.slice(0, 2))));
   const wanted = Math.max(1, 1.3 / (largest || 1));
   const decade = 10 ** Math.floor(Math.log10(wanted));
-  return decade * [5, 2, 1].find((factor) => factor * decade <= wanted * 1.001);
+  if (factor.current > 1.5 * wanted || factor.current < wanted / 8) {
+    factor.current = decade * [5, 2, 1].find((step) => step * decade <= wanted * 1.001);
+  }
+  return useHeld(factor.current);
 }
 
 function Sky({ size, mu, planar }) {
@@ -47,11 +51,12 @@ function Sky({ size, mu, planar }) {
   const ellipses = useSlot("ellipses") ?? [];
   const chosen = Math.min(useValue("editor.source"), mu.length - 1);
   const faded = { backdrop: usePending("backdrop"), results: usePending("results") };
-  const factor = useHeld(magnification(ellipses));
+  const factor = useMagnification(ellipses);
   const reach = useHeld(1.1 * Math.max(PI, ...mu.flatMap((each) => each.slice(0, 1 + planar).map(Math.abs))));
-  const simulated = useJobView("simulate");
+  const simulated = useSimulated();
+  const cloudKey = simulated?.clouds.length ? [{ name: `Estimates${simulated.outdated ? " (outdated)" : ""}`, style: "faint", shape: "speck" }] : [];
   const note = { name: `1σ, magnified ${written(factor)}×`, style: "remark" };
-  const [head, top] = heading(null, [...ellipses, note], size);
+  const [head, top] = heading(null, [...ellipses, ...cloudKey, note], size);
   const frame = [(planar ? 3.6 : 4.8) * em, width - (planar ? BAR_EMS : 0.6) * em, height - 3.2 * em, top + (planar ? 0 : em)];
   const pixel = (2 * reach) / Math.min(frame[1] - frame[0], frame[2] - frame[3]);
   const [x, y] = planar

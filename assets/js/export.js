@@ -1,5 +1,6 @@
 // The Export menu: files from the server, and pictures of the plots as they are drawn.
 
+import { wrapped } from "./legend.js";
 import { post } from "./server.js";
 import { h, say, store, useEffect, useRef, useState } from "./store.js";
 
@@ -10,7 +11,7 @@ const STYLES = [
 ];
 const PNG_SCALE = 3;
 
-function download(filename, blob) {
+export function download(filename, blob) {
   const href = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10000);
@@ -23,10 +24,17 @@ async function saveFile(name) {
 }
 
 /** A plot as an SVG file that stands alone, in the light theme, as reports want it. */
-function standalone(svg) {
+function standalone(svg, captions) {
   const stage = Object.assign(document.createElement("div"), { className: "plot export-stage" });
   const copy = stage.appendChild(svg.cloneNode(true));
   document.body.append(stage);
+  const [plotWidth, plotHeight] = [svg.width.baseVal.value, svg.height.baseVal.value];
+  const em = parseFloat(getComputedStyle(stage).fontSize);
+  const lines = captions.filter(Boolean).flatMap((caption) => wrapped(caption, plotWidth, em));
+  lines.forEach((textContent, row) => {
+    const text = Object.assign(document.createElementNS(svg.namespaceURI, "text"), { textContent });
+    copy.appendChild(text).setAttribute("y", plotHeight + 1.35 * em * (row + 1));
+  });
   copy.querySelectorAll(".screen-only").forEach((element) => element.remove());
   for (const element of copy.querySelectorAll("path, text, rect, circle, image")) {
     const style = getComputedStyle(element);
@@ -34,7 +42,7 @@ function standalone(svg) {
     unset.forEach((name) => element.setAttribute(name, style.getPropertyValue(name)));
   }
   stage.remove();
-  const [width, height] = [svg.width.baseVal.value + 24, svg.height.baseVal.value + 24];
+  const [width, height] = [plotWidth + 24, Math.ceil(plotHeight + 1.35 * em * lines.length) + 24];
   Object.entries({ width, height, viewBox: `-12 -12 ${width} ${height}` }).forEach((entry) =>
     copy.setAttribute(...entry),
   );
@@ -53,9 +61,21 @@ async function rasterised(blob) {
 
 const pictureOf = (slot) => document.querySelector(`[data-plot="${slot}"] > svg`);
 
+/** What the page says around a plot, and a picture must say itself. */
+function captionsOf(slot) {
+  const { caption, layer, backdrop } = store.views[store.page];
+  const worth = store.doc.editor.layer !== "none" && layer?.help;
+  return [{ array: `▲ is the phase reference. ${worth || ""}`, directions: backdrop?.help }[slot], caption];
+}
+
+function copyLink() {
+  const byHand = () => say("page", "Copy the address bar: it holds the whole state.");
+  return navigator.clipboard?.writeText(location.href).catch(byHand) ?? byHand();
+}
+
 async function savePicture(slot, format) {
   if (!pictureOf(slot)) return;
-  const blob = standalone(pictureOf(slot));
+  const blob = standalone(pictureOf(slot), captionsOf(slot));
   download(`nccrb-${slot}.${format}`, format === "png" ? await rasterised(blob) : blob);
 }
 
@@ -86,6 +106,7 @@ export function ExportMenu({ files, pictures }) {
     h(
       "div",
       null,
+      item("Copy a link", copyLink),
       files.map(([name, label]) => item(label, () => saveFile(name))),
       pictures.filter(([slot]) => open && pictureOf(slot)).map(([slot, label]) =>
         ["svg", "png"].map((format) => item(`${label} (${format.toUpperCase()})`, () => savePicture(slot, format))),

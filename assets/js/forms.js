@@ -14,7 +14,7 @@ export function GeneratorForm({ generators }) {
   const keyOf = (setting) => `${name} ${setting.name} ${setting.length && unit}`;
   const textOf = (setting) =>
     typed[keyOf(setting)] ??
-    setting.rows.map((row) => row.map((value) => rounded(value * (setting.length ? half_wavelength : 1), 9)).join(" ")).join("; ");
+    setting.rows.map((row) => row.map((value) => rounded(value * (setting.length ? rounded(half_wavelength, 4) : 1), 9)).join(" ")).join("; ");
   const onSubmit = (event) => {
     event.preventDefault();
     act("generate", { name, settings: Object.fromEntries(settings.map((each) => [each.name, textOf(each)])) }, source);

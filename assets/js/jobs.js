@@ -2,9 +2,10 @@
 
 import { Message } from "./controls.js";
 import { render } from "./displays.js";
+import { download } from "./export.js";
 import { edit } from "./live.js";
 import { post } from "./server.js";
-import { h, say, store, update, useEffect, useSlot, useStore, valueAt } from "./store.js";
+import { h, say, store, update, useEffect, useSlot, useStore, useValue, valueAt } from "./store.js";
 
 const keyOf = (name) => `${store.page} ${name}`;
 const useJob = (name) => useStore((s) => s.jobs[keyOf(name)]);
@@ -53,16 +54,24 @@ export function useJobView(name) {
   return { ...view, comparable, outdated: view.signature !== signature };
 }
 
-/** With `start` it runs when it appears, and with `follow` after every change of the scenario. */
-export function Job({ name, label, start, follow, applies }) {
+/** A simulation to draw. An outdated one is drawn only beside its own panel. */
+export function useSimulated() {
+  const view = useJobView("simulate");
+  const beside = useStore(({ doc, page }) => doc[page].view === "simulate");
+  return view?.outdated && !beside ? null : view;
+}
+
+/** With `start` it runs when it appears and when the state at `watch` changes; with `follow`, after any change. */
+export function Job({ name, label, start, watch, follow, applies }) {
   const key = keyOf(name);
   const { stop, progress = 0 } = useJob(name) ?? {};
   const view = useJobView(name);
   const signature = useSlot("signature");
   const dragging = useStore((s) => s.dragging);
+  const settings = JSON.stringify(useValue(watch));
   useEffect(() => {
     if (start && !store.dragging) run(name);
-  }, [follow && signature, follow && dragging]);
+  }, [settings, follow && signature, follow && dragging]);
   useEffect(() => () => cancel(key), [key]);
   const ending = view && (progress < 1 ? "Cancelled: partial results." : "Finished.");
   const status = view?.outdated && !(stop && !progress) ? "Outdated: the scenario has changed." : stop ? "Running…" : ending;
@@ -72,6 +81,9 @@ export function Job({ name, label, start, follow, applies }) {
     stop ? h("button", { onClick: () => cancel(key) }, "Cancel") : h("button", { className: "primary", onClick: () => run(name, applies) }, label),
     stop && h("progress", { value: progress, "aria-label": "Progress" }),
     h("span", { role: "status", className: view?.outdated ? "caution" : "help" }, status),
+    h("span", { className: "spacer" }),
+    view?.csv && h("button", { onClick: () => download("nccrb-simulation.csv", new Blob([view.csv])) }, "Save as CSV"),
+    view && !stop && h("button", { onClick: () => record(key, { view: null, memory: null }) }, "Clear"),
     h(Message, { source: key }),
   );
 }

@@ -22,7 +22,7 @@ export function wrapped(text, width, em) {
 }
 
 /** The heading's elements, and the height that they take. */
-export function heading(title, traces, { width, em }) {
+export function heading(title, traces, { width, em }, notes = []) {
   const entries = new Map(traces.filter(({ name }) => name).map((trace) => [trace.name, trace]));
   let [left, top] = [0, (title ? 2.9 : 1) * em];
   const items = [...entries.values()].map(({ name, style, shape }) => {
@@ -35,8 +35,10 @@ export function heading(title, traces, { width, em }) {
       : h("path", { className: "line", d: `M${style === "closed" ? em : 0} ${-0.35 * em}H${1.8 * em}` });
     return h("g", { key: name, className: style, transform }, sample, h("text", { x: 2.2 * em }, name));
   });
-  const elements = h("g", null, h("text", { className: "title", y: 1.2 * em }, title), items);
-  return [elements, (entries.size ? top : 1.2 * em) + 0.9 * em];
+  let bottom = entries.size ? top : 1.2 * em;
+  const lines = notes.flatMap((note) => wrapped(note, width, em)).map((line, key) => h("text", { key, y: (bottom += 1.35 * em) }, line));
+  const elements = h("g", null, h("text", { className: "title", y: 1.2 * em }, title), items, h("g", { className: "note" }, lines));
+  return [elements, bottom + 0.9 * em];
 }
 
 /** Lines of text on a plate; `place(width, height)` gives its corner. */

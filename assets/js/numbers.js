@@ -5,17 +5,26 @@ const TYPED = new RegExp(`^([+-]?)(${DECIMAL})?(\\*?(?:pi|π))?(?:/(${DECIMAL}))
 const PREFIXES = " KMGT";
 const LOG_STEP = 10 ** 0.02;
 
-/** "0.5", "0,5", "1e-3", "pi/2" and, for radians, "45°". NaN for anything else. */
-export function parse(text, { unit }) {
+/** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" and, for a phase, "45°". NaN for anything else. */
+export function parse(text, { unit, phase, integer }) {
+  if (integer && /^\d{1,3}([, ]\d{3})+$/.test(text.trim())) return Number(text.replace(/\D/g, ""));
+  if (unit === "Hz" && /^[\d.,]+$/.test(text.trim()) && parse(text, {}) < 1000) return NaN; // GHz, most likely
   const [, number, prefix] = (unit === "Hz" && /^(.+?) *([kMGT]?)(?:Hz)?$/i.exec(text.trim())) || [];
   if (number) return rounded(parse(number, {}) * 1000 ** PREFIXES.indexOf(prefix.toUpperCase() || " "), 15);
   // 1,000 may be a thousand or one.
   if (/^\W?[1-9]\d{0,2},\d{3}$/.test(text.trim())) return NaN;
   const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
   const [, sign, digits, pi, divisor, degrees] = TYPED.exec(plain.replace(/ *([*/°]|pi|π|deg) */g, "$1")) ?? [];
-  if (!(digits || pi) || (degrees && !["rad", "°"].includes(unit))) return NaN;
+  if (!(digits || pi) || (degrees && !phase && unit !== "°")) return NaN;
   const value = (Number(sign + (digits ?? 1)) * (pi ? Math.PI : 1)) / (divisor ?? 1);
-  return degrees && unit === "rad" ? (value / 180) * Math.PI : value;
+  return degrees && phase ? (value / 180) * Math.PI : value;
+}
+
+/** Why typed text was not taken. */
+export function complaint(text, { unit, phase, expectation }) {
+  if (unit === "Hz") return "Give a frequency with its unit, such as 2.4 GHz or 800 Hz, from 0.001 Hz to 1000 THz.";
+  const degrees = unit === "rad" && !phase && /°|deg/.test(text);
+  return degrees ? "This is in μ = π sin θ, which degrees do not convert to. Where there is a unit menu, choose Degrees." : `${expectation}.`;
 }
 
 /** A value as its box shows it. */

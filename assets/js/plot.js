@@ -1,8 +1,8 @@
 // Curves against a parameter, drawn from the figures of layouts/figures.py.
 
 import { areaOf, Axes, pointerAt, scale, useClip, useSize } from "./axes.js";
-import { useJobView } from "./jobs.js";
-import { heading, Plate, wrapped } from "./legend.js";
+import { useSimulated } from "./jobs.js";
+import { heading, Plate } from "./legend.js";
 import { send } from "./live.js";
 import { HeatMap } from "./map.js";
 import { dotsPath, linePath } from "./marks.js";
@@ -13,8 +13,8 @@ import { equalScales } from "./viewport.js";
 /** The RMSE plot also carries a simulation's points. `lesson` keeps another lesson's plot out. */
 export function Plot({ slot, lesson }) {
   const [own, shownLesson] = [useSlot(slot), useSlot("lesson")];
-  const simulated = useJobView("simulate");
-  const overlaid = slot === "rmse" && own?.x && simulated?.comparable && !(lesson && simulated.outdated);
+  const simulated = useSimulated();
+  const overlaid = slot === "rmse" && own?.x && simulated?.comparable && simulated.y === own.y.label;
   const figure = lesson !== shownLesson ? null : overlaid ? withPoints(own, simulated) : own;
   const [ref, size] = useSize();
   const content = figure?.x
@@ -47,7 +47,8 @@ function Chart({ figure, size }) {
     .filter((trace) => "here" in trace || trace.y.some((y) => y !== null))
     .map((trace) => ({ ...trace, x: trace.x ?? figure.traces[0].x }));
   const [pointer, setPointer] = useState(null);
-  const [head, top] = heading(title, traces, size);
+  const notes = [...new Set(bands.map((band) => band.text))];
+  const [head, top] = heading(title, traces, size, notes);
   const frame = [5.3 * em, width - 1.2 * em, height - 3.3 * em, top];
   const range = useHeldRange(traces, figure.y);
   const [x, y] = figure.equal
@@ -55,9 +56,6 @@ function Chart({ figure, size }) {
     : [scale(figure.x, frame[0], frame[1]), scale({ ...range, ...figure.y }, frame[2], top)];
   const [clip, clipped] = useClip(x, y);
   const within = ([left, above]) => left >= x.from - em && left <= x.to + em && above >= y.to && above <= y.from;
-  const notes = [...new Set(bands.map((band) => band.text))].flatMap((text) =>
-    wrapped(text, x.to - x.from - 3 * em, em),
-  );
   return h(
     "svg",
     {
@@ -82,8 +80,6 @@ function Chart({ figure, size }) {
     h("g", clipped, traces.map((trace, key) => !trace.shape && h(Line, { key, trace, x, y }))),
     traces.map((trace, key) => trace.shape && h(Points, { key, trace, x, y, em })),
     typeof current === "number" && h(CurrentPoint, { traces, left: x(current), y, em }),
-    notes.length > 0 &&
-      h(Plate, { lines: notes, em, className: "note", place: (w) => [x.to - w - em / 2, y.to + em / 2] }),
     pointer && !figure.equal && h(Tooltip, { figure, traces, pointer, x, y, em }),
   );
 }

@@ -30,7 +30,7 @@ def field_of_view(editor: Editor, unit: AngleUnit) -> View:
     if not finite.size:
         return {"help": f"The {f.NAMES[kind]} of source {source + 1} is ∞ in every direction."}
     # The bound has poles at the horizon and on the other sources, which would take all the colours.
-    ceiling = float(max(np.quantile(finite, 0.97), 1.5 * finite.min()))
+    ceiling = float(max(np.quantile(finite, 0.85), 1.5 * finite.min()))
     label = f"{f.NAMES[kind]} of source {source + 1} ({'°' if unit == 'deg' else 'rad'})"
     view = {"help": f"The RMSE of source {source + 1}, were it moved there as a probe."}
     if found.values.ndim == 2:

@@ -33,17 +33,23 @@ def read_outs(study: Study, pinned: Study | None, unit: AngleUnit) -> View:
     totals = {kind: float(bound.total()) for kind, bound in study.bounds.items()}
     before = {kind: float(bound.total()) for kind, bound in pinned.bounds.items()} if pinned else {}
     for kind, bound in study.bounds.items():
-        detail = "Total over all sources and modes"
+        detail = "All sources: ° of direction, rad of μ"
         if pinned:
-            change = _change(totals[kind], before[kind])
-            detail = f"Pinned: {number(math.sqrt(before[kind]), 'rad')} ({change})"
+            shown = pinned.usable_unit(study.usable_unit(unit))
+            was = float(pinned.bounds[kind].total(shown))
+            change = _change(float(bound.total(shown)), was)
+            detail = (
+                f"Pinned: {number(math.sqrt(was), '°' if shown == 'deg' else 'rad')} ({change})"
+            )
         degrees = math.sqrt(bound.total("deg"))
-        view |= bound_tile(kind, math.sqrt(totals[kind]), degrees, sentence(bound.reason) or detail)
+        view |= bound_tile(
+            kind, math.sqrt(totals[kind]), degrees, unit, sentence(bound.reason) or detail
+        )
     gains = [float(gain_of(*map(np.asarray, t.values()))) for t in (totals, before) if t]
     view |= gain_tile(*gains)
     in_degrees = gain_of(*(bound.total("deg") for bound in study.bounds.values()))
     if unit == "deg" and not pinned and math.isfinite(in_degrees + gains[0]):
-        view["gain.detail"] = f"Of μ. Of the directions in degrees: {number(in_degrees, '×')}"
+        view["gain.detail"] = f"In μ. In direction it is {number(in_degrees, '×')}"
     return view | {"table": _table(study, pinned, unit), "cautions": " ".join(_cautions(study))}
 
 
@@ -77,6 +83,7 @@ def _table(study: Study, pinned: Study | None, unit: AngleUnit) -> View:
             [f"{n[0]}  {n[1]}", *cells] for n, *cells in zip(names, *columns, gains, strict=True)
         ],
         "notes": _why_no_value(study, unit),
+        "help": "In All, an azimuth counts times sin θ." * (unit == "deg" and design.angular == 2),
     }
 
 
@@ -114,6 +121,10 @@ def _cautions(study: Study) -> list[str]:
                 "they are not resolved."
             )
             break
+    if repeated := len(design.positions) - len(set(design.positions)):
+        cautions.append(
+            f"{repeated} of the sensors {'lies' if repeated == 1 else 'lie'} on another."
+        )
     if design.snapshots < (rank := rank_of(study.scenario.covariance)):
         cautions.append(f"No symbols have this correlation in fewer than {rank} snapshots.")
     return cautions

@@ -45,9 +45,19 @@ def tables(editor: Editor) -> w.View:
     return {
         "sensor_columns": sensors,
         "source_columns": sources,
+        "caption": _caption(design),
         "length": {"unit": unit, "half_wavelength": design.half_wavelength},
         "wavelength": f"λ/2 = {short(design.half_wavelength_in('mm'), 'mm', 5)}",
     }
+
+
+def _caption(design: Design) -> str:
+    """For exported pictures."""
+    carrier = "" if design.unit == "half_wavelength" else f", {short(design.frequency, 'Hz', 6)}"
+    return (
+        f"M = {len(design.positions)}, d = {len(design.mu)}, SNR = "
+        f"{short(design.snr, 'dB')}, N = {design.snapshots}{carrier}"
+    )
 
 
 def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
@@ -55,7 +65,7 @@ def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
 
 
 def forms(design: Design) -> w.View:
-    names = {1: "a line", 2: "a plane"} | ({3: "space"} if design.dimensions == 3 else {})
+    names = {1: "a line (x only)", 2: "a plane"} | ({3: "space"} if design.dimensions == 3 else {})
     return {
         "dimensions": w.Widget(
             "Choice",

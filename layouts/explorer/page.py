@@ -10,6 +10,10 @@ from layouts.figures import UNITS
 from layouts.views import curve_tabs
 from nccrb_core.state import parameters as p
 
+GLOSSARY = (
+    "The Cramér-Rao bound (CRB) is the least root-mean-square error (RMSE) of an unbiased "
+    "estimate: of μ in rad, and of the direction θ in °. NC stands for non-circular signals. "
+)
 SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
 
 
@@ -42,7 +46,11 @@ def _read_outs() -> Component:
 
 
 def _why() -> Component:
-    text = [html.P(w.slot("why"), id="why"), html.P(w.slot("cautions"), className="caution")]
+    text = [
+        html.P(w.slot("why"), id="why"),
+        html.P(w.slot("cautions"), className="caution"),
+        w.note(GLOSSARY, w.Widget("PageLink", page="lessons", label="What is that?")),
+    ]
     return w.card(html.Div(text), w.Widget("Sketch", slot="sketch"), style="why live")
 
 
@@ -55,7 +63,7 @@ def _views() -> list[Component]:
 def _toolbar() -> Component:
     return w.row(
         w.choice("explorer.unit", "Plot the RMSE in", UNITS),
-        html.Span(className="spacer"),
+        html.Span(w.slot("pinned"), className="spacer help"),
         w.action("Open in the editor", "edit_pair", then="editor"),
         *w.pin_buttons("explorer"),
         w.export_menu(

@@ -9,25 +9,41 @@ from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
 from nccrb_core.batching import wrap
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.state.parameters import PAIR_PARAMETERS
+from nccrb_core.state.plots import AngleUnit
 from nccrb_core.studies.two_sources import Case
 
 
-def read_outs(here: Case, pinned: Case | None) -> View:
+def read_outs(here: Case, pinned: Case | None, unit: AngleUnit) -> View:
     view: View = {}
     for kind in DETERMINISTIC:
         sources = " and ".join(number(math.sqrt(v), digits=3) for v in here.pair.variances(kind))
         detail = sentence(here.reasons(kind).item()) or f"Per source {sources} rad"
-        view |= bound_tile(kind, float(here.rmse(kind)), float(here.rmse(kind, "deg")), detail)
+        if pinned and not here.reasons(kind).item():
+            detail = f"Pinned: {number(pinned.rmse(kind, unit), '°' if unit == 'deg' else unit)}"
+        view |= bound_tile(
+            kind, float(here.rmse(kind)), float(here.rmse(kind, "deg")), unit, detail
+        )
     view |= gain_tile(float(here.gain), float(pinned.gain) if pinned else None)
     phase = float(here.effective_phase)
     return view | {
         "phase.value": [number(phase, "rad"), number(math.degrees(phase), "°")],
         "phase.detail": f"Lines {short(_line_angle(phase), '°')} apart at the centroid",
         "why": why(here),
+        "caption": _settings(here),
+        "pinned": f"Pinned at {_settings(pinned, here) or 'these settings'}" if pinned else "",
         "cautions": " ".join(_cautions(here)),
         "explorer.pair.reference": here.reference,
         "sketch": {"sensors": here.sensors, "reference": here.reference, "phase": phase},
     }
+
+
+def _settings(case: Case, unless_in: Case | None = None) -> str:
+    return ", ".join(
+        f"{each.symbol} = {short(getattr(case, name), each.unit, 6 if each.integer else 3)}"
+        for name, each in PAIR_PARAMETERS.items()
+        if getattr(case, name) != getattr(unless_in, name, None)
+    )
 
 
 def why(here: Case) -> str:

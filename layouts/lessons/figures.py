@@ -117,7 +117,7 @@ def _capacity(editor: Editor) -> f.Figure:
 def _snr_experiment(editor: Editor) -> f.Figure:
     kinds = (*DETERMINISTIC, Kind.STOCHASTIC_NC_CRB)
     swept = DesignSweep.of(Study(editor.design, Budget(1)), "snr", kinds, "rad")
-    return f.bound_figures(p.SNR, swept)["rmse"]
+    return f.bound_figures(p.SNR, swept, current=editor.design.snr)["rmse"]
 
 
 def _sensors_experiment(explorer: Explorer) -> f.Figure:

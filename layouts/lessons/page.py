@@ -9,6 +9,11 @@ from layouts.lessons.texts import CHAPTERS, Text
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.lessons import PRESETS
 
+SYMBOLS = (
+    "C is the CRB, and tr C its sum over the sources: the squared RMSE. η is the NC gain. M counts "
+    "sensors, N snapshots and d sources. μ = π sin θ is a direction, P a power, σ² the noise power "
+    "and ρ a correlation. Δφ is a difference of phases, and Δϕ that at the array’s centroid."
+)
 CHOSEN = "lessons.lesson"
 
 
@@ -32,6 +37,7 @@ def _lesson(name: str, text: Text) -> Component:
         if isinstance(state, Explorer)
         else ("editor", "in the editor")
     )
+    following = [*PRESETS, *PRESETS][list(PRESETS).index(name) + 1]
     simulated = state.view == "simulate"
     formula = dcc.Markdown(f"$$\n{text.formula}\n$$", mathjax=True)
     words = [
@@ -46,7 +52,10 @@ def _lesson(name: str, text: Text) -> Component:
             className="task stack",
         ),
         w.row(
-            w.action(f"Open {place}", "open_lesson", then=page), w.export_menu({}, {"rmse": "Plot"})
+            w.action(f"Open {place}", "open_lesson", "This replaces the scenario there", then=page),
+            w.export_menu({}, {"rmse": "Plot"}),
+            html.Span(className="spacer"),
+            w.Widget("SetButton", path=CHOSEN, value=following, label="Next"),
         ),
     ]
     figure: list[Component] = [w.part("lesson", w.plot("rmse", lesson=name))]
@@ -55,5 +64,6 @@ def _lesson(name: str, text: Text) -> Component:
     if name == "table":
         figure.append(w.part("lesson", w.Widget("Table", slot="table")))
     return html.Article(
-        [w.card(*words, style="words"), w.card(*figure, style="figure")], className="lesson"
+        [w.card(*words, w.note(SYMBOLS), style="words"), w.card(*figure, style="figure")],
+        className="lesson",
     )

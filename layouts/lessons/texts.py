@@ -100,7 +100,8 @@ EXPERIMENTS = {
         "Three correlated sources, with phases 0°, 45° and 90°, fall on a 4×3 array for N = 20 "
         "snapshots. Each point is 1,000 trials, run now. The NC versions of ESPRIT beat the CRB, "
         "and stay just above the NC CRB. The stochastic NC CRB allows for any non-circular "
-        "Gaussian signal, so it gains less. The paper gives no coordinates for its array, so this "
+        "Gaussian signal, so here it is no better than the CRB. The paper "
+        "gives no coordinates for its array, so this "
         "is the uniform grid.",
         r"\text{RMSE}^2 = \mathbb{E} \sum_{i, r} \left(\hat\mu_i^{(r)} - \mu_i^{(r)}\right)^2",
         "The squared RMSE is the expected squared error over all sources and modes",

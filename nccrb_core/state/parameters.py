@@ -26,6 +26,7 @@ class Parameter:
     help: str = ""
     log: bool = False
     integer: bool = False
+    phase: bool = False  # may be typed in degrees; a μ may not, as its degrees are not θ's
 
     @property
     def caption(self) -> str:
@@ -97,7 +98,7 @@ SEPARATION = Parameter(
 )
 PHASE = Parameter(
     "phase", "Δφ", "Phase separation", "rad", -math.pi, math.pi, math.pi / 180,
-    "Angle between the signals’ lines. Try pi/2 or 45°.",
+    "Angle between the signals’ lines. Try pi/2 or 45°.", phase=True,
 )
 CORRELATION = Parameter(
     "correlation", "ρ", "Correlation", "", -1, 1, 0.01,
@@ -149,7 +150,7 @@ TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)
 SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
 
 TARGETS = {
-    "rad": Parameter("rad", "", "Target RMSE", "rad", 1e-12, 10),
+    "rad": Parameter("rad", "", "Target RMSE of μ", "rad", 1e-12, 10),
     "deg": Parameter("deg", "", "Target RMSE", "°", 1e-10, 90),
 }
 # The optimiser's lengths are stored in half wavelengths.

@@ -22,7 +22,7 @@ from ..scenario import Scenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model
-from ..state.parameters import PAIR_PARAMETERS, TRIALS
+from ..state.parameters import DESIGN_AXES, PAIR_PARAMETERS, TRIALS, Parameter
 from ..state.plots import AngleUnit, SimulationSettings
 from .accuracy import Accuracy, Study, point_seconds
 from .design_sweeps import axis_values, current_value, varied
@@ -63,6 +63,7 @@ class Tally(Model):
 class Experiment:
     """The page's own scenario comes first; its value is None if it lies off the axis."""
 
+    axis: Parameter
     values: list[float | None]
     build: Callable[[int], Scenario]
     angular: int
@@ -83,7 +84,15 @@ class Experiment:
         def build(index: int) -> Scenario:
             return Case.of(pair, **{axis: values[index]}).scenario()
 
-        return cls(values, build, 1, explorer.unit, explorer.simulation, signature(explorer))
+        return cls(
+            PAIR_PARAMETERS[axis],
+            values,
+            build,
+            1,
+            explorer.unit,
+            explorer.simulation,
+            signature(explorer),
+        )
 
     @classmethod
     def _of_design(cls, editor: Editor) -> "Experiment":
@@ -98,7 +107,15 @@ class Experiment:
             )
 
         unit = Study(design, Budget(TRIAL_SECONDS)).usable_unit(editor.unit)
-        return cls(values, build, design.angular, unit, editor.simulation, signature(editor))
+        return cls(
+            DESIGN_AXES[axis],
+            values,
+            build,
+            design.angular,
+            unit,
+            editor.simulation,
+            signature(editor),
+        )
 
     @cached_property
     def names(self) -> list[str]:

@@ -74,6 +74,8 @@ def probe_map(design: Design, source: int, kind: Kind, unit: AngleUnit) -> Map:
 
 def sensor_worth(design: Design, kind: Kind, unit: AngleUnit) -> tuple[Map, Array]:
     """In per cent of the RMSE: what a new sensor saves at each place, and what each loss costs."""
+    # Neither moves the place at which the sources have their phases.
+    design = design.changed(reference=design.origin.tolist())
     study, points, angular = _study(design), design.points, design.angular
     now = study.bounds[kind].total(unit)
     if not np.isfinite(now):

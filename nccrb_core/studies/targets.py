@@ -126,7 +126,9 @@ def for_design(study: Study, kind: Kind, target: float, unit: AngleUnit) -> dict
         answers["separation"] = searched("separation", reaches("separation"))
         answers["resolution"] = searched("separation", resolves)
     if design.dimensions < 3:
-        answers["regular"] = _regular_array(study, kind, target, unit)
+        answers["line" if design.dimensions == 1 else "square"] = _regular_array(
+            study, kind, target, unit
+        )
     return answers
 
 

@@ -23,18 +23,20 @@ def test_a_click_on_the_map_moves_both_sliders(visit):
 def test_a_target_in_degrees(visit):
     page = visit()
     press(page, "Reach a target")
+    type_into(page, "Target RMSE", "0.05°")
+    expect(page.locator(".message")).to_contain_text("choose Degrees")
     page.get_by_label("Unit of the target").select_option("deg")
     type_into(page, "Target RMSE", "0.05")
     answers = page.get_by_role("region", name="Answers")
     expect(answers).to_contain_text("For a total RMSE of 0.05°")
-    expect(answers).to_contain_text("56 snapshots if non-circular")
+    expect(answers).to_contain_text("56 snapshots for non-circular")
 
 
 def test_layers_arrive_after_the_rest(visit):
     page = visit("/editor")
     page.get_by_label("Layer under the sensors").select_option("nc_crb")
     page.get_by_label("Layer under the sources").select_option("crb")
-    expect(page.locator("[data-plot=array] .label.small")).to_have_count(12)
+    expect(page.locator("[data-plot=array] .label.small.outlined")).to_have_count(12)
     expect(page.locator("[data-plot=directions]")).to_contain_text("CRB of source 1 (°)")
     expect(page.locator(".pending")).to_have_count(0)
 

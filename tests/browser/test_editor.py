@@ -138,6 +138,8 @@ def test_paste_preview_and_import(visit):
     page.get_by_label("names no unit").select_option("mm")
     press(page, "Use it")
     expect(page.get_by_role("dialog")).to_be_hidden()
+    type_into(page, "Carrier frequency", "5.8")
+    expect(page.locator(".message")).to_contain_text("with its unit")
     type_into(page, "Carrier frequency", "5800 MHz")
     found = shown(page, lambda d: d.frequency == 5.8e9)
     assert (found.unit, found.positions[1]) == ("mm", (62.5, 0))

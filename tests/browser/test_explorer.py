@@ -47,9 +47,16 @@ def test_keys_boxes_and_shortcuts(visit):
     page.get_by_role("slider", name="ρ").press("Home")
     type_into(page, "Δφ", "45°")
     type_into(page, "Δμ", "0,25")
+    type_into(page, "Snapshots", "1,000")
     press(page, "first sensor")
     expect_pair(
-        page, sensors=9, correlation=-1, phase=0.7853981633974483, separation=0.25, reference=4
+        page,
+        sensors=9,
+        correlation=-1,
+        phase=0.7853981633974483,
+        separation=0.25,
+        reference=4,
+        snapshots=1000,
     )
     expect(box(page, "Phase reference")).to_have_value("4")
     expect(page.locator("#why")).to_contain_text("coherent")

@@ -42,7 +42,7 @@ def test_at_the_resolution_limit_the_separation_equals_its_bound(kind, bound):
     assert np.sqrt([1, -1] @ matrix @ [1, -1]) == pytest.approx(limit, rel=1e-4)
     same = targets.for_design(Study(edits.from_pair(PAIR, DESIGN), Budget(9)), kind, 0.0042, "rad")
     assert same["resolution"].first == pytest.approx(limit, rel=1e-4)
-    assert same["regular"].first == targets.for_pair(PAIR, kind, 0.0042, "rad")["sensors"].first
+    assert same["line"].first == targets.for_pair(PAIR, kind, 0.0042, "rad")["sensors"].first
 
 
 def test_a_bound_that_is_not_monotonic():
@@ -63,8 +63,8 @@ def test_the_answers_in_words(see):
         state = OPENING.with_explorer(view="target", pair=OPENING.explorer.pair.changed(**pair))
         return json.dumps(see(state, "explorer")["target"])
 
-    assert "8 sensors if non-circular, instead of 18." in words()
-    assert "otherwise no value is enough" in words(sensors=2)
+    assert "8 sensors for non-circular sources, instead of 18 for" in words()
+    assert "arbitrary ones, no value is enough" in words(sensors=2)
     assert "nothing up to 3.14 rad" in words(snr=-20)
 
 
@@ -95,9 +95,11 @@ def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
     moved = DESIGN.changed(mu=[DESIGN.mu[0], (probe.axes[0][9], probe.axes[1][30]), DESIGN.mu[2]])
     assert probe.values[9, 30] ** 2 == pytest.approx(crb(moved.scenario()).variances[1].sum())
     worth, losses = maps.sensor_worth(DESIGN, Kind.NC_CRB, "rad")
-    added = DESIGN.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
+    assert min(worth.values.min(), losses.min()) > 0
+    fixed = DESIGN.changed(reference=[0, 0])
+    added = fixed.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
     now, more, fewer = (
-        nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(DESIGN, [2]))
+        nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(fixed, [2]))
     )
     assert (worth.values[3, 40], losses[2]) == pytest.approx(
         (100 - 100 * more / now, 100 * fewer / now - 100)

@@ -38,6 +38,10 @@ def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, monkeypatch):
     points = named(reply["view"])["NC Standard ESPRIT"]
     assert len(points["x"]) == 10
     assert points["y"][0] == pytest.approx(expected["nc_esprit"].rmse, rel=1e-6)
+    assert (
+        f"0.1,NC Standard ESPRIT,50,0,{expected['nc_esprit'].rmse:.12f}"[:-3]
+        in reply["view"]["csv"]
+    )
     assert points["intervals"][0] == pytest.approx(expected["nc_esprit"].interval)
 
 
