@@ -1,3 +1,4 @@
+import csv
 import json
 
 import numpy as np
@@ -38,9 +39,10 @@ def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, monkeypatch):
     points = named(reply["view"])["NC Standard ESPRIT"]
     assert len(points["x"]) == 10
     assert points["y"][0] == pytest.approx(expected["nc_esprit"].rmse, rel=1e-6)
-    assert (
-        f"0.1,NC Standard ESPRIT,50,0,{expected['nc_esprit'].rmse:.12f}"[:-3]
-        in reply["view"]["csv"]
+    rows = csv.reader(reply["view"]["csv"].splitlines())
+    saved = next(row[2:5] for row in rows if row[:2] == ["0.1", "NC Standard ESPRIT"])
+    assert list(map(float, saved)) == pytest.approx(
+        [50, expected["nc_esprit"].outliers, expected["nc_esprit"].rmse]
     )
     assert points["intervals"][0] == pytest.approx(expected["nc_esprit"].interval)
 
