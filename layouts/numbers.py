@@ -16,7 +16,7 @@ def number(value: SupportsFloat, unit: str = "", digits: int = 4) -> str:
         text = f"{value + 0:.{max(digits - 1 - int(exponent), 0)}f}" if value else "0"
     else:
         text = f"{mantissa}×10{str(int(exponent)).translate(_RAISED)}"
-    return text.replace("-", "−") + (unit if unit in ("", "°", "×") else f" {unit}")
+    return _with_unit(text.replace("-", "−"), unit)
 
 
 def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
@@ -26,6 +26,12 @@ def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     text = number(value, digits=digits)
     if "." in text and "×" not in text:
         text = text.rstrip("0").rstrip(".")
+    return _with_unit(text, unit)
+
+
+def _with_unit(text: str, unit: str) -> str:
+    if unit == "°" and "×" in text:  # 10⁻⁷° would read as 10⁻⁷⁰
+        unit = "deg"
     return text + (unit if unit in ("", "°", "×") else f" {unit}")
 
 
