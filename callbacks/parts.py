@@ -23,7 +23,7 @@ def assemble(parts: Parts, budget: Budget) -> View:
     """The parts that the budget allows, in their order, and the others' names as `pending`."""
     view: View = {"pending": []}
     for name, part in parts.items():
-        affordable = budget.spend(part.seconds) or not part.seconds
+        affordable = budget.spend(part.seconds)
         refusals = budget.refusals
         slots = part.build() if affordable else {}
         # A part may also find, once it runs, that it needs more digits than the budget has.

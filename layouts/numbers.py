@@ -3,6 +3,7 @@
 import math
 from typing import SupportsFloat
 
+UNIT_SIGNS = {"rad": "rad", "deg": "°"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts import figures as f
 from layouts import widgets as w
 from layouts.exports import column_name, csv_text
-from layouts.numbers import number, short
+from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.estimation.monte_carlo import Simulation
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.symbols import SYMBOLS
@@ -101,7 +101,7 @@ def _percent(result: Simulation) -> str:
 
 
 def _table(experiment: Experiment, tally: Tally) -> w.View:
-    here, unit = tally.points[0], "°" if experiment.unit == "deg" else "rad"
+    here, unit = tally.points[0], UNIT_SIGNS[experiment.unit]
     rows, refusals = [], dict[str, list[str]]()
     for name in experiment.names:
         if result := here.result(name):

@@ -75,7 +75,7 @@ def answers(state: Plots, ask: Callable[[Kind, float, AngleUnit], dict[str, Leas
         if name in found[Kind.CRB]
     }
     resolution = [html.Hr(), lines.pop("resolution")] if "resolution" in lines else []
-    if len(found[Kind.CRB]) == 2:
+    if lines.keys() == {"snr", "snapshots"}:
         resolution.append(w.note("This scenario is too large to try other arrays or separations."))
     elif resolution:
         resolution.append(

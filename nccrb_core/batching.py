@@ -51,6 +51,10 @@ def real_rows(matrix: Array) -> Array:
     return np.concatenate([matrix.real, matrix.imag], axis=-2)
 
 
+def adjoint(matrix: Array) -> Array:
+    return matrix.conj().mT
+
+
 def diagonal(matrix: Array) -> Array:
     return np.diagonal(matrix, axis1=-2, axis2=-1)
 

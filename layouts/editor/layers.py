@@ -4,7 +4,7 @@ import numpy as np
 
 from layouts import figures as f
 from layouts.heat import BAD, GOOD, heat
-from layouts.numbers import sentence, short
+from layouts.numbers import UNIT_SIGNS, sentence, short
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.errors import InputError
@@ -31,7 +31,7 @@ def field_of_view(editor: Editor, unit: AngleUnit) -> View:
         return {"help": f"The {f.NAMES[kind]} of source {source + 1} is ∞ in every direction."}
     # The bound has poles at the horizon and on the other sources, which would take all the colours.
     ceiling = float(max(np.quantile(finite, 0.85), 1.5 * finite.min()))
-    label = f"{f.NAMES[kind]} of source {source + 1} ({'°' if unit == 'deg' else 'rad'})"
+    label = f"{f.NAMES[kind]} of source {source + 1} ({UNIT_SIGNS[unit]})"
     view = {"help": f"The RMSE of source {source + 1}, were it moved there as a probe."}
     if found.values.ndim == 2:
         return view | {

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from layouts.numbers import decibels, number, sentence, short
+from layouts.numbers import UNIT_SIGNS, decibels, number, sentence, short
 from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
 from nccrb_core.bounds.general import gain_of
@@ -38,9 +38,7 @@ def read_outs(study: Study, pinned: Study | None, unit: AngleUnit) -> View:
             shown = pinned.usable_unit(study.usable_unit(unit))
             was = float(pinned.bounds[kind].total(shown))
             change = _change(float(bound.total(shown)), was)
-            detail = (
-                f"Pinned: {number(math.sqrt(was), '°' if shown == 'deg' else 'rad')} ({change})"
-            )
+            detail = f"Pinned: {number(math.sqrt(was), UNIT_SIGNS[shown])} ({change})"
         degrees = math.sqrt(bound.total("deg"))
         view |= bound_tile(
             kind, math.sqrt(totals[kind]), degrees, unit, sentence(bound.reason) or detail
@@ -60,7 +58,7 @@ def _table(study: Study, pinned: Study | None, unit: AngleUnit) -> View:
         for source in range(len(design.mu))
         for name, symbol in mode_labels(design, unit)
     ]
-    names.append(("All", "", "rad" if unit == "rad" else "°"))
+    names.append(("All", "", UNIT_SIGNS[unit]))
 
     def listed(each: Study) -> list[list[float]]:
         return [[*b.variances(unit).flat, float(b.total(unit))] for b in each.bounds.values()]

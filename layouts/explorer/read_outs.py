@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from layouts.numbers import number, sentence, short
+from layouts.numbers import UNIT_SIGNS, number, sentence, short
 from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
 from nccrb_core.batching import wrap
@@ -20,7 +20,7 @@ def read_outs(here: Case, pinned: Case | None, unit: AngleUnit) -> View:
         sources = " and ".join(number(math.sqrt(v), digits=3) for v in here.pair.variances(kind))
         detail = sentence(here.reasons(kind).item()) or f"Per source {sources} rad"
         if pinned and not here.reasons(kind).item():
-            detail = f"Pinned: {number(pinned.rmse(kind, unit), '°' if unit == 'deg' else unit)}"
+            detail = f"Pinned: {number(pinned.rmse(kind, unit), UNIT_SIGNS[unit])}"
         view |= bound_tile(
             kind, float(here.rmse(kind)), float(here.rmse(kind, "deg")), unit, detail
         )

@@ -52,7 +52,11 @@ class Bound:
     @property
     def reason(self) -> str:
         """All distinct reasons in one line; "" if every variance is finite."""
-        return "; ".join(dict.fromkeys(filter(None, self.reasons.flat)))
+        return in_one_line(self.reasons)
+
+
+def in_one_line(reasons: Array) -> str:
+    return "; ".join(dict.fromkeys(filter(None, reasons.flat)))
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..batching import adjoint
 from ..checks import Array, count_array, finite_array
 from ..errors import unexpected
 
@@ -21,10 +22,6 @@ def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, i
     if not (data[..., 0, 0].all() or data.any(axis=(-2, -1)).all()):
         raise unexpected("x", "some signal in every trial", "only zeros")
     return data, points, int(d)
-
-
-def adjoint(matrix: Array) -> Array:
-    return matrix.conj().mT
 
 
 def dominant(data: Array, count: int) -> Array:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import diagonal, in_chunks
+from ..batching import adjoint, diagonal, in_chunks
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.aliasing import least_alias
 from ..geometry.symmetry import Shift, mirror_order, shift_invariances
-from .data import adjoint, checked, dominant, solve, unit_columns
+from .data import checked, dominant, solve, unit_columns
 
 # How many mixtures of the modes are tried for pairing. Their weights are irrational.
 _MIXTURES = 3

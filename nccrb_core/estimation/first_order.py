@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..batching import diagonal, spread_over
+from ..batching import adjoint, diagonal, spread_over
 from ..checks import Array
 from ..errors import unexpected
 from ..scenario import Scenario, correlation_of, rank_tolerance, steering
@@ -27,7 +27,7 @@ def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
         strengths[..., -1:] < 1e-9 * strengths[..., :1]
     )
     with np.errstate(all="ignore"):
-        inverse = (right.conj().mT / strengths[..., None, :]) @ left.conj().mT
+        inverse = (adjoint(right) / strengths[..., None, :]) @ adjoint(left)
         w = np.zeros(b.mT.shape, complex)
         w[..., shift.second] = inverse * np.exp(-1j * scenario.mu * shift.vector)
         w[..., shift.first] -= inverse

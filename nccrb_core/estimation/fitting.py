@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import diagonal, real_rows, stack_rows
+from ..batching import adjoint, diagonal, real_rows, stack_rows
 from ..checks import Array
-from .data import adjoint, solve
+from .data import solve
 
 # Keeps the fit defined while two estimates coincide.
 _RIDGE = 1e-9

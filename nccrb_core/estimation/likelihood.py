@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import in_chunks, qr_triangle
+from ..batching import adjoint, in_chunks, qr_triangle
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.generators import grid_of
-from .data import adjoint, checked, dominant, unit_columns
+from .data import checked, dominant, unit_columns
 from .esprit import sorted_sources
 from .fitting import Fit
 

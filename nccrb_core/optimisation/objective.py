@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import diagonal, real_rows, stack_rows
+from ..batching import adjoint, diagonal, real_rows, stack_rows
 from ..checks import Array
 from ..geometry import beam
 from ..geometry.generators import grid_of, outer_grid
@@ -37,12 +37,12 @@ class LogTrace:
         columns = (1j * b[..., None] * slopes[:, None]).reshape(draws, len(samples), -1)
         rows = real_rows if self.noncircular else np.asarray
         basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
-        shares = np.linalg.solve(triangle, basis[:, :-d].conj().mT @ rows(columns))
+        shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
         rest = columns - b @ shares
 
         owner = np.arange(d * width) // width
         weights = self.covariance[np.ix_(owner, owner)] / np.trace(self.covariance)
-        fisher = (rest.conj().mT @ rest).real * weights
+        fisher = (adjoint(rest) @ rest).real * weights
         fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(d * width)
         of_mu = np.arange(d * width) % width < modes
         wanted = np.linalg.inv(fisher)[..., of_mu]

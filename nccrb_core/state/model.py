@@ -1,5 +1,6 @@
 """The base of every part of the state document, and pydantic's errors in plain words."""
 
+import hashlib
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -24,6 +25,10 @@ class Model(BaseModel):
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return self.model_validate(self._fields() | changes)
+
+    def digest(self) -> str:
+        """Changes whenever a field does."""
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
 
     def __eq__(self, other: object) -> bool:
         # pydantic would compare cached arrays too.

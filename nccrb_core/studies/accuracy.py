@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from ..batching import diagonal
-from ..bounds.general import Budget, affordable_bound
+from ..bounds.general import Budget, affordable_bound, in_one_line
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..geometry.angles import angle_variances, direction_variance
 from ..scenario import Scenario
 from ..state.design import Design
 from ..state.plots import AngleUnit
+
+# Why a bound that is finite in μ may have no value in degrees.
+HORIZON = "a source lies at or beyond θ = 90°"
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class Accuracy:
 
     @property
     def reason(self) -> str:
-        return "; ".join(dict.fromkeys(filter(None, self.reasons.flat)))
+        return in_one_line(self.reasons)
 
     def ellipses(self) -> Array:
         """(d, 3): two standard deviations in μ, and the first one's angle from +x in degrees."""

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..state.design import Design
 from ..state.parameters import DESIGN_AXES
 from ..state.plots import AngleUnit
-from .accuracy import Accuracy, Study, point_seconds
+from .accuracy import HORIZON, Accuracy, Study, point_seconds
 
 MOST_POINTS, SCALING_POINTS, LEAST_POINTS = 121, 41, 9
 SWEEP_SECONDS = 2.0
@@ -121,5 +121,4 @@ class DesignSweep:
     def reasons(self, kind: Kind) -> Array:
         named = np.where(self.kept, self.bounds[kind].reasons, "").reshape(len(self.values), -1)
         first = named[np.arange(len(named)), (named != "").argmax(axis=1)]
-        horizon = "a source lies at or beyond θ = 90°"
-        return np.where(np.isfinite(self.rmse(kind)), "", np.where(first == "", horizon, first))
+        return np.where(np.isfinite(self.rmse(kind)), "", np.where(first == "", HORIZON, first))

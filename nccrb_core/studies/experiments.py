@@ -1,6 +1,5 @@
 """A simulation along a page's axis, carried on in short steps from a tally that the page keeps."""
 
-import hashlib
 import math
 import time
 from collections.abc import Callable
@@ -24,7 +23,7 @@ from ..state.explorer import Explorer
 from ..state.model import Model
 from ..state.parameters import DESIGN_AXES, PAIR_PARAMETERS, TRIALS, Parameter
 from ..state.plots import AngleUnit, SimulationSettings
-from .accuracy import Accuracy, Study, point_seconds
+from .accuracy import HORIZON, Accuracy, Study, point_seconds
 from .design_sweeps import axis_values, current_value, varied
 from .two_sources import Case
 
@@ -177,14 +176,14 @@ class Experiment:
 
     def _obstacle(self, name: str, scenario: Scenario) -> str:
         estimator = ESTIMATORS[name]
-        bound = Accuracy.of(scenario, self.angular, estimator.kind, Budget(TRIAL_SECONDS))
         try:
             mixing_matrix(scenario.covariance, self.settings.symbols)
             estimator.check(scenario)
         except InputError as error:
             return str(error)
+        bound = Accuracy.of(scenario, self.angular, estimator.kind, Budget(TRIAL_SECONDS))
         if not np.isfinite(bound.total(self.unit)):
-            return bound.reason or "a source lies at or beyond θ = 90°"
+            return bound.reason or HORIZON
         samples = scenario.sensors * scenario.snapshots
         if samples > TRIAL_SAMPLES or estimator.trial_seconds(scenario) > TRIAL_SECONDS:
             return "one trial would take too long here"
@@ -202,8 +201,7 @@ class Experiment:
 def signature(state: Explorer | Editor) -> str:
     """The axes of the plot, a space, and a digest of the scenario."""
     scenario = state.pair if isinstance(state, Explorer) else state.design
-    digest = hashlib.sha256(scenario.model_dump_json().encode()).hexdigest()[:16]
-    return f"{state.axis}/{state.unit} {digest}"
+    return f"{state.axis}/{state.unit} {scenario.digest()}"
 
 
 def _with_current(current: float | None, grid: Array) -> list[float | None]:

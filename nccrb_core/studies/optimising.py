@@ -1,6 +1,5 @@
 """The optimiser on the editor's design, carried on in steps from a memory that the page keeps."""
 
-import hashlib
 import time
 from dataclasses import dataclass
 from functools import cached_property
@@ -64,9 +63,7 @@ class Optimisation:
 
     def advanced(self, memory: Memory) -> Memory:
         """A memory of another design, or of other settings, is dropped."""
-        key = hashlib.sha256(
-            (self.design.model_dump_json() + self.settings.model_dump_json()).encode()
-        ).hexdigest()
+        key = self.design.digest() + self.settings.digest()
         progress = self._progress(memory) if memory.key == key else Progress()
         deadline = time.monotonic() + STEP_SECONDS
         while progress.start < self.problem.starts and time.monotonic() < deadline:
