@@ -46,8 +46,9 @@ class Point(Model):
 
     def result(self, name: str) -> Simulation | None:
         trials, outliers, *sums = self.sums.get(name, (0, 0))
-        finite = (math.inf if value is None else value for value in sums)
-        return Simulation(trials or 0, outliers or 0, *finite) if trials else None
+        # A bound that was too costly to compute is null too, and must not pass for ∞.
+        known = (math.nan if value is None else value for value in sums)
+        return Simulation(trials or 0, outliers or 0, *known) if trials else None
 
 
 class Tally(Model):

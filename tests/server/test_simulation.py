@@ -133,3 +133,9 @@ def test_table_one_agrees_with_the_paper():
     assert crb[:, 1] == pytest.approx([0.023, 0.127, 0.836, *[np.inf] * 4], rel=0.06)
     printed = np.array([*PRINTED_TABLE.values()][1])
     assert ((nc_crb[:, 0] <= printed) & (printed <= nc_crb[:, 2])).all()
+
+
+def test_a_bound_that_was_not_computed_does_not_pass_for_infinite():
+    result = experiments.Point(trials=4, sums={"ml": (4, 0, 1, 1, None)}).result("ml")
+    assert result.rmse == 0.5
+    assert np.isnan(result.bound)
