@@ -4,7 +4,7 @@ import { App, Notices, Page, PageLink } from "./app.js";
 import { ArrayCanvas } from "./canvas.js";
 import { ActionButton, Choice, Field, SetButton, Slider, Toggle } from "./controls.js";
 import { Directions } from "./directions.js";
-import { Part, Slot, Sparkline, Swatch, Tabs, When } from "./displays.js";
+import { Formula, Part, Slot, Sparkline, Swatch, Tabs, When } from "./displays.js";
 import { ExportMenu } from "./export.js";
 import { GeneratorForm, TextArea } from "./forms.js";
 import { Job, JobResult } from "./jobs.js";
@@ -15,7 +15,7 @@ import { EditTable, Table } from "./tables.js";
 import { ThemeButton } from "./theme.js";
 
 window.nccrb = {
-  ActionButton, App, ArrayCanvas, Choice, Directions, EditTable, ExportMenu, Field, GeneratorForm,
-  Job, JobResult, Notices, OpenDialog, Page, PageLink, Part, Plot, SetButton, Sketch, Slider, Slot, Sparkline,
-  Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, When,
+  ActionButton, App, ArrayCanvas, Choice, Directions, EditTable, ExportMenu, Field, Formula,
+  GeneratorForm, Job, JobResult, Notices, OpenDialog, Page, PageLink, Part, Plot, SetButton, Sketch,
+  Slider, Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, When,
 };

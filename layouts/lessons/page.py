@@ -1,10 +1,11 @@
 """The fixed parts of the lessons page."""
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from layouts import simulation
 from layouts import widgets as w
+from layouts.lessons.formula import formula
 from layouts.lessons.texts import CHAPTERS, Text
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.lessons import PRESETS
@@ -39,11 +40,10 @@ def _lesson(name: str, text: Text) -> Component:
     )
     following = [*PRESETS, *PRESETS][list(PRESETS).index(name) + 1]
     simulated = state.view == "simulate"
-    formula = dcc.Markdown(f"$$\n{text.formula}\n$$", mathjax=True)
     words = [
         html.H2(text.title),
         html.P(text.story),
-        html.Div(formula, className="formula", role="img", **w.labelled(text.spoken)),
+        formula(text.formula, text.spoken),
         html.Div(
             [
                 html.P([html.B("Try it. "), text.task]),

@@ -30,7 +30,7 @@ INSIGHTS = {
         "their lines, so it is exactly 1 when there is nothing to tell apart: with a single "
         "source, with coherent sources (ρ = ±1, one and the same signal), or with equal phases "
         "(one line).",
-        r"\eta = \frac{\operatorname{tr} \mathbf{C}}{\operatorname{tr} \mathbf{C}_\text{nc}} \ge 1",
+        r"\eta = \frac{\text{tr}\,\mathbf{C}}{\text{tr}\,\mathbf{C}_\text{nc}} \ge 1",
         "The gain is the trace of C over the trace of C nc, at least 1",
         "The curve always ends at 1. Bring Δφ to 0, and all of it falls to 1.",
     ),
@@ -40,7 +40,7 @@ INSIGHTS = {
         "real part, and the other the imaginary part. Each is located as if it were alone, "
         "however close they come. The CRB knows nothing of this, and grows as the separation Δμ "
         "shrinks.",
-        r"\operatorname{tr} \mathbf{C}_\text{nc} = \sum_i \frac{6\,\sigma^2}{N P_i\, M (M^2 - 1)}",
+        r"\text{tr}\,\mathbf{C}_\text{nc} = \sum_i \frac{6\,\sigma^2}{N\, P_i\; M (M^2 - 1)}",
         "The NC bound is the sum of both single-source bounds",
         "Move Δφ away from π/2, and see the NC CRB leave the floor.",
     ),
@@ -60,8 +60,8 @@ INSIGHTS = {
         "As two sources approach, the CRB grows without end: its RMSE as 1/Δμ. The NC CRB levels "
         "off, as long as the sources are neither coherent nor in phase. This is a limit only: at "
         "Δμ = 0 exactly, the two cannot be identified.",
-        r"\lim_{\Delta\mu \to 0} \operatorname{tr} \mathbf{C}_\text{nc} = "
-        r"\frac{\operatorname{tr} \mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \Delta\phi}",
+        r"\lim_{\Delta\mu \to 0} \; \text{tr}\,\mathbf{C}_\text{nc} = "
+        r"\frac{\text{tr}\,\mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \Delta\mathit{\phi}}",
         "The limit is the bound of lone sources over one minus rho squared and sine squared",
         "Raise ρ. The level rises, and at ρ = 1 it is gone.",
     ),
@@ -70,7 +70,7 @@ INSIGHTS = {
         "These sources have equal phases, Δφ = 0, at a reference point δ half wavelengths from "
         "the array’s centroid. They come from different directions, so their phases drift apart "
         "on the way to the centroid, where it counts. The line marks the first sensor.",
-        r"\Delta\phi = \Delta\varphi + \delta\, \Delta\mu",
+        r"\Delta\mathit{\phi} = \Delta\varphi + \delta\, \Delta\mu",
         "The effective phase is delta phi plus delta times delta mu",
         "Widen Δμ. The phases drift faster, and the gain repeats every π/Δμ.",
     ),
@@ -79,7 +79,7 @@ INSIGHTS = {
         "An echo is coherent with its source. That leaves no NC gain, and in phase it costs a "
         "great deal of accuracy. But the CRB feels the correlation only through ρ cos Δϕ: a "
         "quarter turn apart, coherent sources are as easy as uncorrelated arbitrary ones.",
-        r"\mathbf{C}(\rho, \Delta\phi) = \mathbf{C}(\rho \cos \Delta\phi,\; 0)",
+        r"\mathbf{C}(\rho, \Delta\mathit{\phi}) = \mathbf{C}(\rho \cos \Delta\mathit{\phi}, 0)",
         "The CRB depends on rho and the phase only through rho times its cosine",
         "Change Δμ. The curves always meet at ±π/2.",
     ),
@@ -103,7 +103,8 @@ EXPERIMENTS = {
         "Gaussian signal, so here it is no better than the CRB. The paper "
         "gives no coordinates for its array, so this "
         "is the uniform grid.",
-        r"\text{RMSE}^2 = \mathbb{E} \sum_{i, r} \left(\hat\mu_i^{(r)} - \mu_i^{(r)}\right)^2",
+        r"\text{RMSE}^2 = \mathbb{E}\, \sum_{i, r} "
+        r"\left(\widehat{\mu}_i^{(r)} - \mu_i^{(r)}\right)^2",
         "The squared RMSE is the expected squared error over all sources and modes",
         "Lower ρ. Standard ESPRIT, which suffers most from correlation, catches up with Unitary.",
     ),
@@ -112,8 +113,8 @@ EXPERIMENTS = {
         "Theorems 3 and 4 are series for two close sources. Here they stand beside the exact "
         "bounds, both averaged over 1,000 draws of N = 10 symbols, with ρ = 0.8, Δφ = π/3 at the "
         "first sensor, powers 1.5 and 0.5, and σ² = 0.032. They are drawn up to M·Δμ = 3.",
-        r"\operatorname{tr} \mathbf{C} \sim \frac{1}{M^5 \Delta\mu^2}, \quad "
-        r"\operatorname{tr} \mathbf{C}_\text{nc} \sim \frac{1}{M^3}",
+        r"\text{tr}\,\mathbf{C} \,\sim\, \frac{1}{M^5 \Delta\mu^2}, \quad "
+        r"\text{tr}\,\mathbf{C}_\text{nc} \,\sim\, \frac{1}{M^3}",
         "The CRB falls as M to the fifth, and the NC CRB as M cubed",
         "Widen Δμ. The two bounds meet at fewer sensors, and the series give out sooner.",
     ),
@@ -132,7 +133,7 @@ EXPERIMENTS = {
         "from random symbols and phases, so ours are medians of 200 draws, with bars from 5 to 95 "
         "%. The sources are the first d of eight equally spaced points on [−2, 2]. That spacing "
         "is inferred: spread over all of [−2, 2], they do not give the printed values.",
-        r"\text{RMSE} = \sqrt{\operatorname{tr} \mathbf{C}}",
+        r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
         "The RMSE is the root of the trace of C",
         "Draw again. The medians wander a little, and the pattern of ∞ never does.",
     ),
@@ -145,7 +146,7 @@ LIMITS = {
         "likelihood reaches it at high SNR. Below a threshold, noise now and then lifts another "
         "peak higher. Those few outliers rule the RMSE, and the bound no longer says what can be "
         "achieved.",
-        r"\hat\mu = \arg\min_{\mu, \mathbf{S}} "
+        r"\widehat{\mu} = \arg\min_{\mu, \mathbf{S}} "
         r"\lVert \mathbf{X} - \mathbf{A}(\mu)\, \mathbf{S} \rVert^2",
         "The estimate minimises the squared distance between the data and the model",
         "Take more snapshots, and the threshold moves left. Point at the plot for the share of "

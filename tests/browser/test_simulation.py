@@ -68,12 +68,23 @@ def test_the_editor_shows_a_cloud_around_each_source(visit):
     assert cloud.std(axis=0).min() > 1
 
 
+def test_lessons_load_nothing_late(visit):
+    """A script that comes late finds its lesson left, or never comes on a lost connection."""
+    page = visit()
+    late = []
+    page.on("request", lambda request: late.append((request.resource_type, request.url)))
+    page.get_by_role("link", name="Lessons").click()
+    press(page, "Next")
+    press(page, "Next")
+    expect(page.locator(".formula svg")).to_be_visible()
+    assert [url for kind, url in late if kind in ("script", "font", "stylesheet")] == []
+
+
 def test_every_lesson_has_a_formula_and_a_plot(visit):
     page = visit("/lessons")
     for text in (text for texts in CHAPTERS.values() for text in texts.values()):
         press(page, text.title)
         expect(page.get_by_role("img", name=text.spoken).locator("svg").first).to_be_visible()
-        expect(page.locator("[data-mjx-error], [data-mml-node=merror]")).to_have_count(0)
         expect(page.locator(".plot > svg")).to_be_visible()
     type_into(page, "Snapshots", 50)
     press(page, "Open on the two-source page")

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from ziamath.tex import tex2mml
 
 from layouts.lessons.figures import PRINTED_TABLE
 from layouts.lessons.texts import CHAPTERS
@@ -87,6 +88,12 @@ def test_both_pages_overlay_the_stochastic_bounds(see, page):
         ("Stochastic NC CRB", stochastic_nc_crb),
     ):
         assert traces[name]["y"][0] == pytest.approx(bound(noisy).rmse, rel=1e-6)
+
+
+def test_no_formula_has_a_command_that_would_be_printed_as_it_stands():
+    assert "\\" in tex2mml(r"\unknown")
+    formulas = [text.formula for texts in CHAPTERS.values() for text in texts.values()]
+    assert [tex for tex in formulas if "\\" in tex2mml(tex)] == []
 
 
 def test_every_lesson_has_its_text():
