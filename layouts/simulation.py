@@ -59,6 +59,7 @@ def view(experiment: Experiment, tally: Tally) -> w.View:
     return {
         "traces": traces,
         "clouds": clouds,
+        "x": experiment.axis.label,
         "y": f.RMSE_LABELS[experiment.unit],
         "csv": _csv(experiment, tally),
         "table": w.Widget("Table", table=_table(experiment, tally)),

@@ -57,9 +57,9 @@ export function ArrayCanvas({ children }) {
       optimising && tool(sensors.allLocked() ? "Unlock" : "Lock", sensors.toggleLock, { disabled: !chosen.length }),
       h("span", { className: "spacer" }),
       tool("Pan", () => setPanning(!panning), { "aria-pressed": panning }),
-      tool("−", () => viewport.current.zoom(1 / 1.4), named("Zoom out")),
-      tool("+", () => viewport.current.zoom(1.4), named("Zoom in")),
-      tool("Fit", () => viewport.current.fit()),
+      tool("−", () => viewport.current?.zoom(1 / 1.4), named("Zoom out")),
+      tool("+", () => viewport.current?.zoom(1.4), named("Zoom in")),
+      tool("Fit", () => viewport.current?.fit()),
     ),
     h(
       "p",

@@ -42,16 +42,12 @@ async function run(name, applies) {
   record(key, { stop: null });
 }
 
-/**
- * A job's view, with `outdated` set if the scenario has changed since.
- * `comparable` is false if even the axes have: the signature names them before its space.
- */
+/** A job's view, with `outdated` set if the scenario has changed since. */
 export function useJobView(name) {
   const view = useJob(name)?.view;
   const signature = useSlot("signature");
   if (!view) return null;
-  const comparable = view.signature.split(" ")[0] === signature.split(" ")[0];
-  return { ...view, comparable, outdated: view.signature !== signature };
+  return { ...view, outdated: view.signature !== signature };
 }
 
 /** A simulation to draw. An outdated one is drawn only beside its own panel. */

@@ -14,7 +14,8 @@ import { equalScales } from "./viewport.js";
 export function Plot({ slot, lesson }) {
   const [own, shownLesson] = [useSlot(slot), useSlot("lesson")];
   const simulated = useSimulated();
-  const overlaid = slot === "rmse" && own?.x && simulated?.comparable && simulated.y === own.y.label;
+  // By the figure's axes, not the state's: a figure may be older than the run.
+  const overlaid = slot === "rmse" && own?.x && simulated?.x === own.x.label && simulated.y === own.y.label;
   const figure = lesson !== shownLesson ? null : overlaid ? withPoints(own, simulated) : own;
   const [ref, size] = useSize();
   const content = figure?.x

@@ -200,7 +200,7 @@ class Experiment:
 
 
 def signature(state: Explorer | Editor) -> str:
-    """The axes of the plot, a space, and a digest of the scenario."""
+    """Changes with the plot's axes and the scenario, and so outdates a run."""
     scenario = state.pair if isinstance(state, Explorer) else state.design
     return f"{state.axis}/{state.unit} {scenario.digest()}"
 

@@ -38,6 +38,18 @@ def test_the_pair_opens_with_one_click(visit):
     expect_bounds(page, Case.of(OPENING_PAIR).scenario())
 
 
+def test_the_tools_can_be_pressed_before_the_canvas_is_drawn(visit):
+    page = visit()
+    page.evaluate("""() => new MutationObserver((_, observer) => {
+      const tools = document.querySelectorAll(".tools button");
+      if (tools.length) observer.disconnect();
+      tools.forEach((tool) => tool.click());
+    }).observe(document.body, { childList: true, subtree: true })""")
+    page.get_by_role("link", name="Array editor").click()
+    expect(page.get_by_role("button", name="Pan")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(SENSORS)).to_be_visible()
+
+
 def test_drag_add_delete_undo_and_redo(visit):
     page = visit("/editor")
     shown(page, lambda d: d == OPENING_DESIGN)

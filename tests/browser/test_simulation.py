@@ -8,7 +8,7 @@ from nccrb_core import simulate
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.lessons import PRESETS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import expect_bounds, marks, press, type_into
+from tests.browser.hands import expect_bounds, linked, marks, press, type_into
 from tests.harness import Server
 
 SCENARIO = Case.of(OPENING_PAIR).scenario()
@@ -30,6 +30,20 @@ def test_points_appear_and_become_outdated(visit):
     type_into(page, "SNR", 5)
     expect(page.locator("[data-plot=rmse]")).to_contain_text("Standard ESPRIT (outdated)")
     expect(page.locator(".job")).to_contain_text("Outdated")
+
+
+def test_points_wait_for_a_plot_with_their_own_axis(visit):
+    page = visit()
+    press(page, "Map")
+    press(page, "Plot against Signal to noise SNR")
+    linked(page, lambda document: document.explorer.axis == "snr")
+    held = []
+    page.route("**/api/view", lambda route: held.append(route))
+    press(page, "Simulate")
+    expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
+    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(0)
+    held.pop().continue_()
+    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
 
 
 def test_a_long_run_leaves_the_sliders_live_and_can_be_cancelled(visit):
@@ -63,6 +77,7 @@ def test_the_editor_shows_a_cloud_around_each_source(visit):
     page = visit("/editor")
     press(page, "Simulate")
     expect(page.locator(".job")).to_contain_text("Finished")
+    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
     cloud = marks(page, ".cloud.nc_crb").reshape(-1, 3, 2)
     assert abs(cloud.mean(axis=0) - marks(page, "[data-plot=directions] .sensor")).max() < 4
     assert cloud.std(axis=0).min() > 1
@@ -86,6 +101,8 @@ def test_every_lesson_has_a_formula_and_a_plot(visit):
         press(page, text.title)
         expect(page.get_by_role("img", name=text.spoken).locator("svg").first).to_be_visible()
         expect(page.locator(".plot > svg")).to_be_visible()
+        if page.locator(".job").count():
+            expect(page.locator(".bars").first).to_be_attached()
     type_into(page, "Snapshots", 50)
     press(page, "Open on the two-source page")
     expect(page).to_have_url(re.compile(r"\d/#"))
