@@ -14,14 +14,16 @@ export const MARKER_DROP = 15;
 /**
  * Pointer handlers for an element. `begin(at, event)` may return {move(at, by), end(moved)},
  * all in pixels; `move` is called only once the pointer has left the place of a click.
+ * A rewritten document stops the gesture, which would otherwise bring the old values back.
  */
 export function useDrag(begin, onHover) {
   const gesture = useRef(null);
+  const overtaken = ({ rewrites }) => rewrites !== store.rewrites;
   const finish = (event) => {
     const current = gesture.current;
     if (current?.id !== event.pointerId) return;
     gesture.current = null;
-    current.end?.(current.moved || event.type === "pointercancel");
+    current.end?.(current.moved || overtaken(current) || event.type === "pointercancel");
   };
   return {
     onPointerDown(event) {
@@ -29,12 +31,12 @@ export function useDrag(begin, onHover) {
       if (!handlers) return;
       onHover?.(null);
       event.currentTarget.setPointerCapture(event.pointerId);
-      gesture.current = { ...handlers, down: [event.clientX, event.clientY], id: event.pointerId };
+      gesture.current = { ...handlers, down: [event.clientX, event.clientY], id: event.pointerId, rewrites: store.rewrites };
     },
     onPointerMove(event) {
       const current = gesture.current;
       if (!current) return onHover?.(pointerAt(event));
-      if (current.id !== event.pointerId) return;
+      if (current.id !== event.pointerId || overtaken(current)) return;
       // On the screen, as the element itself may shift when the text around it changes.
       const by = [event.clientX - current.down[0], event.clientY - current.down[1]];
       current.moved ||= Math.hypot(...by) > CLICK_PIXELS;

@@ -25,7 +25,7 @@ export function travel(direction) {
   record(store.doc);
   if (!steps[at + direction]) return;
   moveTo(at + direction);
-  update({ selection: [] });
+  update({ selection: [], rewrites: store.rewrites + 1 });
   edit("editor", { ...store.doc.editor, ...JSON.parse(steps[at]) });
 }
 

@@ -2,7 +2,7 @@
 // and the latest value wins. What the server refuses is dropped, so the last good state stays.
 
 import { post } from "./server.js";
-import { say, store, update, withValue } from "./store.js";
+import { say, store, update, valueAt, withValue } from "./store.js";
 
 let accepted = null;
 let queue = [];
@@ -83,6 +83,7 @@ async function exchange() {
     last?.done(false);
   } else {
     accepted = reply.state ?? state;
+    if (reply.state) dropOvertaken(state);
     show(page, reply.view, { doc: applied(queue) });
     if (!outdated && !dragging) settledListeners.forEach((listener) => listener(accepted, reply));
     batch.forEach((change) => change.done(true));
@@ -91,6 +92,23 @@ async function exchange() {
   // At once, so that the server works on the next view while React draws this one.
   if (outdated) exchange();
   else complete();
+}
+
+/**
+ * An action has rewritten `before`, on which the waiting edits were made. A typed value still
+ * holds if its field does. A list, such as all positions, was worked out from the old one.
+ */
+function dropOvertaken(before) {
+  store.rewrites++;
+  const overtaken = queue.filter(({ path, value }) => {
+    const [old, now] = [before, accepted].map((doc) => JSON.stringify(valueAt(doc, path)));
+    return old !== now && (now === undefined || Array.isArray(value));
+  });
+  queue = queue.filter((change) => !overtaken.includes(change));
+  for (const { source, done } of overtaken) {
+    say(source, "That edit came while the scenario was still changing. Please make it again.");
+    done(false);
+  }
 }
 
 /** Slots that a view lacks keep their content, which is greyed while their part is pending. */

@@ -11,6 +11,7 @@ export const store = {
   offers: {}, // repairs that the server offered with a refusal
   jobs: {}, // by page and name
   selection: [], // sensors
+  rewrites: 0, // counts the times that an action or an undo has replaced the document
   canUndo: false,
   canRedo: false,
   dragging: false,

@@ -1,6 +1,7 @@
 """What a user does on a page, and reads from it."""
 
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +63,18 @@ def linked(page, condition=lambda document: True):
             return document
         page.wait_for_timeout(30)
     raise AssertionError("the address bar never held the expected state")
+
+
+@contextmanager
+def view_held_back(page):
+    """A slow connection: the next view is answered only once the block has ended."""
+    held = []
+    page.route("**/api/view", lambda route: held.append(route), times=1)
+    yield
+    deadline = time.monotonic() + 20
+    while not held and time.monotonic() < deadline:
+        page.wait_for_timeout(30)
+    held[0].continue_()
 
 
 def expect_bounds(page, scenario):

@@ -18,6 +18,7 @@ from tests.browser.hands import (
     press,
     tab,
     type_into,
+    view_held_back,
 )
 from tests.server.documents import design
 
@@ -70,6 +71,28 @@ def test_drag_add_delete_undo_and_redo(visit):
         shown(page, earlier.__eq__)
     press(page, "Redo")
     shown(page, dragged.__eq__)
+
+
+@pytest.mark.parametrize("hand", ["key", "drag"])
+def test_a_move_in_the_old_unit_is_not_read_in_the_new_one(visit, hand):
+    page = visit("/editor")
+    shown(page, lambda d: d == OPENING_DESIGN)
+    first = marks(page, SENSORS)[0]
+    with view_held_back(page):
+        page.get_by_label("Lengths in").select_option("mm")
+        page.mouse.move(*first)
+        page.mouse.down()
+        if hand == "key":
+            page.keyboard.press("ArrowUp")
+    expect(page.locator("[data-plot=array]")).to_contain_text("x (mm)")
+    if hand == "drag":
+        page.mouse.move(*(first + 30), steps=3)
+    page.mouse.up()
+    tab(page, "Sources")
+    type_into(page, "Snapshots", 77)
+    converted = shown(page, lambda d: d.snapshots == 77)
+    assert converted.sensors() == pytest.approx(OPENING_DESIGN.sensors())
+    expect(page.get_by_text("Please make it again")).to_have_count(1 if hand == "key" else 0)
 
 
 def test_a_box_selects_several_and_snapping_moves_them_together(visit):

@@ -8,7 +8,7 @@ from nccrb_core import simulate
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.lessons import PRESETS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import expect_bounds, linked, marks, press, type_into
+from tests.browser.hands import expect_bounds, linked, marks, press, type_into, view_held_back
 from tests.harness import Server
 
 SCENARIO = Case.of(OPENING_PAIR).scenario()
@@ -37,12 +37,10 @@ def test_points_wait_for_a_plot_with_their_own_axis(visit):
     press(page, "Map")
     press(page, "Plot against Signal to noise SNR")
     linked(page, lambda document: document.explorer.axis == "snr")
-    held = []
-    page.route("**/api/view", lambda route: held.append(route))
-    press(page, "Simulate")
-    expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
-    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(0)
-    held.pop().continue_()
+    with view_held_back(page):
+        press(page, "Simulate")
+        expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
+        expect(page.locator("[data-plot=rmse] .bars")).to_have_count(0)
     expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
 
 
