@@ -11,6 +11,7 @@ COPY nccrb_core nccrb_core
 COPY layouts layouts
 COPY callbacks callbacks
 COPY assets assets
+COPY docs docs
 
 RUN useradd --system --uid 10001 nccrb
 USER 10001

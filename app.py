@@ -10,58 +10,48 @@ from pathlib import Path
 
 import waitress
 from dash import Dash
-from flask import Flask, Response, abort, request
+from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from callbacks.routes import MAX_REQUEST_BYTES, api
-from layouts.shell import INDEX, shell
+from callbacks import at_rest, serving, uploads
+from callbacks.fast_lane import api
+from callbacks.serving import MAX_REQUEST_BYTES
+from layouts.shell import index, shell
+from nccrb_core.studies.lessons.catalogue import CHAPTERS
 
-__all__ = ["main", "server"]
+__all__ = ["app", "main", "server"]
 
 
-def build_server() -> Flask:
+def build_app(flask: Flask) -> Dash:
     # The matrices are small and requests run side by side: BLAS threads only get in the way.
     threadpool_limits(1)
     # The Windows registry may call scripts plain text, which browsers refuse as modules.
     mimetypes.add_type("text/javascript", ".js")
-    flask = Flask(__name__, static_folder=None)
-    flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    # Higher levels take longer than the view that they compress.
-    flask.config.update(COMPRESS_LEVEL=1, COMPRESS_DEFLATE_LEVEL=1, COMPRESS_ZSTD_LEVEL=1)
-    flask.register_blueprint(api)
     dash = Dash(
         __name__,
         server=flask,  # type: ignore[arg-type]
         title="nccrb: how accurate can this array be?",
-        index_string=INDEX,
+        update_title=None,
         assets_folder=str(Path(__file__).with_name("assets")),
-        assets_ignore=r"\.js$",
+        assets_path_ignore=["^js$"],
         compress=True,
         health_endpoint="healthz",
         enable_mcp=False,
     )
-    dash.layout = shell()
+    dash.index_string = index(dash.get_asset_url("icon.svg"))
+    dash.layout = shell(CHAPTERS, dash.get_relative_path("/manual/guide.md"))
     # The components must be registered before Dash draws the layout.
-    dash.renderer = f'import("{dash.get_asset_url("js/main.js")}").then(() => new DashRenderer());'
-    policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(dash.csp_hashes())}; "
-        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
-    )
-
-    @flask.before_request
-    def refuse_other_posts() -> None:
-        if request.method == "POST" and request.blueprint != api.name:
-            abort(404)
-
-    @flask.after_request
-    def keep_the_page_at_home(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
-        return response
-
-    return flask
+    script = dash.get_asset_url("js/main.js")
+    dash.renderer = f'import("{script}").then(({{ hooks }}) => new DashRenderer(hooks));'
+    flask.register_blueprint(api, url_prefix=f"{dash.config.routes_pathname_prefix}api")
+    at_rest.register(dash)
+    uploads.register(dash)
+    serving.register(dash, flask, Path(__file__).with_name("docs"))
+    return dash
 
 
-server = build_server()
+server = serving.new_server()
+app = build_app(server)
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ class WheelHook(BuildHookInterface):
         root, package = Path(self.root), Path(self.staging.name)
         (package / "__init__.py").write_text('"""The nccrb dashboard."""\n', encoding="utf-8")
         if version == "editable":
-            (package / "app.py").write_text("from app import main, server\n", encoding="utf-8")
+            (package / "app.py").write_text("from app import app, main, server\n", encoding="utf-8")
             build_data["force_include_editable"] = {str(package): "nccrb"}
             return
         sources = [path for folder in FOLDERS for path in (root / folder).rglob("*.py")]
@@ -26,7 +26,8 @@ class WheelHook(BuildHookInterface):
             target.parent.mkdir(parents=True, exist_ok=True)
             text = OWN_IMPORT.sub("from nccrb.", source.read_text(encoding="utf-8"))
             target.write_text(text, encoding="utf-8")
-        build_data["force_include"] |= {str(package): "nccrb", str(root / "assets"): "nccrb/assets"}
+        served = {str(root / folder): f"nccrb/{folder}" for folder in ("assets", "docs")}
+        build_data["force_include"] |= {str(package): "nccrb"} | served
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.staging.cleanup()

@@ -5,17 +5,21 @@ from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Base64Bytes, validate_call
+from pydantic import StrictFloat, validate_call
 
+from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state import edits, typed
 from nccrb_core.state import parameters as p
-from nccrb_core.state.design import Design, LengthUnit
-from nccrb_core.state.document import OPENING, Document, from_json, from_link, is_json
+from nccrb_core.state.design import Design, LengthUnit, Positions
+from nccrb_core.state.document import OPENING, Document, from_link
 from nccrb_core.state.editor import Editor
-from nccrb_core.state.importing import interpret
+from nccrb_core.state.framing import AxisView, Name
 from nccrb_core.state.model import one_of, plain_errors
-from nccrb_core.studies.design_sweeps import moved_to
+from nccrb_core.studies.design_subject import moved_to
+from nccrb_core.studies.lessons import catalogue
+from nccrb_core.studies.subjects import subject_of
+from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
 ACTIONS: dict[str, Callable[..., Document]] = {}
@@ -57,18 +61,62 @@ def reset(document: Document, page: Page) -> Document:
 @action
 def open_link(document: Document, link: str) -> Document:
     with refusing("This link"):
-        return from_link(link)
+        return catalogue.checked(from_link(link))
 
 
 @action
-def open_file(document: Document, data: Base64Bytes, answers: dict[str, str]) -> Document:
-    with refusing("This file"):
-        if is_json(data):
-            return from_json(data)
-        reading = interpret(data, answers, document.editor.design)
-    if reading.design is None:
-        raise InputError("answer the questions about this file first")
-    return document.with_editor(design=reading.design, snap_step=reading.design.half_wavelength / 2)
+def use_array(document: Document, positions: Positions, unit: LengthUnit) -> Document:
+    if len(set(map(len, positions))) > 1:
+        raise InputError("all sensors need the same number of coordinates")
+    design = edits.with_array(document.editor.design, np.array(positions), unit=unit)
+    return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
+
+
+@action
+def frame(
+    document: Document, page: Page | Literal["lessons"], axes: dict[Name, dict[str, Any]]
+) -> Document:
+    """Changes the ends or the scales of some axes. A log scale lets go of ends that it cannot show."""
+    state = getattr(document, page)
+    framing = state.framing
+    for name, changes in axes.items():
+        view = framing.view(name)
+        if changes.get("scale") == "log":
+            changes = {
+                end: None for end in ("low", "high") if (getattr(view, end) or 0) <= 0
+            } | changes
+        framing = framing.with_view(name, AxisView.model_validate(dict(view) | changes))
+    if page == "lessons":
+        return document.changed(
+            lessons=state.changed(framings=state.framings | {state.lesson: framing})
+        )
+    return document.changed(**{page: state.changed(framing=framing)})
+
+
+@action
+def set_family(
+    document: Document, page: Page, parameter: str | None, values: list[StrictFloat]
+) -> Document:
+    state = getattr(document, page)
+    family = {"parameter": parameter, "values": list(dict.fromkeys(values))} if parameter else None
+    # Hidden members were known by their place.
+    shown = state.framing.changed(
+        hidden=[key for key in state.framing.hidden if not key[-1].isdigit()]
+    )
+    state = state.changed(family=family, framing=shown)
+    for value in values if parameter else []:
+        subject_of(state, Budget(0)).moved(parameter or "", value)
+    return document.changed(**{page: state})
+
+
+@action
+def set_target_degrees(
+    document: Document, page: Page, value: Annotated[float, p.TARGETS["deg"]]
+) -> Document:
+    state = getattr(document, page)
+    return document.changed(
+        **{page: state.changed(unit="deg", target=state.target.changed(deg=value))}
+    )
 
 
 @action
@@ -79,7 +127,7 @@ def edit_pair(document: Document) -> Document:
 
 @action
 def open_lesson(document: Document) -> Document:
-    state = document.lessons.state
+    state = catalogue.stands_for(document.lessons)
     return document.changed(**{"editor" if isinstance(state, Editor) else "explorer": state})
 
 
@@ -94,7 +142,8 @@ def set_unit(document: Document, value: LengthUnit) -> Document:
 @action
 def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Document:
     editor = document.editor
-    return document.with_editor(design=moved_to(editor.design, editor.axis, value))
+    axis = usable_axis(editor, subject_of(editor, Budget(0)))
+    return document.with_editor(design=moved_to(editor.design, axis, value))
 
 
 @design_action

@@ -1,63 +1,76 @@
 """The view of the array editor."""
 
-from functools import partial
-
+from callbacks import curves
 from callbacks.parts import DRAG_SECONDS, Part, Parts
-from layouts import targets
-from layouts.editor import drawings, layers, optimiser, results, setup
+from layouts.editor import drawings, optimiser, results, setup
+from layouts.numbers import sentence
 from layouts.widgets import View
-from nccrb_core.bounds.general import Budget
+from nccrb_core import costs
+from nccrb_core.bounds.kinds import Kind
+from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
-from nccrb_core.studies import lobes
+from nccrb_core.studies import design_reading, lobes, maps
 from nccrb_core.studies.accuracy import Study, point_seconds
-from nccrb_core.studies.design_sweeps import sweep_plan
+from nccrb_core.studies.design_subject import DesignSubject
 from nccrb_core.studies.experiments import signature
-from nccrb_core.studies.maps import map_plan
-from nccrb_core.studies.targets import for_design
 
 
-def parts(document: Document, budget: Budget) -> Parts:
+def parts(document: Document, budget: costs.Budget) -> Parts:
     editor = document.editor
     design, source = editor.design, editor.chosen_source
-    study = Study(design, budget)
-    pinned = Study(editor.pinned, budget) if editor.pinned else None
-    designs = [each.design for each in (study, pinned) if each]
+    subject = DesignSubject(Study(design, budget), editor.unit)
+
+    def always() -> View:
+        drawn = {"array": drawings.canvas(design), "sky": drawings.sky(editor)}
+        return (
+            setup.tables(editor) | optimiser.aim(editor) | drawn | {"signature": signature(editor)}
+        )
 
     def read_outs() -> View:
-        return results.read_outs(study, pinned, editor.unit) | {
-            "ellipses": drawings.ellipses(study)
+        here = design_reading.reading(subject.study)
+        pinned = design_reading.reading(Study(editor.pinned, budget)) if editor.pinned else None
+        return results.read_outs(design, here, pinned, editor.unit) | {
+            "ellipses": drawings.ellipses(here, design.angular == 2),
+            "magnification": drawings.magnification(here),
         }
 
     def backdrop() -> View:
         if editor.backdrop == "beam":
-            return {"backdrop": drawings.beam(*lobes.beam_of(design, source), source)}
-        return {"backdrop": layers.field_of_view(editor, study.usable_unit(editor.unit))}
+            return {"directions": drawings.beam(editor, lobes.beam_of(design, source))}
+        try:
+            found = maps.probe_map(design, source, Kind(editor.backdrop), subject.unit)
+        except InputError as error:
+            return {"directions": drawings.sky(editor, sentence(str(error)))}
+        return {"directions": drawings.field_of_view(editor, found, subject.unit)}
 
-    def always() -> View:
-        return setup.tables(editor) | optimiser.aim(editor) | {"signature": signature(editor)}
+    def layer() -> View:
+        try:
+            return drawings.worth(
+                design, maps.sensor_worth(design, Kind(editor.layer), subject.unit)
+            )
+        except InputError as error:
+            return drawings.worth(design, str(error))
 
-    map_seconds = map_plan(design)[1] + point_seconds(design)
+    map_seconds = maps.map_plan(design)[1] + point_seconds(design)
+    shared = curves.parts(editor, subject, {"action": "move_along"})
     found = {
         "tables": Part(0, always),
-        "results": Part(sum(map(point_seconds, designs)), read_outs),
-        "curves": Part(
-            sum(sweep_plan(each, editor.axis, editor.kinds)[1] for each in designs),
-            lambda: targets.marked(editor, drawings.curves(editor, study, pinned)),
+        "results": Part(
+            sum(point_seconds(each) for each in (design, editor.pinned) if each), read_outs
         ),
+        **shared,
         "backdrop": Part(
             lobes.beam_seconds(design) if editor.backdrop == "beam" else map_seconds, backdrop
         ),
         "lobes": Part(
             lobes.search_seconds(design),
-            lambda: {"lobes": results.lobe_warnings(design, *lobes.highest_lobes(design))},
+            lambda: {"lobes": results.lobe_warnings(lobes.highest_lobes(design))},
         ),
-        "badges": Part(DRAG_SECONDS + 3e-5 * len(design.positions), lambda: setup.badges(design)),
-        "forms": Part(1e-5 * len(design.mu) ** 2, lambda: setup.forms(design)),
+        # They would flicker during a drag.
+        "badges": Part(
+            DRAG_SECONDS + costs.symmetries(len(design.positions)),
+            lambda: setup.badges(design_reading.symmetries(design)),
+        ),
+        "forms": Part(costs.seconds(len(design.mu) ** 2), lambda: setup.forms(design)),
     }
-    if editor.layer != "none":
-        found["layer"] = Part(
-            2 * map_seconds, lambda: {"layer": layers.worth(editor, study.usable_unit(editor.unit))}
-        )
-    if editor.view == "target":
-        found["target"] = Part(1, lambda: targets.answers(editor, partial(for_design, study)))
-    return found
+    return found if editor.layer == "none" else found | {"layer": Part(2 * map_seconds, layer)}

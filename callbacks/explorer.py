@@ -1,33 +1,42 @@
 """The view of the two-source page."""
 
-from functools import partial
-
+from callbacks import curves
 from callbacks.parts import Part, Parts
-from layouts import targets
+from layouts.charts import NoChart
 from layouts.explorer import heat_map
-from layouts.explorer.curves import large_plots, sparklines
+from layouts.explorer.curves import sparklines
 from layouts.explorer.read_outs import read_outs
-from nccrb_core.bounds.general import Budget
+from layouts.widgets import View
+from nccrb_core.costs import Budget
+from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
 from nccrb_core.studies.experiments import signature
-from nccrb_core.studies.targets import for_pair
-from nccrb_core.studies.two_sources import Case
+from nccrb_core.studies.maps import slider_map
+from nccrb_core.studies.pair_subject import PairSubject, along_every_slider
+
+SPARKLINE_POINTS = 48
 
 
 def parts(document: Document, budget: Budget) -> Parts:
     explorer = document.explorer
-    pair, pinned = explorer.pair, Case.of(explorer.pinned) if explorer.pinned else None
+    subject = PairSubject(explorer.pair, explorer.unit, budget)
+
+    def results() -> View:
+        pinned = PairSubject(explorer.pinned).reading() if explorer.pinned else None
+        return read_outs(explorer, subject.reading(), pinned) | {"signature": signature(explorer)}
+
+    def map_chart() -> View:
+        try:
+            return {"map": heat_map.chart(explorer, slider_map(explorer))}
+        except InputError as error:
+            return {"map": NoChart(str(error))}
+
     always = {
-        "results": Part(
-            0,
-            lambda: (
-                read_outs(Case.of(pair), pinned, explorer.unit) | {"signature": signature(explorer)}
-            ),
+        "results": Part(0, results),
+        "sparklines": Part(
+            0, lambda: sparklines(along_every_slider(explorer.pair, SPARKLINE_POINTS))
         ),
-        "sparklines": Part(0, lambda: sparklines(pair)),
     }
     if explorer.view == "map":
-        return always | {"map": Part(0, lambda: {"map": heat_map.figure(explorer)})}
-    if explorer.view == "target":
-        always["target"] = Part(0.05, lambda: targets.answers(explorer, partial(for_pair, pair)))
-    return always | {"curves": Part(0, lambda: targets.marked(explorer, large_plots(explorer)))}
+        return always | {"map": Part(0, map_chart)}
+    return always | curves.parts(explorer, subject, {"path": f"explorer.pair.{explorer.axis}"})

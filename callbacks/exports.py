@@ -1,36 +1,185 @@
-"""The files that the pages offer, by name."""
+"""The files and pictures that the pages offer."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Literal
 
+from pydantic import Field, StrictBool
+
+from callbacks.jobs import Done
+from callbacks.messages import VIEWS, PageRequest
 from callbacks.parts import PART_SECONDS
-from layouts.editor import exports as editor
-from layouts.explorer import exports as explorer
-from nccrb_core.bounds.general import Budget
-from nccrb_core.state.document import Document, to_json
+from layouts import exports, simulation, snippets, targets
+from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
+from layouts.curves import in_words
+from layouts.editor import drawings, optimiser
+from layouts.editor import exports as editor_exports
+from layouts.explorer import exports as explorer_exports
+from layouts.printing import SIZES, for_print
+from layouts.traces import Json
+from layouts.widgets import View
+from nccrb_core.costs import Budget
+from nccrb_core.errors import InputError
+from nccrb_core.state.document import to_json
+from nccrb_core.state.editor import Editor
+from nccrb_core.state.explorer import Explorer
+from nccrb_core.state.model import one_of
+from nccrb_core.state.plots import AngleUnit
 from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.design_sweeps import DesignSweep
-from nccrb_core.studies.two_sources import Case
+from nccrb_core.studies.design_reading import reading
+from nccrb_core.studies.experiments import signature
+from nccrb_core.studies.lessons.catalogue import shown_on
+from nccrb_core.studies.results.answers import Run
+from nccrb_core.studies.subject import Subject
+from nccrb_core.studies.subjects import pins_of, subject_of
+from nccrb_core.studies.sweeps import curves
+from nccrb_core.studies.targets import answers
 
-
-def _study(document: Document) -> Study:
-    return Study(document.editor.design, Budget(PART_SECONDS))
-
-
-def _design_curves(document: Document) -> str:
-    state, study = document.editor, _study(document)
-    swept = DesignSweep.of(study, state.axis, state.kinds, study.usable_unit(state.unit))
-    return editor.design_curves_csv(state.axis, swept)
-
-
-EXPORTS: dict[str, tuple[str, Callable[[Document], str]]] = {
-    "sweep_csv": ("nccrb-curves.csv", lambda d: explorer.sweep_csv(d.explorer)),
-    "pair_python": (
-        "nccrb_two_sources.py",
-        lambda d: explorer.pair_python(Case.of(d.explorer.pair)),
-    ),
-    "scenario_json": ("nccrb-scenario.json", to_json),
-    "positions_csv": ("nccrb-positions.csv", lambda d: editor.positions_csv(d.editor.design)),
-    "results_csv": ("nccrb-results.csv", lambda d: editor.results_csv(_study(d))),
-    "design_curves_csv": ("nccrb-curves.csv", _design_curves),
-    "design_python": ("nccrb_design.py", lambda d: editor.design_python(_study(d))),
+# The parts of a view that each plot is made of.
+PLOTS = {
+    "rmse": ("curves", "lesson"),
+    "gain": ("curves",),
+    "map": ("map",),
+    "directions": ("backdrop", "results"),
+    "array": ("tables", "layer"),
 }
+
+
+class Shown(PageRequest):
+    """A page as it is on show, with its jobs."""
+
+    jobs: dict[Literal["simulate", "optimise"], Done] = Field(default={})
+
+    @property
+    def own(self) -> Explorer | Editor:
+        return shown_on(self.state, self.page)
+
+    @property
+    def is_sweep(self) -> bool:
+        return self.page != "lessons" and self.own.view != "map"
+
+    def subject(self) -> Subject:
+        return subject_of(self.own, Budget(PART_SECONDS))
+
+    def job(self, name: Literal["simulate", "optimise"]) -> Done:
+        if name not in self.jobs:
+            raise InputError("there is no run to save yet")
+        return self.jobs[name]
+
+    def current_run(self) -> Run | None:
+        done = self.jobs.get("simulate")
+        current = done and signature(shown_on(done.state, self.page)) == signature(self.own)
+        return done.run(self.page) if done and current else None
+
+    def points(self, chart: Chart) -> list[Trace]:
+        run = self.current_run()
+        if not run or (chart.x.key, chart.y.key) != (run.axis.name, RMSE_AXES[run.unit].key):
+            return []
+        return [
+            replace(t, name=t.name + chart.suffix * bool(t.notes)) for t in simulation.points(run)
+        ]
+
+    def chart(self, plot: str) -> Chart:
+        parts, view = VIEWS[self.page](self.state, Budget(PART_SECONDS)), View()
+        for name in parts.keys() & PLOTS[plot]:
+            view |= parts[name].build()
+        chart = view.get("worth") or view.get(plot)
+        if not isinstance(chart, Chart):
+            raise InputError(
+                chart.reason if isinstance(chart, NoChart) else "that plot is not on show"
+            )
+        design = self.state.editor.design
+        if plot == "array":
+            return drawings.with_sensors(chart, design, view.get("layer", {}).get("losses"))
+        if plot == "directions":
+            run = self.current_run()
+            offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
+            return drawings.with_sources(chart, design, offsets, view["magnification"])
+        return replace(chart, traces=[*chart.traces, *self.points(chart)])
+
+    def charts(self) -> list[Chart]:
+        if self.is_sweep:
+            return [self.chart("rmse"), self.chart("gain")]
+        return [self.chart("rmse" if self.page == "lessons" else "map")]
+
+
+def _curves_csv(shown: Shown) -> str:
+    first = shown.chart("rmse") if shown.is_sweep else shown.charts()[0]
+    if not shown.is_sweep:
+        return exports.chart_csv(first)
+    own, views = shown.own, []
+    other: AngleUnit = "deg" if own.unit == "rad" else "rad"
+    # On the two-source page the units differ by a factor alone, so its file has both.
+    for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
+        subject = subject_of(state, Budget(PART_SECONDS))
+        views.append(curves(state, subject, pins_of(state, subject.budget, subject.unit)))
+    return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
+
+
+def _python(shown: Shown) -> str:
+    own = shown.own
+    if not shown.is_sweep:
+        return snippets.program(shown.charts())
+    if isinstance(own, Explorer):
+        return snippets.program(shown.charts(), explorer_exports.recipe(own))
+    return snippets.program(shown.charts(), editor_exports.recipe(own.design, shown.subject().unit))
+
+
+def _target_csv(shown: Shown) -> str:
+    subject = shown.subject()
+    return targets.answers_csv(answers(subject, shown.own.target_in(subject.unit)))
+
+
+def _results_csv(shown: Shown) -> str:
+    return editor_exports.results_csv(
+        reading(Study(shown.state.editor.design, Budget(PART_SECONDS)))
+    )
+
+
+EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
+    "curves_csv": ("nccrb-curves.csv", _curves_csv),
+    "python": ("nccrb_figure.py", _python),
+    "target_csv": ("nccrb-target.csv", _target_csv),
+    "simulation_csv": (
+        "nccrb-simulation.csv",
+        lambda s: simulation.run_csv(s.job("simulate").run(s.page)),
+    ),
+    "optimiser_csv": (
+        "nccrb-optimiser.csv",
+        lambda s: optimiser.comparison_csv(s.job("optimise").improvement()),
+    ),
+    "scenario_json": ("nccrb-scenario.json", lambda s: to_json(s.state)),
+    "positions_csv": (
+        "nccrb-positions.csv",
+        lambda s: editor_exports.positions_csv(s.state.editor.design),
+    ),
+    "results_csv": ("nccrb-results.csv", _results_csv),
+}
+
+
+class ExportRequest(Shown):
+    name: Annotated[str, one_of(EXPORTS)]
+
+
+class PictureRequest(Shown):
+    plot: Annotated[str, one_of(PLOTS)]
+    size: Annotated[str, one_of(SIZES)]
+    captioned: StrictBool = False
+
+
+def file(asked: ExportRequest) -> Json:
+    filename, write = EXPORTS[asked.name]
+    return {"download": {"filename": filename, "content": write(asked)}}
+
+
+def picture(asked: PictureRequest) -> Json:
+    """The figure, which the browser's Plotly turns into a file."""
+    chart, family = asked.chart(asked.plot), asked.own.family
+    varied = {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter}
+    varied |= {family.parameter} if family and chart.suffix else set()
+    held = [
+        each
+        for each in asked.subject().settings
+        if isinstance(each.value, int | float) and each.name not in varied
+    ]
+    return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned)}

@@ -1,43 +1,82 @@
 """Long work, one short step a request. The browser keeps the memory, so any worker can go on."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
+import orjson
+
+from callbacks import courtesy
+from callbacks.messages import PageRequest, State, encoded
 from layouts import simulation
 from layouts.editor import optimiser
+from layouts.templates import THEMES
 from layouts.widgets import View
+from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
+from nccrb_core.state.model import Model
 from nccrb_core.studies.experiments import Experiment, Tally, signature
+from nccrb_core.studies.lessons.catalogue import shown_on
 from nccrb_core.studies.optimising import Memory, Optimisation
+from nccrb_core.studies.results.answers import Improvement, Run
 
 
-def simulate(document: Document, page: str, memory: dict[str, Any]) -> View:
-    experiment = Experiment.of(document.shown_on(page))
+class JobRequest(PageRequest):
+    name: Literal["simulate", "optimise"]
+    memory: dict[str, Any]
+
+
+class Done(Model):
+    """A job as far as it has come, with the document that it began from."""
+
+    state: State
+    memory: dict[str, Any]
+
+    def run(self, page: str) -> Run:
+        experiment, tally = (
+            Experiment.of(shown_on(self.state, page)),
+            Tally.model_validate(self.memory),
+        )
+        if not experiment.owns(tally):
+            raise InputError("run the simulation first")
+        return experiment.results(tally)
+
+    def improvement(self) -> Improvement:
+        run = Optimisation(self.state.editor.design, self.state.editor.optimiser)
+        if not (found := run.improvement(Memory.model_validate(self.memory))):
+            raise InputError("the optimiser has not found an array yet")
+        return found
+
+
+def step(asked: JobRequest) -> View:
+    with courtesy.giving_way():
+        work = _simulate if asked.name == "simulate" else _optimise
+        return work(asked.state, asked.page, asked.memory)
+
+
+def _simulate(document: Document, page: str, memory: dict[str, Any]) -> View:
+    experiment = Experiment.of(shown_on(document, page))
     tally = experiment.advanced(Tally.model_validate(memory))
+    view = simulation.view(experiment.results(tally))
+    # A run outlives a change of theme.
+    for slot in ("points", "clouds"):
+        view[slot] = {theme: orjson.Fragment(encoded(view[slot], theme)) for theme in THEMES}
     return {
         "memory": tally.model_dump(),
         "progress": experiment.progress(tally.points),
-        "view": simulation.view(experiment, tally),
+        "view": view | {"signature": experiment.signature},
     }
 
 
-def optimise(document: Document, page: str, memory: dict[str, Any]) -> View:
+def _optimise(document: Document, page: str, memory: dict[str, Any]) -> View:
     editor = document.editor
     run = Optimisation(editor.design, editor.optimiser)
     advanced = run.advanced(Memory.model_validate(memory))
-    progress, best = run.share_done(advanced), run.best_design(advanced)
-    result = best if progress == 1 else None
+    found = run.improvement(advanced)
+    result = found.after.design if found and found.finished else None
     # A finished run is about the design that it leaves behind.
     about = {"signature": signature(editor.changed(design=result or editor.design))}
     return {
         "memory": advanced.model_dump(),
-        "progress": progress,
-        "view": optimiser.comparison(run, best, progress == 1) | about,
+        "progress": run.share_done(advanced),
+        "view": optimiser.comparison(found) | about,
         "result": result and result.model_dump(),
     }
-
-
-JOBS: dict[str, Callable[[Document, str, dict[str, Any]], View]] = {
-    "simulate": simulate,
-    "optimise": optimise,
-}

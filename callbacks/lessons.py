@@ -2,12 +2,19 @@
 
 from callbacks.parts import Part, Parts
 from layouts.lessons import figures
-from nccrb_core.bounds.general import Budget
+from layouts.widgets import View
+from nccrb_core.costs import Budget
 from nccrb_core.state.document import Document
 from nccrb_core.studies.experiments import signature
+from nccrb_core.studies.lessons import catalogue
 
 
 def parts(document: Document, budget: Budget) -> Parts:
-    lessons = document.lessons
-    about = {"lesson": lessons.lesson, "signature": signature(lessons.state)}
-    return {"lesson": Part(0, lambda: figures.view(lessons) | about)}
+    def view() -> View:
+        lesson, value = catalogue.chosen(document.lessons)
+        state = catalogue.stands_for(document.lessons)
+        return figures.view(lesson, state, lesson.picture(state, value)) | {
+            "signature": signature(state)
+        }
+
+    return {"lesson": Part(0, view)}

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from layouts.widgets import View
-from nccrb_core.bounds.general import Budget
+from nccrb_core.costs import Budget
 
-# Seconds by the cost models: during a drag, at rest, and for one part that was left.
+# Seconds by the cost model: during a drag, at rest, and for one part that was left.
 DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.02, 0.15, 4.0
 
 

@@ -1,59 +1,101 @@
-"""The text of exported files. Only numbers and nccrb's own words go into them."""
+"""Exported tables."""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from layouts.figures import NAMES
-from nccrb_core.checks import Array
+from layouts.charts import NAMES, Chart, Trace
+from layouts.curves import in_words
 from nccrb_core.state.parameters import Parameter
-from nccrb_core.studies.curves import Curves
+from nccrb_core.studies.results.curves import Curves, Sweep
+
+Columns = Mapping[str, Iterable[Any]]
+# Every spreadsheet opens ASCII alike.
+_UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
+_LETTERS = str.maketrans(
+    {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}
+    | {"°": " deg", "−": "-", "×": "x", "₁": "1", "₂": "2", "…": "...", "⁻": "^-"}
+    | {raised: str(digit) for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+)
 
 
-def csv_text(columns: Mapping[str, Iterable[Any]]) -> str:
-    """Floats in full, so that they read back exactly; a value that does not exist is empty."""
-    output = io.StringIO()
+def csv_text(*blocks: Columns) -> str:
+    """Blocks of rows under one header. Floats are in full, so that they read back exactly."""
+    output, names = io.StringIO(), list(dict.fromkeys(name for block in blocks for name in block))
     writer = csv.writer(output)
-    writer.writerow(columns)
-    lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values()]
-    for row in zip(*lists, strict=True):
-        writer.writerow("" if cell != cell else cell for cell in row)
+    writer.writerow(map(_cell, names))
+    for block in blocks:
+        lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in block.values()]
+        for cells in zip(*lists, strict=True):
+            row = dict(zip(block, cells, strict=True))
+            writer.writerow(_cell(row.get(name)) for name in names)
     return output.getvalue()
 
 
+def _cell(value: Any) -> Any:
+    """A value that does not exist is empty, and text cannot pass for a formula."""
+    if isinstance(value, str):
+        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value is None or value != value else value
+
+
+def plain(text: str) -> str:
+    return text.translate(_LETTERS).replace("( ", "(")
+
+
 def column_name(parameter: Parameter) -> str:
-    """In ASCII, which every spreadsheet opens alike."""
-    unit = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}.get(
-        parameter.unit, parameter.unit
-    )
-    return f"{parameter.name} ({unit})"
+    return _named(parameter.name, parameter.unit)
 
 
-def curve_columns(swept: Curves) -> dict[str, Array]:
-    rmse = {f"{NAMES[kind]} RMSE ({swept.unit})": swept.rmse(kind) for kind in swept.kinds}
-    return rmse | {"NC gain (ratio)": swept.gain, "NC gain (dB)": 10 * np.log10(swept.gain)}
+def _named(name: str, unit: str) -> str:
+    return f"{name} ({_UNITS.get(unit, unit)})"
 
 
-def python_snippet(setup: str) -> str:
-    """A program around `setup`, which must define `scenario`."""
-    return f"""\
-import numpy as np
+def curves_csv(views: Sequence[Curves], others: Iterable[Trace] = ()) -> str:
+    """A block for each sweep, in the unit of each of `views`; then one for each of `others`."""
+    first, axis = views[0], column_name(views[0].axis)
+    blocks: list[Columns] = []
+    for index, sweep in enumerate(first.members + first.pinned):
+        name = ["pinned"] * (index >= len(first.members)) + [in_words(sweep.label)]
+        columns: dict[str, Any] = {axis: sweep.values}
+        for view in views:
+            columns |= _sweep_columns((view.members + view.pinned)[index], view.unit)
+        held = {
+            _named(each.name, each.unit): each.value
+            for each in sweep.settings
+            if isinstance(each.value, int | float) and each.name != first.axis.name
+        }
+        held["curve"] = plain(", ".join(filter(None, name))) or "current"
+        blocks.append(columns | {key: [value] * len(sweep.values) for key, value in held.items()})
+    for trace in others:
+        blocks.append(_trace_columns(trace, axis, f"RMSE ({first.unit})"))
+    return csv_text(*blocks)
 
-from nccrb_core import Scenario, crb, nc_crb, nc_gain
 
-{setup}
+def _sweep_columns(sweep: Sweep, unit: str) -> dict[str, Any]:
+    columns = {f"{NAMES[kind]} RMSE ({unit})": rmse for kind, rmse in sweep.rmse.items()}
+    columns |= {"NC gain (ratio)": sweep.gain, "NC gain (dB)": 10 * np.log10(sweep.gain)}
+    guides = {f"each source alone RMSE ({unit})": sweep.guides.alone}
+    guides |= {f"closed form {NAMES[k]} RMSE ({unit})": y for k, y in sweep.guides.series.items()}
+    guides["closed form NC gain (ratio)"] = sweep.guides.series_gain
+    return columns | {name: values for name, values in guides.items() if values is not None}
 
-print("CRB RMSE (rad):", float(crb(scenario).rmse))
-print("NC CRB RMSE (rad):", float(nc_crb(scenario).rmse))
-print("NC gain:", float(nc_gain(scenario)))
-"""
+
+def chart_csv(chart: Chart) -> str:
+    x, y = plain(chart.x.label), plain(chart.y.label)
+    if heat := chart.heat:
+        across, up = np.meshgrid(*heat.map.axes, indexing="ij")
+        return csv_text(
+            {x: across.ravel(), y: up.ravel(), plain(heat.label): heat.map.values.ravel()}
+        )
+    return csv_text(*(_trace_columns(trace, x, y) for trace in chart.shown))
 
 
-def literal(array: Array) -> str:
-    """An array as a Python list, one row a line."""
-    if array.ndim < 2:
-        return repr(array.tolist())
-    return "[\n" + "".join(f"        {row!r},\n" for row in array.tolist()) + "    ]"
+def _trace_columns(trace: Trace, x: str, y: str) -> Columns:
+    columns = {x: trace.x, y: trace.y, "curve": [plain(trace.name)] * len(trace.x)}
+    if trace.intervals is None:
+        return columns
+    return columns | {"bar low": trace.intervals[:, 0], "bar high": trace.intervals[:, 1]}

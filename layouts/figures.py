@@ -1,116 +1,181 @@
-"""Figures as plain data, which assets/js/plot.js draws.
+"""A chart as a Plotly figure.
 
-A trace's `style` is a class in assets/quantities.css, where each quantity has its colour and dash.
+Figures are plain dictionaries, as `go.Figure` validates too slowly for a drag; the tests put each
+one through it. On the screen, assets/js/figure.js adds the template and the page's type size.
 """
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from layouts.numbers import sentence
+from layouts.charts import Axis, Chart, NoChart, Overlay
+from layouts.templates import CAUTION, INK, Theme
+from layouts.traces import Json, Pen, heat_map
 from layouts.widgets import limits
-from nccrb_core.bounds.general import UNRESOLVED
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
-from nccrb_core.state.parameters import Parameter
-from nccrb_core.studies.curves import Curves
+from nccrb_core.state.framing import AxisView
 
-Figure = dict[str, Any]
-
-NAMES = {
-    Kind.CRB: "CRB",
-    Kind.NC_CRB: "NC CRB",
-    Kind.STOCHASTIC_CRB: "Stochastic CRB",
-    Kind.STOCHASTIC_NC_CRB: "Stochastic NC CRB",
-}
-UNITS = {"rad": "μ in rad", "deg": "Degrees"}
-RMSE_LABELS = {"rad": "RMSE of μ (rad)", "deg": "RMSE of direction (°)"}
-GAIN_AXIS = {"label": "NC gain (ratio of variances)", "log": True, "include": [1, 2]}
+# A log axis spans at least this many decades, so that a flat curve looks flat.
+LEAST_DECADES = 0.35
 
 
-def trace(name: str, style: str, x: Array, y: ArrayLike, **extra: Any) -> Figure:
-    """A line, broken wherever `y` is not finite. Traces of one name share a legend entry."""
-    with np.errstate(over="ignore"):
-        heights = np.broadcast_to(y, x.shape).astype(np.float32, order="C")
-    return {"name": name, "style": style, "x": x.astype(np.float32), "y": heights, **extra}
+class Range(NamedTuple):
+    """In Plotly's terms: logarithms, on a log axis."""
+
+    log: bool
+    low: float
+    high: float
+    filled: tuple[float, float] | None  # by the curves, at the ends that follow them
+
+    def shares(self, values: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            warped = np.nan_to_num(np.log10(values), nan=-np.inf) if self.log else values
+            return np.asarray((warped - self.low) / (self.high - self.low))
 
 
-def compact(figure: Figure) -> Figure:
-    """Traces leave out an `x` that is the first one's, which halves a reply."""
-    first, *others = figure["traces"]
-    shared = [t | {"x": None} if np.array_equal(t["x"], first["x"]) else t for t in others]
-    return figure | {"traces": [first, *shared]}
-
-
-def infinite_bands(x: Array, reasons: Array, subject: str) -> list[Figure]:
-    """A shaded band for each run of points that share a reason."""
-    if not reasons.any():
-        return []
-    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    starts = np.flatnonzero(np.concatenate([[True], reasons[1:] != reasons[:-1]]))
-    return [
-        {"from": edges[start], "to": edges[end], "text": _shading(subject, reasons[start])}
-        for start, end in zip(starts, [*starts[1:], len(x)], strict=True)
-        if reasons[start]
+def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
+    if isinstance(content, NoChart):
+        return {"message": content.message}
+    if isinstance(content, Overlay):
+        pen = Pen(theme)
+        return {"data": [each for trace in content.traces for each in pen.draw(trace)]}
+    chart, (x, y) = content, ranges(content)
+    pen = Pen(theme, precise=bool(chart.framing.axes))
+    figure = drawn(chart, pen, x, y)
+    data, layout = figure["data"], figure["layout"]
+    data += [
+        pen.here(trace, *trace.here)
+        for trace in chart.traces
+        if trace.here and 0 <= y.shares(np.float64(trace.here[1])) <= 1  # type: ignore[arg-type]
     ]
-
-
-def _shading(subject: str, reason: str) -> str:
-    return f"Shaded: {reason}" if reason == UNRESOLVED else f"Shaded: {subject}, as {reason}"
-
-
-def no_figure(reason: str) -> Figure:
-    return {"message": sentence(reason)}
-
-
-def rmse_axis(unit: str) -> Figure:
-    return {"label": RMSE_LABELS[unit], "log": True}
-
-
-def bound_figures(
-    parameter: Parameter,
-    swept: Curves,
-    pinned: Curves | None = None,
-    current: float | None = None,
-    pick: dict[str, str] | None = None,
-) -> dict[str, Figure]:
-    """The RMSE and the gain plot. A click gives its value to the `path` or `action` in `pick`."""
-    x = swept.values
-    index = None if current is None else np.abs(x - current).argmin()
-
-    def marked(name: str, style: str, y: Array) -> Figure:
-        return trace(name, style, x, y, here=None if index is None else y[index])
-
-    # The dashed CRB comes after the NC CRB, so that both show where they are equal.
-    rmse = [marked(NAMES[kind], kind, swept.rmse(kind)) for kind in DETERMINISTIC[::-1]]
-    rmse += [trace(NAMES[kind], kind, x, swept.rmse(kind)) for kind in swept.kinds[:1:-1]]
-    gain = [marked("NC gain", "gain", swept.gain)]
-    if pinned:
-        rmse += [
-            trace(f"Pinned {NAMES[kind]}", f"{kind} pinned", pinned.values, pinned.rmse(kind))
-            for kind in DETERMINISTIC[::-1]
-        ]
-        gain.append(trace("Pinned gain", "gain pinned", pinned.values, pinned.gain))
-    both = swept.reasons(Kind.NC_CRB)
-    only = np.where(both == "", swept.reasons(Kind.CRB), "")
-    against = parameter.symbol or parameter.title.lower()
-    shared = {"x": limits(parameter), "current": current, "pick": pick}
-    return {
-        "rmse": {
-            "title": f"RMSE against {against}",
-            "y": rmse_axis(swept.unit),
-            "traces": rmse,
-            "bands": infinite_bands(x, only, "CRB = ∞")
-            + infinite_bands(x, both, "both bounds = ∞"),
-            **shared,
-        },
-        "gain": {
-            "title": f"NC gain against {against}",
-            "y": GAIN_AXIS,
-            "traces": gain,
-            "bands": infinite_bands(x, only, "gain = ∞")
-            + infinite_bands(x, both, "no gain is defined"),
-            **shared,
-        },
+    if len(chart.current) == 1:
+        place = {"x0": chart.current[0], "x1": chart.current[0], "yref": "paper", "y0": 0, "y1": 1}
+        line = {"color": INK.on(theme), "width": 1}
+        layout["shapes"].append(
+            {"type": "line", "layer": "between", "opacity": 0.45, "line": line} | place
+        )
+    elif chart.current:
+        marker = {
+            "symbol": "circle",
+            "size": 11,
+            "color": "#fff",
+            "line": {"color": "#000", "width": 1.5},
+        }
+        place = {"x": chart.current[:1], "y": chart.current[1:], "showlegend": False}
+        data.append({"mode": "markers", "marker": marker, "hoverinfo": "skip"} | place)
+    layout["hovermode"] = "closest" if chart.heat or chart.equal else "x unified"
+    layout["clickanywhere"] = bool(chart.pick)
+    layout["meta"] = {
+        "title": chart.title,
+        "notes": chart.remarks,
+        "hint": chart.hint,
+        "suffix": chart.suffix,
+        "keys": [chart.x.key, chart.y.key],
+        "filled": y.filled,
+        "pick": [
+            {**binding, "parameter": limits(axis.parameter)}
+            for binding, axis in zip(chart.pick, (chart.x, chart.y), strict=False)
+            if axis.parameter
+        ],
     }
+    return figure
+
+
+def drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
+    """What the screen and print have in common."""
+    data = []
+    if heat := chart.heat:
+        data.append(heat_map(heat, (chart.x.label, chart.y.label), heat.palette != "veil"))
+    for trace in chart.traces:
+        placed = trace.sparse or trace.member is not None
+        data += pen.draw(trace, x.shares(trace.x) if placed else None)
+    layout: Json = {
+        "xaxis": _axis(chart.x, x, chart.grid),
+        "yaxis": _axis(chart.y, y, chart.grid),
+        "showlegend": True,
+        "shapes": [_band(band.low, band.high, pen.theme) for band in chart.bands],
+    }
+    if chart.equal:
+        layout["yaxis"]["scaleanchor"] = "x"
+    if chart.top_ticks:
+        ticks = {"tickvals": list(chart.top_ticks), "ticktext": list(chart.top_ticks.values())}
+        above = {"overlaying": "x", "matches": "x", "side": "top", "ticklabelposition": "inside"}
+        layout["xaxis2"] = (
+            {"showgrid": False, "showline": False, "ticks": "", "tickangle": 0} | above | ticks
+        )
+        layout["yaxis2"] = {
+            "overlaying": "y",
+            "range": [0, 1],
+            "visible": False,
+            "fixedrange": True,
+        }
+        # An axis is drawn only if some trace uses it.
+        data.append({"xaxis": "x2", "x": [0], "y": [None], "showlegend": False, "mode": "lines"})
+    return {"data": data, "layout": layout}
+
+
+def ranges(chart: Chart) -> tuple[Range, Range]:
+    x = _range(chart.x, chart.framing.view(chart.x.key), [])
+    heights = [np.array(chart.y.include, float)]
+    for trace in chart.shown if chart.y.span is None else []:
+        own = [trace.y] if trace.intervals is None else [trace.y, trace.intervals[:, 1]]
+        if chart.framing.axes:
+            inside = np.abs(x.shares(trace.x) - 0.5) <= 0.5 + 1e-9
+            own = [each[inside] for each in own]
+        heights += own
+    return x, _range(chart.y, chart.framing.view(chart.y.key), heights)
+
+
+def _range(axis: Axis, view: AxisView, heights: list[Array]) -> Range:
+    log = axis.log if view.scale is None else view.scale == "log"
+    values = np.array(axis.span) if axis.span else np.concatenate(heights)
+    values = values[np.isfinite(values)]
+    least, most = (float(values.min()), float(values.max())) if values.size else (1, 1)
+    if log:
+        most = most if most > 0 else 1
+        positive = values[values > 0]
+        least = (
+            least
+            if least > 0
+            else most / 1000
+            if axis.span or not positive.size
+            else positive.min()
+        )
+        least, most = math.log10(least), math.log10(most)
+    margin = max(0.05 * (most - least), (LEAST_DECADES - most + least) / 2 if log else 0)
+    margin = 0 if axis.span else margin or 0.05 * abs(most) or 1
+    typed = [
+        None if end is None or (log and end <= 0) else math.log10(end) if log else end
+        for end in (view.low, view.high)
+    ]
+    low = least - margin if typed[0] is None else typed[0]
+    high = most + margin if typed[1] is None else typed[1]
+    if low >= high:  # one end was typed, beyond the other
+        width = 1 if log else abs(low) + abs(high) or 1
+        low, high = (low, low + width) if typed[1] is None else (high - width, high)
+    filled = (least if typed[0] is None else low, most if typed[1] is None else high)
+    return Range(log, low, high, None if axis.span or None not in typed else filled)
+
+
+def _axis(axis: Axis, shown: Range, grid: bool) -> Json:
+    drawn: Json = {
+        "title": {"text": axis.label},
+        "type": "log" if shown.log else "linear",
+        "range": [shown.low, shown.high],
+        "showgrid": grid,
+    }
+    if axis.parameter and axis.parameter.integer and not shown.log and shown.high - shown.low < 12:
+        drawn["dtick"] = 1
+    return drawn
+
+
+def _band(low: float, high: float, theme: Theme) -> Json:
+    colour = CAUTION.on(theme)
+    place = {"x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {
+        "type": "rect",
+        "fillcolor": colour,
+        "opacity": 0.16,
+        "line": {"color": colour, "width": 2},
+    } | place

@@ -1,45 +1,56 @@
 """What all pages share: the HTML frame, the header and the credit."""
 
-from dash import html
+from collections.abc import Mapping, Sequence
+
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.editor import page as editor
 from layouts.explorer import page as explorer
 from layouts.lessons import page as lessons
+from layouts.templates import TEMPLATES, role_css
 from layouts.widgets import Widget, labelled
 from nccrb_core.state.document import OPENING
+from nccrb_core.studies.results.lessons import Lesson
 
-PAGES = {
-    "explorer": ("Two sources", explorer.page),
-    "editor": ("Array editor", editor.page),
-    "lessons": ("Lessons", lessons.page),
-}
+PAGES = {"explorer": "Two sources", "editor": "Array editor", "lessons": "Lessons"}
+# Each is a pair of stores, "name-request" and "name-reply", with a callback between them.
+ERRANDS = ("part", "job", "export", "picture", "pdf")
 
-INDEX = """<!DOCTYPE html>
+
+def index(icon: str) -> str:
+    head = f'<link rel="icon" href="{icon}"><style>{role_css()}</style>'
+    return f"""<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<head>{{%metas%}}<title>{{%title%}}</title>{head}{{%css%}}</head>
+<body>{{%app_entry%}}{{%config%}}{{%scripts%}}{{%renderer%}}</body>
 </html>"""
 
 
-def shell() -> Component:
-    links = [Widget("PageLink", page=name, label=label) for name, (label, _) in PAGES.items()]
+def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
+    links = [Widget("PageLink", page=name, label=label) for name, label in PAGES.items()]
     header = html.Header(
         [
             html.H1("nccrb"),
             html.P("How accurate can this array be?"),
-            html.Nav(links, **labelled("Pages")),
+            html.Nav([*links, html.A("Manual", href=manual, target="_blank")], **labelled("Pages")),
             Widget("ThemeButton"),
         ]
     )
-    pages = [Widget("Page", build(), page=name) for name, (_, build) in PAGES.items()]
+    contents = (explorer.page(), editor.page(), lessons.page(chapters))
+    pages = [Widget("Page", each, page=name) for name, each in zip(PAGES, contents, strict=True)]
     credit = html.Footer(
         "After Steinwandt, Roemer, Haardt and Del Galdo, “Deterministic Cramér-Rao Bound for "
         "Strictly Non-Circular Sources and Analytical Analysis of the Achievable Gains”."
     )
+    opening = OPENING.model_dump(mode="json")
+    wiring = [dcc.Store(f"{name}-{end}") for name in ERRANDS for end in ("request", "reply")]
+    wiring += [dcc.Store("document", data=opening), dcc.Download("download")]
+    main = html.Main([Widget("Notices"), *pages, html.Div(id="extras")])
     return Widget(
         "App",
-        [header, html.Main([Widget("Notices"), *pages]), credit],
-        opening=OPENING.model_dump(mode="json"),
+        [header, main, credit, *wiring],
+        opening=opening,
         pages=list(PAGES),
+        templates=TEMPLATES,
     )

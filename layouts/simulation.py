@@ -6,15 +6,17 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import figures as f
 from layouts import widgets as w
+from layouts.charts import RMSE_AXES, Overlay, Trace
 from layouts.exports import column_name, csv_text
 from layouts.numbers import UNIT_SIGNS, number, short
+from nccrb_core.bounds.kinds import Kind
+from nccrb_core.checks import Array
 from nccrb_core.estimation.monte_carlo import Simulation
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
-from nccrb_core.studies.experiments import Experiment, Tally
+from nccrb_core.studies.results.answers import EstimatorRun, Run
 
 SHAPES = {"standard": "square", "unitary": "diamond", "likelihood": "circle"}
 
@@ -26,7 +28,7 @@ def panel(page: str) -> Component:
     ]
     return w.panel(
         "Simulation",
-        w.job("simulate", "Run", start=True, watch=path),
+        w.job("simulate", "Run", start=True, watch=path, export="simulation_csv"),
         html.Div(boxes, className="estimators"),
         w.row(
             w.choice(f"{path}.symbols", "Symbols", SYMBOLS),
@@ -42,91 +44,92 @@ def results() -> Component:
     return w.Widget("JobResult", name="simulate", slot="table")
 
 
-def view(experiment: Experiment, tally: Tally) -> w.View:
-    traces = []
-    for name in experiment.names:
-        found = [
-            (x, result)
-            for x, point in zip(experiment.values, tally.points, strict=True)
-            if x is not None and (result := point.result(name))
-        ]
-        traces += _traces(name, found) if found else []
-    clouds = [
-        {"style": ESTIMATORS[name].kind, "errors": tally.cloud[name]}
-        for name in experiment.names
-        if name in tally.cloud
-    ]
+def view(run: Run) -> w.View:
     return {
-        "traces": traces,
-        "clouds": clouds,
-        "x": experiment.axis.label,
-        "y": f.RMSE_LABELS[experiment.unit],
-        "csv": _csv(experiment, tally),
-        "table": w.Widget("Table", table=_table(experiment, tally)),
-        "signature": experiment.signature,
+        "points": Overlay(points(run)),
+        "clouds": Overlay(clouds(run)),
+        "keys": [run.axis.name, RMSE_AXES[run.unit].key],
+        "table": w.Widget("Table", table=_table(run)),
     }
 
 
-def _traces(name: str, found: list[tuple[float, Simulation]]) -> list[f.Figure]:
-    estimator, x = ESTIMATORS[name], np.array([value for value, _ in found])
-    results = [result for _, result in found]
-    points = f.trace(
-        estimator.title,
-        estimator.kind,
+def points(run: Run) -> list[Trace]:
+    traces = []
+    for each in run.estimators:
+        found = [
+            (x, r) for x, r in zip(run.values, each.results, strict=True) if r and x is not None
+        ]
+        if found:
+            traces += _traces(each, np.array([x for x, _ in found]), [r for _, r in found])
+    return traces
+
+
+def clouds(run: Run) -> list[Trace]:
+    """Errors about each source, one row a source. On a line, trials are stacked to part them."""
+    return [
+        Trace(
+            "Estimates",
+            each.kind,
+            each.cloud[..., 0].T,
+            each.cloud[..., 1].T
+            if each.cloud.shape[-1] > 1
+            else np.tile(np.arange(len(each.cloud)) % 21 - 10, (each.cloud.shape[1], 1)) / 250,
+            "speck",
+            group="estimates",
+            on_shares=each.cloud.shape[-1] == 1,
+        )
+        for each in run.estimators
+        if each.cloud.size
+    ]
+
+
+def _traces(each: EstimatorRun, x: Array, results: list[Simulation]) -> list[Trace]:
+    own = Trace(
+        each.title,
+        each.kind,
         x,
-        [result.rmse for result in results],
-        shape=SHAPES[estimator.method],
-        intervals=[result.interval for result in results],
-        notes=[f"{_percent(result)} outliers" for result in results],
+        np.array([result.rmse for result in results]),
+        SHAPES[each.method] + "-open" * (each.kind is Kind.CRB),
+        np.array([result.interval for result in results]),
+        tuple(f"{_percent(result)} outliers" for result in results),
+        group=f"{each.kind} {each.method}",
     )
-    bounds = [result.bound for result in results]
-    return [f.trace("Bound of the drawn symbols", "drawn", x, bounds, shape="dash"), points]
+    bounds = np.array([result.bound for result in results])
+    return [Trace("Bound of the drawn symbols", "drawn", x, bounds, "dash"), own]
 
 
-def _csv(experiment: Experiment, tally: Tally) -> str:
-    measures = [
-        f"{name} ({experiment.unit})" for name in ("RMSE", "95 % low", "95 % high", "bound")
-    ]
-    head = [column_name(experiment.axis), "estimator", "trials", "outliers", *measures]
+def run_csv(run: Run) -> str:
+    measures = [f"{name} ({run.unit})" for name in ("RMSE", "95 % low", "95 % high", "bound")]
+    head = [column_name(run.axis), "estimator", "trials", "outliers", *measures]
     rows = [
-        (x, ESTIMATORS[name].title, r.trials, r.outliers, r.rmse, *r.interval, r.bound)
-        for name in experiment.names
-        for x, point in zip(experiment.values, tally.points, strict=True)
-        if (r := point.result(name))
+        (x, each.title, r.trials, r.outliers, r.rmse, *r.interval, r.bound)
+        for each in run.estimators
+        for x, r in zip(run.values, each.results, strict=True)
+        if r
     ]
-    return csv_text(dict(zip(head, zip(*rows, strict=True), strict=True))) if rows else ""
+    return csv_text({name: [row[i] for row in rows] for i, name in enumerate(head)})
 
 
 def _percent(result: Simulation) -> str:
     return short(100 * result.outlier_share, "%", 2)
 
 
-def _table(experiment: Experiment, tally: Tally) -> w.View:
-    here, unit = tally.points[0], UNIT_SIGNS[experiment.unit]
+def _table(run: Run) -> w.View:
+    unit = UNIT_SIGNS[run.unit]
     rows, refusals = [], dict[str, list[str]]()
-    for name in experiment.names:
-        if result := here.result(name):
+    for each in run.estimators:
+        if result := each.results[0]:
             margin = 100 * (result.interval[1] / result.rmse - 1) if result.rmse else math.inf
             rmse = f"{number(result.rmse, digits=3)} ± {short(margin, '%', 2)}"
-            rows.append(
-                [ESTIMATORS[name].title, rmse, number(result.bound, digits=3), _percent(result)]
-            )
-        elsewhere = next(filter(None, (point.reasons.get(name) for point in tally.points)), None)
-        if reason := here.reasons.get(name):
-            refusals.setdefault(f"Does not apply, as {reason}", []).append(ESTIMATORS[name].title)
-        elif elsewhere:
-            refusals.setdefault(f"Some points are left out, as {elsewhere}", []).append(
-                ESTIMATORS[name].title
-            )
+            rows.append([each.title, rmse, number(result.bound, digits=3), _percent(result)])
+        if reason := next(filter(None, each.obstacles), None):
+            subject = "Does not apply" if each.obstacles[0] else "Some points are left out"
+            refusals.setdefault(f"{subject}, as {reason}", []).append(each.title)
     notes = [f"{', '.join(names)}. {text}." for text, names in refusals.items()]
-    if (
-        not rows
-        and here.reasons
-        and not any(ESTIMATORS[n].method == "likelihood" for n in experiment.names)
-    ):
-        notes.append("Try maximum likelihood, which takes any array and coherent sources.")
+    if not rows and run.likelihood_applies:
+        notes.append("Try NC maximum likelihood, which does apply here.")
     return {
-        "label": f"At the current point, {here.trials:,} trials",
+        "label": f"At the current point, {run.trials:,} trials",
         "head": ["Estimator", f"RMSE ({unit})", "Its bound", "Outliers"],
         "rows": rows,
         "notes": notes,

@@ -5,14 +5,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from dash import html
+from dash.development.base_component import Component
 
-from layouts import figures as f
 from layouts import widgets as w
+from layouts.charts import NAMES, UNITS
+from layouts.exports import csv_text, plain
 from layouts.numbers import short
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.bounds.kinds import Kind
 from nccrb_core.state.parameters import TARGETS
-from nccrb_core.state.plots import AngleUnit, Plots
-from nccrb_core.studies.targets import Least
+from nccrb_core.studies.results.answers import Answers, Least
 
 
 def _up(value: float) -> float:
@@ -33,46 +34,52 @@ def _separation(mu: float) -> str:
 class Question(NamedTuple):
     title: str
     written: Callable[[float], str]
+    unit: str
     noun: str = ""
 
 
 QUESTIONS = {
-    "snr": Question("SNR", lambda snr: short(math.ceil(10 * snr - 1e-9) / 10, "dB", 5)),
-    "snapshots": Question("Snapshots", _count, "snapshots"),
-    "sensors": Question("Sensors", _count, "sensors"),
-    "line": Question("A uniform line at λ/2", _count, "sensors"),
-    "square": Question("A square grid at λ/2", _count, "sensors"),
-    "scale": Question("Array scale (mind grating lobes)", lambda scale: short(_up(scale), "×")),
-    "separation": Question("Separation", _separation),
-    "resolution": Question("Resolution limit", _separation),
+    "snr": Question("SNR", lambda snr: short(math.ceil(10 * snr - 1e-9) / 10, "dB", 5), "dB"),
+    "snapshots": Question("Snapshots", _count, "1", "snapshots"),
+    "sensors": Question("Sensors", _count, "1", "sensors"),
+    "line": Question("A uniform line at λ/2", _count, "1", "sensors"),
+    "square": Question("A square grid at λ/2", _count, "1", "sensors"),
+    "scale": Question(
+        "Array scale (mind grating lobes)", lambda scale: short(_up(scale), "×"), "1"
+    ),
+    "separation": Question("Separation", _separation, "rad"),
+    "resolution": Question("Resolution limit", _separation, "rad"),
 }
 
 
-def tab(page: str) -> w.Tab:
+def controls(page: str) -> list[Component]:
+    in_degrees = {"action": "set_target_degrees", "args": {"page": page}}
     fields = [
-        w.when(f"{page}.unit", w.field(f"{page}.target.{unit}", each), equals=unit)
+        w.when(
+            f"{page}.unit", w.field(f"{page}.target.{unit}", each, degrees=in_degrees), among=[unit]
+        )
         for unit, each in TARGETS.items()
     ]
-    controls = [
-        *fields,
-        w.choice(f"{page}.unit", "Unit of the target", f.UNITS, quiet=True),
-    ]
-    answers = w.panel("Answers", w.part("target", w.slot("target"), "stack answers"))
-    return w.Tab("Reach a target", controls, [w.plot_card("rmse"), answers])
+    return [*fields, w.choice(f"{page}.unit", "Unit of the target", UNITS, quiet=True)]
 
 
-def answers(state: Plots, ask: Callable[[Kind, float, AngleUnit], dict[str, Least]]) -> w.View:
-    found = {kind: ask(kind, state.target_rmse, state.unit) for kind in DETERMINISTIC}
-    goal = short(state.target_rmse, TARGETS[state.unit].unit, 6)
+def panel() -> Component:
+    answers = w.part("target", w.slot("target"), "stack answers")
+    return w.panel("Answers", answers, w.row(w.download("Save as CSV", "target_csv")))
+
+
+def view(answers: Answers) -> w.View:
+    goal = short(answers.target, TARGETS[answers.unit].unit, 6)
+    found = {answer.setting: answer.least for answer in answers.found}
     lines = {
         name: html.P(
             [
                 html.B(f"{question.title}: "),
-                _compared(found[Kind.NC_CRB][name], found[Kind.CRB][name], question),
+                _compared(found[name][Kind.NC_CRB], found[name][Kind.CRB], question),
             ]
         )
         for name, question in QUESTIONS.items()
-        if name in found[Kind.CRB]
+        if name in found
     }
     resolution = [html.Hr(), lines.pop("resolution")] if "resolution" in lines else []
     if lines.keys() == {"snr", "snapshots"}:
@@ -93,14 +100,24 @@ def answers(state: Plots, ask: Callable[[Kind, float, AngleUnit], dict[str, Leas
     }
 
 
-def marked(state: Plots, figures: w.View) -> w.View:
-    """With the target as a line on the RMSE plot, while it is being asked about."""
-    rmse = figures["rmse"]
-    if state.view == "target" and rmse.get("y") == f.rmse_axis(state.unit):
-        rmse["traces"].append(
-            f.trace("Target", "target", rmse["traces"][0]["x"], state.target_rmse)
+def answers_csv(answers: Answers) -> str:
+    return csv_text(
+        *(
+            {
+                f"target RMSE ({answers.unit})": [answers.target],
+                "setting": [answer.setting],
+                "unit": [QUESTIONS[answer.setting].unit],
+                "bound": [NAMES[kind]],
+                "least value": [least.first],
+                "all succeed from": [least.steady],
+                "tried from": [least.tried and least.tried[0]],
+                "tried to": [least.tried and least.tried[1]],
+                "in words": [plain(f"Needs {_need(least, QUESTIONS[answer.setting])}")],
+            }
+            for answer in answers.found
+            for kind, least in answer.least.items()
         )
-    return figures
+    )
 
 
 def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:

@@ -1,23 +1,66 @@
-"""The views that both the two-source page and the editor offer below their read-outs."""
+"""What the two-source page and the editor both offer below their read-outs."""
 
 from collections.abc import Mapping
 
+from dash import html
 from dash.development.base_component import Component
 
-from layouts import simulation
+from layouts import simulation, targets
 from layouts import widgets as w
+from layouts.printing import SIZES
 from nccrb_core.state.parameters import Parameter
 
 
-def curve_tabs(page: str, axes: Mapping[str, Parameter], *more: Component) -> dict[str, w.Tab]:
-    controls = [
-        w.choice(
-            f"{page}.axis", "Plot against", {name: each.caption for name, each in axes.items()}
-        ),
+def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
+    captions = {name: each.caption for name, each in axes.items()}
+    against, rmse = [w.choice(f"{page}.axis", "Plot against", captions)], w.plot_card(page, "rmse")
+    return {
+        "curves": w.Tab("Curves", against, [rmse, w.plot_card(page, "gain")]),
+        "simulate": w.Tab("Simulate", against, [rmse, simulation.panel(page)]),
+        "target": w.Tab("Reach a target", targets.controls(page), [rmse, targets.panel()]),
+    }
+
+
+def tabs(
+    page: str, views: dict[str, w.Tab], axes: Mapping[str, Parameter], *more: Component
+) -> list[Component]:
+    """A toolbar that chooses among a page's views, and the chosen view's cards."""
+    path = f"{page}.view"
+    buttons = [
+        w.Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
+    ]
+    controls = [w.when(path, tab.controls, among=[name]) for name, tab in views.items()]
+    # A card that several views share stands once, as its graph has one id.
+    cards = {id(card): card for tab in views.values() for card in tab.cards}
+    homes = {key: [n for n, tab in views.items() if key in map(id, tab.cards)] for key in cards}
+    parameters = {name: w.limits(each) for name, each in axes.items()}
+    curves = w.row(
+        w.Widget("FamilyFields", parameters=parameters),
         *more,
         w.toggle(f"{page}.stochastic", "Stochastic bounds"),
+    )
+    opener, drawer = figure_drawer(w.when(path, curves, among=["curves", "simulate", "target"]))
+    toolbar = w.row(html.Div(buttons, className="segments"), *controls, opener)
+    return [
+        html.Div([toolbar, drawer], className="stack toolbar"),
+        html.Div(
+            [w.when(path, card, among=homes[key]) for key, card in cards.items()],
+            className="plots views",
+        ),
     ]
-    return {
-        "curves": w.Tab("Curves", controls, [w.plot_card("rmse"), w.plot_card("gain")]),
-        "simulate": w.Tab("Simulate", controls, [w.plot_card("rmse"), simulation.panel(page)]),
-    }
+
+
+def figure_drawer(*curves: Component) -> tuple[Component, Component]:
+    """A button, and the settings of the plots on show that it opens."""
+    label = "Curves and axes" if curves else "Axes"
+    content = w.card(*curves, w.Widget("AxisFields"), style="stack drawer")
+    return w.Widget("DrawerButton", name="figure", label=label), w.Widget(
+        "Drawer", content, name="figure"
+    )
+
+
+def export_menu(**more: str) -> Component:
+    """`more` are labels of callbacks/exports.py by name."""
+    files = {"curves_csv": "Curves (CSV)", "python": "Python snippet"} | more
+    sizes = [(name, size.label) for name, size in SIZES.items()]
+    return w.Widget("ExportMenu", files=list(files.items()), sizes=sizes)

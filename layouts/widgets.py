@@ -7,12 +7,21 @@ of the server's view that it shows.
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from nccrb_core.state.parameters import Parameter
 
+# Slots by name, ready for the browser: words, components and charts.
 View = dict[str, Any]
+GRAPH_CONFIG: Any = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "doubleClick": "autosize",
+    "showAxisRangeEntryBoxes": False,
+    "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]],
+}
 
 
 class Widget(Component):
@@ -75,13 +84,23 @@ def note(*children: Any) -> Component:
     return html.P(list(children), className="help")
 
 
-def plot(name: str, **props: Any) -> Widget:
-    return Widget("Plot", slot=name, **props)
+def graph(page: str, slot: str, **config: Any) -> dcc.Graph:
+    return dcc.Graph(f"{page}-{slot}", config=GRAPH_CONFIG | config, responsive=True)
+
+
+def plot(page: str, slot: str, **props: Any) -> Widget:
+    """The chart in a slot of the view, as a dcc.Graph with the id "page-slot"."""
+    return Widget("Plot", graph(page, slot), slot=slot, **props)
 
 
 def when(path: str, children: Any, **condition: Any) -> Widget:
-    """Shown while the state at `path` is set, or while it `equals` a value."""
+    """Shown while the state at `path` is set, or while it is `among` some values."""
     return Widget("When", children, path=path, **condition)
+
+
+def download(label: str, name: str) -> Widget:
+    """A button for one of callbacks/exports.py."""
+    return Widget("DownloadButton", label=label, name=name)
 
 
 def row(*children: Any, style: str = "") -> Component:
@@ -116,8 +135,8 @@ def panel(label: str, *children: Any) -> Component:
     return html.Section(list(children), className="card stack sheet", tabIndex=0, **labelled(label))
 
 
-def plot_card(name: str, of_part: str = "curves") -> Component:
-    return card(part(of_part, plot(name), "fill"))
+def plot_card(page: str, slot: str, of_part: str = "curves") -> Component:
+    return card(part(of_part, plot(page, slot), "fill"), style="plotted")
 
 
 class Tab(NamedTuple):
@@ -126,28 +145,9 @@ class Tab(NamedTuple):
     cards: Sequence[Component]
 
 
-def tabs(page: str, views: dict[str, Tab]) -> list[Component]:
-    """A toolbar that chooses among a page's views, and the chosen view's cards."""
-    path = f"{page}.view"
-    buttons = [
-        Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
-    ]
-    controls = [when(path, tab.controls, equals=name) for name, tab in views.items()]
-    cards = [when(path, tab.cards, equals=name) for name, tab in views.items()]
-    return [
-        row(html.Div(buttons, className="segments"), *controls),
-        html.Div(cards, className="plots views"),
-    ]
-
-
 def pin_buttons(page: str) -> list[Component]:
     return [
         action("Pin", "pin", "Keep these curves as a reference to compare against", page=page),
         when(f"{page}.pinned", action("Unpin", "unpin", page=page)),
-        action("Reset", "reset", "Back to the opening case", page=page),
+        Widget("WhenChanged", action("Reset", "reset", "Back to the opening case", page=page)),
     ]
-
-
-def export_menu(files: dict[str, str], pictures: dict[str, str]) -> Widget:
-    """`files` are labels of callbacks/exports.py by name, `pictures` labels of plots by slot."""
-    return Widget("ExportMenu", files=list(files.items()), pictures=list(pictures.items()))

@@ -1,15 +1,33 @@
 """A design as tables and as a program."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from layouts.exports import column_name, csv_text, curve_columns, literal, python_snippet
-from layouts.figures import NAMES
-from nccrb_core.bounds.general import gain_of
-from nccrb_core.geometry.angles import to_angles
+from layouts.charts import NAMES
+from layouts.exports import csv_text, plain
+from layouts.snippets import Recipe
+from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.design import UNIT_NAMES, Design
-from nccrb_core.state.parameters import DESIGN_AXES
-from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.design_sweeps import DesignSweep
+from nccrb_core.studies.results.readings import DesignReading
+
+BUILDER = """\
+def build(positions, grids, mu, powers, phases, correlation, snr, snapshots, **axes):
+    \"""Positions are in half wavelengths from the phase reference, phases in degrees.\"""
+    positions, mu, d = axes.get("scale", 1) * np.array(positions), np.array(mu), len(mu)
+    for grid in grids:
+        positions = np.array([[*sensor, sample] for sensor in positions for sample in grid])
+    if "separation" in axes:
+        nearest = min(np.linalg.norm(mu[i] - mu[j]) for i in range(d) for j in range(i))
+        mu = mu.mean(axis=0) + (mu - mu.mean(axis=0)) * axes["separation"] / nearest
+    if "phase_spread" in axes:
+        phases = np.linspace(0, axes["phase_spread"], d)
+    powers = 10 ** (np.array(powers) / 10)
+    amplitudes = np.sqrt(powers / powers.mean())
+    covariance = np.where(np.eye(d), 1, correlation) * np.outer(amplitudes, amplitudes)
+    return nccrb.Scenario(positions, mu, np.radians(phases), covariance, snapshots, 10 ** (-snr / 10))
+"""
 
 
 def positions_csv(design: Design) -> str:
@@ -18,50 +36,30 @@ def positions_csv(design: Design) -> str:
     return csv_text({"sensor": np.arange(len(design.points)) + 1} | columns)
 
 
-def results_csv(study: Study) -> str:
+def results_csv(reading: DesignReading) -> str:
     """A row for each source and each of its μ and angles, then the totals."""
-    design, mu = study.design, np.array(study.design.mu)
-    angular = design.angular
-    names = [(f"mu {name}", "rad") for name in design.mode_names]
-    names += [("theta", "deg"), ("azimuth", "deg")][:angular]
-    labels = [(str(i + 1), *name) for i in range(len(mu)) for name in names]
-    labels += [("all", "mu", "rad"), ("all", "direction", "deg")]
-    variances = {
-        kind: np.append(
-            np.hstack([bound.variances("rad"), bound.variances("deg")[:, :angular]]),
-            [bound.total("rad"), bound.total("deg")],
-        )
-        for kind, bound in study.bounds.items()
-    }
+    angles = [row for row in reading.rows["deg"] if row.unit == "deg"]
+    rows = [
+        *sorted([*reading.rows["rad"], *angles], key=lambda row: row.source or 0),
+        *reading.totals.values(),
+    ]
     return csv_text(
-        dict(zip(("source", "parameter", "unit"), zip(*labels, strict=True), strict=True))
-        | {"value": np.append(np.hstack([mu, to_angles(mu[:, :angular])]), [np.nan, np.nan])}
-        | {f"{NAMES[kind]} RMSE": np.sqrt(values) for kind, values in variances.items()}
-        | {"NC gain (ratio)": gain_of(*variances.values())}
+        {
+            "source": ["all" if row.source is None else row.source + 1 for row in rows],
+            "parameter": ["azimuth" if row.name == "az" else plain(row.name) for row in rows],
+            "unit": [row.unit for row in rows],
+            "value": [row.value for row in rows],
+        }
+        | {f"{NAMES[k]} RMSE": [math.sqrt(row.variances[k]) for row in rows] for k in DETERMINISTIC}
+        | {"NC gain (ratio)": [row.gain for row in rows]}
     )
 
 
-def design_curves_csv(axis: str, swept: DesignSweep) -> str:
-    return csv_text({column_name(DESIGN_AXES[axis]): swept.values} | curve_columns(swept))
+def recipe(design: Design, unit: str) -> Recipe:
+    return Recipe(BUILDER, _keywords, design, design.angular if unit == "deg" else None)
 
 
-def design_python(study: Study) -> str:
-    design, scenario = study.design, study.scenario
-    grids = "".join(
-        f"grid = np.array({list(mode.grid)!r})\n"
-        "positions = np.array([[*sensor, sample] for sensor in positions for sample in grid])\n"
-        for mode in design.modes
-    )
-    return python_snippet(f"""\
-# In half wavelengths from the phase reference.
-positions = np.array(
-    {literal(design.sensors())}
-)
-{grids}scenario = Scenario(
-    positions,
-    mu={literal(scenario.mu)},
-    phases={literal(scenario.phases)},
-    covariance={literal(scenario.covariance)},
-    snapshots={design.snapshots},
-    noise_power={float(scenario.noise_power)!r},
-)""")
+def _keywords(design: Design) -> dict[str, Any]:
+    shapes = {"positions": design.sensors().tolist(), "grids": [mode.grid for mode in design.modes]}
+    names = ("mu", "powers", "phases", "correlation", "snr", "snapshots")
+    return shapes | {name: getattr(design, name) for name in names}

@@ -4,16 +4,14 @@ import math
 
 from dash import html
 
-from layouts import figures as f
 from layouts import widgets as w
-from layouts.numbers import decibels, number, short
-from nccrb_core.bounds.general import Budget
-from nccrb_core.bounds.kinds import DETERMINISTIC
+from layouts.charts import NAMES
+from layouts.exports import csv_text
+from layouts.numbers import UNIT_SIGNS, decibels, number, short
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state import parameters as p
-from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
-from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.optimising import Optimisation
+from nccrb_core.studies.results.answers import Improvement, Merit
 
 PATH = "editor.optimiser"
 
@@ -26,13 +24,13 @@ def tab() -> w.Tab:
         "Optimiser settings",
         w.row(
             w.choice(
-                f"{PATH}.bound", "Minimise the", {str(k): f.NAMES[k] for k in DETERMINISTIC[::-1]}
+                f"{PATH}.bound", "Minimise the", {str(k): NAMES[k] for k in DETERMINISTIC[::-1]}
             ),
             w.choice(f"{PATH}.shape", "Inside a", {"disc": "disc", "rectangle": "rectangle"}),
         ),
         w.row(
-            w.when(f"{PATH}.shape", length(p.RADIUS), equals="disc"),
-            w.when(f"{PATH}.shape", [length(p.WIDTH), length(p.HEIGHT)], equals="rectangle"),
+            w.when(f"{PATH}.shape", length(p.RADIUS), among=["disc"]),
+            w.when(f"{PATH}.shape", [length(p.WIDTH), length(p.HEIGHT)], among=["rectangle"]),
             length(p.LEAST_SPACING),
             style="compact",
         ),
@@ -51,7 +49,7 @@ def tab() -> w.Tab:
     )
     run = w.panel(
         "Optimiser",
-        w.job("optimise", "Move the sensors", applies="editor.design"),
+        w.job("optimise", "Move the sensors", applies="editor.design", export="optimiser_csv"),
         html.P(w.slot("aim")),
         w.Widget("JobResult", name="optimise", slot="comparison"),
     )
@@ -64,7 +62,7 @@ def aim(editor: Editor) -> w.View:
     over += [f"directions within {short(settings.sector, '°')} of each source"] * bool(
         settings.sector
     )
-    text = f"It minimises the {f.NAMES[settings.bound]} "
+    text = f"It minimises the {NAMES[settings.bound]} "
     text += f"on average over {' and '.join(over)}" if over else "for exactly these sources"
     if settings.limit_sidelobes:
         text += f", with no sidelobe above {short(settings.sidelobe, 'dB')}."
@@ -74,10 +72,11 @@ def aim(editor: Editor) -> w.View:
     return {"aim": text, "region": {"shape": settings.shape, "sizes": sizes}}
 
 
-def comparison(run: Optimisation, best: Design | None, finished: bool) -> w.View:
-    if best is None:
+def comparison(found: Improvement | None) -> w.View:
+    if found is None:
         return {"comparison": None}
-    before, after = (_figures(run, design) for design in (run.design, best))
+    best, finished = found.after.design, found.finished
+    before, after = (_figures(merit, found.bound) for merit in (found.before, found.after))
     table = {
         "label": "Before and after" if finished else "The best so far",
         "head": ["", "Before", "After"],
@@ -93,20 +92,39 @@ def comparison(run: Optimisation, best: Design | None, finished: bool) -> w.View
         "comparison": html.Div(
             [w.Widget("Table", table=table), None if finished else w.row(use)], className="stack"
         ),
-        "rings": (run.design if finished else best).positions,
+        "rings": (found.before.design if finished else best).positions,
     }
 
 
-def _figures(run: Optimisation, design: Design) -> dict[str, str]:
-    bounds, problem = Study(design, Budget(0.2)).bounds, run.problem
+def comparison_csv(found: Improvement) -> str:
+    before, after = (_numbers(merit, found.bound) for merit in (found.before, found.after))
+    return csv_text(
+        {"quantity": list(before), "before": list(before.values()), "after": list(after.values())}
+    )
+
+
+def _numbers(merit: Merit, bound: Kind) -> dict[str, float]:
     rows = {
-        f"{f.NAMES[kind]}, these sources": (
-            f"{number(math.sqrt(bound.total()), 'rad')}, "
-            f"{number(math.sqrt(bound.total('deg')), '°')}"
-        )
-        for kind, bound in bounds.items()
+        f"{NAMES[kind]} RMSE, these sources ({unit})": math.sqrt(total.variances[kind])
+        for kind in DETERMINISTIC
+        for unit, total in merit.totals.items()
     }
-    if len(problem.objective.mu) > 1:
-        rows[f"{f.NAMES[run.settings.bound]}, averaged"] = number(run.averaged_rmse(design), "rad")
-    level = problem.sidelobe(design.sensors())
-    return rows | {"Highest sidelobe": decibels(level) if level else "under −17 dB"}
+    if merit.averaged_rmse is not None:
+        rows[f"{NAMES[bound]} RMSE, averaged (rad)"] = merit.averaged_rmse
+    level = 10 * math.log10(merit.sidelobe) if merit.sidelobe else math.nan
+    return rows | {"highest sidelobe (dB; empty if under -17)": level}
+
+
+def _figures(merit: Merit, bound: Kind) -> dict[str, str]:
+    rows = {
+        f"{NAMES[kind]}, these sources": ", ".join(
+            number(math.sqrt(total.variances[kind]), UNIT_SIGNS[unit])
+            for unit, total in merit.totals.items()
+        )
+        for kind in DETERMINISTIC
+    }
+    if merit.averaged_rmse is not None:
+        rows[f"{NAMES[bound]}, averaged"] = number(merit.averaged_rmse, "rad")
+    return rows | {
+        "Highest sidelobe": decibels(merit.sidelobe) if merit.sidelobe else "under −17 dB"
+    }

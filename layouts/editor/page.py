@@ -3,35 +3,30 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import targets
 from layouts import widgets as w
-from layouts.editor import layers, optimiser
+from layouts.charts import UNITS
+from layouts.editor import drawings, optimiser, preview
 from layouts.editor.setup import DESIGN, generator_form
-from layouts.figures import UNITS
-from layouts.views import curve_tabs
+from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import UNIT_NAMES
-from nccrb_core.state.document import MAX_DOCUMENT_BYTES
 
 FILES = {
     "scenario_json": "Scenario (JSON)",
     "positions_csv": "Positions (CSV)",
     "results_csv": "Results (CSV)",
-    "design_curves_csv": "Curves (CSV)",
-    "design_python": "Python snippet",
 }
-PICTURES = {"array": "Array", "directions": "Directions", "rmse": "RMSE plot", "gain": "Gain plot"}
 
 
 def page() -> list[Component]:
-    tabs = {"Array": _array(), "Sensors": _sensors(), "Sources": _sources(), "Modes": _modes()}
+    steps = {"Array": _array(), "Sensors": _sensors(), "Sources": _sources(), "Modes": _modes()}
     panel = w.Widget(
-        "Tabs", [html.Div(c, className="stack") for c in tabs.values()], labels=list(tabs)
+        "Tabs", [html.Div(c, className="stack") for c in steps.values()], labels=list(steps)
     )
     signal = [w.slider(f"{DESIGN}.{each.name}", each) for each in (p.SNR, p.SNAPSHOTS)]
     files = w.row(
-        w.Widget("OpenDialog", limit=MAX_DOCUMENT_BYTES),
-        w.export_menu(FILES, PICTURES),
+        preview.dialog(),
+        export_menu(**FILES),
         html.Span(className="spacer"),
         *w.pin_buttons("editor"),
     )
@@ -40,10 +35,10 @@ def page() -> list[Component]:
         w.card(panel, html.Div(signal, className="signal"), style="setup"),
         w.card(_cautions(), w.part("results", w.Widget("Table", slot="table")), style="per-source"),
     ]
-    drawings = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
+    both = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
     results = [
         w.part("results", w.bound_tiles(), "tiles"),
-        html.Div(drawings, className="plots"),
+        html.Div(both, className="plots"),
         *_views(),
     ]
     return [
@@ -119,22 +114,18 @@ def _cautions() -> Component:
 
 
 def _canvas() -> Component:
-    return w.Widget(
-        "ArrayCanvas",
-        w.choice("editor.layer", "Layer under the sensors", layers.LAYERS, quiet=True),
-    )
+    layer = w.choice("editor.layer", "Layer under the sensors", drawings.LAYERS, quiet=True)
+    return w.Widget("ArrayCanvas", [layer, w.graph("editor", "array", displayModeBar=False)])
 
 
 def _directions() -> Component:
-    return w.Widget(
-        "Directions",
-        [
-            w.choice("editor.backdrop", "Layer under the sources", layers.BACKDROPS, quiet=True),
-            w.choice("editor.unit", "Unit", UNITS, quiet=True),
-        ],
+    choices = w.row(
+        w.choice("editor.backdrop", "Layer under the sources", drawings.BACKDROPS, quiet=True),
+        w.choice("editor.unit", "Unit", UNITS, quiet=True),
     )
+    return w.Widget("Directions", [choices, w.graph("editor", "directions")])
 
 
 def _views() -> list[Component]:
-    tabs = curve_tabs("editor", p.DESIGN_AXES)
-    return w.tabs("editor", tabs | {"target": targets.tab("editor"), "optimise": optimiser.tab()})
+    views = curve_tabs("editor", p.DESIGN_AXES) | {"optimise": optimiser.tab()}
+    return tabs("editor", views, p.DESIGN_AXES)

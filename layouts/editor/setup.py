@@ -7,36 +7,30 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
-from layouts.editor.results import mode_labels
 from layouts.numbers import short
-from nccrb_core.geometry import symmetry
-from nccrb_core.geometry.angles import to_angles
-from nccrb_core.geometry.generators import GENERATORS, Setting
 from nccrb_core.state import parameters as p
+from nccrb_core.state.arrays import GENERATORS, Setting
 from nccrb_core.state.design import MODE_KINDS, Design
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.typed import write_numbers
+from nccrb_core.studies.results.readings import Symmetries
 
 DESIGN = "editor.design"
 
 
-def unit_symbol(design: Design) -> str:
-    return "λ/2" if design.unit == "half_wavelength" else design.unit
-
-
 def tables(editor: Editor) -> w.View:
-    design, unit = editor.design, unit_symbol(editor.design)
+    design, unit = editor.design, editor.design.unit_symbol
     coordinate = replace(p.COORDINATE, unit=unit)
     sensors = [
         _column(f"{axis} ({unit})", coordinate, path=f"{DESIGN}.positions.#.{index}")
         for index, axis in enumerate("xyz"[: design.dimensions])
     ]
     sources = [
-        _column(name, p.MU, path=f"{DESIGN}.mu.#.{index}")
-        for index, (name, _) in enumerate(mode_labels(design, "rad"))
+        _column(f"μ {name}", p.MU, path=f"{DESIGN}.mu.#.{index}")
+        for index, name in enumerate(design.mode_names)
     ]
     if editor.unit == "deg":
-        angles = to_angles(np.array(design.mu)[:, : design.angular])
+        angles = design.angles
         for which, angle in enumerate((p.THETA, p.AZIMUTH)[: design.angular]):
             values = angles[:, which].round(9).tolist()
             sources[which] = _column(f"{angle.symbol} (°)", angle, values=values, which=which)
@@ -45,19 +39,9 @@ def tables(editor: Editor) -> w.View:
     return {
         "sensor_columns": sensors,
         "source_columns": sources,
-        "caption": _caption(design),
         "length": {"unit": unit, "half_wavelength": design.half_wavelength},
         "wavelength": f"λ/2 = {short(design.half_wavelength_in('mm'), 'mm', 5)}",
     }
-
-
-def _caption(design: Design) -> str:
-    """For exported pictures."""
-    carrier = "" if design.unit == "half_wavelength" else f", {short(design.frequency, 'Hz', 6)}"
-    return (
-        f"M = {len(design.positions)}, d = {len(design.mu)}, SNR = "
-        f"{short(design.snr, 'dB')}, N = {design.snapshots}{carrier}"
-    )
 
 
 def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
@@ -147,14 +131,8 @@ def _correlation(design: Design) -> Component | None:
     )
 
 
-def badges(design: Design) -> w.View:
-    points = design.points
-    traits = {
-        "centro-symmetric": symmetry.mirror_order(points) is not None,
-        "separable": symmetry.is_separable(points),
-        "shift-invariant": symmetry.shift_invariances(points) is not None,
-        "collinear": symmetry.is_collinear(points),
-    }
+def badges(found: Symmetries) -> w.View:
+    traits = {name.replace("_", "-"): holds for name, holds in vars(found).items()}
     return {
         "badges": [
             html.Span(

@@ -1,46 +1,25 @@
-"""The two-source case as a table and as a program."""
+"""The two-source case as a program."""
 
-from dataclasses import replace
-
-import numpy as np
-
-from layouts.exports import column_name, csv_text, curve_columns, python_snippet
+from layouts.snippets import Recipe
 from nccrb_core.state.explorer import Explorer
-from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, sweep
 
-
-def sweep_csv(explorer: Explorer) -> str:
-    """The swept parameter, the results, and then the parameters that were held."""
-    swept = sweep(explorer.pair, explorer.axis, kinds=explorer.kinds)
-    columns = (
-        {column_name(PAIR_PARAMETERS[explorer.axis]): swept.values}
-        | curve_columns(swept)
-        | curve_columns(replace(swept, unit="deg"))
-        | {"each source alone RMSE (rad)": swept.case.floor()}
-        | {column_name(each): getattr(swept.case, name) for name, each in PAIR_PARAMETERS.items()}
+BUILDER = """\
+def build(sensors, separation, phase, correlation, reference, snr, snapshots, power_ratio):
+    \"""Angles are in rad, the reference in half wavelengths, and the two ratios in dB.\"""
+    delta = (sensors - 1) / 2 if reference == "first" else reference
+    ratio = 10 ** (power_ratio / 10)
+    p1, p2 = 2 * ratio / (1 + ratio), 2 / (1 + ratio)
+    cross = correlation * np.sqrt(p1 * p2)
+    return nccrb.Scenario(
+        positions=(np.arange(sensors) - (sensors - 1) / 2 + delta)[:, None],
+        mu=[[-separation / 2], [separation / 2]],
+        phases=[0, phase],
+        covariance=[[p1, cross], [cross, p2]],
+        snapshots=snapshots,
+        noise_power=10 ** (-snr / 10),
     )
-    return csv_text({name: np.broadcast_to(c, swept.values.shape) for name, c in columns.items()})
+"""
 
 
-def pair_python(here: Case) -> str:
-    return python_snippet(f"""\
-M = {int(here.sensors)}
-delta_mu = {float(here.separation)!r}  # rad
-delta_phi = {float(here.phase)!r}  # rad
-rho = {float(here.correlation)!r}
-delta = {float(here.reference)!r}  # half wavelengths
-snr_db = {float(here.snr)!r}
-N = {int(here.snapshots)}
-power_ratio = 10 ** ({float(here.power_ratio)!r} / 10)
-
-p1, p2 = 2 * power_ratio / (1 + power_ratio), 2 / (1 + power_ratio)
-cross = rho * np.sqrt(p1 * p2)
-scenario = Scenario(
-    positions=(np.arange(M) - (M - 1) / 2 + delta)[:, None],
-    mu=[[-delta_mu / 2], [delta_mu / 2]],
-    phases=[0, delta_phi],
-    covariance=[[p1, cross], [cross, p2]],
-    snapshots=N,
-    noise_power=10 ** (-snr_db / 10),
-)""")
+def recipe(explorer: Explorer) -> Recipe:
+    return Recipe(BUILDER, dict, explorer.pair, 1 if explorer.unit == "deg" else None)

@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from layouts import figures as f
 from layouts import widgets as w
-from layouts.heat import heat
+from layouts.charts import GAIN_AXIS, NAMES, RMSE_AXES, Axis, Chart, Heat
 from nccrb_core.bounds.kinds import DETERMINISTIC
-from nccrb_core.errors import InputError
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.maps import slider_map
-from nccrb_core.studies.two_sources import Case
+from nccrb_core.studies.results.maps import SliderMap
 
-QUANTITIES = {"gain": "NC gain"} | {str(kind): f.NAMES[kind] for kind in DETERMINISTIC}
+QUANTITIES = {"gain": "NC gain"} | {str(kind): NAMES[kind] for kind in DETERMINISTIC}
 
 
 def tab() -> w.Tab:
@@ -22,25 +19,22 @@ def tab() -> w.Tab:
         w.choice("explorer.map.x", "Across", sliders),
         w.choice("explorer.map.y", "Up", sliders),
     ]
-    return w.Tab("Map", controls, [w.plot_card("map", "map")])
+    return w.Tab("Map", controls, [w.plot_card("explorer", "map", "map")])
 
 
-def figure(explorer: Explorer) -> f.Figure:
-    try:
-        found = slider_map(explorer)
-    except InputError as error:
-        return f.no_figure(str(error))
-    settings, here = explorer.map, Case.of(explorer.pair)
-    x, y = PAIR_PARAMETERS[settings.x], PAIR_PARAMETERS[settings.y]
-    label = f.GAIN_AXIS["label"] if settings.quantity == "gain" else f.RMSE_LABELS[explorer.unit]
+def chart(explorer: Explorer, found: SliderMap) -> Chart:
+    quantity, x, y = explorer.map.quantity, found.x, found.y
+    colours = GAIN_AXIS if quantity == "gain" else RMSE_AXES[explorer.unit]
     blank = not np.isfinite(found.values).all()
-    return {
-        "title": f"{QUANTITIES[settings.quantity]} over {x.symbol} and {y.symbol}",
-        "x": w.limits(x),
-        "y": w.limits(y),
-        "heat": heat(found.values, found.axes, str(label), log=True),
-        "current": [getattr(here, each.name) for each in (x, y)],
-        "paths": [f"explorer.pair.{each.name}" for each in (x, y)],
-        "note": "Click to move there."
-        + " Blank: a bound is ∞, as the sensors are too few." * blank,
-    }
+    return Chart(
+        f"{QUANTITIES[quantity]} over {x.symbol} and {y.symbol}",
+        Axis.of(x, "map_"),
+        Axis.of(y, "map_"),
+        heat=Heat(found, colours.label, log=True, smooth=False),
+        notes=["Blank: a bound is ∞, as the sensors are too few."] * blank,
+        grid=False,
+        framing=explorer.framing,
+        hint="Click to move there.",
+        current=found.current,
+        pick=tuple({"path": f"explorer.pair.{each.name}"} for each in (x, y)),
+    )

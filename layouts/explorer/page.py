@@ -3,11 +3,10 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import targets
 from layouts import widgets as w
+from layouts.charts import UNITS
 from layouts.explorer import heat_map
-from layouts.figures import UNITS
-from layouts.views import curve_tabs
+from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
 
 GLOSSARY = (
@@ -56,8 +55,10 @@ def _why() -> Component:
 
 def _views() -> list[Component]:
     closed_forms = w.toggle("explorer.closed_forms", "Closed forms")
-    tabs = curve_tabs("explorer", p.PAIR_PARAMETERS, closed_forms)
-    return w.tabs("explorer", tabs | {"map": heat_map.tab(), "target": targets.tab("explorer")})
+    shared = curve_tabs("explorer", p.PAIR_PARAMETERS)
+    views = {name: shared[name] for name in ("curves", "simulate")}
+    views |= {"map": heat_map.tab(), "target": shared["target"]}
+    return tabs("explorer", views, p.PAIR_PARAMETERS, closed_forms)
 
 
 def _toolbar() -> Component:
@@ -65,10 +66,8 @@ def _toolbar() -> Component:
         w.choice("explorer.unit", "Plot the RMSE in", UNITS),
         html.Span(w.slot("pinned"), className="spacer help"),
         w.action("Open in the editor", "edit_pair", then="editor"),
+        w.Widget("UndoButtons", quiet=True),
         *w.pin_buttons("explorer"),
-        w.export_menu(
-            {"sweep_csv": "Curves (CSV)", "pair_python": "Python snippet"},
-            {"rmse": "RMSE plot", "gain": "Gain plot", "map": "Map"},
-        ),
+        export_menu(),
         style="last",
     )

@@ -2,60 +2,50 @@
 
 import math
 
-import numpy as np
-
+from layouts.curves import in_words
 from layouts.numbers import UNIT_SIGNS, number, sentence, short
 from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
-from nccrb_core.batching import wrap
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
-from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.state.plots import AngleUnit
-from nccrb_core.studies.two_sources import Case
+from nccrb_core.state.explorer import Explorer, PairSettings
+from nccrb_core.studies.results.readings import PairReading
 
 
-def read_outs(here: Case, pinned: Case | None, unit: AngleUnit) -> View:
+def read_outs(explorer: Explorer, here: PairReading, pinned: PairReading | None) -> View:
     view: View = {}
+    pair, unit = explorer.pair, explorer.unit
     for kind in DETERMINISTIC:
-        sources = " and ".join(number(math.sqrt(v), digits=3) for v in here.pair.variances(kind))
-        detail = sentence(here.reasons(kind).item()) or f"Per source {sources} rad"
-        if pinned and not here.reasons(kind).item():
-            detail = f"Pinned: {number(pinned.rmse(kind, unit), UNIT_SIGNS[unit])}"
-        view |= bound_tile(
-            kind, float(here.rmse(kind)), float(here.rmse(kind, "deg")), unit, detail
-        )
-    view |= gain_tile(float(here.gain), float(pinned.gain) if pinned else None)
-    phase = float(here.effective_phase)
+        sources = " and ".join(number(each, digits=3) for each in here.per_source[kind])
+        detail = sentence(here.reasons[kind]) or f"Per source {sources} rad"
+        if pinned and not here.reasons[kind]:
+            was = pinned.rmse[kind] * (pinned.degrees_per_rad if unit == "deg" else 1)
+            detail = f"Pinned: {number(was, UNIT_SIGNS[unit])}"
+        rmse = here.rmse[kind]
+        view |= bound_tile(kind, rmse, rmse * here.degrees_per_rad, unit, detail)
+    view |= gain_tile(here.gain, pinned.gain if pinned else None)
+    phase = here.effective_phase
+    differences = pinned and in_words(s for s in pinned.settings if s not in here.settings)
     return view | {
         "phase.value": [number(phase, "rad"), number(math.degrees(phase), "°")],
         "phase.detail": f"Lines {short(_line_angle(phase), '°')} apart at the centroid",
-        "why": why(here),
-        "caption": _settings(here),
-        "pinned": f"Pinned at {_settings(pinned, here) or 'these settings'}" if pinned else "",
-        "cautions": " ".join(_cautions(here)),
+        "why": why(pair, here),
+        "pinned": f"Pinned at {differences or 'these settings'}" if pinned else "",
+        "cautions": " ".join(_cautions(pair, here)),
         "explorer.pair.reference": here.reference,
-        "sketch": {"sensors": here.sensors, "reference": here.reference, "phase": phase},
+        "sketch": {"sensors": pair.sensors, "reference": here.reference, "phase": phase},
     }
 
 
-def _settings(case: Case, unless_in: Case | None = None) -> str:
-    return ", ".join(
-        f"{each.symbol} = {short(getattr(case, name), each.unit, 6 if each.integer else 3)}"
-        for name, each in PAIR_PARAMETERS.items()
-        if getattr(case, name) != getattr(unless_in, name, None)
-    )
-
-
-def why(here: Case) -> str:
+def why(pair: PairSettings, here: PairReading) -> str:
     """One sentence on why the gain is what it is."""
-    gain, rho = float(here.gain), abs(float(here.correlation))
-    angle = _line_angle(float(here.effective_phase))
-    beamwidths = float(here.sensors * here.separation) / (2 * math.pi)
+    gain, rho = here.gain, abs(pair.correlation)
+    angle = _line_angle(here.effective_phase)
+    beamwidths = pair.sensors * pair.separation / (2 * math.pi)
     apart, lines = f"{short(beamwidths, digits=2)} beamwidths apart", f"{short(angle, '°')} apart"
     if math.isnan(gain):
-        return sentence(f"Neither bound is finite: {here.reasons(Kind.NC_CRB).item()}")
+        return sentence(f"Neither bound is finite: {here.reasons[Kind.NC_CRB]}")
     if math.isinf(gain):
-        return sentence(f"Infinite gain: {here.reasons(Kind.CRB).item()}, but 2 non-circular ones")
+        return sentence(f"Infinite gain: {here.reasons[Kind.CRB]}, but 2 non-circular ones")
     if rho == 1:
         return "No gain: the sources are coherent, so they carry one and the same signal."
     if angle == 0:
@@ -73,7 +63,7 @@ def why(here: Case) -> str:
             "The largest gain: uncorrelated signals on perpendicular lines decouple, "
             "so each is located as if it were alone."
         )
-    if _line_angle(float(here.phase)) == 0:
+    if _line_angle(pair.phase) == 0:
         return (
             f"Gain from the phase reference alone: the phases are equal there, "
             f"but the lines are {lines} at the centroid."
@@ -86,15 +76,15 @@ def why(here: Case) -> str:
 
 def _line_angle(phase: float) -> float:
     """The angle between two lines through the origin, from 0 to 90°."""
-    return abs(math.degrees(wrap(np.asarray(phase), np.pi)))
+    return abs(math.degrees(math.remainder(phase, math.pi)))
 
 
-def _cautions(here: Case) -> list[str]:
+def _cautions(pair: PairSettings, here: PairReading) -> list[str]:
     cautions = []
-    beyond = [here.separation < here.rmse(kind) < math.inf for kind in DETERMINISTIC]
+    beyond = [pair.separation < here.rmse[kind] < math.inf for kind in DETERMINISTIC]
     if any(beyond):
         subject = "The NC CRB exceeds" if beyond[1] else "The CRB exceeds"
         cautions.append(f"{subject} the separation: it does not resolve the pair.")
-    if here.snapshots == 1 and abs(here.correlation) < 1:
+    if pair.snapshots == 1 and abs(pair.correlation) < 1:
         cautions.append("One snapshot is always coherent: no symbols have this ρ.")
     return cautions

@@ -1,14 +1,16 @@
 """The fixed parts of the lessons page."""
 
+from collections.abc import Mapping, Sequence
+
 from dash import html
 from dash.development.base_component import Component
 
 from layouts import simulation
 from layouts import widgets as w
 from layouts.lessons.formula import formula
-from layouts.lessons.texts import CHAPTERS, Text
+from layouts.views import export_menu, figure_drawer
 from nccrb_core.state.explorer import Explorer
-from nccrb_core.state.lessons import PRESETS
+from nccrb_core.studies.results.lessons import Lesson
 
 SYMBOLS = (
     "C is the CRB, and tr C its sum over the sources: the squared RMSE. η is the NC gain. M counts "
@@ -18,52 +20,58 @@ SYMBOLS = (
 CHOSEN = "lessons.lesson"
 
 
-def page() -> list[Component]:
+def page(chapters: Mapping[str, Sequence[Lesson]]) -> list[Component]:
     contents: list[Component] = []
-    lessons = []
-    for chapter, texts in CHAPTERS.items():
-        contents.append(html.H2(chapter))
-        for name, text in texts.items():
-            contents.append(w.Widget("SetButton", path=CHOSEN, value=name, label=text.title))
-            lessons.append(w.when(CHOSEN, _lesson(name, text), equals=name))
-    index = html.Nav(contents, className="card contents", **w.labelled("Lessons"))
-    return [html.Div([index, *lessons], className="lessons")]
-
-
-def _lesson(name: str, text: Text) -> Component:
-    preset = PRESETS[name]
-    state = preset.state(preset.opening)
-    page, place = (
-        ("explorer", "on the two-source page")
-        if isinstance(state, Explorer)
-        else ("editor", "in the editor")
-    )
-    following = [*PRESETS, *PRESETS][list(PRESETS).index(name) + 1]
-    simulated = state.view == "simulate"
+    for chapter, own in chapters.items():
+        contents += [html.H2(chapter), *(_link(lesson, lesson.title) for lesson in own)]
+    lessons = [lesson for own in chapters.values() for lesson in own]
     words = [
-        html.H2(text.title),
-        html.P(text.story),
-        formula(text.formula, text.spoken),
-        html.Div(
-            [
-                html.P([html.B("Try it. "), text.task]),
-                w.slider(f"lessons.values.{name}", preset.knob),
-            ],
-            className="task stack",
-        ),
-        w.row(
-            w.action(f"Open {place}", "open_lesson", "This replaces the scenario there", then=page),
-            w.export_menu({}, {"rmse": "Plot"}),
-            html.Span(className="spacer"),
-            w.Widget("SetButton", path=CHOSEN, value=following, label="Next"),
-        ),
+        w.when(CHOSEN, _words(lesson, lessons[:index], lessons[index + 1 :]), among=[lesson.name])
+        for index, lesson in enumerate(lessons)
     ]
-    figure: list[Component] = [w.part("lesson", w.plot("rmse", lesson=name))]
-    if simulated:
-        figure += [w.job("simulate", "Run", start=True, follow=True), simulation.results()]
-    if name == "table":
-        figure.append(w.part("lesson", w.Widget("Table", slot="table")))
-    return html.Article(
-        [w.card(*words, w.note(SYMBOLS), style="words"), w.card(*figure, style="figure")],
-        className="lesson",
+    index = html.Nav(contents, className="card contents", **w.labelled("Lessons"))
+    article = html.Article([w.card(*words, style="words"), _figure(lessons)], className="lesson")
+    return [html.Div([index, article], className="lessons")]
+
+
+def _link(lesson: Lesson, label: str) -> Component:
+    return w.Widget("LessonButton", lesson=lesson.name, label=label)
+
+
+def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Component]:
+    page, place = "editor", "in the editor"
+    if isinstance(lesson.opening_state, Explorer):
+        page, place = "explorer", "on the two-source page"
+    slider = w.slider(f"lessons.values.{lesson.name}", lesson.knob, opening=lesson.opening)
+    return [
+        html.H2(lesson.title),
+        html.P(lesson.story),
+        formula(lesson.formula, lesson.spoken),
+        html.Div([html.P([html.B("Try it. "), lesson.task]), slider], className="task stack"),
+        w.row(
+            w.action(f"Open {place}", "open_lesson", "Undo there brings your own back", then=page),
+            export_menu(),
+            html.Span(className="spacer"),
+            *(_link(each, "Previous") for each in before[-1:]),
+            *(_link(each, "Next") for each in after[:1]),
+        ),
+        w.note(SYMBOLS),
+    ]
+
+
+def _figure(lessons: list[Lesson]) -> Component:
+    run = [
+        w.job("simulate", "Run", start=True, follow=True, export="simulation_csv"),
+        simulation.results(),
+    ]
+    simulated = [each.name for each in lessons if each.opening_state.view == "simulate"]
+    table = w.part("lesson", w.Widget("Table", slot="table"))
+    opener, drawer = figure_drawer()
+    return w.card(
+        w.part("lesson", w.plot("lessons", "rmse"), "picture"),
+        w.row(opener, style="axes-opener"),
+        drawer,
+        w.when(CHOSEN, run, among=simulated),
+        w.when(CHOSEN, table, among=[each.name for each in lessons if each.has_table]),
+        style="figure",
     )

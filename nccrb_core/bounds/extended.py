@@ -4,7 +4,6 @@ A ridge ε, far below any eigenvalue that the scenario can have, is added to the
 When ε shrinks, a finite variance stays put and that of an unidentifiable parameter grows as 1/ε.
 """
 
-import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -39,13 +38,6 @@ def ridge_bits(point: Scenario, aperture: Aperture) -> int:
     snr = point.powers[point.powers > 0] / point.noise_power
     cluster = -np.log2(distance).sum(axis=1).min()
     return int(320 + 4 * cluster - 4 * np.log2(smallest_turn) - np.log2(snr.min(initial=1)))
-
-
-def estimated_seconds(point: Scenario, bits: int) -> float:
-    """A fixed cost model, so that what is refused does not depend on the machine's load."""
-    columns = point.sources * (point.modes + 1)
-    operations = point.sensors * columns * (columns + 60) + 8 * columns**2 * (columns + 30)
-    return 5e-4 + 1.5e-7 * operations * math.pow(bits / 320, 1.5)
 
 
 def extended_bound(

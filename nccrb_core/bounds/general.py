@@ -7,15 +7,15 @@ import numpy as np
 
 from ..batching import diagonal, spread_over
 from ..checks import Array
+from ..costs import Budget, more_digits
 from ..errors import PrecisionError, unexpected
 from ..scenario import Scenario
 from .double import Projection, normalised_bound
-from .extended import estimated_seconds, extended_bound, ridge_bits
-from .kinds import Kind
+from .extended import extended_bound, ridge_bits
+from .kinds import UNRESOLVED, Kind
 from .structure import Aperture, missing_information, singular_reason, source_reasons
 
 DEFAULT_EFFORT = 30.0
-UNRESOLVED = "too ill-conditioned for double precision, and too large for the digits it needs"
 
 # The costly first QR, shared by all bounds of a scenario for as long as that scenario lives.
 _PROJECTIONS: WeakKeyDictionary[Scenario, Projection] = WeakKeyDictionary()
@@ -57,20 +57,6 @@ class Bound:
 
 def in_one_line(reasons: Array) -> str:
     return "; ".join(dict.fromkeys(filter(None, reasons.flat)))
-
-
-@dataclass
-class Budget:
-    """The time, by fixed cost models, that may still go into an answer."""
-
-    seconds: float
-    refusals: int = 0
-
-    def spend(self, seconds: float) -> bool:
-        affordable = seconds <= self.seconds
-        self.seconds -= seconds * affordable
-        self.refusals += not affordable
-        return affordable
 
 
 def crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
@@ -159,7 +145,7 @@ def _settle(
         return np.zeros(prior.shape), reasons
     aperture = Aperture.of(point.positions)
     bits = ridge_bits(point, aperture)
-    while budget.spend(estimated_seconds(point, bits)):
+    while budget.spend(more_digits(point.sensors, point.sources, point.modes, bits)):
         if solution := extended_bound(point, aperture, prior, kind, bits):
             matrix, unidentifiable = solution
             unexplained = unidentifiable.reshape(reasons.shape) & (reasons == "")

@@ -16,3 +16,5 @@ class Kind(StrEnum):
 
 DETERMINISTIC = (Kind.CRB, Kind.NC_CRB)
 STOCHASTIC = (Kind.STOCHASTIC_CRB, Kind.STOCHASTIC_NC_CRB)
+# The reason given for a bound that has no value, since the budget did not reach.
+UNRESOLVED = "too ill-conditioned for double precision, and too large for the digits it needs"

@@ -7,8 +7,10 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..bounds.general import DEFAULT_EFFORT, Budget, affordable_bound
+from ..bounds.general import DEFAULT_EFFORT, affordable_bound
+from ..bounds.kinds import Kind
 from ..checks import Array, count_array
+from ..costs import Budget
 from ..errors import unexpected
 from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.beam import outside_main_lobe
@@ -117,13 +119,34 @@ def simulate(
     count_array("seed", seed, 0)
     for name in estimators:
         ESTIMATORS[name].check(scenario)
-    results = dict.fromkeys(estimators, Simulation())
-    for batch in draw(scenario, numbers, symbols, int(seed)):
+    return run_trials(scenario, estimators, numbers, symbols, int(seed), Scoring())
+
+
+class Scoring:
+    """What a trial's errors and its bound count for. Here: squares in rad², over all modes."""
+
+    def squares(self, name: str, scenario: Scenario, errors: Array) -> Array:
+        return np.asarray((errors**2).sum(axis=(1, 2)))
+
+    def bound(self, scenario: Scenario, kind: Kind) -> Array:
+        return affordable_bound(scenario, kind, Budget(DEFAULT_EFFORT)).trace
+
+
+def run_trials(
+    scenario: Scenario,
+    names: Sequence[str],
+    numbers: range,
+    symbols: str,
+    seed: int,
+    scoring: Scoring,
+) -> dict[str, Simulation]:
+    results = dict.fromkeys(names, Simulation())
+    for batch in draw(scenario, numbers, symbols, seed):
         kinds = {ESTIMATORS[name].kind for name in results}
-        traces = {k: affordable_bound(batch.drawn, k, Budget(DEFAULT_EFFORT)).trace for k in kinds}
+        traces = {kind: scoring.bound(batch.drawn, kind) for kind in kinds}
         for name in results:
             errors, outlying = batch.errors(name)
-            squares = (errors**2).sum(axis=(1, 2))
+            squares = scoring.squares(name, scenario, errors)
             results[name] += Simulation.of(squares, outlying, traces[ESTIMATORS[name].kind])
     return results
 

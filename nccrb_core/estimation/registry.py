@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..errors import InputError
@@ -43,19 +44,12 @@ class Estimator:
             raise InputError("the sources are coherent, so their subspace is too small", "scenario")
 
     def trial_seconds(self, scenario: Scenario) -> float:
-        """A fixed cost model."""
         rows, d = scenario.sensors * (1 + self.noncircular), scenario.sources
-        short, long = sorted((rows, int(scenario.snapshots)))
-        subspace = 1e-5 + 1e-7 * short**2 + 5e-10 * short**2 * (long + short) + 2e-8 * short * long
+        common = costs.subspace(rows, int(scenario.snapshots))
         if self.method != "likelihood":
-            return subspace + 2e-6 * d**2 * scenario.modes**2
-        search = 2 * d * math.prod(grid_shape(scenario.positions)) * d * (4e-8 + 1e-9 * rows)
-        columns = d * (scenario.modes + self.noncircular)
-        return (
-            subspace
-            + 2 * search
-            + 15 * d * (8e-6 + 2e-9 * (rows + columns) * columns * (columns + 20))
-        )
+            return common + costs.shift_fit(d, scenario.modes)
+        grid = math.prod(grid_shape(scenario.positions))
+        return common + costs.likelihood_search(rows, d, scenario.modes + self.noncircular, grid)
 
 
 ESTIMATORS = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import costs
 from ..checks import Array
 from .generators import grid_of
 
@@ -56,14 +57,8 @@ def lobe_search_is_complete(positions: Array) -> bool:
     return steps_needed(positions, 4 * np.pi) <= _MOST_STEPS[positions.shape[1]]
 
 
-def pattern_seconds(positions: Array, steps: int) -> float:
-    """A fixed cost model."""
-    side = float(steps ** (positions.shape[1] / 2))
-    return 3e-4 + side * (1e-7 * len(positions) + side * (1e-7 + 5e-10 * len(positions)))
-
-
 def search_seconds(positions: Array) -> float:
-    return 1e-3 + pattern_seconds(positions, _search_steps(positions)) + 2e-5 * len(positions)
+    return costs.lobe_search(len(positions), _search_steps(positions) ** positions.shape[1])
 
 
 def _search_steps(positions: Array) -> int:

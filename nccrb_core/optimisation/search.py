@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..errors import InputError
@@ -91,17 +92,16 @@ class Problem:
 
     @cached_property
     def iteration_seconds(self) -> float:
-        """A fixed cost model, so that a seed gives the same search on every machine."""
-        (draws, d, modes), unknowns = self.objective.mu.shape, self.positions[self.region.free].size
-        samples, columns = len(self.positions) * len(self.objective.further), d * (modes + 1)
-        bound = draws * (samples + columns) * columns * (5e-8 + 2e-9 * columns)
-        lobes = (12 * self.extent + 16) ** self.positions.shape[1] * (
-            3e-8 + 1e-9 * len(self.positions)
+        (draws, d, modes), (sensors, moving) = self.objective.mu.shape, self.positions.shape
+        watched = int(12 * self.extent + 16) ** moving
+        return costs.descent_step(
+            draws,
+            sensors * len(self.objective.further),
+            d * (modes + 1),
+            self.positions[self.region.free].size,
+            len(self.region.pairs[0]),
+            costs.pattern(sensors, watched // 3) if self.max_sidelobe else 0,
         )
-        solver = 1.5e-9 * unknowns**2 * (len(self.region.pairs[0]) + unknowns)
-        # The penalty on sidelobes takes several evaluations an iteration.
-        evaluations = 5 * (3e-4 + bound + lobes) if self.max_sidelobe else 1.5 * bound
-        return float(4e-4 + evaluations + solver)
 
     @property
     def starts(self) -> int:

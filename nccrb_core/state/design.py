@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
-from ..geometry.generators import outer_grid
+from ..geometry.angles import to_angles
+from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..scenario import Scenario, nearest_distances
 from . import parameters as p
 from .model import Model, at_most, either, one_of
@@ -24,6 +25,7 @@ MODE_KINDS = ("frequency", "time", "other")
 Coordinate = Annotated[float, Field(strict=True, ge=p.COORDINATE.low, le=p.COORDINATE.high)]
 SensorIndex = Annotated[int, Field(strict=True, ge=0)]
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=1, max_length=3)]
+Positions = Annotated[tuple[Point, ...], at_most(MAX_SENSORS, "sensors")]
 Correlation = Annotated[float, p.CORRELATION]
 PerSource: BeforeValidator = at_most(p.MAX_SOURCES, "sources")
 Matrix = Annotated[tuple[Annotated[tuple[Correlation, ...], PerSource], ...], PerSource]
@@ -37,7 +39,7 @@ class Mode(Model):
 
 
 class Design(Model):
-    positions: Annotated[tuple[Point, ...], at_most(p.MAX_SENSORS, "sensors")]
+    positions: Positions
     reference: Annotated[Point | Literal["centroid"], either(str, Literal["centroid"], Point)]
     unit: LengthUnit
     frequency: Annotated[float, p.FREQUENCY]
@@ -50,7 +52,7 @@ class Design(Model):
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
 
-    locked: Annotated[tuple[SensorIndex, ...], Field(max_length=p.MAX_SENSORS)] = ()
+    locked: Annotated[tuple[SensorIndex, ...], Field(max_length=MAX_SENSORS)] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -115,12 +117,21 @@ class Design(Model):
         )
 
     @property
+    def unit_symbol(self) -> str:
+        return "λ/2" if self.unit == "half_wavelength" else self.unit
+
+    @property
     def half_wavelength(self) -> float:
         """In the design's unit of length."""
         return self.half_wavelength_in(self.unit)
 
     def half_wavelength_in(self, unit: str) -> float:
         return self.speed / self.frequency / 2 / METRES[unit] if unit in METRES else 1.0
+
+    @property
+    def angles(self) -> Array:
+        """(d, 1 or 2), in degrees; θ is NaN for a source with no real direction."""
+        return to_angles(np.array(self.mu)[:, : self.angular])
 
     @property
     def separations(self) -> Array:

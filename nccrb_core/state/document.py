@@ -16,25 +16,16 @@ from .explorer import OPENING_PAIR, Explorer
 from .lessons import Lessons
 from .model import Model, plain_errors
 
-VERSION = 1
+VERSION = 2
 MAX_DOCUMENT_BYTES = 4_000_000
 
 
 class Document(Model):
     format: Literal["nccrb"] = "nccrb"
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     explorer: Explorer
     editor: Editor
     lessons: Lessons = Lessons()
-
-    def shown_on(self, page: str) -> Explorer | Editor:
-        return (
-            self.lessons.state
-            if page == "lessons"
-            else self.editor
-            if page == "editor"
-            else self.explorer
-        )
 
     def with_explorer(self, **changes: Any) -> "Document":
         return self.changed(explorer=self.explorer.changed(**changes))
@@ -43,11 +34,13 @@ class Document(Model):
         return self.changed(editor=self.editor.changed(**changes))
 
 
-OPENING = Document(explorer=Explorer(pair=OPENING_PAIR), editor=Editor(design=OPENING_DESIGN))
+OPENING = Document(
+    explorer=Explorer(pair=OPENING_PAIR), editor=Editor(design=OPENING_DESIGN, axis="correlation")
+)
 
 
 def read_document(content: object) -> Document:
-    """Validate parsed JSON. Older versions are migrated here, once there are any."""
+    """Validate parsed JSON. Version 2 only added fields, whose defaults keep 1's meaning."""
     if not isinstance(content, dict) or content.get("format") != "nccrb":
         raise InputError("it is not an nccrb scenario")
     version = content.get("version")
@@ -58,7 +51,7 @@ def read_document(content: object) -> Document:
             f"it comes from a newer nccrb (format version {version}; this one reads {VERSION})"
         )
     with plain_errors():
-        return Document.model_validate(content)
+        return Document.model_validate(content | {"version": VERSION})
 
 
 def to_json(document: Document) -> str:

@@ -49,6 +49,8 @@ class OptimiserSettings(Model):
 
 
 class Editor(Plots):
+    AXES = p.DESIGN_AXES
+
     design: Design
     pinned: Design | None = None
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"

@@ -47,6 +47,8 @@ class MapSettings(Model):
 
 
 class Explorer(Plots):
+    AXES = p.PAIR_PARAMETERS
+
     pair: PairSettings
     pinned: PairSettings | None = None
     axis: PairParameter = "separation"
@@ -54,3 +56,7 @@ class Explorer(Plots):
     closed_forms: StrictBool = True
     view: Literal["curves", "simulate", "map", "target"] = "curves"
     map: MapSettings = MapSettings()
+
+    @property
+    def shows_closed_forms(self) -> bool:
+        return self.closed_forms

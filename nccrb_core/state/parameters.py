@@ -2,9 +2,10 @@
 
 import math
 import reprlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic_core import core_schema
@@ -26,7 +27,8 @@ class Parameter:
     help: str = ""
     log: bool = False
     integer: bool = False
-    phase: bool = False  # may be typed in degrees; a μ may not, as its degrees are not θ's
+    # What typed degrees mean: a phase, or the angle between two sources about broadside.
+    degrees: Literal["phase", "separation"] | None = None
 
     @property
     def caption(self) -> str:
@@ -38,10 +40,7 @@ class Parameter:
 
     @property
     def expectation(self) -> str:
-        ends = [
-            {math.pi: "π", -math.pi: "-π"}.get(end, f"{end:g}").replace("-", "−", end < 0)
-            for end in (self.low, self.high)
-        ]
+        ends = [_typable(self.low, math.ceil), _typable(self.high, math.floor)]
         kind = "a whole number" if self.integer else "a number"
         subject = self.symbol or self.title
         return f"{subject} must be {kind} from {ends[0]} to {ends[1]} {self.unit}".strip()
@@ -80,6 +79,16 @@ class Parameter:
         return core_schema.no_info_plain_validator_function(self.check)
 
 
+def _typable(limit: float, inwards: Callable[[float], int]) -> str:
+    """A limit as it can be typed, and so rounded that the typed value is within it."""
+    if abs(limit) == math.pi:
+        return "π" if limit > 0 else "−π"
+    if float(f"{limit:g}") != limit and abs(limit) < 1e15:
+        step = 10.0 ** (math.floor(math.log10(abs(limit))) - 5)
+        limit = inwards(limit / step) * step
+    return f"{limit:g}".replace("-", "−", limit < 0)
+
+
 @lru_cache(maxsize=256)  # every view asks for the same ones
 def _grid(parameter: Parameter, count: int) -> Array:
     values = np.unique(parameter.spread(count))
@@ -94,11 +103,11 @@ SENSORS = Parameter(
 )
 SEPARATION = Parameter(
     "separation", "Δμ", "Source separation", "rad", 1e-4, math.pi, 0,
-    "In μ = π sin θ. One beamwidth is 2π/M.", log=True,
+    "In μ = π sin θ, or type 2°. One beamwidth is 2π/M.", log=True, degrees="separation",
 )
 PHASE = Parameter(
     "phase", "Δφ", "Phase separation", "rad", -math.pi, math.pi, math.pi / 180,
-    "Angle between the signals’ lines. Try pi/2 or 45°.", phase=True,
+    "Angle between the signals’ lines. Try pi/2 or 45°.", degrees="phase",
 )
 CORRELATION = Parameter(
     "correlation", "ρ", "Correlation", "", -1, 1, 0.01,
@@ -130,7 +139,6 @@ PAIR_PARAMETERS = {
     )
 }
 
-MAX_SENSORS = 4096
 MAX_SAMPLES = 65_536
 MAX_SOURCES = 32
 MAX_MODES = 4
@@ -162,7 +170,7 @@ SECTOR = Parameter("sector", "", "Directions may be off by", "°", 0, 90)
 SIDELOBE = Parameter("sidelobe", "", "Highest sidelobe", "dB", -16, 0)
 
 PHASE_SPREAD = Parameter("phase_spread", "", "Phase spread", "°", 0, 360, 1)
-NEAREST_PAIR = Parameter("separation", "Δμ", "Source separation", "rad", 1e-3, math.pi, log=True)
+NEAREST_PAIR = replace(SEPARATION, low=1e-3, help="")
 ARRAY_SCALE = Parameter("scale", "", "Array scale", "×", 0.1, 10, log=True)
 DESIGN_AXES = {
     parameter.name: parameter

@@ -1,16 +1,19 @@
 """Settings that the two-source page and the editor have in common."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, StrictFloat, model_validator
 
 from ..bounds.kinds import DETERMINISTIC, STOCHASTIC, Kind
 from ..estimation.registry import ESTIMATORS
 from ..estimation.symbols import SYMBOLS
 from . import parameters as p
-from .model import Model, one_of
+from .framing import Framing
+from .model import Model, at_most, one_of
 
 AngleUnit = Literal["rad", "deg"]
+MAX_MEMBERS = 6
 
 
 class SimulationSettings(Model):
@@ -29,16 +32,40 @@ class Target(Model):
     deg: Annotated[float, p.TARGETS["deg"]] = 0.1
 
 
+class Family(Model):
+    """One curve for each value of a second parameter."""
+
+    parameter: str
+    values: Annotated[tuple[StrictFloat, ...], at_most(MAX_MEMBERS, "values")]
+
+
 class Plots(Model):
+    AXES: ClassVar[Mapping[str, p.Parameter]]
+
     view: str
+    axis: str
     unit: AngleUnit
     target: Target = Target()
     stochastic: StrictBool = False
     simulation: SimulationSettings = SimulationSettings()
+    family: Family | None = None
+    framing: Framing = Framing()
+
+    @model_validator(mode="after")
+    def _family_in_range(self) -> Self:
+        if self.family:
+            if self.family.parameter not in self.AXES:
+                raise ValueError(f"a family varies one of {', '.join(self.AXES)}")
+            for value in self.family.values:
+                self.AXES[self.family.parameter].check(value)
+        return self
+
+    def target_in(self, unit: AngleUnit) -> float:
+        return self.target.rad if unit == "rad" else self.target.deg
 
     @property
-    def target_rmse(self) -> float:
-        return self.target.rad if self.unit == "rad" else self.target.deg
+    def shows_closed_forms(self) -> bool:
+        return False
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

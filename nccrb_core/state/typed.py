@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
-from ..geometry.generators import GENERATORS, Setting
+from .arrays import GENERATORS, Setting
 from .parameters import COORDINATE, MAX_SAMPLES, Parameter
 
 

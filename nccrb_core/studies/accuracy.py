@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import costs
 from ..batching import diagonal
-from ..bounds.general import Budget, affordable_bound, in_one_line
+from ..bounds.general import affordable_bound, in_one_line
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
+from ..costs import Budget
 from ..geometry.angles import angle_variances, direction_variance
 from ..scenario import Scenario
 from ..state.design import Design
@@ -64,7 +66,7 @@ class Accuracy:
         return in_one_line(self.reasons)
 
     def ellipses(self) -> Array:
-        """(d, 3): two standard deviations in μ, and the first one's angle from +x in degrees."""
+        """(d, 3): two standard deviations in μ, and the first one's angle from +x in rad."""
         blocks = self.direction_blocks
         if blocks.shape[-1] == 1:
             return np.pad(np.sqrt(blocks[:, 0]), ((0, 0), (0, 2)))
@@ -73,7 +75,7 @@ class Accuracy:
             turn = np.where(xy == 0, 0, np.arctan(2 * xy / (xx - yy)) / 2)
         shift = xy * np.tan(turn)
         deviations = np.sqrt(np.maximum([xx + shift, yy - shift], 0))
-        return np.column_stack([*deviations, np.degrees(turn)])
+        return np.column_stack([*deviations, turn])
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,5 @@ class Study:
 
 
 def point_seconds(design: Design, projected: bool = False) -> float:
-    """A fixed cost model of both bounds at one point; `projected` if the first QR is at hand."""
-    d = len(design.mu)
-    columns = d * (design.mode_count + 1)
-    first = 0 if projected else design.samples * columns * (columns + 40)
-    return 3e-5 + 2e-9 * first + 1e-9 * d * columns**2 * (columns + 100)
+    """Both bounds at one point; `projected` if the first QR is at hand."""
+    return costs.bounds(0 if projected else design.samples, len(design.mu), design.mode_count)

@@ -2,18 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ..bounds.general import Budget
+from .. import costs
+from ..bounds.kinds import Kind
 from ..checks import Array
+from ..costs import Budget
 from ..errors import InputError
-from ..estimation.monte_carlo import Simulation, Trials, draw
+from ..estimation.monte_carlo import Scoring, Simulation, run_trials
 from ..estimation.registry import ESTIMATORS
 from ..estimation.symbols import mixing_matrix
 from ..geometry.angles import squared_angle_between
@@ -21,11 +22,13 @@ from ..scenario import Scenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model
-from ..state.parameters import DESIGN_AXES, PAIR_PARAMETERS, TRIALS, Parameter
+from ..state.parameters import TRIALS, Parameter
 from ..state.plots import AngleUnit, SimulationSettings
-from .accuracy import HORIZON, Accuracy, Study, point_seconds
-from .design_sweeps import axis_values, current_value, varied
-from .two_sources import Case
+from .accuracy import HORIZON, Accuracy
+from .results.answers import EstimatorRun, Run
+from .subject import Subject
+from .subjects import subject_of
+from .sweeps import swept_axis, usable_axis
 
 POINTS = 9
 CLOUD_POINTS = 240  # for each estimator, over all sources
@@ -34,6 +37,7 @@ STEP_SECONDS, BATCH_SECONDS = 0.12, 0.06
 TRIAL_SECONDS, TRIAL_SAMPLES, TRIAL_SENSORS = 0.25, 500_000, 4096
 
 Count = Annotated[int, Field(ge=0, le=TRIALS.high)]
+Cloud = dict[str, list[list[list[float]]]]
 Sum = Annotated[float, Field(ge=0)] | None  # JSON has null for what is not finite
 
 
@@ -56,66 +60,59 @@ class Tally(Model):
 
     key: str = ""
     points: Annotated[tuple[Point, ...], Field(max_length=POINTS + 1)] = ()
-    cloud: dict[str, list[list[list[float]]]] = Field(default={})
+    cloud: Cloud = Field(default={})
+
+
+@dataclass(frozen=True)
+class PageScoring(Scoring):
+    """In the page's unit. It keeps the first errors in `cloud`."""
+
+    angular: int
+    unit: AngleUnit
+    cloud: Cloud = field(default_factory=dict)
+
+    def squares(self, name: str, scenario: Scenario, errors: Array) -> Array:
+        shown = [*self.cloud.get(name, []), *errors[:CLOUD_POINTS, :, : self.angular].tolist()]
+        self.cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
+        if self.unit == "rad":
+            return super().squares(name, scenario, errors)
+        true = scenario.mu[:, : self.angular]
+        angles = squared_angle_between(true, true + errors[..., : self.angular])
+        return np.asarray(angles.sum(axis=1))
+
+    def accuracy(self, scenario: Scenario, kind: Kind) -> Accuracy:
+        return Accuracy.of(scenario, self.angular, kind, Budget(TRIAL_SECONDS))
+
+    def bound(self, scenario: Scenario, kind: Kind) -> Array:
+        return self.accuracy(scenario, kind).total(self.unit)
 
 
 @dataclass(frozen=True)
 class Experiment:
     """The page's own scenario comes first; its value is None if it lies off the axis."""
 
+    subject: Subject
     axis: Parameter
-    values: list[float | None]
-    build: Callable[[int], Scenario]
-    angular: int
-    unit: AngleUnit
+    values: tuple[float | None, ...]
     settings: SimulationSettings
     signature: str
 
     @classmethod
     def of(cls, state: Explorer | Editor) -> "Experiment":
-        return cls._of_pair(state) if isinstance(state, Explorer) else cls._of_design(state)
-
-    @classmethod
-    def _of_pair(cls, explorer: Explorer) -> "Experiment":
-        axis, pair = explorer.axis, explorer.pair
-        grid = PAIR_PARAMETERS[axis].grid(POINTS)
-        values = _with_current(float(getattr(Case.of(pair), axis)), grid)
-
-        def build(index: int) -> Scenario:
-            return Case.of(pair, **{axis: values[index]}).scenario()
-
-        return cls(
-            PAIR_PARAMETERS[axis],
-            values,
-            build,
-            1,
-            explorer.unit,
-            explorer.simulation,
-            signature(explorer),
-        )
-
-    @classmethod
-    def _of_design(cls, editor: Editor) -> "Experiment":
-        design, axis = editor.design, editor.axis
-        if design.samples > TRIAL_SENSORS or point_seconds(design) > TRIAL_SECONDS / 5:
+        subject = subject_of(state, Budget(TRIAL_SECONDS))
+        scenario = subject.scenario
+        each_bound = costs.bounds(scenario.sensors, scenario.sources, scenario.modes)
+        if scenario.sensors > TRIAL_SENSORS or each_bound > TRIAL_SECONDS / 5:
             raise InputError("this scenario is too large to simulate here: use the Python API")
-        values = _with_current(current_value(design, axis), axis_values(design, axis, POINTS))
+        axis = swept_axis(state, usable_axis(state, subject))
+        current = subject.value(axis.name)
+        others = (value for value in subject.grid(axis, POINTS).tolist() if value != current)
+        return cls(subject, axis, (current, *others), state.simulation, signature(state))
 
-        def build(index: int) -> Scenario:
-            return design.scenario(
-                **varied(design, axis, np.asarray(values[index])) if index else {}
-            )
-
-        unit = Study(design, Budget(TRIAL_SECONDS)).usable_unit(editor.unit)
-        return cls(
-            DESIGN_AXES[axis],
-            values,
-            build,
-            design.angular,
-            unit,
-            editor.simulation,
-            signature(editor),
-        )
+    @cached_property
+    def key(self) -> str:
+        settings = self.settings
+        return f"{self.signature} {self.names} {settings.symbols} {settings.seed} {self.values}"
 
     @cached_property
     def names(self) -> list[str]:
@@ -125,17 +122,37 @@ class Experiment:
         """Work for a moment on the points that lag. A tally of another experiment is dropped."""
         if not self.names:
             raise InputError("choose at least one estimator")
-        key = f"{self.signature} {self.names} {self.settings.symbols} {self.settings.seed}"
-        if tally.key != key or len(tally.points) != len(self.values):
-            tally = Tally(key=key, points=(Point(),) * len(self.values))
+        if not self.owns(tally):
+            tally = Tally(key=self.key, points=(Point(),) * len(self.values))
         points, cloud = list(tally.points), dict(tally.cloud)
         deadline = time.monotonic() + STEP_SECONDS
         while self.progress(points) < 1 and time.monotonic() < deadline:
             index = min(range(len(points)), key=lambda i: self._done(points[i]))
-            points[index] = self._continued(
-                points[index], self.build(index), {} if index else cloud
+            points[index] = self._continued(points[index], index, {} if index else cloud)
+        return Tally(key=self.key, points=tuple(points), cloud=cloud)
+
+    def owns(self, tally: Tally) -> bool:
+        shape = (self.subject.scenario.sources, self.subject.angular)
+        trials = (trial for cloud in tally.cloud.values() for trial in cloud)
+        whole = all((len(trial), *set(map(len, trial))) == shape for trial in trials)
+        return tally.key == self.key and len(tally.points) == len(self.values) and whole
+
+    def results(self, tally: Tally) -> Run:
+        shape = (-1, self.subject.scenario.sources, self.subject.angular)
+        runs = tuple(
+            EstimatorRun(
+                ESTIMATORS[name].title,
+                ESTIMATORS[name].method,
+                ESTIMATORS[name].kind,
+                tuple(point.result(name) for point in tally.points),
+                tuple(point.reasons.get(name, "") for point in tally.points),
+                np.reshape(tally.cloud.get(name, []), shape),
             )
-        return Tally(key=key, points=tuple(points), cloud=cloud)
+            for name in self.names
+        )
+        here = tally.points[0]
+        other = bool(here.reasons) and not self._obstacle("nc_ml", self.subject.scenario)
+        return Run(self.axis, self.subject.unit, self.values, runs, here.trials, other)
 
     def progress(self, points: list[Point] | tuple[Point, ...]) -> float:
         return sum(map(self._done, points)) / len(points)
@@ -144,9 +161,15 @@ class Experiment:
         idle = set(self.names) <= set(point.reasons)
         return 1 if idle else min(point.trials / self.settings.trials, 1)
 
-    def _continued(
-        self, point: Point, scenario: Scenario, cloud: dict[str, list[list[list[float]]]]
-    ) -> Point:
+    def _continued(self, point: Point, index: int, cloud: Cloud) -> Point:
+        value = self.values[index]
+        try:
+            moved = (
+                self.subject.moved(self.axis.name, value) if index and value is not None else None
+            )
+        except InputError as error:
+            return Point(reasons=dict.fromkeys(self.names, str(error)))
+        scenario = (moved or self.subject).scenario
         reasons = {name: why for name in self.names if (why := self._obstacle(name, scenario))}
         names = [name for name in self.names if name not in reasons]
         if not names:
@@ -155,20 +178,11 @@ class Experiment:
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
         numbers = range(point.trials, min(point.trials + count, self.settings.trials))
-        results = {name: point.result(name) or Simulation() for name in names}
-        for batch in draw(scenario, numbers, self.settings.symbols, self.settings.seed):
-            traces = {
-                kind: Accuracy.of(batch.drawn, self.angular, kind, Budget(TRIAL_SECONDS)).total(
-                    self.unit
-                )
-                for kind in {ESTIMATORS[name].kind for name in names}
-            }
-            for name in names:
-                errors, outlying = batch.errors(name)
-                squares = self._squares(batch, errors)
-                results[name] += Simulation.of(squares, outlying, traces[ESTIMATORS[name].kind])
-                shown = [*cloud.get(name, []), *errors[:CLOUD_POINTS, :, : self.angular].tolist()]
-                cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
+        scoring = PageScoring(self.subject.angular, self.subject.unit, cloud)
+        more = run_trials(
+            scenario, names, numbers, self.settings.symbols, self.settings.seed, scoring
+        )
+        results = {name: (point.result(name) or Simulation()) + more[name] for name in names}
         sums = {
             name: [v if math.isfinite(v) else None for v in astuple(r)]
             for name, r in results.items()
@@ -182,28 +196,17 @@ class Experiment:
             estimator.check(scenario)
         except InputError as error:
             return str(error)
-        bound = Accuracy.of(scenario, self.angular, estimator.kind, Budget(TRIAL_SECONDS))
-        if not np.isfinite(bound.total(self.unit)):
+        scoring = PageScoring(self.subject.angular, self.subject.unit)
+        bound = scoring.accuracy(scenario, estimator.kind)
+        if not np.isfinite(bound.total(scoring.unit)):
             return bound.reason or HORIZON
         samples = scenario.sensors * scenario.snapshots
         if samples > TRIAL_SAMPLES or estimator.trial_seconds(scenario) > TRIAL_SECONDS:
             return "one trial would take too long here"
         return ""
 
-    def _squares(self, batch: Trials, errors: Array) -> Array:
-        if self.unit == "rad":
-            return np.asarray((errors**2).sum(axis=(1, 2)))
-        true = batch.asked.mu[:, : self.angular]
-        return np.asarray(
-            squared_angle_between(true, true + errors[..., : self.angular]).sum(axis=1)
-        )
-
 
 def signature(state: Explorer | Editor) -> str:
     """Changes with the plot's axes and the scenario, and so outdates a run."""
     scenario = state.pair if isinstance(state, Explorer) else state.design
     return f"{state.axis}/{state.unit} {scenario.digest()}"
-
-
-def _with_current(current: float | None, grid: Array) -> list[float | None]:
-    return [current, *(value for value in grid.tolist() if value != current)]

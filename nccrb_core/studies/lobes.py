@@ -2,32 +2,41 @@
 
 import numpy as np
 
+from .. import costs
 from ..checks import Array
 from ..geometry import beam
+from ..geometry.angles import to_angles
 from ..state.design import Design
+from .results.maps import Beam
+from .results.readings import Ambiguity, Lobes
 
 # The least and most samples of a drawn pattern along each mode, for a line and for a plane.
 _STEPS = {1: (400, 2000), 2: (72, 300)}
 
 
-def beam_of(design: Design, source: int) -> tuple[Array, bool]:
-    """The pattern steered to a source, over μ from −π to π, and whether it shows every lobe."""
+def beam_of(design: Design, source: int) -> Beam:
+    """The pattern steered to a source, over μ from −π to π."""
     positions, (needed, steps) = _in_plane(design), _steps(design)
     axis = np.linspace(-np.pi, np.pi, steps)
     offsets = [axis - mu for mu in design.mu[source][: design.angular]]
-    return beam.pattern(positions, offsets), needed <= 2 * steps
+    return Beam([axis] * design.angular, beam.pattern(positions, offsets), needed <= 2 * steps)
 
 
-def highest_lobes(design: Design) -> tuple[list[beam.Lobe | None], bool]:
-    """One among the directions and one in each further mode, and whether none can be missed."""
+def highest_lobes(design: Design) -> Lobes:
+    """One among the directions, and one in each further mode."""
     mu, apertures = np.array(design.mu), _apertures(design)
     frequencies = [mu[:, : design.angular], *mu.T[design.dimensions :, :, None]]
-    found = list(map(beam.highest_lobe, apertures, frequencies))
-    return found, all(map(beam.lobe_search_is_complete, apertures))
+    modes = ["", *design.mode_names[design.dimensions :]]
+    found = tuple(
+        Ambiguity(lobe.source, lobe.level, tuple(np.nan_to_num(to_angles(lobe.mu), nan=90)), mode)
+        for lobe, mode in zip(map(beam.highest_lobe, apertures, frequencies), modes, strict=True)
+        if lobe
+    )
+    return Lobes(found, all(map(beam.lobe_search_is_complete, apertures)))
 
 
 def beam_seconds(design: Design) -> float:
-    return beam.pattern_seconds(_in_plane(design), _steps(design)[1])
+    return costs.pattern(len(design.positions), _steps(design)[1] ** design.angular)
 
 
 def search_seconds(design: Design) -> float:

@@ -1,12 +1,10 @@
 """Bounds over two dimensions: of two sliders, of a probe's direction, of a new sensor's place."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..bounds.general import Budget
 from ..bounds.kinds import Kind
 from ..checks import Array
+from ..costs import Budget
 from ..errors import InputError
 from ..geometry.generators import grid_of
 from ..state.design import Design
@@ -14,6 +12,8 @@ from ..state.explorer import Explorer
 from ..state.parameters import PAIR_PARAMETERS, Parameter
 from ..state.plots import AngleUnit
 from .accuracy import Study, point_seconds
+from .results.maps import Map, SliderMap, Worth
+from .sweeps import within
 from .two_sources import Case
 
 MAP_STEPS = 101  # odd, so that the middle of a slider has a cell
@@ -23,30 +23,28 @@ _MOST_STEPS, _LEAST_STEPS = {1: 301, 2: 45}, 12
 _DIGITS_SECONDS = 0.3
 
 
-@dataclass(frozen=True)
-class Map:
-    axes: list[Array]
-    values: Array
-
-
-def slider_map(explorer: Explorer) -> Map:
+def slider_map(explorer: Explorer) -> SliderMap:
     settings = explorer.map
     if settings.x == settings.y:
         raise InputError("choose two different sliders")
-    x, y = (_cells(PAIR_PARAMETERS[name]) for name in (settings.x, settings.y))
+    whole = [PAIR_PARAMETERS[name] for name in (settings.x, settings.y)]
+    across, up = (explorer.framing.view(f"map_{each.name}").applied(each) for each in whole)
+    x, y = _cells(within(across, whole[0])), _cells(within(up, whole[1]))
     case = Case.of(explorer.pair, **{settings.x: x[:, None], settings.y: y})
     values = (
         case.gain
         if settings.quantity == "gain"
         else case.rmse(Kind(settings.quantity), explorer.unit)
     )
-    return Map([x, y], np.broadcast_to(values, (len(x), len(y))))
+    here = Case.of(explorer.pair)
+    current = float(getattr(here, settings.x)), float(getattr(here, settings.y))
+    return SliderMap([x, y], np.broadcast_to(values, (len(x), len(y))), across, up, current)
 
 
 def _cells(parameter: Parameter) -> Array:
-    if parameter.integer and not parameter.log:
+    if parameter.integer and parameter.high - parameter.low < 128:
         return np.arange(parameter.low, parameter.high + 1.0)
-    return parameter.spread(MAP_STEPS)
+    return parameter.grid(MAP_STEPS)
 
 
 def map_plan(design: Design) -> tuple[int, float]:
@@ -72,9 +70,8 @@ def probe_map(design: Design, source: int, kind: Kind, unit: AngleUnit) -> Map:
     return Map(axes, values.reshape(tuple(map(len, axes))))
 
 
-def sensor_worth(design: Design, kind: Kind, unit: AngleUnit) -> tuple[Map, Array]:
-    """In per cent of the RMSE: what a new sensor saves at each place, and what each loss costs."""
-    # Neither moves the place at which the sources have their phases.
+def sensor_worth(design: Design, kind: Kind, unit: AngleUnit) -> Worth:
+    # Neither a new sensor nor a loss moves the place at which the sources have their phases.
     design = design.changed(reference=design.origin.tolist())
     study, points, angular = _study(design), design.points, design.angular
     now = study.bounds[kind].total(unit)
@@ -96,7 +93,7 @@ def sensor_worth(design: Design, kind: Kind, unit: AngleUnit) -> tuple[Map, Arra
     extended = np.tile(np.vstack([points, points.mean(axis=0)]), (steps**angular, 1, 1))
     extended[:, -1, :angular] = grid_of(axes)
     others = np.array([np.delete(points, index, axis=0) for index in range(len(points))])
-    return Map(axes, -change(extended).reshape((steps,) * angular)), change(others)
+    return Worth(axes, -change(extended).reshape((steps,) * angular), change(others))
 
 
 def _steps(design: Design) -> int:

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ..bounds.general import Budget
+from ..costs import Budget
 from ..errors import InputError
 from ..optimisation.region import Region
 from ..optimisation.search import Problem, Progress
@@ -16,6 +16,8 @@ from ..state.design import Design, Point
 from ..state.editor import OptimiserSettings
 from ..state.model import Model
 from .accuracy import Study
+from .design_reading import totals
+from .results.answers import Improvement, Merit
 
 STEP_SECONDS = 0.12
 ITERATION_SECONDS = 0.08
@@ -56,8 +58,7 @@ class Optimisation:
         )
         if problem.iteration_seconds > ITERATION_SECONDS:
             raise InputError(
-                "this scenario is too large to optimise here: lock "
-                "some sensors, or use fewer sources"
+                "this scenario is too large to optimise here: use optimize_positions in Python"
             )
         return problem
 
@@ -92,7 +93,18 @@ class Optimisation:
             raise InputError(f"no array was found with a finite bound: {reason}")
         return best
 
-    def averaged_rmse(self, design: Design) -> float:
+    def improvement(self, memory: Memory) -> Improvement | None:
+        if not (best := self.best_design(memory)):
+            return None
+        merits = self._merit(self.design), self._merit(best)
+        return Improvement(self.settings.bound, *merits, self.share_done(memory) == 1)
+
+    def _merit(self, design: Design) -> Merit:
+        averaged = self._averaged_rmse(design) if len(self.problem.objective.mu) > 1 else None
+        sidelobe = self.problem.sidelobe(design.sensors())
+        return Merit(design, totals(Study(design, Budget(0.2))), averaged, sidelobe)
+
+    def _averaged_rmse(self, design: Design) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""
         draws = self.problem.objective
         scenario = design.scenario(mu=draws.mu, phases=np.degrees(draws.phases))

@@ -1,7 +1,5 @@
 """The two-source case at a point, along a sweep or over a map."""
 
-import itertools
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,12 +9,11 @@ import numpy as np
 from .. import closed_forms
 from ..batching import wrap
 from ..bounds.general import gain_of
-from ..bounds.kinds import DETERMINISTIC, Kind
+from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
 from ..checks import EPS, Array
 from ..scenario import Scenario
 from ..state.explorer import PairSettings
-from ..state.parameters import PAIR_PARAMETERS
 from ..state.plots import AngleUnit
 
 # A series is drawn where M·Δμ is small and it is this close to the exact value.
@@ -139,90 +136,3 @@ class Case:
             self.snapshots,
             self.noise_power,
         )
-
-
-@dataclass(frozen=True)
-class Sweep:
-    values: Array
-    case: Case
-    unit: AngleUnit
-    kinds: tuple[Kind, ...]
-
-    @property
-    def gain(self) -> Array:
-        return self.case.gain
-
-    def rmse(self, kind: Kind) -> Array:
-        return self.case.rmse(kind, self.unit)
-
-    def reasons(self, kind: Kind) -> Array:
-        return self.case.reasons(kind)
-
-
-def sweep(
-    settings: PairSettings,
-    name: str,
-    points: int = 200,
-    unit: AngleUnit = "rad",
-    kinds: tuple[Kind, ...] = DETERMINISTIC,
-) -> Sweep:
-    values = _sweep_values(Case.of(settings), name, points)
-    return Sweep(values, Case.of(settings, **{name: values}), unit, kinds)
-
-
-def along_every_slider(settings: PairSettings, points: int) -> dict[str, tuple[Array, Array]]:
-    """Each parameter's values, and the traces (2, n) of the CRB and the NC CRB along them."""
-    here, curves = Case.of(settings), dict[str, tuple[Array, Array]]()
-    # The sweeps that keep M and Δμ share their costly part, and go in one batch.
-    for names in (["sensors"], ["separation"], list(PAIR_PARAMETERS)[2:]):
-        values = [_sweep_values(here, name, points) for name in names]
-        ends = np.cumsum([0, *map(len, values)]).tolist()
-        spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
-        varied = {name: np.full(ends[-1], getattr(here, name)) for name in names}
-        for name, span, own in zip(names, spans, values, strict=True):
-            varied[name][span] = own
-        pair = Case.of(settings, **varied).pair
-        traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
-        curves |= {
-            name: (own, traces[:, span])
-            for name, span, own in zip(names, spans, values, strict=True)
-        }
-    return curves
-
-
-def _sweep_values(here: Case, name: str, points: int) -> Array:
-    """One parameter over its whole range: about `points` values, and more where it is needed."""
-    parameter = PAIR_PARAMETERS[name]
-    parts = [parameter.grid(128 if name == "sensors" else points), getattr(here, name)[None]]
-    if name == "correlation":
-        nearly_one = 1 - 0.1 * 1e-10 ** np.linspace(0, 1, points // 5)
-        parts += [nearly_one, -nearly_one]
-    elif name == "separation":
-        # The sidelobes make the bounds ripple with a period of 2π/M.
-        count = int(here.sensors) * points // 50
-        parts.append(np.arange(1, count) * np.pi / count)
-        parts.append(_around_alignments(here, name, here.phase, here.reference, points))
-    elif name == "phase":
-        shift = here.reference * here.separation
-        parts.append(_around_alignments(here, name, shift, np.ones(()), points))
-    elif name == "reference":
-        parts.append(_around_alignments(here, name, here.phase, here.separation, points))
-    values = np.unique(np.concatenate(parts))
-    return np.asarray(values[(values >= parameter.low) & (values <= parameter.high)])
-
-
-def _around_alignments(here: Case, name: str, start: Array, slope: Array, points: int) -> Array:
-    """Values x that crowd wherever the effective phase, start + slope·x, is a multiple of π.
-
-    The bounds peak there, over a width of about M·Δμ/10.
-    """
-    if abs(slope) < 1e-9:
-        return np.empty(0)
-    parameter = PAIR_PARAMETERS[name]
-    low, high = sorted((start + slope * end) / np.pi for end in (parameter.low, parameter.high))
-    peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * np.pi - start) / slope
-    separation = np.maximum(peaks, parameter.low) if name == "separation" else here.separation
-    count = int(np.clip(1.5 * points / len(peaks), points // 25, points / 6))
-    nearest = np.minimum(here.sensors * separation / 50, np.pi / 2 / count)
-    offsets = np.pi / 2 * (nearest / (np.pi / 2)) ** np.linspace(0, 1, count) / slope
-    return np.concatenate([peaks, peaks + offsets, peaks - offsets[..., 1:]], axis=None)

@@ -1,0 +1,65 @@
+"""The Dash callbacks for what happens at rest: slow parts, jobs, downloads and pictures."""
+
+from collections.abc import Callable
+from typing import Any
+
+import orjson
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update
+
+from callbacks import exports, jobs, pdf
+from callbacks.messages import VIEWS, PageRequest, Request, encoded, parsed, refusal
+from callbacks.parts import PART_SECONDS
+from layouts.widgets import View
+from nccrb_core.costs import Budget
+from nccrb_core.errors import InputError
+from nccrb_core.state.model import plain_errors
+
+
+class PartRequest(PageRequest):
+    name: str
+
+
+def part(asked: PartRequest) -> View:
+    parts = VIEWS[asked.page](asked.state, Budget(PART_SECONDS))
+    if asked.name not in parts:
+        raise InputError("this view has no such part")
+    return {"view": parts[asked.name].build()}
+
+
+def register(app: Dash) -> None:
+    _errand(app, "part", PartRequest, part)
+    _errand(app, "job", jobs.JobRequest, jobs.step)
+    _errand(app, "export", exports.ExportRequest, exports.file)
+    _errand(app, "picture", exports.PictureRequest, exports.picture)
+    _errand(app, "pdf", pdf.PdfRequest, pdf.pdf)
+
+
+def _errand(app: Dash, name: str, model: type[Request], answer: Callable[[Request], View]) -> None:
+    """A request is about the settled document, unless it brings the one that it began from."""
+
+    @app.callback(
+        Output(f"{name}-reply", "data"),
+        Output("download", "data", allow_duplicate=True),
+        Input(f"{name}-request", "data"),
+        State("document", "data"),
+        prevent_initial_call=True,
+    )
+    def reply(request: Any, document: Any) -> tuple[Any, Any]:
+        content = dict(request) if isinstance(request, dict) else {}
+        serial = {"serial": content.pop("serial", None)}
+        if "state" in model.model_fields:
+            content.setdefault("state", document)
+        try:
+            asked = parsed(model, content)
+            with plain_errors():
+                found = orjson.loads(encoded(answer(asked), content.get("theme", "light")))
+        except InputError as error:
+            found = refusal(error)
+        download = found.pop("download", no_update)
+        return found | serial, download
+
+    app.clientside_callback(
+        ClientsideFunction("nccrb", "receive"),
+        Input(f"{name}-reply", "data"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,40 @@
+"""The parts that the two-source page and the editor share."""
+
+from typing import Any
+
+from callbacks.parts import Part, Parts
+from layouts import targets
+from layouts.charts import NoChart
+from layouts.curves import bound_charts
+from layouts.widgets import View
+from nccrb_core.errors import InputError
+from nccrb_core.state.editor import Editor
+from nccrb_core.state.explorer import Explorer
+from nccrb_core.studies.subject import Subject
+from nccrb_core.studies.subjects import pins_of
+from nccrb_core.studies.sweeps import curves, curves_seconds
+from nccrb_core.studies.targets import answers
+
+TARGET_SECONDS = 1.0
+
+
+def parts(state: Explorer | Editor, subject: Subject, pick: dict[str, Any]) -> Parts:
+    def charts() -> View:
+        try:
+            return bound_charts(
+                curves(state, subject, pins_of(state, subject.budget, subject.unit)), state, pick
+            )
+        except InputError as error:
+            return dict.fromkeys(("rmse", "gain"), NoChart(str(error)))
+
+    def target() -> View:
+        return targets.view(answers(subject, state.target_in(subject.unit)))
+
+    found = {
+        "curves": Part(
+            curves_seconds(state, subject, pins_of(state, subject.budget, state.unit)), charts
+        )
+    }
+    if state.view == "target":
+        found["target"] = Part(TARGET_SECONDS, target)
+    return found

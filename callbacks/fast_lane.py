@@ -1,0 +1,56 @@
+"""The one route beside Dash's own: it takes each change to the document, and keeps up with drags."""
+
+from typing import Annotated, Any
+
+import orjson
+from flask import Blueprint, Response, request
+
+from callbacks import courtesy
+from callbacks.actions import ACTIONS
+from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
+from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
+from nccrb_core.costs import Budget
+from nccrb_core.errors import InputError
+from nccrb_core.state.document import to_link
+from nccrb_core.state.model import Model, one_of, plain_errors
+
+api = Blueprint("api", __name__)
+
+
+class Action(Model):
+    name: Annotated[str, one_of(ACTIONS)]
+    args: dict[str, Any]
+
+
+class ViewRequest(PageRequest):
+    action: Action | None = None
+    dragging: bool = False
+
+
+@api.post("/view")
+def view() -> Response:
+    courtesy.note_a_view()
+    asked = parsed(ViewRequest, _content())
+    document, reply = asked.state, dict[str, Any]()
+    if asked.action:
+        with plain_errors():
+            document = ACTIONS[asked.action.name](document, **asked.action.args)
+        reply["state"] = document.model_dump(mode="json")
+    if not asked.dragging:
+        reply["link"] = to_link(document)
+    budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
+    reply["view"] = assemble(VIEWS[asked.page](document, budget), budget)
+    return Response(encoded(reply, asked.theme), mimetype="application/json")
+
+
+@api.errorhandler(InputError)
+def refuse(error: InputError) -> Response:
+    # A refusal is an ordinary answer, and browsers log every 4xx as an error.
+    return Response(encoded(refusal(error)), mimetype="application/json")
+
+
+def _content() -> object:
+    try:
+        return orjson.loads(request.get_data())
+    except orjson.JSONDecodeError:
+        raise InputError("the request is not valid JSON") from None

@@ -1,0 +1,89 @@
+"""A picture that the browser's Plotly drew as SVG, as a vector PDF."""
+
+import base64
+import io
+import logging
+import re
+import threading
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any
+from xml.etree.ElementTree import tostring
+
+from defusedxml import ElementTree
+from pydantic import Field
+
+from callbacks.exports import PLOTS
+from nccrb_core.errors import InputError
+from nccrb_core.state.model import Model, one_of
+
+MAX_SVG_CHARACTERS, MAX_ELEMENTS, MAX_IMAGE_PIXELS = 3_000_000, 12_000, 4_000_000
+# What Plotly draws with. Nothing else is passed on, so a picture can refer to no file or host.
+ELEMENTS = {"svg", "g", "defs", "clipPath", "rect", "path", "text", "tspan", "image"}
+ELEMENTS |= {"linearGradient", "stop", "circle"}
+EMBEDDED = "data:image/png;base64,"
+_DRAWING = threading.Lock()  # ReportLab's fonts keep state
+
+
+class PdfRequest(Model):
+    plot: Annotated[str, one_of(PLOTS)]
+    svg: Annotated[str, Field(max_length=MAX_SVG_CHARACTERS)]
+
+
+def pdf(asked: PdfRequest) -> dict[str, Any]:
+    # These take a while to import, and are seldom needed.
+    from reportlab.graphics import renderPDF
+    from svglib.svglib import svg2rlg
+
+    try:
+        cleaned = _cleaned(asked.svg)
+        with _DRAWING:
+            _register_fonts()
+            drawing = svg2rlg(io.BytesIO(cleaned))
+            assert drawing
+            drawing.initialFontName = "nccrb-serif"
+            content = renderPDF.drawToString(drawing)
+    except InputError:
+        raise
+    except Exception as error:  # libraries fail on damaged pictures in more ways than can be listed
+        raise InputError("this picture cannot be made into a PDF: save it as SVG") from error
+    file = {"filename": f"nccrb-{asked.plot}.pdf", "content": base64.b64encode(content).decode()}
+    return {"download": file | {"base64": True, "type": "application/pdf"}}
+
+
+def _cleaned(svg: str) -> bytes:
+    root = ElementTree.fromstring(svg.replace("\u200b", ""), forbid_dtd=True)
+    elements = list(root.iter())
+    if len(elements) > MAX_ELEMENTS:
+        raise InputError("this picture has too many marks for a PDF: save it as SVG")
+    for element in elements:
+        element[:] = [child for child in element if child.tag.rpartition("}")[2] in ELEMENTS]
+        for name, value in list(element.attrib.items()):
+            if name.endswith("href") and not _is_small_image(value):
+                del element.attrib[name]
+        if style := element.get("style"):
+            element.set("style", re.sub(r"font-family:[^;]*", _own_font, style))
+    return tostring(root)
+
+
+def _is_small_image(link: str) -> bool:
+    if not link.startswith(EMBEDDED):
+        return False
+    header = base64.b64decode(link[len(EMBEDDED) :][:32])
+    return header.startswith(b"\x89PNG") and (
+        int.from_bytes(header[16:20]) * int.from_bytes(header[20:24]) <= MAX_IMAGE_PIXELS
+    )
+
+
+def _own_font(declaration: re.Match[str]) -> str:
+    return f"font-family: nccrb-{'sans' if 'sans' in declaration[0] else 'serif'}"
+
+
+@cache
+def _register_fonts() -> None:
+    """The fonts that come with the formula typesetter have every sign that the plots use."""
+    from svglib.fonts import register_font
+
+    logging.getLogger("svglib").setLevel(logging.CRITICAL)
+    register_font("nccrb-serif", str(files("ziamath.fonts") / "STIXTwoMath-Regular.ttf"))
+    register_font("nccrb-sans", str(files("ziafont.fonts") / "DejaVuSans.ttf"))

@@ -1,0 +1,93 @@
+"""How the server behaves beside the app: its limits, its policy, compression and the manual."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dash import Dash
+from dash.fingerprint import check_fingerprint
+from flask import Flask, Request, Response, abort, jsonify, redirect, request
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from layouts.manual import manual_page
+
+MAX_REQUEST_BYTES = 8_000_000
+FIRST_PAGES = ("guide.md", "files.md", "mathematics.md", "api.md")
+
+
+class LibraryCache:
+    """Keeps Dash's and Plotly's scripts compressed, and nothing else."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def get(self, key: str) -> bytes | None:
+        return self.files.get(key)
+
+    def set(self, key: str, content: bytes) -> None:
+        if not key.endswith(";"):
+            self.files[key] = content
+
+
+def _library_file(asked: Request) -> str:
+    _, suite, path = asked.path.partition("/_dash-component-suites/")
+    whole = suite and asked.view_args and "package_name" in asked.view_args
+    return str(check_fingerprint(path)[0]) if whole else ""  # type: ignore[no-untyped-call]
+
+
+def new_server() -> Flask:
+    flask = Flask(__name__, static_folder=None)
+    flask.config.update(
+        MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
+        # Higher levels take longer than the view that they compress.
+        COMPRESS_LEVEL=1,
+        COMPRESS_DEFLATE_LEVEL=1,
+        COMPRESS_ZSTD_LEVEL=1,
+        COMPRESS_CACHE_BACKEND=LibraryCache,
+        COMPRESS_CACHE_KEY=_library_file,
+    )
+    return flask
+
+
+def register(app: Dash, flask: Flask, docs: Path) -> None:
+    prefix = app.config.routes_pathname_prefix
+
+    @cache
+    def policy(inline_scripts: int) -> str:
+        """Made anew when a developer adds a clientside callback."""
+        return (
+            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
+            "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
+        )
+
+    @flask.after_request
+    def keep_the_page_at_home(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = policy(len(app.callback_map))
+        return response
+
+    @flask.before_request
+    def refuse_what_no_callback_takes() -> None:
+        if request.path == f"{prefix}_dash-update-component" and request.method == "POST":
+            # Dash would unpack a compressed request far past the limit.
+            body = None if request.content_encoding else request.get_json(silent=True)
+            if not isinstance(body, dict) or not isinstance(body.get("output", ""), str):
+                abort(400)
+            if "output" in body and body["output"] not in app.callback_map:
+                abort(400)
+
+    @flask.errorhandler(RequestEntityTooLarge)
+    def refuse_size(_: RequestEntityTooLarge) -> tuple[Response, int]:
+        return jsonify(refusal=f"A request may hold at most {MAX_REQUEST_BYTES // 10**6} MB."), 413
+
+    if prefix != "/":  # a container's health check knows no prefix
+        flask.add_url_rule("/healthz", "health", app.serve_health)
+
+    names = dict.fromkeys([*FIRST_PAGES, *sorted(path.name for path in docs.glob("*.md"))])
+    pages = {name: (docs / name).read_text(encoding="utf-8") for name in names}
+
+    @flask.get(f"{prefix}manual/", defaults={"name": ""})
+    @flask.get(f"{prefix}manual/<name>")
+    def manual(name: str) -> Any:
+        if name not in pages:
+            return redirect(app.get_relative_path(f"/manual/{FIRST_PAGES[0]}"))
+        return manual_page(name, pages, app.get_relative_path("/"), app.get_asset_url(""))

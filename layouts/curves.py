@@ -1,0 +1,116 @@
+"""The RMSE plot and the gain plot of either page."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from layouts.charts import GAIN_AXIS, NAMES, RMSE_AXES, Axis, Band, Chart, Trace, infinite_bands
+from layouts.numbers import short
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.checks import Array
+from nccrb_core.state.plots import Plots
+from nccrb_core.studies.results.curves import Curves, Setting, Sweep
+
+MOST_DIFFERENCES = 3
+
+
+def in_words(settings: Iterable[Setting], most: int | None = None) -> str:
+    parts = [
+        f"{each.symbol} = {short(each.value, each.unit, 3 if each.value % 1 else 6)}"
+        if isinstance(each.value, int | float)
+        else f"other {each.words}"
+        for each in settings
+    ]
+    return ", ".join(parts if most is None or len(parts) <= most else [*parts[:most], "…"])
+
+
+def bound_charts(
+    found: Curves, state: Plots, pick: dict[str, Any] | None = None
+) -> dict[str, Chart]:
+    """A click gives its value to the `path` or `action` in `pick`."""
+    axis, current = found.axis, found.current
+    if current is not None and not axis.low <= current <= axis.high:
+        current = None
+    rmse, gain, guides, gain_guides = list[Trace](), list[Trace](), list[Trace](), list[Trace]()
+    for index, sweep in enumerate(found.members):
+        at = current if sweep.label == found.own else None
+        member = index if sweep.label else None
+        # The dashed CRB comes after the NC CRB, so that both show where they are equal.
+        kinds = sorted(sweep.rmse, key=lambda kind: (kind.stochastic, "nc" not in kind))
+        rmse += [_curve(sweep, NAMES[kind], kind, sweep.rmse[kind], member, at) for kind in kinds]
+        gain.append(_curve(sweep, "NC gain", "gain", sweep.gain, member, at))
+        x, given = sweep.values, sweep.guides
+        if given.alone is not None:
+            guides.append(Trace("Each source alone", "floor", x, given.alone, sweep=sweep))
+        guides += [_closed(sweep, values) for values in given.series.values()]
+        gain_guides += [] if given.series_gain is None else [_closed(sweep, given.series_gain)]
+    for sweep in found.pinned:
+        rmse += [
+            _pinned(sweep, NAMES[kind], kind, sweep.rmse[kind]) for kind in DETERMINISTIC[::-1]
+        ]
+        gain.append(_pinned(sweep, "gain", "gain", sweep.gain))
+    if state.view == "target":
+        ends = np.array([axis.low, axis.high])
+        guides.append(Trace("Target", "target", ends, np.full(2, state.target_in(found.unit))))
+    against = f"against {axis.symbol or axis.title.lower()}"
+    if not all(sweep.kept.all() for sweep in found.members):
+        against += ", without what is always ∞"
+    first = Chart(
+        f"RMSE {against}",
+        Axis.of(axis),
+        RMSE_AXES[found.unit],
+        rmse + guides,
+        bands=_bands(found, "CRB = ∞", "both bounds = ∞"),
+        notes=found.remarks,
+        framing=state.framing,
+        suffix=f", {in_words(found.own)}" * bool(found.own),
+        current=() if current is None else (current,),
+        pick=(pick,) if pick else (),
+    )
+    flat = axis.name in ("snr", "snapshots")
+    second = replace(
+        first,
+        title=f"NC gain {against}",
+        y=GAIN_AXIS,
+        traces=gain + gain_guides,
+        bands=_bands(found, "gain = ∞", "no gain is defined"),
+        hint=f"The gain does not depend on {axis.symbol}." * flat,
+    )
+    return {"rmse": first, "gain": second}
+
+
+def _curve(
+    sweep: Sweep, name: str, role: str, y: Array, member: int | None, current: float | None
+) -> Trace:
+    x = sweep.values
+    here = None if current is None else (current, float(y[np.abs(x - current).argmin()]))
+    if member is None:
+        return Trace(name, role, x, y, here=here, sweep=sweep)
+    name, group = f"{name}, {in_words(sweep.label)}", f"{role} {member}"
+    return Trace(name, role, x, y, group=group, member=member, here=here, sweep=sweep)
+
+
+def _closed(sweep: Sweep, y: Array) -> Trace:
+    return Trace("Closed form", "closed", sweep.values, y, "speck", sparse=True, sweep=sweep)
+
+
+def _pinned(sweep: Sweep, name: str, role: str, y: Array) -> Trace:
+    differences = in_words(sweep.label, MOST_DIFFERENCES)
+    name = f"Pinned {name}" + f", {differences}" * bool(differences)
+    return Trace(name, role, sweep.values, y, group=f"pinned {role}", pinned=True, sweep=sweep)
+
+
+def _bands(found: Curves, only_crb: str, both: str) -> list[Band]:
+    bands = []
+    for sweep in found.members:
+        lost, member = (
+            sweep.reasons[Kind.NC_CRB],
+            f" for {in_words(sweep.label)}" * bool(sweep.label),
+        )
+        if sweep.reasons[Kind.CRB].any() or lost.any():
+            only = np.where(lost == "", sweep.reasons[Kind.CRB], "")
+            bands += infinite_bands(sweep.values, only, only_crb + member)
+            bands += infinite_bands(sweep.values, lost, both + member)
+    return bands

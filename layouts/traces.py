@@ -1,0 +1,187 @@
+"""A chart's traces and heat map in Plotly's terms."""
+
+import base64
+import html
+import math
+from typing import Any
+
+import numpy as np
+
+from layouts.charts import Heat, Trace
+from layouts.numbers import short
+from layouts.templates import CARD, COLOUR_SCALES, MEMBER_MARKERS, STYLES, Theme
+from nccrb_core.checks import Array
+
+Json = dict[str, Any]
+SPARSE_MARKS, MEMBER_MARKS = 22, 7
+# Plotly's symbol, and the size.
+MARKERS = {"speck": ("circle", 4.5), "dash": ("line-ew", 11), "dot": ("circle", 11)}
+
+
+class Pen:
+    """Draws traces for one theme. `weight` scales lines and markers, for print."""
+
+    def __init__(self, theme: Theme, weight: float = 1, precise: bool = False) -> None:
+        self.theme, self.weight = theme, weight
+        # Single precision halves a reply, and is enough unless the plot is zoomed.
+        self.kind = np.float64 if precise else np.float32
+        self.listed: set[str] = set()
+
+    def numbers(self, values: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.ascontiguousarray(values, self.kind)
+
+    def draw(self, trace: Trace, shares: Array | None = None) -> list[Json]:
+        """`shares` says how far along its axis each point lies, from 0 to 1."""
+        style = STYLES[trace.role]
+        colour = style.colour.on(self.theme)
+        drawn: Json = {
+            "name": html.escape(trace.name, quote=False),
+            "legendgroup": trace.key,
+            "showlegend": bool(trace.name) and trace.key not in self.listed,
+            "x": self.numbers(trace.x),
+            "y": self.numbers(trace.y),
+        }
+        self.listed.add(trace.key)
+        if trace.on_shares:
+            drawn["yaxis"] = "y2"
+        if not trace.name:
+            drawn["hoverinfo"] = "skip"
+        if trace.role == "label":
+            return [drawn | {"mode": "text", "text": trace.notes, "textfont": {"color": colour}}]
+        if trace.notes:
+            drawn |= {"text": trace.notes, "hovertemplate": "%{y}, %{text}"}
+        if trace.intervals is not None:
+            drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
+        if trace.marker:
+            drawn |= {"mode": "markers", "marker": self.marker(trace.marker, colour)}
+            if trace.sparse and shares is not None:
+                kept = _spread(shares, SPARSE_MARKS)
+                drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept], "hoverinfo": "skip"}
+            return [drawn]
+        width = 5 if trace.pinned else style.width
+        dash = ",".join(f"{length * self.weight:.3g}px" for length in style.dash) or "solid"
+        drawn |= {
+            "mode": "lines",
+            "line": {"color": colour, "width": width * self.weight, "dash": dash},
+        }
+        if trace.pinned:
+            drawn["opacity"] = 0.33
+        if trace.role == "mask":
+            drawn |= {"fill": "toself", "fillcolor": colour}
+        if trace.member is None or shares is None:
+            return [drawn]
+        return [drawn | {"showlegend": False}, self._member_marks(drawn, trace, shares, colour)]
+
+    def marker(self, name: str, colour: str) -> Json:
+        """A name that ends in "-open" is hollow."""
+        symbol, size = MARKERS.get(name, (name.removesuffix("-open"), 7.5))
+        fill, edge = colour, {"color": colour, "width": 0 if name == "speck" else 1.4 * self.weight}
+        if name.endswith("-open"):
+            fill = CARD.on(self.theme)
+        elif name == "dot":
+            edge["color"] = CARD.on(self.theme)
+        return {"symbol": symbol, "size": size * self.weight, "color": fill, "line": edge}
+
+    def here(self, trace: Trace, x: float, y: float) -> Json:
+        marker = self.marker("dot", STYLES[trace.role].colour.on(self.theme))
+        quiet = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+        return {
+            "x": [x],
+            "y": [y],
+            "mode": "markers",
+            "marker": marker,
+            "legendgroup": trace.key,
+        } | quiet
+
+    def _member_marks(self, line: Json, trace: Trace, shares: Array, colour: str) -> Json:
+        """Markers with gaps between them, so that only the legend shows their line."""
+        member = trace.member or 0
+        kept = _spread(shares, MEMBER_MARKS, (member + 1) / (len(MEMBER_MARKERS) + 1))
+        x, y = np.repeat(line["x"][kept], 2), np.repeat(line["y"][kept], 2)
+        y[1::2] = np.nan
+        hollow = "-open" * bool(STYLES[trace.role].dash)
+        marker = self.marker(MEMBER_MARKERS[member] + hollow, colour)
+        return line | {
+            "x": x,
+            "y": y,
+            "mode": "lines+markers",
+            "marker": marker,
+            "hoverinfo": "skip",
+        }
+
+    def _bars(self, y: Array, intervals: Array, colour: str) -> Json:
+        with np.errstate(invalid="ignore"):
+            # A bar that reaches 0 or ∞ runs off the plot.
+            below = y - np.maximum(intervals[:, 0], 1e-6 * y)
+            above = np.minimum(intervals[:, 1], 1e6 * y) - y
+        sizes = {"thickness": self.weight, "width": 3 * self.weight}
+        return {
+            "array": self.numbers(above),
+            "arrayminus": self.numbers(below),
+            "color": colour,
+        } | sizes
+
+
+def _spread(shares: Array, count: int, offset: float = 0.5) -> Array:
+    """The indices of about `count` points, evenly along the axis."""
+    places = np.searchsorted(shares, (np.arange(count) + offset) / count)
+    return np.unique(np.minimum(places, len(shares) - 1))
+
+
+def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
+    """Colours are linear in z, so a log scale has logarithms there and its values beside them."""
+    values = np.where(np.isfinite(heat.map.values), heat.map.values, np.nan).T
+    shown = values[np.isfinite(values)]
+    low, high = heat.span or ((float(shown.min()), float(shown.max())) if shown.size else (1, 1))
+    if high - low <= 1e-6 * abs(high):
+        high = 2 * abs(high) or 1.0
+    bar: Json = {"title": {"text": heat.label}}
+    if heat.log:
+        low, high = math.log10(low), math.log10(high)
+        bar |= _log_ticks(low, high)
+    drawn = {
+        "type": "heatmap",
+        "x": heat.map.axes[0],
+        "y": heat.map.axes[1],
+        "z": _packed(np.log10(values) if heat.log else values),
+        "zmin": low,
+        "zmax": high,
+        "zsmooth": heat.smooth and "fast",
+        "colorscale": COLOUR_SCALES[heat.palette],
+        "colorbar": bar,
+        "hoverongaps": False,
+    }
+    if not readable:
+        return drawn | {"hoverinfo": "skip"}
+    value = "customdata" if heat.log else "z"
+    lines = f"{labels[0]}: %{{x}}<br>{labels[1]}: %{{y}}<br>{heat.label}: %{{{value}:.3~g}}"
+    drawn["hovertemplate"] = lines + "<extra></extra>"
+    return drawn | {"customdata": _packed(values)} if heat.log else drawn
+
+
+def _log_ticks(low: float, high: float) -> Json:
+    """Past both ends too, as a drag may widen the bar."""
+    decades = high - low
+    factors = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else (1, 1.2, 1.5, 2, 3, 5, 7)
+    exponents = range(math.floor(low) - 5, math.ceil(high) + 6, 1 + int(decades / 9))
+    ticks = [factor * 10.0**exponent for exponent in exponents for factor in factors]
+    if decades < 0.3:
+        ticks += np.linspace(10**low, 10**high, 4).tolist()[1:3]
+    ticks.sort()
+    return {"tickvals": [math.log10(tick) for tick in ticks], "ticktext": list(map(_tick, ticks))}
+
+
+def _tick(value: float) -> str:
+    return short(value).replace("1.00×", "").replace(".00×", "×")
+
+
+def _packed(values: Array) -> Json:
+    with np.errstate(over="ignore"):
+        data = np.ascontiguousarray(values, "<f4")
+    rows, columns = data.shape
+    return {
+        "dtype": "f4",
+        "bdata": base64.b64encode(data.data).decode(),
+        "shape": f"{rows},{columns}",
+    }

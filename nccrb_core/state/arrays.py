@@ -1,0 +1,73 @@
+"""The standard arrays that the editor offers, each with the settings of its form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..checks import Array
+from ..geometry import generators as shapes
+from ..geometry.generators import MAX_SENSORS
+from .parameters import COORDINATE, SEED, Parameter
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A generator's argument. A list as `default` asks for a list, a nested one for points."""
+
+    parameter: Parameter
+    default: float | list[float] | list[list[float]]
+
+    @property
+    def is_length(self) -> bool:
+        return not self.parameter.integer
+
+
+@dataclass(frozen=True)
+class Generator:
+    title: str
+    build: Callable[..., Array]
+    settings: tuple[Setting, ...]
+
+
+def _count(name: str, title: str, default: int) -> Setting:
+    return Setting(Parameter(name, "", title, "", 1, MAX_SENSORS, integer=True), default)
+
+
+def _length(name: str, title: str, default: float) -> Setting:
+    return Setting(replace(COORDINATE, name=name, title=title, low=1e-9), default)
+
+
+def _listed(name: str, title: str, default: list[float] | list[list[float]]) -> Setting:
+    return Setting(replace(COORDINATE, name=name, title=title), default)
+
+
+_SPACING = _length("spacing", "Spacing", 1)
+_ARMS = (_count("along_x", "Along x", 5), _count("along_y", "Along y", 5), _SPACING)
+_DISC = (_count("count", "Sensors", 9), _length("radius", "Radius", 1.5))
+_GRID = (
+    *(_count("columns", "Columns", 4), _count("rows", "Rows", 3)),
+    *(_length("x_spacing", "x spacing", 1), _length("y_spacing", "y spacing", 1)),
+)
+_AXES = (_listed("x", "x values", [0.0, 1, 3, 4]), _listed("y", "y values", [0.0, 1, 2.5]))
+_CHANNELS = (
+    _listed("transmit", "Transmitters x y; …", [[0.0, 0.0], [4.0, 0.0], [2.0, 1.0]]),
+    _listed("receive", "Receivers x y; …", [[float(x), 0.0] for x in range(4)]),
+)
+GENERATORS = {
+    "ula": Generator("Uniform line (ULA)", shapes.line, (_count("count", "Sensors", 8), _SPACING)),
+    "rectangle": Generator("Rectangular grid", shapes.rectangle, _GRID),
+    "separable": Generator("Separable non-uniform grid", shapes.separable_grid, _AXES),
+    "circle": Generator("Circle", shapes.circle, _DISC),
+    "l": Generator("L", shapes.l_shape, _ARMS),
+    "cross": Generator("Cross", shapes.cross, _ARMS),
+    "hexagon": Generator("Hexagon", shapes.hexagon, (_count("rings", "Rings", 2), _SPACING)),
+    "nested": Generator(
+        "Nested",
+        shapes.nested,
+        (_count("inner", "Inner", 3), _count("outer", "Outer", 3), _SPACING),
+    ),
+    "coprime": Generator(
+        "Coprime", shapes.coprime, (_count("p", "p", 3), _count("q", "q", 5), _SPACING)
+    ),
+    "random": Generator("Random in a disc", shapes.random_disc, (*_DISC, Setting(SEED, 1))),
+    "mimo": Generator("MIMO virtual array", shapes.virtual_array, _CHANNELS),
+}

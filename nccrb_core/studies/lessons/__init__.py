@@ -1,0 +1,1 @@
+"""The lessons. Each is one `Lesson`, beside the few functions that only it uses."""

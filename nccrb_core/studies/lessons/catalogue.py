@@ -1,0 +1,48 @@
+"""The lessons in their order, and the one that a document has open."""
+
+import reprlib
+
+from ...errors import InputError
+from ...state.document import Document
+from ...state.editor import Editor
+from ...state.explorer import Explorer
+from ...state.lessons import Lessons
+from ..results.lessons import Lesson
+from . import experiments, insights, limits
+
+CHAPTERS = {
+    "Insights": insights.LESSONS,
+    "The paper’s experiments": experiments.LESSONS,
+    "Where bounds fail": limits.LESSONS,
+}
+LESSONS = {lesson.name: lesson for chapter in CHAPTERS.values() for lesson in chapter}
+
+
+def checked(document: Document) -> Document:
+    """The document knows its lessons only by name."""
+    state = document.lessons
+    for name in (state.lesson, *state.values, *state.framings):
+        if name not in LESSONS:
+            raise InputError(f"there is no lesson {reprlib.repr(name)}")
+    for name, value in state.values.items():
+        try:
+            LESSONS[name].knob.check(value)
+        except ValueError as error:
+            raise InputError(str(error), f"lessons.values.{name}") from None
+    return document
+
+
+def chosen(state: Lessons) -> tuple[Lesson, float]:
+    lesson = LESSONS[state.lesson]
+    return lesson, state.values.get(lesson.name, lesson.opening)
+
+
+def stands_for(state: Lessons) -> Explorer | Editor:
+    lesson, value = chosen(state)
+    return lesson.state(value).changed(framing=state.framing)
+
+
+def shown_on(document: Document, page: str) -> Explorer | Editor:
+    if page == "lessons":
+        return stands_for(document.lessons)
+    return document.editor if page == "editor" else document.explorer

@@ -1,0 +1,222 @@
+"""The paper's experiments as lessons."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ... import closed_forms
+from ...bounds.general import affordable_bound
+from ...bounds.kinds import DETERMINISTIC, Kind
+from ...bounds.pair import Pair
+from ...checks import Array
+from ...costs import Budget
+from ...estimation.first_order import esprit_gain
+from ...estimation.symbols import shaped
+from ...geometry.generators import line
+from ...scenario import Scenario, correlation_of
+from ...state import parameters as p
+from ...state.editor import OPENING_DESIGN, Editor
+from ...state.explorer import Explorer
+from ...state.plots import SimulationSettings
+from ..results.curves import Series
+from ..results.lessons import Lesson, Picture, Table
+from ..subjects import subject_of
+from ..sweeps import curves
+from ..two_sources import SERIES_REACH, Case
+from . import scenes
+from .scenes import NAMES, QUARTER_TURN, narrowed, page_curves, pair
+
+DRAWS, TABLE_DRAWS = 1000, 200
+TABLE_SOURCES, TABLE_COUNTS = np.linspace(-2, 2, 8), np.arange(1, 8)
+PRINTED_TABLE = {
+    Kind.CRB: np.array([0.02, 0.13, 0.80, np.inf, np.inf, np.inf, np.inf]),
+    Kind.NC_CRB: np.array([0.02, 0.11, 0.12, 0.14, 0.35, 2.93, np.inf]),
+}
+
+
+def _drawn_covariance(rng: np.random.Generator, scenario: Scenario, draws: int) -> Array:
+    snapshots = int(scenario.snapshots)
+    sent = shaped(
+        rng.normal(size=(draws, scenario.sources, snapshots)), scenario.covariance, "gaussian"
+    )
+    return np.asarray(sent @ sent.mT / snapshots)
+
+
+def _on_the_grid(correlation: float) -> Editor:
+    design = OPENING_DESIGN.changed(
+        mu=[[0.25, 0.25], [0.5, 0.5], [0.75, 0.75]],
+        phases=[0, 45, 90],
+        correlation=correlation,
+        snapshots=20,
+        snr=30,
+    )
+    names = ("esprit", "unitary_esprit", "nc_esprit", "nc_unitary_esprit")
+    settings = SimulationSettings(estimators=names, trials=1000)
+    return Editor(design=design, unit="rad", stochastic=True, view="simulate", simulation=settings)
+
+
+def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
+    found = curves(state, subject_of(state, Budget(1)))
+    (own,) = found.members
+    rmse = {kind: values for kind, values in own.rmse.items() if kind is not Kind.STOCHASTIC_CRB}
+    return Picture(replace(found, members=(replace(own, rmse=rmse),)))
+
+
+SNR_EXPERIMENT = Lesson(
+    name="snr_experiment",
+    title="Estimators against SNR",
+    story="Three correlated sources, with phases 0°, 45° and 90°, fall on a 4×3 array for N = 20 "
+    "snapshots. Each point is 1,000 trials, run now. The NC versions of ESPRIT beat the "
+    "CRB, and stay just above the NC CRB. The stochastic NC CRB allows for any non-circular "
+    "Gaussian signal, so here it is no better than the CRB. The paper gives no coordinates "
+    "for its array, so this is the uniform grid.",
+    formula=r"\text{RMSE}^2 = \mathbb{E}\, \sum_{i, r} \left(\widehat{\mu}_i^{(r)} - "
+    r"\mu_i^{(r)}\right)^2",
+    spoken="The squared RMSE is the expected squared error over all sources and modes",
+    task="Lower ρ. Standard ESPRIT, which suffers most from correlation, catches up with Unitary.",
+    knob=narrowed(p.CORRELATION, 0, 0.99),
+    opening=0.9,
+    state=_on_the_grid,
+    picture=_the_papers_three_bounds,
+    y_range=(1e-4, 5000),
+)
+
+
+def _averaged_over_symbols(state: Explorer, _: float) -> Picture:
+    """Each bound, exact and by its closed form, over the same draws of Gaussian symbols."""
+    axis = narrowed(p.SENSORS, 3, 30)
+    x = scenes.zoomed_grid(state, axis, 28)
+    case = Case.of(state.pair, sensors=x[:, None])
+    covariance = _drawn_covariance(np.random.default_rng(0), Case.of(state.pair).scenario(), DRAWS)
+    snr = np.einsum("nii->ni", covariance) / case.noise_power
+    rho = correlation_of(covariance)[:, 0, 1]
+    arguments = (case.sensors, case.separation, case.effective_phase, rho)
+    exact, series = Pair(*arguments, (snr[:, 0], snr[:, 1]), case.snapshots), []
+    forms = (closed_forms.close_pair_crb, closed_forms.close_pair_nc_crb)
+    for kind, form in zip(DETERMINISTIC, forms, strict=True):
+        closed = np.sqrt(form(*arguments, case.snapshots * snr).mean(axis=1))
+        closed = np.where(x * state.pair.separation <= SERIES_REACH, closed, np.nan)
+        series.append(Series(NAMES[kind], kind, x, np.sqrt(exact.trace(kind).mean(axis=1))))
+        series.append(Series("Closed form", "closed", x, closed, "speck"))
+    title = "RMSE against M, averaged over 1,000 draws of symbols"
+    return Picture(series=tuple(series), title=title, x=axis)
+
+
+SENSORS_EXPERIMENT = Lesson(
+    name="sensors_experiment",
+    title="Closed forms against M",
+    story="Theorems 3 and 4 are series for two close sources. Here they stand beside the exact "
+    "bounds, both averaged over 1,000 draws of N = 10 symbols, with ρ = 0.8, Δφ = π/3 at "
+    "the first sensor, powers 1.5 and 0.5, and σ² = 0.032. They are drawn up to M·Δμ = 3.",
+    formula=r"\text{tr}\,\mathbf{C} \,\sim\, \frac{1}{M^5 \Delta\mu^2}, \quad "
+    r"\text{tr}\,\mathbf{C}_\text{nc} \,\sim\, \frac{1}{M^3}",
+    spoken="The CRB falls as M to the fifth, and the NC CRB as M cubed",
+    task="Widen Δμ. The two bounds meet at fewer sensors, and the series give out sooner.",
+    knob=narrowed(p.SEPARATION, 0.01, 0.3),
+    opening=0.1,
+    state=pair(
+        "separation",
+        "sensors",
+        {"closed_forms": True},
+        correlation=0.8,
+        reference="first",
+        snapshots=10,
+        power_ratio=10 * math.log10(3),
+        snr=-10 * math.log10(0.032),
+    ),
+    picture=_averaged_over_symbols,
+    y_range=(8e-4, 40),
+)
+
+
+def _beside_esprit(state: Explorer, _: float) -> Picture:
+    x = scenes.zoomed_grid(state, p.SEPARATION, 150)
+    gains = esprit_gain(
+        Case.of(state.pair).scenario().replace(mu=x[:, None, None] * [[-0.5], [0.5]])
+    )
+    series = Series("Gain of NC Standard ESPRIT", "estimator_gain", x, gains)
+    return replace(page_curves(state), series=(series,))
+
+
+GAIN_EXPERIMENT = Lesson(
+    name="gain_experiment",
+    title="Gain against separation",
+    story="Two uncorrelated sources a quarter turn apart are the best case: halving their "
+    "separation quadruples the gain. NC Standard ESPRIT gains almost as much over Standard "
+    "ESPRIT, by the first-order errors of both. The paper has M = 15.",
+    formula=r"\eta \approx \frac{60}{\Delta\mu^2\, (M^2 - 4)}",
+    spoken="The gain is about 60 over delta mu squared times M squared minus 4",
+    task="Take sensors away. The smaller the array, the more non-circularity is worth.",
+    knob=narrowed(p.SENSORS, 3, 64),
+    opening=15,
+    state=pair(
+        "sensors",
+        "separation",
+        {"closed_forms": True},
+        correlation=0,
+        phase=QUARTER_TURN,
+        separation=0.01,
+    ),
+    picture=_beside_esprit,
+    shows="gain",
+    y_range=(0.4, 4e9),
+)
+
+
+def _six_sources(draw: float) -> Editor:
+    phases = np.random.default_rng(int(draw)).integers(0, 180, 6).tolist()
+    return scenes.on_a_line(4, TABLE_SOURCES[:6].tolist(), phases)
+
+
+def table_quantiles(draw: int) -> dict[Kind, Array]:
+    """(7, 3): the 5, 50 and 95 % points of the RMSE over random symbols and phases."""
+    rng = np.random.default_rng(draw)
+    rows: dict[Kind, list[Array]] = {kind: [] for kind in DETERMINISTIC}
+    for d in TABLE_COUNTS.tolist():
+        phases = rng.uniform(0, 2 * np.pi, (TABLE_DRAWS, d))
+        scenario = Scenario(line(4, 1), TABLE_SOURCES[:d, None], phases, np.eye(d), 20, 0.1)
+        scenario = scenario.replace(covariance=_drawn_covariance(rng, scenario, TABLE_DRAWS))
+        for kind in DETERMINISTIC:
+            # What is infinite for one draw, for want of sensors, is so for all.
+            first = affordable_bound(scenario.at(0), kind, Budget(1)).rmse
+            rmse = first if np.isinf(first) else affordable_bound(scenario, kind, Budget(3)).rmse
+            rows[kind].append(np.quantile(rmse, [0.05, 0.5, 0.95], method="nearest"))
+    return {kind: np.array(values) for kind, values in rows.items()}
+
+
+def _beside_the_printed_table(_: Editor, draw: float) -> Picture:
+    quantiles, series, rows = table_quantiles(int(draw)), [], []
+    for kind, nudge, marker in zip(DETERMINISTIC, (-0.07, 0.07), ("square", "circle"), strict=True):
+        ours, printed, x = quantiles[kind], PRINTED_TABLE[kind], TABLE_COUNTS + nudge
+        series.append(Series(NAMES[kind], kind, x, ours[:, 1], marker, ours[:, ::2]))
+        series.append(Series("Printed", "drawn", x, printed, "dash"))
+        rows += [(f"{NAMES[kind]}, printed", printed), (f"{NAMES[kind]}, ours", ours[:, 1])]
+    return Picture(
+        series=tuple(series),
+        title="RMSE against the number of sources",
+        x=scenes.source_axis(7),
+        infinite=scenes.too_many(quantiles[Kind.NC_CRB][:, 1], 7),
+        table=Table("RMSE in rad", ("Sources d", *map(str, TABLE_COUNTS)), tuple(rows)),
+    )
+
+
+TABLE = Lesson(
+    name="table",
+    title="Table I: sources on four sensors",
+    story="Uncorrelated sources fall on four sensors, at 10 dB and N = 20. The printed values "
+    "come from random symbols and phases, so ours are medians of 200 draws, with bars from "
+    "5 to 95 %. The sources are the first d of eight equally spaced points on [−2, 2]. That "
+    "spacing is inferred: spread over all of [−2, 2], they do not give the printed values.",
+    formula=r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
+    spoken="The RMSE is the root of the trace of C",
+    task="Draw again. The medians wander a little, and the pattern of ∞ never does.",
+    knob=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
+    opening=1,
+    state=_six_sources,
+    picture=_beside_the_printed_table,
+    y_range=(0.012, 300),
+    has_table=True,
+)
+
+LESSONS = (SNR_EXPERIMENT, SENSORS_EXPERIMENT, GAIN_EXPERIMENT, TABLE)

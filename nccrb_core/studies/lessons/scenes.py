@@ -1,0 +1,77 @@
+"""What several lessons build their scenarios and pictures from."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...bounds.kinds import Kind
+from ...checks import Array
+from ...costs import Budget
+from ...geometry.generators import line
+from ...state.editor import OPENING_DESIGN, Editor
+from ...state.explorer import OPENING_PAIR, Explorer
+from ...state.parameters import Parameter
+from ..results.curves import Guides, Series
+from ..results.lessons import Picture
+from ..subjects import subject_of
+from ..sweeps import curves, within
+
+QUARTER_TURN = math.pi / 2
+NAMES = {Kind.CRB: "CRB", Kind.NC_CRB: "NC CRB"}
+
+
+def narrowed(parameter: Parameter, low: float, high: float) -> Parameter:
+    return replace(parameter, low=low, high=high)
+
+
+def pair(
+    knob: str, axis: str, plots: dict[str, Any] | None = None, **fixed: Any
+) -> Callable[[float], Explorer]:
+    """The two-source page with one slider free."""
+
+    def state(value: float) -> Explorer:
+        settings = OPENING_PAIR.changed(**fixed, **{knob: value})
+        return Explorer(pair=settings, axis=axis, closed_forms=False).changed(**plots or {})
+
+    return state
+
+
+def on_a_line(sensors: float, mu: list[float], phases: list[float], **fields: Any) -> Editor:
+    design = OPENING_DESIGN.changed(
+        positions=line(int(sensors), 1).tolist(),
+        mu=[[value] for value in mu],
+        phases=phases,
+        powers=[0] * len(mu),
+        **{"correlation": 0, "snapshots": 20} | fields,
+    )
+    return Editor(design=design, unit="rad")
+
+
+def page_curves(state: Explorer | Editor, _: float = 0) -> Picture:
+    return Picture(curves(state, subject_of(state, Budget(1))))
+
+
+def with_level(state: Explorer, name: str, level: Array) -> Picture:
+    """The page's curves, with this level in place of their own floor."""
+    found = curves(state, subject_of(state, Budget(1)))
+    (own,) = found.members
+    series = Series(name, "floor", own.values, np.broadcast_to(level, own.values.shape))
+    return Picture(replace(found, members=(replace(own, guides=Guides()),)), (series,))
+
+
+def zoomed_grid(state: Explorer | Editor, axis: Parameter, count: int) -> Array:
+    return within(state.framing.view(axis.name).applied(axis), axis).grid(count)
+
+
+def source_axis(most: int) -> Parameter:
+    return Parameter("sources", "d", "Sources", "", 0.5, most + 0.5, integer=True)
+
+
+def too_many(nc_rmse: Array, most: int) -> tuple[Array, Array]:
+    """From the NC CRB of 1, 2, … sources."""
+    reasons = np.where(np.isinf(nc_rmse), "there are more than 2(M − 1) sources", "")
+    reasons = np.pad(reasons.astype(object), (1, most + 1 - len(reasons)), "edge")
+    return np.arange(most + 2.0), reasons

@@ -1,0 +1,72 @@
+"""What targets, simulations and the optimiser find."""
+
+from dataclasses import dataclass
+
+from ...bounds.kinds import Kind
+from ...checks import Array
+from ...estimation.monte_carlo import Simulation
+from ...state.design import Design
+from ...state.parameters import Parameter
+from ...state.plots import AngleUnit
+from .readings import Quantity
+
+
+@dataclass(frozen=True)
+class Least:
+    """The bounds are not monotonic, so the least value need not be where success is for good."""
+
+    first: float | None = None
+    steady: float | None = None  # from here on, every value that was tried succeeds
+    tried: tuple[float, float] | None = None  # None if the answer is exact for any value
+    complete: bool = True  # False if some values needed more digits than could be afforded
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one setting must be, for arbitrary and for non-circular sources."""
+
+    setting: str
+    least: dict[Kind, Least]
+
+
+@dataclass(frozen=True)
+class Answers:
+    target: float
+    unit: AngleUnit
+    found: tuple[Answer, ...]
+
+
+@dataclass(frozen=True)
+class EstimatorRun:
+    title: str
+    method: str
+    kind: Kind
+    results: tuple[Simulation | None, ...]  # at each value; the page's own scenario comes first
+    obstacles: tuple[str, ...]  # why there is no result
+    cloud: Array  # (trials, d, 1 or 2): some errors in direction, at the page's own scenario
+
+
+@dataclass(frozen=True)
+class Run:
+    axis: Parameter
+    unit: AngleUnit
+    values: tuple[float | None, ...]  # the first is None if the scenario lies off the axis
+    estimators: tuple[EstimatorRun, ...]
+    trials: int  # at the page's own scenario
+    likelihood_applies: bool
+
+
+@dataclass(frozen=True)
+class Merit:
+    design: Design
+    totals: dict[AngleUnit, Quantity]
+    averaged_rmse: float | None  # over the search's draws, if it has several
+    sidelobe: float  # 0 if none is worth the name
+
+
+@dataclass(frozen=True)
+class Improvement:
+    bound: Kind
+    before: Merit
+    after: Merit
+    finished: bool

@@ -1,0 +1,72 @@
+"""What sweeps, targets and simulations need to know of a page's scenario."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, Self
+
+from ..bounds.kinds import Kind
+from ..checks import Array
+from ..costs import Budget
+from ..scenario import Scenario
+from ..state.design import Design
+from ..state.explorer import PairSettings
+from ..state.parameters import Parameter
+from ..state.plots import AngleUnit
+from .results.curves import Guides, Setting
+
+
+class Errors(NamedTuple):
+    """A bound at n values of an axis."""
+
+    terms: Array  # (n, T): the variances that add up to the squared RMSE
+    reasons: Array  # (n, T): why a term is not finite
+
+
+class Search(NamedTuple):
+    """Values to try for a target, and the squared RMSE that any of them gives."""
+
+    values: Array
+    variance: Callable[[Array, Kind], Array]
+    whole: bool = False  # nothing lies between the values
+
+
+class Subject(Protocol):
+    @property
+    def source(self) -> PairSettings | Design: ...
+
+    @property
+    def unit(self) -> AngleUnit: ...
+
+    @property
+    def budget(self) -> Budget: ...
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+    @property
+    def angular(self) -> int:
+        """How many of the scenario's first modes make up a direction."""
+
+    @property
+    def settings(self) -> tuple[Setting, ...]: ...
+
+    def has_axis(self, axis: str) -> bool: ...
+
+    def value(self, axis: str) -> float | None:
+        """Where the scenario lies on an axis; None if it is off that axis."""
+
+    def moved(self, axis: str, value: float) -> Self: ...
+
+    def grid(self, axis: Parameter, count: int) -> Array:
+        """Evenly spread values of an axis, of those that this scenario can take."""
+
+    def samples(self, axis: Parameter, kinds: tuple[Kind, ...]) -> Array:
+        """The values at which curves are computed, the current one among them."""
+
+    def sweep_seconds(self, axis: str, kinds: tuple[Kind, ...]) -> float: ...
+
+    def errors(self, axis: str, values: Array, kinds: tuple[Kind, ...]) -> dict[Kind, Errors]: ...
+
+    def guides(self, axis: str, values: Array, closed_forms: bool) -> Guides: ...
+
+    def searches(self) -> dict[str, Search]:
+        """By setting. Under "resolution", the variance is that of the separation itself."""
