@@ -29,7 +29,7 @@ class Range(NamedTuple):
     filled: tuple[float, float] | None  # by the curves, at the ends that follow them
 
     def shares(self, values: Array) -> Array:
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             warped = np.nan_to_num(np.log10(values), nan=-np.inf) if self.log else values
             return np.asarray((warped - self.low) / (self.high - self.low))
 
@@ -165,6 +165,12 @@ def _axis(axis: Axis, shown: Range, grid: bool) -> Json:
         "range": [shown.low, shown.high],
         "showgrid": grid,
     }
+    if shown.log:
+        decades = shown.high - shown.low
+        drawn["dtick"] = 1 + int(decades / 9) if decades > 2.8 else "D2" if decades > 0.9 else None
+        # Plain numbers between the decades, where they are short.
+        plain = decades <= 2.8 and shown.low > -5.3 and shown.high < 6
+        drawn["tickformat"] = "~g" * plain
     if axis.parameter and axis.parameter.integer and not shown.log and shown.high - shown.low < 12:
         drawn["dtick"] = 1
     return drawn

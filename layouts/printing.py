@@ -1,7 +1,6 @@
 """A chart as a figure for a paper or a slide: light, at its final size, with no interface text."""
 
 import html
-import math
 import textwrap
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,12 +38,13 @@ def for_print(chart: Chart, size: Size, caption: str = "") -> Json:
     em, width = size.points * PIXELS_PER_POINT, round(size.width * PIXELS_PER_MM)
     figure = drawn(chart, Pen("light", em / 17, precise=True), *ranges(chart))
     letters = int(width / em / (0.48 if size.font == SERIF else 0.6))
+    caption = ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in caption.split(", "))
     remarks = [*chart.remarks, *([f"{chart.title}. {caption}."] if caption else [])]
     lines = [line for remark in remarks for line in textwrap.wrap(remark, letters)]
     names = [trace["name"] for trace in figure["data"] if trace.get("showlegend")]
     height = (size.width * 0.8 if chart.equal and size.grows else size.height) * PIXELS_PER_MM
     if size.grows:
-        height += 1.3 * em * len(lines) + 19 * _legend_rows(names, letters, em)
+        height += 1.3 * em * len(lines) + 19 * _legend_rows(names, letters - 12, em)
     layout, black = figure["layout"], {"color": "#000", "size": em}
     left = 4.6 * em
     layout |= {
@@ -52,13 +52,22 @@ def for_print(chart: Chart, size: Size, caption: str = "") -> Json:
         "width": width,
         "height": round(height),
         "font": {"family": size.font} | black,
-        "legend": {"font": black},
-        "margin": {"l": left, "r": em, "t": 0.7 * em, "b": (3.3 + 1.3 * len(lines)) * em},
+        "legend": {"font": black, "maxheight": 1},
+        "margin": {
+            "l": left,
+            "r": em,
+            "t": 0.7 * em,
+            "b": (3.3 + 0.5 * bool(lines) + 1.3 * len(lines)) * em,
+        },
         "meta": {"dpi": size.dpi, "millimetres": [size.width, round(height) * size.width / width]},
     }
     for name in ("xaxis", "yaxis"):
         layout[name]["title"] |= {"font": black, "standoff": 0.4 * em}
         layout[name] |= {"linecolor": "#000", "tickcolor": "#000", "mirror": True}
+        if layout[name].get("tickformat") == "":  # Plotly enlarges powers of ten
+            layout[name]["tickfont"] = {"size": 0.85 * em}
+    if chart.heat:
+        figure["data"][0]["colorbar"]["title"]["font"] = black
     if lines:
         text = "<br>".join(html.escape(line, quote=False) for line in lines)
         corner = {
@@ -69,14 +78,13 @@ def for_print(chart: Chart, size: Size, caption: str = "") -> Json:
             "xanchor": "left",
             "yanchor": "top",
         }
-        shift = {"xshift": 2 - left, "yshift": -3 * em, "align": "left", "showarrow": False}
+        shift = {"xshift": 2 - left, "yshift": -3.5 * em, "align": "left", "showarrow": False}
         layout["annotations"] = [{"text": text} | corner | shift]
     return figure
 
 
 def _legend_rows(names: list[str], letters: int, em: float) -> int:
-    """Plotly lays a legend that needs several rows out in columns of equal width."""
-    widths = [len(name) + 45 / (0.48 * em) for name in names]
-    if sum(widths) <= letters:
-        return min(len(names), 1)
-    return math.ceil(len(names) / max(letters // max(widths), 1))
+    rows, room = 0, 0.0
+    for width in (len(name) + 50 / (0.48 * em) for name in names):
+        rows, room = (rows, room - width) if width <= room else (rows + 1, letters - width)
+    return rows

@@ -95,12 +95,13 @@ def _template(theme: Theme) -> dict[str, Any]:
         "legend": {
             "orientation": "h",
             "xref": "container",
+            "yref": "container",
             "x": 0,
             "y": 1,
-            "yanchor": "bottom",
+            "yanchor": "top",
             "bgcolor": "rgba(0,0,0,0)",
             "tracegroupgap": 0,
-            "traceorder": "normal",
+            "traceorder": "grouped",  # so that each entry is only as wide as it needs
         },
         "hoverlabel": {
             "bgcolor": card,

@@ -10,6 +10,20 @@ from layouts import widgets as w
 from layouts.printing import SIZES
 from nccrb_core.state.parameters import Parameter
 
+# What a family starts with, as it would be typed.
+FAMILIES = {
+    "sensors": "4, 8, 16",
+    "separation": "0.03, 0.1, 0.3",
+    "phase": "10°, 30°, 90°",
+    "correlation": "0, 0.9, 0.99",
+    "reference": "0, 2, 8",
+    "snr": "0, 10, 20",
+    "snapshots": "10, 100, 1000",
+    "power_ratio": "0, 10, 20",
+    "phase_spread": "0, 45, 90",
+    "scale": "0.5, 1, 2",
+}
+
 
 def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
     captions = {name: each.caption for name, each in axes.items()}
@@ -33,7 +47,7 @@ def tabs(
     # A card that several views share stands once, as its graph has one id.
     cards = {id(card): card for tab in views.values() for card in tab.cards}
     homes = {key: [n for n, tab in views.items() if key in map(id, tab.cards)] for key in cards}
-    parameters = {name: w.limits(each) for name, each in axes.items()}
+    parameters = {n: w.limits(each) | {"suggested": FAMILIES[n]} for n, each in axes.items()}
     curves = w.row(
         w.Widget("FamilyFields", parameters=parameters),
         *more,

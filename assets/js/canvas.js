@@ -1,28 +1,29 @@
 // The array editor's canvas, and its tools.
 
-import { Axes, pointerAt, useClip, useSize } from "./axes.js";
 import { Message } from "./controls.js";
+import { heatOf } from "./figure.js";
 import { MARKER_DROP, onCanvasKey, useSensorGestures } from "./gestures.js";
-import { BAR_EMS, HeatLayer, HeatTip } from "./heat.js";
-import { travel } from "./history.js";
+import { Graph } from "./graph.js";
 import { useJobView } from "./jobs.js";
 import { dotsPath } from "./marks.js";
 import { clamp, written } from "./numbers.js";
+import { clippedTo, pointerAt, useSize } from "./scales.js";
 import * as sensors from "./sensors.js";
-import { h, useEffect, usePending, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { h, useEffect, useMemo, usePending, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { UndoButtons } from "./undo.js";
 import { useViewport } from "./viewport.js";
 
+const BAR_EMS = 5.6;
 const MOST_LABELS = 30;
 const HINT = "Drag to move, click to add, draw a box to select. ▲ is the phase reference.";
 const KEYS = "N and P select the next and previous sensor, arrows move it, A adds one and Delete removes it.";
 
-export function ArrayCanvas({ children }) {
+export function ArrayCanvas({ children: [choices, graph] }) {
   const [ref, size] = useSize();
   const [panning, setPanning] = useState(false);
   const viewport = useRef(null);
   const design = useValue("editor.design");
   const { half_wavelength } = useSlot("length");
-  const [canUndo, canRedo] = [useStore((s) => s.canUndo), useStore((s) => s.canRedo)];
   useStore((s) => s.selection);
   const chosen = sensors.selected();
   const tool = (text, onClick, props) => h("button", { onClick, ...props }, text);
@@ -38,17 +39,16 @@ export function ArrayCanvas({ children }) {
   return h(
     "div",
     { className: "panel" },
-    h("div", { className: "row" }, h("h2", null, `${count.toLocaleString("en")} sensor${count > 1 ? "s" : ""}`), children),
+    h("div", { className: "row" }, h("h2", null, `${count.toLocaleString("en")} sensor${count > 1 ? "s" : ""}`), choices),
     h(
       "div",
       { className: "plot", ref, "data-plot": "array" },
-      size && h(Surface, { size, design, chosen, panning, expose: viewport }),
+      size && h(Surface, { size, design, chosen, panning, expose: viewport, graph }),
     ),
     h(
       "div",
       { className: "row tools" },
-      tool("Undo", () => travel(-1), { disabled: !canUndo }),
-      tool("Redo", () => travel(1), { disabled: !canRedo }),
+      h(UndoButtons),
       tool("Add", () => sensors.addBeside(half_wavelength)),
       tool("Delete", sensors.removeSelected, { disabled: !chosen.length }),
       tool("Mirror", () => sensors.actOnSelected("mirror_sensors"), {
@@ -89,24 +89,31 @@ function Optimising({ region: { shape, sizes }, centre: [left, top], toPixels, r
   );
 }
 
-function Surface({ size: { width, height, em }, design, chosen, panning, expose }) {
+function Surface({ size: { width, height, em }, design, chosen, panning, expose, graph }) {
   const length = useSlot("length");
   const { positions } = design;
   const reference = sensors.referenceOf(design);
   const layer = useLayer();
   const stale = usePending("layer");
-  const [pointer, setPointer] = useState(null);
+  const [bare, worth] = [useSlot("array"), useSlot("worth")];
+  const base = (layer && worth?.layout.xaxis.title.text === bare.layout.xaxis.title.text && worth) || bare;
   const region = useSlot("region");
   const optimising = useValue("editor.view") === "optimise";
   const corners = optimising ? [-0.75, 0.75].map((side) => sensors.shifted(reference, region.sizes.map((size) => side * size))) : [];
-  const frame = [4.2 * em, width - (layer?.heat ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
+  const frame = [4.2 * em, width - (heatOf(base) ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
   const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String(optimising && region.sizes)));
   const { x, y } = viewport;
   const toPixels = (point) => [x(point[0]), y(point[1] ?? 0)];
   const marks = positions.map(toPixels);
   const marker = toPixels(reference);
-  const [handlers, box] = useSensorGestures(viewport, marks, marker, panning, layer?.heat ? setPointer : null);
-  const [clip, clipped] = useClip(x, y);
+  const [handlers, box] = useSensorGestures(viewport, marks, marker, panning);
+  // Plotly draws the axes and the map. Its margins are fixed, so the sensors need not wait for it.
+  const figure = useMemo(() => {
+    const margin = { l: x.from, r: width - x.to, t: y.to, b: height - y.from, autoexpand: false };
+    const [xaxis, yaxis] = [{ ...base.layout.xaxis, range: x.range }, { ...base.layout.yaxis, range: y.range, scaleanchor: undefined }];
+    const data = base.data.map((trace) => (stale ? { ...trace, opacity: 0.35 } : trace));
+    return { data, layout: { ...base.layout, margin, xaxis, yaxis } };
+  }, [base, stale, String([x.range, y.range, frame])]);
   const svg = useRef(null);
   useEffect(() => {
     // Only once it is focused, or the page could not be scrolled past the canvas.
@@ -121,12 +128,11 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
   }, []);
   const losses = !stale && layer?.losses?.length === marks.length ? layer.losses : null;
   const radius = clamp(40 / Math.sqrt(marks.length), 1.3, 6);
-  return h(
+  const surface = h(
     "svg",
     {
+      key: "surface",
       ref: svg,
-      width,
-      height,
       tabIndex: 0,
       role: "application",
       "aria-label": `Sensor positions. ${KEYS}`,
@@ -134,14 +140,11 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
       onKeyDown: (event) => onCanvasKey(event, viewport, length.half_wavelength),
       ...handlers,
     },
-    clip,
-    layer?.heat && h(HeatLayer, { heat: layer.heat, part: "layer", clipped, x, y, em }),
-    h(Axes, { x, y, em }),
     h(
-      "g",
-      clipped,
+      "svg",
+      clippedTo(x, y),
       positions[0].length === 1 && h("path", { className: "axis", d: `M${x.from} ${y(0)}H${x.to}` }),
-      h("path", { className: "selected screen-only", d: dotsPath(chosen.map((i) => marks[i]), radius + 4) }),
+      h("path", { className: "selected", d: dotsPath(chosen.map((i) => marks[i]), radius + 4) }),
       optimising && h(Optimising, { region, centre: marker, toPixels, radius, pixel: viewport.pixel }),
       losses && h("path", { className: "loss", d: marks.map((mark, i) => dotsPath([mark], radius * (1 + 1.2 * (layer.weights[i] ?? 1)))).join("") }),
       h("path", { className: "sensor", d: dotsPath(marks, radius) }),
@@ -153,6 +156,6 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose 
       h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
       box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),
     ),
-    layer?.heat && h(HeatTip, { heat: layer.heat, pointer, x, y, em }),
   );
+  return [h(Graph, { key: "graph", slot: "array", figure }, graph), surface];
 }

@@ -1,8 +1,8 @@
 // Controls that are bound to a path of the state document.
 
-import { goTo } from "./app.js";
+import { goTo } from "./address.js";
 import { act, edit, send, setDragging } from "./live.js";
-import { allowed, complaint, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
+import { allowed, complaint, inDegrees, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
 import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
@@ -14,7 +14,7 @@ export function Message({ source }) {
 }
 
 /** A text box that hands over its text on Enter or blur, and keeps text that was refused. */
-function Box({ shown, label, source, submit, ...props }) {
+export function Box({ shown, label, source, submit, ...props }) {
   const [draft, setDraft] = useState(null);
   const invalid = useStore((s) => Boolean(s.messages[source]));
   const discard = () => {
@@ -40,8 +40,9 @@ function Box({ shown, label, source, submit, ...props }) {
   });
 }
 
-export function NumberBox({ value, parameter, label, source, onValue, digits = 6 }) {
+export function NumberBox({ value, parameter, label, source, onValue, onDegrees, digits = 6 }) {
   const submit = (text) => {
+    if (onDegrees && inDegrees(text) && parse(text, { unit: "°" }) >= 0) return onDegrees(parse(text, { unit: "°" }));
     const typed = parse(text, parameter);
     if (allowed(typed, parameter)) return onValue(typed);
     say(source, complaint(text, parameter));
@@ -50,9 +51,9 @@ export function NumberBox({ value, parameter, label, source, onValue, digits = 6
   return h(Box, { shown: typable(value, parameter, digits), label, source, submit });
 }
 
-export function Slider({ path, parameter, shortcuts = [], children }) {
+export function Slider({ path, parameter, shortcuts = [], opening, children }) {
   const source = useId();
-  const stored = useValue(path);
+  const stored = useValue(path) ?? opening;
   // A named value, such as "first", stands for a number that the server works out.
   const resolved = useSlot(path);
   const value = typeof stored === "number" ? stored : resolved;
@@ -112,20 +113,21 @@ function useBinding(binding) {
   return ["value" in binding ? binding.value : stored, (next) => send(binding, next, source), source];
 }
 
-/** A `length` is stored in half wavelengths, and typed in the design's unit. */
-export function Field({ parameter: own, digits, length, ...binding }) {
+/** A `length` is stored in half wavelengths, and typed in the design's unit. Typed degrees go to the binding `degrees`. */
+export function Field({ parameter: own, digits, length, degrees, ...binding }) {
   const [stored, onStored, source] = useBinding(binding);
   const lengths = useSlot("length");
   const factor = length ? lengths.half_wavelength : 1;
   const parameter = length ? inUnit(own, lengths.unit, factor) : own;
   const value = typeof stored === "number" ? stored * factor : stored;
   const onValue = (typed) => onStored(typed / factor);
+  const onDegrees = degrees && ((typed) => send(degrees, typed, source));
   const label = parameter.unit === "Hz" ? parameter.title : parameter.label;
   return h(
     "label",
     { className: "field" },
     h("span", null, label),
-    h(NumberBox, { value, parameter, label, source, onValue, digits }),
+    h(NumberBox, { value, parameter, label, source, onValue, onDegrees, digits }),
     h(Message, { source }),
   );
 }

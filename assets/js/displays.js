@@ -2,7 +2,7 @@
 
 import { edit } from "./live.js";
 import { linePath } from "./marks.js";
-import { h, usePending, useSlot, useState, useValue } from "./store.js";
+import { h, same, useKept, usePending, useSlot, useStore, useValue, valueAt } from "./store.js";
 
 /** Dash components, as the server serialises them, without the round through Dash's own store. */
 export function render(node, key) {
@@ -21,9 +21,22 @@ export function Slot({ slot }) {
   );
 }
 
-export function When({ path, equals, children }) {
-  const value = useValue(path);
-  return (equals === undefined ? value : value === equals) ? children : null;
+export function When({ path, among, children }) {
+  return useStore(({ doc }) => (among ? among.includes(valueAt(doc, path)) : Boolean(valueAt(doc, path)))) ? children : null;
+}
+
+/** Shown once the page differs from how it opens, leaving aside what is pinned. */
+export function WhenChanged({ children }) {
+  return useStore(({ doc, opening, page }) => same({ ...doc[page], pinned: null }, { ...opening[page], pinned: null })) ? null : children;
+}
+
+export function DrawerButton({ name, label }) {
+  const [open, setOpen] = useKept(`drawer ${name}`, false);
+  return h("button", { className: "opener", "aria-expanded": open, onClick: () => setOpen(!open) }, label);
+}
+
+export function Drawer({ name, children }) {
+  return useKept(`drawer ${name}`, false)[0] ? children : null;
 }
 
 export function Part({ name, className, children }) {
@@ -32,7 +45,7 @@ export function Part({ name, className, children }) {
 }
 
 export function Tabs({ labels, children }) {
-  const [shown, setShown] = useState(0);
+  const [shown, setShown] = useKept(`tabs ${labels}`, 0);
   const onKeyDown = ({ key, currentTarget }) => {
     const turn = { ArrowRight: 1, ArrowLeft: labels.length - 1 }[key];
     if (turn) currentTarget.children[(shown + turn) % labels.length].focus();

@@ -3,15 +3,15 @@
 import { Message } from "./controls.js";
 import { act } from "./live.js";
 import { rounded } from "./numbers.js";
-import { h, say, useEffect, useId, useSlot, useState, useStore } from "./store.js";
+import { h, say, useEffect, useId, useKept, useSlot, useStore } from "./store.js";
 
 export function GeneratorForm({ generators }) {
   const source = useId();
   const { unit, half_wavelength } = useSlot("length");
-  const [name, setName] = useState("rectangle");
-  const [typed, setTyped] = useState({});
+  const [name, setName] = useKept("generator", "rectangle");
+  const [typed, setTyped] = useKept("generator settings", {});
   const { settings } = generators[name];
-  const keyOf = (setting) => `${name} ${setting.name} ${setting.length && unit}`;
+  const keyOf = (setting) => `${name} ${setting.name}`;
   const textOf = (setting) =>
     typed[keyOf(setting)] ??
     setting.rows.map((row) => row.map((value) => rounded(value * (setting.length ? rounded(half_wavelength, 4) : 1), 9)).join(" ")).join("; ");
@@ -55,12 +55,11 @@ export function GeneratorForm({ generators }) {
 /** Text for an action. A refusal may come with an offer to repair it. */
 export function TextArea({ label, text, action, args, rows }) {
   const source = useId();
-  const [draft, setDraft] = useState(null);
+  const [kept, keep] = useKept(`${action} ${JSON.stringify(args)}`, null);
+  const draft = kept?.over === text ? kept.draft : null;
+  const setDraft = (typed) => keep({ over: text, draft: typed });
   const offer = useStore((s) => s.messages[source] && s.offers[source]);
-  useEffect(() => {
-    setDraft(null);
-    say(source, undefined);
-  }, [text]);
+  useEffect(() => say(source, undefined), [text]);
   const apply = async (extra) => (await act(action, { ...args, text: draft, ...extra }, source)) && setDraft(null);
   const onChange = ({ target }) => setDraft(target.value);
   return h(

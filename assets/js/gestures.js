@@ -1,8 +1,8 @@
 // The canvas's pointer and key handlers.
 
-import { inArea, pointerAt } from "./axes.js";
 import { edit, setDragging } from "./live.js";
 import { nearestMark } from "./marks.js";
+import { inArea, pointerAt } from "./scales.js";
 import * as sensors from "./sensors.js";
 import { store, useRef, useState } from "./store.js";
 
@@ -16,7 +16,7 @@ export const MARKER_DROP = 15;
  * all in pixels; `move` is called only once the pointer has left the place of a click.
  * A rewritten document stops the gesture, which would otherwise bring the old values back.
  */
-export function useDrag(begin, onHover) {
+export function useDrag(begin) {
   const gesture = useRef(null);
   const overtaken = ({ rewrites }) => rewrites !== store.rewrites;
   const finish = (event) => {
@@ -29,14 +29,12 @@ export function useDrag(begin, onHover) {
     onPointerDown(event) {
       const handlers = event.isPrimary && event.button < 2 && begin(pointerAt(event), event);
       if (!handlers) return;
-      onHover?.(null);
       event.currentTarget.setPointerCapture(event.pointerId);
       gesture.current = { ...handlers, down: [event.clientX, event.clientY], id: event.pointerId, rewrites: store.rewrites };
     },
     onPointerMove(event) {
       const current = gesture.current;
-      if (!current) return onHover?.(pointerAt(event));
-      if (current.id !== event.pointerId || overtaken(current)) return;
+      if (current?.id !== event.pointerId || overtaken(current)) return;
       // On the screen, as the element itself may shift when the text around it changes.
       const by = [event.clientX - current.down[0], event.clientY - current.down[1]];
       current.moved ||= Math.hypot(...by) > CLICK_PIXELS;
@@ -44,12 +42,11 @@ export function useDrag(begin, onHover) {
     },
     onPointerUp: finish,
     onPointerCancel: finish,
-    onPointerLeave: () => onHover?.(null),
   };
 }
 
 /** The canvas's handlers, and the corners of the selection box while one is drawn. */
-export function useSensorGestures(viewport, marks, marker, panning, onHover) {
+export function useSensorGestures(viewport, marks, marker, panning) {
   const [box, setBox] = useState(null);
   const { x, y, pixel } = viewport;
   const { design } = store.doc.editor;
@@ -96,7 +93,7 @@ export function useSensorGestures(viewport, marks, marker, panning, onHover) {
     if (index < marks.length) return onSensor(index, adding);
     const reference = sensors.referenceOf(design);
     return { move: carrying(reference, (by) => edit(sensors.REFERENCE, sensors.shifted(reference, by), sensors.CANVAS)) };
-  }, onHover);
+  });
   return [handlers, box];
 }
 

@@ -1,41 +1,66 @@
-// The one way in which the state changes: edits and actions queue up, one request is in flight,
-// and the latest value wins. What the server refuses is dropped, so the last good state stays.
+// @ts-check
+// The document's one writer: edits and actions queue up, one request is in flight, and the latest
+// value wins. What the server refuses is dropped, so the last good state stays.
 
-import { post } from "./server.js";
-import { say, store, update, valueAt, withValue } from "./store.js";
+import { ask, fromPage } from "./errands.js";
+import { persistently, post } from "./server.js";
+import { same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
+/** @type {Json} */
 let accepted = null;
+/** @type {Json} */
+let published = null;
+/** @type {Change[]} */
 let queue = [];
 let outdated = false;
 let running = false;
 let completing = false;
+/** @type {((doc: Json) => void)[]} */
 const settledListeners = [];
+/** @type {((value: null) => void)[]} */
+const awaitingRest = [];
 
-/** Call `listener(doc, reply)` whenever the view has caught up and no drag is under way. */
+/**
+ * Call `listener` whenever the view has caught up and no drag is under way.
+ * @param {(doc: Json) => void} listener
+ */
 export const onSettled = (listener) => settledListeners.push(listener);
 
+/** Resolves once Dash's store holds every edit that has been made. */
+export const atRest = () => (running ? new Promise((resolve) => awaitingRest.push(resolve)) : Promise.resolve(null));
+
+/** @param {Json} doc */
 export function start(doc) {
-  accepted = doc;
-  store.doc = doc;
+  accepted = published = store.doc = store.opening = doc;
 }
 
-/** Set one field. Resolves to whether that was accepted; `source` names who shows a refusal. */
+/**
+ * Set one field. Resolves to whether that was accepted; `source` names who shows a refusal.
+ * @type {(path: string, value: Json, source?: string) => Promise<boolean>}
+ */
 export function edit(path, value, source = "page") {
   const last = queue.at(-1);
-  if (last?.path === path && !last.sent) queue.pop();
+  if (last?.path === path && !last.sent) queue.pop()?.done(false);
   return enqueue({ path, value, source });
 }
 
-/** Run a server action on the state; otherwise like `edit`. */
+/**
+ * Run a server action on the state; otherwise like `edit`.
+ * @type {(name: string, args: Props, source?: string) => Promise<boolean>}
+ */
 export const act = (name, args, source = "page") => enqueue({ action: { name, args }, source });
 
-/** Give a control's value to what it is bound to: an argument of an `action`, or else a `path`. */
+/**
+ * Give a control's value to what it is bound to: an argument of an `action`, or else a `path`.
+ * @type {(binding: Props, value: Json, source?: string) => Promise<boolean>}
+ */
 export const send = ({ path, action, args, argument = "value" }, value, source) =>
   action ? act(action, { ...args, [argument]: value }, source) : edit(path, value, source);
 
+/** @param {boolean} dragging */
 export function setDragging(dragging) {
   if (store.dragging === dragging) return;
-  update({ dragging });
+  update({ dragging, holding: true });
   if (!dragging) refresh();
 }
 
@@ -44,65 +69,79 @@ export function refresh() {
   if (!running) exchange();
 }
 
+/** @type {(change: Omit<Change, "done">) => Promise<boolean>} */
 function enqueue(change) {
   return new Promise((done) => {
     queue.push({ ...change, done });
     say(change.source, undefined);
-    update({ doc: applied(queue) });
+    update({ doc: applied(queue), holding: store.dragging });
     refresh();
   });
 }
 
+/** @param {Change[]} changes */
 const applied = (changes) =>
-  changes.reduce(
-    (doc, { path, value }) => (path ? withValue(doc, path.split("."), value) : doc),
-    accepted,
-  );
+  changes.reduce((doc, { path, value }) => (path ? withValue(doc, path.split("."), value) : doc), accepted);
 
 async function exchange() {
   running = true;
+  setBusy(exchange, true);
   const batch = queue.slice(0, queue.findIndex((change) => change.action) + 1 || queue.length);
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
-  const last = batch.at(-1);
-  const { page, dragging } = store;
-  const state = applied(batch);
+  const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action };
   const slow = setTimeout(() => document.body.classList.add("waiting"), 300);
-  const reply = await post("view", { state, page, dragging, action: last?.action });
+  const reply = await persistently(() => post("view", request));
   clearTimeout(slow);
   document.body.classList.remove("waiting");
-
   queue = queue.slice(batch.length);
-  if (reply.refusal) {
-    // Edits that travelled with the refused change are innocent: send them again.
-    queue.unshift(...batch.slice(0, -1));
-    outdated ||= queue.length > 0 || (Boolean(last) && !store.views[page]);
-    store.offers[last?.source] = reply.offer;
-    say(last?.source ?? "page", reply.refusal);
-    update({ doc: applied(queue) });
-    last?.done(false);
-  } else {
-    accepted = reply.state ?? state;
-    if (reply.state) dropOvertaken(state);
-    show(page, reply.view, { doc: applied(queue) });
-    if (!outdated && !dragging) settledListeners.forEach((listener) => listener(accepted, reply));
-    batch.forEach((change) => change.done(true));
+  try {
+    (reply.refusal ? refused : taken)(batch, request, reply);
+  } finally {
+    running = false;
+    // At once, so that the server works on the next view while React draws this one.
+    if (outdated) exchange();
+    else rest();
   }
-  running = false;
-  // At once, so that the server works on the next view while React draws this one.
-  if (outdated) exchange();
-  else complete();
+}
+
+/** @type {(batch: Change[], request: Props, reply: Json) => void} */
+function refused(batch, { page }, { refusal, offer }) {
+  const last = batch.at(-1);
+  // Edits that travelled with the refused change are innocent: send them again.
+  queue.unshift(...batch.slice(0, -1));
+  outdated ||= queue.length > 0 || (Boolean(last) && (!store.views[page] || published !== accepted));
+  store.offers[last?.source ?? "page"] = offer;
+  say(last?.source ?? "page", refusal);
+  update({ doc: applied(queue) });
+  last?.done(false);
+}
+
+/** @type {(batch: Change[], request: Props, reply: Json) => void} */
+function taken(batch, { page, state, dragging }, reply) {
+  accepted = reply.state ?? state;
+  if (reply.state) {
+    dropOvertaken(state);
+    store.views = Object.fromEntries(Object.entries(store.views).filter(([name]) => name === page || name === store.page));
+  }
+  show(page, reply.view, { doc: applied(queue), link: reply.link ?? store.link });
+  batch.forEach((change) => change.done(true));
+  if (outdated || dragging) return;
+  if (published !== accepted) dash_clientside.set_props("document", { data: (published = accepted) });
+  settledListeners.forEach((listener) => listener(accepted));
 }
 
 /**
  * An action has rewritten `before`, on which the waiting edits were made. A typed value still
  * holds if its field does. A list, such as all positions, was worked out from the old one.
+ * @param {Json} before
  */
 function dropOvertaken(before) {
-  store.rewrites++;
+  const work = (/** @type {Json} */ { editor }) => editor.design;
+  if (!same(work(before), work(accepted))) store.rewrites++;
   const overtaken = queue.filter(({ path, value }) => {
-    const [old, now] = [before, accepted].map((doc) => JSON.stringify(valueAt(doc, path)));
-    return old !== now && (now === undefined || Array.isArray(value));
+    const [old, now] = [before, accepted].map((doc) => valueAt(doc, path));
+    return !same(old, now) && (now === undefined || Array.isArray(value));
   });
   queue = queue.filter((change) => !overtaken.includes(change));
   for (const { source, done } of overtaken) {
@@ -111,20 +150,24 @@ function dropOvertaken(before) {
   }
 }
 
-/** Slots that a view lacks keep their content, which is greyed while their part is pending. */
+/**
+ * Slots that a view lacks keep their content, which is greyed while their part is pending.
+ * @type {(page: string, view: Props, changes?: Props) => void}
+ */
 function show(page, view, changes) {
   update({ ...changes, views: { ...store.views, [page]: { ...store.views[page], ...view } } });
 }
 
 /** Fetch the pending parts one by one, beside the edits, for as long as the page is at rest. */
-async function complete() {
+async function rest() {
+  awaitingRest.splice(0).forEach((resolve) => resolve(null));
   if (completing) return;
   completing = true;
-  while (!running && !store.dragging && store.views[store.page]?.pending.length) {
+  while (!running && !store.dragging && published === accepted && store.views[store.page]?.pending.length) {
     const { page } = store;
     const view = store.views[page];
     const [name, ...pending] = view.pending;
-    const reply = await post("part", { state: accepted, page, name });
+    const reply = await ask("part", { ...fromPage(), name });
     if (view !== store.views[page]) continue;
     if (reply.refusal) {
       say("page", reply.refusal);
@@ -133,4 +176,5 @@ async function complete() {
     show(page, { ...reply.view, pending });
   }
   completing = false;
+  setBusy(exchange, running || store.dragging);
 }

@@ -22,11 +22,14 @@ export function linePath(xs, ys, toX, toY) {
   return path;
 }
 
+// By the names of Plotly's symbols.
 const OUTLINES = {
   circle: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
   square: (r) => `m${-r} ${-r}h${2 * r}v${2 * r}h${-2 * r}z`,
-  speck: (r) => OUTLINES.circle(0.65 * r),
-  dash: (r) => `m${-1.8 * r} -0.6h${3.6 * r}v1.2h${-3.6 * r}z`,
+  "line-ew": (r) => `m${-1.4 * r} 0h${2.8 * r}`,
+  "triangle-up": (r) => `m0 ${-r}l${1.155 * r} ${1.5 * r}h${-2.31 * r}z`,
+  "triangle-down": (r) => OUTLINES["triangle-up"](-r),
+  cross: (r) => `m${-1.2 * r} ${-0.4 * r}h${2.4 * r}v${0.8 * r}h${-2.4 * r}zm${0.8 * r} ${-0.8 * r}h${0.8 * r}v${2.4 * r}h${-0.8 * r}z`,
   diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
 };
 

@@ -5,8 +5,11 @@ const TYPED = new RegExp(`^([+-]?)(${DECIMAL})?(\\*?(?:pi|π))?(?:/(${DECIMAL}))
 const PREFIXES = " KMGT";
 const LOG_STEP = 10 ** 0.02;
 
-/** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" and, for a phase, "45°". NaN for anything else. */
-export function parse(text, { unit, phase, integer }) {
+/** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" "20 dB" and, for an angle, "45°". NaN for anything else. */
+export function parse(text, { unit = "", degrees: meaning = null, integer = false }) {
+  if (unit && !["Hz", "°"].includes(unit) && text.trim().toLowerCase().endsWith(unit.toLowerCase())) {
+    return parse(text.trim().slice(0, -unit.length), { integer });
+  }
   if (integer && /^\d{1,3}([, ]\d{3})+$/.test(text.trim())) return Number(text.replace(/\D/g, ""));
   if (unit === "Hz" && /^[\d.,]+$/.test(text.trim()) && parse(text, {}) < 1000) return NaN; // GHz, most likely
   const [, number, prefix] = (unit === "Hz" && /^(.+?) *([kMGT]?)(?:Hz)?$/i.exec(text.trim())) || [];
@@ -15,16 +18,22 @@ export function parse(text, { unit, phase, integer }) {
   if (/^\W?[1-9]\d{0,2},\d{3}$/.test(text.trim())) return NaN;
   const plain = text.trim().toLowerCase().replace("−", "-").replace(",", ".");
   const [, sign, digits, pi, divisor, degrees] = TYPED.exec(plain.replace(/ *([*/°]|pi|π|deg) */g, "$1")) ?? [];
-  if (!(digits || pi) || (degrees && !phase && unit !== "°")) return NaN;
+  if (!(digits || pi) || (degrees && !meaning && unit !== "°")) return NaN;
   const value = (Number(sign + (digits ?? 1)) * (pi ? Math.PI : 1)) / (divisor ?? 1);
-  return degrees && phase ? (value / 180) * Math.PI : value;
+  if (!degrees || !meaning) return value;
+  // Two sources this far apart, on either side of broadside.
+  if (meaning === "separation") return Math.abs(value) > 60 ? NaN : Math.min(Math.PI, 2 * Math.PI * Math.sin((value / 360) * Math.PI));
+  return (value / 180) * Math.PI;
 }
 
+export const inDegrees = (text) => /°|deg/i.test(text);
+
 /** Why typed text was not taken. */
-export function complaint(text, { unit, phase, expectation }) {
+export function complaint(text, { unit, degrees, expectation }) {
   if (unit === "Hz") return "Give a frequency with its unit, such as 2.4 GHz or 800 Hz, from 0.001 Hz to 1000 THz.";
-  const degrees = unit === "rad" && !phase && /°|deg/.test(text);
-  return degrees ? "This is in μ = π sin θ, which degrees do not convert to. Where there is a unit menu, choose Degrees." : `${expectation}.`;
+  if (unit !== "rad" || !inDegrees(text)) return `${expectation}.`;
+  if (!degrees) return `This is in rad of μ, which no angle converts to. ${expectation}.`;
+  return `${expectation}${degrees === "phase" ? ", or from −180° to 180°" : "; or type an angle such as 2°, up to 60°"}.`;
 }
 
 /** A value as its box shows it. */
@@ -82,6 +91,8 @@ export function extent(lists) {
 
 /** A parameter in a unit that is `factor` times smaller. */
 export function inUnit({ title, low, high }, unit, factor) {
-  const expectation = `${title} must be a number from ${written(low * factor)} to ${written(high * factor)} ${unit}`;
+  // Rounded inwards, so that each end is accepted as it is written.
+  const ends = [rounded(low * factor * 1.001, 4), rounded(high * factor * 0.999, 4)];
+  const expectation = `${title} must be a number from ${ends[0]} to ${ends[1]} ${unit}`;
   return { title, unit, low: low * factor, high: high * factor, label: `${title} (${unit})`, expectation };
 }

@@ -1,42 +1,40 @@
-// Requests to the server, repeated until it answers.
+// @ts-check
+// The fast lane, and what to do when a request fails.
 
 import { update } from "./store.js";
 
 const RETRY_MS = 700;
-const TIMEOUT_MS = 20000;
-export const ROOT = JSON.parse(
-  document.getElementById("_dash-config").textContent,
-).requests_pathname_prefix;
+const MOST_FAILURES = 3;
+export const TIMEOUT_MS = 20000;
+/** @type {string} */
+export const ROOT = JSON.parse(document.getElementById("_dash-config")?.textContent ?? "").requests_pathname_prefix;
 
-export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+/** @type {(ms: number) => Promise<null>} */
+export const pause = (ms) => new Promise((resolve) => setTimeout(() => resolve(null), ms));
 
-/** The reply, which may be a {refusal}; null if `signal` was aborted. */
-export async function post(route, body, signal = new AbortController().signal) {
-  while (!signal.aborted) {
-    try {
-      const response = await fetch(`${ROOT}api/${route}`, {
-        method: "POST",
-        headers: { "Content-Type": "application/json" },
-        body: JSON.stringify(body),
-        signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
-      });
-      // Past 500 it is a proxy that speaks for a server which is away.
-      if (response.status <= 500) {
-        const reply = response.ok ? await response.json() : { refusal: failure(response) };
-        update({ offline: false });
-        return signal.aborted ? null : reply;
-      }
-    } catch {
-      if (signal.aborted) break;
-    }
-    update({ offline: true });
-    await pause(RETRY_MS);
+export const serverIsUp = () =>
+  fetch(`${ROOT}healthz`, { cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) }).then(({ ok }) => ok, () => false);
+
+/**
+ * Repeats `attempt` until it gives a reply. A server that is away is waited for; one that is
+ * there but keeps failing ends in a {refusal}.
+ * @param {() => Promise<Json>} attempt
+ */
+export async function persistently(attempt) {
+  for (let failures = 0; failures < MOST_FAILURES; await pause(RETRY_MS)) {
+    const reply = await attempt().catch(() => null);
+    const up = Boolean(reply) || (await serverIsUp());
+    update({ offline: !up });
+    if (reply) return reply;
+    failures = up ? failures + 1 : 0;
   }
-  return null;
+  return { refusal: "The server keeps failing to answer this. Your last good settings stay." };
 }
 
-function failure({ status }) {
-  return status === 413
-    ? "That is more than the server accepts in one request."
-    : `The server could not answer (status ${status}). The last good state stays.`;
+/** @type {(route: string, body: Props, signal?: AbortSignal) => Promise<Json>} */
+export async function post(route, body, signal = AbortSignal.timeout(TIMEOUT_MS)) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await fetch(`${ROOT}api/${route}`, { method: "POST", headers, body: JSON.stringify(body), signal });
+  if (response.status === 413) return { refusal: "That is more than the server accepts in one request." };
+  return response.ok ? response.json() : null;
 }

@@ -18,7 +18,7 @@ export function Sketch({ slot }) {
     const [dx, dy] = [RADIUS * Math.cos(angle), -RADIUS * Math.sin(angle)];
     return h(
       "g",
-      { className: `signal-${name}` },
+      { className: `signal_${name}` },
       h("path", { className: "line", d: `M${-dx} ${-dy}L${dx} ${dy}` }),
       h("path", { className: "dot", d: dotsPath([[dx * 0.7, dy * 0.7], [-dx * 0.7, -dy * 0.7]], 3) }),
       name === 1 ? text(-RADIUS - 7, 4, "1") : text(dx * 1.2, dy * 1.2 + 4, "2"),

@@ -1,57 +1,91 @@
-// What the page knows, and the hook through which components read it.
+// @ts-check
+// What the page knows, and the hooks through which components read it.
 
-export const { createElement: h, useEffect, useId, useLayoutEffect, useMemo, useRef, useState } =
-  window.React;
+export const { createElement: h, useEffect, useId, useLayoutEffect, useMemo, useRef, useState } = React;
 
 export const store = {
-  doc: null, // the state document, with the user's latest edits
-  page: null,
-  views: {}, // the server's last answer for each page
-  messages: {}, // refusals, by the control that caused them; "page" for the rest
-  offers: {}, // repairs that the server offered with a refusal
-  jobs: {}, // by page and name
-  selection: [], // sensors
+  doc: /** @type {Json} */ (null), // the state document, with the user's latest edits
+  opening: /** @type {Json} */ (null),
+  link: "", // of the settled document
+  page: "",
+  theme: "light",
+  templates: /** @type {Props} */ ({}), // Plotly's, by theme
+  views: /** @type {Props} */ ({}), // the server's last answer for each page
+  plots: /** @type {Props} */ ({}), // the figures that are on show, by slot
+  messages: /** @type {Props} */ ({}), // refusals, by the control that caused them; "page" for the rest
+  offers: /** @type {Props} */ ({}), // repairs that the server offered with a refusal
+  jobs: /** @type {Props} */ ({}), // by page and name
+  kept: /** @type {Props} */ ({}), // see useKept
+  selection: /** @type {number[]} */ ([]), // sensors
   rewrites: 0, // counts the times that an action or an undo has replaced the document
-  canUndo: false,
-  canRedo: false,
   dragging: false,
+  holding: false, // axes keep their ranges, from the start of a drag until an edit of another kind
   offline: false,
 };
+/** @type {Set<() => void>} */
 const listeners = new Set();
+const unfinished = new Set();
 
+/** @param {() => void} listener */
 function subscribe(listener) {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }
 
+/** @param {Partial<typeof store>} changes */
 export function update(changes) {
   Object.assign(store, changes);
   listeners.forEach((listener) => listener());
 }
 
+/** @type {(source: string, message?: string) => void} */
 export function say(source, message) {
   if (store.messages[source] !== message) {
     update({ messages: { ...store.messages, [source]: message } });
   }
 }
 
+/**
+ * The body's `data-settled` tells other programs when everything has been fetched and drawn.
+ * @type {(task: unknown, busy: boolean) => void}
+ */
+export function setBusy(task, busy) {
+  unfinished[busy ? "add" : "delete"](task);
+  const settled = String(!unfinished.size);
+  if (document.body.dataset.settled !== settled) document.body.dataset.settled = settled;
+}
+
+/** @type {(doc: Json, path?: string) => Json} */
 export const valueAt = (doc, path) => path?.split(".").reduce((part, key) => part?.[key], doc);
 
+/** @type {(part: Json, keys: string[], value: Json) => Json} */
 export function withValue(part, keys, value) {
   if (!keys.length) return value;
   const copy = Array.isArray(part) ? [...part] : { ...part };
-  copy[keys[0]] = withValue(part[keys[0]], keys.slice(1), value);
+  copy[keys[0]] = withValue(part?.[keys[0]], keys.slice(1), value);
   return copy;
 }
 
-export const useStore = (select) => React.useSyncExternalStore(subscribe, () => select(store));
-export const useValue = (path) => useStore(({ doc }) => valueAt(doc, path));
-export const useSlot = (slot) => useStore(({ views, page }) => views[page]?.[slot]);
-export const usePending = (part) => useStore(({ views, page }) => views[page].pending.includes(part));
+/** @type {(a: Json, b: Json) => boolean} */
+export function same(a, b) {
+  if (a === b || !a || !b || typeof a !== "object" || typeof b !== "object") return a === b;
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => same(a[key], b[key]));
+}
 
-/** `value`, except that a drag keeps the one from before it. */
-export function useHeld(value) {
-  const held = useRef(value);
-  if (!useStore((s) => s.dragging)) held.current = value;
-  return held.current;
+/** @type {<T>(select: (now: typeof store) => T) => T} */
+export const useStore = (select) => React.useSyncExternalStore(subscribe, () => select(store));
+/** @param {string} [path] */
+export const useValue = (path) => useStore(({ doc }) => valueAt(doc, path));
+/** @param {string} slot */
+export const useSlot = (slot) => useStore(({ views, page }) => views[page]?.[slot]);
+/** @type {(part: string) => boolean} */
+export const usePending = (part) => useStore(({ views, page }) => Boolean(views[page]?.pending.includes(part)));
+
+/**
+ * State that outlives its component, so that a form is as it was left.
+ * @type {<T>(key: string, initial: T) => [T, (next: T) => void]}
+ */
+export function useKept(key, initial) {
+  return [useStore((s) => s.kept[key]) ?? initial, (next) => update({ kept: { ...store.kept, [key]: next } })];
 }

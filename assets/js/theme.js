@@ -1,29 +1,29 @@
+// @ts-check
 // Light or dark: the system's choice until the user makes one.
 
-import { h, useState } from "./store.js";
+import { refresh } from "./live.js";
+import { remembered, THEME_KEY } from "./preferences.js";
+import { h, store, update, useStore } from "./store.js";
 
-const KEY = "nccrb-theme";
 const root = document.documentElement;
+const system = matchMedia("(prefers-color-scheme: dark)");
+const current = () => (["light", "dark"].find((each) => each === root.style.colorScheme) ?? (system.matches ? "dark" : "light"));
 
-function remembered(theme) {
-  try {
-    if (theme) localStorage.setItem(KEY, theme);
-    return localStorage.getItem(KEY);
-  } catch {
-    return null; // storage can be switched off
-  }
+/** The server colours the figures, so they are fetched again. */
+function follow() {
+  update({ theme: current() });
+  refresh();
 }
 
-root.style.colorScheme = remembered() ?? "";
+store.theme = current();
+system.addEventListener("change", follow);
 
 export function ThemeButton() {
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  const [theme, setTheme] = useState(root.style.colorScheme || system);
-  const other = theme === "dark" ? "light" : "dark";
+  const other = useStore((s) => s.theme) === "dark" ? "light" : "dark";
   const onClick = () => {
     root.style.colorScheme = other;
-    remembered(other);
-    setTheme(other);
+    remembered("localStorage", THEME_KEY, other);
+    follow();
   };
   const label = `Switch to the ${other} theme`;
   return h("button", { className: "theme", onClick, "aria-label": label, title: label }, h("span"));

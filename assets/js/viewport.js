@@ -1,17 +1,17 @@
 // The part of the plane that the canvas shows, on equal axes.
 
-import { scale } from "./axes.js";
 import { clamp } from "./numbers.js";
+import { scale } from "./scales.js";
 import { boundsOf, handMade } from "./sensors.js";
 import { useRef, useState } from "./store.js";
 
 /** Scales about a centre, at `pixel` units a pixel, within `frame` (left, right, bottom, top). */
-export function equalScales([cx, cy], pixel, [left, right, bottom, top], labels) {
-  const axis = (centre, from, to, label) => {
+function equalScales([cx, cy], pixel, [left, right, bottom, top]) {
+  const axis = (centre, from, to) => {
     const half = (Math.abs(to - from) / 2) * pixel;
-    return scale({ low: centre - half, high: centre + half, label }, from, to);
+    return scale([centre - half, centre + half], from, to);
   };
-  return [axis(cx, left, right, labels[0]), axis(cy, bottom, top, labels[1])];
+  return [axis(cx, left, right), axis(cy, bottom, top)];
 }
 
 /** It fits the sensors and `others` anew when `setting` changes, or their extent but not by hand. */
@@ -32,7 +32,7 @@ export function useViewport(positions, others, { unit, half_wavelength }, frame,
   const { centre, spans } = state.view;
   const pixel = Math.max(spans[0] / (frame[1] - frame[0]), spans[1] / (frame[2] - frame[3]));
   const line = positions[0].length === 1;
-  const [x, y] = equalScales([centre[0], line ? 0 : centre[1]], pixel, frame, [`x (${unit})`, `y (${unit})`]);
+  const [x, y] = equalScales([centre[0], line ? 0 : centre[1]], pixel, frame);
   const show = (view) => redraw((state.view = view) ?? {});
   return {
     x,

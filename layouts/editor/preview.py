@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.numbers import short
-from nccrb_core.state.document import Document
+from nccrb_core.state.document import MAX_DOCUMENT_BYTES, Document
 from nccrb_core.state.importing import FILE_UNITS, Reading
 
 ROWS_SHOWN = 5
@@ -19,7 +19,7 @@ def dialog() -> Component:
         html.Button("Choose a file, or drop it here"), id="upload", className="upload"
     )
     pasted = dcc.Textarea(
-        "pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=4, spellCheck=False
+        id="pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=4, spellCheck=False
     )
     content = [
         html.H2("Open sensor positions or a saved scenario"),
@@ -30,7 +30,7 @@ def dialog() -> Component:
         w.Widget("Questions", id="questions", questions=[], answers={}),
         html.Fieldset(id="opening", className="stack"),
     ]
-    return w.Widget("OpenDialog", content)
+    return w.Widget("OpenDialog", content, limit=MAX_DOCUMENT_BYTES)
 
 
 def of_scenario(document: Document) -> list[Component]:

@@ -13,13 +13,68 @@ from nccrb_core.state.document import from_link
 
 # The page coordinates of every mark in some SVG paths.
 MARKS = """paths => paths.flatMap(path => {
-  const {left, top} = path.ownerSVGElement.getBoundingClientRect();
+  const {left, top} = path.closest(".surface").getBoundingClientRect();
   const starts = [...path.getAttribute("d").matchAll(/M([-\\d.]+)[ ,]([-\\d.]+)/g)];
   return starts.map(([, x, y]) => [left + Number(x), top + Number(y)]);
 })"""
 
 
+def settle(page):
+    """Until everything has been fetched and Plotly has drawn it."""
+    for _ in range(2):
+        expect(page.locator("body")).to_have_attribute("data-settled", "true", timeout=60_000)
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 40)))")
+
+
+def figure(page, slot):
+    """What Plotly has drawn."""
+    settle(page)
+    graph = page.locator(f"[data-plot={slot}] .js-plotly-plot")
+    return graph.evaluate("({data, layout}) => JSON.parse(JSON.stringify({data, layout}))")
+
+
+def curve(page, slot, name):
+    return next(trace for trace in figure(page, slot)["data"] if trace.get("name") == name)
+
+
+def place(page, slot, x, y):
+    """The page coordinates of a point of a plot."""
+    layout = figure(page, slot)["layout"]
+    area = page.locator(f"[data-plot={slot}] .nsewdrag").first.bounding_box()
+    shares = []
+    for value, axis in ((x, layout["xaxis"]), (y, layout["yaxis"])):
+        low, high = axis["range"]
+        shares.append(((np.log10(value) if axis["type"] == "log" else value) - low) / (high - low))
+    size = np.array([area["width"], area["height"]])
+    return np.array([area["x"], area["y"]]) + size * [shares[0], 1 - shares[1]]
+
+
+def grasp(page, name, share):
+    """Holds a slider down at a share of its track, and gives a function that moves it."""
+    area = page.get_by_role("slider", name=name).bounding_box()
+
+    def move(to, steps=8):
+        page.mouse.move(area["x"] + to * area["width"], area["y"] + area["height"] / 2, steps=steps)
+
+    move(share, 1)
+    page.mouse.down()
+    return move
+
+
+def picture(page, kind, plot=None, size=None):
+    if not page.get_by_role("dialog", name="Save a picture").count():
+        page.get_by_text("Export", exact=True).click()
+        press(page, "Picture (SVG, PDF, PNG)…")
+    for label, value in (("Plot", plot), ("Size", size)):
+        if value:
+            page.get_by_role("dialog").get_by_label(label, exact=True).select_option(value)
+    with page.expect_download() as download:
+        press(page, f"Save as {kind}")
+    return Path(download.value.path()).read_bytes()
+
+
 def marks(page, selector):
+    settle(page)
     return np.array(page.locator(selector).evaluate_all(MARKS))
 
 

@@ -4,29 +4,33 @@ from playwright.sync_api import expect
 
 from nccrb_core import nc_crb
 from nccrb_core.state.editor import OPENING_DESIGN
-from tests.browser.hands import expect_bounds, export, linked, marks, press, tab, type_into
+from tests.browser.hands import (
+    expect_bounds,
+    linked,
+    marks,
+    picture,
+    place,
+    press,
+    settle,
+    tab,
+    type_into,
+)
 
 
 def test_a_click_on_the_map_moves_both_sliders(visit):
     page = visit()
     press(page, "Map")
-    plot = page.locator("[data-plot=map]")
-    across, up = (
-        plot.get_by_text(tick, exact=True).first.bounding_box() for tick in ("0.01", "−2")
-    )
-    page.mouse.click(across["x"] + across["width"] / 2, up["y"] + up["height"] / 2)
+    page.mouse.click(*place(page, "map", 0.01, -2))
     pair = linked(page, lambda document: document.explorer.pair.phase < 0).explorer.pair
     assert (pair.separation, pair.phase) == pytest.approx((0.01, -2), rel=0.03)
-    assert export(page, "Map (PNG)").startswith(b"\x89PNG")
+    assert picture(page, "PDF").startswith(b"%PDF")
 
 
 def test_a_target_in_degrees(visit):
     page = visit()
     press(page, "Reach a target")
     type_into(page, "Target RMSE", "0.05°")
-    expect(page.locator(".message")).to_contain_text("choose Degrees")
-    page.get_by_label("Unit of the target").select_option("deg")
-    type_into(page, "Target RMSE", "0.05")
+    expect(page.get_by_label("Unit of the target")).to_have_value("deg")
     answers = page.get_by_role("region", name="Answers")
     expect(answers).to_contain_text("For a total RMSE of 0.05°")
     expect(answers).to_contain_text("56 snapshots for non-circular")
@@ -82,7 +86,7 @@ def test_axe_finds_nothing_serious(visit, scheme, path, buttons, tabs):
     for use, name in [(tab, name) for name in tabs] + [(press, name) for name in buttons]:
         use(page, name)
         linked(page)
-        page.wait_for_load_state("networkidle")
+        settle(page)
         expect(page.locator(".pending, .waiting, progress")).to_have_count(0)
         found = Axe().run(page).response["violations"]
         serious = [

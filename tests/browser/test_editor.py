@@ -169,7 +169,7 @@ def test_paste_preview_and_import(visit):
     press(page, "Open or paste…")
     box(page, "paste a table").fill("name;x;y\n<b>a</b>;0;0\nb;62,5;0\nc;0;70\nd;60;60\ne;130;20")
     expect(page.get_by_role("dialog")).to_contain_text("5 sensors from x, y, with no unit")
-    expect(page.get_by_role("button", name="Use it")).to_be_disabled()
+    expect(page.get_by_role("button", name="Use it")).to_have_count(0)
     page.get_by_label("names no unit").select_option("mm")
     press(page, "Use it")
     expect(page.get_by_role("dialog")).to_be_hidden()
@@ -191,7 +191,7 @@ def test_a_large_array_survives_link_and_file(visit):
     press(other, "Open or paste…")
     for content in (saved[:-99], saved):
         assert linked(other) == OPENING
-        other.get_by_label("A file").set_input_files(
+        other.locator("input[type=file]").set_input_files(
             {"name": "a.json", "mimeType": "text/plain", "buffer": content}
         )
         expect(other.get_by_role("dialog")).to_contain_text(

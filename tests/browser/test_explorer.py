@@ -1,5 +1,5 @@
-import struct
-from xml.etree import ElementTree
+import math
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import box, expect_bounds, export, linked, press, type_into
+from tests.browser.hands import box, expect_bounds, figure, linked, place, press, type_into
 from tests.harness import Server
 
 
@@ -78,8 +78,7 @@ def test_small_curves_choose_the_axis_and_a_click_moves_the_slider(visit):
     press(page, "Plot against Signal to noise SNR")
     plot = page.locator("[data-plot=rmse]")
     expect(plot).to_contain_text("RMSE against SNR")
-    tick = plot.get_by_text("40", exact=True).bounding_box()
-    page.mouse.click(tick["x"] + tick["width"] / 2, tick["y"] - 150)
+    page.mouse.click(*place(page, "rmse", 40, 0.1))
     expect_pair(page, snr=40)
 
 
@@ -87,7 +86,7 @@ def test_an_infinite_stretch_is_shaded_and_explained(visit):
     page = visit()
     type_into(page, "Sensors M", 2)
     expect(page.locator(".crb-value")).to_have_text("∞")
-    expect(page.locator("[data-plot=rmse] .band")).to_have_count(1)
+    assert [shape["type"] for shape in figure(page, "rmse")["layout"]["shapes"]].count("rect") == 1
     expect(page.locator("[data-plot=rmse] .note")).to_contain_text("2 sensors separate at most 1")
 
 
@@ -114,13 +113,24 @@ def test_a_damaged_link_gets_a_message(visit):
         expect_pair(shown, snr=snr)
 
 
-def test_exports(visit):
-    page = visit(color_scheme="dark")
-    assert b"NC CRB RMSE (rad)" in export(page, "Curves (CSV)")
-    picture = ElementTree.fromstring(export(page, "RMSE plot (SVG)"))
-    assert "rgb(0, 114, 178)" in {element.get("stroke") for element in picture.iter()}
-    width, _ = struct.unpack(">II", export(page, "Gain plot (PNG)")[16:24])
-    assert width > 1200
+def test_nothing_is_cut_off(visit):
+    names = visit().locator(".slider .name")
+    assert names.evaluate_all("all => all.filter(e => e.scrollWidth > e.clientWidth).length") == 0
+
+
+def test_degrees_and_units_can_be_typed_and_advice_works(visit):
+    page = visit()
+    type_into(page, "Δμ", "70°")
+    advice = re.search(r"such as (.+?), up to (.+?)\.", page.locator(".message").inner_text())
+    for text, degrees in zip(advice.groups(), (2, 60), strict=True):
+        type_into(page, "Δμ", text)
+        expect_pair(page, separation=min(math.pi, 2 * math.pi * math.sin(degrees * math.pi / 360)))
+    for name, parameter in PAIR_PARAMETERS.items():
+        type_into(page, parameter.label, "x")
+        ends = re.search(r"from (\S+) to (.+)\.$", page.locator(".message").inner_text()).groups()
+        for text, value in zip(ends, (parameter.low, parameter.high), strict=True):
+            type_into(page, parameter.label, text)
+            linked(page, lambda d, n=name, v=value: getattr(d.explorer.pair, n) == v)
 
 
 def test_the_page_recovers_when_the_server_is_back(visit):

@@ -1,14 +1,15 @@
 import re
 
+import numpy as np
 from playwright.sync_api import expect
 
-from layouts.lessons.texts import CHAPTERS
 from layouts.numbers import number
 from nccrb_core import simulate
+from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.explorer import OPENING_PAIR
-from nccrb_core.state.lessons import PRESETS
+from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import expect_bounds, linked, marks, press, type_into, view_held_back
+from tests.browser.hands import expect_bounds, figure, linked, press, type_into, view_held_back
 from tests.harness import Server
 
 SCENARIO = Case.of(OPENING_PAIR).scenario()
@@ -26,7 +27,7 @@ def test_points_appear_and_become_outdated(visit):
     page = visit()
     press(page, "Simulate")
     expect_result(page, 300)
-    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
+    expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
     type_into(page, "SNR", 5)
     expect(page.locator("[data-plot=rmse]")).to_contain_text("Standard ESPRIT (outdated)")
     expect(page.locator(".job")).to_contain_text("Outdated")
@@ -40,8 +41,8 @@ def test_points_wait_for_a_plot_with_their_own_axis(visit):
     with view_held_back(page):
         press(page, "Simulate")
         expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
-        expect(page.locator("[data-plot=rmse] .bars")).to_have_count(0)
-    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
+        expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(0)
+    expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
 
 
 def test_a_long_run_leaves_the_sliders_live_and_can_be_cancelled(visit):
@@ -75,10 +76,11 @@ def test_the_editor_shows_a_cloud_around_each_source(visit):
     page = visit("/editor")
     press(page, "Simulate")
     expect(page.locator(".job")).to_contain_text("Finished")
-    expect(page.locator("[data-plot=rmse] .bars")).to_have_count(2)
-    cloud = marks(page, ".cloud.nc_crb").reshape(-1, 3, 2)
-    assert abs(cloud.mean(axis=0) - marks(page, "[data-plot=directions] .sensor")).max() < 4
-    assert cloud.std(axis=0).min() > 1
+    expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
+    cloud = [t for t in figure(page, "directions")["data"] if t.get("name") == "Estimates"][-1]
+    points = np.array([cloud["x"], cloud["y"]], float).T.reshape(3, -1, 2)[:, :-1]
+    assert abs(points.mean(axis=1) - OPENING_DESIGN.mu).max() < 0.12
+    assert points.std(axis=1).min() > 0.03
 
 
 def test_lessons_load_nothing_late(visit):
@@ -95,13 +97,13 @@ def test_lessons_load_nothing_late(visit):
 
 def test_every_lesson_has_a_formula_and_a_plot(visit):
     page = visit("/lessons")
-    for text in (text for texts in CHAPTERS.values() for text in texts.values()):
+    for text in LESSONS.values():
         press(page, text.title)
         expect(page.get_by_role("img", name=text.spoken).locator("svg").first).to_be_visible()
-        expect(page.locator(".plot > svg")).to_be_visible()
+        assert figure(page, "rmse")["layout"]["meta"]["title"]
         if page.locator(".job").count():
-            expect(page.locator(".bars").first).to_be_attached()
+            expect(page.locator(".errorbars path").first).to_be_attached()
     type_into(page, "Snapshots", 50)
     press(page, "Open on the two-source page")
     expect(page).to_have_url(re.compile(r"\d/#"))
-    expect_bounds(page, Case.of(PRESETS["threshold"].state(50).pair).scenario())
+    expect_bounds(page, Case.of(LESSONS["threshold"].state(50).pair).scenario())

@@ -1,0 +1,46 @@
+// @ts-check
+// Requests to the Dash callbacks of callbacks/at_rest.py, through each one's pair of stores.
+
+import { pause, persistently, TIMEOUT_MS } from "./server.js";
+import { store } from "./store.js";
+
+/** @type {Map<string, {serial: number, answer: (reply: Json) => void}>} */
+const waiting = new Map();
+/** @type {Map<string, Promise<Json>>} */
+const queues = new Map();
+/** Who is told when Dash's callback for an input fails, by that input's id. */
+export const failureListeners = new Map();
+let serial = 0;
+
+/**
+ * The reply, which may be a {refusal}. A store holds one request, so those of a kind take turns.
+ * @type {(errand: string, request: Props) => Promise<Json>}
+ */
+export function ask(errand, request) {
+  const id = `${errand}-request`;
+  const attempt = () =>
+    new Promise((answer) => {
+      waiting.set(id, { serial: ++serial, answer });
+      dash_clientside.set_props(id, { data: { ...request, serial } });
+      pause(TIMEOUT_MS).then(answer);
+    });
+  const reply = (queues.get(id) ?? Promise.resolve()).then(() => persistently(attempt));
+  queues.set(id, reply);
+  return reply;
+}
+
+/** What most requests say of the page that they come from. */
+export const fromPage = () => ({ page: store.page, theme: store.theme });
+
+/** @param {Json} reply */
+export function receive(reply) {
+  waiting.forEach((request) => request.serial === reply?.serial && request.answer(reply));
+}
+
+/** @type {(callback: Json, result: Json) => void} */
+export function onCallback({ inputs }, { error }) {
+  for (const { id } of error ? inputs : []) {
+    waiting.get(id)?.answer(null);
+    failureListeners.get(id)?.();
+  }
+}

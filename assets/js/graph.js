@@ -1,0 +1,84 @@
+// @ts-check
+// Keeps a dcc.Graph up to date. Plotly draws at rest; during a drag, overlay.js draws on its axes.
+
+import { dressed, sameFrame, sameQuantities, steadied } from "./figure.js";
+import { framingPath, listen } from "./handling.js";
+import { Overlay } from "./overlay.js";
+import { scale, useSize } from "./scales.js";
+import { h, setBusy, store, update, useEffect, useMemo, useRef, useState, useStore, valueAt } from "./store.js";
+
+let serial = 0;
+
+/**
+ * `children` is the dcc.Graph whose id is "page-slot". `above(frame, size)` draws on top of it.
+ * `figure` must keep its identity for as long as it is the same.
+ * @param {Props} props
+ */
+export function Graph({ slot, figure, above, children }) {
+  const [ref, size] = useSize();
+  const [frame, setFrame] = useState(/** @type {Frame | null} */ (null));
+  const [revision, setRevision] = useState(0); // counts the times that the user has moved Plotly's axes
+  const [dragging, theme] = [useStore((s) => s.dragging), useStore((s) => s.theme)];
+  const hidden = useStore(({ doc }) => String(valueAt(doc, `${framingPath()}.hidden`) ?? ""));
+  const own = useRef(/** @type {Props} */ ({ id: `${store.page}-${slot}` })).current;
+
+  const wanted = useMemo(() => {
+    const plain = size && figure && dressed(figure, size.em, hidden ? hidden.split(",") : []);
+    return (own.wanted = plain && store.holding ? steadied(plain, own.wanted) : plain);
+  }, [figure, size?.em, theme, hidden, revision]);
+
+  // One figure at a time goes to Plotly, and the latest wins.
+  useEffect(() => {
+    setBusy(own, Boolean(figure) && frame?.figure !== wanted);
+    if (!wanted || own.drawing || frame?.figure === wanted) return;
+    if (dragging && frame && sameFrame(wanted, frame.figure)) return;
+    const text = JSON.stringify(wanted);
+    if (frame && text === own.text) return setFrame({ ...frame, figure: (own.sent = wanted) });
+    const copy = JSON.parse(text); // Plotly writes into what it is given
+    Object.assign(own, { text, sent: wanted, drawing: (copy.layout.meta.serial = ++serial) });
+    dash_clientside.set_props(own.id, { figure: copy });
+  });
+
+  useEffect(() => {
+    if (!wanted) return;
+    /** @param {Json} graph */
+    const onDrawn = (graph) => {
+      if (own.drawing && graph.layout?.meta?.serial !== own.drawing) return;
+      own.drawing = 0;
+      // In the same paint as Plotly's axes, or what lies above them would trail by one frame.
+      ReactDOM.flushSync(() => setFrame({ ...scalesOf(graph), figure: own.sent }));
+    };
+    const onMoved = () => {
+      own.text = "";
+      setRevision((count) => count + 1);
+    };
+    return listen(ref.current, () => own.wanted, onDrawn, onMoved);
+  }, [Boolean(wanted)]);
+
+  useEffect(() => {
+    if (frame && !dragging) update({ plots: { ...store.plots, [slot]: frame.figure } });
+  }, [frame?.figure, dragging]);
+  useEffect(() => () => {
+    setBusy(own, false);
+    update({ plots: { ...store.plots, [slot]: undefined } });
+  }, []);
+
+  own.overlaid = Boolean(frame && frame.figure !== wanted && (dragging || own.overlaid) && sameQuantities(wanted, frame.figure));
+  const state = !frame ? "undrawn" : own.overlaid ? "overlaid" : "";
+  return h(
+    "div",
+    { className: `graph ${state}`, ref },
+    h("div", { className: "plotly-place" }, wanted && children),
+    !frame && h("p", { className: "instead" }, "Drawing…"),
+    own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: frame.y }),
+    size && above?.(frame, size),
+  );
+}
+
+/** @param {Json} graph */
+function scalesOf({ _fullLayout: { xaxis, yaxis } }) {
+  return {
+    x: scale([...xaxis.range], xaxis._offset, xaxis._offset + xaxis._length, xaxis.type === "log"),
+    y: scale([...yaxis.range], yaxis._offset + yaxis._length, yaxis._offset, yaxis.type === "log"),
+  };
+}
