@@ -35,7 +35,7 @@ class Client:
     def post(self, route: str, body: bytes) -> bytes:
         while True:
             try:
-                self.connection.request("POST", f"/api/{route}", body, HEADERS)
+                self.connection.request("POST", route, body, HEADERS)
                 response = self.connection.getresponse()
                 assert response.status == 200
                 return response.read()
@@ -46,7 +46,7 @@ class Client:
 
 
 def parsed(reply: bytes) -> dict:
-    return orjson.loads(gzip.decompress(reply))
+    return orjson.loads(gzip.decompress(reply) if reply.startswith(b"\x1f\x8b") else reply)
 
 
 def moves(student: int) -> list[tuple[bytes, str]]:
@@ -76,23 +76,35 @@ def slide(
     replies = []
     for step, (body, _) in enumerate(requests):
         time.sleep(max(0, (due := begin + step / RATE) - time.perf_counter()))
-        reply = client.post("view", body)
+        reply = client.post("/api/view", body)
         replies.append((time.perf_counter() - due, reply))
     return replies
 
 
-def simulate(client: Client, page: str, end: float) -> int:
+def job_callback(server: Server) -> dict:
+    """What Dash's renderer sends to name the callback that takes a job one step further."""
+    callbacks = orjson.loads(server.get("/_dash-dependencies"))
+    (output,) = (each["output"] for each in callbacks if "job-reply.data" in each["output"])
+    targets = (target.split(".") for target in output.strip(".").split("..."))
+    return {
+        "output": output,
+        "outputs": [{"id": name, "property": field} for name, field in targets],
+        "changedPropIds": ["job-request.data"],
+    }
+
+
+def simulate(client: Client, callback: dict, page: str, end: float) -> int:
     settings = SimulationSettings(estimators=("esprit", "nc_unitary_esprit", "ml"), trials=10**6)
-    state = OPENING.changed(**{page: OPENING.shown_on(page).changed(simulation=settings)})
-    request = {
-        "state": state.model_dump(mode="json"),
-        "page": page,
-        "name": "simulate",
-        "memory": {},
+    state = OPENING.changed(**{page: getattr(OPENING, page).changed(simulation=settings)})
+    request = {"page": page, "name": "simulate", "memory": {}}
+    call = callback | {
+        "inputs": [{"id": "job-request", "property": "data", "value": request}],
+        "state": [{"id": "document", "property": "data", "value": state.model_dump(mode="json")}],
     }
     trials = 0
     while time.perf_counter() < end:
-        request["memory"] = parsed(client.post("job", orjson.dumps(request)))["memory"]
+        reply = parsed(client.post("/_dash-update-component", orjson.dumps(call)))
+        request["memory"] = reply["response"]["job-reply"]["data"]["memory"]
         trials, before = sum(point["trials"] for point in request["memory"]["points"]), trials
         assert trials > before
     return trials
@@ -109,7 +121,7 @@ def lesson(server: Server, requests: list[list[tuple[bytes, str]]], simulating: 
     clients, begin = [Client(server.port) for _ in range(STUDENTS + 2)], time.perf_counter() + 0.5
     with ThreadPoolExecutor(len(clients)) as pool:
         runs = [
-            pool.submit(simulate, clients[-1 - i], page, begin + SECONDS)
+            pool.submit(simulate, clients[-1 - i], job_callback(server), page, begin + SECONDS)
             for i, page in enumerate(simulating)
         ]
         starts = begin + np.random.default_rng(0).random(STUDENTS) / RATE

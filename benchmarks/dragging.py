@@ -6,40 +6,54 @@ import statistics
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import NamedTuple
 
 from playwright.async_api import Page, async_playwright
 
 from tests.harness import chromium_options
 
-# A paint shows every input that came before the request whose answer it draws.
+# A paint is a frame in which the watched paths or texts differ from the last. It shows every
+# input that came before the request whose answer it draws.
 PROBE = """
 window.probe = {inputs: [], paints: [], answered: 0};
 const plainFetch = window.fetch;
 window.fetch = async (...request) => {
   const asked = performance.now();
   const response = await plainFetch(...request);
-  probe.answered = Math.max(probe.answered, asked);
+  if (response.url.endsWith("/api/view")) probe.answered = Math.max(probe.answered, asked);
   return response;
 };
 addEventListener("pointermove", (e) => e.buttons && probe.inputs.push(e.timeStamp), true);
 window.watch = (selector) => {
   Object.assign(probe, {inputs: [], paints: []});
-  probe.observer?.disconnect();
-  let waiting = false;
-  probe.observer = new MutationObserver(() => {
-    if (waiting) return;
-    waiting = true;
-    requestAnimationFrame(() => {
-      const shows = probe.answered;
-      waiting = false;
-      setTimeout(() => probe.paints.push([performance.now(), shows]));
-    });
+  const content = () => [...document.querySelectorAll(selector)]
+    .map((each) => each.getAttribute("d") ?? each.textContent).join();
+  let [last, shows, width] = [content(), 0, 1];
+  // A resize is reported just before the paint, whether the page drew in a task or in an
+  // animation frame. A frame requested from here would come one late for the second kind.
+  const gauge = document.documentElement.appendChild(document.createElement("div"));
+  gauge.style.cssText = "position: fixed; top: 0; height: 1px; visibility: hidden; contain: strict";
+  new ResizeObserver(() => {
+    const [now, shown] = [content(), shows];
+    if (now !== last) setTimeout(() => probe.paints.push([performance.now(), shown]));
+    last = now;
+  }).observe(gauge);
+  new MutationObserver(() => {
+    shows = probe.answered;
+    gauge.style.width = `${(width = (width % 500) + 1)}px`;
+  }).observe(document.body, {
+    subtree: true, childList: true, characterData: true, attributeFilter: ["d"],
   });
-  const changes = {subtree: true, attributes: true, childList: true, characterData: true};
-  probe.observer.observe(document.querySelector(selector), changes);
 };
 """
+SETTLED = "body[data-settled=true]"
+PACE = "{:3.0f} repaints/s, {:3.0f} ms"
 SECONDS = 2.0
+
+
+class Pace(NamedTuple):
+    repaints_a_second: float
+    median_wait_ms: float
 
 
 @asynccontextmanager
@@ -52,7 +66,7 @@ async def probed_page() -> AsyncIterator[Page]:
         await browser.close()
 
 
-async def drag(page: Page, start: tuple[float, float], reach: float, watched: str) -> str:
+async def drag(page: Page, start: tuple[float, float], reach: float, watched: str) -> Pace:
     """Swing the pointer `reach` pixels either side of `start`, at a mouse's 60 moves a second."""
     await page.mouse.move(*start)
     await page.mouse.down()
@@ -74,6 +88,7 @@ async def drag(page: Page, start: tuple[float, float], reach: float, watched: st
         min((painted for painted, shows in paints if shows >= moved), default=math.inf) - moved
         for moved in inputs
     ]
+    # However many frames an answer takes to draw, it counts once.
     repaints = len({shows for painted, shows in paints if painted <= inputs[-1]})
     rate = 1000 * repaints / (inputs[-1] - inputs[0])
-    return f"{rate:3.0f} repaints/s, median {statistics.median(waits):3.0f} ms"
+    return Pace(rate, statistics.median(waits))

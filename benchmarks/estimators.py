@@ -11,12 +11,14 @@ from doa_py.algorithm import esprit as their_esprit
 from doa_py.arrays import UniformLinearArray
 from threadpoolctl import threadpool_limits
 
-from benchmarks.dragging import probed_page
+from benchmarks.dragging import SETTLED, probed_page
 from benchmarks.timing import best_seconds
 from nccrb_core import Scenario, esprit
 from nccrb_core.estimation.monte_carlo import draw
 from tests.harness import Server
 from tests.oracles import ula
+
+SIGNS = {"first points": "[data-plot] .errorbar", "finished": "text=Finished"}
 
 
 def against_a_loop() -> None:
@@ -40,12 +42,13 @@ async def experiment() -> None:
     async with probed_page() as page:
         with Server() as server:
             await page.goto(f"{server.url}/lessons")
-            await page.wait_for_selector(".formula svg")
+            await page.wait_for_selector(SETTLED, state="attached")
             start = time.perf_counter()
             await page.get_by_role("button", name="Estimators against SNR").click()
-            for event, sign in (("first points", ".plot .bars"), ("finished", "text=Finished")):
-                while not await page.locator(sign).count():
-                    await asyncio.sleep(0.05)
+            for event, sign in SIGNS.items():
+                async with asyncio.timeout(120):
+                    while not await page.locator(sign).count():
+                        await asyncio.sleep(0.05)
                 print(f"4×3 experiment, {event}: {time.perf_counter() - start:.2f} s")
 
 

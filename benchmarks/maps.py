@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from benchmarks.dragging import probed_page
+from benchmarks.dragging import SETTLED, probed_page
 from nccrb_core import nc_gain
 from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.studies.maps import slider_map
@@ -18,7 +18,7 @@ async def on_the_page() -> None:
     async with probed_page() as page:
         with Server() as server:
             await page.goto(f"{server.url}/#{to_link(STATE)}")
-            await page.wait_for_selector("[data-plot=rmse] svg")
+            await page.wait_for_selector(SETTLED, state="attached")
             start = time.perf_counter()
             await page.get_by_role("button", name="Map", exact=True).click()
             await page.wait_for_selector("[data-plot=map] image")

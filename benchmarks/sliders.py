@@ -1,38 +1,38 @@
-"""Every slider dragged in Chromium against gunicorn, beside a plain Dash callback."""
+"""Every slider dragged in Chromium against gunicorn, in the release and in the present code."""
 
 import asyncio
+from functools import partial
 
-from playwright.async_api import Locator, Page
+from playwright.async_api import Page
 
-from benchmarks.dragging import drag, probed_page
-from nccrb_core.state.document import OPENING, to_link
-from nccrb_core.state.explorer import OPENING_PAIR
-from nccrb_core.state.parameters import PAIR_PARAMETERS
-from tests.harness import GUNICORN, Server
+from benchmarks.dragging import PACE, Pace, drag, probed_page
+from benchmarks.release import Comparison, Side, side_by_side
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.parameters import PAIR_PARAMETERS, Parameter
 
 
-async def swing(page: Page, track: Locator, watched: str) -> str:
-    area = await track.bounding_box()
+async def swing(page: Page, link: str, parameter: Parameter, side: Side) -> Pace:
+    await side.open(page, f"/#{link}")
+    slider = page.get_by_role("slider", name=parameter.label)
+    await slider.scroll_into_view_if_needed()
+    area = await slider.bounding_box()
+    assert area
     centre = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
+    # The slider that is the plot's own axis leaves the curves as they are.
+    swept = parameter.name == OPENING.explorer.axis
+    watched = ".nc_crb-value" if swept else "[data-plot=rmse] path"
     return await drag(page, centre, 0.45 * area["width"], watched)
 
 
-async def main() -> None:
+async def main(both: Comparison) -> None:
     async with probed_page() as page:
-        with Server() as server:
-            for sensors in (8, 128):
-                link = to_link(OPENING.with_explorer(pair=OPENING_PAIR.changed(sensors=sensors)))
-                for parameter in PAIR_PARAMETERS.values():
-                    await page.goto("about:blank")
-                    await page.goto(f"{server.url}/#{link}")
-                    track = page.get_by_role("slider", name=parameter.label)
-                    result = await swing(page, track, "[data-plot=rmse]")
-                    print(f"M = {sensors:3}, {parameter.symbol:5} {result}")
-        with Server([p.replace("app:", "benchmarks.plain_dash:") for p in GUNICORN]) as server:
-            await page.goto(server.url)
-            await page.wait_for_selector("#rmse .scatterlayer path")
-            print("plain Dash    ", await swing(page, page.locator(".dash-slider-track"), "#rmse"))
+        for sensors in (8, 128):
+            link = both.link("explorer", "pair", sensors=sensors)
+            for parameter in PAIR_PARAMETERS.values():
+                title = f"M = {sensors:3}, {parameter.symbol}"
+                await both.report(title, PACE, partial(swing, page, link, parameter))
 
 
 if __name__ == "__main__":
-    asyncio.run(main())
+    with side_by_side(__doc__) as comparison:
+        asyncio.run(main(comparison))
