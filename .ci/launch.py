@@ -17,9 +17,16 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def python(*arguments: str) -> None:
-    if status := subprocess.call([str(PYTHON), *arguments], cwd=ROOT):
+def run(program: str, *arguments: str) -> None:
+    """One of the environment's programs."""
+    path = PYTHON.with_stem(program)
+    environment = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
+    if status := subprocess.call([str(path), *arguments], cwd=ROOT, env=environment):
         sys.exit(status)
+
+
+def python(*arguments: str) -> None:
+    run("python", *arguments)
 
 
 def install(*packages: str) -> None:
@@ -43,6 +50,9 @@ def test(arguments: list[str]) -> None:
     python("-m", "ruff", "check", ".")
     python("-m", "ruff", "format", "--check", ".")
     python("-m", "mypy")
+    run("lint-imports", "--no-cache")
+    run("deno", "lint", "assets/js")
+    run("deno", "check", "assets/js/main.js")
     python("-m", "pytest", *arguments)
 
 
