@@ -63,7 +63,8 @@ def main() -> None:
         parser.error("--port must be from 0 to 65535")
     listener = _listen(options.host, options.port)
     host = f"[{options.host}]" if ":" in options.host else options.host
-    print(f"nccrb is at http://{host}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", flush=True)
+    url = f"http://{host}:{listener.getsockname()[1]}{app.config.routes_pathname_prefix}"
+    print(f"nccrb is at {url} (Ctrl+C stops it)", flush=True)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     waitress.serve(
         server, sockets=[listener], threads=8, max_request_body_size=2 * MAX_REQUEST_BYTES

@@ -76,7 +76,7 @@ def use_array(document: Document, positions: Positions, unit: LengthUnit) -> Doc
 def frame(
     document: Document, page: Page | Literal["lessons"], axes: dict[Name, dict[str, Any]]
 ) -> Document:
-    """Changes the ends or the scales of some axes. A log scale lets go of ends that it cannot show."""
+    """Changes some axes' ends or scales. A log scale lets go of ends that it cannot show."""
     state = getattr(document, page)
     framing = state.framing
     for name, changes in axes.items():

@@ -1,4 +1,4 @@
-"""The one route beside Dash's own: it takes each change to the document, and keeps up with drags."""
+"""The one route beside Dash's own: it takes each change to the document, at a drag's pace."""
 
 from typing import Annotated, Any
 

@@ -11,7 +11,6 @@ from typing import Annotated, Any
 from xml.etree.ElementTree import tostring
 
 from defusedxml import ElementTree
-from pydantic import Field
 
 from callbacks.exports import PLOTS
 from nccrb_core.errors import InputError
@@ -27,7 +26,7 @@ _DRAWING = threading.Lock()  # ReportLab's fonts keep state
 
 class PdfRequest(Model):
     plot: Annotated[str, one_of(PLOTS)]
-    svg: Annotated[str, Field(max_length=MAX_SVG_CHARACTERS)]
+    svg: str
 
 
 def pdf(asked: PdfRequest) -> dict[str, Any]:
@@ -52,7 +51,12 @@ def pdf(asked: PdfRequest) -> dict[str, Any]:
 
 
 def _cleaned(svg: str) -> bytes:
+    if len(svg) > MAX_SVG_CHARACTERS:
+        raise InputError("this picture is too large for a PDF: save it as SVG")
     root = ElementTree.fromstring(svg.replace("\u200b", ""), forbid_dtd=True)
+    sides = (float(root.get(side, "0").rstrip("pxtcmin")) for side in ("width", "height"))
+    if root.tag != "{http://www.w3.org/2000/svg}svg" or not all(side > 0 for side in sides):
+        raise ValueError("it is no SVG with a size")
     elements = list(root.iter())
     if len(elements) > MAX_ELEMENTS:
         raise InputError("this picture has too many marks for a PDF: save it as SVG")

@@ -32,7 +32,7 @@ class LibraryCache:
 def _library_file(asked: Request) -> str:
     _, suite, path = asked.path.partition("/_dash-component-suites/")
     whole = suite and asked.view_args and "package_name" in asked.view_args
-    return str(check_fingerprint(path)[0]) if whole else ""  # type: ignore[no-untyped-call]
+    return str(check_fingerprint(path)[0]) if whole else ""
 
 
 def new_server() -> Flask:
@@ -70,9 +70,10 @@ def register(app: Dash, flask: Flask, docs: Path) -> None:
         if request.path == f"{prefix}_dash-update-component" and request.method == "POST":
             # Dash would unpack a compressed request far past the limit.
             body = None if request.content_encoding else request.get_json(silent=True)
-            if not isinstance(body, dict) or not isinstance(body.get("output", ""), str):
+            if not isinstance(body, dict):
                 abort(400)
-            if "output" in body and body["output"] not in app.callback_map:
+            output, streaming = body.get("output"), body.keys() & {"streamDownlink", "streamCancel"}
+            if not streaming and not (isinstance(output, str) and output in app.callback_map):
                 abort(400)
 
     @flask.errorhandler(RequestEntityTooLarge)

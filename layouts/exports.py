@@ -63,9 +63,9 @@ def curves_csv(views: Sequence[Curves], others: Iterable[Trace] = ()) -> str:
         columns: dict[str, Any] = {axis: sweep.values}
         for view in views:
             columns |= _sweep_columns((view.members + view.pinned)[index], view.unit)
-        held = {
+        held: dict[str, float | str] = {
             _named(each.name, each.unit): each.value
-            for each in sweep.settings
+            for each in (*sweep.label, *sweep.settings)
             if isinstance(each.value, int | float) and each.name != first.axis.name
         }
         held["curve"] = plain(", ".join(filter(None, name))) or "current"
@@ -95,7 +95,7 @@ def chart_csv(chart: Chart) -> str:
 
 
 def _trace_columns(trace: Trace, x: str, y: str) -> Columns:
-    columns = {x: trace.x, y: trace.y, "curve": [plain(trace.name)] * len(trace.x)}
+    columns: dict[str, Any] = {x: trace.x, y: trace.y, "curve": [plain(trace.name)] * len(trace.x)}
     if trace.intervals is None:
         return columns
     return columns | {"bar low": trace.intervals[:, 0], "bar high": trace.intervals[:, 1]}

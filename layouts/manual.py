@@ -15,7 +15,8 @@ def title_of(text: str) -> str:
 def manual_page(name: str, pages: Mapping[str, str], home: str, assets: str) -> str:
     """`pages` holds each page's Markdown by its file name."""
     links = "".join(
-        f'<a href="{other}"{" aria-current=page" * (other == name)}>{html.escape(title_of(text))}</a>'
+        f'<a href="{other}"{" aria-current=page" * (other == name)}>'
+        f"{html.escape(title_of(text))}</a>"
         for other, text in pages.items()
     )
     body = _MARKDOWN.render(pages[name]).replace("<pre>", '<pre tabindex="0">')

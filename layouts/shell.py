@@ -44,8 +44,8 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
         "Strictly Non-Circular Sources and Analytical Analysis of the Achievable Gains”."
     )
     opening = OPENING.model_dump(mode="json")
-    wiring = [dcc.Store(f"{name}-{end}") for name in ERRANDS for end in ("request", "reply")]
-    wiring += [dcc.Store("document", data=opening), dcc.Download("download")]
+    errands = [dcc.Store(f"{name}-{end}") for name in ERRANDS for end in ("request", "reply")]
+    wiring = [*errands, dcc.Store("document", data=opening), dcc.Download("download")]
     main = html.Main([Widget("Notices"), *pages, html.Div(id="extras")])
     return Widget(
         "App",

@@ -12,11 +12,10 @@ from layouts.exports import column_name, csv_text
 from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
-from nccrb_core.estimation.monte_carlo import Simulation
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
-from nccrb_core.studies.results.answers import EstimatorRun, Run
+from nccrb_core.studies.results.answers import EstimatorRun, Run, Simulation
 
 SHAPES = {"standard": "square", "unitary": "diamond", "likelihood": "circle"}
 

@@ -11,10 +11,11 @@ import numpy as np
 from layouts.charts import Chart, Trace
 from layouts.figures import ranges
 from layouts.templates import MEMBER_MARKERS, STYLES
-from layouts.traces import Pen
+from layouts.traces import Json, Pen
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
 
+STYLE_KEYS = ("mode", "line", "marker", "opacity")
 OPENING = """\
 # This needs nccrb, which brings numpy and plotly along. In a checkout of nccrb, run: pip install .
 import numpy as np
@@ -30,7 +31,8 @@ import nccrb_core as nccrb
 def rmse(bound, case, values, kept=...):
     \"""Along the plots' axis. `kept` leaves out the terms that are infinite all along it.\"""
     points = [build(**case | {{{axis!r}: value}}) for value in values]
-    return np.sqrt([variances(bound(point), point).ravel()[kept].sum() for point in points])
+    terms = [variances(bound(point), point, case).ravel() for point in points]
+    return np.sqrt([each[kept].sum() for each in terms])
 
 
 def gain(case, values, kept=...):
@@ -45,11 +47,11 @@ print("NC CRB RMSE (rad):", float(nccrb.nc_crb(scenario).rmse))
 print("NC gain:", float(nccrb.nc_gain(scenario)))
 """
 IN_RAD = """\
-def variances(bound, scenario):
+def variances(bound, scenario, case):
     return bound.variances
 """
 IN_DEGREES = """\
-def variances(bound, scenario):
+def variances(bound, scenario, case):
     \"""Of each source's direction, in square degrees.\"""
     (d, modes), angular = scenario.mu.shape, {angular}
     mu, split = scenario.mu[:, :angular], bound.matrix.reshape(d, modes, d, modes)
@@ -68,7 +70,8 @@ class Recipe:
     builder: str
     keywords: Callable[[Any], dict[str, Any]]
     here: Any
-    angular: int | None  # how many modes make up a direction; None for a plot in μ
+    # How many modes make up a direction, as code that may use `case`; None for a plot in μ.
+    angular: str | None
 
 
 def program(charts: Sequence[Chart], recipe: Recipe | None = None) -> str:
@@ -114,15 +117,14 @@ class _Writer:
         for name, axis, shown in zip("xy", (chart.x, chart.y), ranges(chart), strict=True):
             scale = "log" if shown.log else "linear"
             ends = f"[{shown.low:.6g}, {shown.high:.6g}]"
-            lines.append(
-                f"figure.update_{name}axes(title={axis.label!r}, type={scale!r}, range={ends}, {cell})"
-            )
+            settings = f"title={axis.label!r}, type={scale!r}, range={ends}"
+            lines.append(f"figure.update_{name}axes({settings}, {cell})")
         return lines
 
     def _trace(self, trace: Trace, cell: str) -> str:
         x = self._named("x", _array(trace.x))
         (drawn,) = self.pen.draw(trace)
-        style = {key: drawn[key] for key in ("mode", "line", "marker", "opacity") if key in drawn}
+        style: Json = {key: drawn[key] for key in STYLE_KEYS if key in drawn}
         if trace.member is not None:
             marker = self.pen.marker(MEMBER_MARKERS[trace.member], STYLES[trace.role].colour.light)
             style |= {"mode": "lines+markers", "marker": marker}

@@ -101,23 +101,22 @@ def view(answers: Answers) -> w.View:
 
 
 def answers_csv(answers: Answers) -> str:
-    return csv_text(
-        *(
-            {
-                f"target RMSE ({answers.unit})": [answers.target],
-                "setting": [answer.setting],
-                "unit": [QUESTIONS[answer.setting].unit],
-                "bound": [NAMES[kind]],
-                "least value": [least.first],
-                "all succeed from": [least.steady],
-                "tried from": [least.tried and least.tried[0]],
-                "tried to": [least.tried and least.tried[1]],
-                "in words": [plain(f"Needs {_need(least, QUESTIONS[answer.setting])}")],
-            }
-            for answer in answers.found
-            for kind, least in answer.least.items()
-        )
-    )
+    rows = [
+        {
+            f"target RMSE ({answers.unit})": answers.target,
+            "setting": answer.setting,
+            "unit": QUESTIONS[answer.setting].unit,
+            "bound": NAMES[kind],
+            "least value": least.first,
+            "all succeed from": least.steady,
+            "tried from": least.tried and least.tried[0],
+            "tried to": least.tried and least.tried[1],
+            "in words": plain(f"Needs: {_need(least, QUESTIONS[answer.setting])}"),
+        }
+        for answer in answers.found
+        for kind, least in answer.least.items()
+    ]
+    return csv_text({name: [row[name] for row in rows] for name in rows[0]})
 
 
 def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:

@@ -47,7 +47,8 @@ def sky(editor: Editor, hint: str = "") -> Chart:
 
 
 def beam(editor: Editor, found: Beam) -> Chart:
-    label = f"Beam of source {editor.chosen_source + 1}{'' if found.resolved else ', undersampled'} (dB)"
+    caveat = "" if found.resolved else ", undersampled"
+    label = f"Beam of source {editor.chosen_source + 1}{caveat} (dB)"
     decibels = 10 * np.log10(np.maximum(found.values, 10 ** (BEAM_FLOOR_DB / 10)))
     if decibels.ndim == 1:
         y = Axis("beam", label, span=(BEAM_FLOOR_DB, 4))
@@ -138,7 +139,8 @@ def worth(design: Design, found: Worth | str) -> View:
     layer = {
         "losses": [short(loss, "%", 2) if np.isfinite(loss) else short(loss) for loss in losses],
         "weights": (losses / largest).clip(0, 1).tolist(),
-        "help": "Colour: what one more sensor would save. Labels: the RMSE’s rise if that one fails.",
+        "help": "Colour: what one more sensor would save. "
+        "Labels: the RMSE’s rise if that one fails.",
     }
     return {"layer": layer, "worth": replace(canvas(design), heat=heat)}
 

@@ -26,7 +26,8 @@ def build(positions, grids, mu, powers, phases, correlation, snr, snapshots, **a
     powers = 10 ** (np.array(powers) / 10)
     amplitudes = np.sqrt(powers / powers.mean())
     covariance = np.where(np.eye(d), 1, correlation) * np.outer(amplitudes, amplitudes)
-    return nccrb.Scenario(positions, mu, np.radians(phases), covariance, snapshots, 10 ** (-snr / 10))
+    noise_power = 10 ** (-snr / 10)
+    return nccrb.Scenario(positions, mu, np.radians(phases), covariance, snapshots, noise_power)
 """
 
 
@@ -43,20 +44,21 @@ def results_csv(reading: DesignReading) -> str:
         *sorted([*reading.rows["rad"], *angles], key=lambda row: row.source or 0),
         *reading.totals.values(),
     ]
-    return csv_text(
-        {
-            "source": ["all" if row.source is None else row.source + 1 for row in rows],
-            "parameter": ["azimuth" if row.name == "az" else plain(row.name) for row in rows],
-            "unit": [row.unit for row in rows],
-            "value": [row.value for row in rows],
-        }
-        | {f"{NAMES[k]} RMSE": [math.sqrt(row.variances[k]) for row in rows] for k in DETERMINISTIC}
-        | {"NC gain (ratio)": [row.gain for row in rows]}
-    )
+    columns: dict[str, list[Any]] = {
+        "source": ["all" if row.source is None else row.source + 1 for row in rows],
+        "parameter": ["azimuth" if row.name == "az" else plain(row.name) for row in rows],
+        "unit": [row.unit for row in rows],
+        "value": [row.value for row in rows],
+    }
+    for kind in DETERMINISTIC:
+        columns[f"{NAMES[kind]} RMSE"] = [math.sqrt(row.variances[kind]) for row in rows]
+    return csv_text(columns | {"NC gain (ratio)": [row.gain for row in rows]})
 
 
 def recipe(design: Design, unit: str) -> Recipe:
-    return Recipe(BUILDER, _keywords, design, design.angular if unit == "deg" else None)
+    # A pinned design may have another number of dimensions.
+    angular = 'min(len(case["positions"][0]), 2)'
+    return Recipe(BUILDER, _keywords, design, angular if unit == "deg" else None)
 
 
 def _keywords(design: Design) -> dict[str, Any]:

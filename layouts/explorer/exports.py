@@ -22,4 +22,4 @@ def build(sensors, separation, phase, correlation, reference, snr, snapshots, po
 
 
 def recipe(explorer: Explorer) -> Recipe:
-    return Recipe(BUILDER, dict, explorer.pair, 1 if explorer.unit == "deg" else None)
+    return Recipe(BUILDER, dict, explorer.pair, "1" if explorer.unit == "deg" else None)

@@ -75,7 +75,8 @@ class Design(Model):
             raise ValueError("sensors must lie within 10⁹ half wavelengths of the phase reference")
         if isinstance(self.correlation, float):
             if self.correlation < (least := least_common_correlation(d)):
-                raise ValueError(f"{d} sources cannot share a correlation below {least:.3g}")
+                typable = math.ceil(1000 * least) / 1000  # upwards, so that it is accepted
+                raise ValueError(f"{d} sources cannot share a correlation below {typable:g}")
         elif {len(self.correlation), *map(len, self.correlation)} != {d}:
             raise ValueError(f"{d} sources need a correlation matrix of {d} × {d}")
         elif fault := correlation_fault(np.array(self.correlation)):

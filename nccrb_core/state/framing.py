@@ -32,7 +32,7 @@ class AxisView(Model):
 
     def applied(self, parameter: Parameter) -> Parameter:
         """The parameter with the range and scale that are on show."""
-        if self.low is self.high is self.scale is None:
+        if self.low is None and self.high is None and self.scale is None:
             return parameter
         log = parameter.log if self.scale is None else self.scale == "log"
         low = parameter.low if self.low is None else self.low

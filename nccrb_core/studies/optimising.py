@@ -57,9 +57,9 @@ class Optimisation:
             samples_a_sensor=design.samples // len(design.positions),
         )
         if problem.iteration_seconds > ITERATION_SECONDS:
-            raise InputError(
-                "this scenario is too large to optimise here: use optimize_positions in Python"
-            )
+            # The function would take the samples of further modes for sensors.
+            way = "remove a further mode" if design.modes else "use optimize_positions in Python"
+            raise InputError(f"this scenario is too large to optimise here: {way}")
         return problem
 
     def advanced(self, memory: Memory) -> Memory:

@@ -15,6 +15,8 @@ from ..state.plots import Plots
 from .results.curves import Curves, Guides, Setting, Sweep
 from .subject import Errors, Subject
 
+Label = tuple[Setting, ...]
+
 
 def curves(state: Plots, subject: Subject, pins: Sequence[Subject] = ()) -> Curves:
     name, remarks = usable_axis(state, subject), []
@@ -24,12 +26,10 @@ def curves(state: Plots, subject: Subject, pins: Sequence[Subject] = ()) -> Curv
     varied = state.family.parameter if state.family else None
     if varied == name:
         remarks.append("The family is left out, as its parameter is the axis.")
+        varied = None
     members = [
-        replace(
-            sweep(member, swept, state.kinds, state.shows_closed_forms),
-            label=_named(member, varied) if member is not subject else (),
-        )
-        for member in _members(state, subject, name)
+        replace(sweep(member, swept, state.kinds, state.shows_closed_forms), label=label)
+        for member, label in _members(state, subject, name)
     ]
     pinned = [
         replace(sweep(pin, swept, DETERMINISTIC), label=differences(pin, subject, name, varied))
@@ -38,7 +38,7 @@ def curves(state: Plots, subject: Subject, pins: Sequence[Subject] = ()) -> Curv
     ]
     if len(pinned) < len(pins):
         remarks.append("The pinned scenario has no such curve.")
-    own = _named(subject, varied) if members[0].label else ()
+    own = _named(state.AXES[varied], subject.value(varied)) if varied else ()
     current = subject.value(name)
     return Curves(shown, subject.unit, tuple(members), tuple(pinned), current, own, tuple(remarks))
 
@@ -84,7 +84,7 @@ def sweep(
 
 
 def summed(subject: Subject, values: Array, errors: dict[Kind, Errors], guides: Guides) -> Sweep:
-    finite = np.isfinite(errors[Kind.NC_CRB].terms).any(axis=0)
+    finite = np.asarray(np.isfinite(errors[Kind.NC_CRB].terms).any(axis=0))
     kept = finite if finite.any() else ~finite
     variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
     return Sweep(
@@ -101,7 +101,7 @@ def summed(subject: Subject, values: Array, errors: dict[Kind, Errors], guides: 
 
 def differences(
     pinned: Subject, subject: Subject, axis: str | None = None, always: str | None = None
-) -> tuple[Setting, ...]:
+) -> Label:
     """The settings of `pinned` that `subject` does not share. A curve has every value of `axis`."""
     shared = set(subject.settings)
     return tuple(
@@ -111,18 +111,22 @@ def differences(
     )
 
 
-def _members(state: Plots, subject: Subject, axis: str) -> list[Subject]:
+def _members(state: Plots, subject: Subject, axis: str) -> list[tuple[Subject, Label]]:
     family = state.family
     if not family or family.parameter == axis:
-        return [subject]
+        return [(subject, ())]
+    varied = state.AXES[family.parameter]
     try:
-        return [subject.moved(family.parameter, value) for value in family.values]
+        return [(subject.moved(varied.name, each), _named(varied, each)) for each in family.values]
     except InputError as error:
         raise InputError(f"this family cannot be drawn: {error}") from None
 
 
-def _named(subject: Subject, name: str | None) -> tuple[Setting, ...]:
-    return tuple(setting for setting in subject.settings if setting.name == name)
+def _named(parameter: Parameter, value: float | None) -> Label:
+    """Rounded, as a scenario that was moved to a value gives it back with rounding errors."""
+    name = parameter.symbol or parameter.title.lower()
+    rounded = None if value is None else float(f"{value:.12g}")
+    return (Setting(parameter.name, rounded, name, parameter.unit, parameter.title.lower()),)
 
 
 def _first_reasons(reasons: Array) -> Array:

@@ -59,7 +59,8 @@ def _on_the_grid(correlation: float) -> Editor:
 def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
     found = curves(state, subject_of(state, Budget(1)))
     (own,) = found.members
-    rmse = {kind: values for kind, values in own.rmse.items() if kind is not Kind.STOCHASTIC_CRB}
+    rmse = dict(own.rmse)
+    del rmse[Kind.STOCHASTIC_CRB]
     return Picture(replace(found, members=(replace(own, rmse=rmse),)))
 
 
@@ -79,7 +80,7 @@ SNR_EXPERIMENT = Lesson(
     opening=0.9,
     state=_on_the_grid,
     picture=_the_papers_three_bounds,
-    y_range=(1e-4, 5000),
+    y_range=(1.5e-4, 800),
 )
 
 
@@ -126,7 +127,7 @@ SENSORS_EXPERIMENT = Lesson(
         snr=-10 * math.log10(0.032),
     ),
     picture=_averaged_over_symbols,
-    y_range=(8e-4, 40),
+    y_range=(1e-3, 30),
 )
 
 
@@ -160,7 +161,7 @@ GAIN_EXPERIMENT = Lesson(
     ),
     picture=_beside_esprit,
     shows="gain",
-    y_range=(0.4, 4e9),
+    y_range=(0.4, 3e9),
 )
 
 
@@ -215,7 +216,7 @@ TABLE = Lesson(
     opening=1,
     state=_six_sources,
     picture=_beside_the_printed_table,
-    y_range=(0.012, 300),
+    y_range=(0.012, 20),
     has_table=True,
 )
 

@@ -141,7 +141,7 @@ GROUPS = Lesson(
     opening=0.1,
     state=_two_groups,
     picture=_against_their_phase,
-    y_range=(0.012, 20),
+    y_range=(0.012, 8),
 )
 
 
@@ -184,7 +184,7 @@ REFERENCE = Lesson(
     state=pair("separation", "reference", phase=0, reference="first"),
     picture=page_curves,
     shows="gain",
-    y_range=(0.7, 12_000),
+    y_range=(0.7, 5000),
 )
 
 
@@ -206,7 +206,7 @@ COHERENT = Lesson(
     opening=0.1,
     state=pair("separation", "phase", correlation=1, phase=QUARTER_TURN),
     picture=_beside_uncorrelated_sources,
-    y_range=(0.002, 50),
+    y_range=(0.002, 90),
 )
 
 
@@ -245,7 +245,7 @@ CAPACITY = Lesson(
     opening=4,
     state=lambda sensors: _crowded_line(sensors, 2 * int(sensors) - 2),
     picture=_against_source_count,
-    y_range=(0.005, 3),
+    y_range=(0.005, 10),
 )
 
 LESSONS = (SIGNALS, NO_GAIN, DECOUPLING, GROUPS, LIMIT, REFERENCE, COHERENT, CAPACITY)

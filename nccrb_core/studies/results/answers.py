@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...bounds.kinds import Kind
 from ...checks import Array
-from ...estimation.monte_carlo import Simulation
+from ...estimation.monte_carlo import Simulation as Simulation
 from ...state.design import Design
 from ...state.parameters import Parameter
 from ...state.plots import AngleUnit
