@@ -6,7 +6,7 @@ from nccrb_core import InputError, Scenario, crb
 from nccrb_core.correlation import correlation_fault, nearest_correlation
 from nccrb_core.geometry import angles, beam, symmetry
 from nccrb_core.geometry.earth import east_north_up, is_earth_centred
-from nccrb_core.geometry.generators import GENERATORS
+from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.typed import generate, write_numbers
 from tests.oracles import random_scenario, ula
 

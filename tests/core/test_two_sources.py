@@ -6,11 +6,23 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nccrb_core.bounds.general import Budget, affordable_bound
+from nccrb_core.bounds.general import affordable_bound
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.costs import Budget
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.two_sources import Case, along_every_slider, sweep
+from nccrb_core.studies import pair_subject, sweeps
+from nccrb_core.studies.pair_subject import PairSubject, along_every_slider
+from nccrb_core.studies.two_sources import Case
+
+
+def sweep(settings, axis):
+    return sweeps.sweep(PairSubject(settings), PAIR_PARAMETERS[axis], DETERMINISTIC, True)
+
+
+@pytest.fixture
+def few_points(monkeypatch):
+    monkeypatch.setattr(pair_subject, "SWEEP_POINTS", 48)
 
 
 @pytest.mark.parametrize("sensors", [2, 3, 4, 9, 128])
@@ -49,38 +61,39 @@ def test_curves_follow_a_very_dense_sweep(axis, changes):
     swept, dense = sweep(settings, axis), parameter.grid(50_001)
     for kind in DETERMINISTIC:
         truth = np.log(Case.of(settings, **{axis: dense}).rmse(kind))
-        drawn = np.log(swept.case.rmse(kind))
+        drawn = np.log(swept.rmse[kind])
         between = np.interp(parameter.fraction(dense), parameter.fraction(swept.values), drawn)
         assert np.abs(between - truth).max() <= 0.04 * max(np.ptp(drawn), 1)
 
 
 def test_the_first_sensor_follows_m():
     swept = sweep(OPENING_PAIR.changed(reference="first"), "sensors")
-    assert_allclose(swept.case.reference, np.arange(1, 128) / 2)
+    cases = (Case.of(OPENING_PAIR, sensors=m, reference=(m - 1) / 2) for m in range(2, 129))
+    assert_allclose(swept.rmse[Kind.NC_CRB], [case.rmse(Kind.NC_CRB) for case in cases])
 
 
 def test_series_are_drawn_only_where_they_hold():
     swept = sweep(OPENING_PAIR, "separation")
-    for series in (swept.case.series_rmse(Kind.CRB), swept.case.series_gain()):
+    for series in (swept.guides.series[Kind.CRB], swept.guides.series_gain):
         assert np.isfinite(series[swept.values < 0.1]).all()
         assert np.isnan(series[swept.values > 0.5]).all()
 
 
 @pytest.mark.parametrize("axis", ["sensors", "separation"])
 @pytest.mark.parametrize("sensors", [2, 3, 4, 5, 128])
-def test_swept_curves_equal_the_general_bound(axis, sensors):
+def test_swept_curves_equal_the_general_bound(axis, sensors, few_points):
     settings = OPENING_PAIR.changed(sensors=sensors, correlation=1 if sensors > 3 else 0.3, phase=0)
     settings = settings.changed(reference=0 if sensors > 3 else 0.5)
-    swept = sweep(settings, axis, 48)
+    swept = sweep(settings, axis)
     for kind in DETERMINISTIC:
         points = [Case.of(settings, **{axis: value}).scenario() for value in swept.values]
         general = [affordable_bound(point, kind, Budget(10)).rmse for point in points]
-        assert_allclose(swept.case.rmse(kind), general, rtol=1e-7)
+        assert_allclose(swept.rmse[kind], general, rtol=1e-7)
 
 
-def test_the_sliders_small_curves_are_their_own_sweeps():
+def test_the_sliders_small_curves_are_their_own_sweeps(few_points):
     settings = OPENING_PAIR.changed(reference="first", power_ratio=3)
     for name, (values, traces) in along_every_slider(settings, 48).items():
-        swept = sweep(settings, name, 48)
+        swept = sweep(settings, name)
         assert_allclose(values, swept.values)
-        assert_allclose(traces, [swept.rmse(kind) ** 2 for kind in DETERMINISTIC])
+        assert_allclose(traces, [swept.rmse[kind] ** 2 for kind in DETERMINISTIC])

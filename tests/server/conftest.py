@@ -1,6 +1,10 @@
+import base64
+
 import pytest
 
 from app import server
+from nccrb_core.state.document import read_document
+from tests.server.browsing import call_back, dumped, widgets
 
 
 @pytest.fixture(scope="session")
@@ -10,9 +14,10 @@ def client():
 
 @pytest.fixture(scope="session")
 def ask(client):
-    def post(document, route="view", **request):
-        state = document if isinstance(document, dict) else document.model_dump(mode="json")
-        response = client.post(f"/api/{route}", json={"state": state, **request})
+    """The fast lane's reply."""
+
+    def post(document, **request):
+        response = client.post("/api/view", json={"state": dumped(document), **request})
         assert response.status_code == 200
         return response.json
 
@@ -20,26 +25,103 @@ def ask(client):
 
 
 @pytest.fixture(scope="session")
-def see(ask):
+def act(ask):
+    """The document after an action, or the words of its refusal."""
+
+    def run(document, name, /, **args):
+        reply = ask(document, page="editor", dragging=True, action={"name": name, "args": args})
+        return reply.get("refusal") or read_document(reply["state"])
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def errand(client):
+    """The reply of a callback in callbacks/at_rest.py, with its file as `download`."""
+
+    def run(document, kind, /, **request):
+        values = {f"{kind}-request.data": request | {"serial": 7}}
+        found = call_back(client, values, {"document.data": dumped(document)})
+        reply = found[f"{kind}-reply"]["data"]
+        assert reply.pop("serial") == 7
+        return reply | ({"download": found["download"]["data"]} if "download" in found else {})
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def export(errand):
+    """The text of a file."""
+
+    def text(document, page, name, **request):
+        reply = errand(document, "export", page=page, name=name, **request)
+        assert "refusal" not in reply, reply
+        return reply["download"]["content"]
+
+    return text
+
+
+@pytest.fixture
+def run_snippet(export, tmp_path, monkeypatch):
+    """The figure that the exported program draws."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(document, page, **request):
+        names = {}
+        exec(export(document, page, "python", **request), names)
+        return names["figure"]
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def open_file(upload, act):
+    """The document after the dialog's button was pressed; None if there is none to press."""
+
+    def run(document, text, answers=None):
+        buttons = widgets(upload(document, text, answers)["opening"], "UseButton")
+        return act(document, buttons[0]["name"], **buttons[0]["args"]) if buttons else None
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def upload(client):
+    """What the dialog shows for a file: its `preview`, its `questions` and its `opening`."""
+
+    def show(document, text, answers=None):
+        file = "data:text/plain;base64," + base64.b64encode(text.encode()).decode()
+        changed = {"questions.answers": answers} if answers else {"upload.contents": file}
+        found = call_back(
+            client, changed, {"upload.contents": file, "document.data": dumped(document)}
+        )
+        shown = {name: found[name]["children"] for name in ("preview", "opening")}
+        return shown | {"questions": found["questions"]["questions"]}
+
+    return show
+
+
+@pytest.fixture(scope="session")
+def see(ask, errand):
     """The whole view, with the parts that were left pending."""
 
-    def view_of(document, page):
-        view = ask(document, page=page)["view"]
+    def view_of(document, page, theme="light"):
+        view = ask(document, page=page, theme=theme)["view"]
         for name in view["pending"]:
-            view |= ask(document, "part", page=page, name=name)["view"]
+            view |= errand(document, "part", page=page, name=name, theme=theme)["view"]
         return view
 
     return view_of
 
 
 @pytest.fixture(scope="session")
-def finish(ask):
+def finish(errand):
     """A job's last reply."""
 
     def run(document, page, name, memory=None):
         reply = {"progress": 0, "memory": memory or {}}
         while reply.get("progress", 1) < 1:
-            reply = ask(document, "job", page=page, name=name, memory=reply["memory"])
+            reply = errand(document, "job", page=page, name=name, memory=reply["memory"])
         return reply
 
     return run

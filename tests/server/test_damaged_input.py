@@ -1,179 +1,107 @@
-"""Whatever comes in, a result or a clear refusal goes out. The examples are the same every run."""
+"""Valid input gives a result, however awkward, and damaged input a refusal that says why."""
 
-import base64
 import contextlib
-import copy
 import json
-import os
 import re
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
+from callbacks import actions
 from callbacks.exports import EXPORTS
 from nccrb_core import InputError
+from nccrb_core.geometry.symmetry import TOLERANCE
 from nccrb_core.readers.positions import parse_positions
 from nccrb_core.readers.table import Choices
-from nccrb_core.state.document import OPENING, from_json, from_link, to_json, to_link
-from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
+from nccrb_core.state.document import OPENING, from_json, from_link, read_document, to_json, to_link
+from nccrb_core.studies.experiments import Tally
+from nccrb_core.studies.lessons.catalogue import checked
+from nccrb_core.studies.optimising import Memory
 from tests.core.test_readers import ORDINARY
+from tests.server.browsing import dumped
+from tests.server.documents import design
+from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
 
-
-def examples(count):
-    count *= int(os.environ.get("FUZZ_FACTOR", "1"))
-    return settings(
-        max_examples=count,
-        derandomize=True,
-        deadline=None,
-        database=None,
-        suppress_health_check=list(HealthCheck),
-    )
-
-
-ODD = st.sampled_from(
-    [
-        None,
-        True,
-        "",
-        "x",
-        "<b>",
-        "1",
-        -1,
-        0,
-        1,
-        2,
-        31,
-        0.5,
-        1e-300,
-        1e9,
-        1e308,
-        2**63,
-        [],
-        [[]],
-        [0],
-        [[1], []],
-        {},
-        {"a": 1},
-    ]
-)
+# Every action applies to this one.
+READY = design(
+    positions=[[0, 0], [1, 0], [0, 1], [3, 2]],
+    modes=[{"kind": "time", "grid": [0, 1]}],
+    mu=[[0.5, 0, 0], [1, 1, 1], [-1, 0, 2]],
+).with_explorer(view="map")
+READY = READY.with_editor(axis="snr", pinned=OPENING.editor.design)
+# Valid arguments; a change that spoils them; and words of that refusal.
 ACTIONS = {
-    "pin": {"page": "editor"},
-    "unpin": {"page": "editor"},
-    "reset": {"page": "explorer"},
-    "open_link": {"link": to_link(OPENING)},
-    "open_file": {"data": base64.b64encode(b"x,y\n0,0\n1,2").decode(), "answers": {"unit": "m"}},
-    "edit_pair": {},
-    "open_lesson": {},
-    "set_unit": {"value": "mm"},
-    "move_along": {"value": 3},
-    "generate": {"name": "ula", "settings": {"count": "4", "spacing": "1"}},
-    "set_dimensions": {"value": 1},
-    "set_angle": {"source": 0, "which": 0, "value": 10},
-    "set_correlations": {"text": "1 2 0;0 1 0;0 0 1", "repair": True},
-    "set_grid": {"index": 0, "text": "0 1 5"},
-    "set_uniform_grid": {"index": 0, "samples": 3, "spacing": 1},
-    "mirror_sensors": {"indices": [0]},
-    "remove_sensors": {"indices": [0]},
-    "add_source": {},
-    "remove_sources": {"indices": [0]},
-    "add_mode": {},
-    "remove_mode": {"index": 0},
+    "pin": ({"page": "editor"}, {"page": "lessons"}, "'explorer' or 'editor'"),
+    "unpin": ({"page": "editor"}, {"page": None}, "'explorer' or 'editor'"),
+    "reset": ({"page": "explorer"}, {"page": 1}, "'explorer' or 'editor'"),
+    "open_link": ({"link": to_link(OPENING)}, {"link": to_link(OPENING)[:99]}, "end is missing"),
+    "use_array": (
+        {"positions": [[0, 0], [1, 2]], "unit": "m"},
+        {"positions": [[0], [1, 2]]},
+        "same number",
+    ),
+    "frame": (
+        {"page": "editor", "axes": {"snr": {"low": 1, "high": 5, "scale": "log"}}},
+        {"axes": {"snr": {"low": 5, "high": 1}}},
+        "must end above",
+    ),
+    "set_family": (
+        {"page": "editor", "parameter": "snr", "values": [1, 2.5]},
+        {"values": [61]},
+        "from −20 to 60",
+    ),
+    "set_target_degrees": ({"page": "explorer", "value": 2}, {"value": 91}, "to 90"),
+    "edit_pair": ({}, {"page": "editor"}, "unexpected"),
+    "open_lesson": ({}, {"name": "limit"}, "unexpected"),
+    "set_unit": ({"value": "mm"}, {"value": "mile"}, "'cm' or 'mm'"),
+    "move_along": ({"value": 3}, {"value": 61}, "from −20 to 60"),
+    "generate": (
+        {"name": "ula", "settings": {"count": "4", "spacing": "1"}},
+        {"settings": {"count": "4.5"}},
+        "whole number",
+    ),
+    "set_dimensions": ({"value": 1}, {"value": 4}, "1, 2 or 3"),
+    "set_angle": ({"source": 0, "which": 0, "value": 10}, {"source": 3}, "no source 4"),
+    "set_correlations": ({"text": "1 2 0;0 1 0;0 0 1", "repair": True}, {"text": "1"}, "3 × 3"),
+    "set_grid": ({"index": 0, "text": "0 1 5"}, {"text": "0 x"}, "not 'x'"),
+    "set_uniform_grid": ({"index": 0, "samples": 3, "spacing": 1}, {"samples": 0}, "from 1 to"),
+    "mirror_sensors": ({"indices": [0]}, {"indices": [4]}, "no sensor 5"),
+    "remove_sensors": ({"indices": [0]}, {"indices": [0, 1, 2, 3]}, "at least one sensor"),
+    "add_source": ({}, {"count": 2}, "unexpected"),
+    "remove_sources": ({"indices": [0]}, {"indices": [0, 1, 2]}, "at least one source"),
+    "add_mode": ({}, {"kind": "time"}, "unexpected"),
+    "remove_mode": ({"index": 0}, {"index": 1}, "no mode 2"),
 }
 
 
-@st.composite
-def damaged_bytes(draw, data):
-    for _ in range(draw(st.integers(1, 3))):
-        start = draw(st.integers(0, len(data)))
-        filler = st.binary(max_size=3) | st.sampled_from(
-            [b",", b";", b'"', b"\n", b"e999", b"-", b"9"]
-        )
-        data = data[:start] + draw(filler) + data[start + draw(st.sampled_from([0, 1, 4, 10**6])) :]
-    return data
-
-
-@st.composite
-def damaged_json(draw, content):
-    """With one value, at any depth, replaced or taken out."""
-    if not isinstance(content, dict | list) or not content or draw(st.integers(0, 11)) == 7:
-        return draw(ODD)
-    content = copy.copy(content)
-    key = draw(st.sampled_from(list(content) if isinstance(content, dict) else range(len(content))))
-    if draw(st.integers(0, 11)) == 7:
-        del content[key]
-    else:
-        content[key] = draw(damaged_json(content[key]))
-    return content
-
-
-def within(parameter):
-    if parameter.integer:
-        return st.sampled_from([parameter.low, parameter.low + 1, 20, parameter.high])
-    return st.sampled_from([parameter.low, parameter.high]) | st.floats(
-        parameter.low, parameter.high
-    )
-
-
-@st.composite
-def awkward_states(draw):
-    """Valid documents at the edges of what is valid."""
-
-    def pick(*options):
-        return draw(st.sampled_from(options))
-
-    def rows(count, width, *values):
-        return [[pick(*values) for _ in range(width)] for _ in range(count)]
-
-    state, d, dimensions = OPENING.model_dump(mode="json"), pick(2, 1, 3), pick(2, 1, 3)
-    modes = pick([], [], [{"kind": "time", "grid": pick([0, 1], [0], [2, 2, 900])}])
-    design = state["editor"]["design"] | {
-        "positions": rows(pick(5, 1, 2, 3), dimensions, 0, 1, 2, -1.5, 1e-7, 3e5),
-        "mu": rows(d, dimensions + len(modes), 0, 1, 1.0001, -np.pi, 100),
-        "powers": rows(1, d, 0, 0, -100, 100)[0],
-        "phases": rows(1, d, 0, 90, 180)[0],
-        "correlation": pick(0, 1, -0.5),
-        "modes": modes,
-        "snr": pick(10, -20, 60),
-        "snapshots": pick(20, 1, 100_000),
-    }
-    shared = {
-        "unit": pick("rad", "deg"),
-        "stochastic": pick(False, True),
-        "target": pick({}, {"rad": 1e-12, "deg": 1e-10}, {"rad": 10, "deg": 90}),
-        "simulation": {
-            "estimators": pick(
-                ["esprit", "nc_ml"], ["unitary_esprit", "ml", "nc_unitary_esprit"], []
-            ),
-            "symbols": pick("bpsk", "gaussian"),
-        },
-    }
-    state["editor"] |= shared | {
-        "design": design,
-        "pinned": pick(None, design, state["editor"]["design"]),
-        "axis": pick(*DESIGN_AXES),
-        "view": pick("curves", "curves", "target"),
-        "layer": pick("none", "none", "crb", "nc_crb"),
-        "backdrop": pick("beam", "beam", "crb", "nc_crb"),
-    }
-    state["explorer"] |= shared | {
-        "pair": {name: draw(within(parameter)) for name, parameter in PAIR_PARAMETERS.items()},
-        "axis": pick(*PAIR_PARAMETERS),
-        "view": pick("curves", "map", "target"),
-        "map": {
-            "quantity": pick("gain", "crb"),
-            "x": pick(*PAIR_PARAMETERS),
-            "y": pick(*PAIR_PARAMETERS),
-        },
-    }
-    return state
-
-
-def assert_answered(reply):
-    assert reply.get("refusal", "fine")
-    shown = re.sub(r'base64,[^"]*', "", json.dumps(reply.get("view")))
+def assert_result(reply):
+    assert "refusal" not in reply, reply["refusal"]
+    shown = re.sub(r'"bdata": "[^"]*', "", json.dumps(reply["view"]))
     assert not re.search(r"\b(nan|inf|None)\b", shown)
+
+
+def assert_refusal(reply, words=""):
+    assert reply.keys() == {"refusal", "offer"}
+    assert len(reply["refusal"].split()) > 2
+    assert words in reply["refusal"]
+
+
+def assert_outcome(reply, obstacle):
+    """`obstacle` is words of the refusal that is due, if one is."""
+    if obstacle:
+        assert_refusal(reply, obstacle)
+    else:
+        assert_result(reply)
+
+
+def is_valid(read, content):
+    try:
+        read(content)
+    except ValueError:
+        return False
+    return True
 
 
 @examples(300)
@@ -203,43 +131,150 @@ def test_links_and_scenario_files(link, file):
     st.sampled_from(["explorer", "editor", "lessons"]),
 )
 def test_damaged_states(client, state, page):
-    response = client.post("/api/view", json={"state": state, "page": page})
-    assert response.status_code == 200
-    assert_answered(response.json)
+    reply = client.post("/api/view", json={"state": state, "page": page}).json
+    valid = is_valid(lambda content: checked(read_document(content)), state)
+    (assert_result if valid else assert_refusal)(reply)
+
+
+@pytest.mark.parametrize(
+    ("page", "changes", "words"),
+    [
+        ("explorer", {"axis": "x"}, "one of sensors"),
+        ("explorer", {"family": {"parameter": "scale", "values": [1]}}, "family varies one of"),
+        ("explorer", {"family": {"parameter": "sensors", "values": [4.5]}}, "whole number"),
+        ("editor", {"family": {"parameter": "snr", "values": [*range(7)]}}, "1 to 6"),
+        ("editor", {"framing": {"axes": {"snr": {"low": 0, "scale": "log"}}}}, "above 0"),
+        ("editor", {"design": None}, "design"),
+        ("lessons", {"lesson": "nothing"}, "no lesson 'nothing'"),
+        ("lessons", {"values": {"limit": 2}}, "from −1 to 1"),
+    ],
+)
+def test_an_invalid_state_names_its_fault(ask, page, changes, words):
+    state = dumped(OPENING)
+    assert_refusal(ask(state | {page: state[page] | changes}, page=page), words)
 
 
 def test_every_action_is_tried():
-    from callbacks.actions import ACTIONS as registered
-
-    assert set(ACTIONS) == set(registered)
+    assert set(ACTIONS) == set(actions.ACTIONS)
 
 
-@examples(250)
+@pytest.mark.parametrize("name", ACTIONS)
+def test_an_action_takes_valid_arguments_and_refuses_others(ask, name):
+    valid, spoilt, words = ACTIONS[name]
+    reply = ask(READY, page="editor", action={"name": name, "args": valid})
+    assert_result(reply)
+    assert from_link(reply["link"]) == read_document(reply["state"]) != READY
+    assert_refusal(ask(READY, page="editor", action={"name": name, "args": valid | spoilt}), words)
+
+
+@examples(150)
 @given(st.data())
 def test_damaged_actions(ask, data):
     name = data.draw(st.sampled_from(list(ACTIONS)))
-    args = data.draw(st.just(ACTIONS[name]) | damaged_json(ACTIONS[name]))
-    state = data.draw(st.just(OPENING) | awkward_states())
-    assert_answered(ask(state, page="lessons", action={"name": name, "args": args}))
+    valid = ACTIONS[name][0]
+    args = data.draw(damaged_json(valid))
+    reply = ask(READY, page="lessons", action={"name": name, "args": args})
+    if "state" not in reply:
+        assert json.dumps(args) != json.dumps(valid)
+        assert_refusal(reply)
+        return
+    # Some damage leaves valid arguments, but none leaves a name out or adds one.
+    assert valid.keys() - {"repair"} <= args.keys() <= valid.keys()
+    assert_result(reply)
+    assert from_link(reply["link"]) == read_document(reply["state"])
 
 
-@pytest.mark.parametrize("name", ["simulate", "optimise"])
-def test_damaged_memories(ask, name):
-    memory = ask(OPENING, "job", page="editor", name=name, memory={})["memory"]
+def obstacle_to_action(name, editor):
+    """Why the valid arguments in ACTIONS do not suit this editor."""
+    design, d = editor.design, len(editor.design.mu)
+    images = np.abs(design.points + design.points[0] - 2 * design.points.mean(axis=0)).max(axis=1)
+    mirrored = images.min() <= TOLERANCE * np.ptp(design.points, axis=0).max()
+    obstacles = {
+        "set_correlations": d != 3 and "need a matrix of",
+        "mirror_sensors": mirrored and "already there",
+        "remove_sensors": len(design.points) == 1 and "at least one sensor",
+        "remove_sources": d == 1 and "at least one source",
+        "add_mode": design.mode_count == 4 and "limit is 4",
+    }
+    if name in ("set_grid", "set_uniform_grid", "remove_mode"):
+        return not design.modes and "no mode 1"
+    return obstacles.get(name)
+
+
+@examples(150)
+@given(awkward_states(), st.sampled_from(list(ACTIONS)))
+def test_actions_on_awkward_states(ask, state, name):
+    if name == "move_along":  # only on these does its value always lie
+        state["editor"]["axis"] = "snapshots" if state["editor"]["stochastic"] else "snr"
+    reply = ask(state, page="lessons", action={"name": name, "args": ACTIONS[name][0]})
+    assert_outcome(reply, obstacle_to_action(name, read_document(state).editor))
+
+
+@pytest.mark.parametrize(("name", "model"), [("simulate", Tally), ("optimise", Memory)])
+def test_damaged_memories(errand, name, model):
+    memory = errand(OPENING, "job", page="editor", name=name, memory={})["memory"]
 
     @examples(25)
     @given(damaged_json(memory))
     def go_on(damaged):
-        assert_answered(ask(OPENING, "job", page="editor", name=name, memory=damaged))
+        reply = errand(OPENING, "job", page="editor", name=name, memory=damaged)
+        if not is_valid(model.model_validate, damaged):
+            return assert_refusal(reply)
+        arrays = [damaged.get(key) for key in ("current", "best")]
+        foreign = any(a is not None and [*map(len, a)] != [2] * 12 for a in arrays)
+        return assert_outcome(reply, foreign and "another array")
 
     go_on()
 
 
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
-def test_awkward_states(ask, see, state, export):
+def test_awkward_states(errand, see, state, export):
+    document = read_document(state)
     for page in ("explorer", "editor"):
-        assert_answered({"view": see(state, page)})
-        assert_answered(ask(state, "job", page=page, name="simulate", memory={}))
-    assert_answered(ask(state, "job", page="editor", name="optimise", memory={}))
-    assert "nan" not in ask(state, "export", name=export).get("text", "")
+        own, view = getattr(document, page), see(state, page)
+        assert_result({"view": view})
+        plot = "map" if own.view == "map" else "rmse"
+        obstacle = obstacle_to_plot(own)
+        assert obstacle in view[plot]["message"] if obstacle else view[plot]["data"]
+        assert_outcome(
+            errand(state, "job", page=page, name="simulate", memory={}),
+            not own.simulation.estimators and "at least one estimator",
+        )
+        reply = errand(state, "export", page=page, name=export)
+        if export in ("simulation_csv", "optimiser_csv"):
+            assert_refusal(reply, "no run to save")
+        elif obstacle and export in ("curves_csv", "python"):
+            assert_refusal(reply, obstacle)
+        else:
+            assert not re.search(r"(?<!np\.)nan", reply["download"]["content"])
+        reply = errand(state, "picture", page=page, plot=plot, size="column", captioned=True)
+        assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
+    reply = errand(state, "job", page="editor", name="optimise", memory={})
+    if document.editor.design.dimensions == 3:
+        assert_refusal(reply, "on a line or in a plane")
+    elif "refusal" in reply:  # a fast machine may end the search in its first step
+        assert_refusal(reply, "No array was found")
+    else:
+        assert_result(reply)
+
+
+def obstacle_to_plot(own):
+    if own.view == "map":
+        return own.map.x == own.map.y and "two different sliders"
+    if not (own.family and hasattr(own, "design")):
+        return None
+    design, name = own.design, own.family.parameter
+    d, spread = len(design.mu), np.array(design.mu) - np.mean(design.mu, axis=0)
+    nearest = design.separations.min()
+    lost = d == 1 and name in ("correlation", "phase_spread", "separation")
+    lost |= name == "separation" and nearest == 0
+    if lost:
+        return "family cannot be drawn"
+    if name == own.axis:
+        return None
+    if name == "separation":
+        farthest = np.mean(design.mu, axis=0) + spread * max(own.family.values) / nearest
+        lost = np.abs(farthest).max() > 100
+    lost |= name == "correlation" and min(own.family.values) < -1 / (d - 1)
+    return lost and "family cannot be drawn"

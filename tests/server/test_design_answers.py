@@ -1,14 +1,12 @@
-import base64
 import json
-import zlib
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
 from nccrb_core import crb, nc_crb, nc_gain
-from nccrb_core.bounds.general import Budget
 from nccrb_core.bounds.kinds import Kind
+from nccrb_core.costs import Budget
 from nccrb_core.optimisation import search
 from nccrb_core.state import edits
 from nccrb_core.state.design import Design
@@ -16,17 +14,27 @@ from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
 from nccrb_core.studies import maps, targets
 from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.design_sweeps import moved_to
+from nccrb_core.studies.design_subject import DesignSubject, moved_to
+from nccrb_core.studies.pair_subject import PairSubject
 from nccrb_core.studies.two_sources import Case
+from tests.server.browsing import unpacked
 from tests.server.documents import design
 
 PAIR, DESIGN = OPENING.explorer.pair.changed(power_ratio=4), OPENING.editor.design
 BOUNDS = [(Kind.CRB, crb), (Kind.NC_CRB, nc_crb)]
 
 
+def needed(source, kind, target, unit):
+    planned = isinstance(source, Design)
+    subject = (
+        DesignSubject(Study(source, Budget(9)), unit) if planned else PairSubject(source, unit)
+    )
+    return {each.setting: each.least[kind] for each in targets.answers(subject, target).found}
+
+
 @pytest.mark.parametrize(("kind", "bound"), BOUNDS)
 def test_each_answer_just_reaches_the_target(kind, bound):
-    found = targets.for_pair(PAIR, kind, 0.0042, "rad")
+    found = needed(PAIR, kind, 0.0042, "rad")
     for name, step in {"snr": 1e-3, "snapshots": 1, "sensors": 1, "separation": 1e-3}.items():
         enough, short = (
             bound(Case.of(PAIR, **{name: found[name].first - less}).scenario()).rmse
@@ -37,19 +45,19 @@ def test_each_answer_just_reaches_the_target(kind, bound):
 
 @pytest.mark.parametrize(("kind", "bound"), BOUNDS)
 def test_at_the_resolution_limit_the_separation_equals_its_bound(kind, bound):
-    limit = targets.for_pair(PAIR, kind, 1, "rad")["resolution"].first
+    limit = needed(PAIR, kind, 1, "rad")["resolution"].first
     matrix = bound(Case.of(PAIR, separation=limit).scenario()).matrix
     assert np.sqrt([1, -1] @ matrix @ [1, -1]) == pytest.approx(limit, rel=1e-4)
-    same = targets.for_design(Study(edits.from_pair(PAIR, DESIGN), Budget(9)), kind, 0.0042, "rad")
+    same = needed(edits.from_pair(PAIR, DESIGN), kind, 0.0042, "rad")
     assert same["resolution"].first == pytest.approx(limit, rel=1e-4)
-    assert same["line"].first == targets.for_pair(PAIR, kind, 0.0042, "rad")["sensors"].first
+    assert same["line"].first == needed(PAIR, kind, 0.0042, "rad")["sensors"].first
 
 
 def test_a_bound_that_is_not_monotonic():
     pair = PAIR.changed(reference="first", phase=0, separation=0.02, correlation=0.9).changed(
         reference=60
     )
-    found = targets.for_pair(pair, Kind.NC_CRB, 0.012, "rad")["separation"]
+    found = needed(pair, Kind.NC_CRB, 0.012, "rad")["separation"]
     dense = np.linspace(1e-4, np.pi, 200_000)
     good = Case.of(pair, separation=dense).rmse(Kind.NC_CRB) <= 0.012
     assert (found.first, found.steady) == pytest.approx(
@@ -69,7 +77,7 @@ def test_the_answers_in_words(see):
 
 
 def test_a_designs_scale_in_degrees():
-    scale = targets.for_design(Study(DESIGN, Budget(9)), Kind.NC_CRB, 0.2, "deg")["scale"].first
+    scale = needed(DESIGN, Kind.NC_CRB, 0.2, "deg")["scale"].first
     reached = Study(moved_to(DESIGN, "scale", scale), Budget(9)).bounds[Kind.NC_CRB].total("deg")
     assert np.sqrt(reached) == pytest.approx(0.2, rel=1e-4)
 
@@ -79,29 +87,27 @@ def test_a_designs_scale_in_degrees():
 )
 def test_a_map_holds_the_general_gain_the_right_way_up(see, x, y):
     state = OPENING.with_explorer(view="map", map={"x": x, "y": y})
-    found, heat = maps.slider_map(state.explorer), see(state, "explorer")["map"]["heat"]
+    found, heat = maps.slider_map(state.explorer), see(state, "explorer")["map"]["data"][0]
     cell = Case.of(state.explorer.pair, **{x: found.axes[0][70], y: found.axes[1][9]})
-    assert heat["values"][70][9] == pytest.approx(nc_gain(cell.scenario()), rel=1e-6)
-    png = base64.b64decode(heat["image"].split(",")[1])
-    pixels = np.frombuffer(zlib.decompressobj().decompress(png[png.index(b"IDAT") + 4 :]), np.uint8)
-    share = np.log(heat["values"][70][9] / heat["bar"]["low"]) / np.log(
-        heat["bar"]["high"] / heat["bar"]["low"]
-    )
-    assert pixels.reshape(heat["shape"][1], -1)[-10, 71] == pytest.approx(1 + 254 * share, abs=1)
+    gain = nc_gain(cell.scenario())
+    assert (heat["x"][70], heat["y"][9]) == (found.axes[0][70], found.axes[1][9])
+    assert unpacked(heat["customdata"])[9, 70] == pytest.approx(gain, rel=1e-6)
+    assert unpacked(heat["z"])[9, 70] == pytest.approx(np.log10(gain), abs=1e-6)
+    assert heat["zmin"] <= np.log10(gain) + 1e-6 <= heat["zmax"] + 2e-6
 
 
 def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
     probe = maps.probe_map(DESIGN, 1, Kind.CRB, "rad")
     moved = DESIGN.changed(mu=[DESIGN.mu[0], (probe.axes[0][9], probe.axes[1][30]), DESIGN.mu[2]])
     assert probe.values[9, 30] ** 2 == pytest.approx(crb(moved.scenario()).variances[1].sum())
-    worth, losses = maps.sensor_worth(DESIGN, Kind.NC_CRB, "rad")
-    assert min(worth.values.min(), losses.min()) > 0
+    worth = maps.sensor_worth(DESIGN, Kind.NC_CRB, "rad")
+    assert min(worth.values.min(), worth.losses.min()) > 0
     fixed = DESIGN.changed(reference=[0, 0])
     added = fixed.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
     now, more, fewer = (
         nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(fixed, [2]))
     )
-    assert (worth.values[3, 40], losses[2]) == pytest.approx(
+    assert (worth.values[3, 40], worth.losses[2]) == pytest.approx(
         (100 - 100 * more / now, 100 * fewer / now - 100)
     )
 

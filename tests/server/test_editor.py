@@ -1,33 +1,24 @@
 import base64
-import csv
-import io
+import json
 import zlib
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from layouts.editor import drawings
 from layouts.numbers import number
 from nccrb_core import Scenario, crb, nc_crb, read_positions
+from nccrb_core.costs import Budget
 from nccrb_core.geometry.angles import to_mu
-from nccrb_core.state.document import OPENING, from_link, read_document
+from nccrb_core.state.document import OPENING, VERSION, from_link
 from nccrb_core.state.parameters import DESIGN_AXES
+from nccrb_core.studies.accuracy import Study
+from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.two_sources import Case
 from tests.oracles import ula
+from tests.server.browsing import call_back, dumped, named, rows_of, widgets
 from tests.server.documents import design, on_a_line
-
-
-@pytest.fixture
-def act(ask):
-    def run(document, name, /, **args):
-        reply = ask(document, page="editor", action={"name": name, "args": args})
-        return reply.get("refusal") or read_document(reply["state"])
-
-    return run
-
-
-def encoded(text):
-    return base64.b64encode(text.encode()).decode()
 
 
 def test_the_pair_opens_with_the_same_bounds(act):
@@ -59,10 +50,10 @@ def test_a_change_of_unit_keeps_the_bounds(act):
 
 
 @pytest.mark.parametrize("axis", DESIGN_AXES)
-def test_a_curve_holds_what_a_click_on_it_gives(ask, act, axis):
+def test_a_curve_holds_what_a_click_on_it_gives(export, act, axis):
     state = OPENING.with_editor(axis=axis, unit="rad")
-    rows = list(csv.reader(io.StringIO(ask(state, "export", name="design_curves_csv")["text"])))
-    value, *rmse = map(float, rows[30][:3])
+    row = rows_of(export(state, "editor", "curves_csv"))[29]
+    value, *rmse = map(float, list(row.values())[:3])
     scenario = act(state, "move_along", value=value).editor.design.scenario()
     assert rmse == pytest.approx([crb(scenario).rmse, nc_crb(scenario).rmse], rel=1e-6)
 
@@ -76,7 +67,7 @@ def test_what_is_identifiable_keeps_its_value(see):
     )
     assert [row[1] == "∞" for row in view["table"]["rows"]] == [0, 1, 0, 1, 0, 1, 1]
     assert view["table"]["notes"] == ["The sensors lie on a line."]
-    assert None not in view["rmse"]["traces"][0]["y"]
+    assert None not in named(view["rmse"])["NC CRB"]["y"]
 
 
 def test_more_sources_than_sensors(see):
@@ -97,10 +88,12 @@ def test_warnings(see):
 
 
 def test_ellipses_are_the_bounds_own(see):
-    first, second, turn = see(OPENING, "editor")["ellipses"][1]["axes"][0]
-    cos, sin = np.cos(np.radians(turn)), np.sin(np.radians(turn))
-    axes = np.array([[cos, -sin], [sin, cos]]) * [first, second]
-    assert_allclose(axes @ axes.T, crb(OPENING.editor.design.scenario()).matrix[:2, :2])
+    matrix = crb(OPENING.editor.design.scenario()).matrix[:2, :2]
+    exact = drawings.ellipses(reading(Study(OPENING.editor.design, Budget(1))), True).traces[1]
+    outline = np.array([exact.x[0], exact.y[0]])
+    assert_allclose(2 * np.cov(outline[:, :-1], bias=True), matrix)
+    sent = named(see(OPENING, "editor")["ellipses"])["CRB"]
+    assert (np.float32([sent["x"][0], sent["y"][0]]) == np.float32(outline)).all()
 
 
 def test_the_table_gives_the_change_from_the_pinned_design(see):
@@ -122,19 +115,19 @@ def test_mirroring_adds_the_missing_images(act):
     assert mirrored.editor.design.points.ravel().tolist() == [0, 1, 5, 4, 3, -1]
 
 
-def test_exports_agree_for_sources_on_x_and_y(ask, act, tmp_path, capsys):
+def test_exports_agree_for_sources_on_x_and_y(export, act, run_snippet, tmp_path, capsys):
     state = act(OPENING, "set_unit", value="mm")
     for source, azimuth in enumerate((0, 90)):
         state = act(state, "set_angle", source=source, which=1, value=azimuth)
-    rows = csv.DictReader(io.StringIO(ask(state, "export", name="results_csv")["text"]))
+    rows = rows_of(export(state, "editor", "results_csv"))
     cells = {(row["source"], row["parameter"]): row for row in rows}
     assert [
         float(cells[key]["value"]) for key in (("1", "mu y"), ("2", "mu x"), ("2", "azimuth"))
     ] == [0, 0, 90]
     assert float(cells["1", "mu x"]["value"]) == pytest.approx(np.pi * np.sin(np.radians(20)))
-    exec(ask(state, "export", name="design_python")["text"], {})
+    run_snippet(state, "editor")
     assert cells["all", "mu"]["NC CRB RMSE"] in capsys.readouterr().out
-    (tmp_path / "a.csv").write_text(ask(state, "export", name="positions_csv")["text"], newline="")
+    (tmp_path / "a.csv").write_text(export(state, "editor", "positions_csv"), newline="")
     found = read_positions(tmp_path / "a.csv")
     assert (found.coordinates.tolist(), found.unit) == (state.editor.design.points.tolist(), "mm")
 
@@ -149,17 +142,14 @@ def test_exports_agree_for_sources_on_x_and_y(ask, act, tmp_path, capsys):
         ("X,Y,Z\n6378137,-5,-2\n6378137,5,2", {"frame": "local"}, (5, 2)),
     ],
 )
-def test_the_preview_asks_before_anything_is_replaced(ask, act, text, answers, second):
-    preview = ask(OPENING, "preview", data=encoded(text), answers={})
-    assert ([q["option"] for q in preview["questions"]], preview["ready"]) == (list(answers), False)
-    assert (
-        "answer the questions" in act(OPENING, "open_file", data=encoded(text), answers={}).lower()
-    )
-    opened = act(OPENING, "open_file", data=encoded(text), answers=answers)
+def test_the_preview_asks_before_anything_is_replaced(upload, open_file, text, answers, second):
+    assert [question["option"] for question in upload(OPENING, text)["questions"]] == list(answers)
+    assert open_file(OPENING, text) is None
+    opened = open_file(OPENING, text, answers)
     assert opened.editor.design.positions[1] == pytest.approx(second)
 
 
-def test_the_largest_array_goes_through_link_and_file(ask, act):
+def test_the_largest_array_goes_through_link_and_file(ask, act, export, open_file):
     state = design(
         positions=np.random.default_rng(0).normal(size=(4096, 2)).tolist(),
         modes=[{"kind": "time", "grid": [*range(16)]}],
@@ -168,8 +158,7 @@ def test_the_largest_array_goes_through_link_and_file(ask, act):
     reply = ask(state, page="editor", dragging=True)
     assert "results" in reply["view"]["pending"]
     assert from_link(ask(state, page="editor")["link"]) == state
-    text = ask(state, "export", name="scenario_json")["text"]
-    assert act(OPENING, "open_file", data=encoded(text), answers={}) == state
+    assert open_file(OPENING, export(state, "editor", "scenario_json")) == state
     assert "65,536" in act(state, "set_uniform_grid", index=0, samples=17, spacing=1)
     assert "4,096" in act(state, "mirror_sensors", indices=[0])
 
@@ -177,15 +166,24 @@ def test_the_largest_array_goes_through_link_and_file(ask, act):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version":1', '"version":2', "newer nccrb"),
+        (f'"version":{VERSION}', f'"version":{VERSION + 1}', "newer nccrb"),
         ('"snr":10.0', '"snr":"loud"', "editor.design.snr"),
         ('"editor":{', '"editor":', "the JSON breaks at line 1"),
         ('"nccrb"', '"other"', "not an nccrb scenario"),
     ],
 )
-def test_a_damaged_file_names_the_cause(act, old, new, words):
-    data = encoded(OPENING.model_dump_json().replace(old, new))
-    assert words in act(OPENING, "open_file", data=data, answers={})
+def test_a_damaged_file_names_the_cause(upload, old, new, words):
+    shown = upload(OPENING, OPENING.model_dump_json().replace(old, new))
+    assert words in json.dumps(shown["preview"])
+    assert shown["opening"] == []
+
+
+def test_pasted_text_takes_the_place_of_a_file(client):
+    others = {"upload.contents": "data:;base64,anVuaw==", "document.data": dumped(OPENING)}
+    found = call_back(client, {"pasted.value": "x (mm),y (mm)\n0,0\n62.5,3"}, others)
+    (button,) = widgets(found["opening"], "UseButton")
+    assert button["args"] == {"positions": [[0, 0], [62.5, 3]], "unit": "mm"}
+    assert found["upload"] == {"contents": None}
 
 
 def test_a_link_that_expands_is_refused(act):

@@ -1,5 +1,3 @@
-import csv
-import io
 import itertools
 import json
 
@@ -11,6 +9,7 @@ from nccrb_core.state.document import OPENING
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.two_sources import Case
+from tests.server.browsing import rows_of
 
 
 def document(axis="separation", **changes):
@@ -26,8 +25,9 @@ def test_every_corner_draws_a_curve_or_explains_why_not(ask, axis):
         view = ask(state, page="explorer")["view"]
         assert "nan" not in json.dumps(view).lower()
         for figure, curves in ((view["rmse"], 2), (view["gain"], 1)):
-            gaps = any(None in trace["y"] for trace in figure["traces"][:curves])
-            assert gaps == bool(figure["bands"])
+            gaps = any(None in trace["y"] for trace in figure["data"][:curves])
+            assert gaps == any(shape["type"] == "rect" for shape in figure["layout"]["shapes"])
+            assert gaps == any("Shaded" in note for note in figure["layout"]["meta"]["notes"])
 
 
 @pytest.mark.parametrize(
@@ -49,9 +49,9 @@ def test_the_sentence_names_the_cause(ask, changes, words):
     assert words in ask(document(**changes), page="explorer")["view"]["why"]
 
 
-def test_the_csv_holds_the_bounds_in_full(ask):
+def test_the_csv_holds_the_bounds_in_full(export):
     state = document("sensors", reference="first", power_ratio=6)
-    rows = list(csv.DictReader(io.StringIO(ask(state, "export", name="sweep_csv")["text"])))
+    rows = rows_of(export(state, "explorer", "curves_csv"))
     assert rows[0]["CRB RMSE (rad)"] == "inf"
     scenario = Case.of(state.explorer.pair.changed(sensors=20)).scenario()
     assert float(rows[18]["sensors (1)"]) == 20
@@ -59,10 +59,10 @@ def test_the_csv_holds_the_bounds_in_full(ask):
     assert float(rows[18]["NC CRB RMSE (rad)"]) == pytest.approx(nc_crb(scenario).rmse, rel=1e-12)
 
 
-def test_the_snippet_prints_the_same_numbers(ask, capsys):
+def test_the_snippet_prints_the_same_numbers(run_snippet, capsys):
     state = document(reference="first", power_ratio=-3, correlation=-0.4)
-    exec(ask(state, "export", name="pair_python")["text"], {})
-    printed = [float(line.split(":")[1]) for line in capsys.readouterr().out.splitlines()]
+    run_snippet(state, "explorer")
+    printed = [float(line.split(":")[1]) for line in capsys.readouterr().out.splitlines()[:3]]
     case = Case.of(state.explorer.pair)
     assert printed == pytest.approx(
         [*(float(case.rmse(kind)) for kind in DETERMINISTIC), case.gain]

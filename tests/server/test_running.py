@@ -23,7 +23,14 @@ def test_an_oversized_request_is_refused(client):
     assert "at most 8 MB" in response.json["refusal"]
 
 
-@pytest.mark.parametrize("route", ["/_dash-update-component", "/api/nothing", "/"])
+@pytest.mark.parametrize(
+    "body", [{}, [], {"output": "nothing.data"}, {"output": 3}, {"output": "..part-reply.data.."}]
+)
+def test_a_post_that_no_callback_takes_is_a_bad_request(client, body):
+    assert client.post("/_dash-update-component", json=body).status_code == 400
+
+
+@pytest.mark.parametrize("route", ["/api/nothing", "/"])
 def test_other_posts_are_not_found(client, route):
     assert client.post(route, json={}).status_code in (404, 405)
 
@@ -49,3 +56,4 @@ def test_the_wheel_runs_from_any_folder(tmp_path):
     with Server(command, tmp_path, os.environ | {"PYTHONPATH": str(site)}) as server:
         for asset in (ROOT / "assets").rglob("*.*"):
             assert server.get("/" + asset.relative_to(ROOT).as_posix()) == asset.read_bytes()
+        assert b"<h1>" in server.get("/manual/guide.md")

@@ -1,0 +1,63 @@
+"""What a browser does with the server's replies, for tests that have none."""
+
+import base64
+import csv
+import io
+
+import numpy as np
+
+
+def dumped(document):
+    return document if isinstance(document, dict) else document.model_dump(mode="json")
+
+
+def call_back(client, changed, others, prefix="/"):
+    """Calls the Dash callback of an input. Values are by "id.property"; the rest are None."""
+
+    def key(each):
+        return f"{each['id']}.{each['property']}"
+
+    (callback,) = (
+        each
+        for each in client.get(f"{prefix}_dash-dependencies").json
+        if not each["clientside_function"] and changed.keys() & set(map(key, each["inputs"]))
+    )
+    outputs = [name.split(".") for name in callback["output"].strip(".").split("...")]
+    body = {
+        "output": callback["output"],
+        "outputs": [{"id": name, "property": prop} for name, prop in outputs],
+        "changedPropIds": list(changed),
+    }
+    for side in ("inputs", "state"):
+        body[side] = [
+            each | {"value": (others | changed).get(key(each))} for each in callback[side]
+        ]
+    response = client.post(f"{prefix}_dash-update-component", json=body)
+    assert response.status_code == 200
+    return response.json["response"]
+
+
+def widgets(content, kind):
+    """The properties of each component of a type, at any depth."""
+    if isinstance(content, dict) and content.get("type") == kind:
+        return [content["props"]]
+    inner = content.values() if isinstance(content, dict) else content
+    return (
+        [w for each in inner for w in widgets(each, kind)]
+        if isinstance(content, dict | list)
+        else []
+    )
+
+
+def named(figure):
+    """The first trace of each name: the markers of a family's member come after its line."""
+    return {trace["name"]: trace for trace in reversed(figure["data"]) if trace.get("name")}
+
+
+def unpacked(array):
+    shape = [int(size) for size in array["shape"].split(",")]
+    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"]).reshape(shape)
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))

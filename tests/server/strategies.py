@@ -1,0 +1,155 @@
+"""Damaged and awkward inputs. The examples are the same every run."""
+
+import copy
+import os
+
+import numpy as np
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
+
+
+def examples(count):
+    count *= int(os.environ.get("FUZZ_FACTOR", "1"))
+    return settings(
+        max_examples=count,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+
+
+VIEWS = [
+    *({}, {"scale": "log"}, {"scale": "linear"}, {"low": 0.5}, {"high": -3}, {"low": 1e6}),
+    *({"low": -1e300, "high": 1e300}, {"low": 1e-300, "high": 1e300, "scale": "log"}),
+    *({"low": 0, "high": 1e-290}, {"low": 2.2, "high": 2.2000001}, {"low": -9, "high": -8}),
+]
+ODD = st.sampled_from(
+    [
+        None,
+        True,
+        "",
+        "x",
+        "<b>",
+        "1",
+        -1,
+        0,
+        1,
+        2,
+        31,
+        0.5,
+        1e-300,
+        1e9,
+        1e308,
+        2**63,
+        [],
+        [[]],
+        [0],
+        [[1], []],
+        {},
+        {"a": 1},
+    ]
+)
+
+
+@st.composite
+def damaged_bytes(draw, data):
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, len(data)))
+        filler = st.binary(max_size=3) | st.sampled_from(
+            [b",", b";", b'"', b"\n", b"e999", b"-", b"9"]
+        )
+        data = data[:start] + draw(filler) + data[start + draw(st.sampled_from([0, 1, 4, 10**6])) :]
+    return data
+
+
+@st.composite
+def damaged_json(draw, content):
+    """With one value, at any depth, replaced or taken out."""
+    if not isinstance(content, dict | list) or not content or draw(st.integers(0, 11)) == 7:
+        return draw(ODD)
+    content = copy.copy(content)
+    key = draw(st.sampled_from(list(content) if isinstance(content, dict) else range(len(content))))
+    if draw(st.integers(0, 11)) == 7:
+        del content[key]
+    else:
+        content[key] = draw(damaged_json(content[key]))
+    return content
+
+
+def within(parameter):
+    if parameter.integer:
+        return st.sampled_from([parameter.low, parameter.low + 1, 20, parameter.high])
+    return st.sampled_from([parameter.low, parameter.high]) | st.floats(
+        parameter.low, parameter.high
+    )
+
+
+@st.composite
+def awkward_states(draw):
+    """Valid documents at the edges of what is valid."""
+
+    def pick(*options):
+        return draw(st.sampled_from(options))
+
+    def rows(count, width, *values):
+        return [[pick(*values) for _ in range(width)] for _ in range(count)]
+
+    def family(axes):
+        parameter = axes[pick(*axes)]
+        values = draw(st.lists(within(parameter), min_size=1, max_size=2))
+        return pick(None, {"parameter": parameter.name, "values": values})
+
+    def framing(*names):
+        axes = {name: pick(*VIEWS) for name in (*names, "rmse_rad", "rmse_deg", "gain")}
+        return pick({}, {"axes": axes, "hidden": pick([], ["crb"], ["crb", "nc_crb", "gain"])})
+
+    state, d, dimensions = OPENING.model_dump(mode="json"), pick(2, 1, 3), pick(2, 1, 3)
+    modes = pick([], [], [{"kind": "time", "grid": pick([0, 1], [0], [2, 2, 900])}])
+    design = state["editor"]["design"] | {
+        "positions": rows(pick(5, 1, 2, 3), dimensions, 0, 1, 2, -1.5, 1e-7, 3e5),
+        "mu": rows(d, dimensions + len(modes), 0, 1, 1.0001, -np.pi, 100),
+        "powers": rows(1, d, 0, 0, -100, 100)[0],
+        "phases": rows(1, d, 0, 90, 180)[0],
+        "correlation": pick(0, 1, -0.5),
+        "modes": modes,
+        "snr": pick(10, -20, 60),
+        "snapshots": pick(20, 1, 100_000),
+    }
+    shared = {
+        "unit": pick("rad", "deg"),
+        "stochastic": pick(False, True),
+        "target": pick({}, {"rad": 1e-12, "deg": 1e-10}, {"rad": 10, "deg": 90}),
+        "simulation": {
+            "estimators": pick(
+                ["esprit", "nc_ml"], ["unitary_esprit", "ml", "nc_unitary_esprit"], []
+            ),
+            "symbols": pick("bpsk", "gaussian"),
+        },
+    }
+    state["editor"] |= shared | {
+        "design": design,
+        "pinned": pick(None, design, state["editor"]["design"]),
+        "axis": (axis := pick(*DESIGN_AXES)),
+        "family": family(DESIGN_AXES),
+        "framing": framing(axis, "mu", "mu_x", "beam"),
+        "view": pick("curves", "curves", "target"),
+        "layer": pick("none", "none", "crb", "nc_crb"),
+        "backdrop": pick("beam", "beam", "crb", "nc_crb"),
+    }
+    state["explorer"] |= shared | {
+        "pair": {name: draw(within(parameter)) for name, parameter in PAIR_PARAMETERS.items()},
+        "axis": (axis := pick(*PAIR_PARAMETERS)),
+        "family": family(PAIR_PARAMETERS),
+        "framing": framing(axis, *(f"map_{name}" for name in PAIR_PARAMETERS)),
+        "view": pick("curves", "map", "target"),
+        "map": {
+            "quantity": pick("gain", "crb"),
+            "x": pick(*PAIR_PARAMETERS),
+            "y": pick(*PAIR_PARAMETERS),
+        },
+    }
+    return state

@@ -1,0 +1,171 @@
+"""Each test provokes a message, does what it says, and gets a result."""
+
+import json
+import math
+import re
+
+import numpy as np
+import pytest
+
+from nccrb_core import nc_crb, optimize_positions, simulate
+from nccrb_core.optimisation import search
+from nccrb_core.state import parameters, typed
+from nccrb_core.state.arrays import GENERATORS
+from nccrb_core.state.document import OPENING, Document
+from nccrb_core.state.parameters import Parameter
+from nccrb_core.studies import experiments
+from tests.oracles import ula
+from tests.server.browsing import dumped, named
+from tests.server.documents import design, on_a_line, on_page
+
+PARAMETERS = [each for each in vars(parameters).values() if isinstance(each, Parameter)]
+PARAMETERS += parameters.TARGETS.values()
+PARAMETERS += [s.parameter for each in GENERATORS.values() for s in each.settings]
+
+
+def crowd(sensors, sources):
+    rng = np.random.default_rng(0)
+    positions, mu = rng.normal(size=(sensors, 2)), rng.uniform(-2, 2, (sources, 2))
+    return on_a_line(positions, mu, phases=[0] * sources)
+
+
+def test_the_limits_that_a_message_names_are_accepted():
+    for parameter in PARAMETERS:
+        for end in re.search(r"from (\S+) to (\S+)", parameter.expectation).groups():
+            value = typed.read_number(end.replace("π", repr(math.pi)), parameter)
+            assert parameter.low <= value <= parameter.high
+
+
+def test_the_least_common_correlation_is_accepted(ask, act):
+    for sources in range(3, 33):
+        state = crowd(4, sources).with_editor(axis="correlation")
+        least = re.search(r"below (\S+)\.$", act(state, "move_along", value=-0.9))[1]
+        assert isinstance(act(state, "move_along", value=float(least.replace("−", "-"))), Document)
+
+
+@pytest.mark.parametrize(
+    ("name", "wrong", "words", "right"),
+    [
+        ("separable", {"x": "0,5 1,5", "y": "0"}, "decimals with a point", {"x": "0.5 1.5"}),
+        (
+            "mimo",
+            {"transmit": "0 0 4 0", "receive": "0 0"},
+            "with semicolons",
+            {"transmit": "0 0; 4 0"},
+        ),
+        ("mimo", {"transmit": "0 1 4", "receive": "0 0"}, "as x or", {"transmit": "0; 4"}),
+    ],
+)
+def test_typed_arrays(act, name, wrong, words, right):
+    assert words in act(OPENING, "generate", name=name, settings=wrong)
+    assert (
+        len(act(OPENING, "generate", name=name, settings=wrong | right).editor.design.points) == 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words", "right"),
+    [
+        ("latitude,longitude\n50.1,8.2\n50.2,8.4", "give east and north", "east,north\n0,0\n1,2"),
+        ("x (mm),y (cm)\n0,0\n1,2", "use one", "x (mm),y (mm)\n0,0\n1,2"),
+    ],
+)
+def test_files(upload, open_file, wrong, words, right):
+    assert words in json.dumps(upload(OPENING, wrong)["preview"])
+    assert open_file(OPENING, right, {"unit": "m"}).editor.design.positions == ((0, 0), (1, 2))
+
+
+def test_theta_comes_before_the_azimuth(act):
+    state = act(OPENING, "set_angle", source=0, which=0, value=0)
+    assert "set θ first" in act(state, "set_angle", source=0, which=1, value=40)
+    state = act(state, "set_angle", source=0, which=0, value=10)
+    angles = act(state, "set_angle", source=0, which=1, value=40).editor.design.angles
+    assert angles[0] == pytest.approx([10, 40])
+
+
+@pytest.mark.parametrize(("noun", "field"), [("sensor", "positions"), ("source", "mu")])
+def test_selecting_first(act, noun, field):
+    assert f"Select a {noun} first" in act(OPENING, f"remove_{noun}s", indices=[])
+    left = getattr(act(OPENING, f"remove_{noun}s", indices=[0]).editor.design, field)
+    assert left == getattr(OPENING.editor.design, field)[1:]
+
+
+def test_two_different_sliders(see):
+    state = on_page("explorer", view="map", map={"x": "snr", "y": "snr"})
+    assert "two different sliders" in see(state, "explorer")["map"]["message"]
+    assert see(state.with_explorer(map={"x": "snr", "y": "phase"}), "explorer")["map"]["data"]
+
+
+@pytest.mark.parametrize("stochastic", [False, True])
+def test_a_sweep_that_is_too_large(errand, stochastic):
+    def curves(state):
+        return errand(state, "part", page="editor", name="curves")["view"]["rmse"]
+
+    state = design(
+        positions=np.random.default_rng(0).normal(scale=30, size=(4096, 2)).tolist(),
+        modes=[{"kind": "time", "grid": [*range(16)]}],
+        mu=np.random.default_rng(1).uniform(-2, 2, (32, 3)).tolist(),
+        powers=[0] * 32,
+        phases=[0] * 32,
+    ).with_editor(axis="scale", stochastic=stochastic)
+    message = curves(state)["message"]
+    assert "plot against SNR" in message
+    assert ("without the stochastic bounds" in message) == stochastic
+    followed = state.with_editor(axis="snr", stochastic=False)
+    assert None not in named(curves(followed))["NC CRB"]["y"]
+
+
+def test_the_unit_for_a_source_beyond_the_horizon(see):
+    state = on_a_line(ula(6), [[0], [3.5]])
+    assert "to μ in rad" in " ".join(see(state, "editor")["table"]["notes"])
+    table = see(state.with_editor(unit="rad"), "editor")["table"]
+    assert table["notes"] == []
+    assert all(row[2].endswith("rad") for row in table["rows"])
+
+
+def test_estimators(finish, monkeypatch):
+    monkeypatch.setattr(experiments, "POINTS", 2)
+
+    def run(*estimators):
+        state = on_a_line([[0], [1], [2.3], [4.9]], [[0], [1]])
+        state = state.with_editor(simulation={"estimators": estimators, "trials": 10})
+        return finish(state, "editor", "simulate")
+
+    assert "at least one estimator" in run()["refusal"]
+    assert "Try NC maximum likelihood" in json.dumps(run("esprit")["view"]["table"])
+    assert len(run("esprit", "nc_ml")["view"]["table"]["props"]["table"]["rows"]) == 1
+
+
+def test_a_run_comes_before_its_table(errand, export):
+    request = {"page": "explorer", "name": "simulation_csv"}
+    jobs = {"simulate": {"state": dumped(OPENING), "memory": {}}}
+    assert "Run the simulation first" in errand(OPENING, "export", jobs=jobs, **request)["refusal"]
+    reply = errand(OPENING, "job", page="explorer", name="simulate", memory={})
+    jobs["simulate"]["memory"] = reply["memory"]
+    assert "NC Standard ESPRIT" in export(OPENING, jobs=jobs, **request)
+
+
+def test_python_simulates_what_is_too_large_for_the_page(finish):
+    modes = [{"kind": "time", "grid": [*range(17)]}, {"kind": "frequency", "grid": [*range(16)]}]
+    state = on_a_line(ula(16), [[0.3, 0.2, 0.1]], modes=modes, snapshots=2)
+    assert "use the Python API" in finish(state, "editor", "simulate")["refusal"]
+    found = simulate(state.editor.design.scenario(), ["esprit"], 1)["esprit"]
+    assert (found.trials, found.outliers) == (1, 0)
+
+
+def test_python_optimises_what_is_too_large_for_the_page(errand, monkeypatch):
+    state = crowd(64, 32).with_editor(optimiser={"radius": 8})
+    reply = errand(state, "job", page="editor", name="optimise", memory={})
+    assert "use optimize_positions" in reply["refusal"]
+    monkeypatch.setattr(search.Problem, "starts", 1)
+    scenario = state.editor.design.scenario()
+    assert optimize_positions(scenario, radius=8).rmse < nc_crb(scenario).rmse
+
+
+def test_the_optimiser_runs_without_a_long_mode(errand, act):
+    def step(state):
+        return errand(state, "job", page="editor", name="optimise", memory={})
+
+    state = act(act(OPENING, "add_mode"), "set_uniform_grid", index=0, samples=4096, spacing=1)
+    assert "remove a further mode" in step(state)["refusal"]
+    assert step(act(state, "remove_mode", index=0))["memory"]["key"]

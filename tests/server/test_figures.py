@@ -1,0 +1,122 @@
+"""Every figure is one that Plotly takes, on the screen and in print."""
+
+import json
+
+import plotly.graph_objects as go
+import pytest
+
+from layouts.printing import PIXELS_PER_MM, SIZES
+from layouts.templates import TEMPLATES, THEMES
+from nccrb_core.state.document import OPENING
+from nccrb_core.studies.lessons.catalogue import LESSONS
+from tests.server.browsing import dumped, named
+from tests.server.documents import lesson, on_a_line, on_page
+
+FAMILY = {"parameter": "sensors", "values": [2, 8, 16]}
+PINNED = OPENING.explorer.pair.changed(snr=3)
+LINE = on_a_line([[0], [1], [2], [4]], [[0], [1]])
+SPACE = on_a_line([[0, 0, 0], [1, 0, 0], [2, 1, 0], [4, 0, 1]], [[0, 1, 0], [1, 0, 1]])
+MAPS = {"layer": "crb", "backdrop": "nc_crb"}
+CURVES, DRAWINGS = ("rmse", "gain"), ("directions", "array")
+# The page, its document, and its plots.
+SCENES = {
+    "pair": ("explorer", on_page("explorer", stochastic=True, view="target"), CURVES),
+    "family": ("explorer", on_page("explorer", family=FAMILY, pinned=PINNED), CURVES),
+    "map": ("explorer", on_page("explorer", view="map"), ["map"]),
+    "plane": ("editor", OPENING, CURVES + DRAWINGS),
+    "plane with maps": ("editor", OPENING.with_editor(**MAPS), DRAWINGS),
+    "line": ("editor", LINE, DRAWINGS),
+    "line with maps": ("editor", LINE.with_editor(**MAPS), DRAWINGS),
+    "space": ("editor", SPACE.with_editor(**MAPS), DRAWINGS),
+} | {name: ("lessons", lesson(name), ["rmse"]) for name in LESSONS}
+
+
+def assert_valid(figure):
+    """Plotly raises for a property or a value that it does not know."""
+    assert len(go.Figure(figure).data) == len(figure["data"])
+
+
+@pytest.mark.parametrize("theme", THEMES)
+def test_the_templates(theme):
+    assert go.layout.Template(TEMPLATES[theme]).layout.font.color
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_on_the_screen(see, scene):
+    page, state, plots = SCENES[scene]
+    for theme in THEMES:
+        view = see(state, page, theme)
+        figures = {k: v for k, v in view.items() if isinstance(v, dict) and "data" in v}
+        assert set(plots) <= figures.keys()
+        for figure in figures.values():
+            assert_valid(figure)
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_in_print(errand, see, scene):
+    page, state, plots = SCENES[scene]
+    view = see(state, page)
+    for plot in plots:
+        hint = view[plot]["layout"]["meta"]["hint"]
+        for name, size in SIZES.items():
+            request = {"page": page, "plot": plot, "size": name, "captioned": name == "page"}
+            figure = errand(state, "picture", theme="dark", **request)["figure"]
+            assert figure["data"]
+            layout = figure["layout"]
+            assert layout.pop("template") == json.loads(json.dumps(TEMPLATES["light"]))
+            assert_valid(figure)
+            assert layout["width"] == round(size.width * PIXELS_PER_MM)
+            assert layout["font"]["size"] >= 9 * 96 / 72
+            text = json.dumps(figure, ensure_ascii=False).replace("<br>", " ")
+            assert not [words for words in ("Click", "Drag", hint) if words and words in text]
+            assert all(shape["type"] == "rect" for shape in layout["shapes"])  # no slider's line
+
+
+def test_the_screen_has_the_hints_that_print_leaves_out(see):
+    assert "Click" in see(SCENES["map"][1], "explorer")["map"]["layout"]["meta"]["hint"]
+
+
+def test_curves_in_print_differ_in_more_than_colour(errand):
+    state = on_page("explorer", family=FAMILY, pinned=PINNED, stochastic=True)
+    figure = errand(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
+    looks = [
+        (
+            *(trace.get("line", {}).get(key) for key in ("dash", "width")),
+            trace.get("marker", {}).get("symbol"),
+        )
+        for trace in figure["data"]
+        if trace["showlegend"]
+    ]
+    assert len(set(looks)) == len(looks) >= 14
+
+
+def test_a_caption_gives_the_settings_that_do_not_vary(errand):
+    request = {"page": "explorer", "plot": "rmse", "size": "page", "captioned": True}
+    state = on_page("explorer", family={"parameter": "sensors", "values": [4, 8]})
+    (caption,) = errand(state, "picture", **request)["figure"]["layout"]["annotations"]
+    assert "SNR = 20 dB" in caption["text"]
+    assert "M =" not in caption["text"]
+    assert "Δμ =" not in caption["text"]
+
+
+@pytest.mark.parametrize("scene", ["plane", "line"])
+def test_a_simulation_joins_the_plots_until_its_scenario_changes(errand, finish, scene):
+    state = SCENES[scene][1].with_editor(simulation={"trials": 10, "estimators": ["nc_ml"]})
+    reply = finish(state, "editor", "simulate")
+    for theme in THEMES:
+        for slot in ("points", "clouds"):
+            assert reply["view"][slot][theme]["data"]
+            assert_valid(reply["view"][slot][theme])
+    jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
+    later = state.with_editor(design=state.editor.design.changed(snr=0))
+    for plot, name in (("rmse", "NC maximum likelihood"), ("directions", "Estimates")):
+        request = {"page": "editor", "plot": plot, "size": "slide", "jobs": jobs}
+        figure = errand(state, "picture", **request)["figure"]
+        assert_valid(figure)
+        assert name in named(figure)
+        assert name not in named(errand(later, "picture", **request)["figure"])
+
+
+def test_a_plot_that_is_not_on_show_is_refused(errand):
+    reply = errand(OPENING, "picture", page="explorer", plot="map", size="column")
+    assert "not on show" in reply["refusal"]
