@@ -7,7 +7,7 @@ from layouts.widgets import View
 from nccrb_core.costs import Budget
 
 # Seconds by the cost model: during a drag, at rest, and for one part that was left.
-DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.02, 0.15, 4.0
+DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.01, 0.15, 4.0
 
 
 @dataclass(frozen=True)

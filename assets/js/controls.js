@@ -3,7 +3,7 @@
 import { goTo } from "./address.js";
 import { act, edit, send, setDragging } from "./live.js";
 import { allowed, complaint, inDegrees, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
-import { h, say, useEffect, useId, useSlot, useState, useStore, useValue } from "./store.js";
+import { h, say, useEffect, useId, useRef, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
 
@@ -21,9 +21,19 @@ export function Box({ shown, label, source, submit, ...props }) {
     setDraft(null);
     say(source, undefined);
   };
-  useEffect(discard, [shown]);
+  // A refused value shows for a moment and goes again, which must not take the text with it.
+  const sent = useRef(null);
+  useEffect(() => {
+    if (sent.current?.waiting || sent.current?.over === shown) return;
+    sent.current = null;
+    discard();
+  }, [shown]);
   const commit = async () => {
-    if (draft !== null && (await submit(draft))) setDraft((now) => (now === draft ? null : now));
+    if (draft === null || sent.current?.waiting === draft) return;
+    const own = (sent.current = { over: shown, waiting: draft });
+    const taken = await submit(draft);
+    own.waiting = null;
+    if (taken) setDraft((now) => (now === draft ? null : now));
   };
   return h("input", {
     ...props,
