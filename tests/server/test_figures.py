@@ -67,7 +67,7 @@ def test_in_print(errand, see, scene):
             assert_valid(figure)
             assert layout["width"] == round(size.width * PIXELS_PER_MM)
             assert layout["font"]["size"] >= 9 * 96 / 72
-            text = json.dumps(figure, ensure_ascii=False).replace("<br>", " ")
+            text = " ".join(json.dumps(figure, ensure_ascii=False).replace("<br>", " ").split())
             assert not [words for words in ("Click", "Drag", hint) if words and words in text]
             assert all(shape["type"] == "rect" for shape in layout["shapes"])  # no slider's line
 
@@ -94,9 +94,10 @@ def test_a_caption_gives_the_settings_that_do_not_vary(errand):
     request = {"page": "explorer", "plot": "rmse", "size": "page", "captioned": True}
     state = on_page("explorer", family={"parameter": "sensors", "values": [4, 8]})
     (caption,) = errand(state, "picture", **request)["figure"]["layout"]["annotations"]
-    assert "SNR = 20 dB" in caption["text"]
-    assert "M =" not in caption["text"]
-    assert "Δμ =" not in caption["text"]
+    text = " ".join(caption["text"].split())
+    assert "SNR = 20 dB" in text
+    assert "M =" not in text
+    assert "Δμ =" not in text
 
 
 @pytest.mark.parametrize("scene", ["plane", "line"])
