@@ -8,6 +8,7 @@ The names in `__all__` are the public API. Everything else may change between re
 
 from . import closed_forms
 from .bounds.general import Bound, crb, nc_crb, nc_gain, stochastic_crb, stochastic_nc_crb
+from .directions import DirectionScenario
 from .errors import AmbiguousFileError, InputError, PrecisionError
 from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
@@ -21,6 +22,7 @@ from .scenario import Scenario
 __all__ = [
     "AmbiguousFileError",
     "Bound",
+    "DirectionScenario",
     "InputError",
     "Optimum",
     "Positions",

@@ -68,7 +68,7 @@ class Scenario:
                 sizes = ", ".join(map(str, ending))
                 expected = f"shape (..., {sizes}) for d = {d} and R = {modes}"
                 raise unexpected(name, expected, f"shape {arrays[name].shape}")
-        _check_covariance(arrays["covariance"])
+        check_covariance(arrays["covariance"])
         leading = {name: a.shape[: a.ndim - CORE_AXES[name]] for name, a in arrays.items()}
         vars(self).update(arrays, batch_shape=common_shape(leading))
 
@@ -140,7 +140,7 @@ def rank_of(covariance: Array) -> int:
     return int((values > rank_tolerance(len(values))).sum())
 
 
-def _check_covariance(covariance: Array) -> None:
+def check_covariance(covariance: Array) -> None:
     powers = diagonal(covariance)
     require("covariance", "powers of 0 or more on the diagonal", powers, powers >= 0)
     amplitude = np.sqrt(powers)
