@@ -16,11 +16,13 @@ from benchmarks.timing import best_seconds
 from nccrb_core import Scenario, costs, crb, nc_crb
 from nccrb_core.bounds.extended import extended_bound
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.bounds.structure import Aperture, missing_information
+from nccrb_core.bounds.mu_response import MuResponse
+from nccrb_core.bounds.structure import missing_information
 from nccrb_core.checks import Array
 from nccrb_core.estimation.data import dominant
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
+from nccrb_core.estimation.unknowns import unknowns_of
 from nccrb_core.geometry import beam
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.optimisation import search
@@ -93,12 +95,12 @@ def more_digits() -> Iterator[Case]:
         ((16, 16), 12, 400),
     ):  # fmt: skip
         point = scenario(sides, d)
-        aperture = Aperture.of(point.positions)
-        prior = missing_information(point, aperture)[1]
+        response = MuResponse(point)
+        prior = missing_information(response)[1]
         yield Case(
             f"{named(sides, d)}, {bits} bits",
             costs.more_digits(point.sensors, d, len(sides), bits),
-            partial(extended_bound, point, aperture, prior, Kind.NC_CRB, bits),
+            partial(extended_bound, response, prior, Kind.NC_CRB, bits),
         )
 
 
@@ -119,7 +121,7 @@ def trials(name: str, sides: tuple[int, ...], d: int, snapshots: int) -> Case:
     point, estimator = scenario(sides, d, snapshots), ESTIMATORS[name]
     estimate = estimator.trial_seconds(point)
     data = snapshots_of(point, estimate)
-    work = partial(estimator.estimate, data, point.positions, d)
+    work = partial(estimator.estimate, data, unknowns_of(point))
     return Case(f"{name}, {named(sides, d)}, N = {snapshots}", estimate, work, len(data))
 
 

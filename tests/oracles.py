@@ -30,34 +30,64 @@ def brute_force(positions, mu, phases, symbols, noise, noncircular, digits=250):
     A parameter's information is the squared length of its column once all the other columns
     are projected out; none left means that it is not identifiable.
     """
-    (d, modes), snapshots = np.shape(mu), np.shape(symbols)[1]
     with mp.workdps(digits):
         k = [[mp.mpf(float(value)) for value in row] for row in positions]
         b = [
             [mp.expj(mp.fdot(row, map(float, mu[i])) + float(phases[i])) for row in k]
-            for i in range(d)
+            for i in range(len(mu))
         ]
-
-        def column(spatial, temporal):
-            samples = [a * float(s) for s in temporal for a in spatial]
-            return [part for z in samples for part in (mp.re(z), mp.im(z))]
-
-        nuisance = [column(b[i], pulse) for i in range(d) for pulse in np.eye(snapshots)]
-        for i in range(d):
-            waveforms = [symbols[i]] if noncircular else np.eye(snapshots)
-            nuisance += [column([1j * a for a in b[i]], waveform) for waveform in waveforms]
-        wanted = [
-            column([1j * row[r] * a for row, a in zip(k, b[i], strict=True)], symbols[i])
-            for i, r in itertools.product(range(d), range(modes))
+        slopes = [
+            [[1j * row[r] * a for row, a in zip(k, own, strict=True)] for r in range(len(k[0]))]
+            for own in b
         ]
-        zero = mp.mpf(10) ** -digits
-        wanted = _project_out(nuisance, wanted, zero)
-        variances = []
-        for index, own in enumerate(wanted):
-            (rest,) = _project_out(wanted[:index] + wanted[index + 1 :], [own], zero)
-            information = mp.fdot(rest, rest)
-            variances.append(float(noise / (2 * information)) if information > zero else np.inf)
-    return np.reshape(variances, (d, modes))
+        return _variances(b, slopes, symbols, noise, noncircular, mp.mpf(10) ** -digits)
+
+
+def brute_force_directions(scenario, symbols, noncircular, digits=240):
+    """`brute_force` for a DirectionScenario, with derivatives by central differences."""
+    unknown = {"both": [0, 1], "azimuth": [0], "elevation": [1]}[scenario.estimate]
+    unknown += range(2, 2 + len(scenario.grids))
+    samples = list(itertools.product(scenario.positions.tolist(), *scenario.grids))
+
+    def response(phase, parameters, moved=0, step=0):
+        az, el, *mu = (value + step * (r == moved) for r, value in enumerate(parameters))
+        u = [mp.cos(el) * mp.cos(az), mp.cos(el) * mp.sin(az), mp.sin(el)]
+        return np.array(
+            [mp.expj(mp.pi * mp.fdot(k, u) + mp.fdot(t, mu) + phase) for k, *t in samples]
+        )
+
+    with mp.workdps(digits):
+        step, b, slopes = mp.mpf(10) ** (-digits // 3), [], []
+        for angles, mu, phase in zip(
+            scenario.directions_deg.tolist(), scenario.mu, scenario.phases.tolist(), strict=True
+        ):
+            at = [*map(mp.radians, angles), *map(mp.mpf, mu)]
+            b.append(response(phase, at))
+            moves = [response(phase, at, r, step) - response(phase, at, r, -step) for r in unknown]
+            slopes.append([move / (2 * step) for move in moves])
+        noise = float(scenario.noise_power)
+        return _variances(b, slopes, symbols, noise, noncircular, mp.mpf(10) ** -digits)
+
+
+def _variances(b, slopes, symbols, noise, noncircular, zero):
+    d, snapshots = np.shape(symbols)
+
+    def column(spatial, temporal):
+        samples = [a * float(s) for s in temporal for a in spatial]
+        return [part for z in samples for part in (mp.re(z), mp.im(z))]
+
+    nuisance = [column(b[i], pulse) for i in range(d) for pulse in np.eye(snapshots)]
+    for i in range(d):
+        waveforms = [symbols[i]] if noncircular else np.eye(snapshots)
+        nuisance += [column([1j * a for a in b[i]], waveform) for waveform in waveforms]
+    wanted = [column(slope, symbols[i]) for i in range(d) for slope in slopes[i]]
+    wanted = _project_out(nuisance, wanted, zero)
+    variances = []
+    for index, own in enumerate(wanted):
+        (rest,) = _project_out(wanted[:index] + wanted[index + 1 :], [own], zero)
+        information = mp.fdot(rest, rest)
+        variances.append(float(noise / (2 * information)) if information > zero else np.inf)
+    return np.reshape(variances, (d, -1))
 
 
 def _project_out(directions, vectors, zero):
@@ -101,16 +131,22 @@ def printed_bounds(positions, mu, phases, covariance, snapshots, noise):
 def gaussian_fisher(positions, mu, phases, covariance, snapshots, noise, noncircular):
     """Stochastic variances by the Slepian-Bangs formula, differentiating the covariance of
     [Re x; Im x] with respect to μ, the symbols' covariance and σ²."""
-    d = len(mu)
     b = np.exp(1j * (positions @ mu.T + phases))
+    derivatives = 1j * positions[:, None, :] * b[:, :, None]
+    return slepian_bangs(b, derivatives, covariance, snapshots, noise, noncircular)
+
+
+def slepian_bangs(b, derivatives, covariance, snapshots, noise, noncircular):
+    """`gaussian_fisher` for any steering matrix (M, d) and its derivatives (M, d, R)."""
+    _, d, modes = derivatives.shape
 
     def real(matrix):
         return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
 
     signals = np.kron(np.diag([1, 0]) if noncircular else np.eye(2) / 2, covariance)
     columns, slopes = real(b), []
-    for i, r in np.ndindex(mu.shape):
-        slopes.append(real(1j * positions[:, [r]] * b * np.eye(d)[i]) @ signals @ columns.T)
+    for i, r in np.ndindex(d, modes):
+        slopes.append(real(derivatives[:, :, r] * np.eye(d)[i]) @ signals @ columns.T)
     for i, j in itertools.product(range(2 * d), repeat=2):
         unit = np.outer(np.eye(2 * d)[i], np.eye(2 * d)[j])
         if not noncircular:
@@ -120,4 +156,4 @@ def gaussian_fisher(positions, mu, phases, covariance, snapshots, noise, noncirc
     inverse = np.linalg.inv(columns @ signals @ columns.T + noise / 2 * np.eye(len(columns)))
     whitened = [inverse @ (slope + slope.T) for slope in slopes]
     fisher = snapshots / 2 * np.einsum("aij,bji->ab", whitened, whitened)
-    return np.diag(np.linalg.pinv(fisher, 1e-12, hermitian=True))[: mu.size].reshape(mu.shape)
+    return np.diag(np.linalg.pinv(fisher, 1e-12, hermitian=True))[: d * modes].reshape(d, modes)

@@ -1,7 +1,7 @@
 """The bounds in double precision by QR factors, each with an estimate of its own error.
 
 Everything here is normalised: unit source powers, 2N/σ² = 1, and derivatives divided by the
-array's spread in their mode. Parameters are ordered source by source.
+response's scale. Parameters are ordered source by source.
 """
 
 from dataclasses import dataclass
@@ -10,9 +10,11 @@ import numpy as np
 
 from ..batching import diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
-from ..scenario import Scenario, correlation_of, rank_tolerance, steering
+from ..directions import AnyScenario
+from ..scenario import correlation_of, rank_tolerance
 from .kinds import Kind
-from .structure import Aperture
+from .response import Response
+from .structure import missing_information
 
 # A tenth of the accuracy that is promised; the estimate is itself pessimistic.
 TRUSTED_ERROR = 1e-7
@@ -23,51 +25,38 @@ SENSORS_PER_BLOCK = 2048
 class Projection:
     """The QR triangle of [B, D], with B = AΨ and D its derivatives. All bounds start from it."""
 
-    aperture: Aperture
     triangle: Array
     rounding: Array  # relative error of a column of [B, D]
+    scale: Array  # what the derivatives were divided by
+    reasons: Array  # why a parameter is plainly unidentifiable, or ""
+    prior: Array  # rows that pin those parameters
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Projection":
-        aperture = Aperture.of(scenario.positions)
-        # Small arguments keep their digits: subtract the mean μ and the first phase.
-        mu = scenario.mu - scenario.mu.mean(axis=-2, keepdims=True)
-        phases = scenario.phases - scenario.phases[..., :1]
-        reach = np.abs(aperture.centroid) + aperture.spread
-        angle = (np.abs(mu) * reach[..., None, :]).sum(axis=-1) + np.abs(phases)
-        phases = phases + (mu * aperture.centroid[..., None, :]).sum(axis=-1)
-        (triangle,) = in_chunks(
-            _factor,
-            [(aperture.offsets, 2), (aperture.spread, 1), (mu, 2), (phases, 1)],
-            2 * scenario.sensors * scenario.sources * (scenario.modes + 1),
-        )
-        return cls(aperture, triangle, EPS * (4 + angle.max(axis=-1)))
+    def of(cls, response: Response) -> "Projection":
+        scenario = response.scenario
 
+        def factor(*ingredients: Array) -> tuple[Array]:
+            triangles = [
+                qr_triangle(response.columns(slice(start, start + SENSORS_PER_BLOCK), *ingredients))
+                for start in range(0, scenario.sensors, SENSORS_PER_BLOCK)
+            ]
+            return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
 
-def _factor(offsets: Array, spread: Array, mu: Array, phases: Array) -> tuple[Array]:
-    triangles = []
-    for start in range(0, offsets.shape[-2], SENSORS_PER_BLOCK):
-        block = offsets[..., start : start + SENSORS_PER_BLOCK, :]
-        b = steering(block, mu, phases)
-        slopes = b[..., None] * (1j * block / spread[..., None, :])[..., None, :]
-        slopes = slopes.reshape(*b.shape[:-1], mu.shape[-2] * mu.shape[-1])
-        triangles.append(qr_triangle(np.concatenate([b, slopes], axis=-1)))
-    return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
+        elements = 2 * scenario.sensors * scenario.sources * (scenario.modes + 1)
+        (triangle,) = in_chunks(factor, response.ingredients, elements)
+        return cls(triangle, response.rounding, response.scale, *missing_information(response))
 
 
 def normalised_bound(
-    scenario: Scenario, projection: Projection, prior: Array, kind: Kind
+    scenario: AnyScenario, projection: Projection, kind: Kind
 ) -> tuple[Array, Array]:
-    """The normalised bound matrix, and whether its error estimate allows it to be used.
-
-    `prior` holds rows that pin the parameters which are known to be unidentifiable.
-    """
+    """The normalised bound matrix, and whether its error estimate allows it to be used."""
     d, size = scenario.sources, scenario.sources * scenario.modes
     if d >= (2 * scenario.sensors - 1 if kind is Kind.NC_CRB else scenario.sensors):
         return np.zeros((size, size)), np.array(False)
     root, root_error = _correlation_root(scenario.covariance)
     arguments = [(projection.triangle, 2), (projection.rounding, 0), (root, 2), (root_error, 0)]
-    arguments.append((prior, 2))
+    arguments.append((projection.prior, 2))
     if kind.stochastic:
         # E = [B; B*] doubles the Gram matrix.
         copies = 2 if kind is Kind.STOCHASTIC_NC_CRB else 1

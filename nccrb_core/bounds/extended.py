@@ -5,28 +5,27 @@ When ε shrinks, a finite variance stays put and that of an unidentifiable param
 """
 
 import threading
-from collections.abc import Callable
 from typing import Any
 
 import flint
 import numpy as np
 
-from ..batching import wrap
 from ..checks import EPS, Array
+from ..directions import AnyScenario
 from ..scenario import Scenario, rank_tolerance, steering
+from .exact import entries_of, exact, floats, matrix_of, product, real
 from .kinds import Kind
+from .response import Response
 from .structure import Aperture
 
 RIDGE_STEP_BITS = 32
 # FLINT's working precision is global to the process.
 _PRECISION_LOCK = threading.Lock()
 
-_exact: Callable[[Any], Array] = np.vectorize(flint.acb, otypes=[object])
-_real: Callable[[Any], Array] = np.vectorize(lambda z: flint.acb(z.real), otypes=[object])
 
-
-def ridge_bits(point: Scenario, aperture: Aperture) -> int:
+def ridge_bits(point: Scenario) -> int:
     """−log₂ ε. Each close neighbour costs a source four powers of their distance."""
+    aperture = Aperture.of(point.positions)
     vectors = steering(aperture.offsets, point.mu - point.mu.mean(axis=0))
     overlap = np.abs(vectors.conj().T @ vectors) / point.sensors
     steps = np.abs(point.mu[:, None] - point.mu[None]) * aperture.spread
@@ -41,49 +40,36 @@ def ridge_bits(point: Scenario, aperture: Aperture) -> int:
 
 
 def extended_bound(
-    point: Scenario, aperture: Aperture, prior: Array, kind: Kind, bits: int
+    response: Response, prior: Array, kind: Kind, bits: int
 ) -> tuple[Array, Array] | None:
     """The bound matrix and which of its parameters are unidentifiable; None if `bits` is short."""
+    point = response.scenario
     with _PRECISION_LOCK, flint.ctx.workprec(2 * bits + 4 * RIDGE_STEP_BITS):
-        gram = _gram(point, aperture)
+        columns = matrix_of(response.exact_columns())
+        gram = entries_of(columns.conjugate().transpose() * columns)
         correlation, amplitude = _correlation(point)
-        pinned = _product(_exact(prior.T), _exact(prior))
+        pinned = product(exact(prior.T), exact(prior))
         coarse, fine = (
             _inverse_fisher(kind, gram, correlation, amplitude, pinned, flint.acb(2) ** -exponent)
             for exponent in (bits, bits + RIDGE_STEP_BITS)
         )
-        growth = _floats(fine.diagonal() / coarse.diagonal())
-        scale = 1 / (amplitude[:, None] * _exact(aperture.spread)).ravel()
-        matrix = _floats(fine * np.outer(scale, scale) / (2 * float(point.snapshots)))
+        growth = floats(fine.diagonal() / coarse.diagonal())
+        scale = 1 / (amplitude[:, None] * exact(response.scale)).ravel()
+        matrix = floats(fine * np.outer(scale, scale) / (2 * float(point.snapshots)))
     unidentifiable = np.abs(growth / 2**RIDGE_STEP_BITS - 1) < 1e-9
     if not (unidentifiable | (np.abs(growth - 1) < 1e-9)).all():
         return None
     return matrix, unidentifiable
 
 
-def _gram(point: Scenario, aperture: Aperture) -> Array:
-    """[B, D]ᴴ [B, D], from the inputs exactly as they were given."""
-    positions = _exact(point.positions)
-    turn = point.phases - point.phases[0]
-    phases = _exact(point.phases) - point.phases[0]
-    # math.pi stands for π: otherwise its rounding alone would make some bounds finite.
-    for source in np.flatnonzero(np.abs(wrap(turn, np.pi)) <= 2 * EPS * np.abs(turn).clip(0, 99)):
-        phases[source] = flint.acb.pi() * round(turn[source] / np.pi)
-    b = np.exp((_product(positions, _exact(point.mu.T)) + phases) * 1j)
-    slopes = (positions - _exact(aperture.centroid)) / _exact(aperture.spread) * 1j
-    derivatives = (b[:, :, None] * slopes[:, None, :]).reshape(point.sensors, -1)
-    both = _matrix(np.hstack([b, derivatives]))
-    return _entries(both.conjugate().transpose() * both)
-
-
-def _correlation(point: Scenario) -> tuple[Array, Array]:
+def _correlation(point: AnyScenario) -> tuple[Array, Array]:
     """The correlation with its rounding-level eigenvalues removed, and the amplitudes over σ."""
-    amplitude = np.sqrt(_exact(np.where(point.powers > 0, point.powers, 1)))
-    covariance = _exact(point.covariance)
+    amplitude = np.sqrt(exact(np.where(point.powers > 0, point.powers, 1)))
+    covariance = exact(point.covariance)
     rest = (covariance + covariance.T) / np.outer(amplitude, 2 * amplitude)
     kept = rest * 0
     for _ in range(point.sources):  # Cholesky steps, the largest pivot first
-        pivots = _floats(rest.diagonal())
+        pivots = floats(rest.diagonal())
         pivot = pivots.argmax()
         if pivots[pivot] <= 2 * rank_tolerance(point.sources):
             break
@@ -101,36 +87,20 @@ def _inverse_fisher(
     if kind is Kind.NC_CRB:
         # Real columns B, jB and D, of which only B is a nuisance in every snapshot.
         source = np.concatenate([np.arange(d), np.arange(d + size)])
-        turn = _exact(np.where(np.arange(2 * d + size) // d == 1, 1j, 1))
-        gram = _real(gram[np.ix_(source, source)] * np.outer(turn.conj(), turn))
+        turn = exact(np.where(np.arange(2 * d + size) // d == 1, 1j, 1))
+        gram = real(gram[np.ix_(source, source)] * np.outer(turn.conj(), turn))
         owner = np.concatenate([np.arange(d), owner])
     elif kind.stochastic:
-        signal = 2 * _real(gram[:d, :d]) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
-        loop = _product(correlation, signal * np.outer(amplitude, amplitude))
-        weights = _product(loop, _solve(loop, 1, correlation)).T
-    projected = gram[d:, d:] - _product(gram[d:, :d], _solve(gram[:d, :d], ridge, gram[:d, d:]))
-    fisher = _real(projected * weights[np.ix_(owner, owner)])
+        signal = 2 * real(gram[:d, :d]) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
+        loop = product(correlation, signal * np.outer(amplitude, amplitude))
+        weights = product(loop, _solve(loop, 1, correlation)).T
+    projected = gram[d:, d:] - product(gram[d:, :d], _solve(gram[:d, :d], ridge, gram[:d, d:]))
+    fisher = real(projected * weights[np.ix_(owner, owner)])
     fisher[-size:, -size:] += pinned
-    return _solve(fisher, ridge, _exact(np.eye(len(fisher))[:, -size:]))[-size:]
+    return _solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]
 
 
 def _solve(matrix: Array, ridge: Any, right: Array) -> Array:
     ridged = matrix.copy()
     np.fill_diagonal(ridged, [entry + ridge for entry in matrix.diagonal()])
-    return _entries(_matrix(ridged).solve(_matrix(right), algorithm="approx"))
-
-
-def _product(left: Array, right: Array) -> Array:
-    return _entries(_matrix(left) * _matrix(right))
-
-
-def _matrix(entries: Array) -> Any:
-    return flint.acb_mat(entries.tolist())
-
-
-def _entries(matrix: Any) -> Array:
-    return np.array(matrix.mid().entries(), object).reshape(matrix.nrows(), matrix.ncols())
-
-
-def _floats(entries: Array) -> Array:
-    return np.array([float(entry.real) for entry in entries.flat]).reshape(entries.shape)
+    return entries_of(matrix_of(ridged).solve(matrix_of(right), algorithm="approx"))

@@ -8,22 +8,27 @@ import numpy as np
 from ..batching import diagonal, spread_over
 from ..checks import Array
 from ..costs import Budget, more_digits
+from ..directions import AnyScenario, DirectionScenario
 from ..errors import PrecisionError, unexpected
-from ..scenario import Scenario
+from .direction_response import DirectionResponse
 from .double import Projection, normalised_bound
 from .extended import extended_bound, ridge_bits
 from .kinds import UNRESOLVED, Kind
-from .structure import Aperture, missing_information, singular_reason, source_reasons
+from .mu_response import MuResponse
+from .response import Response
+from .structure import singular_reason, source_reasons
 
 DEFAULT_EFFORT = 30.0
 
 # The costly first QR, shared by all bounds of a scenario for as long as that scenario lives.
-_PROJECTIONS: WeakKeyDictionary[Scenario, Projection] = WeakKeyDictionary()
+_PROJECTIONS: WeakKeyDictionary[AnyScenario, Projection] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """A lower bound on the covariance of unbiased estimates of μ, in rad².
+    """A lower bound on the covariance of unbiased estimates of the unknowns, in rad².
+
+    A source has R unknowns: its μ, or for a `DirectionScenario` its angles and then its μ.
 
     Attributes:
         matrix: (..., dR, dR), with source i and mode r at index i·R + r. A parameter that is
@@ -59,7 +64,7 @@ def in_one_line(reasons: Array) -> str:
     return "; ".join(dict.fromkeys(filter(None, reasons.flat)))
 
 
-def crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+def crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """C = σ²/(2N) · Re{(Dᴴ Π⊥ D) ⊙ R̂}⁻¹, the deterministic bound for arbitrary signals.
 
     Unknown: μ, the complex symbols and σ². Raises `PrecisionError` if the points that need
@@ -68,7 +73,7 @@ def crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     return _complete(scenario, Kind.CRB, effort)
 
 
-def nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+def nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """The paper's Theorem 1: the deterministic bound for strictly non-circular signals.
 
     Unknown: μ, the real symbols, the rotation phases and σ². `effort` as in `crb`.
@@ -76,7 +81,7 @@ def nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     return _complete(scenario, Kind.NC_CRB, effort)
 
 
-def stochastic_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+def stochastic_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """C = σ²/(2N) · Re{(Dᴴ Π⊥ D) ⊙ Uᵀ}⁻¹, U = R̂ Bᴴ (B R̂ Bᴴ + σ²I)⁻¹ B R̂.
 
     For circular Gaussian signals. Unknown: μ, their covariance and σ². `effort` as in `crb`.
@@ -84,7 +89,7 @@ def stochastic_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bou
     return _complete(scenario, Kind.STOCHASTIC_CRB, effort)
 
 
-def stochastic_nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
+def stochastic_nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """`stochastic_crb` with [B; B*] for B inside U, for non-circular Gaussian signals.
 
     Unknown: μ, their covariance, their pseudo-covariance and σ². `effort` as in `crb`.
@@ -92,7 +97,7 @@ def stochastic_nc_crb(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> 
     return _complete(scenario, Kind.STOCHASTIC_NC_CRB, effort)
 
 
-def nc_gain(scenario: Scenario, *, effort: float = DEFAULT_EFFORT) -> Array:
+def nc_gain(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Array:
     """trace(CRB) / trace(NC CRB): inf if only the CRB is infinite, NaN if both are."""
     return gain_of(crb(scenario, effort=effort).trace, nc_crb(scenario, effort=effort).trace)
 
@@ -104,32 +109,38 @@ def gain_of(variance: Array, nc_variance: Array) -> Array:
     return gain
 
 
-def _complete(scenario: Scenario, kind: Kind, effort: float) -> Bound:
-    if not isinstance(scenario, Scenario):
-        raise unexpected("scenario", "a Scenario", type(scenario).__name__)
+def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
+    if not isinstance(scenario, AnyScenario):
+        raise unexpected("scenario", "a Scenario or a DirectionScenario", type(scenario).__name__)
     bound = affordable_bound(scenario, kind, Budget(effort))
     if np.isnan(bound.variances).any():
         raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
     return bound
 
 
-def affordable_bound(scenario: Scenario, kind: Kind, budget: Budget) -> Bound:
+def response_of(scenario: AnyScenario) -> Response:
+    if isinstance(scenario, DirectionScenario):
+        return DirectionResponse(scenario)
+    return MuResponse(scenario)
+
+
+def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound:
     """The bound, with NaN and the reason UNRESOLVED wherever the budget did not reach."""
     if (projection := _PROJECTIONS.get(scenario)) is None:
-        projection = _PROJECTIONS[scenario] = Projection.of(scenario)
+        projection = _PROJECTIONS[scenario] = Projection.of(response_of(scenario))
     shape, size = scenario.batch_shape, scenario.sources * scenario.modes
-    reasons, prior = missing_information(scenario, projection.aperture)
-    reasons = spread_over(shape, reasons, 2).copy()
-    matrix, trusted = normalised_bound(scenario, projection, prior, kind)
+    reasons = spread_over(shape, projection.reasons, 2).copy()
+    matrix, trusted = normalised_bound(scenario, projection, kind)
     with np.errstate(all="ignore"):
         noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None, None]
-        scale = noise / np.sqrt(scenario.powers)[..., None]
-        scale = (scale / projection.aperture.spread[..., None, :]).reshape(
-            *np.broadcast_shapes(scale.shape[:-2], scenario.positions.shape[:-2]), size
-        )
+        scale = noise / np.sqrt(scenario.powers)[..., None] / projection.scale
+        scale = scale.reshape(*scale.shape[:-2], size)
         matrix = spread_over(shape, matrix * scale[..., None] * scale[..., None, :], 2).copy()
-    for index in map(tuple, np.argwhere(~np.broadcast_to(trusted, shape))):
-        pinned = spread_over(shape, prior, 2)[index]
+    doubtful = ~np.broadcast_to(trusted, shape)
+    if doubtful.any():
+        doubtful = doubtful & (reasons == "").any(axis=(-2, -1))
+    for index in map(tuple, np.argwhere(doubtful)):
+        pinned = spread_over(shape, projection.prior, 2)[index]
         matrix[index], reasons[index] = _settle(
             scenario.at(index), pinned, reasons[index], kind, budget
         )
@@ -137,20 +148,21 @@ def affordable_bound(scenario: Scenario, kind: Kind, budget: Budget) -> Bound:
 
 
 def _settle(
-    point: Scenario, prior: Array, reasons: Array, kind: Kind, budget: Budget
+    point: AnyScenario, prior: Array, reasons: Array, kind: Kind, budget: Budget
 ) -> tuple[Array, Array]:
     """One point that double precision could not vouch for."""
-    reasons = np.where(reasons == "", source_reasons(point, kind)[:, None], reasons)
+    response = response_of(point)
+    exponent = response.exponent()
+    reasons = np.where(reasons == "", source_reasons(point, exponent, kind)[:, None], reasons)
     if (reasons != "").all():
         return np.zeros(prior.shape), reasons
-    aperture = Aperture.of(point.positions)
-    bits = ridge_bits(point, aperture)
+    bits = ridge_bits(exponent.scenario)
     while budget.spend(more_digits(point.sensors, point.sources, point.modes, bits)):
-        if solution := extended_bound(point, aperture, prior, kind, bits):
+        if solution := extended_bound(response, prior, kind, bits):
             matrix, unidentifiable = solution
             unexplained = unidentifiable.reshape(reasons.shape) & (reasons == "")
             if unexplained.any():
-                reasons[unexplained] = singular_reason(point)
+                reasons[unexplained] = singular_reason(point, exponent)
             return matrix, reasons
         bits *= 2
     return np.zeros(prior.shape), np.where(reasons == "", UNRESOLVED, reasons)
