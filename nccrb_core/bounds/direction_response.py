@@ -61,7 +61,9 @@ class DirectionResponse:
         self.width = _beside(self.width, width)
         extended = np.zeros((*tangents.shape[:-2], angles + len(grids), 3 + len(grids)))
         extended[..., :angles, :3], extended[..., angles:, 3:] = tangents, np.diag(1 / width)
-        return outer_grid(offsets, further), _beside(frequencies, self.scenario.mu), extended
+        # Small arguments keep their digits: subtract the mean μ.
+        mu = self.scenario.mu - self.scenario.mu.mean(axis=-2, keepdims=True)
+        return outer_grid(offsets, further), _beside(frequencies, mu), extended
 
     def columns(self, rows: slice, *ingredients: Array) -> Array:
         offsets, frequencies, tangents, phases = ingredients

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import diagonal, in_chunks, qr_triangle, real_rows, stack_rows
+from ..batching import adjoint, diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
 from ..directions import AnyScenario
 from ..scenario import correlation_of, rank_tolerance
 from .kinds import Kind
 from .response import Response
-from .structure import missing_information
+from .structure import missing_information, outnumbered
 
 # A tenth of the accuracy that is promised; the estimate is itself pessimistic.
 TRUSTED_ERROR = 1e-7
@@ -46,13 +46,20 @@ class Projection:
         (triangle,) = in_chunks(factor, response.ingredients, elements)
         return cls(triangle, response.rounding, response.scale, *missing_information(response))
 
+    def sources_apart(self) -> Array:
+        """(...): whether no two steering vectors are anywhere near parallel."""
+        d = self.reasons.shape[-2]
+        vectors = self.triangle[..., :d] / _column_norms(self.triangle[..., :d])[..., None, :]
+        overlap = np.abs(adjoint(vectors) @ vectors) - np.eye(d)
+        return np.asarray(overlap.max(axis=(-2, -1)) < 1 - 1e-9)
+
 
 def normalised_bound(
     scenario: AnyScenario, projection: Projection, kind: Kind
 ) -> tuple[Array, Array]:
     """The normalised bound matrix, and whether its error estimate allows it to be used."""
     d, size = scenario.sources, scenario.sources * scenario.modes
-    if d >= (2 * scenario.sensors - 1 if kind is Kind.NC_CRB else scenario.sensors):
+    if outnumbered(scenario, kind):
         return np.zeros((size, size)), np.array(False)
     root, root_error = _correlation_root(scenario.covariance)
     arguments = [(projection.triangle, 2), (projection.rounding, 0), (root, 2), (root_error, 0)]

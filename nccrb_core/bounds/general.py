@@ -16,7 +16,7 @@ from .extended import extended_bound, ridge_bits
 from .kinds import UNRESOLVED, Kind
 from .mu_response import MuResponse
 from .response import Response
-from .structure import singular_reason, source_reasons
+from .structure import outnumbered, singular_reason, source_reasons
 
 DEFAULT_EFFORT = 30.0
 
@@ -138,6 +138,8 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
         matrix = spread_over(shape, matrix * scale[..., None] * scale[..., None, :], 2).copy()
     doubtful = ~np.broadcast_to(trusted, shape)
     if doubtful.any():
+        if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind):
+            reasons = _with_shared_reason(scenario, projection, reasons, kind)
         doubtful = doubtful & (reasons == "").any(axis=(-2, -1))
     for index in map(tuple, np.argwhere(doubtful)):
         pinned = spread_over(shape, projection.prior, 2)[index]
@@ -145,6 +147,18 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
             scenario.at(index), pinned, reasons[index], kind, budget
         )
     return _with_infinities(matrix, reasons)
+
+
+def _with_shared_reason(
+    scenario: AnyScenario, projection: Projection, reasons: Array, kind: Kind
+) -> Array:
+    """One array with too many sources: one point speaks for all at which none of them coincide."""
+    apart = np.broadcast_to(projection.sources_apart(), scenario.batch_shape)
+    if not apart.any():
+        return reasons
+    point = scenario.at(tuple(np.argwhere(apart)[0]))
+    shared = source_reasons(point, response_of(point).exponent(), kind)
+    return np.where(apart[..., None, None] & (reasons == ""), shared[:, None], reasons)
 
 
 def _settle(

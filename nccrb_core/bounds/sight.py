@@ -101,7 +101,7 @@ class Sight:
             # Two derivatives that are parallel: the array sees one mixture of the angles.
             first, second = self.across[..., 0, :], self.across[..., 1, :]
             outer = first[..., :, None] * second[..., None, :]
-            area = _length(_length(outer - outer.mT)) / 2**0.5
+            area = np.hypot.reduce((outer - outer.mT)[..., [0, 0, 1], [1, 2, 2]], axis=-1)
             mixed = (area <= self.least_width * _length(self.width)) & ~unseen.any(axis=-1)
         if not (unseen.any() or mixed.any()):
             return BlindSpots(np.full(unseen.shape, "", object), changes)

@@ -73,6 +73,12 @@ def missing_information(response: Response) -> tuple[Array, Array]:
     return reasons, prior.reshape(*prior.shape[:-4], d * modes, d * modes)
 
 
+def outnumbered(scenario: AnyScenario, kind: Kind) -> bool:
+    """More sources than any array of this size separates, wherever they are."""
+    sensors = scenario.sensors
+    return scenario.sources >= (2 * sensors - 1 if kind is Kind.NC_CRB else sensors)
+
+
 def source_reasons(point: AnyScenario, exponent: Exponent, kind: Kind) -> Array:
     """For one scenario: why each source is plainly unidentifiable, or ""."""
     reasons = np.full(point.sources, "", object)

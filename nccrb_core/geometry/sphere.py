@@ -42,4 +42,5 @@ def tangents(directions_deg: ArrayLike) -> Array:
 def directions_of(vectors: Array) -> Array:
     """Azimuth in [−180°, 180°] and elevation (..., 2) of vectors (..., 3) of any length."""
     x, y, z = np.moveaxis(vectors, -1, 0)
-    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+    angles = np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1)
+    return np.asarray(np.degrees(angles))

@@ -278,6 +278,17 @@ def test_a_batch_equals_its_points(chunk, further, monkeypatch):
             assert_array_equal(whole.reasons[index], point.reasons)
 
 
+@pytest.mark.parametrize("kind", Kind)
+def test_a_sweep_with_too_many_sources_has_the_reasons_of_its_points(kind):
+    batch = scene(RING[:2], [[[0, 0], [50, 0], [last, 0]] for last in (0, 20, 50, 70)], "azimuth")
+    whole = affordable_bound(batch, kind, Budget(30))
+    assert np.isinf(whole.variances[1]).all()
+    assert "coincide (2 and 3)" in whole.reasons[2, 2, 0]
+    for index in range(4):
+        point = affordable_bound(batch.at(index), kind, Budget(30))
+        assert_array_equal(whole.reasons[index], point.reasons)
+
+
 def test_in_mu_has_the_same_data():
     scenario = scene([[1, 2, 3], [4, 5, 6]], [[90, 30]], grids=([0, 1], [7, 8]), mu=[[0.1, 0.2]])
     plain = scenario.in_mu()
