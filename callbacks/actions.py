@@ -9,16 +9,19 @@ from pydantic import StrictFloat, validate_call
 
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
-from nccrb_core.state import edits, typed
+from nccrb_core.geometry.conventions import CONVENTIONS
+from nccrb_core.state import edits, source_edits, typed
 from nccrb_core.state import parameters as p
-from nccrb_core.state.design import Design, LengthUnit, Positions
+from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions
 from nccrb_core.state.document import OPENING, Document, from_link
-from nccrb_core.state.editor import Editor
+from nccrb_core.state.editor import MOST_RIVALS, Editor, Rival
 from nccrb_core.state.framing import AxisView, Name
 from nccrb_core.state.model import one_of, plain_errors
-from nccrb_core.studies.design_subject import moved_to
+from nccrb_core.state.modes import MEASURES, MODE_KINDS
+from nccrb_core.state.presets import PRESETS
+from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
-from nccrb_core.studies.subjects import subject_of
+from nccrb_core.studies.subjects import UNNAMED, subject_of
 from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
@@ -65,10 +68,14 @@ def open_link(document: Document, link: str) -> Document:
 
 
 @action
-def use_array(document: Document, positions: Positions, unit: LengthUnit) -> Document:
+def use_array(
+    document: Document, positions: Positions, unit: LengthUnit, frequency: float, speed: float
+) -> Document:
     if len(set(map(len, positions))) > 1:
         raise InputError("all sensors need the same number of coordinates")
-    design = edits.with_array(document.editor.design, np.array(positions), unit=unit)
+    design = edits.with_array(
+        document.editor.design, np.array(positions), unit=unit, frequency=frequency, speed=speed
+    )
     return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
 
 
@@ -132,6 +139,40 @@ def open_lesson(document: Document) -> Document:
 
 
 @action
+def open_preset(document: Document, value: Annotated[str, one_of(PRESETS)]) -> Document:
+    return document.changed(editor=PRESETS[value][1])
+
+
+@action
+def keep_rival(document: Document, name: str) -> Document:
+    """Under a name that is taken, it replaces that array."""
+    editor = document.editor
+    kept = {each.name: each for each in editor.rivals}
+    name = name.strip() or next(f"Array {each}" for each in "ABCDE" if f"Array {each}" not in kept)
+    if name == UNNAMED:
+        raise InputError("that name stands for the array on the canvas: choose another")
+    kept[name] = Rival.of(name, editor.design)
+    if len(kept) > MOST_RIVALS:
+        raise InputError(f"{MOST_RIVALS} arrays can be kept: remove one, or use its name again")
+    return document.with_editor(rivals=list(kept.values()))
+
+
+@action
+def edit_rival(document: Document, index: int) -> Document:
+    editor = document.editor
+    edits.existing([index], len(editor.rivals), "array")
+    design = edits.with_rival(editor.design, editor.rivals[index])
+    return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
+
+
+@action
+def drop_rival(document: Document, index: int) -> Document:
+    rivals = document.editor.rivals
+    edits.existing([index], len(rivals), "array")
+    return document.with_editor(rivals=rivals[:index] + rivals[index + 1 :])
+
+
+@action
 def set_unit(document: Document, value: LengthUnit) -> Document:
     editor = document.editor
     design = edits.in_unit(editor.design, value)
@@ -150,7 +191,7 @@ def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Doc
 def generate(
     design: Design, name: Annotated[str, one_of(typed.GENERATORS)], settings: dict[str, str]
 ) -> Design:
-    return edits.with_array(design, typed.generate(name, settings))
+    return edits.with_shape(design, typed.generate(name, settings))
 
 
 @design_action
@@ -159,20 +200,53 @@ def set_dimensions(design: Design, value: Literal[1, 2, 3]) -> Design:
 
 
 @design_action
-def set_angle(
-    design: Design, source: int, which: int, value: Annotated[float, p.AZIMUTH]
+def turn(design: Design, axis: int, value: Annotated[float, p.TURN]) -> Design:
+    return edits.turned(design, axis, value)
+
+
+@design_action
+def set_medium(design: Design, value: Annotated[str, one_of(MEDIA)]) -> Design:
+    return edits.in_medium(design, value)
+
+
+@design_action
+def set_convention(
+    design: Design, value: Annotated[str, one_of([*CONVENTIONS, "radar"])]
 ) -> Design:
-    return edits.with_angle(design, source, which, value)
+    return edits.in_convention(design, edits.facing_radar(design) if value == "radar" else value)
+
+
+@design_action
+def set_source(
+    design: Design,
+    field: Literal["mu", "directions"],
+    source: int,
+    column: int,
+    value: Annotated[float, p.COORDINATE],
+) -> Design:
+    return source_edits.with_value(design, field, source, column, value)
+
+
+@design_action
+def add_mode(design: Design, kind: Annotated[str, one_of(MODE_KINDS)]) -> Design:
+    return source_edits.add_mode(design, kind)
+
+
+@design_action
+def set_measure(
+    design: Design, index: int, value: Annotated[str, one_of([*MEASURES, ""])]
+) -> Design:
+    return source_edits.with_measure(design, index, value or None)
 
 
 @design_action
 def set_correlations(design: Design, text: str, repair: bool = False) -> Design:
-    return edits.with_correlations(design, typed.read_matrix(text), repair)
+    return source_edits.with_correlations(design, typed.read_matrix(text), repair)
 
 
 @design_action
 def set_grid(design: Design, index: int, text: str) -> Design:
-    return edits.with_grid(design, index, typed.read_list(text))
+    return source_edits.with_mode(design, index, grid=typed.read_list(text).tolist())
 
 
 @design_action
@@ -182,12 +256,12 @@ def set_uniform_grid(
     samples: Annotated[int, p.SAMPLES],
     spacing: Annotated[float, p.SAMPLE_SPACING],
 ) -> Design:
-    return edits.with_grid(design, index, np.arange(samples) * spacing)
+    return source_edits.with_mode(design, index, grid=(np.arange(samples) * spacing).tolist())
 
 
 for _edit in (
     *(edits.mirror_sensors, edits.remove_sensors),
-    *(edits.add_source, edits.remove_sources, edits.add_mode, edits.remove_mode),
+    *(source_edits.add_source, source_edits.remove_sources, source_edits.remove_mode),
 ):
     design_action(_edit)
 

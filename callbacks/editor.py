@@ -2,75 +2,103 @@
 
 from callbacks import curves
 from callbacks.parts import DRAG_SECONDS, Part, Parts
-from layouts.editor import drawings, optimiser, results, setup
+from layouts.editor import canvas, comparison, directions, optimiser, results, setup, sky_frames
 from layouts.numbers import sentence
+from layouts.views import axis_menus
 from layouts.widgets import View
 from nccrb_core import costs
-from nccrb_core.bounds.kinds import Kind
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
-from nccrb_core.studies import design_reading, lobes, maps
+from nccrb_core.state.editor import Editor
+from nccrb_core.state.sky import Sky
+from nccrb_core.studies import design_reading, lobes, maps, subjects
 from nccrb_core.studies.accuracy import Study, point_seconds
+from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_subject import DesignSubject
 from nccrb_core.studies.experiments import signature
+
+COMPARISON_SECONDS = 0.1
 
 
 def parts(document: Document, budget: costs.Budget) -> Parts:
     editor = document.editor
-    design, source = editor.design, editor.chosen_source
-    subject = DesignSubject(Study(design, budget), editor.unit)
+    design, study, sky = editor.design, subjects.study_of(editor, budget), Sky.of(editor)
 
     def always() -> View:
-        drawn = {"array": drawings.canvas(design), "sky": drawings.sky(editor)}
-        return (
-            setup.tables(editor) | optimiser.aim(editor) | drawn | {"signature": signature(editor)}
-        )
+        drawn = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
+        slots = setup.tables(editor) | optimiser.aim(editor) | directions.view(editor, sky)
+        return slots | drawn | {"signature": signature(editor)}
 
-    def read_outs() -> View:
-        here = design_reading.reading(subject.study)
-        pinned = design_reading.reading(Study(editor.pinned, budget)) if editor.pinned else None
-        return results.read_outs(design, here, pinned, editor.unit) | {
-            "ellipses": drawings.ellipses(here, design.angular == 2),
-            "magnification": drawings.magnification(here),
-        }
+    def map_seconds(axes: int) -> float:
+        return maps.map_plan(design, axes)[1] + point_seconds(design)
 
-    def backdrop() -> View:
-        if editor.backdrop == "beam":
-            return {"directions": drawings.beam(editor, lobes.beam_of(design, source))}
-        try:
-            found = maps.probe_map(design, source, Kind(editor.backdrop), subject.unit)
-        except InputError as error:
-            return {"directions": drawings.sky(editor, sentence(str(error)))}
-        return {"directions": drawings.field_of_view(editor, found, subject.unit)}
-
-    def layer() -> View:
-        try:
-            return drawings.worth(
-                design, maps.sensor_worth(design, Kind(editor.layer), subject.unit)
-            )
-        except InputError as error:
-            return drawings.worth(design, str(error))
-
-    map_seconds = maps.map_plan(design)[1] + point_seconds(design)
-    shared = curves.parts(editor, subject, {"action": "move_along"})
+    is_beam = editor.backdrop == "beam"
     found = {
         "tables": Part(0, always),
         "results": Part(
-            sum(point_seconds(each) for each in (design, editor.pinned) if each), read_outs
+            sum(point_seconds(each) for each in (design, editor.pinned) if each),
+            lambda: _read_outs(editor, study, sky),
         ),
-        **shared,
+        **curves.parts(editor, DesignSubject(study), {"action": "move_along"}),
         "backdrop": Part(
-            lobes.beam_seconds(design) if editor.backdrop == "beam" else map_seconds, backdrop
+            lobes.beam_seconds(sky) if is_beam else map_seconds(len(sky.spans)),
+            lambda: _backdrop(editor, sky),
         ),
         "lobes": Part(
-            lobes.search_seconds(design),
-            lambda: {"lobes": results.lobe_warnings(lobes.highest_lobes(design))},
+            lobes.search_seconds(study),
+            lambda: {"lobes": results.lobe_warnings(design, lobes.highest_lobes(study))},
         ),
         # They would flicker during a drag.
         "badges": Part(
             DRAG_SECONDS + costs.symmetries(len(design.positions)),
             lambda: setup.badges(design_reading.symmetries(design)),
         ),
-        "forms": Part(costs.seconds(len(design.mu) ** 2), lambda: setup.forms(design)),
+        "forms": Part(0, lambda: setup.forms(design) | axis_menus(editor)),
     }
-    return found if editor.layer == "none" else found | {"layer": Part(2 * map_seconds, layer)}
+    if editor.view == "compare":
+        seconds = len(editor.rivals) * (COMPARISON_SECONDS + point_seconds(design))
+        found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
+    if editor.layer != "none":
+        found["layer"] = Part(2 * map_seconds(design.angular), lambda: _layer(editor))
+    return found
+
+
+def _read_outs(editor: Editor, study: Study, sky: Sky) -> View:
+    design, here = editor.design, design_reading.reading(study)
+    pin, beside = subjects.pinned_study(editor, study.budget), None
+    if design.directions is None and design.has_directions:
+        other = Study(design, study.budget, "rad" if study.unit == "deg" else "deg")
+        beside = design_reading.total(other)
+    pinned = design_reading.reading(pin) if pin else None
+    return results.read_outs(editor, here, pinned, beside) | {
+        "ellipses": directions.ellipses(here, study.angular == 2),
+        "magnification": directions.magnification(here, sky),
+    }
+
+
+def _backdrop(editor: Editor, sky: Sky) -> View:
+    source = editor.chosen_source
+    if editor.backdrop == "beam":
+        return {"directions": directions.beam(editor, sky, lobes.beam_of(sky, source))}
+    one = Kind.CRB if editor.backdrop == "crb" else Kind.NC_CRB
+    try:
+        found = maps.probe_maps(sky, source, DETERMINISTIC[::-1] if sky.is_flat else (one,))
+    except InputError as error:
+        return {"directions": sky_frames.empty(sky, editor.framing, sentence(str(error)))}
+    return {"directions": directions.field_of_view(editor, sky, found)}
+
+
+def _layer(editor: Editor) -> View:
+    try:
+        return canvas.worth(editor, maps.sensor_worth(editor, Kind(editor.layer)))
+    except InputError as error:
+        return canvas.worth(editor, str(error))
+
+
+def _comparison(editor: Editor, budget: costs.Budget) -> View:
+    try:
+        found = compared(subjects.contenders(editor, budget)) if editor.rivals else ()
+    except InputError as error:
+        return comparison.view(editor, str(error))
+    return comparison.view(editor, found)

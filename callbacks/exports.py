@@ -6,13 +6,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
+from callbacks.curves import all_curves
 from callbacks.jobs import Done
 from callbacks.messages import VIEWS, PageRequest
 from callbacks.parts import PART_SECONDS
 from layouts import exports, simulation, snippets, targets
 from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
 from layouts.curves import in_words
-from layouts.editor import drawings, optimiser
+from layouts.editor import canvas, comparison, directions, optimiser
 from layouts.editor import exports as editor_exports
 from layouts.explorer import exports as explorer_exports
 from layouts.printing import SIZES, for_print
@@ -25,14 +26,14 @@ from nccrb_core.state.editor import Editor
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.model import one_of
 from nccrb_core.state.plots import AngleUnit
-from nccrb_core.studies.accuracy import Study
+from nccrb_core.state.sky import Sky
+from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons.catalogue import shown_on
 from nccrb_core.studies.results.answers import Run
 from nccrb_core.studies.subject import Subject
-from nccrb_core.studies.subjects import pins_of, subject_of
-from nccrb_core.studies.sweeps import curves
+from nccrb_core.studies.subjects import contenders, study_of, subject_of
 from nccrb_core.studies.targets import answers
 
 # The parts of a view that each plot is made of.
@@ -88,13 +89,13 @@ class Shown(PageRequest):
             raise InputError(
                 chart.reason if isinstance(chart, NoChart) else "that plot is not on show"
             )
-        design = self.state.editor.design
+        editor = self.state.editor
         if plot == "array":
-            return drawings.with_sensors(chart, design, view.get("layer", {}).get("losses"))
+            return canvas.with_sensors(chart, editor, view.get("layer", {}).get("losses"))
         if plot == "directions":
             run = self.current_run()
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
-            return drawings.with_sources(chart, design, offsets, view["magnification"])
+            return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         return replace(chart, traces=[*chart.traces, *self.points(chart)])
 
     def charts(self) -> list[Chart]:
@@ -111,8 +112,7 @@ def _curves_csv(shown: Shown) -> str:
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
-        subject = subject_of(state, Budget(PART_SECONDS))
-        views.append(curves(state, subject, pins_of(state, subject.budget, subject.unit)))
+        views.append(all_curves(state, subject_of(state, Budget(PART_SECONDS))))
     return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
 
 
@@ -131,9 +131,15 @@ def _target_csv(shown: Shown) -> str:
 
 
 def _results_csv(shown: Shown) -> str:
-    return editor_exports.results_csv(
-        reading(Study(shown.state.editor.design, Budget(PART_SECONDS)))
-    )
+    study = study_of(shown.state.editor, Budget(PART_SECONDS))
+    units: list[AngleUnit] = ["rad", "deg"] if study.design.has_directions else ["rad"]
+    # μ is another model, which only those who work in it get.
+    units = ["deg"] if study.unit == "deg" and study.design.directions else units
+    return editor_exports.results_csv([reading(replace(study, unit=unit)) for unit in units])
+
+
+def _comparison_csv(shown: Shown) -> str:
+    return comparison.as_csv(compared(contenders(shown.state.editor, Budget(PART_SECONDS))))
 
 
 EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
@@ -153,6 +159,7 @@ EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
         "nccrb-positions.csv",
         lambda s: editor_exports.positions_csv(s.state.editor.design),
     ),
+    "comparison_csv": ("nccrb-comparison.csv", _comparison_csv),
     "results_csv": ("nccrb-results.csv", _results_csv),
 }
 

@@ -12,6 +12,7 @@ from layouts.templates import THEMES
 from layouts.widgets import View
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
+from nccrb_core.state.editor import Editor
 from nccrb_core.state.model import Model
 from nccrb_core.studies.experiments import Experiment, Tally, signature
 from nccrb_core.studies.lessons.catalogue import shown_on
@@ -40,7 +41,7 @@ class Done(Model):
         return experiment.results(tally)
 
     def improvement(self) -> Improvement:
-        run = Optimisation(self.state.editor.design, self.state.editor.optimiser)
+        run = _optimisation(self.state.editor)
         if not (found := run.improvement(Memory.model_validate(self.memory))):
             raise InputError("the optimiser has not found an array yet")
         return found
@@ -66,9 +67,13 @@ def _simulate(document: Document, page: str, memory: dict[str, Any]) -> View:
     }
 
 
+def _optimisation(editor: Editor) -> Optimisation:
+    return Optimisation(editor.design, editor.optimiser, editor.shown_unit)
+
+
 def _optimise(document: Document, page: str, memory: dict[str, Any]) -> View:
     editor = document.editor
-    run = Optimisation(editor.design, editor.optimiser)
+    run = _optimisation(editor)
     advanced = run.advanced(Memory.model_validate(memory))
     found = run.improvement(advanced)
     result = found.after.design if found and found.finished else None

@@ -33,6 +33,7 @@ class Axis:
     span: tuple[float, float] | None = None
     include: tuple[float, ...] = ()
     parameter: Parameter | None = None
+    degrees: bool = False  # ticks at round angles
 
     @classmethod
     def of(cls, parameter: Parameter, prefix: str = "") -> "Axis":
@@ -57,6 +58,7 @@ class Trace(Series):
     sparse: bool = False  # marked only here and there
     here: tuple[float, float] | None = None
     sweep: Sweep | None = None
+    worded: bool = False  # its notes say all, and its coordinates nothing
     on_shares: bool = False  # `y` runs from 0 to 1 up the plot, whatever its axis shows
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from layouts.charts import GAIN_AXIS, NAMES, RMSE_AXES, Axis, Band, Chart, Trace, infinite_bands
-from layouts.numbers import short
+from layouts.numbers import UNIT_SIGNS, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.plots import Plots
@@ -18,12 +18,19 @@ MOST_DIFFERENCES = 3
 
 def in_words(settings: Iterable[Setting], most: int | None = None) -> str:
     parts = [
-        f"{each.symbol} = {short(each.value, each.unit, 3 if each.value % 1 else 6)}"
+        f"{each.symbol} = {short(each.value, each.unit, _digits(each.value))}"
         if isinstance(each.value, int | float)
+        else each.value
+        if isinstance(each.value, str)
         else f"other {each.words}"
         for each in settings
     ]
     return ", ".join(parts if most is None or len(parts) <= most else [*parts[:most], "…"])
+
+
+def _digits(value: float) -> int:
+    """All of a value that was typed, and three of one that was not."""
+    return 6 if float(f"{value:.6g}") == value else 3
 
 
 def bound_charts(
@@ -54,13 +61,13 @@ def bound_charts(
     if state.view == "target":
         ends = np.array([axis.low, axis.high])
         guides.append(Trace("Target", "target", ends, np.full(2, state.target_in(found.unit))))
-    against = f"against {axis.symbol or axis.title.lower()}"
-    if not all(sweep.kept.all() for sweep in found.members):
+    against = f"against {axis.symbol or axis.title[0].lower() + axis.title[1:]}"
+    if found.noun.endswith("finite parts"):
         against += ", without what is always ∞"
     first = Chart(
         f"RMSE {against}",
         Axis.of(axis),
-        RMSE_AXES[found.unit],
+        replace(RMSE_AXES[found.unit], label=f"RMSE of {found.noun} ({UNIT_SIGNS[found.unit]})"),
         rmse + guides,
         bands=_bands(found, "CRB = ∞", "both bounds = ∞"),
         notes=found.remarks,
@@ -70,13 +77,16 @@ def bound_charts(
         pick=(pick,) if pick else (),
     )
     flat = axis.name in ("snr", "snapshots")
+    alone = Setting("sources", 1, "d") in found.members[0].settings
     second = replace(
         first,
         title=f"NC gain {against}",
         y=GAIN_AXIS,
         traces=gain + gain_guides,
         bands=_bands(found, "gain = ∞", "no gain is defined"),
-        hint=f"The gain does not depend on {axis.symbol}." * flat,
+        hint="A lone source has no gain."
+        if alone
+        else f"It does not depend on {axis.symbol}." * flat,
     )
     return {"rmse": first, "gain": second}
 

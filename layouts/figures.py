@@ -98,18 +98,15 @@ def drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
     }
     if chart.equal:
         layout["yaxis"]["scaleanchor"] = "x"
+    if chart.x.key.startswith(("mu", "sky")):  # sources on a line stand at shares of its height
+        fixed = {"visible": False, "fixedrange": True}
+        layout["yaxis2"] = {"overlaying": "y", "range": [0, 1]} | fixed
     if chart.top_ticks:
         ticks = {"tickvals": list(chart.top_ticks), "ticktext": list(chart.top_ticks.values())}
         above = {"overlaying": "x", "matches": "x", "side": "top", "ticklabelposition": "inside"}
         layout["xaxis2"] = (
             {"showgrid": False, "showline": False, "ticks": "", "tickangle": 0} | above | ticks
         )
-        layout["yaxis2"] = {
-            "overlaying": "y",
-            "range": [0, 1],
-            "visible": False,
-            "fixedrange": True,
-        }
         # An axis is drawn only if some trace uses it.
         data.append({"xaxis": "x2", "x": [0], "y": [None], "showlegend": False, "mode": "lines"})
     return {"data": data, "layout": layout}
@@ -165,6 +162,10 @@ def _axis(axis: Axis, shown: Range, grid: bool) -> Json:
         "range": [shown.low, shown.high],
         "showgrid": grid,
     }
+    if not axis.label:
+        drawn["visible"] = False
+    if axis.degrees and not shown.log and shown.high - shown.low >= 170:
+        drawn["dtick"] = 30 if shown.high - shown.low < 200 else 90
     if shown.log:
         decades = shown.high - shown.low
         drawn["dtick"] = 1 + int(decades / 9) if decades > 2.8 else "D2" if decades > 0.9 else None

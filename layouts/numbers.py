@@ -30,6 +30,15 @@ def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     return _with_unit(text, unit)
 
 
+def measured(value: float, unit: str) -> str:
+    """`number`, with a delay, a length or a speed in the multiple of its unit that suits it."""
+    base, scale = {"ns": ("s", 1e-9), "m": ("m", 1), "m/s": ("m/s", 1)}.get(unit, ("", 1))
+    if not base or not 0 < value < math.inf:
+        return number(value, UNIT_SIGNS.get(unit, unit))
+    thousands = min(max(math.floor(math.log10(value * scale) / 3), -5), 0)
+    return number(value * scale / 1000.0**thousands, " mµnpf"[-thousands].strip() + base)
+
+
 def _with_unit(text: str, unit: str) -> str:
     if unit == "°" and "×" in text:  # 10⁻⁷° would read as 10⁻⁷⁰
         unit = "deg"

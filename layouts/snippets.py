@@ -31,7 +31,7 @@ import nccrb_core as nccrb
 def rmse(bound, case, values, kept=...):
     \"""Along the plots' axis. `kept` leaves out the terms that are infinite all along it.\"""
     points = [build(**case | {{{axis!r}: value}}) for value in values]
-    terms = [variances(bound(point), point, case).ravel() for point in points]
+    terms = [variances(bound(point), point).ravel() for point in points]
     return np.sqrt([each[kept].sum() for each in terms])
 
 
@@ -42,24 +42,17 @@ def gain(case, values, kept=...):
 
 here = {here}
 scenario = build(**here)
-print("CRB RMSE (rad):", float(nccrb.crb(scenario).rmse))
-print("NC CRB RMSE (rad):", float(nccrb.nc_crb(scenario).rmse))
-print("NC gain:", float(nccrb.nc_gain(scenario)))
+terms = [variances(bound(scenario), scenario) for bound in (nccrb.crb, nccrb.nc_crb)]
+finite = np.isfinite(terms[1]).all(axis=0)
+totals = [each[:, finite if {partial} else ...].sum() for each in terms]
+print("CRB RMSE ({unit}):", float(totals[0] ** 0.5))
+print("NC CRB RMSE ({unit}):", float(totals[1] ** 0.5))
+with np.errstate(invalid="ignore"):
+    print("NC gain:", float(totals[0] / totals[1]))
 """
 IN_RAD = """\
-def variances(bound, scenario, case):
+def variances(bound, scenario):
     return bound.variances
-"""
-IN_DEGREES = """\
-def variances(bound, scenario, case):
-    \"""Of each source's direction, in square degrees.\"""
-    (d, modes), angular = scenario.mu.shape, {angular}
-    mu, split = scenario.mu[:, :angular], bound.matrix.reshape(d, modes, d, modes)
-    blocks = np.array([split[i, :angular, i, :angular] for i in range(d)])
-    with np.errstate(all="ignore"):
-        room = np.pi**2 - (mu**2).sum(axis=1)
-        radial = np.einsum("ir,irs,is->i", mu, blocks, mu) / np.where(room > 0, room, np.nan)
-    return (np.trace(blocks, axis1=1, axis2=2) + radial) * (180 / np.pi**2) ** 2
 """
 
 
@@ -70,8 +63,8 @@ class Recipe:
     builder: str
     keywords: Callable[[Any], dict[str, Any]]
     here: Any
-    # How many modes make up a direction, as code that may use `case`; None for a plot in μ.
-    angular: str | None
+    variances: str = IN_RAD  # the text of a function that gives the terms of the squared RMSE
+    unit: str = "rad"
 
 
 def program(charts: Sequence[Chart], recipe: Recipe | None = None) -> str:
@@ -80,7 +73,9 @@ def program(charts: Sequence[Chart], recipe: Recipe | None = None) -> str:
     if recipe:
         text += COMPUTING.format(
             builder="\n" + recipe.builder,
-            variances=IN_DEGREES.format(angular=recipe.angular) if recipe.angular else IN_RAD,
+            variances=recipe.variances,
+            unit=recipe.unit,
+            partial="finite.any()" if recipe.unit == "deg" else "finite.all()",
             axis=charts[0].x.key,
             here=_call(recipe.keywords(recipe.here)),
         )

@@ -39,7 +39,7 @@ class Question(NamedTuple):
 
 
 QUESTIONS = {
-    "snr": Question("SNR", lambda snr: short(math.ceil(10 * snr - 1e-9) / 10, "dB", 5), "dB"),
+    "snr": Question("SNR", lambda snr: short(math.ceil(100 * snr - 1e-9) / 100, "dB", 6), "dB"),
     "snapshots": Question("Snapshots", _count, "1", "snapshots"),
     "sensors": Question("Sensors", _count, "1", "sensors"),
     "line": Question("A uniform line at λ/2", _count, "1", "sensors"),
@@ -48,7 +48,9 @@ QUESTIONS = {
         "Array scale (mind grating lobes)", lambda scale: short(_up(scale), "×"), "1"
     ),
     "separation": Question("Separation", _separation, "rad"),
+    "angle": Question("Separation", lambda angle: short(_up(angle), "°"), "deg"),
     "resolution": Question("Resolution limit", _separation, "rad"),
+    "angle_resolution": Question("Resolution limit", lambda angle: short(_up(angle), "°"), "deg"),
 }
 
 
@@ -81,19 +83,20 @@ def view(answers: Answers) -> w.View:
         for name, question in QUESTIONS.items()
         if name in found
     }
-    resolution = [html.Hr(), lines.pop("resolution")] if "resolution" in lines else []
+    limits = [lines.pop(name) for name in ("resolution", "angle_resolution") if name in lines]
+    resolution = [html.Hr(), *limits] if limits else []
     if lines.keys() == {"snr", "snapshots"}:
         resolution.append(w.note("This scenario is too large to try other arrays or separations."))
     elif resolution:
         resolution.append(
             w.note(
-                "Sources closer than this limit are off by more than their distance. "
-                "Degrees are at broadside."
+                "Sources closer than this limit are off by more than their distance."
+                + " Degrees are at broadside." * ("resolution" in found)
             )
         )
     return {
         "target": [
-            html.H2(f"For a total RMSE of {goal}, change any one of these"),
+            html.H2(f"For a total RMSE of {goal} in {answers.noun}, change any one of these"),
             *lines.values(),
             *resolution,
         ]

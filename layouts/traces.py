@@ -48,9 +48,13 @@ class Pen:
         if not trace.name:
             drawn["hoverinfo"] = "skip"
         if trace.role == "label":
-            return [drawn | {"mode": "text", "text": trace.notes, "textfont": {"color": colour}}]
+            texts = [html.escape(text, quote=False) for text in trace.notes]
+            return [drawn | {"mode": "text", "text": texts, "textfont": {"color": colour}}]
         if trace.notes:
-            drawn |= {"text": trace.notes, "hovertemplate": "%{y}, %{text}"}
+            drawn |= {
+                "text": trace.notes,
+                "hovertemplate": "%{y}, " * (not trace.worded) + "%{text}",
+            }
         if trace.intervals is not None:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
@@ -155,7 +159,8 @@ def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
     if not readable:
         return drawn | {"hoverinfo": "skip"}
     value = "customdata" if heat.log else "z"
-    lines = f"{labels[0]}: %{{x}}<br>{labels[1]}: %{{y}}<br>{heat.label}: %{{{value}:.3~g}}"
+    lines = f"{labels[0]}: %{{x}}<br>{labels[1]}: %{{y}}<br>" * all(labels)
+    lines += f"{heat.label}: %{{{value}:.3~g}}"
     drawn["hovertemplate"] = lines + "<extra></extra>"
     return drawn | {"customdata": _packed(values)} if heat.log else drawn
 
@@ -167,7 +172,8 @@ def _log_ticks(low: float, high: float) -> Json:
     exponents = range(math.floor(low) - 5, math.ceil(high) + 6, 1 + int(decades / 9))
     ticks = [factor * 10.0**exponent for exponent in exponents for factor in factors]
     if decades < 0.3:
-        ticks += np.linspace(10**low, 10**high, 4).tolist()[1:3]
+        ticks = [tick for tick in ticks if not low <= math.log10(tick) <= high]
+        ticks += np.geomspace(10**low, 10**high, 9).tolist()[1::2]
     ticks.sort()
     return {"tickvals": [math.log10(tick) for tick in ticks], "ticktext": list(map(_tick, ticks))}
 

@@ -9,6 +9,7 @@ from layouts import simulation, targets
 from layouts import widgets as w
 from layouts.printing import SIZES
 from nccrb_core.state.parameters import Parameter
+from nccrb_core.state.plots import Plots
 
 # What a family starts with, as it would be typed.
 FAMILIES = {
@@ -22,12 +23,27 @@ FAMILIES = {
     "power_ratio": "0, 10, 20",
     "phase_spread": "0, 45, 90",
     "scale": "0.5, 1, 2",
+    "angle": "1, 3, 10",
+    "azimuth": "0, 30, 60",
+    "elevation": "10, 30, 60",
 }
+
+
+def families(axes: Mapping[str, Parameter]) -> w.View:
+    return {name: w.limits(each) | {"suggested": FAMILIES[name]} for name, each in axes.items()}
+
+
+def axis_menus(state: Plots) -> w.View:
+    """For a page whose axes depend on its state."""
+    axes = state.axes
+    captions = {name: each.caption for name, each in axes.items()}
+    return {"axis": w.menu(captions, state.shown_axis), "families": families(axes)}
 
 
 def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
     captions = {name: each.caption for name, each in axes.items()}
-    against, rmse = [w.choice(f"{page}.axis", "Plot against", captions)], w.plot_card(page, "rmse")
+    against = [w.choice(f"{page}.axis", "Plot against", captions, slot="axis")]
+    rmse = w.plot_card(page, "rmse")
     return {
         "curves": w.Tab("Curves", against, [rmse, w.plot_card(page, "gain")]),
         "simulate": w.Tab("Simulate", against, [rmse, simulation.panel(page)]),
@@ -47,9 +63,8 @@ def tabs(
     # A card that several views share stands once, as its graph has one id.
     cards = {id(card): card for tab in views.values() for card in tab.cards}
     homes = {key: [n for n, tab in views.items() if key in map(id, tab.cards)] for key in cards}
-    parameters = {n: w.limits(each) | {"suggested": FAMILIES[n]} for n, each in axes.items()}
     curves = w.row(
-        w.Widget("FamilyFields", parameters=parameters),
+        w.Widget("FamilyFields", parameters=families(axes)),
         *more,
         w.toggle(f"{page}.stochastic", "Stochastic bounds"),
     )

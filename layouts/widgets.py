@@ -54,6 +54,16 @@ def choice(path: str, label: str, options: dict[Any, str], **props: Any) -> Widg
     return Widget("Choice", path=path, label=label, options=list(options.items()), **props)
 
 
+def menu(options: dict[Any, str], value: Any) -> View:
+    """For a `Choice` whose options and value come from a `slot` of the view."""
+    return {"options": list(options.items()), "value": value}
+
+
+def fold(label: str, *children: Any) -> Widget:
+    """Closed until it is asked for."""
+    return Widget("Fold", list(children), label=label)
+
+
 def toggle(path: str, label: str, **props: Any) -> Widget:
     return Widget("Toggle", path=path, label=label, **props)
 

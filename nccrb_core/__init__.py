@@ -18,6 +18,7 @@ from .optimisation.optimize import Optimum, optimize_positions
 from .readers.positions import read_positions
 from .readers.table import Positions
 from .scenario import Scenario
+from .state.loading import load
 
 __all__ = [
     "AmbiguousFileError",
@@ -34,6 +35,7 @@ __all__ = [
     "esprit",
     "esprit_gain",
     "esprit_mse",
+    "load",
     "maximum_likelihood",
     "nc_crb",
     "nc_gain",

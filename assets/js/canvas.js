@@ -1,5 +1,6 @@
 // The array editor's canvas, and its tools.
 
+import { Compass } from "./compass.js";
 import { Message } from "./controls.js";
 import { heatOf } from "./figure.js";
 import { MARKER_DROP, onCanvasKey, useSensorGestures } from "./gestures.js";
@@ -18,6 +19,8 @@ const MOST_LABELS = 30;
 const HINT = "Drag to move, click to add, draw a box to select. ▲ is the phase reference.";
 const KEYS = "N and P select the next and previous sensor, arrows move it, A adds one and Delete removes it.";
 
+const shortened = (name = "") => (name.length > 12 ? `${name.slice(0, 11)}…` : name);
+
 export function ArrayCanvas({ children: [choices, graph] }) {
   const [ref, size] = useSize();
   const [panning, setPanning] = useState(false);
@@ -34,7 +37,7 @@ export function ArrayCanvas({ children: [choices, graph] }) {
   const count = design.positions.length;
   const status =
     chosen.length === 1
-      ? `Sensor ${chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}${loss ? `. Without it the RMSE rises by ${loss}.` : ""}`
+      ? `Sensor ${design.names[chosen[0]] || chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}${loss ? `. Without it the RMSE rises by ${loss}.` : ""}`
       : chosen.length > 1 && `${chosen.length} sensors selected`;
   return h(
     "div",
@@ -48,12 +51,12 @@ export function ArrayCanvas({ children: [choices, graph] }) {
     h(
       "div",
       { className: "row tools" },
-      h(UndoButtons),
       tool("Add", () => sensors.addBeside(half_wavelength)),
-      tool("Delete", sensors.removeSelected, { disabled: !chosen.length }),
       tool("Mirror", () => sensors.actOnSelected("mirror_sensors"), {
         title: "Add mirror images about the centroid: of the selected sensors, or of all",
       }),
+      h(UndoButtons, { quiet: true }),
+      chosen.length > 0 && tool("Delete", sensors.removeSelected),
       optimising && tool(sensors.allLocked() ? "Unlock" : "Lock", sensors.toggleLock, { disabled: !chosen.length }),
       h("span", { className: "spacer" }),
       tool("Pan", () => setPanning(!panning), { "aria-pressed": panning }),
@@ -96,14 +99,17 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
   const layer = useLayer();
   const stale = usePending("layer");
   const [bare, worth] = [useSlot("array"), useSlot("worth")];
-  const base = (layer && worth?.layout.xaxis.title.text === bare.layout.xaxis.title.text && worth) || bare;
+  const titles = ({ layout }) => layout.xaxis.title.text + layout.yaxis.title.text;
+  const base = layer && worth && titles(worth) === titles(bare) ? worth : bare;
   const region = useSlot("region");
+  const side = useValue("editor.side");
   const optimising = useValue("editor.view") === "optimise";
   const corners = optimising ? [-0.75, 0.75].map((side) => sensors.shifted(reference, region.sizes.map((size) => side * size))) : [];
   const frame = [4.2 * em, width - (heatOf(base) ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
-  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String(optimising && region.sizes)));
+  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String([optimising && region.sizes, side])));
   const { x, y } = viewport;
-  const toPixels = (point) => [x(point[0]), y(point[1] ?? 0)];
+  const [across, up] = sensors.seenAxes();
+  const toPixels = (point) => [x(point[across]), y(point[up] ?? 0)];
   const marks = positions.map(toPixels);
   const marker = toPixels(reference);
   const [handlers, box] = useSensorGestures(viewport, marks, marker, panning);
@@ -151,9 +157,10 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
       h("path", { className: "locked", d: dotsPath(design.locked.flatMap((i) => (marks[i] ? [marks[i]] : [])), radius + 3, "square") }),
       marks.length <= MOST_LABELS &&
         marks.map(([left, top], key) =>
-          h("text", { key, className: losses ? "small label outlined" : "small", x: left, y: top - (losses ? 2.2 : 1.4) * radius - 2, textAnchor: "middle" }, losses?.[key] ?? key + 1),
+          h("text", { key, className: losses ? "small label outlined" : "small", x: left, y: top - (losses ? 2.2 : 1.4) * radius - 2, textAnchor: "middle" }, losses?.[key] ?? (shortened(design.names[key]) || key + 1)),
         ),
       h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
+      h(Compass, { left: x.to - 4.6 * em, top: y.to + 3.4 * em, em }),
       box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),
     ),
   );

@@ -142,8 +142,12 @@ export function Field({ parameter: own, digits, length, degrees, ...binding }) {
   );
 }
 
-export function Choice({ label, options, quiet, ...binding }) {
-  const [value, onValue, source] = useBinding(binding);
+/** The view's `slot`, if it has one, gives the options and the value that they stand at. */
+export function Choice({ label, options: fixed, slot, quiet, ...binding }) {
+  const menu = useSlot(slot);
+  const [own, onValue, source] = useBinding(binding);
+  const options = menu?.options ?? fixed;
+  const value = menu && !options.some(([option]) => option === own) ? menu.value : own;
   return h(
     "label",
     { className: "field" },
@@ -174,5 +178,5 @@ export function Toggle({ path, label, member }) {
 export function ActionButton({ label, name, args, hint, then }) {
   const source = useId();
   const onClick = async () => (await act(name, args, source)) && then && goTo(then);
-  return [h("button", { key: "button", onClick, title: hint }, label), h(Message, { key: "message", source })];
+  return [h("button", { key: "button", onClick, title: hint, "aria-label": label.length > 1 ? undefined : hint }, label), h(Message, { key: "message", source })];
 }

@@ -8,36 +8,40 @@ import { edit, setDragging } from "./live.js";
 import { dotsPath, nearestMark } from "./marks.js";
 import { clamp, rounded, written } from "./numbers.js";
 import { named } from "./plot.js";
+import { placesOf, rowAt } from "./projection.js";
 import { clippedTo, scale } from "./scales.js";
 import { h, store, useMemo, usePending, useRef, useSlot, useStore, useValue } from "./store.js";
 
 const FADED = 0.35;
+/** @param {Json} figure */
+const isPlane = ({ layout }) => layout.meta.keys[1].startsWith("sky");
 
 /** @param {Props} props */
 export function Directions({ children: [choices, graph] }) {
   const [sky, backdrop, ellipses] = [useSlot("sky"), useSlot("directions"), useSlot("ellipses")];
-  const base = backdrop?.layout.meta.keys[0] === sky.layout.meta.keys[0] ? backdrop : sky;
-  const planar = Boolean(base.layout.yaxis.scaleanchor);
-  /** @type {number[][]} */
-  const mu = useValue("editor.design.mu");
-  // On a line, each source has a height of its own, so that close ones can be told apart.
-  const places = useMemo(() => mu.map((each, i) => [each[0], planar ? each[1] : 1 - (i + 1) / (mu.length + 1)]), [mu, planar]);
+  const base = backdrop?.layout.meta.keys[0] === sky.layout.meta.keys[0] && isPlane(backdrop) === isPlane(sky) ? backdrop : sky;
+  const projection = useSlot("projection");
+  const given = useValue(`editor.design.${projection.field}`);
+  const rows = given?.length === projection.rows.length ? given : projection.rows;
+  const places = useMemo(() => placesOf(projection, rows), [projection, rows]);
   const [behind, unsure] = [usePending("backdrop"), usePending("results")];
   const factor = useMagnification(useSlot("magnification") ?? 1);
   const [run, theme] = [useSimulated(), useStore((s) => s.theme)];
   const clouds = run?.clouds[theme].data;
   const figure = useMemo(() => {
     /** @type {(traces: Json[] | undefined) => Json[]} */
-    const about = (traces = []) => traces.filter((trace) => Boolean(trace.yaxis) !== planar).map((trace) => placed(trace, places, factor));
+    const about = (traces = []) => traces.map((trace) => placed(trace, places, projection, factor));
     const data = [
       ...base.data.map((/** @type {Json} */ trace) => (behind && !trace.fill ? { ...trace, opacity: FADED } : trace)),
       ...about(clouds).map((trace) => named(trace, "", run.outdated)),
       ...about(ellipses?.data).map((trace) => (unsure ? { ...trace, opacity: FADED } : trace)),
     ];
-    return { data, layout: base.layout };
+    const listed = new Set();
+    const once = data.map((trace) => ({ ...trace, showlegend: trace.showlegend && !listed.has(trace.name) && Boolean(listed.add(trace.name)) }));
+    return { data: once, layout: base.layout };
   }, [base, ellipses, clouds, run?.outdated, places, factor, behind, unsure]);
   /** @param {Frame | null} frame */
-  const above = (frame) => frame && h(Handles, { frame, places, planar, mu });
+  const above = (frame) => frame && h(Handles, { frame, places, projection, rows });
   return h(
     "div",
     { className: "panel" },
@@ -64,52 +68,59 @@ function useMagnification(wanted) {
 }
 
 /**
- * A trace that has a row of offsets for each source, magnified and laid about the sources.
- * @type {(trace: Json, places: Point[], factor: number) => Json}
+ * A trace that has a row of errors for each source, magnified and laid about the sources.
+ * Its second coordinate is no error if it comes on the axis of shares, and is then not magnified.
+ * @type {(trace: Json, places: Point[], projection: Props, factor: number) => Json}
  */
-function placed(trace, places, factor) {
-  /** @type {(rows: Json[][], axis: number, by: number) => (number | null)[]} */
-  const along = (rows, axis, by) =>
-    rows.slice(0, places.length).flatMap((row, i) => [...row.map((offset) => (offset === null ? null : places[i][axis] + by * offset)), null]);
-  return { ...trace, x: along(trace.x, 0, factor), y: along(trace.y, 1, trace.yaxis ? 1 : factor), hoverinfo: "skip" };
+function placed(trace, places, { kind, jacobians }, factor) {
+  const upwards = trace.yaxis ? 1 : factor;
+  const [x, y] = [0, 1].map((axis) =>
+    places.slice(0, trace.x.length).flatMap((place, i) => {
+      const [first, second] = jacobians[i][axis];
+      /** @type {(error: number | null, k: number) => number | null} */
+      const point = (error, k) => (error === null ? null : place[axis] + first * factor * error + second * upwards * trace.y[i][k]);
+      return [...trace.x[i].map(point), null];
+    })
+  );
+  return { ...trace, x, y, yaxis: kind === "line" ? "y2" : undefined, hoverinfo: "skip" };
 }
 
-/** @param {{frame: Frame, places: Point[], planar: boolean, mu: number[][]}} props */
-function Handles({ frame: { x, y }, places, planar, mu }) {
-  const chosen = Math.min(useValue("editor.source"), mu.length - 1);
-  const up = planar ? y : scale([0, 1], y.from, y.to);
+/** @param {{frame: Frame, places: Point[], projection: Props, rows: number[][]}} props */
+function Handles({ frame: { x, y }, places, projection, rows }) {
+  const chosen = Math.min(useValue("editor.source"), rows.length - 1);
+  const up = projection.kind === "line" ? scale([0, 1], y.from, y.to) : y;
   const marks = places.map((place) => [x(place[0]), up(place[1])]);
-  const perPixel = x.invert(1) - x.invert(0);
-  /** @type {(index: number, by: number[]) => void} */
-  const moveSource = (index, by) => {
-    const step = 10 ** Math.floor(Math.log10(perPixel / 10));
-    /** @type {(value: number, axis: number) => number} */
-    const moved = (value, axis) => {
-      if (axis > Number(planar) || !by[axis]) return value;
-      const [low, high] = [x, y][axis].range;
-      return rounded(Math.round(clamp(value + by[axis], Math.min(low, value), Math.max(high, value)) / step) * step, 12);
-    };
-    edit(`editor.design.mu.${index}`, mu[index].map(moved));
+  /** @type {(index: number, pixels: Point) => void} */
+  const moveSource = (index, [dx, dy]) => {
+    const perPixel = Math.abs(x.invert(1) - x.invert(0)) * (projection.kind === "ring" ? 60 : 1);
+    const step = 10 ** Math.floor(Math.log10(perPixel));
+    const [left, top] = [clamp(marks[index][0] + dx, x.from, x.to), clamp(marks[index][1] + dy, y.to, y.from)];
+    const place = [x.invert(left), up.invert(top)];
+    const row = rowAt(projection, rows[index], place, (value) => rounded(Math.round(value / step) * step, 12) + 0);
+    // A move along one axis of a plane leaves the other coordinate as it was typed.
+    if (projection.kind === "plane") [dx, dy].forEach((by, axis) => by || (row[axis] = rows[index][axis]));
+    const sources = { mu: null, directions: null, [projection.field]: rows.with(index, row) };
+    edit("editor.design", { ...store.doc.editor.design, ...sources });
   };
   const handlers = useDrag((/** @type {[number, number]} */ at, /** @type {PointerEvent} */ event) => {
     const index = nearestMark(marks, at, event);
     if (index < 0) return null;
     edit("editor.source", index);
     /** @type {(at: Point, by: Point) => void} */
-    const move = (_, [dx, dy]) => {
+    const move = (_, by) => {
       setDragging(true);
-      moveSource(index, [dx * perPixel, -dy * perPixel]);
+      moveSource(index, by);
     };
     return { move };
   });
   /** @param {KeyboardEvent} event */
   const onKeyDown = (event) => {
-    const turn = { n: 1, p: mu.length - 1 }[event.key];
-    if (turn !== undefined) edit("editor.source", (chosen + turn) % mu.length);
+    const turn = { n: 1, p: rows.length - 1 }[event.key];
+    if (turn !== undefined) edit("editor.source", (chosen + turn) % rows.length);
     const arrow = /** @type {Props} */ (ARROWS)[event.key];
     if (!arrow) return;
     event.preventDefault();
-    moveSource(chosen, arrow.map((/** @type {number} */ sign) => sign * (event.shiftKey ? 0.1 : 0.02)));
+    moveSource(chosen, [arrow[0], -arrow[1]].map((sign) => sign * (event.shiftKey ? 10 : 2)));
   };
   const label = "Source directions. N and P choose a source, and the arrow keys move it.";
   return h(
@@ -124,7 +135,7 @@ function Handles({ frame: { x, y }, places, planar, mu }) {
           { key, className: key === chosen ? "source chosen" : "source" },
           h("path", { className: "halo", d: dotsPath([mark], 10) }),
           h("path", { className: "sensor", d: dotsPath([mark], 2.6) }),
-          h("text", { className: "label outlined", x: mark[0] + 9, y: mark[1] - 9 }, key + 1),
+          h("text", { className: "label outlined", x: mark[0] + (key % 2 ? 9 : -16), y: mark[1] - 9 }, key + 1),
         )
       ),
     ),

@@ -39,6 +39,16 @@ export function Drawer({ name, children }) {
   return useKept(`drawer ${name}`, false)[0] ? children : null;
 }
 
+export function Fold({ label, children }) {
+  const [open, setOpen] = useKept(`fold ${label}`, false);
+  return h(
+    "div",
+    { className: "stack fold" },
+    h("button", { "aria-expanded": open, onClick: () => setOpen(!open) }, label),
+    open && children,
+  );
+}
+
 export function Part({ name, className, children }) {
   const pending = usePending(name);
   return h("div", { className: `${className} ${pending ? "pending" : "live"}`, "aria-busy": pending }, children);

@@ -26,7 +26,7 @@ export function dressed({ data, layout }, em, hidden) {
     }),
     layout: {
       template: store.templates[store.theme],
-      margin: { l: 5.2 * em, r: em, t: 0.5 * em, b: 3.3 * em },
+      margin: layout.xaxis.visible === false ? { l: 0, r: 0, t: 0, b: 0 } : { l: 5.2 * em, r: em, t: 0.5 * em, b: 3.3 * em },
       // A finger must be able to scroll the page; the bar's buttons turn zooming on.
       dragmode: TOUCH ? false : "zoom",
       modebar: { uirevision: "kept" },

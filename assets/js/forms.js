@@ -76,3 +76,21 @@ export function TextArea({ label, text, action, args, rows }) {
       ),
   );
 }
+
+/** A name for an action. */
+export function NameForm({ label, button, action }) {
+  const source = useId();
+  const [name, setName] = useKept(action, "");
+  const onSubmit = async (event) => {
+    event.preventDefault();
+    if (await act(action, { name }, source)) setName("");
+  };
+  const box = h("input", { type: "text", value: name, placeholder: "a name", onChange: ({ target }) => setName(target.value) });
+  return h(
+    "form",
+    { className: "row naming", onSubmit },
+    h("label", { className: "field" }, h("span", null, label), box),
+    h("button", { className: "primary" }, button),
+    h(Message, { source }),
+  );
+}

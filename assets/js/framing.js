@@ -5,7 +5,7 @@ import { Box, Message } from "./controls.js";
 import { frameAxes, framingPath } from "./handling.js";
 import { act } from "./live.js";
 import { allowed, complaint, parse, rounded } from "./numbers.js";
-import { h, say, store, useId, useStore, useValue } from "./store.js";
+import { h, say, store, useId, useSlot, useStore, useValue } from "./store.js";
 
 export function AxisFields() {
   /** @type {Map<string, Props>} */
@@ -16,7 +16,7 @@ export function AxisFields() {
     [layout.xaxis, layout.yaxis].forEach((axis, index) => axes.set(layout.meta.keys[index], { axis, fixed }));
   }
   axes.delete("");
-  return h("div", { className: "axes" }, [...axes].map(([name, props]) => h(AxisRow, { key: name, name, ...props })));
+  return h("div", { className: "axes" }, [...axes].filter(([, { axis }]) => axis.title.text).map(([name, props]) => h(AxisRow, { key: name, name, ...props })));
 }
 
 /** @param {Props} props */
@@ -57,7 +57,8 @@ function AxisRow({ name, axis, fixed }) {
 }
 
 /** @param {Props} props `parameters` by name, each with the text of some `suggested` values. */
-export function FamilyFields({ parameters }) {
+export function FamilyFields({ parameters: fixed }) {
+  const parameters = useSlot("families") ?? fixed;
   const source = useId();
   const [family, axis] = [useValue(`${store.page}.family`), useValue(`${store.page}.axis`)];
   /** @type {(name: string, text: string) => unknown} */
@@ -81,7 +82,7 @@ export function FamilyFields({ parameters }) {
       h("option", { value: "" }, "(one curve)"),
       offered.map(([name, { label }]) => h("option", { key: name, value: name }, label)),
     ),
-    family && h(Box, {
+    parameters[family?.parameter] && h(Box, {
       shown: family.values.map((/** @type {number} */ value) => rounded(value, 6)).join(", "),
       label: "Values of the family",
       source,

@@ -53,7 +53,8 @@ export function useSensorGestures(viewport, marks, marker, panning) {
   const inPlane = (pair) => pair.slice(0, design.positions[0].length);
 
   /** Calls `apply` with the shift that takes `point` to the pointer, snapped. */
-  const carrying = (point, apply) => (_, [dx, dy]) => {
+  const carrying = (whole, apply) => (_, [dx, dy]) => {
+    const point = sensors.seen(whole);
     const target = sensors.snapped(inPlane([point[0] + dx * pixel, point[1] - dy * pixel]), pixel);
     setDragging(true);
     apply(target.map((value, axis) => value - point[axis]));

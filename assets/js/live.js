@@ -133,7 +133,7 @@ function taken(batch, { page, state, dragging }, reply) {
 
 /**
  * An action has rewritten `before`, on which the waiting edits were made. A typed value still
- * holds if its field does. A list, such as all positions, was worked out from the old one.
+ * holds if its field does. A list or a whole design was worked out from the old one.
  * @param {Json} before
  */
 function dropOvertaken(before) {
@@ -141,7 +141,7 @@ function dropOvertaken(before) {
   if (!same(work(before), work(accepted))) store.rewrites++;
   const overtaken = queue.filter(({ path, value }) => {
     const [old, now] = [before, accepted].map((doc) => valueAt(doc, path));
-    return !same(old, now) && (now === undefined || Array.isArray(value));
+    return !same(old, now) && (now === undefined || typeof value === "object");
   });
   queue = queue.filter((change) => !overtaken.includes(change));
   for (const { source, done } of overtaken) {

@@ -5,10 +5,10 @@ import { App, LessonButton, Notices, Page, PageLink } from "./app.js";
 import { ArrayCanvas } from "./canvas.js";
 import { ActionButton, Choice, Field, SetButton, Slider, Toggle } from "./controls.js";
 import { Directions } from "./directions.js";
-import { Drawer, DrawerButton, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged } from "./displays.js";
+import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged } from "./displays.js";
 import { onCallback, receive } from "./errands.js";
 import { DownloadButton, ExportMenu } from "./export.js";
-import { GeneratorForm, TextArea } from "./forms.js";
+import { GeneratorForm, NameForm, TextArea } from "./forms.js";
 import { AxisFields, FamilyFields } from "./framing.js";
 import { Job, JobResult } from "./jobs.js";
 import { OpenDialog, Questions, UseButton } from "./open.js";
@@ -20,10 +20,10 @@ import { UndoButtons } from "./undo.js";
 
 const nccrb = {
   ActionButton, App, ArrayCanvas, AxisFields, Choice, Directions, DownloadButton, Drawer,
-  DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Formula, GeneratorForm, Job, JobResult,
+  DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
-  WhenChanged,
+  WhenChanged, NameForm,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

@@ -10,6 +10,7 @@ export function parse(text, { unit = "", degrees: meaning = null, integer = fals
   if (unit && !["Hz", "°"].includes(unit) && text.trim().toLowerCase().endsWith(unit.toLowerCase())) {
     return parse(text.trim().slice(0, -unit.length), { integer });
   }
+  if (unit === "°" && /rad$/i.test(text.trim())) return (parse(text, { unit: "rad" }) * 180) / Math.PI;
   if (integer && /^\d{1,3}([, ]\d{3})+$/.test(text.trim())) return Number(text.replace(/\D/g, ""));
   if (unit === "Hz" && /^[\d.,]+$/.test(text.trim()) && parse(text, {}) < 1000) return NaN; // GHz, most likely
   const [, number, prefix] = (unit === "Hz" && /^(.+?) *([kMGT]?)(?:Hz)?$/i.exec(text.trim())) || [];

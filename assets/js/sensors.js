@@ -18,6 +18,10 @@ export let handMade = null;
 
 function setPositions(next) {
   handMade = next;
+  const { design } = store.doc.editor;
+  if (design.names.length && next.length > design.names.length) {
+    return edit("editor.design", { ...design, positions: next, names: [...design.names, ""] }, CANVAS);
+  }
   return edit(POSITIONS, next, CANVAS);
 }
 
@@ -26,7 +30,12 @@ export function referenceOf({ positions: points, reference }) {
   return points[0].map((_, axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 }
 
-export const boundsOf = (points) => [0, 1].map((axis) => extent([points.map((point) => point[axis] ?? 0)]));
+const SIDES = { top: [0, 1], front: [0, 2], side: [1, 2] };
+/** The coordinates that run across and up the canvas. */
+export const seenAxes = () => SIDES[positions()[0].length === 3 ? store.doc.editor.side : "top"];
+export const seen = (point) => seenAxes().map((axis) => point[axis] ?? 0);
+
+export const boundsOf = (points) => seenAxes().map((axis) => extent([points.map((point) => point[axis] ?? 0)]));
 
 /** On the grid if snapping is on, and otherwise without digits finer than a pixel. */
 export function snapped(point, pixel) {
@@ -35,18 +44,22 @@ export function snapped(point, pixel) {
   return point.map((value) => rounded(Math.round(value / step) * step, 14));
 }
 
-export const shifted = (point, by) =>
-  point.map((value, axis) => (by[axis] ? Number((value + by[axis]).toFixed(12)) : value));
+/** `by` is across and up the canvas. */
+export function shifted(point, by) {
+  const steps = point.map((_, axis) => by[seenAxes().indexOf(axis)]);
+  return point.map((value, axis) => (steps[axis] ? Number((value + steps[axis]).toFixed(12)) : value));
+}
 
 export function moveSelected(by, from = positions()) {
   const chosen = new Set(selected());
   setPositions(from.map((point, index) => (chosen.has(index) ? shifted(point, by) : point)));
 }
 
-export function addSensor(place) {
+/** At a place on the canvas, and as deep as `like`. */
+export function addSensor(place, like = referenceOf({ positions: positions(), reference: "centroid" })) {
   const before = positions();
   select([before.length]);
-  setPositions([...before, referenceOf({ positions: before, reference: "centroid" }).map((z, axis) => place[axis] ?? z)]);
+  setPositions([...before, like.map((depth, axis) => place[seenAxes().indexOf(axis)] ?? depth)]);
 }
 
 export function addBeside(step) {
@@ -54,7 +67,7 @@ export function addBeside(step) {
   let place = points[selected().at(-1) ?? points.length - 1];
   const taken = new Set(points.map(String));
   for (let tries = 0; tries <= points.length && taken.has(String(place)); tries++) place = shifted(place, [step]);
-  addSensor(place);
+  addSensor([], place);
 }
 
 export function selectNext(direction) {

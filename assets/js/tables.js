@@ -23,7 +23,7 @@ export function Table({ slot, table }) {
 const headOf = (titles) =>
   h("thead", null, h("tr", null, titles.map((title, key) => h("th", { key, scope: "col" }, title))));
 
-/** A column has a `path` with # for the row, or the `values` of an angle. */
+/** A column has a `path` with # for the row, or else `values`, which the action set_source changes. */
 export function EditTable({ noun, items, slot }) {
   const columns = useSlot(slot);
   const count = useValue(`${items}.length`);
@@ -50,6 +50,7 @@ export function EditTable({ noun, items, slot }) {
 
 function Row({ noun, index, columns, source }) {
   const name = `${noun} ${index + 1}`;
+  const own = useValue(noun === "Sensor" ? `editor.design.names.${index}` : undefined);
   const onFocus = () => noun === "Sensor" && update({ selection: [index] });
   const onClick = () => act(`remove_${noun.toLowerCase()}s`, { indices: [index] }, source);
   const messages = [source, ...columns.map((_, i) => `${source}-${i}`)];
@@ -59,7 +60,7 @@ function Row({ noun, index, columns, source }) {
     h(
       "tr",
       { onFocus },
-      h("th", { scope: "row" }, index + 1),
+      h("th", { scope: "row", title: own, className: own ? "named" : undefined }, own || index + 1),
       columns.map((column, key) => h(Cell, { key, column, index, name, source: messages[key + 1] })),
       h("td", null, h("button", { onClick, "aria-label": `Remove ${name.toLowerCase()}` }, "×")),
     ),
@@ -67,10 +68,10 @@ function Row({ noun, index, columns, source }) {
   );
 }
 
-function Cell({ column: { title, parameter, path, values, which }, index, name, source }) {
+function Cell({ column: { title, parameter, path, values, args }, index, name, source }) {
   const own = path?.replace("#", index);
   const value = useValue(own) ?? values?.[index];
   const onValue = (typed) =>
-    own ? edit(own, typed, source) : act("set_angle", { source: index, which, value: typed }, source);
-  return h("td", null, h(NumberBox, { value, parameter, label: `${name}, ${title}`, source, onValue }));
+    own ? edit(own, typed, source) : act("set_source", { ...args, source: index, value: typed }, source);
+  return h("td", null, h(NumberBox, { value, parameter, label: `${name}, ${title}`, source, onValue, digits: args ? 10 : 6 }));
 }

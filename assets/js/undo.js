@@ -6,7 +6,7 @@ import { h, same, store, update, useStore } from "./store.js";
 
 const DEPTH = 100;
 // A change to one of these is a step. The other settings of a page travel with the steps.
-const WORK = ["pair", "design", "pinned", "family", "snap_step"];
+const WORK = ["pair", "design", "pinned", "rivals", "family", "snap_step"];
 /** @type {Record<string, {steps: Json[], at: number}>} */
 const trails = { explorer: { steps: [], at: -1 }, editor: { steps: [], at: -1 } };
 

@@ -12,6 +12,7 @@ from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.design import UNIT_NAMES, Design
 from nccrb_core.studies.results.readings import DesignReading
 
+LONG_NAMES = {"az": "azimuth", "el": "elevation"}
 BUILDER = """\
 def build(positions, grids, mu, powers, phases, correlation, snr, snapshots, **axes):
     \"""Positions are in half wavelengths from the phase reference, phases in degrees.\"""
@@ -31,22 +32,77 @@ def build(positions, grids, mu, powers, phases, correlation, snr, snapshots, **a
 """
 
 
+DIRECTION_BUILDER = """\
+def build(positions, frame, directions, zero, sense, estimate, grids, mu, **case):
+    \"""Positions are in half wavelengths from the phase reference, and all angles in degrees.
+
+    `frame` turns the array into the convention's axes, where a source's azimuth and elevation are
+    zero + sense * its direction.
+    \"""
+    positions, pairs = case.get("scale", 1) * np.array(positions), np.array(directions, float)
+    for which, name in enumerate(["azimuth", "elevation"]):
+        pairs[:, which] += case.get(name, pairs[0, which]) - pairs[0, which]
+    angles, d = zero + sense * pairs, len(pairs)
+    if "angle" in case:
+        angles = spread(angles, case["angle"], estimate)
+    past = np.cos(np.radians(angles[:, 1])) < -1e-15
+    angles[past] = [180, 180] + angles[past] * [1, -1]
+    angles[:, 1] -= 360 * np.rint(angles[:, 1] / 360)
+    if estimate == "both":  # a pole has no azimuth, but the error beside it is the same
+        angles[:, 1] = angles[:, 1].clip(-89.99999, 89.99999)
+    phases = np.linspace(0, case["phase_spread"], d) if "phase_spread" in case else case["phases"]
+    powers = 10 ** (np.array(case["powers"]) / 10)
+    amplitudes = np.sqrt(powers / powers.mean())
+    covariance = np.where(np.eye(d), 1, case["correlation"]) * np.outer(amplitudes, amplitudes)
+    signals = np.radians(phases), covariance, case["snapshots"], 10 ** (-case["snr"] / 10)
+    turned = positions @ np.transpose(frame)[: positions.shape[1]]
+    return nccrb.DirectionScenario(turned, angles, *signals, estimate, grids=grids, mu=mu)
+
+
+def spread(angles, separation, estimate):
+    \"""Scaled about the middle of the closest two sources, until these are so far apart.\"""
+    az, el = np.radians(angles).T
+    u = np.column_stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)])
+    chords = np.linalg.norm(u[:, None] - u, axis=2) + 9 * np.eye(len(u))
+    i, j = np.unravel_index(chords.argmin(), chords.shape)
+    if estimate != "both":
+        own = angles[:, int(estimate == "elevation")]
+        step = (own[j] - own[i] + 180) % 360 - 180
+        middle = own[i] + step / 2
+        own[:] = middle + ((own - middle + 180) % 360 - 180) * separation / abs(step)
+        return angles
+    middle = (u[i] + u[j]) / np.linalg.norm(u[i] + u[j])
+    arcs = 2 * np.arcsin(np.linalg.norm(u - middle, axis=1, keepdims=True) / 2)
+    ways = (u - np.cos(arcs) * middle) / np.sin(arcs)
+    arcs *= np.radians(separation) / (2 * arcs[i, 0])
+    x, y, z = (np.cos(arcs) * middle + np.sin(arcs) * ways).T
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T.round(12)
+"""
+OF_DIRECTIONS = """\
+def variances(bound, scenario):
+    \"""In square degrees. Of two angles, the azimuth counts as the arc that it covers.\"""
+    if scenario.estimate != "both":
+        return bound.variances[:, :1] * np.degrees(1) ** 2
+    cos = np.cos(np.radians(scenario.directions_deg[:, 1]))
+    return bound.variances[:, :2] * np.degrees([cos, np.ones_like(cos)]).T ** 2
+"""
+
+
 def positions_csv(design: Design) -> str:
     axes = zip("xyz", design.points.T, strict=False)
     columns = {f"{axis} ({UNIT_NAMES[design.unit]})": values for axis, values in axes}
     return csv_text({"sensor": np.arange(len(design.points)) + 1} | columns)
 
 
-def results_csv(reading: DesignReading) -> str:
-    """A row for each source and each of its μ and angles, then the totals."""
-    angles = [row for row in reading.rows["deg"] if row.unit == "deg"]
-    rows = [
-        *sorted([*reading.rows["rad"], *angles], key=lambda row: row.source or 0),
-        *reading.totals.values(),
-    ]
+def results_csv(readings: list[DesignReading]) -> str:
+    """A row for each unknown of each source, in the unit of each reading; then the totals."""
+    each = sorted(
+        (row for found in readings for row in found.rows), key=lambda row: row.source or 0
+    )
+    rows = [*each, *(found.total for found in readings)]
     columns: dict[str, list[Any]] = {
         "source": ["all" if row.source is None else row.source + 1 for row in rows],
-        "parameter": ["azimuth" if row.name == "az" else plain(row.name) for row in rows],
+        "parameter": [plain(LONG_NAMES.get(row.name, row.name)) for row in rows],
         "unit": [row.unit for row in rows],
         "value": [row.value for row in rows],
     }
@@ -56,9 +112,21 @@ def results_csv(reading: DesignReading) -> str:
 
 
 def recipe(design: Design, unit: str) -> Recipe:
-    # A pinned design may have another number of dimensions.
-    angular = 'min(len(case["positions"][0]), 2)'
-    return Recipe(BUILDER, _keywords, design, angular if unit == "deg" else None)
+    if unit == "deg":
+        return Recipe(DIRECTION_BUILDER, _direction_keywords, design, OF_DIRECTIONS, "deg")
+    return Recipe(BUILDER, _keywords, design)
+
+
+def _direction_keywords(design: Design) -> dict[str, Any]:
+    naming, rows = design.naming, design.rows
+    return _keywords(design) | {
+        "frame": design.frame.tolist(),
+        "directions": rows[:, :2].tolist(),
+        "zero": naming.zero,
+        "sense": naming.sense,
+        "estimate": design.question,
+        "mu": (rows[:, 2:] * design.rates).tolist() if design.modes else None,
+    }
 
 
 def _keywords(design: Design) -> dict[str, Any]:

@@ -1,15 +1,18 @@
 """The fixed parts of the array editor."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.charts import UNITS
-from layouts.editor import drawings, optimiser, preview
+from layouts.editor import canvas, comparison, optimiser, preview
 from layouts.editor.setup import DESIGN, generator_form
 from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import UNIT_NAMES
+from nccrb_core.state.presets import PRESETS
 
 FILES = {
     "scenario_json": "Scenario (JSON)",
@@ -19,7 +22,7 @@ FILES = {
 
 
 def page() -> list[Component]:
-    steps = {"Array": _array(), "Sensors": _sensors(), "Sources": _sources(), "Modes": _modes()}
+    steps = {"Array": _array(), "Sources": _sources(), "Question": _question()}
     panel = w.Widget(
         "Tabs", [html.Div(c, className="stack") for c in steps.values()], labels=list(steps)
     )
@@ -49,83 +52,113 @@ def page() -> list[Component]:
     ]
 
 
+def _menu(label: str, slot: str, **binding: object) -> Component:
+    return w.Widget("Choice", label=label, slot=slot, options=[], **binding)
+
+
 def _array() -> list[Component]:
-    unit = w.Widget(
-        "Choice",
-        path=f"{DESIGN}.unit",
-        label="Lengths in",
-        options=list(UNIT_NAMES.items()),
-        action="set_unit",
-    )
+    jobs = [("", "Choose…"), *((name, title) for name, (title, _) in PRESETS.items())]
     return [
-        w.part("badges", w.slot("badges"), "row badges"),
+        w.Widget("Choice", label="Start from a job", options=jobs, value="", action="open_preset"),
+        w.choice(f"{DESIGN}.unit", "Lengths in", UNIT_NAMES, action="set_unit"),
+        w.part("forms", w.slot("medium"), "stack"),
+        html.Hr(),
         generator_form(),
         html.Hr(),
-        unit,
-        w.field(f"{DESIGN}.frequency", p.FREQUENCY),
-        w.field(f"{DESIGN}.speed", p.SPEED, digits=9),
-        w.note(w.slot("wavelength"), ". Sound in air travels at 343 m/s."),
+        w.fold("Sensors one by one", *_sensors()),
+        w.fold("Subcarriers and pulses", *_modes()),
     ]
 
 
 def _sensors() -> list[Component]:
+    centre = {"path": f"{DESIGN}.reference", "value": "centroid", "label": "Centre the reference"}
+    turns = [
+        w.field(None, replace(p.TURN, title=axis), value=None, action="turn", args={"axis": index})
+        for index, axis in enumerate("xyz")
+    ]
     return [
         w.row(
-            w.slot("dimensions"),
-            w.Widget(
-                "SetButton",
-                path=f"{DESIGN}.reference",
-                value="centroid",
-                label="Centre the reference",
-            ),
+            _menu("Sensors in", "dimensions", action="set_dimensions"),
+            w.Widget("SetButton", **centre),
         ),
         w.row(w.toggle("editor.snap", "Snap to a grid"), w.field("editor.snap_step", p.SNAP_STEP)),
         w.Widget("EditTable", noun="Sensor", items=f"{DESIGN}.positions", slot="sensor_columns"),
+        w.note("Turn the array, and not the sources, about"),
+        w.row(*turns, style="compact turns"),
+        w.part("badges", w.slot("badges"), "row badges"),
+    ]
+
+
+def _modes() -> list[Component]:
+    kinds = {"frequency": "Add subcarriers", "time": "Add pulses", "other": "Add a grid in μ"}
+    return [
+        w.note("Subcarriers give each source a delay or a range, and pulses a Doppler or a speed."),
+        w.part("forms", w.slot("modes")),
+        w.row(*(w.action(label, "add_mode", kind=kind) for kind, label in kinds.items())),
     ]
 
 
 def _sources() -> list[Component]:
+    naming = [
+        _menu("Directions as", "convention", action="set_convention"),
+        w.when(
+            f"{DESIGN}.convention",
+            _menu("Boresight", "boresight", action="set_convention"),
+            among=[f"radar_{axis}" for axis in "xyz"],
+        ),
+        w.note(w.slot("convention_words")),
+    ]
     return [
-        w.Widget("EditTable", noun="Source", items=f"{DESIGN}.mu", slot="source_columns"),
+        w.when("editor.unit", naming, among=["deg"]),
+        w.Widget("EditTable", noun="Source", items=f"{DESIGN}.powers", slot="source_columns"),
         w.row(w.action("Add a source", "add_source")),
         w.part("forms", w.slot("correlation")),
     ]
 
 
-def _modes() -> list[Component]:
-    return [
+def _question() -> list[Component]:
+    angles = [
+        _menu("Find", "find", path=f"{DESIGN}.find"),
         w.note(
-            "Every sensor may also sample in frequency or time. A source’s phase at grid point k "
-            "of such a mode is k·μ; type that μ under Sources."
+            "Every number and plot answers this question. An angle that you know, such as the "
+            "elevation of a transmitter on the ground, costs the other one no accuracy."
         ),
-        w.part("forms", w.slot("modes")),
-        w.row(w.action("Add a mode", "add_mode")),
+    ]
+    in_mu = w.note(
+        "μ is a source’s phase step over half a wavelength. Each of its components counts as an "
+        "unknown of its own: with height, that is three where a direction has two."
+    )
+    return [
+        w.when("editor.unit", angles, among=["deg"]),
+        w.choice("editor.unit", "Answers in", dict(reversed(UNITS.items()))),
+        w.when("editor.unit", in_mu, among=["rad"]),
     ]
 
 
 def _cautions() -> Component:
-    return html.Div(
-        [
-            w.part(part, w.slot(slot), "caution")
-            for part, slot in (("lobes", "lobes"), ("results", "cautions"))
-        ],
-        id="cautions",
-    )
+    texts = (("lobes", "lobes"), ("results", "cautions"))
+    cautions = [w.part(part, w.slot(slot), "caution") for part, slot in texts]
+    return html.Div([*cautions, w.part("results", w.slot("narrower"), "row")], id="cautions")
 
 
 def _canvas() -> Component:
-    layer = w.choice("editor.layer", "Layer under the sensors", drawings.LAYERS, quiet=True)
-    return w.Widget("ArrayCanvas", [layer, w.graph("editor", "array", displayModeBar=False)])
+    sides = [
+        w.Widget("SetButton", path="editor.side", value=n, label=t) for n, t in canvas.SIDES.items()
+    ]
+    choices = w.row(
+        w.when(f"{DESIGN}.positions.0.length", html.Div(sides, className="segments"), among=[3]),
+        w.choice("editor.layer", "Layer under the sensors", canvas.LAYERS, quiet=True),
+    )
+    return w.Widget("ArrayCanvas", [choices, w.graph("editor", "array", displayModeBar=False)])
 
 
 def _directions() -> Component:
-    choices = w.row(
-        w.choice("editor.backdrop", "Layer under the sources", drawings.BACKDROPS, quiet=True),
-        w.choice("editor.unit", "Unit", UNITS, quiet=True),
-    )
-    return w.Widget("Directions", [choices, w.graph("editor", "directions")])
+    backdrop = _menu("Layer under the sources", "backdrops", path="editor.backdrop", quiet=True)
+    return w.Widget("Directions", [backdrop, w.graph("editor", "directions")])
 
 
 def _views() -> list[Component]:
-    views = curve_tabs("editor", p.DESIGN_AXES) | {"optimise": optimiser.tab()}
-    return tabs("editor", views, p.DESIGN_AXES)
+    views = curve_tabs("editor", p.DESIGN_AXES)
+    curves = views["curves"]
+    views["compare"] = w.Tab("Compare", curves.controls, [curves.cards[0], comparison.panel()])
+    return tabs("editor", views | {"optimise": optimiser.tab()}, p.DESIGN_AXES)

@@ -67,7 +67,8 @@ def outcome(reading: Reading) -> list[Component]:
     carrier = f" at {short(design.frequency, 'Hz', 6)} (set the carrier in the Array tab)"
     text = f"They lie in {shape}, {across} wavelengths across"
     text += "." if design.unit == "half_wavelength" else f"{carrier}."
-    return [html.P(text), use("use_array", positions=design.positions, unit=design.unit)]
+    fields = {name: getattr(design, name) for name in ("positions", "unit", "frequency", "speed")}
+    return [html.P(text), use("use_array", **fields)]
 
 
 def use(action: str, **arguments: object) -> Component:

@@ -2,70 +2,115 @@
 
 import math
 
+from dash.development.base_component import Component
+
+from layouts import widgets as w
 from layouts.charts import NAMES
-from layouts.numbers import UNIT_SIGNS, decibels, number, sentence, short
-from layouts.tiles import bound_tile, gain_tile
+from layouts.numbers import decibels, measured, number, sentence, short
+from layouts.tiles import gain_tile
 from layouts.widgets import View
-from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
-from nccrb_core.state.plots import AngleUnit
-from nccrb_core.studies.results.readings import DesignReading, Lobes
+from nccrb_core.state.editor import Editor
+from nccrb_core.studies.results.readings import DesignReading, Lobes, Quantity
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
+MIRRORS = {
+    "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
+    "line": "A line cannot tell the directions on a cone apart: the bounds are local.",
+    "": "",
+}
+
+
+def rmse(quantity: Quantity, kind: Kind) -> str:
+    return measured(math.sqrt(quantity.variances[kind]), quantity.unit)
+
+
+def row_name(quantity: Quantity) -> str:
+    return "All" if quantity.source is None else f"{quantity.source + 1}  {quantity.name}"
 
 
 def read_outs(
-    design: Design, here: DesignReading, pinned: DesignReading | None, unit: AngleUnit
+    editor: Editor, here: DesignReading, pinned: DesignReading | None, beside: Quantity | None
 ) -> View:
+    """`beside` is the total in the other unit, for sources that were given in μ."""
     view: View = {}
+    design, total = editor.design, here.total
+    alike = pinned if pinned and _names(pinned) == _names(here) else None
     for kind in DETERMINISTIC:
-        detail = "All sources: ° of direction, rad of μ"
-        if pinned:
-            shown = unit if here.has_degrees and pinned.has_degrees else "rad"
-            now, was = (each.totals[shown].variances[kind] for each in (here, pinned))
-            detail = f"Pinned: {number(math.sqrt(was), UNIT_SIGNS[shown])} ({_change(now, was)})"
-        rad, degrees = (math.sqrt(total.variances[kind]) for total in here.totals.values())
-        view |= bound_tile(kind, rad, degrees, unit, sentence(here.reasons[kind]) or detail)
-    gain, in_degrees = here.totals["rad"].gain, here.totals["deg"].gain
-    view |= gain_tile(gain, pinned.totals["rad"].gain if pinned else None)
-    if unit == "deg" and not pinned and math.isfinite(in_degrees + gain):
-        view["gain.detail"] = f"In μ. In direction it is {number(in_degrees, '×')}"
-    table = _table(here, pinned, unit)
-    table["help"] = "In All, an azimuth counts times sin θ." * (
-        unit == "deg" and design.angular == 2
+        detail = _scope(design, here, kind)
+        if alike:
+            change = _change(total.variances[kind], alike.total.variances[kind])
+            detail = f"Pinned: {rmse(alike.total, kind)} ({change})"
+        elif pinned:
+            detail = "Pinned: other sources or unknowns"
+        shown = [each for each in (total, beside) if each and math.isfinite(each.variances[kind])]
+        value = [rmse(each, kind) for each in shown] if total in shown else []
+        view[f"{kind}.value"] = value or number(total.variances[kind])
+        view[f"{kind}.detail"] = sentence(here.reasons[kind]) or detail
+    cautions = _cautions(design, here)
+    if editor.unit != here.unit:
+        cautions.append("A source with ‖μ‖ > π has no real direction, so the results are in μ.")
+    return (
+        view
+        | gain_tile(total.gain, alike.total.gain if alike else None)
+        | {"table": _table(design, here, alike), "cautions": " ".join(cautions)}
+        | {"narrower": _narrower(design, here)}
     )
-    return view | {"table": table, "cautions": " ".join(_cautions(design, here))}
 
 
-def _table(here: DesignReading, pinned: DesignReading | None, unit: AngleUnit) -> View:
-    quantities = [*here.rows[unit], here.totals[unit]]
-    before = [*pinned.rows[unit], pinned.totals[unit]] if pinned else []
-    if [(q.source, q.name) for q in before] != [(q.source, q.name) for q in quantities]:
-        before = before[-1:]
-    was = {(q.source, q.name): q.variances for q in before}
+def _names(reading: DesignReading) -> list[tuple[int | None, str, str]]:
+    return [(each.source, each.name, each.unit) for each in (*reading.rows, reading.total)]
+
+
+def _scope(design: Design, here: DesignReading, kind: Kind) -> str:
+    d, noun = len(design.mu), here.total.name
+    text = f"In {noun}" + " alone" * (here.unit == "deg" and _is_partial(design, here))
+    if d > 1:
+        return f"{text}, over {'both' if d == 2 else f'all {d}'} sources"
+    further = here.rows[len(design.sought) :] if here.unit == "deg" else ()
+    return "; ".join([text, *(f"{row.name} {rmse(row, kind)}" for row in further)])
+
+
+def _is_partial(design: Design, here: DesignReading) -> bool:
+    return design.question == "both" and here.total.name != "direction"
+
+
+def _narrower(design: Design, here: DesignReading) -> list[Component]:
+    nouns = dict(zip(("azimuth", "elevation"), design.naming.nouns, strict=True))
+    return [
+        w.Widget("SetButton", path="editor.design.find", value=q, label=f"Find {nouns[q]} only")
+        for q in here.narrower
+    ]
+
+
+def _table(design: Design, here: DesignReading, pinned: DesignReading | None) -> View:
+    before = [*pinned.rows, pinned.total] if pinned else None
     rows = []
-    for each in quantities:
-        cells = [number(math.sqrt(each.variances[k]), UNIT_SIGNS[each.unit]) for k in DETERMINISTIC]
-        if old := was.get((each.source, each.name)):
-            changes = (_change(each.variances[kind], old[kind]) for kind in DETERMINISTIC)
+    for index, each in enumerate([*here.rows, here.total][: None if len(here.rows) > 1 else 1]):
+        cells = [rmse(each, kind) for kind in DETERMINISTIC]
+        if before:
+            changes = (
+                _change(each.variances[k], before[index].variances[k]) for k in DETERMINISTIC
+            )
             cells = [f"{cell}\n{change}" for cell, change in zip(cells, changes, strict=True)]
-        name = "All" if each.source is None else f"{each.source + 1}  {each.name}"
-        rows.append([name, *cells, number(each.gain, "×", 3)])
-    notes = [sentence(reason) for reason in here.reasons.values() if reason]
-    advice = "set the unit above the directions to μ in rad"
-    notes += [f"{cause}: {advice}." for cause in here.without_angles if unit == "deg"]
+        rows.append([row_name(each), *cells, number(each.gain, "×", 3)])
+    weight = "sin θ" if design.convention == "normal" else "cos el"
+    arcs = here.unit == "deg" and design.question == "both"
+    weighted = f"In All, {design.naming.symbols[0]} counts times {weight}. " * arcs
     return {
-        "label": "RMSE per source and mode",
+        "label": "RMSE of each source",
         "head": ["Source", "CRB", "NC CRB", "Gain"],
         "rows": rows,
-        "notes": list(dict.fromkeys(notes)),
+        "notes": list(map(sentence, here.remarks)),
+        "help": weighted + MIRRORS[here.mirror],
     }
 
 
 def _change(variance: float, before: float) -> str:
     if not math.isfinite(variance + before):
-        return f"was {number(math.sqrt(before))}"
+        return f"was {'finite' if math.isfinite(before) else number(before)}"
     return f"{100 * (math.sqrt(variance / before) - 1):+z.1f} %".replace("-", "−")
 
 
@@ -88,11 +133,12 @@ def _cautions(design: Design, here: DesignReading) -> list[str]:
     return cautions
 
 
-def lobe_warnings(lobes: Lobes) -> str:
+def lobe_warnings(design: Design, lobes: Lobes) -> str:
     for lobe in lobes.found:
         if lobe.level >= HIGH_SIDELOBE:
-            angles = ", az = ".join(short(angle, "°", 2) for angle in lobe.angles)
-            place = f"in the {lobe.mode} mode" if lobe.mode else f"at θ = {angles}"
+            named = zip(design.naming.symbols, lobe.angles, strict=False)
+            angles = ", ".join(f"{symbol} = {short(round(angle), '°')}" for symbol, angle in named)
+            place = f"in the {lobe.mode} mode" if lobe.mode else f"at {angles}"
             name = "A grating lobe" if lobe.level >= GRATING_LOBE else "A high sidelobe"
             return (
                 f"{name} ({decibels(lobe.level)}) {place} can be taken for "

@@ -7,15 +7,23 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
+from layouts.editor.modes import mode_forms
 from layouts.numbers import short
 from nccrb_core.state import parameters as p
 from nccrb_core.state.arrays import GENERATORS, Setting
-from nccrb_core.state.design import MODE_KINDS, Design
+from nccrb_core.state.design import MEDIA, Design
 from nccrb_core.state.editor import Editor
+from nccrb_core.state.modes import MEASURES
 from nccrb_core.state.typed import write_numbers
 from nccrb_core.studies.results.readings import Symmetries
 
 DESIGN = "editor.design"
+CONVENTIONS = {
+    "normal": "θ from the normal, azimuth",
+    "azel": "Azimuth, elevation",
+    "bearing": "Compass bearing, elevation",
+    "radar": "Radar: about a boresight",
+}
 
 
 def tables(editor: Editor) -> w.View:
@@ -25,23 +33,36 @@ def tables(editor: Editor) -> w.View:
         _column(f"{axis} ({unit})", coordinate, path=f"{DESIGN}.positions.#.{index}")
         for index, axis in enumerate("xyz"[: design.dimensions])
     ]
-    sources = [
-        _column(f"μ {name}", p.MU, path=f"{DESIGN}.mu.#.{index}")
-        for index, name in enumerate(design.mode_names)
-    ]
-    if editor.unit == "deg":
-        angles = design.angles
-        for which, angle in enumerate((p.THETA, p.AZIMUTH)[: design.angular]):
-            values = angles[:, which].round(9).tolist()
-            sources[which] = _column(f"{angle.symbol} (°)", angle, values=values, which=which)
+    sources = _places(editor)
     sources.append(_column("Power (dB)", p.POWER, path=f"{DESIGN}.powers.#"))
     sources.append(_column("Phase φ (°)", p.ROTATION, path=f"{DESIGN}.phases.#"))
     return {
         "sensor_columns": sensors,
         "source_columns": sources,
         "length": {"unit": unit, "half_wavelength": design.half_wavelength},
-        "wavelength": f"λ/2 = {short(design.half_wavelength_in('mm'), 'mm', 5)}",
     }
+
+
+def _places(editor: Editor) -> list[w.View]:
+    design = editor.design
+    if editor.unit == "rad":
+        field, rows = "mu", np.array(design.mu)
+        named = [(f"μ {name}", p.MU) for name in design.mode_names]
+    else:
+        field, rows = "directions", design.rows
+        angles = zip(design.naming.symbols, design.angle_parameters, strict=True)
+        named = [(f"{symbol} (°)", parameter) for symbol, parameter in angles]
+        for noun, unit in design.measures:
+            named.append((f"{noun} ({unit})", replace(p.COORDINATE, title=noun, unit=unit)))
+    columns = [
+        _column(title, parameter, values=values, args={"field": field, "column": index})
+        for index, ((title, parameter), values) in enumerate(
+            zip(named, rows.T.tolist(), strict=True)
+        )
+    ]
+    if field == "directions" and design.convention == "normal":
+        columns[:2] = columns[1::-1]
+    return columns
 
 
 def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
@@ -49,69 +70,51 @@ def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
 
 
 def forms(design: Design) -> w.View:
-    names = {1: "a line (x only)", 2: "a plane"} | ({3: "space"} if design.dimensions == 3 else {})
+    (around, up), (family, _, boresight) = design.naming.nouns, design.convention.partition("_")
+    finds = {
+        "both": "Both angles",
+        "azimuth": f"Only {around}; {up} is known",
+        "elevation": f"Only {up}; {around} is known",
+    }
     return {
-        "dimensions": w.Widget(
-            "Choice",
-            label="Sensors in",
-            options=list(names.items()),
-            value=design.dimensions,
-            action="set_dimensions",
-        ),
-        "modes": [_mode(design, index) for index in range(len(design.modes))],
+        "dimensions": w.menu({1: "a line (x)", 2: "a plane (x, y)", 3: "space"}, design.dimensions),
+        "convention": w.menu(CONVENTIONS, family),
+        "boresight": w.menu({f"radar_{axis}": f"+{axis}" for axis in "xyz"}, f"radar_{boresight}"),
+        "convention_words": design.naming.words,
+        "find": w.menu(finds, design.question),
+        "medium": _medium(design),
+        "modes": mode_forms(design),
         "correlation": _correlation(design),
     }
 
 
-def _mode(design: Design, index: int) -> Component:
-    grid = np.array(design.modes[index].grid)
-    steps = np.diff(grid)
-    uniform = len(grid) > 1 and steps[0] > 0 and np.allclose(steps, steps[0], atol=0)
-    spacing = float(steps[0]) if uniform else 1.0
-    listed = "" if uniform and len(grid) > 64 else write_numbers(grid)
-    name = design.mode_names[design.dimensions + index]
-    count = {
-        "action": "set_uniform_grid",
-        "args": {"index": index, "samples": len(grid), "spacing": spacing},
-    }
-    return html.Div(
-        [
-            w.row(
-                w.choice(
-                    f"{DESIGN}.modes.{index}.kind",
-                    f"Kind of mode {name}",
-                    {k: k for k in MODE_KINDS},
-                    quiet=True,
-                ),
-                w.action("Remove", "remove_mode", index=index),
-            ),
-            w.row(
-                w.field(None, p.SAMPLES, value=len(grid), argument="samples", **count),
-                w.field(
-                    None,
-                    p.SAMPLE_SPACING,
-                    value=spacing if uniform else None,
-                    argument="spacing",
-                    **count,
-                ),
-            ),
-            w.Widget(
-                "TextArea",
-                label="Or list the grid",
-                text=listed,
-                action="set_grid",
-                args={"index": index},
-                rows=1,
-            ),
-        ],
-        className="group",
-    )
+def _medium(design: Design) -> list[Component]:
+    """Only where it matters: for real lengths, ranges and speeds."""
+    measures = (MEASURES[mode.measure] for mode in design.modes if mode.measure)
+    if design.unit == "half_wavelength" and not any(each.legs for each in measures):
+        return []
+    media = {name: title for name, (title, _) in MEDIA.items()}
+    options = list((media if design.medium else media | {"": "Another medium"}).items())
+    value = design.medium or ""
+    return [
+        w.Widget("Choice", label="Medium", options=options, value=value, action="set_medium"),
+        w.field(f"{DESIGN}.frequency", p.FREQUENCY),
+        w.field(f"{DESIGN}.speed", p.SPEED, digits=9),
+        w.note(f"Half a wavelength is {short(design.half_wavelength_in('mm'), 'mm', 5)}."),
+    ]
 
 
 def _correlation(design: Design) -> Component | None:
     if len(design.mu) == 1:
         return None
     common = design.correlation if isinstance(design.correlation, float) else None
+    matrix = w.Widget(
+        "TextArea",
+        label="The full correlation matrix",
+        text=write_numbers(design.correlation_matrix, "\n"),
+        action="set_correlations",
+        rows=min(len(design.mu), 6),
+    )
     return html.Div(
         [
             w.field(
@@ -119,13 +122,7 @@ def _correlation(design: Design) -> Component | None:
                 replace(p.CORRELATION, title="Common correlation"),
                 value=common,
             ),
-            w.Widget(
-                "TextArea",
-                label="Or the full correlation matrix",
-                text=write_numbers(design.correlation_matrix, "\n"),
-                action="set_correlations",
-                rows=min(len(design.mu), 6),
-            ),
+            w.fold("A correlation for each pair", matrix),
         ],
         className="stack",
     )

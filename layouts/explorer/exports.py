@@ -19,7 +19,14 @@ def build(sensors, separation, phase, correlation, reference, snr, snapshots, po
         noise_power=10 ** (-snr / 10),
     )
 """
+IN_DEGREES = """\
+def variances(bound, scenario):
+    \"""Of each source's angle from broadside, in square degrees.\"""
+    return bound.variances * np.degrees(1) ** 2 / (np.pi**2 - scenario.mu**2)
+"""
 
 
 def recipe(explorer: Explorer) -> Recipe:
-    return Recipe(BUILDER, dict, explorer.pair, "1" if explorer.unit == "deg" else None)
+    if explorer.unit == "deg":
+        return Recipe(BUILDER, dict, explorer.pair, IN_DEGREES, "deg")
+    return Recipe(BUILDER, dict, explorer.pair)

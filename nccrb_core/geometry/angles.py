@@ -6,7 +6,6 @@ from the normal and the azimuth counter-clockwise from +x. The last axis tells w
 
 import numpy as np
 
-from ..batching import diagonal
 from ..checks import EPS, Array
 
 
@@ -27,42 +26,12 @@ def to_angles(mu: Array) -> Array:
     return np.concatenate([theta, np.degrees(_azimuth(mu))], axis=-1)
 
 
-def angle_variances(mu: Array, covariance: Array) -> Array:
-    """Variances of θ, and of the azimuth, in deg², from each source's covariance of μ."""
-    arcs = _arc_variances(mu, covariance)
-    if mu.shape[-1] == 2:
-        with np.errstate(divide="ignore"):
-            arcs[..., 1] *= np.pi**2 / (mu**2).sum(axis=-1)
-    return arcs
-
-
-def direction_variance(mu: Array, covariance: Array) -> Array:
-    """var θ + sin²θ · var az in deg²: the squared angle between true and estimated direction."""
-    return np.asarray(_arc_variances(mu, covariance).sum(axis=-1))
-
-
 def squared_angle_between(mu: Array, other: Array) -> Array:
     """In deg². A μ beyond the horizon stands for the nearest direction on it."""
     ends = [np.concatenate([m, np.nan_to_num(_height(m))], axis=-1) for m in (mu, other)]
     first, second = (end / np.linalg.norm(end, axis=-1, keepdims=True) for end in ends)
     chord = np.linalg.norm(first - second, axis=-1)
     return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1))) ** 2)
-
-
-def _arc_variances(mu: Array, covariance: Array) -> Array:
-    """The Jacobian, as a turn to radial and tangential axes and a scale for each."""
-    height = _height(mu)
-    variances, lengths = diagonal(covariance), height
-    if mu.shape[-1] == 2:
-        cos, sin = np.cos(_azimuth(mu)), np.sin(_azimuth(mu))
-        axes = np.stack([np.concatenate(row, axis=-1) for row in ([cos, sin], [-sin, cos])], -2)
-        infinite = np.isinf(covariance)
-        lost = ((np.abs(axes) > 4 * EPS) & diagonal(infinite)[..., None, :]).any(axis=-1)
-        turned = diagonal(axes @ np.where(infinite, 0, covariance) @ axes.mT)
-        variances = np.where(lost, np.inf, np.maximum(turned, 0))
-        lengths = np.concatenate([height, np.where(np.isnan(height), np.nan, np.pi)], axis=-1)
-    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        return np.asarray(variances * (180 / np.pi / lengths) ** 2)
 
 
 def _height(mu: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Standard arrays. Lengths are in any one unit; each result is (M, 1) or (M, 2)."""
+"""Standard arrays. Lengths are in any one unit; each result is (M, 1), (M, 2) or (M, 3)."""
 
 import math
 
@@ -42,6 +42,22 @@ def circle(count: int, radius: float) -> Array:
     angle = 2 * np.pi * np.arange(count) / count
     unit = np.stack([np.cos(angle), np.sin(angle)], axis=1)
     return radius * np.where(np.abs(unit) < 1e-15, 0, unit)
+
+
+def sphere(count: int, radius: float) -> Array:
+    """Nearly evenly spread, on a golden spiral."""
+    height = (2 * np.arange(count) + 1) / count - 1
+    around = np.sqrt(1 - height**2) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * np.arange(count))
+    return radius * np.column_stack([around.real, around.imag, height])
+
+
+def cylinder(count: int, rings: int, radius: float, spacing: float) -> Array:
+    check_count(count * rings)
+    return outer_grid(circle(count, radius), line(rings, spacing))
+
+
+def tetrahedron(edge: float) -> Array:
+    return np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) * edge / math.sqrt(8)
 
 
 def _arms(x: Array, y: Array) -> Array:

@@ -45,7 +45,7 @@ _ARMS = (_count("along_x", "Along x", 5), _count("along_y", "Along y", 5), _SPAC
 _DISC = (_count("count", "Sensors", 9), _length("radius", "Radius", 1.5))
 _GRID = (
     *(_count("columns", "Columns", 4), _count("rows", "Rows", 3)),
-    *(_length("x_spacing", "x spacing", 1), _length("y_spacing", "y spacing", 1)),
+    *(_length("x_spacing", "x step", 1), _length("y_spacing", "y step", 1)),
 )
 _AXES = (_listed("x", "x values", [0.0, 1, 3, 4]), _listed("y", "y values", [0.0, 1, 2.5]))
 _CHANNELS = (
@@ -56,7 +56,7 @@ GENERATORS = {
     "ula": Generator("Uniform line (ULA)", shapes.line, (_count("count", "Sensors", 8), _SPACING)),
     "rectangle": Generator("Rectangular grid", shapes.rectangle, _GRID),
     "separable": Generator("Separable non-uniform grid", shapes.separable_grid, _AXES),
-    "circle": Generator("Circle", shapes.circle, _DISC),
+    "circle": Generator("Ring", shapes.circle, _DISC),
     "l": Generator("L", shapes.l_shape, _ARMS),
     "cross": Generator("Cross", shapes.cross, _ARMS),
     "hexagon": Generator("Hexagon", shapes.hexagon, (_count("rings", "Rings", 2), _SPACING)),
@@ -69,5 +69,12 @@ GENERATORS = {
         "Coprime", shapes.coprime, (_count("p", "p", 3), _count("q", "q", 5), _SPACING)
     ),
     "random": Generator("Random in a disc", shapes.random_disc, (*_DISC, Setting(SEED, 1))),
+    "sphere": Generator("Sphere", shapes.sphere, (_count("count", "Sensors", 16), _DISC[1])),
+    "cylinder": Generator(
+        "Cylinder",
+        shapes.cylinder,
+        (_count("count", "In a ring", 8), _count("rings", "Rings", 3), _DISC[1], _SPACING),
+    ),
+    "tetrahedron": Generator("Tetrahedron", shapes.tetrahedron, (_length("edge", "Edge", 1),)),
     "mimo": Generator("MIMO virtual array", shapes.virtual_array, _CHANNELS),
 }

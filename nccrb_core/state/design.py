@@ -1,61 +1,79 @@
 """An array with its sources, in the engineer's own units."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, model_validator
 
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
+from ..directions import DirectionScenario
 from ..geometry.angles import to_angles
+from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find
 from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..scenario import Scenario, nearest_distances
 from . import parameters as p
 from .model import Model, at_most, either, one_of
+from .modes import MEASURES, Coordinate, Mode
 
 LengthUnit = Literal["half_wavelength", "m", "cm", "mm"]
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 UNIT_NAMES = {"half_wavelength": "half wavelengths"} | {unit: unit for unit in METRES}
 SPEED_OF_LIGHT = 299_792_458.0
-MODE_KINDS = ("frequency", "time", "other")
+MEDIA = {
+    "radio": ("Radio waves", SPEED_OF_LIGHT),
+    "air": ("Sound in air", 343.0),
+    "water": ("Sound in water", 1500.0),
+}
+# Past this, the phase over a long grid would lose the digits that the bounds promise.
+LARGEST_MU = 1e5
+LONGEST_SENSOR_NAME = 80
 
-# Plain constraints, not parameters: thousands of these are checked on every move of a drag.
-Coordinate = Annotated[float, Field(strict=True, ge=p.COORDINATE.low, le=p.COORDINATE.high)]
+SensorName = Annotated[str, Field(strict=True, max_length=LONGEST_SENSOR_NAME)]
 SensorIndex = Annotated[int, Field(strict=True, ge=0)]
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=1, max_length=3)]
 Positions = Annotated[tuple[Point, ...], at_most(MAX_SENSORS, "sensors")]
+Reference = Annotated[Point | Literal["centroid"], either(str, Literal["centroid"], Point)]
 Correlation = Annotated[float, p.CORRELATION]
 PerSource: BeforeValidator = at_most(p.MAX_SOURCES, "sources")
 Matrix = Annotated[tuple[Annotated[tuple[Correlation, ...], PerSource], ...], PerSource]
-
-
-class Mode(Model):
-    """A further sampling grid, which every sensor has."""
-
-    kind: Annotated[str, one_of(MODE_KINDS)]
-    grid: Annotated[tuple[Coordinate, ...], at_most(p.MAX_SAMPLES, "samples")]
+Rows = Annotated[tuple[tuple[Coordinate, ...], ...], PerSource]
+_NOT_GIVEN = AfterValidator(lambda _: ())
 
 
 class Design(Model):
+    """The sources are given in one of two ways, and the other follows.
+
+    A row of `mu` has one μ for each dimension and further mode. A row of `directions` has the
+    convention's two angles in degrees, as they were typed, and each further mode's measure.
+    """
+
     positions: Positions
-    reference: Annotated[Point | Literal["centroid"], either(str, Literal["centroid"], Point)]
+    reference: Reference
     unit: LengthUnit
     frequency: Annotated[float, p.FREQUENCY]
     speed: Annotated[float, p.SPEED]
     modes: Annotated[tuple[Mode, ...], Field(max_length=p.MAX_MODES)]
-    mu: Annotated[tuple[tuple[Annotated[float, p.MU], ...], ...], PerSource]
+    mu: Annotated[Rows, either(tuple | list, Rows, Annotated[None, _NOT_GIVEN])] = ()
+    directions: Rows | None = None
+    convention: Annotated[str, one_of(CONVENTIONS)] = "normal"
+    find: Find | None = None  # None: one angle for a line, and otherwise both
     powers: Annotated[tuple[Annotated[float, p.POWER], ...], PerSource]  # dB, relative
     phases: Annotated[tuple[Annotated[float, p.ROTATION], ...], PerSource]  # degrees
     correlation: Annotated[float | Matrix, either(float | int, Correlation, Matrix)]
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
 
+    names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()  # none, or all
     locked: Annotated[tuple[SensorIndex, ...], Field(max_length=MAX_SENSORS)] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if "points" in vars(self):  # pydantic runs this again for each model that holds the design
+            return self
         points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
         if len(set(map(len, points))) > 1:
             raise ValueError("all sensors and the reference need the same number of coordinates")
@@ -66,8 +84,14 @@ class Design(Model):
                 f"that makes {self.samples:,} samples over all modes, "
                 f"and the limit is {p.MAX_SAMPLES:,}"
             )
+        if self.names and len(self.names) != len(self.positions):
+            raise ValueError("either every sensor has a name, or none has")
         if max(self.locked, default=0) >= len(self.positions):
             raise ValueError("a locked sensor does not exist")
+        if self.directions is not None:
+            vars(self)["mu"] = self._mu_of_directions(self.directions)
+        elif any(abs(value) > p.MU.high for row in self.mu for value in row):
+            raise ValueError(p.MU.expectation)
         d = len(self.mu)
         if {len(self.powers), len(self.phases)} != {d} or {*map(len, self.mu)} != {self.mode_count}:
             raise ValueError("each source needs a power, a phase and one μ for each mode")
@@ -82,6 +106,34 @@ class Design(Model):
         elif fault := correlation_fault(np.array(self.correlation)):
             raise ValueError(fault)
         return self
+
+    def _mu_of_directions(self, rows: tuple[tuple[float, ...], ...]) -> tuple[Any, ...]:
+        if self.mu:
+            raise ValueError("give the sources either as directions or as mu, not as both")
+        if {*map(len, rows)} != {2 + len(self.modes)}:
+            raise ValueError("each source needs two angles, and one value for each further mode")
+        for row in rows:
+            for parameter, angle in zip(self.angle_parameters, row, strict=False):
+                parameter.check(angle)
+        mu = self.mu_of(np.array(rows))
+        if np.abs(mu).max() > LARGEST_MU:
+            raise ValueError("a source’s delay or Doppler lies far beyond its unambiguous range")
+        return tuple(map(tuple, mu.tolist()))
+
+    @field_serializer("mu")
+    def _only_if_given(self, mu: Any) -> Any:
+        return mu if self.directions is None else None
+
+    def changed(self, **changes: Any) -> Self:
+        """Sources given in one way take the place of those given in the other."""
+        if self.names and "names" not in changes and "positions" in changes:
+            count = len(changes["positions"])  # sensors that are added have no name
+            changes["names"] = (*self.names, *[""] * count)[:count]
+        if changes.get("mu") is not None:
+            changes.setdefault("directions", None)
+        elif changes.get("directions", self.directions) is not None:
+            changes["mu"] = None
+        return super().changed(**changes)
 
     @cached_property
     def points(self) -> Array:
@@ -130,9 +182,72 @@ class Design(Model):
         return self.speed / self.frequency / 2 / METRES[unit] if unit in METRES else 1.0
 
     @property
-    def angles(self) -> Array:
-        """(d, 1 or 2), in degrees; θ is NaN for a source with no real direction."""
-        return to_angles(np.array(self.mu)[:, : self.angular])
+    def medium(self) -> str | None:
+        return next((name for name, (_, speed) in MEDIA.items() if speed == self.speed), None)
+
+    @property
+    def naming(self) -> Convention:
+        return CONVENTIONS[self.convention]
+
+    @property
+    def frame(self) -> Array:
+        return self.naming.frame
+
+    @property
+    def question(self) -> Find:
+        if self.find or self.dimensions > 1:
+            return self.find or "both"
+        return "elevation" if self.convention == "normal" else "azimuth"
+
+    @property
+    def sought(self) -> list[int]:
+        """Which of the two angles are to be found."""
+        return ANGLES[self.question]
+
+    @property
+    def angle_parameters(self) -> tuple[p.Parameter, p.Parameter]:
+        (around, up), (low, high) = self.naming.nouns, self.naming.heights
+        title = "Angle θ" if up == "θ" else up.capitalize()
+        return (
+            replace(p.AZIMUTH, title=around.capitalize()),
+            replace(p.ELEVATION, title=title, low=low, high=high),
+        )
+
+    @property
+    def measures(self) -> list[tuple[str, str]]:
+        """The noun and the unit of each further mode's unknown."""
+        return [
+            MEASURES[mode.measure][1:3] if mode.measure else (f"μ {name}", "rad")
+            for mode, name in zip(self.modes, self.mode_names[self.dimensions :], strict=True)
+        ]
+
+    @property
+    def rates(self) -> Array:
+        return np.array([mode.rate(self.frequency, self.speed) for mode in self.modes])
+
+    @cached_property
+    def rows(self) -> Array:
+        """`directions`, given or not. A source with ‖μ‖ > π has NaN for an angle."""
+        if self.directions is not None:
+            return np.array(self.directions)
+        mu = np.array(self.mu)
+        angles = to_angles(mu[:, : self.angular]).round(12)
+        pairs = np.pad(angles, ((0, 0), (0, 2 - self.angular)))[:, ::-1]
+        if self.dimensions == 3:  # of μ z only the side counts, as it need not fit the others
+            pairs[:, 1] = np.where(mu[:, 2] < -1e-9, 180 - pairs[:, 1], pairs[:, 1])
+        if self.convention != "normal":
+            real = np.isfinite(pairs[:, 1:])
+            vectors = CONVENTIONS["normal"].vectors(np.nan_to_num(pairs, nan=90))
+            pairs = np.where(real, self.naming.pairs(vectors), np.nan)
+        return np.hstack([pairs, mu[:, self.dimensions :] / self.rates]) + 0.0
+
+    @property
+    def has_directions(self) -> bool:
+        return bool(np.isfinite(self.rows).all())
+
+    def mu_of(self, rows: Array) -> Array:
+        spatial = np.pi * self.naming.vectors(rows[..., :2])[..., : self.dimensions]
+        return np.concatenate([spatial, rows[..., 2:] * self.rates], axis=-1) + 0.0
 
     @property
     def separations(self) -> Array:
@@ -156,16 +271,27 @@ class Design(Model):
         positions = self.sensors(varied.get("positions"))
         for mode in self.modes:
             positions = outer_grid(positions, np.array(mode.grid)[:, None])
+        return Scenario(positions, values["mu"], *self._signals(values))
+
+    def direction_scenario(self, **varied: Any) -> DirectionScenario:
+        """In the convention's axes; `varied` as in `scenario`."""
+        sensors = self.sensors(varied.get("positions"))
+        rows = varied.get("directions", self.rows)
+        return DirectionScenario(
+            sensors @ self.frame.T[: self.dimensions],
+            self.naming.standard(rows[..., :2]),
+            *self._signals(vars(self) | varied),
+            estimate=self.question,
+            grids=[mode.grid for mode in self.modes],
+            mu=rows[..., 2:] * self.rates if self.modes else None,
+        )
+
+    def _signals(self, values: dict[str, Any]) -> tuple[Array, Array, Array, Array]:
         powers = 10 ** (np.array(self.powers) / 10)
         amplitudes = np.sqrt(powers / powers.mean())
-        return Scenario(
-            positions,
-            values["mu"],
-            np.radians(values["phases"]),
-            self._matrix(values["correlation"]) * np.outer(amplitudes, amplitudes),
-            values["snapshots"],
-            10 ** (-np.asarray(values["snr"]) / 10),
-        )
+        covariance = self._matrix(values["correlation"]) * np.outer(amplitudes, amplitudes)
+        noise_power = 10 ** (-np.asarray(values["snr"]) / 10)
+        return np.radians(values["phases"]), covariance, values["snapshots"], noise_power
 
     def _matrix(self, correlation: Any) -> Array:
         if isinstance(correlation, tuple):

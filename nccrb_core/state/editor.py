@@ -1,18 +1,19 @@
 """The state of the array editor."""
 
-from typing import Annotated, Literal
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
-import numpy as np
-from pydantic import Field, StrictBool
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from ..bounds.kinds import Kind
-from ..geometry.angles import to_mu
-from ..geometry.generators import line, separable
+from ..geometry.generators import MAX_SENSORS, line, separable
 from . import parameters as p
-from .design import SPEED_OF_LIGHT, Design
+from .design import SPEED_OF_LIGHT, Design, LengthUnit, Positions, Reference, SensorName
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
 
+MOST_RIVALS, LONGEST_NAME = 4, 24
+ANGLE_AXES = ("azimuth", "elevation", "angle")
 OPENING_DESIGN = Design(
     positions=separable(line(4, 1), line(3, 1)).tolist(),
     reference="centroid",
@@ -20,7 +21,7 @@ OPENING_DESIGN = Design(
     frequency=2.4e9,
     speed=SPEED_OF_LIGHT,
     modes=(),
-    mu=to_mu(np.array([[20.0, 30], [35, 60], [40, -120]])).tolist(),
+    directions=((30, 20), (60, 35), (-120, 40)),
     powers=(0, 0, 0),
     phases=(0, 70, 30),
     correlation=0.3,
@@ -48,16 +49,46 @@ class OptimiserSettings(Model):
         return (self.radius, self.radius) if disc else (self.width / 2, self.height / 2)
 
 
+def _printable(name: str) -> str:
+    if not 0 < len(name.strip()) <= LONGEST_NAME or not name.isprintable():
+        raise ValueError(f"a name has 1 to {LONGEST_NAME} characters, on one line")
+    return name.strip()
+
+
+class Rival(Model):
+    """An array kept for comparison. It is always judged with the page's sources and carrier."""
+
+    name: Annotated[str, AfterValidator(_printable)]
+    positions: Positions
+    reference: Reference
+    unit: LengthUnit
+    names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
+        if len(set(map(len, points))) > 1:
+            raise ValueError("all sensors and the reference need the same number of coordinates")
+        return self
+
+    @classmethod
+    def of(cls, name: str, design: Design) -> Self:
+        fields = {field: getattr(design, field) for field in cls.model_fields if field != "name"}
+        return cls(name=name, **fields)
+
+
 class Editor(Plots):
     AXES = p.DESIGN_AXES
 
     design: Design
     pinned: Design | None = None
+    rivals: Annotated[tuple[Rival, ...], Field(max_length=MOST_RIVALS)] = ()
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
-    view: Literal["curves", "simulate", "target", "optimise"] = "curves"
+    view: Literal["curves", "simulate", "target", "compare", "optimise"] = "curves"
     optimiser: OptimiserSettings = OptimiserSettings()
-    backdrop: Literal["beam", "crb", "nc_crb"] = "beam"
+    backdrop: Literal["beam", "crb", "nc_crb", "around"] = "beam"
+    side: Literal["top", "front", "side"] = "top"
     layer: Literal["none", "crb", "nc_crb"] = "none"
     source: Annotated[int, Field(strict=True, ge=0, lt=p.MAX_SOURCES)] = 0
     snap: StrictBool = False
@@ -67,3 +98,33 @@ class Editor(Plots):
     def chosen_source(self) -> int:
         """Undo and deletion may leave `source` past the end."""
         return min(self.source, len(self.design.mu) - 1)
+
+    @property
+    def shown_unit(self) -> AngleUnit:
+        """μ, if some source has no real direction."""
+        return self.unit if self.design.has_directions else "rad"
+
+    @property
+    def seen_axes(self) -> list[int]:
+        """The coordinates that run across and up the canvas."""
+        sides = {"top": [0, 1], "front": [0, 2], "side": [1, 2]}
+        return sides[self.side if self.design.dimensions == 3 else "top"]
+
+    @property
+    def axes(self) -> dict[str, p.Parameter]:
+        if self.shown_unit == "rad":
+            return {n: each for n, each in self.AXES.items() if n not in ANGLE_AXES}
+        design = self.design
+        around, up = design.angle_parameters
+        low, whose = design.naming.lowest_azimuth, " of source 1" * (len(design.mu) > 1)
+        reach = 90 if design.convention.startswith("radar") else 180
+        around = replace(around, low=low + 180 - reach, high=low + 180 + reach)
+        up = replace(up, low=-90, high=180 if design.dimensions == 3 and up.high > 90 else 90)
+        named = {each.name: replace(each, title=each.title + whose) for each in (around, up)}
+        return {n: named.get(n, each) for n, each in self.AXES.items() if n != "separation"}
+
+    @property
+    def shown_axis(self) -> str:
+        """The two separations stand in for each other."""
+        other = {"separation": "angle", "angle": "separation"}.get(self.axis, "snr")
+        return self.axis if self.axis in self.axes else other

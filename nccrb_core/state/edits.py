@@ -1,42 +1,98 @@
-"""Edits that change several of a design's fields together. Each returns a new design."""
+"""Edits of a design's array that change several fields together. Each returns a new design."""
 
 import math
 
 import numpy as np
 
 from ..checks import Array
-from ..correlation import correlation_fault, nearest_correlation
-from ..errors import InputError, RepairableError
-from ..geometry.angles import to_angles, to_mu
+from ..errors import InputError
+from ..geometry.conventions import CONVENTIONS
 from ..geometry.generators import check_count, line
+from ..geometry.sphere import cos_sin
 from ..geometry.symmetry import TOLERANCE, labels
-from .design import Design, LengthUnit, Mode
+from .design import MEDIA, Design, LengthUnit
+from .editor import Rival
 from .explorer import PairSettings
-
-GOLDEN_ANGLE = 137.5
 
 
 def with_array(design: Design, positions: Array, **changes: object) -> Design:
-    """Another array. The sources keep their μ in every mode that stays."""
+    """Another array, with the sources where they were."""
     check_count(len(positions))
-    mu, old, new = np.array(design.mu), design.dimensions, positions.shape[1]
+    fields = {"positions": positions.tolist(), "reference": "centroid", "locked": (), "names": ()}
+    fields |= changes
+    old, new = design.dimensions, positions.shape[1]
+    if design.directions is not None or old == new < 3:
+        return design.changed(**fields)
+    if design.has_directions:
+        return design.changed(**fields, directions=design.rows.tolist())
+    mu = np.array(design.mu)
     spatial = np.pad(mu[:, :old], ((0, 0), (0, 3 - old)))
     if old < 3:
         spatial[:, 2] = np.sqrt(np.maximum(np.pi**2 - (spatial**2).sum(axis=1), 0))
-    mu = np.hstack([spatial[:, :new], mu[:, old:]])
-    fields = {
-        "positions": positions.tolist(),
-        "mu": mu.tolist(),
-        "reference": "centroid",
-        "locked": (),
-    }
-    return design.changed(**fields | changes)
+    return design.changed(**fields, mu=np.hstack([spatial[:, :new], mu[:, old:]]).tolist())
+
+
+def with_shape(design: Design, points: Array) -> Design:
+    """A standard array. A flat one is stood up to face a radar's boresight."""
+    if design.convention.startswith("radar") and points.shape[1] < 3:
+        points = points @ design.frame[1 : 1 + points.shape[1]]
+        points = points[:, : 1 + max(np.flatnonzero(points.any(axis=0)), default=0)]
+    return with_array(design, points)
+
+
+def with_rival(design: Design, rival: Rival) -> Design:
+    """Asked the same question as `design`, whatever its own shape would suggest."""
+    fields = {name: value for name, value in rival if name not in ("name", "positions")}
+    return with_array(design, np.array(rival.positions), find=design.question, **fields)
+
+
+def turned(design: Design, axis: int, degrees: float) -> Design:
+    """About the phase reference, counter-clockwise as seen from the positive end of `axis`."""
+    first, second = (existing([axis], 3, "axis")[0] + 1) % 3, (axis + 2) % 3
+    cos, sin = cos_sin(degrees)
+    turn = np.eye(3)
+    turn[np.ix_([first, second], [first, second])] = [[cos, sin], [-sin, cos]]
+    origin = np.pad(design.origin, (0, 3 - design.dimensions))
+    points = (design.points - design.origin) @ turn[: design.dimensions] + origin
+    count = max(design.dimensions, *(1 + np.flatnonzero(np.ptp(points, axis=0))), 1)
+    reference = "centroid" if design.reference == "centroid" else origin[:count].tolist()
+    return with_array(
+        design, points[:, :count], reference=reference, locked=design.locked, names=design.names
+    )
+
+
+def in_medium(design: Design, medium: str) -> Design:
+    """At a round carrier of about the old wavelength, as the old carrier would make no sense."""
+    speed = MEDIA[medium][1]
+    if 0.1 < speed / design.speed < 10:
+        return design.changed(speed=speed)
+    return design.changed(
+        speed=speed, frequency=float(f"{design.frequency * speed / design.speed:.0e}")
+    )
+
+
+def facing_radar(design: Design) -> str:
+    """The radar convention whose boresight is the axis along which the array is thinnest."""
+    extents = np.pad(np.ptp(design.points, axis=0), (0, 3 - design.dimensions))
+    return f"radar_{'zxy'[int(extents[[2, 0, 1]].argmin())]}"
+
+
+def in_convention(design: Design, name: str) -> Design:
+    """The sources stay where they are, under new names."""
+    if not design.has_directions or name == design.convention:
+        return design.changed(convention=name)
+    pairs = CONVENTIONS[name].pairs(design.naming.vectors(design.rows[:, :2]))
+    return design.changed(
+        convention=name, directions=np.hstack([pairs, design.rows[:, 2:]]).tolist()
+    )
 
 
 def with_dimensions(design: Design, count: int) -> Design:
     resized = np.pad(np.vstack([design.points, design.origin]), ((0, 0), (0, 2)))[:, :count]
     reference = "centroid" if design.reference == "centroid" else resized[-1].tolist()
-    return with_array(design, resized[:-1], reference=reference, locked=design.locked)
+    return with_array(
+        design, resized[:-1], reference=reference, locked=design.locked, names=design.names
+    )
 
 
 def in_unit(design: Design, unit: LengthUnit) -> Design:
@@ -50,98 +106,26 @@ def in_unit(design: Design, unit: LengthUnit) -> Design:
 
 def remove_sensors(design: Design, indices: list[int]) -> Design:
     count = len(design.points)
-    kept = np.delete(np.arange(count), _existing(indices, count, "sensor"))
+    kept = np.delete(np.arange(count), existing(indices, count, "sensor"))
     if not len(kept):
         raise InputError("an array needs at least one sensor")
     locked = np.flatnonzero(np.isin(kept, design.locked))
-    return design.changed(positions=design.points[kept].tolist(), locked=locked.tolist())
+    names = [design.names[index] for index in kept] if design.names else ()
+    return design.changed(
+        positions=design.points[kept].tolist(), locked=locked.tolist(), names=names
+    )
 
 
 def mirror_sensors(design: Design, indices: list[int]) -> Design:
     """With the mirror images, through the centroid, of these sensors or else of all."""
     points = design.points
-    chosen = points[_existing(indices, len(points), "sensor")] if indices else points
+    chosen = points[existing(indices, len(points), "sensor")] if indices else points
     both = np.vstack([points, 2 * points.mean(axis=0) - chosen])
     places = labels(both, TOLERANCE * np.ptp(points, axis=0).max())
     images = both[~np.isin(places, places[: len(points)])]
     if not len(images):
         raise InputError("every mirror image is already there")
     return design.changed(positions=np.vstack([points, images]).tolist())
-
-
-def add_source(design: Design) -> Design:
-    """On a spiral, so that each new source lands clear of the others."""
-    d, correlation = len(design.mu), design.correlation
-    turn = math.radians(GOLDEN_ANGLE * d)
-    direction = 2.9 * math.sqrt((d * 0.414) % 1) * np.array([math.cos(turn), math.sin(turn)])
-    mu = np.concatenate([direction[: design.angular], np.full(4, math.sin(turn))]).round(2)
-    if isinstance(correlation, tuple):
-        correlation = (*((*row, 0.0) for row in correlation), (0.0,) * d + (1.0,))
-    return design.changed(
-        mu=[*design.mu, mu[: design.mode_count].tolist()],
-        powers=[*design.powers, 0],
-        phases=[*design.phases, round(GOLDEN_ANGLE * d % 180)],
-        correlation=correlation,
-    )
-
-
-def remove_sources(design: Design, indices: list[int]) -> Design:
-    kept = np.delete(np.arange(len(design.mu)), _existing(indices, len(design.mu), "source"))
-    if not len(kept):
-        raise InputError("a scenario needs at least one source")
-    fields = {name: np.array(getattr(design, name))[kept] for name in ("mu", "powers", "phases")}
-    if isinstance(design.correlation, tuple):
-        fields["correlation"] = design.correlation_matrix[np.ix_(kept, kept)]
-    return design.changed(**{name: values.tolist() for name, values in fields.items()})
-
-
-def with_angle(design: Design, source: int, which: int, degrees: float) -> Design:
-    """θ (0) or the azimuth (1) of one source."""
-    _existing([source], len(design.mu), "source")
-    _existing([which], design.angular, "angle")
-    mu = np.array(design.mu)
-    angles = np.nan_to_num(to_angles(mu[source, : design.angular]), nan=90)
-    if which == 1 and angles[0] == 0:
-        raise InputError("a source at θ = 0 has no azimuth: set θ first")
-    angles[which] = degrees
-    mu[source, : design.angular] = to_mu(angles)
-    return design.changed(mu=mu.tolist())
-
-
-def with_correlations(design: Design, matrix: Array, repair: bool) -> Design:
-    d = len(design.mu)
-    if matrix.shape != (d, d):
-        size = " × ".join(map(str, matrix.shape))
-        raise InputError(f"{d} sources need a matrix of {d} × {d}, and this one is {size}")
-    if fault := correlation_fault(matrix):
-        if not repair:
-            message = f"this is no correlation matrix: {fault}"
-            raise RepairableError(message, "Use the nearest valid matrix")
-        matrix = nearest_correlation(matrix)
-    return design.changed(correlation=matrix.tolist())
-
-
-def add_mode(design: Design) -> Design:
-    kind = "time" if any(mode.kind == "frequency" for mode in design.modes) else "frequency"
-    return design.changed(
-        modes=[*design.modes, Mode(kind=kind, grid=(0, 1, 2, 3))],
-        mu=[(*mu, 0) for mu in design.mu],
-    )
-
-
-def remove_mode(design: Design, index: int) -> Design:
-    _existing([index], len(design.modes), "mode")
-    return design.changed(
-        modes=design.modes[:index] + design.modes[index + 1 :],
-        mu=np.delete(design.mu, design.dimensions + index, axis=1).tolist(),
-    )
-
-
-def with_grid(design: Design, index: int, grid: Array) -> Design:
-    _existing([index], len(design.modes), "mode")
-    modes = list(design.modes)
-    modes[index] = modes[index].changed(grid=grid.tolist())
-    return design.changed(modes=modes)
 
 
 def from_pair(pair: PairSettings, like: Design) -> Design:
@@ -152,6 +136,8 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
         reference=[-delta] if delta else "centroid",
         unit="half_wavelength",
         modes=(),
+        convention="normal",
+        find=None,
         locked=(),
         mu=[[-pair.separation / 2], [pair.separation / 2]],
         powers=(pair.power_ratio, 0),
@@ -162,7 +148,7 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
     )
 
 
-def _existing(indices: list[int], count: int, noun: str) -> list[int]:
+def existing(indices: list[int], count: int, noun: str) -> list[int]:
     if not indices:
         raise InputError(f"select a {noun} first")
     for index in indices:

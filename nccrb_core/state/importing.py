@@ -10,8 +10,8 @@ from ..geometry.earth import east_north_up, is_earth_centred
 from ..geometry.generators import check_count
 from ..readers.positions import parse_positions
 from ..readers.table import Choices, Positions
-from .design import UNIT_NAMES, Design
-from .edits import with_array
+from .design import MEDIA, UNIT_NAMES, Design
+from .edits import in_medium, with_array
 from .parameters import COORDINATE
 
 # A file's unit, as a multiple of one that the editor has.
@@ -75,21 +75,20 @@ def interpret(data: bytes, answers: dict[str, str], design: Design) -> Reading:
         if frame == "local":
             points, unit = east_north_up(points), "m"
     unit = unit or reading.ask("unit", "The file names no unit. Which is it?", FILE_UNITS)
-    points = _flattened(points, reading)
-    if unit and all(question.answer for question in reading.questions):
-        factor, unit = CONVERSIONS.get(unit, (1, unit))
-        reading.design = with_array(design, points * factor, unit=unit)
+    if not unit:
+        return reading
+    factor, unit = CONVERSIONS.get(unit, (1, unit))
+    if unit != "half_wavelength":
+        media = {name: f"{title}, {speed:,.0f} m/s" for name, (title, speed) in MEDIA.items()}
+        media |= {} if design.medium else {"kept": f"Waves at {design.speed:g} m/s, as now"}
+        if (medium := reading.ask("medium", "What do these sensors receive?", media)) is None:
+            return reading
+        design = in_medium(design, medium) if medium in MEDIA else design
+    reading.design = with_array(design, _flattened(points) * factor, unit=unit)
     return reading
 
 
-def _flattened(points: Array, reading: Reading) -> Array:
-    """Without the last coordinates if they are constant: those would be modes with no extent."""
+def _flattened(points: Array) -> Array:
+    """Without the last coordinates if they are constant."""
     varies = np.ptp(points, axis=0) > 1e-12 * np.ptp(points, axis=0).max()
-    if len(varies) == 3 and varies[2]:
-        choices = {"project": "project onto the x-y plane", "keep": "keep z as a third mode"}
-        if not varies.all():
-            choices["upright"] = "use the axes that vary as x and y"
-        answer = reading.ask("z", "The sensors differ in z.", choices)
-        if answer != "project":
-            return points[:, varies] if answer == "upright" else points
-    return points[:, : 1 + varies[1:2].sum()]
+    return points[:, : 1 + max(np.flatnonzero(varies), default=0)]

@@ -148,8 +148,11 @@ SNAP_STEP = Parameter("snap_step", "", "Grid step", "", 1e-9, 1e9)
 FREQUENCY = Parameter("frequency", "", "Carrier frequency", "Hz", 1e-3, 1e15)
 SPEED = Parameter("speed", "", "Propagation speed", "m/s", 1e-3, 1e9)
 MU = Parameter("mu", "μ", "Spatial frequency", "rad", -100, 100)
-THETA = Parameter("theta", "θ", "Angle", "°", -90, 90)
-AZIMUTH = Parameter("azimuth", "az", "Azimuth", "°", -360, 360)
+AZIMUTH = Parameter("azimuth", "", "Azimuth", "°", -360, 360, 0.5)
+ELEVATION = Parameter("elevation", "", "Elevation", "°", -180, 180, 0.5)
+TURN = Parameter("turn", "", "Turn", "°", -360, 360)
+SUBCARRIER_SPACING = Parameter("step", "", "Subcarrier spacing", "Hz", 1e-3, 1e15)
+PULSE_INTERVAL = Parameter("step", "", "Pulse interval", "ms", 1e-6, 1e6)
 POWER = Parameter("power", "", "Power", "dB", -100, 100)
 ROTATION = Parameter("rotation", "φ", "Rotation phase", "°", -720, 720)
 SAMPLES = Parameter("samples", "", "Samples", "", 1, MAX_SAMPLES, integer=True)
@@ -172,7 +175,11 @@ SIDELOBE = Parameter("sidelobe", "", "Highest sidelobe", "dB", -16, 0)
 PHASE_SPREAD = Parameter("phase_spread", "", "Phase spread", "°", 0, 360, 1)
 NEAREST_PAIR = replace(SEPARATION, low=1e-3, help="")
 ARRAY_SCALE = Parameter("scale", "", "Array scale", "×", 0.1, 10, log=True)
+NEAREST_ANGLE = Parameter("angle", "", "Source separation", "°", 0.01, 90, log=True)
 DESIGN_AXES = {
     parameter.name: parameter
-    for parameter in (SNR, SNAPSHOTS, CORRELATION, PHASE_SPREAD, NEAREST_PAIR, ARRAY_SCALE)
+    for parameter in (
+        *(SNR, SNAPSHOTS, AZIMUTH, ELEVATION, NEAREST_ANGLE, NEAREST_PAIR),
+        *(CORRELATION, PHASE_SPREAD, ARRAY_SCALE),
+    )
 }

@@ -60,6 +60,15 @@ class Plots(Model):
                 self.AXES[self.family.parameter].check(value)
         return self
 
+    @property
+    def axes(self) -> Mapping[str, p.Parameter]:
+        """Those of `AXES` that apply to this state, named in its terms."""
+        return self.AXES
+
+    @property
+    def shown_axis(self) -> str:
+        return self.axis
+
     def target_in(self, unit: AngleUnit) -> float:
         return self.target.rad if unit == "rad" else self.target.deg
 

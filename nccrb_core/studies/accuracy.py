@@ -1,7 +1,8 @@
-"""The bounds of a design, source by source, in μ or in degrees."""
+"""The bounds of a design, source by source, as the answer to its question."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,28 +12,38 @@ from ..bounds.general import affordable_bound, in_one_line
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..costs import Budget
-from ..geometry.angles import angle_variances, direction_variance
-from ..scenario import Scenario
+from ..directions import AnyScenario, DirectionScenario
+from ..geometry.sphere import cos_sin
 from ..state.design import Design
 from ..state.plots import AngleUnit
 
-# Why a bound that is finite in μ may have no value in degrees.
-HORIZON = "a source lies at or beyond θ = 90°"
+SQUARE_DEGREES = (180 / np.pi) ** 2
+# A pole has no azimuth, but a direction there has a finite error: it is taken this close by.
+HIGHEST = 90 - 1e-5
 
 
 @dataclass(frozen=True)
 class Accuracy:
     """One bound, at one point or over a batch. NaN stands for a value that does not exist."""
 
-    directions: Array  # (..., d, 1 or 2): the modes of μ that make up a direction
-    blocks: Array  # (..., d, R, R): each source's own covariance
-    reasons: Array  # (..., d, R)
+    blocks: Array  # (..., d, U, U): the covariance of each source's own unknowns, in rad²
+    reasons: Array  # (..., d, U)
+    lengths: Array  # (..., d, T): the arc that one rad of each of the first T unknowns covers
+    scale: float  # from rad² to the unit
+    counted: Array | bool = True  # (T,): the terms that make up the total
 
     @classmethod
-    def of(cls, scenario: Scenario, angular: int, kind: Kind, budget: Budget) -> "Accuracy":
+    def of(cls, scenario: AnyScenario, kind: Kind, budget: Budget) -> "Accuracy":
         bound = affordable_bound(scenario, kind, budget)
         split = bound.matrix.reshape(*bound.reasons.shape, *bound.reasons.shape[-2:])
-        return cls(scenario.mu[..., :angular], np.einsum("...iris->...irs", split), bound.reasons)
+        blocks = np.einsum("...iris->...irs", split)
+        if not isinstance(scenario, DirectionScenario):
+            return cls(blocks, bound.reasons, np.ones(scenario.modes), 1)
+        lengths = np.ones(1)
+        if scenario.estimate == "both":
+            cos, _ = cos_sin(scenario.directions_deg[..., 1])
+            lengths = np.stack([cos, np.ones_like(cos)], axis=-1)
+        return cls(blocks, bound.reasons, lengths, SQUARE_DEGREES)
 
     def scaled(self, factors: Array) -> "Accuracy":
         blocks = self.blocks * factors[..., None, None, None]
@@ -40,35 +51,28 @@ class Accuracy:
         return replace(self, blocks=blocks, reasons=reasons)
 
     @property
-    def direction_blocks(self) -> Array:
-        angular = self.directions.shape[-1]
-        return self.blocks[..., :angular, :angular]
+    def terms(self) -> Array:
+        """(..., d, T): what adds up to the mean squared error. Of directions, only the angles do."""
+        variances = diagonal(self.blocks)[..., : self.lengths.shape[-1]]
+        return np.asarray(variances * self.lengths**2 * self.scale)
 
-    def variances(self, unit: AngleUnit) -> Array:
-        """(..., d, R). In degrees, θ and the azimuth take the place of the first modes."""
-        variances = diagonal(self.blocks).copy()
-        if unit == "deg":
-            angles = angle_variances(self.directions, self.direction_blocks)
-            variances[..., : angles.shape[-1]] = angles
-        return variances
+    @property
+    def term_reasons(self) -> Array:
+        return self.reasons[..., : self.lengths.shape[-1]]
 
-    def terms(self, unit: AngleUnit) -> Array:
-        """What adds up to the mean squared error: (..., d, R) in μ, (..., d, 1) in degrees."""
-        if unit == "rad":
-            return diagonal(self.blocks)
-        return direction_variance(self.directions, self.direction_blocks)[..., None]
-
-    def total(self, unit: AngleUnit = "rad", kept: Array | bool = True) -> Array:
-        return np.asarray(self.terms(unit).sum(axis=(-2, -1), where=kept))
+    def total(self) -> Array:
+        return np.asarray(self.terms.sum(axis=(-2, -1), where=self.counted))
 
     @property
     def reason(self) -> str:
-        return in_one_line(self.reasons)
+        """Why the total is not finite."""
+        return in_one_line(np.where(self.counted, self.term_reasons, ""))
 
-    def ellipses(self) -> Array:
-        """(d, 3): two standard deviations in μ, and the first one's angle from +x in rad."""
-        blocks = self.direction_blocks
-        if blocks.shape[-1] == 1:
+    def ellipses(self, count: int) -> Array:
+        """(d, 3), over the first 1 or 2 terms: two deviations as arcs, and the first one's turn."""
+        lengths = self.lengths[..., :count]
+        blocks = self.blocks[:, :count, :count] * lengths[..., None] * lengths[..., None, :]
+        if count == 1:
             return np.pad(np.sqrt(blocks[:, 0]), ((0, 0), (0, 2)))
         xx, yy, xy = blocks[:, 0, 0], blocks[:, 1, 1], blocks[:, 0, 1]
         with np.errstate(all="ignore"):
@@ -80,29 +84,64 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Study:
-    """A design's bounds, each computed once and only when it is asked for."""
+    """A design's bounds, each computed once and only when it is asked for.
+
+    In "deg" the unknowns are the angles of the design's question; in "rad" they are all its μ.
+    """
 
     design: Design
     budget: Budget
+    unit: AngleUnit = "rad"
 
     @cached_property
-    def scenario(self) -> Scenario:
-        return self.design.scenario()
+    def scenario(self) -> AnyScenario:
+        return self.varied()
+
+    def varied(self, **fields: Any) -> AnyScenario:
+        design = self.design
+        if self.unit == "rad":
+            return design.scenario(**fields)
+        scenario = design.direction_scenario(**fields)
+        azimuth, elevation = np.moveaxis(scenario.directions_deg, -1, 0)
+        if design.question != "both" or not (pole := np.abs(elevation) > HIGHEST).any():
+            return scenario
+        # Sources on one pole must still coincide.
+        shared = np.take_along_axis(azimuth, pole.argmax(axis=-1, keepdims=True), axis=-1)
+        azimuth = np.where(np.abs(elevation) == 90, shared, azimuth)
+        elevation = np.where(np.abs(elevation) == 90, np.sign(elevation) * HIGHEST, elevation)
+        return scenario.replace(directions_deg=np.stack([azimuth, elevation], axis=-1))
+
+    @cached_property
+    def _uncounted(self) -> dict[Kind, Accuracy]:
+        return {kind: Accuracy.of(self.scenario, kind, self.budget) for kind in DETERMINISTIC}
+
+    @cached_property
+    def counted(self) -> Array:
+        """Where the array gives one angle of all sources but not the other, totals are of that."""
+        finite = np.isfinite(self._uncounted[Kind.NC_CRB].terms).all(axis=0)
+        return np.asarray(finite if self.unit == "deg" and finite.any() else np.ones_like(finite))
 
     @cached_property
     def bounds(self) -> dict[Kind, Accuracy]:
-        return {kind: self.accuracy(self.scenario, kind) for kind in DETERMINISTIC}
+        return {kind: replace(own, counted=self.counted) for kind, own in self._uncounted.items()}
 
-    def accuracy(self, scenario: Scenario, kind: Kind) -> Accuracy:
-        return Accuracy.of(scenario, self.design.angular, kind, self.budget)
+    def accuracy(self, scenario: AnyScenario, kind: Kind) -> Accuracy:
+        return replace(Accuracy.of(scenario, kind, self.budget), counted=self.counted)
 
-    def usable_unit(self, wanted: AngleUnit) -> AngleUnit:
-        """μ, if degrees would hide what is known: at the horizon, beyond it, or in a flat array."""
-        best = self.bounds[Kind.NC_CRB]
-        hidden = np.isfinite(best.terms("rad")).any(axis=-1) & ~np.isfinite(best.terms("deg")[:, 0])
-        return "rad" if hidden.any() else wanted
+    @property
+    def angular(self) -> int:
+        """How many of the first unknowns make up a direction."""
+        return self.design.angular if self.unit == "rad" else len(self.design.sought)
+
+    def noun(self, counted: Array | None = None) -> str:
+        """What a total over these terms is the error of."""
+        if self.unit == "rad":
+            return "μ"
+        angles = np.array(self.design.sought)[self.counted if counted is None else counted]
+        return self.design.naming.nouns[angles[0]] if len(angles) == 1 else "direction"
 
 
 def point_seconds(design: Design, projected: bool = False) -> float:
     """Both bounds at one point; `projected` if the first QR is at hand."""
-    return costs.bounds(0 if projected else design.samples, len(design.mu), design.mode_count)
+    unknowns = max(design.mode_count, len(design.sought) + len(design.modes))
+    return costs.bounds(0 if projected else design.samples, len(design.mu), unknowns)

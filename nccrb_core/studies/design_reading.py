@@ -1,47 +1,45 @@
 """The numbers of the editor's current point."""
 
 import math
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
+from ..batching import diagonal
 from ..bounds.kinds import DETERMINISTIC, Kind
+from ..checks import Array
 from ..geometry import symmetry
-from ..geometry.angles import to_angles
+from ..geometry.conventions import Find, angle_between
 from ..scenario import rank_of
 from ..state.design import Design
-from ..state.plots import AngleUnit
-from .accuracy import Study
+from .accuracy import SQUARE_DEGREES, Study
 from .results.readings import DesignReading, Quantity, Symmetries
-
-UNITS: tuple[AngleUnit, ...] = ("rad", "deg")
 
 
 def reading(study: Study) -> DesignReading:
-    design = study.design
+    design, bounds = study.design, study.bounds
+    remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
+    remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
     return DesignReading(
-        {unit: _rows(study, unit) for unit in UNITS},
-        totals(study),
-        study.usable_unit("deg") == "deg",
-        {kind: bound.reason for kind, bound in study.bounds.items()},
-        _without_angles(study),
-        {kind: bound.ellipses() for kind, bound in study.bounds.items()},
+        study.unit,
+        rows(study),
+        total(study),
+        {kind: bound.reason for kind, bound in bounds.items()},
+        tuple(dict.fromkeys(filter(None, remarks))),
+        _narrower(study),
+        _mirror(study),
+        {kind: bound.ellipses(study.angular) for kind, bound in bounds.items()},
         _unresolved(study),
         len(design.positions) - len(set(design.positions)),
         rank_of(study.scenario.covariance),
     )
 
 
-def totals(study: Study) -> dict[AngleUnit, Quantity]:
-    return {
-        unit: Quantity(
-            None,
-            "μ" if unit == "rad" else "direction",
-            unit,
-            math.nan,
-            {kind: float(bound.total(unit)) for kind, bound in study.bounds.items()},
-        )
-        for unit in UNITS
-    }
+def total(study: Study, counted: Array | None = None) -> Quantity:
+    terms = study.counted if counted is None else counted
+    variances = {k: float(replace(own, counted=terms).total()) for k, own in study.bounds.items()}
+    return Quantity(None, study.noun(terms), study.unit, math.nan, variances)
 
 
 def symmetries(design: Design) -> Symmetries:
@@ -54,38 +52,76 @@ def symmetries(design: Design) -> Symmetries:
     )
 
 
-def _rows(study: Study, unit: AngleUnit) -> tuple[Quantity, ...]:
-    design, values = study.design, np.array(study.design.mu)
-    labels = [(f"μ {name}", "rad") for name in design.mode_names]
-    if unit == "deg":
-        labels[: design.angular] = [("θ", "deg"), ("az", "deg")][: design.angular]
-        values[:, : design.angular] = design.angles
-    variances = {kind: bound.variances(unit).tolist() for kind, bound in study.bounds.items()}
+def rows(study: Study) -> tuple[Quantity, ...]:
+    design = study.design
+    if study.unit == "rad":
+        labels = [(f"μ {name}", "rad") for name in design.mode_names]
+        values, scales = np.array(design.mu), np.ones(design.mode_count)
+    else:
+        labels = [(design.naming.symbols[i], "deg") for i in design.sought] + design.measures
+        values = design.rows[:, [*design.sought, *range(2, 2 + len(design.modes))]]
+        scales = np.concatenate([np.full(study.angular, SQUARE_DEGREES), design.rates**-2.0])
+    variances = {kind: diagonal(bound.blocks) * scales for kind, bound in study.bounds.items()}
+    for each in variances.values():
+        each[_poles(study), 0] = np.inf
+    order = list(range(len(labels)))
+    if labels[1:2] == [("θ", "deg")]:
+        order[:2] = 1, 0
     return tuple(
-        Quantity(i, *label, value, {kind: variances[kind][i][r] for kind in DETERMINISTIC})
+        Quantity(i, *labels[r], source[r], {k: float(variances[k][i, r]) for k in DETERMINISTIC})
         for i, source in enumerate(values.tolist())
-        for r, (label, value) in enumerate(zip(labels, source, strict=True))
+        for r in order
     )
 
 
-def _without_angles(study: Study) -> tuple[str, ...]:
-    best = study.bounds[Kind.NC_CRB]
-    angles, lost = to_angles(best.directions), ~np.isfinite(best.variances("deg"))
-    causes = {
-        "A source with ‖μ‖ > π has no real direction": np.isnan(angles[:, 0]),
-        "At θ = 90° the bound on θ is ∞": np.abs(angles[:, 0]) == 90,
-        "At θ = 0 there is no azimuth": (angles[:, 0] == 0) & (angles.shape[1] == 2),
-        "An angle may depend on both modes": lost.any(axis=1)
-        & (best.reasons == "").any(axis=1)
-        & (best.reasons != "").any(axis=1),
-    }
-    return tuple(cause for cause, sources in causes.items() if sources.any())
+def _poles(study: Study) -> Array:
+    design = study.design
+    if study.unit == "rad" or design.question != "both":
+        return np.zeros(len(design.mu), bool)
+    return np.asarray(np.abs(design.naming.standard(design.rows[:, :2])[:, 1]) == 90)
+
+
+def _narrower(study: Study) -> tuple[Find, ...]:
+    if study.unit == "rad" or not np.isinf(study.bounds[Kind.NC_CRB].terms).any():
+        return ()
+    questions: tuple[Find, ...] = ("azimuth", "elevation")
+    others = {q: replace(study, design=study.design.changed(find=q)) for q in questions}
+    others.pop(study.design.question, None)
+    return tuple(q for q, other in others.items() if not other.bounds[Kind.NC_CRB].reason)
+
+
+def _mirror(study: Study) -> Literal["plane", "line", ""]:
+    design = study.design
+    if study.unit == "rad":
+        return ""
+    turned = (design.points - design.points[0]) @ design.frame.T[: design.dimensions]
+    if design.question == "azimuth":
+        turned = turned[:, :2]
+    extents = np.linalg.svd(turned, compute_uv=False)
+    rank = int((extents > 1e-9 * extents[0]).sum())
+    if rank in (0, turned.shape[1]):
+        return ""
+    return "line" if symmetry.is_collinear(design.points) else "plane"
+
+
+def separations(study: Study) -> Array:
+    """Each source's distance from its nearest neighbour, in the study's unit."""
+    design = study.design
+    if study.unit == "rad":
+        return design.separations
+    vectors = design.naming.vectors(design.rows[:, :2])
+    distances = angle_between(vectors[:, None], vectors)
+    # Sources that differ in delay or Doppler need not differ in direction.
+    distances[(design.rows[:, None, 2:] != design.rows[:, 2:]).any(axis=-1)] = np.inf
+    np.fill_diagonal(distances, np.inf)
+    return np.asarray(distances.min(axis=1))
 
 
 def _unresolved(study: Study) -> tuple[Kind, int] | None:
+    nearest = separations(study)
     for kind in DETERMINISTIC[::-1]:
-        deviations = np.sqrt(study.bounds[kind].terms("rad"))
+        deviations = np.sqrt(study.bounds[kind].terms)
         errors = np.hypot.reduce(np.where(np.isfinite(deviations), deviations, 0), axis=1)
-        if (beyond := np.flatnonzero(errors > study.design.separations)).size:
+        if (beyond := np.flatnonzero(errors > nearest)).size:
             return kind, int(beyond[0])
     return None

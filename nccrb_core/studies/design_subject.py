@@ -2,26 +2,30 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from .. import costs
+from ..batching import wrap
 from ..bounds.general import affordable_bound
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..correlation import least_common_correlation
 from ..costs import Budget
+from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
+from ..geometry.conventions import arcs_towards
 from ..geometry.generators import grid_of, line
-from ..scenario import Scenario
+from ..geometry.sphere import unit_vectors
 from ..state import parameters as p
 from ..state.design import Design
-from ..state.edits import with_array
-from ..state.model import plain_errors
+from ..state.edits import with_shape
 from ..state.parameters import DESIGN_AXES, Parameter
 from ..state.plots import AngleUnit
-from .accuracy import HORIZON, Accuracy, Study, point_seconds
+from . import design_axes
+from .accuracy import SQUARE_DEGREES, Accuracy, Study, point_seconds
+from .design_axes import varied
 from .results.curves import Guides, Setting
 from .subject import Errors, Search
 
@@ -30,13 +34,11 @@ MOST_POINTS, SMOOTH_POINTS, LEAST_POINTS = 121, 41, 9
 SWEEP_SECONDS, QUESTION_SECONDS = 2.0, 0.25
 # The deterministic bounds only scale along these.
 SCALING_AXES = ("snr", "snapshots")
-BETWEEN_SOURCES = ("correlation", "phase_spread", "separation")
 
 
 @dataclass(frozen=True)
 class DesignSubject:
     study: Study
-    wanted_unit: AngleUnit
 
     @property
     def source(self) -> Design:
@@ -47,16 +49,33 @@ class DesignSubject:
         return self.study.budget
 
     @property
-    def scenario(self) -> Scenario:
+    def scenario(self) -> AnyScenario:
         return self.study.scenario
 
     @property
     def angular(self) -> int:
-        return self.source.angular
+        return self.study.angular
 
-    @cached_property
+    @property
     def unit(self) -> AngleUnit:
-        return self.study.usable_unit(self.wanted_unit)
+        return self.study.unit
+
+    @property
+    def counted(self) -> Array:
+        return np.tile(self.study.counted, len(self.source.mu))
+
+    @property
+    def shape(self) -> tuple[object, ...]:
+        design = self.source
+        terms = design.mode_names if self.unit == "rad" else (design.convention, design.question)
+        return self.unit, len(design.mu), *terms
+
+    def noun(self, kept: Array) -> str:
+        table = kept.reshape(len(self.source.mu), -1)
+        if self.unit == "deg" and (table == table[0]).all():
+            return self.study.noun(table[0])
+        whole = self.study.noun(np.ones(table.shape[1], bool))
+        return whole if kept.all() else f"{whole}, finite parts"
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
@@ -66,9 +85,9 @@ class DesignSubject:
             Setting("sensors", len(design.positions), "M"),
             Setting("layout", design.sensors().round(9).tobytes(), words="positions"),
             *([Setting("frequency", design.frequency, "f", "Hz")] if carrier else []),
-            Setting("modes", tuple(mode.grid for mode in design.modes), words="modes"),
+            Setting("modes", tuple((m.grid, m.step) for m in design.modes), words="modes"),
             Setting("sources", len(design.mu), "d"),
-            Setting("directions", design.mu, words="directions"),
+            Setting("directions", design.directions or design.mu, words="directions"),
             Setting("powers", design.powers, words="powers"),
             Setting("phases", design.phases, words="phases"),
             Setting("correlation", design.correlation, "ρ", words="correlations"),
@@ -77,15 +96,14 @@ class DesignSubject:
         )
 
     def has_axis(self, axis: str) -> bool:
-        if axis == "separation":
-            return bool(1e-12 < self.source.separations.min() < np.inf)
-        return len(self.source.mu) > 1 or axis not in BETWEEN_SOURCES
+        return design_axes.has_axis(self.source, axis)
 
     def value(self, axis: str) -> float | None:
-        return current_value(self.source, axis)
+        return design_axes.current_value(self.source, axis)
 
     def moved(self, axis: str, value: float) -> Self:
-        return replace(self, study=Study(moved_to(self.source, axis, value), self.budget))
+        design = design_axes.moved_to(self.source, axis, value)
+        return replace(self, study=replace(self.study, design=design))
 
     def grid(self, axis: Parameter, count: int) -> Array:
         if axis.name != "correlation" or axis.log:
@@ -122,7 +140,7 @@ class DesignSubject:
                 k: self.study.bounds[k].scaled(1 / gained) for k in kinds if k in DETERMINISTIC
             }
         if others := [kind for kind in kinds if kind not in bounds]:
-            scenario = design.scenario(**varied(design, axis, values))
+            scenario = self.study.varied(**varied(design, axis, values))
             bounds |= {kind: self.study.accuracy(scenario, kind) for kind in others}
         return {kind: self._errors(bound) for kind, bound in bounds.items()}
 
@@ -135,20 +153,39 @@ class DesignSubject:
         count = int(min(QUESTION_SECONDS / point_seconds(design), 240))
         if count < 30:
             return {}
+        apart = "angle" if self.unit == "deg" else "separation"
         found = {
             axis: Search(self.grid(DESIGN_AXES[axis], count), partial(self._variance, axis))
-            for axis in ("scale", "separation")
+            for axis in ("scale", apart)
             if self.has_axis(axis)
         }
-        if "separation" in found:
-            found["resolution"] = Search(found["separation"].values, self._separation_variance)
+        if apart in found:
+            name = "angle_resolution" if self.unit == "deg" else "resolution"
+            found[name] = Search(found[apart].values, partial(self._separation_variance, apart))
         if design.dimensions < 3 and (regular := self._regular_arrays()):
             found["line" if design.dimensions == 1 else "square"] = Search(
                 np.array([len(each.design.positions) for each in regular]),
-                lambda _, kind: np.array([each.bounds[kind].total(self.unit) for each in regular]),
+                lambda _, kind: np.array([self._total(each, kind) for each in regular]),
                 whole=True,
             )
         return found
+
+    def offsets(self, scenario: AnyScenario, errors: Array) -> Array:
+        if not isinstance(scenario, DirectionScenario):
+            return errors[..., : self.angular]
+        if scenario.estimate != "both":
+            return wrap(errors[..., :1])
+        true = scenario.directions_deg
+        return arcs_towards(true, unit_vectors(true + np.degrees(errors[..., :2])))
+
+    def squared_errors(self, scenario: AnyScenario, errors: Array) -> Array:
+        if self.unit == "rad":
+            return np.asarray((errors**2).sum(axis=(1, 2)))
+        return np.asarray((self.offsets(scenario, errors) ** 2).sum(axis=(1, 2)) * SQUARE_DEGREES)
+
+    def squared_bound(self, scenario: AnyScenario, kind: Kind, budget: Budget) -> tuple[Array, str]:
+        bound = Accuracy.of(scenario, kind, budget)
+        return bound.total(), bound.reason
 
     def _plan(self, axis: str, kinds: tuple[Kind, ...]) -> tuple[int, float]:
         """How many points can be afforded, and what they cost."""
@@ -161,24 +198,24 @@ class DesignSubject:
         return count, point_seconds(design) + count * each
 
     def _errors(self, bound: Accuracy) -> Errors:
-        terms, reasons = bound.terms(self.unit), bound.reasons
-        if self.unit == "deg":
-            first = (reasons != "").argmax(axis=-1, keepdims=True)
-            reasons = np.take_along_axis(reasons, first, axis=-1)
-        reasons = np.where(np.isfinite(terms), "", np.where(reasons == "", HORIZON, reasons))
-        return Errors(terms.reshape(len(terms), -1), reasons.reshape(len(terms), -1))
+        terms = bound.terms
+        return Errors(terms.reshape(len(terms), -1), bound.term_reasons.reshape(len(terms), -1))
+
+    def _total(self, other: Study, kind: Kind) -> Array:
+        return replace(other.bounds[kind], counted=self.study.counted).total()
 
     def _variance(self, axis: str, values: Array, kind: Kind) -> Array:
-        return np.asarray(self.errors(axis, values, (kind,))[kind].terms.sum(axis=1))
+        terms = self.errors(axis, values, (kind,))[kind].terms
+        return np.asarray(terms.sum(axis=1, where=self.counted))
 
-    def _separation_variance(self, values: Array, kind: Kind) -> Array:
-        design = self.source
-        scenario = design.scenario(**varied(design, "separation", values))
-        matrix, step = affordable_bound(scenario, kind, self.budget).matrix, _closest_step(design)
-        involved = np.flatnonzero(step)
-        block = matrix[:, involved[:, None], involved]
-        variance = np.where(np.isfinite(block), block, 0) @ step[involved] @ step[involved]
-        return np.where(np.isfinite(block).all(axis=(1, 2)), variance, np.inf)
+    def _separation_variance(self, axis: str, values: Array, kind: Kind) -> Array:
+        scenario = self.study.varied(**varied(self.source, axis, values))
+        matrix = affordable_bound(scenario, kind, self.budget).matrix
+        step = design_axes.separation_gradient(self.source, axis, values)
+        weights = step[:, :, None] * step[:, None, :]
+        variance = (np.where(weights == 0, 0, matrix) * weights).sum(axis=(1, 2))
+        variance *= SQUARE_DEGREES if self.unit == "deg" else 1
+        return np.where(np.isnan(variance), np.inf, variance)
 
     def _regular_arrays(self) -> list[Study]:
         """Lines or square grids at half-wavelength spacing, in place of the array."""
@@ -188,58 +225,8 @@ class DesignSubject:
             points = grid_of([line(side, 1)[:, 0]] * design.dimensions)
             if len(points) * samples_a_sensor > p.MAX_SAMPLES:
                 break
-            regular = with_array(design, points, unit="half_wavelength")
+            regular = with_shape(design, points * design.half_wavelength)
             if not budget.spend(costs.seconds(100) + point_seconds(regular)):
                 break
-            studies.append(Study(regular, self.budget))
+            studies.append(replace(self.study, design=regular))
         return studies
-
-
-def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
-    """The fields of the design that change along an axis, with the leading shape of `values`."""
-    d, column = len(design.mu), values[..., None, None]
-    if d == 1 and axis in BETWEEN_SOURCES:
-        raise InputError(f"{DESIGN_AXES[axis].title.lower()} takes at least two sources")
-    if axis == "phase_spread":
-        return {"phases": values[..., None] * np.arange(d) / (d - 1)}
-    if axis == "scale":
-        return {"positions": design.origin + (design.points - design.origin) * column}
-    if axis == "separation":
-        mu, nearest = np.array(design.mu), design.separations.min()
-        if nearest < 1e-12:
-            raise InputError("two sources coincide, so there is no separation to scale")
-        return {"mu": mu.mean(axis=0) + (mu - mu.mean(axis=0)) * column / nearest}
-    return {axis: values}
-
-
-def moved_to(design: Design, axis: str, value: float) -> Design:
-    fields = varied(design, axis, np.asarray(value))
-    with plain_errors():
-        return design.changed(**{name: values.tolist() for name, values in fields.items()})
-
-
-def current_value(design: Design, axis: str) -> float | None:
-    """Where the design lies on an axis; None if it is off that axis."""
-    if axis == "phase_spread":
-        steps = np.diff(design.phases)
-        value = (
-            float(steps.sum()) if design.phases[0] == 0 and np.allclose(steps, steps[:1]) else None
-        )
-    elif axis == "separation":
-        value = float(design.separations.min())
-    else:
-        value = 1.0 if axis == "scale" else getattr(design, axis)
-    parameter = DESIGN_AXES[axis]
-    on_axis = isinstance(value, float | int) and parameter.low <= value <= parameter.high
-    return value if on_axis else None
-
-
-def _closest_step(design: Design) -> Array:
-    """The weights on all μ that give the distance of the closest two sources."""
-    mu, first = np.array(design.mu), int(design.separations.argmin())
-    distances = np.linalg.norm(mu - mu[first], axis=1)
-    distances[first] = np.inf
-    second, weights = distances.argmin(), np.zeros(mu.shape)
-    weights[second] = (mu[second] - mu[first]) / distances[second]
-    weights[first] = -weights[second]
-    return weights.ravel()

@@ -13,18 +13,16 @@ from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..costs import Budget
+from ..directions import AnyScenario
 from ..errors import InputError
 from ..estimation.monte_carlo import Scoring, Simulation, run_trials
 from ..estimation.registry import ESTIMATORS
 from ..estimation.symbols import mixing_matrix
-from ..geometry.angles import squared_angle_between
-from ..scenario import Scenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model
 from ..state.parameters import TRIALS, Parameter
-from ..state.plots import AngleUnit, SimulationSettings
-from .accuracy import HORIZON, Accuracy
+from ..state.plots import SimulationSettings
 from .results.answers import EstimatorRun, Run
 from .subject import Subject
 from .subjects import subject_of
@@ -67,24 +65,17 @@ class Tally(Model):
 class PageScoring(Scoring):
     """In the page's unit. It keeps the first errors in `cloud`."""
 
-    angular: int
-    unit: AngleUnit
+    subject: Subject
     cloud: Cloud = field(default_factory=dict)
 
-    def squares(self, name: str, scenario: Scenario, errors: Array) -> Array:
-        shown = [*self.cloud.get(name, []), *errors[:CLOUD_POINTS, :, : self.angular].tolist()]
+    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
+        offsets = self.subject.offsets(scenario, errors[:CLOUD_POINTS])
+        shown = [*self.cloud.get(name, []), *offsets.tolist()]
         self.cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
-        if self.unit == "rad":
-            return super().squares(name, scenario, errors)
-        true = scenario.mu[:, : self.angular]
-        angles = squared_angle_between(true, true + errors[..., : self.angular])
-        return np.asarray(angles.sum(axis=1))
+        return self.subject.squared_errors(scenario, errors)
 
-    def accuracy(self, scenario: Scenario, kind: Kind) -> Accuracy:
-        return Accuracy.of(scenario, self.angular, kind, Budget(TRIAL_SECONDS))
-
-    def bound(self, scenario: Scenario, kind: Kind) -> Array:
-        return self.accuracy(scenario, kind).total(self.unit)
+    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
+        return self.subject.squared_bound(scenario, kind, Budget(TRIAL_SECONDS))[0]
 
 
 @dataclass(frozen=True)
@@ -169,7 +160,8 @@ class Experiment:
             )
         except InputError as error:
             return Point(reasons=dict.fromkeys(self.names, str(error)))
-        scenario = (moved or self.subject).scenario
+        subject = moved or self.subject
+        scenario = subject.scenario
         reasons = {name: why for name in self.names if (why := self._obstacle(name, scenario))}
         names = [name for name in self.names if name not in reasons]
         if not names:
@@ -178,7 +170,7 @@ class Experiment:
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
         numbers = range(point.trials, min(point.trials + count, self.settings.trials))
-        scoring = PageScoring(self.subject.angular, self.subject.unit, cloud)
+        scoring = PageScoring(subject, cloud)
         more = run_trials(
             scenario, names, numbers, self.settings.symbols, self.settings.seed, scoring
         )
@@ -189,17 +181,15 @@ class Experiment:
         }
         return Point.model_validate({"trials": numbers.stop, "sums": sums, "reasons": reasons})
 
-    def _obstacle(self, name: str, scenario: Scenario) -> str:
+    def _obstacle(self, name: str, scenario: AnyScenario) -> str:
         estimator = ESTIMATORS[name]
         try:
             mixing_matrix(scenario.covariance, self.settings.symbols)
             estimator.check(scenario)
         except InputError as error:
             return str(error)
-        scoring = PageScoring(self.subject.angular, self.subject.unit)
-        bound = scoring.accuracy(scenario, estimator.kind)
-        if not np.isfinite(bound.total(scoring.unit)):
-            return bound.reason or HORIZON
+        if reason := self.subject.squared_bound(scenario, estimator.kind, Budget(TRIAL_SECONDS))[1]:
+            return reason
         samples = scenario.sensors * scenario.snapshots
         if samples > TRIAL_SAMPLES or estimator.trial_seconds(scenario) > TRIAL_SECONDS:
             return "one trial would take too long here"

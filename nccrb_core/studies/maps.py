@@ -8,19 +8,20 @@ from ..costs import Budget
 from ..errors import InputError
 from ..geometry.generators import grid_of
 from ..state.design import Design
+from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.parameters import PAIR_PARAMETERS, Parameter
-from ..state.plots import AngleUnit
-from .accuracy import Study, point_seconds
-from .results.maps import Map, SliderMap, Worth
+from ..state.sky import Sky
+from .accuracy import Accuracy, Study, point_seconds
+from .results.maps import Probe, SliderMap, Worth
 from .sweeps import within
 from .two_sources import Case
 
 MAP_STEPS = 101  # odd, so that the middle of a slider has a cell
 MAP_SECONDS = 1.5
-# Along each side of a map of the editor, for a line and for a plane.
-_MOST_STEPS, _LEAST_STEPS = {1: 301, 2: 45}, 12
-_DIGITS_SECONDS = 0.3
+# Along each side of a map of the editor, for one axis and for two.
+_MOST_STEPS, _LEAST_STEPS = {1: 361, 2: 45}, 12
+_DIGITS_SECONDS = 0.3  # a cell that needs more stays blank
 
 
 def slider_map(explorer: Explorer) -> SliderMap:
@@ -47,61 +48,75 @@ def _cells(parameter: Parameter) -> Array:
     return parameter.grid(MAP_STEPS)
 
 
-def map_plan(design: Design) -> tuple[int, float]:
-    """The steps that can be afforded along each side, and their cost."""
+def map_plan(design: Design, axes: int) -> tuple[int, float]:
+    """The steps that can be afforded along each of a map's axes, and their cost."""
     each = point_seconds(design)
-    steps = min(int((MAP_SECONDS / each) ** (1 / design.angular)), _MOST_STEPS[design.angular])
-    return steps, each * steps**design.angular
+    steps = min(int((MAP_SECONDS / each) ** (1 / axes)), _MOST_STEPS[axes])
+    return steps, each * steps**axes
 
 
-def probe_map(design: Design, source: int, kind: Kind, unit: AngleUnit) -> Map:
-    """One source's RMSE in each real direction, while the others stay."""
-    axes = [np.linspace(-np.pi, np.pi, _steps(design))] * design.angular
-    directions = grid_of(axes)
-    # Cells that the horizon runs through take a direction just inside it.
-    radii = np.linalg.norm(directions, axis=1, keepdims=True)
-    real = radii[:, 0] < np.pi + 1.5 * (axes[0][1] - axes[0][0])
-    directions /= np.maximum(radii / (0.999 * np.pi), 1)
-    mu = np.tile(design.mu, (int(real.sum()), 1, 1))
-    mu[:, source, : design.angular] = directions[real]
-    values = np.full(len(directions), np.nan)
-    terms = _study(design).accuracy(design.scenario(mu=mu), kind).terms(unit)
-    values[real] = np.sqrt(terms[:, source].sum(axis=-1))
-    return Map(axes, values.reshape(tuple(map(len, axes))))
+def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Probe]:
+    """One source's RMSE in each real direction of the plot, while the others stay."""
+    design = sky.design
+    study = Study(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
+    spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
+    steps = _steps(design, len(spans))
+    axes = [np.linspace(*span, steps) for span in spans]
+    if (
+        sky.kind == "plane" and not sky.in_mu
+    ):  # the middles of cells, which spares poles and horizon
+        axes = [np.linspace(*span, 2 * (steps - steps % 2) + 1)[1::2] for span in spans]
+    points = grid_of(axes)
+    radii, rim = np.linalg.norm(points, axis=1, keepdims=True), spans[0][1]
+    real = (radii[:, 0] < rim + 1.5 * (axes[0][1] - axes[0][0])) | (not _is_round(sky))
+    rows = np.tile(sky.rows, (int(real.sum()), 1, 1))
+    if sky.in_mu:  # cells that the horizon runs through take a direction just inside it
+        rows[:, source, : design.angular] = (points / np.maximum(radii / (0.999 * rim), 1))[real]
+    else:
+        rows[:, source, :2] = sky.pairs_at(points[real], source)
+    scenario, found = study.varied(**{"mu" if sky.in_mu else "directions": rows}), {}
+    for kind in kinds:
+        terms = Accuracy.of(scenario, kind, study.budget).terms[:, source]
+        if kind is kinds[0]:
+            kept = np.asarray(np.isfinite(terms).any(axis=0) | sky.in_mu)
+            kept |= not kept.any()
+        values = np.full(len(points), np.nan)
+        values[real] = np.sqrt(terms.sum(axis=-1, where=kept))
+        found[kind] = Probe(axes, values.reshape(tuple(map(len, axes))), study.noun(kept))
+    return found
 
 
-def sensor_worth(design: Design, kind: Kind, unit: AngleUnit) -> Worth:
-    # Neither a new sensor nor a loss moves the place at which the sources have their phases.
-    design = design.changed(reference=design.origin.tolist())
-    study, points, angular = _study(design), design.points, design.angular
-    now = study.bounds[kind].total(unit)
+def _is_round(sky: Sky) -> bool:
+    return sky.in_mu or sky.kind == "disc"
+
+
+def sensor_worth(editor: Editor, kind: Kind) -> Worth:
+    """New sensors are tried in the plane of the canvas, through the centroid."""
+    design = editor.design
+    study, points = Study(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
+    now = study.bounds[kind].total()
     if not np.isfinite(now):
-        raise InputError(
-            f"that takes a finite bound, but {study.bounds[kind].reason or 'this one is not'}"
-        )
+        raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
 
     def change(arrays: Array) -> Array:
+        """As the edit itself would change it: a reference that follows the centroid moves."""
         pieces = np.array_split(arrays, 1 + len(arrays) * design.samples // 200_000)
-        totals = [study.accuracy(design.scenario(positions=p), kind).total(unit) for p in pieces]
+        totals = [study.accuracy(study.varied(positions=p), kind).total() for p in pieces]
         return np.asarray(100 * (np.sqrt(np.concatenate(totals) / now) - 1))
 
+    seen = editor.seen_axes[: design.angular]
     margin = 0.5 * max(np.ptp(points, axis=0).max(), 2 * design.half_wavelength)
-    steps = _steps(design)
-    axes = [np.linspace(k.min() - margin, k.max() + margin, steps) for k in points.T[:angular]]
+    steps = _steps(design, len(seen))
+    axes = [np.linspace(k.min() - margin, k.max() + margin, steps) for k in points.T[seen]]
     if len(points) * point_seconds(design) > MAP_SECONDS or len(points) > 1024:
         raise InputError("this array is too large to try each sensor’s loss")
-    extended = np.tile(np.vstack([points, points.mean(axis=0)]), (steps**angular, 1, 1))
-    extended[:, -1, :angular] = grid_of(axes)
+    extended = np.tile(np.vstack([points, points.mean(axis=0)]), (steps ** len(seen), 1, 1))
+    extended[:, -1, seen] = grid_of(axes)
     others = np.array([np.delete(points, index, axis=0) for index in range(len(points))])
-    return Worth(axes, -change(extended).reshape((steps,) * angular), change(others))
+    return Worth(axes, -change(extended).reshape((steps,) * len(seen)), change(others))
 
 
-def _steps(design: Design) -> int:
-    if (steps := map_plan(design)[0]) < _LEAST_STEPS:
+def _steps(design: Design, axes: int) -> int:
+    if (steps := map_plan(design, axes)[0]) < _LEAST_STEPS:
         raise InputError("this scenario is too large for a map")
     return steps
-
-
-def _study(design: Design) -> Study:
-    """With little time for extra digits: a cell that needs more stays blank."""
-    return Study(design, Budget(_DIGITS_SECONDS))

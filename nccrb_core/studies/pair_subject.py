@@ -8,9 +8,13 @@ from typing import Self
 
 import numpy as np
 
+from ..batching import wrap
+from ..bounds.general import affordable_bound
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..costs import Budget
+from ..directions import AnyScenario
+from ..geometry.angles import squared_angle_between
 from ..scenario import Scenario
 from ..state.explorer import PairSettings
 from ..state.model import plain_errors
@@ -32,6 +36,8 @@ class PairSubject:
     unit: AngleUnit = "rad"
     budget: Budget = field(default_factory=lambda: Budget(0))
     angular = 1
+    counted = np.ones(1, bool)
+    shape = ()
 
     @cached_property
     def here(self) -> Case:
@@ -61,6 +67,9 @@ class PairSubject:
             float(here.effective_phase),
             float(here.reference),
         )
+
+    def noun(self, kept: Array) -> str:
+        return "μ" if self.unit == "rad" else "direction"
 
     def has_axis(self, axis: str) -> bool:
         return True
@@ -113,6 +122,21 @@ class PairSubject:
             "separation": search("separation", separations),
             "resolution": Search(separations, of_separation),
         }
+
+    def offsets(self, scenario: AnyScenario, errors: Array) -> Array:
+        return errors
+
+    def squared_errors(self, scenario: AnyScenario, errors: Array) -> Array:
+        assert isinstance(scenario, Scenario)
+        if self.unit == "rad":
+            return np.asarray((errors**2).sum(axis=(1, 2)))
+        # The estimator's own answer lies within ±π, whatever alias of it is nearest the truth.
+        estimates = wrap(scenario.mu + errors)
+        return np.asarray(squared_angle_between(scenario.mu, estimates).sum(axis=1))
+
+    def squared_bound(self, scenario: AnyScenario, kind: Kind, budget: Budget) -> tuple[Array, str]:
+        bound = affordable_bound(scenario, kind, budget)
+        return bound.trace * self.here.scale(self.unit) ** 2, bound.reason
 
     def _along(self, axis: str, values: Array) -> Case:
         """The last one is kept, since a sweep's guides share most of its work."""

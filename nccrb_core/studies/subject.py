@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, Self
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..costs import Budget
-from ..scenario import Scenario
+from ..directions import AnyScenario
 from ..state.design import Design
 from ..state.explorer import PairSettings
 from ..state.parameters import Parameter
@@ -40,11 +40,22 @@ class Subject(Protocol):
     def budget(self) -> Budget: ...
 
     @property
-    def scenario(self) -> Scenario: ...
+    def scenario(self) -> AnyScenario: ...
 
     @property
     def angular(self) -> int:
-        """How many of the scenario's first modes make up a direction."""
+        """How many of the scenario's first unknowns make up a direction."""
+
+    @property
+    def counted(self) -> Array:
+        """Which terms a target is about: those that the array can answer."""
+
+    @property
+    def shape(self) -> tuple[object, ...]:
+        """Equal for subjects whose errors are of the same quantities."""
+
+    def noun(self, kept: Array) -> str:
+        """What the sum of these terms is the error of."""
 
     @property
     def settings(self) -> tuple[Setting, ...]: ...
@@ -69,4 +80,13 @@ class Subject(Protocol):
     def guides(self, axis: str, values: Array, closed_forms: bool) -> Guides: ...
 
     def searches(self) -> dict[str, Search]:
-        """By setting. Under "resolution", the variance is that of the separation itself."""
+        """By setting. For a "resolution", the variance is that of the separation itself."""
+
+    def offsets(self, scenario: AnyScenario, errors: Array) -> Array:
+        """Errors (trials, d, U) of the unknowns as errors in direction, in rad."""
+
+    def squared_errors(self, scenario: AnyScenario, errors: Array) -> Array:
+        """One for each trial, in the subject's unit."""
+
+    def squared_bound(self, scenario: AnyScenario, kind: Kind, budget: Budget) -> tuple[Array, str]:
+        """What `squared_errors` is held against, and why it is not finite."""

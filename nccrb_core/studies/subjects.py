@@ -1,22 +1,62 @@
 """From a page's state to the subjects that it studies."""
 
 from ..costs import Budget
-from ..state.editor import Editor
+from ..errors import InputError
+from ..state import edits
+from ..state.editor import Editor, Rival
 from ..state.explorer import Explorer
-from ..state.plots import AngleUnit
+from ..state.model import plain_errors
 from .accuracy import Study
 from .design_subject import DesignSubject
 from .pair_subject import PairSubject
 from .subject import Subject
 
+UNNAMED = "This design"
+
+
+def study_of(editor: Editor, budget: Budget) -> Study:
+    return Study(editor.design, budget, editor.shown_unit)
+
 
 def subject_of(state: Explorer | Editor, budget: Budget) -> Subject:
     if isinstance(state, Explorer):
         return PairSubject(state.pair, state.unit, budget)
-    return DesignSubject(Study(state.design, budget), state.unit)
+    return DesignSubject(study_of(state, budget))
 
 
-def pins_of(state: Explorer | Editor, budget: Budget, unit: AngleUnit) -> list[Subject]:
+def pinned_study(editor: Editor, budget: Budget) -> Study | None:
+    """The pinned design, asked the page's question."""
+    if not (pinned := editor.pinned):
+        return None
+    if editor.shown_unit == "rad" or not pinned.has_directions:
+        return Study(pinned, budget)
+    asked = edits.in_convention(pinned, editor.design.convention)
+    return Study(asked.changed(find=editor.design.question), budget, "deg")
+
+
+def pins_of(state: Explorer | Editor, budget: Budget) -> list[Subject]:
     if isinstance(state, Explorer):
-        return [PairSubject(state.pinned, unit)] if state.pinned else []
-    return [DesignSubject(Study(state.pinned, budget), unit)] if state.pinned else []
+        return [PairSubject(state.pinned, state.unit)] if state.pinned else []
+    return [DesignSubject(study)] if (study := pinned_study(state, budget)) else []
+
+
+def contenders(editor: Editor, budget: Budget) -> dict[str, Study]:
+    """By name: the page's own design first, under the name of a rival that it equals."""
+    own = study_of(editor, budget)
+    twins = [each.name for each in editor.rivals if each == Rival.of(each.name, own.design)]
+    found = {(twins or [UNNAMED])[0]: own}
+    for rival in editor.rivals:
+        try:
+            with plain_errors():
+                found.setdefault(
+                    rival.name, Study(edits.with_rival(own.design, rival), budget, own.unit)
+                )
+        except InputError as error:
+            raise InputError(f"{rival.name} cannot be compared: {error}") from None
+    return found
+
+
+def rivals_of(state: Explorer | Editor, budget: Budget) -> dict[str, Subject]:
+    if isinstance(state, Explorer) or not state.rivals:
+        return {}
+    return {name: DesignSubject(study) for name, study in contenders(state, budget).items()}

@@ -1,7 +1,7 @@
 """The one sweep: a page's scenario, its family and its pin, along the plots' axis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,51 +16,69 @@ from .results.curves import Curves, Guides, Setting, Sweep
 from .subject import Errors, Subject
 
 Label = tuple[Setting, ...]
+Labelled = tuple[Subject, Label]
 
 
-def curves(state: Plots, subject: Subject, pins: Sequence[Subject] = ()) -> Curves:
+def curves(
+    state: Plots,
+    subject: Subject,
+    pins: Sequence[Subject] = (),
+    rivals: Mapping[str, Subject] | None = None,
+) -> Curves:
+    """`rivals` are named designs, the subject's own first. They take the place of a family."""
     name, remarks = usable_axis(state, subject), []
-    if name != state.axis:
-        remarks.append(f"{state.AXES[state.axis].title} takes two sources in different places.")
+    if name != state.shown_axis:
+        title = state.axes[state.shown_axis].title
+        remarks.append(f"{title} takes two sources in different places.")
     shown, swept = shown_axis(state, name), swept_axis(state, name)
     varied = state.family.parameter if state.family else None
-    if varied == name:
-        remarks.append("The family is left out, as its parameter is the axis.")
+    if varied and (rivals or varied == name or varied not in state.axes):
+        cause = "its parameter is the axis" if varied == name else "it does not apply in this unit"
+        remarks.append(f"The family is left out, as {'designs are compared' if rivals else cause}.")
         varied = None
-    members = [
-        replace(sweep(member, swept, state.kinds, state.shows_closed_forms), label=label)
-        for member, label in _members(state, subject, name)
+    own = _named(state.axes[varied], subject.value(varied)) if varied else ()
+    members = _family(state, subject) if varied else [(subject, own)]
+    if rivals:
+        members = [(each, (Setting("design", title),)) for title, each in rivals.items()]
+        own = members[0][1]
+    others = [(pin, differences(pin, subject, name, varied)) for pin in pins]
+    alike = [
+        [each for each in group if each[0].shape == subject.shape and each[0].has_axis(name)]
+        for group in (members, others)
     ]
-    pinned = [
-        replace(sweep(pin, swept, DETERMINISTIC), label=differences(pin, subject, name, varied))
-        for pin in pins
-        if pin.has_axis(name) and pin.unit == subject.unit
-    ]
-    if len(pinned) < len(pins):
-        remarks.append("The pinned scenario has no such curve.")
-    own = _named(state.AXES[varied], subject.value(varied)) if varied else ()
-    current = subject.value(name)
-    return Curves(shown, subject.unit, tuple(members), tuple(pinned), current, own, tuple(remarks))
+    if sum(map(len, alike)) < len(members) + len(others):
+        remarks.append("Curves of other sources or modes are left out: they do not compare.")
+    sweeps = _sweeps(alike[0], alike[1], swept, state)
+    return Curves(
+        shown,
+        subject.unit,
+        subject.noun(sweeps[0].kept),
+        tuple(sweeps[: len(alike[0])]),
+        tuple(sweeps[len(alike[0]) :]),
+        subject.value(name),
+        own,
+        tuple(remarks),
+    )
 
 
-def curves_seconds(state: Plots, subject: Subject, pins: Sequence[Subject] = ()) -> float:
+def curves_seconds(state: Plots, subject: Subject, others: Sequence[Subject] = ()) -> float:
     name = usable_axis(state, subject)
     count = len(state.family.values) if state.family else 1
-    others = sum(pin.sweep_seconds(name, DETERMINISTIC) for pin in pins)
-    return count * subject.sweep_seconds(name, state.kinds) + others
+    more = sum(each.sweep_seconds(name, state.kinds) for each in others)
+    return count * subject.sweep_seconds(name, state.kinds) + more
 
 
 def usable_axis(state: Plots, subject: Subject) -> str:
-    return state.axis if subject.has_axis(state.axis) else "snr"
+    return state.shown_axis if subject.has_axis(state.shown_axis) else "snr"
 
 
 def shown_axis(state: Plots, name: str) -> Parameter:
-    return state.framing.view(name).applied(state.AXES[name])
+    return state.framing.view(name).applied(state.axes[name])
 
 
 def swept_axis(state: Plots, name: str) -> Parameter:
     """The part of the axis on show for which the parameter has values."""
-    return within(shown_axis(state, name), state.AXES[name])
+    return within(shown_axis(state, name), state.axes[name])
 
 
 def within(shown: Parameter, whole: Parameter) -> Parameter:
@@ -73,19 +91,34 @@ def within(shown: Parameter, whole: Parameter) -> Parameter:
     return replace(shown, low=low, high=high, log=shown.log and low > 0)
 
 
-def sweep(
-    subject: Subject, axis: Parameter, kinds: tuple[Kind, ...], closed_forms: bool | None = None
+def _sweeps(
+    members: list[Labelled], pins: list[Labelled], axis: Parameter, state: Plots
+) -> list[Sweep]:
+    """All sum the same terms: those that each of them has finite somewhere."""
+    found = []
+    for index, (subject, _) in enumerate(members + pins):
+        kinds = state.kinds if index < len(members) else DETERMINISTIC
+        values = subject.samples(axis, kinds)
+        errors = subject.errors(axis.name, values, kinds)
+        guided = index < len(members)
+        guides = subject.guides(axis.name, values, state.shows_closed_forms) if guided else Guides()
+        found.append((values, errors, guides))
+    finite = [np.isfinite(errors[Kind.NC_CRB].terms).any(axis=0) for _, errors, _ in found]
+    kept = np.all([each | (not each.any()) for each in finite], axis=0)
+    return [
+        _summed(subject, label, kept | (not kept.any()), *each)
+        for (subject, label), each in zip(members + pins, found, strict=True)
+    ]
+
+
+def _summed(
+    subject: Subject,
+    label: Label,
+    kept: Array,
+    values: Array,
+    errors: dict[Kind, Errors],
+    guides: Guides,
 ) -> Sweep:
-    """With `closed_forms` None, it has no guides at all."""
-    values = subject.samples(axis, kinds)
-    errors = subject.errors(axis.name, values, kinds)
-    guides = Guides() if closed_forms is None else subject.guides(axis.name, values, closed_forms)
-    return summed(subject, values, errors, guides)
-
-
-def summed(subject: Subject, values: Array, errors: dict[Kind, Errors], guides: Guides) -> Sweep:
-    finite = np.asarray(np.isfinite(errors[Kind.NC_CRB].terms).any(axis=0))
-    kept = finite if finite.any() else ~finite
     variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
     return Sweep(
         subject.source,
@@ -96,6 +129,7 @@ def summed(subject: Subject, values: Array, errors: dict[Kind, Errors], guides: 
         {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC},
         kept,
         guides,
+        label,
     )
 
 
@@ -111,11 +145,10 @@ def differences(
     )
 
 
-def _members(state: Plots, subject: Subject, axis: str) -> list[tuple[Subject, Label]]:
+def _family(state: Plots, subject: Subject) -> list[Labelled]:
     family = state.family
-    if not family or family.parameter == axis:
-        return [(subject, ())]
-    varied = state.AXES[family.parameter]
+    assert family
+    varied = state.axes[family.parameter]
     try:
         return [(subject.moved(varied.name, each), _named(varied, each)) for each in family.values]
     except InputError as error:

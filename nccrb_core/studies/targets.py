@@ -21,9 +21,9 @@ def answers(subject: Subject, target: float) -> Answers:
         for name in ("snr", "snapshots")
     ]
     for name, search in subject.searches().items():
-        goal = None if name == "resolution" else target
+        goal = None if name.endswith("resolution") else target
         found.append(Answer(name, {k: _searched(subject, search, k, goal) for k in DETERMINISTIC}))
-    return Answers(target, subject.unit, tuple(found))
+    return Answers(target, subject.unit, subject.noun(subject.counted), tuple(found))
 
 
 def least(values: Array, succeeds: Test, whole: bool = False) -> Least:
@@ -60,7 +60,8 @@ def _searched(subject: Subject, search: Search, kind: Kind, target: float | None
 def _by_scaling(subject: Subject, kind: Kind, target: float) -> dict[str, Least]:
     """Both bounds fall as 1/(N · SNR)."""
     snr, snapshots = subject.source.snr, subject.source.snapshots
-    excess = subject.errors("snr", np.array([snr]), (kind,))[kind].terms.sum() / target**2
+    terms = subject.errors("snr", np.array([snr]), (kind,))[kind].terms
+    excess = terms.sum(where=subject.counted) / target**2
     if not math.isfinite(excess):
         return {"snr": Least(), "snapshots": Least()}
     needed = {

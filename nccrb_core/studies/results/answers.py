@@ -33,6 +33,7 @@ class Answer:
 class Answers:
     target: float
     unit: AngleUnit
+    noun: str
     found: tuple[Answer, ...]
 
 
@@ -59,7 +60,7 @@ class Run:
 @dataclass(frozen=True)
 class Merit:
     design: Design
-    totals: dict[AngleUnit, Quantity]
+    total: Quantity
     averaged_rmse: float | None  # over the search's draws, if it has several
     sidelobe: float  # 0 if none is worth the name
 

@@ -50,6 +50,7 @@ class Curves:
 
     axis: Parameter  # with the range and scale that are on show
     unit: AngleUnit
+    noun: str  # what the RMSE is of
     members: tuple[Sweep, ...]  # one, unless there is a family
     pinned: tuple[Sweep, ...]
     current: float | None

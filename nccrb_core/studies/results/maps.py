@@ -20,6 +20,11 @@ class SliderMap(Map):
 
 
 @dataclass(frozen=True)
+class Probe(Map):
+    noun: str  # what the RMSE is of
+
+
+@dataclass(frozen=True)
 class Beam(Map):
     """Powers relative to the main lobe."""
 

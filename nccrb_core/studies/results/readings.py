@@ -1,12 +1,14 @@
 """The numbers of the current point."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ...bounds.general import gain_of
 from ...bounds.kinds import Kind
 from ...checks import Array
+from ...geometry.conventions import Find
 from ...state.plots import AngleUnit
 from .curves import Setting
 
@@ -29,7 +31,7 @@ class Quantity:
 
     source: int | None
     name: str
-    unit: str  # "rad" or "deg"
+    unit: str  # "rad", "deg", or that of a further mode
     value: float
     variances: dict[Kind, float]
 
@@ -40,12 +42,14 @@ class Quantity:
 
 @dataclass(frozen=True)
 class DesignReading:
-    rows: dict[AngleUnit, tuple[Quantity, ...]]
-    totals: dict[AngleUnit, Quantity]
-    has_degrees: bool
-    reasons: dict[Kind, str]
-    without_angles: tuple[str, ...]  # why some angle has no finite bound, though its μ has
-    ellipses: dict[Kind, Array]  # (d, 3): two deviations in μ, and the first one's angle in rad
+    unit: AngleUnit
+    rows: tuple[Quantity, ...]
+    total: Quantity
+    reasons: dict[Kind, str]  # why the total is not finite
+    remarks: tuple[str, ...]  # why any row is not
+    narrower: tuple[Find, ...]  # questions that have a finite answer, if this one has none
+    mirror: Literal["plane", "line", ""]  # the flatness that makes other directions look the same
+    ellipses: dict[Kind, Array]  # (d, 3): two deviations in rad, and the first one's turn
     unresolved: tuple[Kind, int] | None  # a source whose bound exceeds its separation
     repeated_sensors: int
     least_snapshots: int
@@ -57,7 +61,7 @@ class Ambiguity:
 
     source: int
     level: float
-    angles: tuple[float, ...] = ()
+    angles: tuple[float, ...] = ()  # in the design's convention
     mode: str = ""
 
 
@@ -73,3 +77,15 @@ class Symmetries:
     separable: bool
     shift_invariant: bool
     collinear: bool
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One of the designs that are compared. Their totals are all over the same terms."""
+
+    name: str
+    sensors: int
+    aperture: float  # in wavelengths
+    sidelobe: float  # 0 if none is worth the name
+    rows: tuple[Quantity, ...]
+    total: Quantity

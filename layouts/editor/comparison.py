@@ -1,0 +1,69 @@
+"""The panel that keeps arrays under names, and its table."""
+
+import math
+from collections.abc import Sequence
+
+from dash.development.base_component import Component
+
+from layouts import widgets as w
+from layouts.charts import NAMES
+from layouts.editor.results import rmse, row_name
+from layouts.exports import csv_text, plain
+from layouts.numbers import decibels, sentence, short
+from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.state.editor import MOST_RIVALS, Editor
+from nccrb_core.studies.results.readings import Contender
+
+
+def panel() -> Component:
+    keep = w.Widget("NameForm", label="Keep this array as", button="Keep", action="keep_rival")
+    return w.panel("Comparison", keep, w.part("comparison", w.slot("rivals"), "stack rivals"))
+
+
+def view(editor: Editor, found: Sequence[Contender] | str) -> w.View:
+    """`found` may be the reason that there is no table."""
+    if not editor.rivals:
+        text = (
+            f"Keep up to {MOST_RIVALS} arrays. All are judged with the sources that you have now."
+        )
+        return {"rivals": [w.note(text)]}
+    buttons = [
+        w.row(
+            w.action(f"Edit {rival.name}", "edit_rival", "Bring it to the canvas", index=index),
+            w.action("×", "drop_rival", f"Remove {rival.name}", index=index),
+            style="joined",
+        )
+        for index, rival in enumerate(editor.rivals)
+    ]
+    table = w.note(sentence(found)) if isinstance(found, str) else _table(found)
+    return {"rivals": [table, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
+
+
+def _table(found: Sequence[Contender]) -> Component:
+    cells = [
+        {row_name(q): " / ".join(rmse(q, k) for k in DETERMINISTIC) for q in each.rows}
+        | {f"All, in {found[0].total.name}": " / ".join(rmse(each.total, k) for k in DETERMINISTIC)}
+        for each in found
+    ]
+    for each, own in zip(found, cells, strict=True):
+        own["Sensors, aperture"] = f"{each.sensors:,}, {short(each.aperture, 'λ')}"
+        own["Highest sidelobe"] = decibels(each.sidelobe) if each.sidelobe else "under −17 dB"
+    names = dict.fromkeys(name for own in cells for name in own)
+    table = {
+        "label": "RMSE: CRB / NC CRB",
+        "head": ["Source", *(each.name for each in found)],
+        "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
+    }
+    return w.Widget("Table", table=table)
+
+
+def as_csv(found: Sequence[Contender]) -> str:
+    rows = [
+        {"design": each.name, "sensors": each.sensors, "aperture (wavelengths)": each.aperture}
+        | {"source": "all" if q.source is None else q.source + 1}
+        | {"parameter": plain(q.name), "unit": q.unit}
+        | {f"{NAMES[kind]} RMSE": math.sqrt(q.variances[kind]) for kind in DETERMINISTIC}
+        for each in found
+        for q in (*each.rows, each.total)
+    ]
+    return csv_text({name: [row[name] for row in rows] for name in rows[0]})

@@ -1,0 +1,63 @@
+"""Whole jobs to start from."""
+
+import math
+from typing import Any
+
+from ..geometry import generators as shapes
+from .design import MEDIA
+from .editor import OPENING_DESIGN, Editor, Rival
+from .source_edits import NEW_MODES
+
+_ALONE = OPENING_DESIGN.changed(directions=[(0, 30)], powers=[0], phases=[0], correlation=0)
+_CORNERS = shapes.tetrahedron(math.sqrt(8)).round() * 0.03
+
+
+def _job(design: dict[str, Any], **settings: Any) -> Editor:
+    job = _ALONE.changed(**design)
+    return Editor(design=job, snap_step=job.half_wavelength / 2, **settings)
+
+
+_LINE = _ALONE.changed(positions=shapes.line(8, 1).tolist())
+PRESETS = {
+    "blank": ("Blank: one source", _job({"positions": shapes.rectangle(2, 2, 1, 1).tolist()})),
+    "direction_finding": (
+        "Radio direction finding",
+        _job(
+            {"positions": shapes.circle(5, 0.2).tolist(), "unit": "m", "frequency": 433e6}
+            | {"convention": "bearing", "find": "azimuth", "directions": [(50, 0)]},
+            backdrop="around",
+            view="target",
+        ),
+    ),
+    "radar": (
+        "Radar panel, two targets",
+        _job(
+            {"convention": "radar_z", "directions": [(-1, 0), (1, 0)]}
+            | {"powers": [0, 0], "phases": [0, math.degrees(1)]},
+            rivals=[Rival.of("Panel 4×3", _ALONE), Rival.of("Line of 8", _LINE)],
+            axis="angle",
+            view="compare",
+        ),
+    ),
+    "acoustics": (
+        "Microphone tetrahedron",
+        _job(
+            {
+                "positions": _CORNERS.tolist(),
+                "unit": "m",
+                "frequency": 2e3,
+                "speed": MEDIA["air"][1],
+            }
+            | {"convention": "azel", "directions": [(30, 10)]},
+            backdrop="crb",
+            axis="elevation",
+        ),
+    ),
+    "sounding": (
+        "Channel sounding",
+        _job(
+            {"positions": shapes.rectangle(8, 8, 1, 1).tolist(), "convention": "radar_z"}
+            | {"modes": [NEW_MODES["frequency"][0]], "directions": [(20, 10, 100)]}
+        ),
+    ),
+}

@@ -1,0 +1,112 @@
+"""How the Directions plot lays directions out, for the editor's unit, question and convention."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from ..checks import Array
+from ..geometry.sphere import cos_sin
+from .design import Design
+from .editor import Editor
+
+
+@dataclass(frozen=True)
+class Sky:
+    """A place is a point of the plot. assets/js/projection.js follows `places` during a drag.
+
+    line: one angle or μ across. plane: two, across and up. disc: θ outwards from the middle, and
+    the azimuth round it. ring: the azimuth round a circle of radius 1.
+    """
+
+    design: Design
+    kind: Literal["line", "plane", "disc", "ring"]
+    in_mu: bool
+    column: int  # of a source's row, for a line
+    spans: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def of(cls, editor: Editor) -> Self:
+        design = editor.design
+        if editor.shown_unit == "rad":
+            reach = max(np.pi, float(np.abs(np.array(design.mu)[:, : design.angular]).max()))
+            spans = ((-1.1 * reach, 1.1 * reach),) * design.angular
+            return cls(design, "line" if design.angular == 1 else "plane", True, 0, spans)
+        radar, (around, up) = design.convention.startswith("radar"), design.rows.T[:2]
+        low = design.naming.lowest_azimuth
+        ahead = radar and cos_sin(around)[0].min() >= 0 and _is_flat_ahead(design)
+        across = (-90.0, 90.0) if ahead else (low, low + 360)
+        behind = design.convention == "normal" and (design.dimensions == 3 or np.abs(up).max() > 90)
+        height = 180.0 if behind else 90.0
+        if design.question == "elevation":
+            return cls(design, "line", False, 1, ((-height, height),))
+        if design.question == "azimuth" or editor.backdrop == "around":
+            return cls(design, "line" if radar else "ring", False, 0, (across,))
+        if design.convention == "normal":
+            return cls(design, "disc", False, 0, ((-height, height),) * 2)
+        return cls(design, "plane", False, 0, (across, (-90.0, 90.0)))
+
+    @property
+    def rows(self) -> Array:
+        return np.array(self.design.mu) if self.in_mu else self.design.rows
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it shows one coordinate of a direction, and not two."""
+        return len(self.spans) == 1
+
+    @property
+    def places(self) -> Array:
+        """(d, 2). On a line each source has a height of its own, as a share of the plot's."""
+        rows = self.rows
+        if self.kind in ("disc", "ring"):
+            circle = np.stack(cos_sin(self.design.naming.unfolded(rows[:, :2])[:, 0]), axis=-1)
+            return circle * (rows[:, 1:2] if self.kind == "disc" else 1)
+        across, low = rows[:, self.column], self.design.naming.lowest_azimuth
+        if not self.in_mu and self.column == 0:
+            across = np.where(
+                (across < low) | (across > low + 360), (across - low) % 360 + low, across
+            )
+        heights = 1 - np.arange(1, len(rows) + 1) / (len(rows) + 1)
+        return np.column_stack([across, heights if self.is_flat else rows[:, 1]])
+
+    @property
+    def jacobians(self) -> Array:
+        """(d, 2, 2): from a source's error as arcs in rad to its offset on the plot.
+
+        With one angle sought, the second column leads across the line or the ring.
+        """
+        design, d = self.design, len(self.design.mu)
+        if self.in_mu:
+            return np.tile(np.eye(2), (d, 1, 1))
+        naming, both = design.naming, design.question == "both"
+        azimuth, elevation = naming.standard(design.rows[:, :2]).T
+        past = np.abs(naming.unfolded(design.rows[:, :2])[:, 1]) > 90
+        widening = 1 / np.maximum(cos_sin(elevation)[0], 0.02) if both else np.ones(d)
+        found = np.zeros((d, 2, 2))
+        if self.kind in ("line", "plane"):
+            steps = np.degrees([naming.sense[0] * widening, naming.sense[1] * (1 - 2.0 * past)])
+            found[:, 0, 0] = steps[self.column]
+            found[:, 1, 1] = steps[1] if self.kind == "plane" else not both
+            return found
+        outwards = np.stack(cos_sin(azimuth - 180 * past * (self.kind == "ring")), axis=-1)
+        sideways = outwards[:, ::-1] * [-1, 1]
+        if self.kind == "ring":
+            return np.stack([sideways * widening[:, None], 2 * outwards * (not both)], axis=-1)
+        stretch = 1 / np.maximum(np.sinc((90 - elevation) / 180), 0.02)
+        return np.asarray(np.degrees(np.stack([sideways * stretch[:, None], -outwards], axis=-1)))
+
+    def pairs_at(self, points: Array, source: int) -> Array:
+        """The angles (n, 2) of points (n, 1 or 2). What the plot leaves out is a source's own."""
+        if self.kind == "disc":
+            around = np.degrees(np.arctan2(points[:, 1], points[:, 0]))
+            # Cells that the rim runs through take a direction just inside it.
+            return np.column_stack([around, np.hypot(*points.T).clip(0, 0.999 * self.spans[0][1])])
+        pairs = np.tile(self.design.rows[source, :2], (len(points), 1))
+        pairs[:, self.column : self.column + points.shape[1]] = points
+        return pairs
+
+
+def _is_flat_ahead(design: Design) -> bool:
+    depth = design.points @ design.frame[0, : design.dimensions]
+    return bool(np.ptp(depth) <= 1e-9 * np.ptp(design.points, axis=0).max())

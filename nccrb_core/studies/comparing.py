@@ -1,0 +1,39 @@
+"""Several arrays under the same sources."""
+
+import numpy as np
+
+from ..bounds.kinds import Kind
+from ..checks import Array
+from . import design_reading, lobes
+from .accuracy import Study
+from .design_subject import DesignSubject
+from .results.readings import Contender, Quantity
+
+
+def compared(studies: dict[str, Study]) -> tuple[Contender, ...]:
+    shape = DesignSubject(next(iter(studies.values()))).shape
+    alike = [study for study in studies.values() if DesignSubject(study).shape == shape]
+    shared = np.all([study.counted for study in alike], axis=0)
+    return tuple(
+        Contender(
+            name,
+            len(study.design.positions),
+            _aperture(study.design.sensors()) / 2,
+            max(
+                (lobe.level for lobe in lobes.highest_lobes(study).found if not lobe.mode),
+                default=0,
+            ),
+            design_reading.rows(study),
+            design_reading.total(study, shared | (not shared.any())) if study in alike else _UNLIKE,
+        )
+        for name, study in studies.items()
+    )
+
+
+_UNLIKE = Quantity(None, "μ", "rad", np.nan, dict.fromkeys(Kind, np.nan))
+
+
+def _aperture(sensors: Array) -> float:
+    """The largest distance between two sensors."""
+    squares = (sensors**2).sum(axis=1)
+    return float(np.sqrt(max((squares[:, None] + squares - 2 * sensors @ sensors.T).max(), 0)))
