@@ -7,8 +7,17 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 from . import closed_forms
-from .bounds.general import Bound, crb, nc_crb, nc_gain, stochastic_crb, stochastic_nc_crb
+from .bounds.general import (
+    Bound,
+    crb,
+    nc_crb,
+    nc_gain,
+    stochastic_crb,
+    stochastic_nc_crb,
+    uncalibrated_error,
+)
 from .directions import DirectionScenario
+from .elements import Cardioid, Cosine, Tolerances
 from .errors import AmbiguousFileError, InputError, PrecisionError
 from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
@@ -23,6 +32,8 @@ from .state.loading import load
 __all__ = [
     "AmbiguousFileError",
     "Bound",
+    "Cardioid",
+    "Cosine",
     "DirectionScenario",
     "InputError",
     "Optimum",
@@ -30,6 +41,7 @@ __all__ = [
     "PrecisionError",
     "Scenario",
     "Simulation",
+    "Tolerances",
     "closed_forms",
     "crb",
     "esprit",
@@ -44,4 +56,5 @@ __all__ = [
     "simulate",
     "stochastic_crb",
     "stochastic_nc_crb",
+    "uncalibrated_error",
 ]

@@ -1,5 +1,6 @@
 """The bounds of any scenario: double precision first, then structure, then more digits."""
 
+import reprlib
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -97,6 +98,20 @@ def stochastic_nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) 
     return _complete(scenario, Kind.STOCHASTIC_NC_CRB, effort)
 
 
+def uncalibrated_error(
+    scenario: AnyScenario, noncircular: bool = False, *, effort: float = DEFAULT_EFFORT
+) -> Bound:
+    """C + (G⁺E)(G⁺E)ᵀ: the error of maximum likelihood that takes the array as ideal.
+
+    C is the ideal array's `crb`, or its `nc_crb` if `noncircular`. G and E are the Jacobians of
+    the data in the unknowns and in the sensors' errors, each error in units of its tolerance.
+    It holds to first order in the errors. `effort` as in `crb`.
+    """
+    if not isinstance(noncircular, bool | np.bool_):
+        raise unexpected("noncircular", "True or False", reprlib.repr(noncircular))
+    return _complete(scenario, Kind.NC_UNCALIBRATED if noncircular else Kind.UNCALIBRATED, effort)
+
+
 def nc_gain(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Array:
     """trace(CRB) / trace(NC CRB): inf if only the CRB is infinite, NaN if both are."""
     return gain_of(crb(scenario, effort=effort).trace, nc_crb(scenario, effort=effort).trace)
@@ -126,6 +141,7 @@ def response_of(scenario: AnyScenario) -> Response:
 
 def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound:
     """The bound, with NaN and the reason UNRESOLVED wherever the budget did not reach."""
+    kind = kind.ideal
     if (projection := _PROJECTIONS.get(scenario)) is None:
         projection = _PROJECTIONS[scenario] = Projection.of(response_of(scenario))
     shape, size = scenario.batch_shape, scenario.sources * scenario.modes
