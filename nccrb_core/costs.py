@@ -61,16 +61,37 @@ def shift_fit(sources: int, modes: int) -> float:
     return seconds(sources**2 * modes / 8)
 
 
-def likelihood_search(rows: int, sources: int, unknowns: int, grid: int) -> float:
-    """Maximum likelihood's own part of one trial, without the table that a batch shares."""
-    columns, probes, refinements = sources * unknowns, 4 * sources**1.5 * grid, 15 * sources
-    fits = 4 * refinements * (rows + columns) * columns * (columns + 20)
-    return seconds(0.25 * refinements, 4 * probes, 4 * probes * rows + fits)
+def likelihood_search(
+    rows: int,
+    columns: int,
+    sources: int,
+    unknowns: int,
+    grid: float,
+    products: float,
+    kept: int,
+    peaks: int,
+) -> float:
+    """One round of maximum likelihood's search in one trial, without a batch's shared table.
+
+    `products` correlate one column with the grid. The round tries `peaks` with `kept` sets.
+    """
+    sets, slopes = 1 + (sources - 1) * kept + sources * (sources > 1), sources * unknowns
+    beams = columns + 1.3 * (sets - 1) * sources
+    fits = 5 * sets * peaks + 10
+    each_fit = seconds(
+        0.8, rows * (0.5 * columns + 1.5 * slopes), (rows + slopes) * slopes**2 + rows * columns
+    )
+    return fits * each_fit + seconds(0, (0.5 * beams + 4 * sets) * grid, 0.6 * beams * products)
 
 
 def pattern(sensors: int, points: int) -> float:
     """A beam pattern on a grid of this many points."""
     return seconds(12, 7 * math.sqrt(points) * sensors + points, 0.6 * points * sensors)
+
+
+def locus_pattern(sensors: int, points: int, beams: int) -> float:
+    """Several beams and their gradient, at points that lie on no grid."""
+    return seconds(6, points * (3 * sensors + 1.5 * beams), 2 * points * sensors * beams)
 
 
 def lobe_search(sensors: int, points: int) -> float:

@@ -68,6 +68,9 @@ def aim(editor: Editor) -> w.View:
         text += f", with no sidelobe above {short(settings.sidelobe, 'dB')}."
     else:
         text += ". With no limit on sidelobes, the array may well be ambiguous."
+    if design.dimensions == 3:
+        solid = "a ball" if settings.shape == "disc" else "a box, with the height in both y and z"
+        text += f" A line or a plane stays in its own; any other array moves in {solid}."
     sizes = [size * design.half_wavelength for size in settings.half_sizes]
     return {"aim": text, "region": {"shape": settings.shape, "sizes": sizes}}
 
@@ -104,27 +107,26 @@ def comparison_csv(found: Improvement) -> str:
 
 
 def _numbers(merit: Merit, bound: Kind) -> dict[str, float]:
+    total, unit = merit.total, merit.total.unit
     rows = {
         f"{NAMES[kind]} RMSE, these sources ({unit})": math.sqrt(total.variances[kind])
         for kind in DETERMINISTIC
-        for unit, total in merit.totals.items()
     }
     if merit.averaged_rmse is not None:
-        rows[f"{NAMES[bound]} RMSE, averaged (rad)"] = merit.averaged_rmse
+        rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = merit.averaged_rmse
     level = 10 * math.log10(merit.sidelobe) if merit.sidelobe else math.nan
     return rows | {"highest sidelobe (dB; empty if under -17)": level}
 
 
 def _figures(merit: Merit, bound: Kind) -> dict[str, str]:
+    total, unit = merit.total, merit.total.unit
+    sign = UNIT_SIGNS[unit]
     rows = {
-        f"{NAMES[kind]}, these sources": ", ".join(
-            number(math.sqrt(total.variances[kind]), UNIT_SIGNS[unit])
-            for unit, total in merit.totals.items()
-        )
+        f"{NAMES[kind]}, these sources": number(math.sqrt(total.variances[kind]), sign)
         for kind in DETERMINISTIC
     }
     if merit.averaged_rmse is not None:
-        rows[f"{NAMES[bound]}, averaged"] = number(merit.averaged_rmse, "rad")
+        rows[f"{NAMES[bound]}, averaged"] = number(merit.averaged_rmse, sign)
     return rows | {
         "Highest sidelobe": decibels(merit.sidelobe) if merit.sidelobe else "under −17 dB"
     }

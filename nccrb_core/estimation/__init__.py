@@ -1,1 +1,1 @@
-"""Estimators of μ, and the Monte Carlo trials that hold them against the bounds."""
+"""Estimators of μ or of directions, and the Monte Carlo trials that hold them to the bounds."""

@@ -15,6 +15,8 @@ from .data import checked, dominant, solve, unit_columns
 # How many mixtures of the modes are tried for pairing. Their weights are irrational.
 _MIXTURES = 3
 _GOLDEN_ANGLE = 2.399963
+# Within about 0.15 rad of μ = π, Unitary ESPRIT measures μ/2 from this offset.
+_OFFSET, _NEAR_POLE = 0.37, 0.05
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,10 @@ def _unitary_turns(data: Array, structure: Structure, d: int, noncircular: bool)
     for shift in structure.shifts:
         cos = basis[..., shift.first, :] + basis[..., shift.second, :]
         sin = mirrored[..., shift.first, :] - mirrored[..., shift.second, :]
-        # tan(μ/2) has a pole at μ = π: a trial that is on it measures from another angle.
-        offset = np.where(np.linalg.eigvalsh(cos.mT @ cos)[..., :1] < 1e-7, 0.37, 0)
+        # tan(μ/2) has a pole at μ = π: a trial that is near it measures from another angle.
+        turned = np.cos(_OFFSET) * cos + np.sin(_OFFSET) * sin
+        room, other = (np.linalg.eigvalsh(m.mT @ m)[..., :1] for m in (cos, turned))
+        offset = np.where(room < _NEAR_POLE * other, _OFFSET, 0)
         c, s = np.cos(offset)[..., None], np.sin(offset)[..., None]
         tangents.append(_fit(c * cos + s * sin, c * sin - s * cos))
         offsets.append(offset)

@@ -1,6 +1,6 @@
 """The least-squares fit of d sources to data, which deterministic maximum likelihood is.
 
-A source is a row of parameters: its μ, and for non-circular sources its phase too. The
+A source is a row: its point on the manifold, and for non-circular sources its phase too. The
 non-circular fit has real symbols, so it works on real parts above imaginary parts.
 """
 
@@ -8,92 +8,170 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import adjoint, diagonal, real_rows, stack_rows
+from ..batching import CHUNK_ELEMENTS, adjoint, diagonal, real_rows, stack_rows
 from ..checks import Array
 from .data import solve
+from .manifold import Manifold
 
 # Keeps the fit defined while two estimates coincide.
 _RIDGE = 1e-9
+# Candidates within this many steps of the grid belong to one peak.
+_PEAK_RADIUS = 2.3
 
 
 @dataclass(frozen=True)
 class Fit:
-    """All arrays of data and of sources have one leading axis of trials."""
+    """Sources (H, d, width) are hypotheses, each about the trial that `owners` (H,) names."""
 
-    slopes: Array  # (M, parameters): the centred positions, and ones for a phase
+    manifold: Manifold
     noncircular: bool
-    grid: Array  # (G, R), the values of μ that are searched
-    probes: Array  # (G, M), their conjugate steering vectors
+    data: Array  # (trials, rows, columns)
+    floor: Array  # (trials,), a misfit that no sources can beat
+    beams: Array  # (trials, 1 or 2, G): Σ|aᴴx|², and for non-circular sources Σ(aᴴx)²
 
-    def rows(self, matrix: Array) -> Array:
-        return real_rows(matrix) if self.noncircular else matrix
+    @classmethod
+    def of(cls, manifold: Manifold, noncircular: bool, data: Array, floor: Array) -> "Fit":
+        size = len(manifold.candidates)
+        beams = np.zeros((len(data), 1 + noncircular, size), complex)
+        step = max(1, CHUNK_ELEMENTS // (len(data) * size))
+        for first in range(0, data.shape[-1], step):
+            found = manifold.correlated(_vectors(data[..., first : first + step], noncircular))
+            beams[:, 0] += _power(found).sum(axis=1)
+            if noncircular:
+                beams[:, 1] += (found**2).sum(axis=1)
+        return cls(manifold, noncircular, data, floor, beams)
 
-    def project(self, data: Array, sources: Array) -> tuple[Array, Array, Array]:
-        """An orthonormal basis of the sources' columns, their symbols, and the residual."""
-        columns = self.rows(np.exp(1j * self.slopes @ sources.mT))
-        basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(sources.shape[-2])))
-        basis = basis[:, : data.shape[-2]]
-        shares = adjoint(basis) @ data
-        return basis, solve(triangle, shares), data - basis @ shares
+    @property
+    def width(self) -> int:
+        return int(self.manifold.candidates.shape[1]) + self.noncircular
 
-    def with_one_more(self, data: Array, sources: Array) -> Array:
-        """Add the point of the grid that explains most of what the sources leave."""
-        basis, _, residual = self.project(data, sources)
-        sensors = len(self.slopes)
-        both = np.concatenate([residual, basis], axis=-1)
+    def residual(self, owners: Array, sources: Array) -> Array:
+        basis, data = self._factors(self._steering(sources))[0], self.data[owners]
+        return np.asarray(data - basis @ (adjoint(basis) @ data))
+
+    def with_one_more(self, owners: Array, sources: Array, count: int) -> Array:
+        """(H, count, d + 1, width): with each of the peaks that explain most of what is left."""
+        gains, phasors = self._gains(owners, sources)
+        gains = np.where(self.manifold.open_to(sources), gains, -np.inf)
+        cells, each, picks = self.manifold.cells, np.arange(len(owners)), list[Array]()
+        for _ in range(count):
+            if picks:
+                last = cells[picks[-1]]
+                distances = np.vecdot(cells, cells) - 2 * last @ cells.T
+                near = distances < _PEAK_RADIUS**2 - np.vecdot(last, last)[:, None]
+                np.minimum(gains, -1, out=gains, where=near)
+            picks.append(gains.argmax(axis=1))
+        best = np.stack(picks, axis=1)
+        new = self.manifold.candidates[best]
         if self.noncircular:
-            both = both[:, :sensors] + 1j * both[:, sensors:]
-        found, taken = np.split(self.probes @ both, [residual.shape[-1]], axis=-1)
-        gain, room = _energy(found), sensors - _energy(taken)
-        if not self.noncircular:
-            new = self.grid[(gain / room.clip(1e-9)).argmax(axis=1)]
-            return np.concatenate([sources, new[:, None]], axis=1)
-        # The best phase maximises a ratio of two sinusoids in 2φ: a quadratic in that ratio.
-        room, swing, shade = room + sensors, (found**2).sum(axis=-1), (taken**2).sum(axis=-1)
-        a = (room**2 - np.abs(shade) ** 2).clip(1e-7)
-        b = gain * room + (swing * shade.conj()).real
-        ratio = (b + np.sqrt(np.maximum(b * b - a * (gain**2 - np.abs(swing) ** 2), 0))) / a
-        best = ratio.argmax(axis=1)
-        phase = np.angle(swing + ratio * shade)[np.arange(len(best)), best] / 2
-        return np.concatenate([sources, np.column_stack([self.grid[best], phase])[:, None]], axis=1)
+            new = np.dstack([new, np.angle(phasors[each[:, None], best]) / 2])
+        return stack_rows(sources[:, None], new[:, :, None])
 
     def refined(
-        self, data: Array, start: Array, tolerance: float, steps: int
+        self, owners: Array, start: Array, tolerance: float, steps: int
     ) -> tuple[Array, Array]:
-        """Levenberg-Marquardt with the symbols eliminated. Gives the sources and their misfit."""
-        sources, damping = start.copy(), np.full(len(data), 1e-3)
-        misfit, curvature, gradient = self._linearised(data, sources)
-        active, identity = np.arange(len(data)), np.eye(gradient.shape[-2])
+        """Levenberg-Marquardt with the symbols eliminated: sources, and misfit above the floor."""
+        sources, damping = start.copy(), np.full(len(start), 1e-3)
+        state = misfit, curvature, gradient, tangents = self._linearised(owners, sources)
+        active, identity = np.arange(len(start)), np.eye(gradient.shape[-2])
         for _ in range(steps):
             scale = damping[active, None] * diagonal(curvature[active]) + 1e-200
             step = solve(curvature[active] + scale[..., None] * identity, gradient[active])
             promise = (step * gradient[active]).sum(axis=(1, 2))
-            going = (promise > tolerance * misfit[active]) & (np.abs(step).max(axis=(1, 2)) > 1e-13)
+            least = tolerance * np.maximum(misfit[active], 1e-4 * self.floor[owners[active]])
+            going = (promise > least) & (np.abs(step).max(axis=(1, 2)) > 1e-13)
             active, step = active[going], step[going]
             if not len(active):
                 break
             step /= np.abs(step).max(axis=1, keepdims=True).clip(1)
-            moved = sources[active] + step.reshape(-1, *sources.shape[1:])
-            results = self._linearised(data[active], moved)
+            step = step.reshape(len(active), sources.shape[1], 1, -1)
+            moved = sources[active] + np.vecdot(tangents[active], step)
+            self._points(moved)[:] = self.manifold.within(self._points(moved))
+            results = self._linearised(owners[active], moved)
             better = results[0] < misfit[active]
-            damping[active] *= np.where(better, 0.2, 8)
-            for state, new in zip(
-                (sources, misfit, curvature, gradient), (moved, *results), strict=True
-            ):
-                state[active[better]] = new[better]
+            damping[active] = np.where(better, 0.2 * damping[active], 8 * damping[active] + 0.01)
+            for old, new in zip((sources, *state), (moved, *results), strict=True):
+                old[active[better]] = new[better]
         return sources, misfit
 
-    def _linearised(self, data: Array, sources: Array) -> tuple[Array, Array, Array]:
-        basis, symbols, residual = self.project(data, sources)
-        columns = np.exp(1j * self.slopes @ sources.mT)
-        slopes = 1j * columns[..., None] * self.slopes[:, None]
-        slopes = self.rows(slopes.reshape(*columns.shape[:2], -1))
+    def _points(self, sources: Array) -> Array:
+        return sources[..., :-1] if self.noncircular else sources
+
+    def _steering(self, sources: Array) -> Array:
+        vectors = self.manifold.steering(self._points(sources))
+        return vectors * np.exp(1j * sources[..., -1:]) if self.noncircular else vectors
+
+    def _factors(self, steering: Array) -> tuple[Array, Array]:
+        columns = real_rows(steering.mT) if self.noncircular else steering.mT
+        basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(columns.shape[-1])))
+        return basis[:, : columns.shape[-2]], triangle
+
+    def _gains(self, owners: Array, sources: Array) -> tuple[Array, Array]:
+        """What each candidate would add to the fit, and a number with twice its best phase."""
+        beams, room = self.beams[owners], self.manifold.energies
+        gain, swing, shade = beams[:, 0].real, beams[:, -1], np.zeros(1)
+        if sources.shape[1]:
+            # The residual's beams follow from the data's by 2d products, however long it is.
+            basis, data = self._factors(self._steering(sources))[0], self.data[owners]
+            shares = adjoint(basis) @ data
+            mixed = (2 * data - basis @ shares) @ adjoint(shares)
+            taken, lost = (
+                self.manifold.correlated(_vectors(part, self.noncircular))
+                for part in (basis, mixed)
+            )
+            gain = gain - np.einsum("hdg,hdg->hg", taken.conj(), lost).real
+            room = room - _power(taken).sum(axis=1)
+            if self.noncircular:
+                swing = swing - np.einsum("hdg,hdg->hg", taken, lost)
+                shade = np.einsum("hdg,hdg->hg", taken, taken)
+        if not self.noncircular:
+            return gain / room.clip(1e-9), swing
+        # The best phase maximises a ratio of two sinusoids in 2φ: a quadratic in that ratio.
+        room = room + self.manifold.energies
+        a = (room**2 - _power(shade)).clip(1e-7)
+        b = gain * room + (swing * shade.conj()).real
+        ratio = (b + np.sqrt(np.maximum(b * b - a * (gain**2 - _power(swing)), 0))) / a
+        return ratio, swing + ratio * shade
+
+    def _linearised(self, owners: Array, sources: Array) -> tuple[Array, Array, Array, Array]:
+        data, steering = self.data[owners], self._steering(sources)
+        basis, triangle = self._factors(steering)
+        shares = adjoint(basis) @ data
+        symbols, residual = solve(triangle, shares), data - basis @ shares
+        wanted = _vectors(residual @ adjoint(symbols), self.noncircular)
+
+        slopes = self.manifold.derivatives(self._points(sources), steering)
+        pull = np.vecdot(slopes, wanted[:, :, None]).real
+        tangents, bends = self.manifold.chart(self._points(sources), pull)
+        slopes = (tangents.mT @ np.ascontiguousarray(slopes).view(float)).view(complex)
+        if self.noncircular:
+            slopes = np.concatenate([slopes, 1j * steering[:, :, None]], axis=2)
+            tangents, bends = _with_phase(tangents), np.dstack([bends, 0 * bends[..., 0]])
+        gradient = np.vecdot(slopes, wanted[:, :, None]).real.reshape(len(data), -1, 1)
+
+        slopes = slopes.reshape(len(data), -1, slopes.shape[-1]).mT
+        slopes = real_rows(slopes) if self.noncircular else slopes
         slopes = slopes - basis @ (adjoint(basis) @ slopes)
-        symbols = np.repeat(symbols, sources.shape[-1], axis=-2)
-        curvature = ((adjoint(slopes) @ slopes) * (symbols.conj() @ symbols.mT)).real
-        gradient = np.vecdot(symbols, adjoint(slopes) @ residual).real
-        return _energy(residual).sum(axis=-1), curvature, gradient[..., None]
+        source = np.repeat(np.arange(sources.shape[1]), tangents.shape[-1])
+        weights = (symbols.conj() @ symbols.mT)[:, source[:, None], source]
+        curvature = ((adjoint(slopes) @ slopes) * weights).real
+        curvature = curvature + bends.reshape(len(data), -1, 1) * np.eye(len(source))
+        flat = residual.reshape(len(data), -1)
+        return np.vecdot(flat, flat).real - self.floor[owners], curvature, gradient, tangents
 
 
-def _energy(values: Array) -> Array:
-    return np.asarray(np.vecdot(values, values).real)
+def _with_phase(tangents: Array) -> Array:
+    *batch, rows, columns = tangents.shape
+    wider = np.zeros((*batch, rows + 1, columns + 1))
+    wider[..., :-1, :-1], wider[..., -1, -1] = tangents, 1
+    return wider
+
+
+def _vectors(columns: Array, noncircular: bool) -> Array:
+    """Columns of the fit as complex rows (..., n, M)."""
+    rows, half = columns.mT, columns.shape[-2] // 2
+    return rows[..., :half] + 1j * rows[..., half:] if noncircular else rows
+
+
+def _power(values: Array) -> Array:
+    return np.asarray(values.real**2 + values.imag**2)

@@ -11,12 +11,13 @@ from ..bounds.general import DEFAULT_EFFORT, affordable_bound
 from ..bounds.kinds import Kind
 from ..checks import Array, count_array
 from ..costs import Budget
+from ..directions import AnyScenario, DirectionScenario
 from ..errors import unexpected
-from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.beam import outside_main_lobe
-from ..scenario import Scenario, nearest_distances, single_scenario, steering
+from ..scenario import nearest_distances, single_scenario, steering
 from .registry import ESTIMATORS
 from .symbols import SYMBOLS, shaped
+from .unknowns import Unknowns, unknowns_of
 
 _SAMPLES_AT_ONCE = 1 << 17
 
@@ -73,27 +74,31 @@ class Simulation:
 class Trials:
     """Some trials' data, and the scenario with the covariance that each one's symbols have."""
 
-    asked: Scenario
-    drawn: Scenario
+    unknowns: Unknowns
+    drawn: AnyScenario
     data: Array
-    lattice: Array
 
     def errors(self, estimator: str) -> tuple[Array, Array]:
-        """(trials, d, R) after matching estimates to sources, and which trials are outliers."""
-        positions, mu = self.asked.positions, self.asked.mu
-        estimates = ESTIMATORS[estimator].estimate(self.data, positions, len(mu))
+        """(trials, d, modes) after matching estimates to sources, and which trials are outliers."""
+        in_mu, axes = self.unknowns.in_mu, self.unknowns.axes
+        estimates = ESTIMATORS[estimator].estimate(self.data, self.unknowns)
         failed = ~np.isfinite(estimates)
         # A failed estimate counts as a guess of broadside.
-        pairs = least_alias(np.where(failed, 0, estimates)[:, None] - mu[:, None], self.lattice)
-        costs = (pairs**2).sum(axis=-1)
-        errors = np.array([p[linear_sum_assignment(c)] for p, c in zip(pairs, costs, strict=True)])
-        astray = np.linalg.norm(2 * errors, axis=-1) > nearest_distances(mu)
-        astray |= outside_main_lobe(positions, 2 * errors) | failed.any(axis=-1)
+        pairs = self.unknowns.pairs(np.where(failed, 0, estimates))
+        matches = np.array([linear_sum_assignment(costs)[1] for costs in pairs.costs])
+        errors, offsets = (
+            np.take_along_axis(each, matches[..., None, None], axis=2)[:, :, 0]
+            for each in (pairs.errors, pairs.offsets)
+        )
+        astray = np.linalg.norm(2 * offsets @ axes.T, axis=-1) > nearest_distances(
+            in_mu.mu @ axes.T
+        )
+        astray |= outside_main_lobe(in_mu.positions, 2 * offsets) | failed.any(axis=-1)
         return errors, astray.any(axis=-1)
 
 
 def simulate(
-    scenario: Scenario,
+    scenario: AnyScenario,
     estimators: Sequence[str],
     trials: int = 1000,
     *,
@@ -103,13 +108,17 @@ def simulate(
 ) -> dict[str, Simulation]:
     """Monte Carlo trials of X = A Ψ S₀ + noise, with the same data for every estimator.
 
+    Errors are in rad, over the scenario's unknowns. With a `DirectionScenario` the estimators use
+    any known angle, and an estimate counts as the nearest of its mirror images: a flat array
+    cannot tell its two sides apart, nor a line the directions on a cone.
+
     Args:
         scenario: one point, not a batch. Its covariance is that of the symbols' law.
         estimators: of "esprit", "unitary_esprit" and "ml", each also with "nc_" in front.
         symbols: "gaussian", "bpsk" or "pam" (four levels).
         first_trial: where to go on, to extend an earlier run with the same seed.
     """
-    single_scenario(scenario)
+    single_scenario(scenario.in_mu() if isinstance(scenario, DirectionScenario) else scenario)
     if isinstance(estimators, str) or not set(estimators) <= set(ESTIMATORS):
         raise unexpected("estimators", f"a list out of {', '.join(ESTIMATORS)}", repr(estimators))
     if symbols not in SYMBOLS:
@@ -125,15 +134,15 @@ def simulate(
 class Scoring:
     """What a trial's errors and its bound count for. Here: squares in rad², over all modes."""
 
-    def squares(self, name: str, scenario: Scenario, errors: Array) -> Array:
+    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
         return np.asarray((errors**2).sum(axis=(1, 2)))
 
-    def bound(self, scenario: Scenario, kind: Kind) -> Array:
+    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
         return affordable_bound(scenario, kind, Budget(DEFAULT_EFFORT)).trace
 
 
 def run_trials(
-    scenario: Scenario,
+    scenario: AnyScenario,
     names: Sequence[str],
     numbers: range,
     symbols: str,
@@ -151,11 +160,11 @@ def run_trials(
     return results
 
 
-def draw(scenario: Scenario, numbers: range, symbols: str, seed: int) -> Iterator[Trials]:
+def draw(scenario: AnyScenario, numbers: range, symbols: str, seed: int) -> Iterator[Trials]:
     """The trials with these numbers, in batches of a bounded size."""
     d, sensors, snapshots = scenario.sources, scenario.sensors, int(scenario.snapshots)
-    columns = steering(scenario.positions, scenario.mu, scenario.phases)
-    lattice = lattice_of(scenario.positions)
+    unknowns = unknowns_of(scenario)
+    columns = steering(unknowns.in_mu.positions, unknowns.in_mu.mu, scenario.phases)
     step = max(1, _SAMPLES_AT_ONCE // (sensors * snapshots))
     for start in range(0, len(numbers), step):
         streams = (np.random.default_rng([seed, trial]) for trial in numbers[start : start + step])
@@ -163,4 +172,4 @@ def draw(scenario: Scenario, numbers: range, symbols: str, seed: int) -> Iterato
         sent = shaped(white[:, :d], scenario.covariance, symbols)
         noise = (white[:, d::2] + 1j * white[:, d + 1 :: 2]) * np.sqrt(scenario.noise_power / 2)
         drawn = scenario.replace(covariance=sent @ sent.mT / snapshots)
-        yield Trials(scenario, drawn, columns @ sent + noise, lattice)
+        yield Trials(unknowns, drawn, columns @ sent + noise)

@@ -1,6 +1,5 @@
 """The estimators that a simulation can run, by name."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +7,13 @@ import numpy as np
 from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
+from ..directions import AnyScenario
 from ..errors import InputError
-from ..scenario import Scenario, rank_of
+from ..scenario import rank_of
 from .esprit import esprit, structure_of
-from .likelihood import check_problem, grid_shape, maximum_likelihood
+from .likelihood import check_search
+from .search import Search
+from .unknowns import Unknowns, unknowns_of
 
 
 @dataclass(frozen=True)
@@ -24,32 +26,41 @@ class Estimator:
     def kind(self) -> Kind:
         return Kind.NC_CRB if self.noncircular else Kind.CRB
 
-    def estimate(self, x: Array, positions: Array, d: int) -> Array:
+    def estimate(self, x: Array, unknowns: Unknowns) -> Array:
+        """Wave vectors (trials, d, R). Of the sources it uses only their number and known angle."""
         if self.method == "likelihood":
-            return maximum_likelihood(x, positions, d, self.noncircular)
-        return esprit(x, positions, d, self.method == "unitary", self.noncircular)
+            return unknowns.wave_vectors(self.search(unknowns).points(x))
+        own, d = unknowns.in_mu.positions @ unknowns.axes.T, unknowns.in_mu.sources
+        return esprit(x, own, d, self.method == "unitary", self.noncircular) @ unknowns.axes
 
-    def check(self, scenario: Scenario) -> None:
+    def check(self, scenario: AnyScenario) -> None:
         """Raises `InputError` with the reason if this estimator does not apply."""
-        positions, d, covariance = scenario.positions, scenario.sources, scenario.covariance
+        unknowns = unknowns_of(scenario)
+        unknowns.check()
+        in_mu, d, covariance = unknowns.in_mu, scenario.sources, scenario.covariance
         if self.method == "likelihood":
-            check_problem(positions, d, self.noncircular)
+            check_search(unknowns.manifold, d, self.noncircular)
             return
-        unitary = self.method == "unitary"
-        structure_of(positions, d, int(scenario.snapshots), unitary, self.noncircular)
+        unitary, own = self.method == "unitary", in_mu.positions @ unknowns.axes.T
+        structure_of(own, d, int(scenario.snapshots), unitary, self.noncircular)
         if unitary and not self.noncircular:  # averaging both ways decorrelates unequal phases
-            phases = scenario.phases + scenario.mu @ positions.mean(axis=0)
+            phases = scenario.phases + in_mu.mu @ in_mu.positions.mean(axis=0)
             covariance = covariance * np.cos(phases[:, None] - phases)
         if rank_of(covariance) < d:
             raise InputError("the sources are coherent, so their subspace is too small", "scenario")
 
-    def trial_seconds(self, scenario: Scenario) -> float:
+    def trial_seconds(self, scenario: AnyScenario) -> float:
+        """On average, for a scenario that passes `check`."""
         rows, d = scenario.sensors * (1 + self.noncircular), scenario.sources
-        common = costs.subspace(rows, int(scenario.snapshots))
+        common, unknowns = costs.subspace(rows, int(scenario.snapshots)), unknowns_of(scenario)
         if self.method != "likelihood":
-            return common + costs.shift_fit(d, scenario.modes)
-        grid = math.prod(grid_shape(scenario.positions))
-        return common + costs.likelihood_search(rows, d, scenario.modes + self.noncircular, grid)
+            return common + costs.shift_fit(d, len(unknowns.axes))
+        return common + self.search(unknowns).seconds(rank_of(scenario.covariance) < d)
+
+    def search(self, unknowns: Unknowns) -> Search:
+        in_mu = unknowns.in_mu
+        shape = (in_mu.sensors, int(in_mu.snapshots))
+        return Search(unknowns.manifold, in_mu.sources, self.noncircular, *shape)
 
 
 ESTIMATORS = {

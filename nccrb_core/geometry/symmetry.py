@@ -47,6 +47,26 @@ def is_collinear(positions: Array) -> bool:
     return bool((extents[1:] <= _slack(positions) * np.sqrt(len(positions))).all())
 
 
+def principal_axes(positions: Array) -> Array:
+    """Orthonormal rows that span the array's own line, plane or space, the widest first."""
+    _, extents, axes = np.linalg.svd(positions - positions.mean(axis=0), full_matrices=False)
+    return np.asarray(axes[extents > _slack(positions) * np.sqrt(len(positions))])
+
+
+def own_axes(positions: Array) -> Array:
+    """Like `principal_axes`, but the nearest to x, y and z in turn. One point spans all space."""
+    spanned = principal_axes(positions)
+    if len(spanned) in (0, positions.shape[1]):
+        return np.eye(positions.shape[1])
+    rest, axes = spanned.T @ spanned, []
+    for _ in spanned:
+        lengths = np.linalg.norm(rest, axis=1)
+        first = (lengths > 0.55).argmax()  # of three axes, one keeps at least 1/√3 of its length
+        axes.append(rest[first] / lengths[first])
+        rest = rest - np.outer(axes[-1], axes[-1])
+    return np.array(axes)
+
+
 def shift_invariances(positions: Array) -> list[Shift] | None:
     """One shift per mode, each short and with many pairs, that together pair every sensor."""
     return _shifts(positions.astype(float).tobytes(), *positions.shape)

@@ -13,7 +13,7 @@ from ..scenario import steering
 # Keeps the objective finite, though huge, where the bound is not.
 _RIDGE = 1e-13
 # The sampled pattern misses a lobe's very top, so it is held a little under the limit.
-_HEADROOM, _PENALTY = 0.88, 0.5
+HEADROOM, PENALTY = 0.88, 0.5
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class LogTrace:
     covariance: Array
     noncircular: bool
     further: Array  # (S, modes that do not move): the samples that every sensor takes
+    tangents: Array | None = None  # (K, d, R, unknowns): ∂μ/∂unknown, if those are not μ itself
+    counted: int | None = None  # how many of a source's first unknowns the trace has, if not all
 
     def __call__(self, positions: Array) -> tuple[float, Array]:
         (draws, d, modes), moving = self.mu.shape, positions.shape[1]
@@ -32,9 +34,12 @@ class LogTrace:
         centred = samples - samples.mean(axis=0)
         b = steering(samples, self.mu, self.phases)
         # The columns of interest: each source's derivatives, and for the NC CRB that of its phase.
-        slopes = np.column_stack([centred, np.ones(len(samples))]) if self.noncircular else centred
-        width = slopes.shape[1]
-        columns = (1j * b[..., None] * slopes[:, None]).reshape(draws, len(samples), -1)
+        tangents = np.eye(modes) if self.tangents is None else self.tangents
+        slopes = np.broadcast_to(centred @ tangents, (draws, d, len(samples), tangents.shape[-1]))
+        if self.noncircular:
+            slopes = np.concatenate([slopes, np.ones_like(slopes[..., :1])], axis=-1)
+        width = slopes.shape[-1]
+        columns = (1j * b[..., None] * slopes.swapaxes(1, 2)).reshape(draws, len(samples), -1)
         rows = real_rows if self.noncircular else np.asarray
         basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
         shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
@@ -44,15 +49,18 @@ class LogTrace:
         weights = self.covariance[np.ix_(owner, owner)] / np.trace(self.covariance)
         fisher = (adjoint(rest) @ rest).real * weights
         fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(d * width)
-        of_mu = np.arange(d * width) % width < modes
-        wanted = np.linalg.inv(fisher)[..., of_mu]
-        trace = np.abs(diagonal(wanted[:, of_mu])).sum(axis=-1)
+        counted = np.arange(d * width) % width < (self.counted or tangents.shape[-1])
+        wanted = np.linalg.inv(fisher)[..., counted]
+        trace = np.abs(diagonal(wanted[:, counted])).sum(axis=-1)
 
         # d tr = −2 Re⟨rest · W, d columns − d b · shares⟩, with W = (F⁻¹ S F⁻¹) ⊙ R.
         pull = (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]
         split = (draws, len(samples), d, width)
         turning = (pull * columns).reshape(split).sum(axis=-1) - (pull @ shares.mT) * b
-        stretching = (pull.reshape(split) * b[..., None]).sum(axis=-2)[..., :moving]
+        along = (pull.reshape(split) * b[..., None])[..., : tangents.shape[-1]]
+        if self.tangents is not None:
+            along = (along.swapaxes(1, 2) @ tangents.mT).swapaxes(1, 2)
+        stretching = along.sum(axis=-2)[..., :moving]
         gradient = 2 * (turning @ self.mu[..., :moving] + stretching).imag.mean(axis=0)
         per_sensor = gradient.reshape(len(positions), -1, moving).sum(axis=1)
         return float(np.log(trace).mean()), per_sensor
@@ -78,8 +86,8 @@ class SidelobePenalty:
         planar = np.pad(positions, ((0, 0), (0, 1)))
         x, y = (np.exp(1j * np.outer(nu, k)) for nu, k in zip(self.axes, planar.T, strict=False))
         response = x @ y.T / len(positions)
-        excess = np.maximum(np.abs(response) ** 2 / self.limit - _HEADROOM, 0) * self.watched
+        excess = np.maximum(np.abs(response) ** 2 / self.limit - HEADROOM, 0) * self.watched
         pull = 4 * excess * response.conj() / (self.limit * len(positions))
         along = (self.axes[0] @ (x * (pull @ y)), self.axes[1] @ (y * (pull.T @ x)))
         gradient = -np.stack(along, axis=1).imag[:, : positions.shape[1]]
-        return _PENALTY * float((excess**2).sum()), _PENALTY * gradient
+        return PENALTY * float((excess**2).sum()), PENALTY * gradient

@@ -1,5 +1,6 @@
 """Seeded starts of SLSQP, in rounds that are short enough for one request each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,13 @@ from scipy.optimize import Bounds, minimize
 from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
+from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
-from ..geometry.beam import highest_lobe
-from ..scenario import Scenario
-from .objective import LogTrace, SidelobePenalty
+from .goal import Draws, Goal
+from .objective import LogTrace
 from .region import Region
 
-MAX_FREE, MAX_SENSORS, MAX_LOBE_EXTENT = 64, 256, 32
-ROBUST_DRAWS = 16
+MAX_FREE, MAX_SENSORS = 64, 256
 # By the cost model: the search as a whole, and one round of it.
 SEARCH_SECONDS, ROUND_SECONDS = 5.0, 0.1
 ITERATIONS_A_START = 90
@@ -36,8 +36,9 @@ class Progress:
 
 @dataclass(frozen=True)
 class Problem:
-    positions: Array
-    objective: LogTrace
+    """All positions but those of `result` are in the goal's coordinates."""
+
+    goal: Goal
     region: Region
     max_sidelobe: float | None  # a ratio of powers
     seed: int
@@ -45,7 +46,7 @@ class Problem:
     @classmethod
     def of(
         cls,
-        scenario: Scenario,
+        scenario: AnyScenario,
         region: Region,
         kind: Kind,
         *,
@@ -54,36 +55,34 @@ class Problem:
         sector: float,
         max_sidelobe_db: float | None,
         samples_a_sensor: int = 1,
+        axes: Array | None = None,
     ) -> "Problem":
-        """The region's modes move. In any further ones, all sensors have the same samples."""
-        moving, d = len(region.half_sizes), scenario.sources
+        """`samples_a_sensor` is for a scenario in μ, and `axes` for directions: see `Goal`."""
         if not 0 < region.free.sum() <= MAX_FREE or len(region.free) > MAX_SENSORS:
             limits = f"1 to {MAX_FREE} unlocked sensors, of at most {MAX_SENSORS}"
             raise InputError(f"the optimiser moves {limits}", "locked")
         region.check_room()
-        rng = np.random.default_rng(seed)
-        draws = ROBUST_DRAWS if robust_phases or sector else 1
-        mu, phases = np.tile(scenario.mu, (draws, 1, 1)), np.tile(scenario.phases, (draws, 1))
-        around = replace(region, disc=True, half_sizes=np.full(moving, sector))
-        mu[..., :moving] += around.random_points(rng, draws * d).reshape(draws, d, moving)
-        if robust_phases:  # each source's phases cover the half turn evenly
-            phases = (
-                np.pi
-                / draws
-                * (rng.permuted(np.tile(np.arange(draws), (d, 1)), axis=1).T + rng.random(d))
-            )
-        further = scenario.positions[:samples_a_sensor, moving:]
-        problem = cls(
-            scenario.positions[::samples_a_sensor, :moving],
-            LogTrace(mu, phases, scenario.covariance, kind is Kind.NC_CRB, further),
-            region,
-            None if max_sidelobe_db is None else 10 ** (max_sidelobe_db / 10),
-            seed,
-        )
-        if problem.max_sidelobe and (moving > 2 or problem.extent > MAX_LOBE_EXTENT):
-            limit = f"lines and planes up to {MAX_LOBE_EXTENT} half wavelengths across"
-            raise InputError(f"sidelobes can be limited for {limit}", "max_sidelobe_db")
+        draws, noncircular = Draws(seed, robust_phases, sector), kind is Kind.NC_CRB
+        if isinstance(scenario, DirectionScenario):
+            goal = Goal.in_angles(scenario, noncircular, draws, axes)
+        else:
+            moving = len(region.half_sizes)
+            goal = Goal.in_mu(scenario, noncircular, draws, moving, samples_a_sensor)
+        limit = None if max_sidelobe_db is None else 10 ** (max_sidelobe_db / 10)
+        problem = cls(goal, region, limit, seed)
+        if limit and problem.extent > goal.lobes.widest:
+            arrays = f"{'regions' if goal.lobes.widest else 'lines and planes'} up to"
+            size = f"{goal.lobes.widest or 32} half wavelengths across"
+            raise InputError(f"sidelobes can be limited for {arrays} {size}", "max_sidelobe_db")
         return problem
+
+    @property
+    def positions(self) -> Array:
+        return self.goal.positions
+
+    @property
+    def objective(self) -> LogTrace:
+        return self.goal.objective
 
     @cached_property
     def extent(self) -> float:
@@ -92,15 +91,14 @@ class Problem:
 
     @cached_property
     def iteration_seconds(self) -> float:
-        (draws, d, modes), (sensors, moving) = self.objective.mu.shape, self.positions.shape
-        watched = int(12 * self.extent + 16) ** moving
+        (draws, d, modes), sensors = self.objective.mu.shape, len(self.positions)
         return costs.descent_step(
             draws,
             sensors * len(self.objective.further),
             d * (modes + 1),
             self.positions[self.region.free].size,
             len(self.region.pairs[0]),
-            costs.pattern(sensors, watched // 3) if self.max_sidelobe else 0,
+            self.goal.lobes.seconds(sensors, self.extent) if self.max_sidelobe else 0,
         )
 
     @property
@@ -109,15 +107,12 @@ class Problem:
             np.clip(SEARCH_SECONDS / (0.6 * ITERATIONS_A_START * self.iteration_seconds), 3, 150)
         )
 
-    @property
-    def directions(self) -> Array:
-        return self.objective.mu.reshape(-1, self.objective.mu.shape[-1])[
-            :, : self.positions.shape[1]
-        ]
-
     def sidelobe(self, positions: Array) -> float:
-        lobe = highest_lobe(positions, self.directions)
-        return lobe.level if lobe else 0
+        return self.goal.lobes.level(positions)
+
+    def placed(self, positions: Array) -> Array:
+        """In the scenario's coordinates."""
+        return np.asarray(self.goal.origin + positions @ self.goal.axes)
 
     def advanced(self, progress: Progress) -> Progress:
         """One round further."""
@@ -141,7 +136,7 @@ class Problem:
             lowest = f"{10 * np.log10(self.sidelobe(progress.best)):.1f} dB".replace("-", "−")
             message = f"no array was found with sidelobes that low; the lowest had {lowest}"
             raise InputError(message, "max_sidelobe_db")
-        return progress.best
+        return self.placed(progress.best)
 
     def _start(self, progress: Progress) -> Array:
         """The given array, then random ones by turns with the best one shaken."""
@@ -159,29 +154,27 @@ class Problem:
         return positions
 
     def _descend(self, begin: Array, iterations: int) -> tuple[Array, bool]:
-        region, terms = self.region, list[LogTrace | SidelobePenalty]([self.objective])
+        region, terms = self.region, list[Callable[[Array], tuple[float, Array]]]([self.objective])
         if self.max_sidelobe:
-            terms.append(
-                SidelobePenalty.around(begin, self.directions, self.max_sidelobe, self.extent)
-            )
+            terms.append(self.goal.lobes.penalty(begin, self.max_sidelobe, self.extent))
         # In these units the curvature is about 1, which is SLSQP's first guess.
         unit = region.half_sizes.max() * np.sqrt(len(begin) / 2)
 
-        def placed(x: Array) -> Array:
+        def moved(x: Array) -> Array:
             positions = begin.copy()
             positions[region.free] = unit * x.reshape(-1, begin.shape[1])
             return positions
 
         def cost(x: Array) -> tuple[float, Array]:
-            (value, gradient), *others = (term(placed(x)) for term in terms)
+            (value, gradient), *others = (term(moved(x)) for term in terms)
             for penalty, slopes in others:  # tempered, or a bad start would be flung away
                 value, gradient = value + np.log1p(penalty), gradient + slopes / (1 + penalty)
             return value, unit * gradient[region.free].ravel()
 
         constraints: Any = {
             "type": "ineq",
-            "fun": lambda x: region.margins(placed(x)) / unit,
-            "jac": lambda x: region.margin_slopes(placed(x)),
+            "fun": lambda x: region.margins(moved(x)) / unit,
+            "jac": lambda x: region.margin_slopes(moved(x)),
         }
         limits = np.tile(region.half_sizes, region.free.sum()) / unit
         found = minimize(
@@ -193,7 +186,7 @@ class Problem:
             constraints=constraints,
             options={"maxiter": iterations, "ftol": 1e-7},
         )
-        return region.repaired(placed(found.x)), found.nit < iterations
+        return region.repaired(moved(found.x)), found.nit < iterations
 
     def _with_candidate(self, progress: Progress, positions: Array) -> Progress:
         if not self.region.holds(positions):

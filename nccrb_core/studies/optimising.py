@@ -8,15 +8,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError
+from ..geometry.symmetry import own_axes
 from ..optimisation.region import Region
 from ..optimisation.search import Problem, Progress
 from ..state.design import Design, Point
 from ..state.editor import OptimiserSettings
 from ..state.model import Model
-from .accuracy import Study
-from .design_reading import totals
+from ..state.plots import AngleUnit
+from .accuracy import Accuracy, Study
+from .design_reading import total
 from .results.answers import Improvement, Merit
 
 STEP_SECONDS = 0.12
@@ -38,23 +41,35 @@ class Memory(Model):
 class Optimisation:
     design: Design
     settings: OptimiserSettings
+    unit: AngleUnit
+
+    @cached_property
+    def axes(self) -> Array:
+        """Rows along which the sensors move, in the design's coordinates."""
+        design = self.design
+        return own_axes(design.sensors()) if design.dimensions == 3 else np.eye(design.dimensions)
 
     @cached_property
     def problem(self) -> Problem:
         design, settings = self.design, self.settings
-        if design.dimensions == 3:
-            raise InputError("the optimiser places sensors on a line or in a plane")
+        if design.dimensions == 3 and self.unit == "rad":
+            raise InputError(
+                "in μ, the optimiser places sensors on a line or in a plane: work in degrees"
+            )
         free = ~np.isin(np.arange(len(design.positions)), design.locked)
-        half_sizes = np.array(settings.half_sizes[: design.dimensions])
+        width, height = settings.half_sizes
+        half_sizes = np.array([width, height, height][: len(self.axes)])
+        sector = np.radians(settings.sector)
         problem = Problem.of(
-            design.scenario(),
+            Study(design, Budget(0), self.unit).scenario,
             Region(half_sizes, settings.shape == "disc", settings.spacing, free),
             settings.bound,
             seed=settings.seed,
             robust_phases=settings.robust_phases,
-            sector=np.pi * np.sin(np.radians(settings.sector)),
+            sector=sector if self.unit == "deg" else np.pi * np.sin(sector),
             max_sidelobe_db=settings.sidelobe if settings.limit_sidelobes else None,
             samples_a_sensor=design.samples // len(design.positions),
+            axes=self.axes @ design.frame.T[: design.dimensions],
         )
         if problem.iteration_seconds > ITERATION_SECONDS:
             # The function would take the samples of further modes for sensors.
@@ -64,7 +79,7 @@ class Optimisation:
 
     def advanced(self, memory: Memory) -> Memory:
         """A memory of another design, or of other settings, is dropped."""
-        key = self.design.digest() + self.settings.digest()
+        key = self.design.digest() + self.settings.digest() + self.unit
         progress = self._progress(memory) if memory.key == key else Progress()
         deadline = time.monotonic() + STEP_SECONDS
         while progress.start < self.problem.starts and time.monotonic() < deadline:
@@ -85,12 +100,17 @@ class Optimisation:
             self.problem.result(progress)
         if progress.best is None or progress.score[0]:
             return None
-        moved = progress.best * design.half_wavelength + design.origin
+        sensors = self.problem.placed(progress.best)
+        if self.unit == "deg":
+            sensors = sensors @ design.frame[:, : design.dimensions]
+        moved = sensors * design.half_wavelength + design.origin
         positions = np.where(self.problem.region.free[:, None], moved, design.points)
         # The phases were taken at the old reference, so it must not follow the new centroid.
         best = design.changed(positions=positions.tolist(), reference=design.origin.tolist())
-        if finished and (reason := Study(best, Budget(0.5)).bounds[self.settings.bound].reason):
-            raise InputError(f"no array was found with a finite bound: {reason}")
+        if finished:
+            scenario = Study(best, Budget(0), self.unit).scenario
+            if reason := Accuracy.of(scenario, self.settings.bound, Budget(0.5)).reason:
+                raise InputError(f"no array was found with a finite bound: {reason}")
         return best
 
     def improvement(self, memory: Memory) -> Improvement | None:
@@ -100,15 +120,17 @@ class Optimisation:
         return Improvement(self.settings.bound, *merits, self.share_done(memory) == 1)
 
     def _merit(self, design: Design) -> Merit:
-        averaged = self._averaged_rmse(design) if len(self.problem.objective.mu) > 1 else None
-        sidelobe = self.problem.sidelobe(design.sensors())
-        return Merit(design, totals(Study(design, Budget(0.2))), averaged, sidelobe)
+        study = Study(design, Budget(0.2), self.unit)
+        averaged = self._averaged_rmse(study) if len(self.problem.objective.mu) > 1 else None
+        sidelobe = self.problem.sidelobe(design.sensors() @ self.axes.T)
+        # Before and after must be the same quantity: all that is minimised.
+        whole = total(study, np.ones_like(study.counted))
+        return Merit(design, whole, averaged, sidelobe)
 
-    def _averaged_rmse(self, design: Design) -> float:
+    def _averaged_rmse(self, study: Study) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""
-        draws = self.problem.objective
-        scenario = design.scenario(mu=draws.mu, phases=np.degrees(draws.phases))
-        traces = Study(design, Budget(0.2)).accuracy(scenario, self.settings.bound).total()
+        drawn = self.problem.goal.drawn.replace(positions=study.scenario.positions)
+        traces = Accuracy.of(drawn, self.settings.bound, Budget(0.2)).total()
         return float(np.exp(np.log(traces).mean() / 2))
 
     def _progress(self, memory: Memory) -> Progress:

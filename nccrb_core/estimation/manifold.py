@@ -1,0 +1,114 @@
+"""What a search knows of an array: its response, and the region in which sources may lie."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from ..checks import Array
+from ..geometry.generators import outer_grid
+from .regions import Circles, Region
+
+
+@dataclass(frozen=True)
+class Manifold:
+    """The response exp(j k·p) to a point p, as a Kronecker product with one factor a region.
+
+    A point holds the regions' coordinates side by side. Only `steering`, `derivatives` and
+    `_probes` know the response's form.
+    """
+
+    regions: tuple[Region, ...]
+    quotas: tuple[int, ...] = ()  # how many sources lie on each of the first region's circles
+
+    @property
+    def unknowns(self) -> int:
+        return sum(region.unknowns for region in self.regions)
+
+    @property
+    def size(self) -> float:
+        """The number of candidates, known without making them."""
+        return math.prod(region.size for region in self.regions)
+
+    @property
+    def products(self) -> float:
+        """The multiplications that `correlated` takes for one column."""
+        sizes, rows = [r.size for r in self.regions], [len(r.positions) for r in self.regions]
+        return sum(math.prod(rows[: n + 1]) * math.prod(sizes[n:]) for n in range(len(rows)))
+
+    @cached_property
+    def candidates(self) -> Array:
+        return reduce(outer_grid, (region.candidates for region in self.regions))
+
+    @cached_property
+    def cells(self) -> Array:
+        return reduce(outer_grid, (region.cells for region in self.regions)).astype(np.float32)
+
+    def steering(self, points: Array) -> Array:
+        """(..., d, M) for points (..., d, K)."""
+        return np.asarray(np.exp(1j * (points @ self._slopes.T)))
+
+    def derivatives(self, points: Array, steering: Array) -> Array:
+        """(..., d, K, M), along each coordinate, whether or not that leaves the region."""
+        return np.asarray(1j * steering[..., None, :] * self._slopes.T)
+
+    def correlated(self, columns: Array) -> Array:
+        """aᴴx (..., G) for every candidate's steering vector a, and each x of (..., M)."""
+        values, done = columns, 1
+        for probes in reversed(self._probes):
+            if done == 1:
+                values = values.reshape(-1, probes.shape[1]) @ probes.T
+            else:
+                values = probes @ values.reshape(-1, probes.shape[1], done)
+            done *= len(probes)
+        return values.reshape(*columns.shape[:-1], done)
+
+    @cached_property
+    def energies(self) -> Array:
+        """aᴴa (G,)."""
+        return reduce(np.kron, (np.vecdot(probes, probes).real for probes in self._probes))
+
+    def open_to(self, points: Array) -> Array | bool:
+        """Which candidates (T, G) may join the points (T, d, K)."""
+        if len(self.quotas) < 2:
+            return True
+        taken = (points[..., 3:4] == np.arange(len(self.quotas))).sum(axis=1)
+        return np.asarray((taken < self.quotas)[:, self.candidates[:, 3].astype(int)])
+
+    def chart(self, points: Array, pull: Array) -> tuple[Array, Array]:
+        """Tangents (..., K, unknowns) and added curvature (..., unknowns), as a region has them."""
+        tangents = np.zeros((*points.shape, self.unknowns))
+        bends, first = np.zeros((*points.shape[:-1], self.unknowns)), 0
+        for region, part in self._parts():
+            own = slice(first, first := first + region.unknowns)
+            tangents[..., part, own], bends[..., own] = region.chart(
+                points[..., part], pull[..., part]
+            )
+        return tangents, bends
+
+    def within(self, points: Array) -> Array:
+        return np.concatenate([r.within(points[..., part]) for r, part in self._parts()], axis=-1)
+
+    def _parts(self) -> Iterator[tuple[Region, slice]]:
+        first = 0
+        for region, slopes in zip(self.regions, self._factors, strict=True):
+            yield region, slice(first, first := first + slopes.shape[1])
+
+    @cached_property
+    def _factors(self) -> list[Array]:
+        """Centred positions. The number of a circle has no effect on the response."""
+        return [
+            np.pad(r.positions - r.positions.mean(axis=0), ((0, 0), (0, int(type(r) is Circles))))
+            for r in self.regions
+        ]
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return reduce(outer_grid, self._factors)
+
+    @cached_property
+    def _probes(self) -> list[Array]:
+        pairs = zip(self.regions, self._factors, strict=True)
+        return [np.exp(-1j * (region.candidates @ slopes.T)) for region, slopes in pairs]
