@@ -121,7 +121,10 @@ def trials(name: str, sides: tuple[int, ...], d: int, snapshots: int) -> Case:
     point, estimator = scenario(sides, d, snapshots), ESTIMATORS[name]
     estimate = estimator.trial_seconds(point)
     data = snapshots_of(point, estimate)
-    work = partial(estimator.estimate, data, unknowns_of(point))
+
+    def work() -> None:  # each batch makes its own table of steering vectors
+        estimator.estimate(data, unknowns_of(point))
+
     return Case(f"{name}, {named(sides, d)}, N = {snapshots}", estimate, work, len(data))
 
 
