@@ -28,6 +28,7 @@ from .readers.positions import read_positions
 from .readers.table import Positions
 from .scenario import Scenario
 from .state.loading import load
+from .threshold.prediction import NoThresholdError, threshold_snr
 
 __all__ = [
     "AmbiguousFileError",
@@ -36,6 +37,7 @@ __all__ = [
     "Cosine",
     "DirectionScenario",
     "InputError",
+    "NoThresholdError",
     "Optimum",
     "Positions",
     "PrecisionError",
@@ -56,5 +58,6 @@ __all__ = [
     "simulate",
     "stochastic_crb",
     "stochastic_nc_crb",
+    "threshold_snr",
     "uncalibrated_error",
 ]

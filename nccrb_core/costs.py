@@ -84,6 +84,17 @@ def likelihood_search(
     return fits * each_fit + seconds(0, (0.5 * beams + 4 * sets) * grid, 0.6 * beams * products)
 
 
+def threshold_prediction(
+    rows: int, sources: int, unknowns: int, grid: float, tables: float, products: float
+) -> float:
+    """The rivals of one scenario. `tables` counts the entries of the grid's steering vectors."""
+    scans, columns = 2 * sources - (sources == 1), 2 * sources - 1
+    each_scan = seconds(
+        150, grid * (8 + 3 * columns) + rows * (100 * unknowns**2 + 30 * sources**2 * unknowns)
+    ) + seconds(products=2 * columns * products + 10 * rows * sources**4 * unknowns**2)
+    return scans * each_scan + seconds(150, 5 * tables + 50 * grid)
+
+
 def pattern(sensors: int, points: int) -> float:
     """A beam pattern on a grid of this many points."""
     return seconds(12, 7 * math.sqrt(points) * sensors + points, 0.6 * points * sensors)

@@ -1,0 +1,50 @@
+"""A quick test that a pair on a uniform line is surely above its threshold."""
+
+import numpy as np
+
+from ..bounds.kinds import Kind
+from ..bounds.pair import Pair
+from ..checks import Array
+from .chances import freedom
+from .prediction import CLOSE, COHERENT, FEWEST_SENSORS
+
+# The least share of a dropped source's energy that no sidelobe wins back.
+_KEPT_LOSS = 0.6
+# Where the prediction does not hold, only an SNR this much higher still is sure.
+_DOUBT_DB = 15
+
+
+def pair_ceiling(pair: Pair, noncircular: bool) -> Array:
+    """By how many dB the SNR surely exceeds the threshold; negative or NaN where it is not sure.
+
+    The RMSE is below twice the bound's if the second-order error adds at most the bound, and all
+    outliers together at most twice the bound. Energies are over σ², and of all snapshots.
+    """
+    m, n, rho, moments = pair.sensors, pair.snapshots, pair.correlation, pair.moments
+    (first, second), (cos, sin), nu = pair.snr, pair.half_turn, freedom(n, noncircular)
+    bound = pair.trace(Kind.NC_CRB if noncircular else Kind.CRB)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        # No single source explains the lesser eigenvalue of the noise-free covariance.
+        even, odd = moments.even * cos + moments.odd * sin, moments.even * sin + moments.odd * cos
+        total = m * (first + second) + 2 * rho * np.sqrt(first * second) * (even - odd)
+        spanned = even * odd if noncircular else moments.even * moments.odd
+        product = 4 * spanned * first * second * (1 - rho) * (1 + rho)
+        lesser = 2 * n * product / (total + np.sqrt(np.abs(total**2 - 4 * product)))
+
+        # Coherent sources have no such eigenvalue, and their bound must stand in for it.
+        many = m >= FEWEST_SENSORS
+        curved = many * np.minimum(pair.separation, 2 * np.pi / m) ** 2 / (16 * bound)
+        slopes, least_gram = m * (m * m - 1) / 12, 2 * np.minimum(moments.even, moments.odd)
+        local = nu * np.minimum(1 / lesser, 2 * bound * slopes / least_gram)
+
+        # Chernoff's bound gives each of about M rivals at most exp(−t²/(4t + 8ν)) for a loss t.
+        loss = _KEPT_LOSS * np.maximum(lesser, curved)
+        odds = m * np.pi**2 / (2 * bound * loss)
+        needed = 10 * (1 + np.sqrt(nu))
+        for _ in range(2):
+            exponent = np.log(np.maximum(odds * needed, np.e))
+            needed = 2 * (exponent + np.sqrt(exponent * (exponent + 2 * nu)))
+        margin = -10 * np.log10(np.maximum(local, needed / loss))
+    close = np.abs(moments.even - moments.odd) > CLOSE * m
+    doubtful = ~many | (close & (np.abs(rho) > COHERENT))
+    return np.where(m > 2, margin - _DOUBT_DB * doubtful, np.nan)

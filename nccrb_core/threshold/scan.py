@@ -1,0 +1,147 @@
+"""The noise-free likelihood over the place of one source, while the others stay where they are."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..batching import adjoint
+from ..checks import Array
+from .signal import Signal
+
+# Peaks are moved off the grid if they are among the first few, or high, up to a limit.
+FEW_CLIMBERS, _HIGH, _MOST_CLIMBERS = 12, 0.3, 256
+_CLIMBING_STEPS = 8
+_NUDGE = 0.01  # in strides, for the differences that give slope and curvature
+# A place whose response the others span up to this share of its energy adds only rounding.
+_SPANNED = 1e-10
+
+
+@dataclass(frozen=True)
+class Scan:
+    signal: Signal
+    others: Array  # (d − 1, K)
+    phases: Array
+
+    @cached_property
+    def basis(self) -> Array:
+        """Orthonormal columns that span the others."""
+        return np.asarray(np.linalg.qr(self.signal.columns(self.others, self.phases))[0])
+
+    @cached_property
+    def _unexplained(self) -> Array:
+        """What the others leave of the true sources' basis."""
+        true = self.signal.basis
+        return np.asarray(true - self.basis @ (adjoint(self.basis) @ true))
+
+    @cached_property
+    def left(self) -> float:
+        """The energy that the others leave of the data."""
+        return float(np.linalg.norm(self._unexplained @ self.signal.content) ** 2)
+
+    def peaks(self, allowed: Array) -> tuple[Array, Array]:
+        """The points of all peaks among the `allowed` candidates, and the energy each explains."""
+        places = self.signal.places
+        manifold = places.manifold
+        heights = self._heights(manifold.correlated(self._probes.T).T, manifold.energies)
+        found = np.flatnonzero(places.peaks(heights) & allowed & (heights > 0))
+        found = found[np.argsort(-heights[found])]
+        points, heights = manifold.candidates[found], heights[found]
+        high = np.count_nonzero(heights > _HIGH * self.left)
+        top = slice(min(max(FEW_CLIMBERS, high), _MOST_CLIMBERS))
+        points[top], heights[top] = self._climbed(points[top], heights[top])
+        order = np.argsort(-heights)
+        points, heights = points[order], heights[order]
+        repeats = KDTree(places.in_lobes(points)).query_pairs(0.5, output_type="ndarray")[:, 1]
+        return np.delete(points, repeats, axis=0), np.delete(heights, repeats)
+
+    def angles(self, points: Array) -> tuple[Array, Array]:
+        """From the truth to the others with each point: squared sines and lost energy (n, d)."""
+        shares = self._shares(*self._products(points))
+        gram = adjoint(self._unexplained) @ self._unexplained
+        gaps, vectors = np.linalg.eigh(gram - shares.conj()[:, :, None] * shares[:, None])
+        gaps = gaps.clip(0, 1)
+        return gaps, gaps * (np.abs(adjoint(vectors) @ self.signal.content) ** 2).sum(axis=-1)
+
+    @cached_property
+    def _probes(self) -> Array:
+        """Complex columns, whose products with a response say all that is needed of it."""
+        columns = np.hstack([self._unexplained, self.basis])
+        if not self.signal.noncircular:
+            return columns
+        real, imaginary = np.split(columns, 2)
+        return np.asarray(real + 1j * imaginary)
+
+    def _products(self, points: Array) -> tuple[Array, Array]:
+        steering = self.signal.places.manifold.steering(points)
+        return steering.conj() @ self._probes, np.vecdot(steering, steering).real
+
+    def _shares(self, products: Array, energies: Array) -> Array:
+        """wᴴ times the true basis (..., d), for the unit w that a place adds to the others."""
+        d = len(self.others) + 1
+        own, shared = products[..., :d], products[..., d:]
+        if self.signal.noncircular:
+            turn = self._best_turn(own @ self.signal.content, shared, energies)[..., None]
+            own, shared = (own * turn).real, (shared * turn).real
+        rest = energies - np.vecdot(shared, shared).real
+        usable = rest > _SPANNED * self.signal.places.scenario.sensors
+        return np.asarray(own / np.sqrt(np.where(usable, rest, np.inf))[..., None])
+
+    @staticmethod
+    def _best_turn(data: Array, shared: Array, energies: Array) -> Array:
+        """The e^{jφ} that maximises (a + Re b e^{2jφ}) / (c + Re e e^{2jφ})."""
+        a, b = np.vecdot(data, data).real, np.vecdot(data.conj(), data)
+        c, e = 2 * energies - np.vecdot(shared, shared).real, -np.vecdot(shared.conj(), shared)
+        # The greatest ratio r solves |b − r e| = r c − a.
+        square, half = c**2 - np.abs(e) ** 2, a * c - (b * e.conj()).real
+        root = np.sqrt((half**2 - square * (a**2 - np.abs(b) ** 2)).clip(0))
+        return np.asarray(np.exp(-0.5j * np.angle(b * square - (half + root) * e)))
+
+    def _heights(self, products: Array, energies: Array) -> Array:
+        explained = self._shares(products, energies) @ self.signal.content
+        return np.asarray(np.vecdot(explained, explained).real)
+
+    def _climbed(self, points: Array, heights: Array) -> tuple[Array, Array]:
+        """Newton's steps uphill, shortened where they fail."""
+        places = self.signal.places
+        stencil, to_slope, to_curvature = _differences(len(places.strides))
+        points, heights = points.copy(), heights.copy()
+        active, reach = np.arange(len(points)), np.full(len(points), 0.5)
+        for _ in range(_CLIMBING_STEPS):
+            if not len(active):
+                break
+            here = points[active]
+            tangents = places.tangents(here) * places.strides
+            around = places.moved(here[:, None], stencil @ tangents.mT)
+            values = self._heights(*self._products(around))
+            slope, curvature = values @ to_slope, np.tensordot(values, to_curvature, 1)
+            free = places.manifold.chart(here, np.matvec(tangents, slope))[0].any(axis=1)
+            bends, axes = np.linalg.eigh(curvature * free[:, None] * free[..., None])
+            along = np.matvec(axes.mT, slope * free)
+            limit = np.abs(along) / reach[active, None] + 1e-12 * self.left
+            step = np.matvec(axes, along / np.maximum(-bends, limit))
+            there = places.manifold.within(here + np.matvec(tangents, step))
+            new = self._heights(*self._products(there))
+            better = new > heights[active]
+            points[active[better]], heights[active[better]] = there[better], new[better]
+            reach[active] *= np.where(better, 1.5, 0.25)
+            # What counts is the energy that stays unexplained, so high peaks need more digits.
+            promised = np.vecdot(step, slope)
+            active = active[promised > 1e-2 * (self.left - heights[active]) + 1e-8 * self.left]
+        return points, heights
+
+
+@cache
+def _differences(unknowns: int) -> tuple[Array, Array, Array]:
+    """Offsets, and the weights that turn the values there into a slope and a curvature."""
+    axes = np.eye(unknowns)
+    offsets = _NUDGE * np.array([0 * axes[0], *axes, *-axes, *map(sum, combinations(axes, 2))])
+    squares = (offsets[:, :, None] * offsets[:, None] / 2).reshape(len(offsets), -1)
+    weights = np.linalg.pinv(np.column_stack([np.ones(len(offsets)), offsets, squares])).T
+    return (
+        offsets,
+        weights[:, 1 : 1 + unknowns],
+        weights[:, 1 + unknowns :].reshape(-1, *axes.shape),
+    )

@@ -1,0 +1,130 @@
+"""The noise-free data of a scenario, and how its likelihood bends about a set of sources."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..batching import adjoint, real_rows
+from ..checks import Array
+from .places import Places
+
+# Of a singular value against the largest that it could be: below this, rounding decides it.
+_LEAST_STRENGTH = 1e-10
+_REFIT_STEPS = 25
+
+
+@dataclass(frozen=True)
+class Signal:
+    """At a mean power of 1. For non-circular sources, real parts stand above imaginary ones."""
+
+    places: Places
+    noncircular: bool
+
+    @cached_property
+    def phases(self) -> Array:
+        """At the centroid."""
+        scenario = self.places.in_mu
+        return np.asarray(scenario.phases + scenario.mu @ scenario.positions.mean(axis=0))
+
+    @cached_property
+    def symbols(self) -> Array:
+        """(d, d), a square root of R̂."""
+        scenario = self.places.scenario
+        values, vectors = np.linalg.eigh(scenario.covariance / (scenario.powers.mean() or 1))
+        return np.asarray(vectors * np.sqrt(values.clip(0)))
+
+    @cached_property
+    def _factors(self) -> tuple[Array, Array]:
+        basis, triangle = np.linalg.qr(self.columns(self.places.truth, self.phases))
+        return basis, triangle
+
+    @property
+    def basis(self) -> Array:
+        """Orthonormal columns that span the true sources."""
+        return self._factors[0]
+
+    @cached_property
+    def content(self) -> Array:
+        """(d, d): the data are `basis @ content`."""
+        return np.asarray(self._factors[1] @ self.symbols)
+
+    def columns(self, points: Array, phases: Array) -> Array:
+        """B = AΨ."""
+        return self._stacked(self.places.manifold.steering(points).T * np.exp(1j * phases))
+
+    def local_error(self) -> tuple[float, float] | None:
+        """tr J⁻¹ and tr J⁻¹WJ⁻¹ over the errors that count; None if J is singular."""
+        places, triangle = self.places, self._factors[1]
+        d, largest = len(self.phases), np.sqrt(places.scenario.sensors)
+        if len(self.basis) <= d or _least(triangle) < _LEAST_STRENGTH * largest:
+            return None
+        slopes = self._slopes(places.truth, self.phases, self.basis)
+        amplitudes = np.linalg.norm(self.symbols, axis=1, keepdims=True)
+        if not amplitudes.all():
+            return None
+        root = np.linalg.qr(_jacobian(slopes, self.symbols / amplitudes), mode="r")
+        if len(root) < root.shape[1] or _least(root) < _LEAST_STRENGTH * largest:
+            return None
+        each = slopes.shape[1] // d
+        inverse = np.linalg.inv(root) / np.repeat(amplitudes, each, axis=0)
+        counted = np.pad(np.sqrt(places.weights) * places.strides, (0, int(self.noncircular)))
+        errors = inverse * np.tile(counted, d)[:, None]
+        second = _jacobian(slopes, np.linalg.inv(triangle)) @ inverse @ errors.T
+        return float((errors**2).sum()), float((second**2).sum())
+
+    def refitted(self, points: Array, phases: Array) -> tuple[Array, Array]:
+        """The nearest best fit to the data by these fewer sources, by Gauss and Newton."""
+        places, data = self.places, self.basis @ self.content
+        best, least, length = (points, phases), np.inf, 1.0
+        for _ in range(_REFIT_STEPS):
+            basis, triangle = np.linalg.qr(self.columns(points, phases))
+            seen = adjoint(basis) @ data
+            residual = data - basis @ seen
+            misfit = np.linalg.norm(residual) ** 2
+            if abs(misfit - least) <= 1e-4 * misfit:
+                break
+            if misfit < least:
+                best, least, length = (points, phases), misfit, 1.0
+                symbols = np.linalg.lstsq(triangle, seen)[0]
+                jacobian = _jacobian(self._slopes(points, phases, basis, False), symbols)
+                flat = residual.ravel()
+                wanted = np.concatenate([flat.real, flat.imag])[: len(jacobian)]
+                step = np.linalg.lstsq(jacobian, wanted, 1e-8)[0].reshape(len(points), -1)
+                step /= max(1, 2 * np.abs(step).max())
+            else:
+                length /= 3
+            along = length * step[:, : len(places.strides), None] * places.strides[:, None]
+            points = places.manifold.within(best[0] + (places.tangents(best[0]) @ along)[..., 0])
+            # A whole period of μ can turn the phase at the centroid, so follow the response.
+            unwrapped = places.moved(best[0], (places.tangents(best[0]) @ along)[..., 0])
+            turn = np.vecdot(*map(places.manifold.steering, (points, unwrapped)))
+            phases = best[1] + np.angle(turn) + length * step[:, -1] * self.noncircular
+        return best
+
+    def _slopes(self, points: Array, phases: Array, basis: Array, few_rows: bool = True) -> Array:
+        """Π⊥D for a stride along each unknown, and for a radian of a non-circular phase."""
+        places = self.places
+        steering = places.manifold.steering(points)
+        tangents = places.tangents(points) * places.strides
+        slopes = tangents.mT @ places.manifold.derivatives(points, steering)
+        if self.noncircular:
+            slopes = np.concatenate([slopes, 1j * steering[:, None]], axis=1)
+        turned = slopes * np.exp(1j * phases)[:, None, None]
+        columns = self._stacked(turned.reshape(-1, steering.shape[1]).T)
+        columns = columns - basis @ (adjoint(basis) @ columns)
+        return np.asarray(np.linalg.qr(columns, mode="r") if few_rows else columns)
+
+    def _stacked(self, columns: Array) -> Array:
+        return real_rows(columns) if self.noncircular else columns
+
+
+def _jacobian(slopes: Array, symbols: Array) -> Array:
+    """A real G with GᵀG = Re(slopesᴴ slopes ⊙ (symbols symbolsᴴ)ᵀ)."""
+    each = np.repeat(symbols, slopes.shape[1] // len(symbols), axis=0)
+    rows = (slopes[:, None] * each.T).reshape(-1, slopes.shape[1])
+    return real_rows(rows) if np.iscomplexobj(rows) else rows
+
+
+def _least(matrix: Array) -> float:
+    return float(np.linalg.svd(matrix, compute_uv=False)[-1])
