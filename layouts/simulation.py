@@ -17,7 +17,12 @@ from nccrb_core.estimation.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
 from nccrb_core.studies.results.answers import EstimatorRun, Run, Simulation
 
-SHAPES = {"standard": "square", "unitary": "diamond", "likelihood": "circle"}
+SHAPES = {
+    "standard": "square",
+    "unitary": "diamond",
+    "music": "triangle-up",
+    "likelihood": "circle",
+}
 
 
 def panel(page: str) -> Component:

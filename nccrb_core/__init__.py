@@ -23,6 +23,7 @@ from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
 from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
+from .estimation.music import music
 from .optimisation.optimize import Optimum, optimize_positions
 from .readers.positions import read_positions
 from .readers.table import Positions
@@ -51,6 +52,7 @@ __all__ = [
     "esprit_mse",
     "load",
     "maximum_likelihood",
+    "music",
     "nc_crb",
     "nc_gain",
     "optimize_positions",

@@ -50,6 +50,23 @@ def more_digits(samples: int, sources: int, unknowns: int, bits: int) -> float:
     return seconds(50, long_products=products * bits / 320)
 
 
+def tolerances(sensors: int, samples: int, sources: int, unknowns: int) -> float:
+    """Both hybrid bounds and both uncalibrated errors at one point of a batch."""
+    rows, columns = 2 * samples * sources, sources * (2 * sources + unknowns)
+    return bounds(samples, sources, unknowns) + seconds(
+        3, 150 * sensors + 5 * rows * columns, 1.2 * (rows + 2 * columns) * columns**2
+    )
+
+
+def tolerant_digits(samples: int, sources: int, unknowns: int, bits: int) -> float:
+    """One of those four at one point in extended precision."""
+    columns = sources * (2 * sources + unknowns)
+    products = 2 * samples * (columns + 5) * (columns + 100) + columns**2 * (columns + 60)
+    return more_digits(samples, sources, unknowns, bits) + seconds(
+        long_products=products * bits / 320
+    )
+
+
 def subspace(rows: int, snapshots: int) -> float:
     """The signal subspace of one trial."""
     short, long = sorted((rows, snapshots))
@@ -93,6 +110,15 @@ def threshold_prediction(
         150, grid * (8 + 3 * columns) + rows * (100 * unknowns**2 + 30 * sources**2 * unknowns)
     ) + seconds(products=2 * columns * products + 10 * rows * sources**4 * unknowns**2)
     return scans * each_scan + seconds(150, 5 * tables + 50 * grid)
+
+
+def peak_search(
+    rows: int, sources: int, unknowns: int, grid: float, products: float, starts: int
+) -> float:
+    """MUSIC's own part of one trial, which refines this many `starts`."""
+    beams, columns = sources**2, unknowns + 1
+    each_fit = seconds(0.35, 4 * rows * columns, 8 * rows * columns * sources)
+    return 9 * starts * each_fit + seconds(0, (0.5 * beams + starts) * grid, 0.6 * beams * products)
 
 
 def pattern(sensors: int, points: int) -> float:

@@ -1,11 +1,18 @@
 """What all estimators do with their data first: check it, and find its dominant columns."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..batching import adjoint
 from ..checks import Array, count_array, finite_array
 from ..errors import unexpected
+
+_REAL_SAMPLES = (
+    "x is real-valued, so μ cannot be told from −μ and the estimates may be mirrored. "
+    "Pass complex baseband (I/Q) samples, or the analytic signal, as from scipy.signal.hilbert."
+)
 
 
 def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, int]:
@@ -21,6 +28,10 @@ def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, i
         raise unexpected("d", "one whole number", d)
     if not (data[..., 0, 0].all() or data.any(axis=(-2, -1)).all()):
         raise unexpected("x", "some signal in every trial", "only zeros")
+    real = ~data.imag.any(axis=(-2, -1))
+    # Sensors that all read alike see a source at μ = 0, which is its own mirror image.
+    if real.any() and (data[real] != data[real][:, :1]).any():
+        warnings.warn(_REAL_SAMPLES, stacklevel=3)
     return data, points, int(d)
 
 

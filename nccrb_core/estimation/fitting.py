@@ -146,7 +146,7 @@ class Fit:
         slopes = (tangents.mT @ np.ascontiguousarray(slopes).view(float)).view(complex)
         if self.noncircular:
             slopes = np.concatenate([slopes, 1j * steering[:, :, None]], axis=2)
-            tangents, bends = _with_phase(tangents), np.dstack([bends, 0 * bends[..., 0]])
+            tangents, bends = with_phase(tangents), np.dstack([bends, 0 * bends[..., 0]])
         gradient = np.vecdot(slopes, wanted[:, :, None]).real.reshape(len(data), -1, 1)
 
         slopes = slopes.reshape(len(data), -1, slopes.shape[-1]).mT
@@ -160,7 +160,7 @@ class Fit:
         return np.vecdot(flat, flat).real - self.floor[owners], curvature, gradient, tangents
 
 
-def _with_phase(tangents: Array) -> Array:
+def with_phase(tangents: Array) -> Array:
     *batch, rows, columns = tangents.shape
     wider = np.zeros((*batch, rows + 1, columns + 1))
     wider[..., :-1, :-1], wider[..., -1, -1] = tangents, 1

@@ -26,10 +26,14 @@ def maximum_likelihood(
     manifold = manifold_in_mu(points)
     check_search(manifold, d, noncircular)
     search = Search(manifold, d, noncircular, *data.shape[-2:])
-    mu = search.points(data.reshape(-1, *data.shape[-2:]))
-    alias = least_alias(mu, lattice_of(points))
+    return presented(search.points(data.reshape(-1, *data.shape[-2:])), points, data.shape[:-2])
+
+
+def presented(mu: Array, positions: Array, batch_shape: tuple[int, ...]) -> Array:
+    """A search's points (trials, d, R) as least aliases, sorted, in the caller's batch shape."""
+    alias = least_alias(mu, lattice_of(positions))
     mu = np.where((np.abs(alias) <= np.pi).all(axis=-1, keepdims=True), alias, mu)
-    return sorted_sources(mu).reshape(*data.shape[:-2], *mu.shape[1:])
+    return sorted_sources(mu).reshape(*batch_shape, *mu.shape[1:])
 
 
 def manifold_in_mu(positions: Array) -> Manifold:

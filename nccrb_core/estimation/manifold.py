@@ -8,8 +8,32 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ..checks import Array
+from ..elements import Pattern
 from ..geometry.generators import outer_grid
 from .regions import Circles, Region
+
+
+@dataclass(frozen=True)
+class Elements:
+    """The sensors' amplitudes, scaled to a mean square of 1: the symbols take up any scale."""
+
+    pattern: Pattern
+    normals: Array  # (M, 3)
+
+    def amplitudes(self, points: Array) -> Array:
+        """(..., M) for points that begin with πu; zeros where no sensor sees."""
+        amplitudes = self.pattern.amplitude(self._cosines(points))
+        amplitudes = amplitudes / amplitudes.max(axis=-1, keepdims=True).clip(1e-300)
+        return np.asarray(amplitudes / np.sqrt((amplitudes**2).mean(-1, keepdims=True)).clip(1e-9))
+
+    def growth(self, points: Array) -> Array:
+        """(..., 3, M): the slope of each amplitude's logarithm, but for a common term."""
+        cosines = self._cosines(points)
+        rates = self.pattern.slope(cosines) / self.pattern.amplitude(cosines).clip(1e-300)
+        return np.asarray(rates.clip(max=1e14)[..., None, :] * self.normals.T / np.pi)
+
+    def _cosines(self, points: Array) -> Array:
+        return np.asarray(points[..., :3] @ self.normals.T / np.pi)
 
 
 @dataclass(frozen=True)
@@ -17,11 +41,12 @@ class Manifold:
     """The response exp(j k·p) to a point p, as a Kronecker product with one factor a region.
 
     A point holds the regions' coordinates side by side. Only `steering`, `derivatives` and
-    `_probes` know the response's form.
+    `_probes` know the response's form. `elements` weight the first region's factor.
     """
 
     regions: tuple[Region, ...]
     quotas: tuple[int, ...] = ()  # how many sources lie on each of the first region's circles
+    elements: Elements | None = None
 
     @property
     def unknowns(self) -> int:
@@ -48,11 +73,18 @@ class Manifold:
 
     def steering(self, points: Array) -> Array:
         """(..., d, M) for points (..., d, K)."""
-        return np.asarray(np.exp(1j * (points @ self._slopes.T)))
+        vectors = np.exp(1j * (points @ self._slopes.T))
+        if self.elements:
+            vectors *= self._for_each_row(self.elements.amplitudes(points))
+        return np.asarray(vectors)
 
     def derivatives(self, points: Array, steering: Array) -> Array:
         """(..., d, K, M), along each coordinate, whether or not that leaves the region."""
-        return np.asarray(1j * steering[..., None, :] * self._slopes.T)
+        slopes = 1j * steering[..., None, :] * self._slopes.T
+        if self.elements:
+            growth = self._for_each_row(self.elements.growth(points))
+            slopes[..., :3, :] += steering[..., None, :] * growth
+        return np.asarray(slopes)
 
     def correlated(self, columns: Array) -> Array:
         """aᴴx (..., G) for every candidate's steering vector a, and each x of (..., M)."""
@@ -72,10 +104,15 @@ class Manifold:
 
     def open_to(self, points: Array) -> Array | bool:
         """Which candidates (T, G) may join the points (T, d, K)."""
+        admitted = self.admits(points, self.candidates[None])
+        return admitted & (self.energies > 0) if self.elements else admitted
+
+    def admits(self, points: Array, others: Array) -> Array | bool:
+        """Which of the others (T or 1, n, K) lie on a circle that the points leave room on."""
         if len(self.quotas) < 2:
             return True
         taken = (points[..., 3:4] == np.arange(len(self.quotas))).sum(axis=1)
-        return np.asarray((taken < self.quotas)[:, self.candidates[:, 3].astype(int)])
+        return np.take_along_axis(taken < self.quotas, others[..., 3].astype(int), axis=1)
 
     def chart(self, points: Array, pull: Array) -> tuple[Array, Array]:
         """Tangents (..., K, unknowns) and added curvature (..., unknowns), as a region has them."""
@@ -90,6 +127,9 @@ class Manifold:
 
     def within(self, points: Array) -> Array:
         return np.concatenate([r.within(points[..., part]) for r, part in self._parts()], axis=-1)
+
+    def _for_each_row(self, values: Array) -> Array:
+        return np.repeat(values, len(self._slopes) // values.shape[-1], axis=-1)
 
     def _parts(self) -> Iterator[tuple[Region, slice]]:
         first = 0
@@ -111,4 +151,7 @@ class Manifold:
     @cached_property
     def _probes(self) -> list[Array]:
         pairs = zip(self.regions, self._factors, strict=True)
-        return [np.exp(-1j * (region.candidates @ slopes.T)) for region, slopes in pairs]
+        probes = [np.exp(-1j * (region.candidates @ slopes.T)) for region, slopes in pairs]
+        if self.elements:
+            probes[0] *= self.elements.amplitudes(self.regions[0].candidates)
+        return probes

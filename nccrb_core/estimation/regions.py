@@ -75,9 +75,13 @@ class Box:
 
 @dataclass(frozen=True)
 class Sphere:
-    """πu for every direction u. Of a flat array's two sides, one has the candidates."""
+    """πu for every direction u. Of a flat array's two sides, one has the candidates.
+
+    With a pattern both have, and `sharpness` is the aperture of a beam as narrow as the pattern.
+    """
 
     positions: Array  # (M, 3)
+    sharpness: float = 0
     unknowns = 2
 
     @cached_property
@@ -86,17 +90,22 @@ class Sphere:
 
     @cached_property
     def shape(self) -> list[int]:
-        return [_steps(extent) for extent in np.ptp(self.positions @ self.axes.T, axis=0)]
+        extents = np.ptp(self.positions @ self.axes.T, axis=0)
+        return [_steps(extent + self.sharpness) for extent in extents]
+
+    @property
+    def _one_side(self) -> bool:
+        return len(self.axes) == 2 and not self.sharpness
 
     @property
     def size(self) -> float:
-        if len(self.axes) == 2:
+        if self._one_side:
             return np.pi / 4 * self.shape[0] * self.shape[1] + 2 * max(self.shape)
         return np.pi * max(self.shape) ** 2
 
     @cached_property
     def candidates(self) -> Array:
-        if len(self.axes) == 3:
+        if not self._one_side:
             return np.pi * spread_out(int(self.size), 3)
         inner = grid_of([_middles(n) for n in self.shape])
         # Just inside the rim, as on it the response has no slope across the plane.
@@ -107,8 +116,9 @@ class Sphere:
 
     @property
     def cells(self) -> Array:
-        steps = np.array(self.shape) if len(self.axes) == 2 else max(self.shape)
-        return np.asarray(self.candidates @ self.axes.T * steps / (2 * np.pi))
+        steps = np.array(self.shape) if self._one_side else max(self.shape)
+        axes = np.eye(3) if self.sharpness else self.axes
+        return np.asarray(self.candidates @ axes.T * steps / (2 * np.pi))
 
     def chart(self, points: Array, pull: Array) -> tuple[Array, Array]:
         """The mirror that takes the nearer pole to u takes x and y to its tangents."""
@@ -127,11 +137,13 @@ class Circles:
     """πu = centre + cos t · spokes[0] + sin t · spokes[1], for each known angle.
 
     A point's fourth coordinate is the number of its circle, which never changes.
+    `sharpness` is as in `Sphere`.
     """
 
     positions: Array  # (M, 3)
     centres: Array  # (C, 3)
     spokes: Array  # (C, 2, 3)
+    sharpness: float = 0
     unknowns = 1
 
     @cached_property
@@ -142,8 +154,9 @@ class Circles:
             seen = self.positions @ spokes.T / np.pi
             axes = principal_axes(seen)
             middle = float(np.arctan2(axes[0, 0], -axes[0, 1]))
-            steps = 2 * _steps(np.linalg.norm(np.ptp(seen @ axes.T, axis=0)).item())
-            arcs.append((middle, np.pi / 2 * len(axes), steps * len(axes)))
+            extent = np.linalg.norm(np.ptp(seen @ axes.T, axis=0)).item() + self.sharpness
+            halves = 2 if self.sharpness else len(axes)
+            arcs.append((middle, np.pi / 2 * halves, 2 * _steps(extent) * halves))
         return arcs
 
     @property

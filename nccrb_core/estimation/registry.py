@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import costs
+from ..batching import real_rows
 from ..bounds.kinds import Kind
 from ..checks import Array
-from ..directions import AnyScenario
+from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
 from ..scenario import rank_of
+from .data import unit_columns
 from .esprit import esprit, structure_of
 from .likelihood import check_search
+from .music import Peaks
 from .search import Search
 from .unknowns import Unknowns, unknowns_of
 
@@ -19,17 +22,25 @@ from .unknowns import Unknowns, unknowns_of
 @dataclass(frozen=True)
 class Estimator:
     title: str
-    method: str  # "standard" or "unitary" ESPRIT, or "likelihood"
+    method: str  # "standard" or "unitary" ESPRIT, "music" or "likelihood"
     noncircular: bool
 
     @property
     def kind(self) -> Kind:
         return Kind.NC_CRB if self.noncircular else Kind.CRB
 
+    def kind_in(self, scenario: AnyScenario) -> Kind:
+        """What its errors are held against. No estimator knows the sensors' errors."""
+        if isinstance(scenario, DirectionScenario) and scenario.tolerances:
+            return Kind.NC_UNCALIBRATED if self.noncircular else Kind.UNCALIBRATED
+        return self.kind
+
     def estimate(self, x: Array, unknowns: Unknowns) -> Array:
         """Wave vectors (trials, d, R). Of the sources it uses only their number and known angle."""
         if self.method == "likelihood":
             return unknowns.wave_vectors(self.search(unknowns).points(x))
+        if self.method == "music":
+            return unknowns.wave_vectors(self._peaks(unknowns).points(x))
         own, d = unknowns.in_mu.positions @ unknowns.axes.T, unknowns.in_mu.sources
         return esprit(x, own, d, self.method == "unitary", self.noncircular) @ unknowns.axes
 
@@ -42,17 +53,29 @@ class Estimator:
             check_search(unknowns.manifold, d, self.noncircular)
             return
         unitary, own = self.method == "unitary", in_mu.positions @ unknowns.axes.T
-        structure_of(own, d, int(scenario.snapshots), unitary, self.noncircular)
+        if self.method == "music":
+            self._peaks(unknowns).check()
+        elif unknowns.face_alike:
+            structure_of(own, d, int(scenario.snapshots), unitary, self.noncircular)
+        else:
+            raise InputError("the sensors face different ways, so no shift repeats them", "facing")
         if unitary and not self.noncircular:  # averaging both ways decorrelates unequal phases
             phases = scenario.phases + in_mu.mu @ in_mu.positions.mean(axis=0)
             covariance = covariance * np.cos(phases[:, None] - phases)
         if rank_of(covariance) < d:
             raise InputError("the sources are coherent, so their subspace is too small", "scenario")
+        if self.method == "music":
+            columns = real_rows(unknowns.columns) if self.noncircular else unknowns.columns
+            if np.linalg.matrix_rank(unit_columns(columns), tol=1e-12) < d:
+                message = "the sources' responses are dependent, so their subspace is too small"
+                raise InputError(message, "scenario")
 
     def trial_seconds(self, scenario: AnyScenario) -> float:
         """On average, for a scenario that passes `check`."""
         rows, d = scenario.sensors * (1 + self.noncircular), scenario.sources
         common, unknowns = costs.subspace(rows, int(scenario.snapshots)), unknowns_of(scenario)
+        if self.method == "music":
+            return common + self._peaks(unknowns).seconds()
         if self.method != "likelihood":
             return common + costs.shift_fit(d, len(unknowns.axes))
         return common + self.search(unknowns).seconds(rank_of(scenario.covariance) < d)
@@ -62,12 +85,17 @@ class Estimator:
         shape = (in_mu.sensors, int(in_mu.snapshots))
         return Search(unknowns.manifold, in_mu.sources, self.noncircular, *shape)
 
+    def _peaks(self, unknowns: Unknowns) -> Peaks:
+        return Peaks(**vars(self.search(unknowns)))
+
 
 ESTIMATORS = {
     "esprit": Estimator("Standard ESPRIT", "standard", False),
     "unitary_esprit": Estimator("Unitary ESPRIT", "unitary", False),
+    "music": Estimator("MUSIC", "music", False),
     "ml": Estimator("Maximum likelihood", "likelihood", False),
     "nc_esprit": Estimator("NC Standard ESPRIT", "standard", True),
     "nc_unitary_esprit": Estimator("NC Unitary ESPRIT", "unitary", True),
+    "nc_music": Estimator("NC MUSIC", "music", True),
     "nc_ml": Estimator("NC maximum likelihood", "likelihood", True),
 }

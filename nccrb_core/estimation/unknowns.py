@@ -11,14 +11,15 @@ import numpy as np
 from ..batching import wrap
 from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
+from ..elements import Cosine
 from ..errors import InputError
 from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.loci import Locus
-from ..geometry.sphere import directions_of
+from ..geometry.sphere import directions_of, unit_vectors
 from ..geometry.symmetry import principal_axes
-from ..scenario import Scenario
+from ..scenario import Scenario, steering
 from .likelihood import manifold_in_mu
-from .manifold import Manifold
+from .manifold import Elements, Manifold
 from .regions import Box, Circles, Sphere
 
 
@@ -34,6 +35,12 @@ class Pairs:
 @dataclass(frozen=True)
 class Frequencies:
     in_mu: Scenario
+    face_alike = True
+
+    @property
+    def columns(self) -> Array:
+        """A Ψ (M, d)."""
+        return steering(self.in_mu.positions, self.in_mu.mu, self.in_mu.phases)
 
     @property
     def axes(self) -> Array:
@@ -58,6 +65,9 @@ class Frequencies:
         errors = least_alias(estimates[:, None] - self.in_mu.mu[:, None], self._lattice)
         return Pairs(errors, errors, (errors**2).sum(axis=-1))
 
+    def mirrored(self, offsets: Array) -> Array:
+        return np.zeros(offsets.shape[:-1], bool)
+
 
 @dataclass(frozen=True)
 class Directions:
@@ -66,6 +76,31 @@ class Directions:
     @cached_property
     def in_mu(self) -> Scenario:
         return self.scenario.in_mu()
+
+    @property
+    def columns(self) -> Array:
+        """A Ψ (sensors, d), of the array as it is drawn."""
+        in_mu, amplitudes = self.in_mu, self._amplitudes
+        amplitudes = np.repeat(amplitudes, in_mu.sensors // len(amplitudes), axis=0)
+        return np.asarray(amplitudes * steering(in_mu.positions, in_mu.mu, in_mu.phases))
+
+    @cached_property
+    def face_alike(self) -> bool:
+        """Then the pattern only scales each source."""
+        scenario = self.scenario
+        return scenario.pattern is None or bool(np.ptp(scenario.normals, axis=0).max() < 1e-12)
+
+    @property
+    def _amplitudes(self) -> Array:
+        return self.scenario.amplitudes(unit_vectors(self.scenario.directions_deg))
+
+    @cached_property
+    def _elements(self) -> Elements | None:
+        """None if the pattern neither shapes the response nor hides a direction."""
+        pattern = self.scenario.pattern
+        if pattern is None or (self.face_alike and not isinstance(pattern, Cosine)):
+            return None
+        return Elements(pattern, self.scenario.normals)
 
     @cached_property
     def axes(self) -> Array:
@@ -82,12 +117,15 @@ class Directions:
         self.check()
         positions = self.scenario.positions
         further = [Box(grid[:, None]) for grid in self.scenario.grids]
+        pattern, elements = self.scenario.pattern, self._elements
+        narrowing = pattern.q if isinstance(pattern, Cosine) and not self.face_alike else 0
+        sharpness = 0.25 + narrowing**0.5 if elements else 0
         if self.scenario.estimate == "both":
-            return Manifold((Sphere(positions), *further))
+            return Manifold((Sphere(positions, sharpness), *further), (), elements)
         each = np.pi * np.array([[locus.centre, *locus.spokes] for locus in self._loci])
         circles, quotas = np.unique(each, axis=0, return_counts=True)
-        region = Circles(positions, circles[:, 0], circles[:, 1:])
-        return Manifold((region, *further), tuple(quotas.tolist()))
+        region = Circles(positions, circles[:, 0], circles[:, 1:], sharpness)
+        return Manifold((region, *further), tuple(quotas.tolist()), elements)
 
     def check(self) -> None:
         """Raises `InputError` if the data leave an unknown open, a mirror aside."""
@@ -95,6 +133,11 @@ class Directions:
         if any(np.ptp(grid) == 0 for grid in self.scenario.grids):
             raise InputError("a further mode has only one sample", "grids")
         for number, locus in enumerate(self._loci, 1):
+            if not self._amplitudes[:, number - 1].any():
+                raise InputError(f"no sensor sees source {number}", "facing")
+            if locus.blind > 1 and not self.face_alike:
+                message = "only the patterns tell these directions apart: the search needs phases"
+                raise InputError(message, "positions")
             if locus.blind > 1 and estimate == "both":
                 raise InputError("a line finds one angle, not two: estimate only one", "estimate")
             if locus.blind > 1:
@@ -105,11 +148,15 @@ class Directions:
         return points if self.scenario.estimate == "both" else np.delete(points, 3, axis=-1)
 
     def pairs(self, estimates: Array) -> Pairs:
-        """A mirror is forgiven, and so is a further mode's alias. A grating lobe is not."""
+        """A mirror that looks alike is forgiven, as is a further mode's alias; no grating lobe."""
         scenario, true = self.scenario, self.in_mu.mu[:, None]
         found = estimates[..., :3] / np.pi
         sides = zip(self._loci, true[:, 0, :3] / np.pi, strict=True)
         u = np.stack([locus.nearest(found, side) for locus, side in sides], axis=1)
+        if self._elements and not self.face_alike:
+            own = np.stack([locus.nearest(found, found) for locus in self._loci], axis=1)
+            seen, mirror = (self._elements.amplitudes(np.pi * each) for each in (own, u))
+            u = np.where(np.abs(seen - mirror).max(axis=-1, keepdims=True) < 1e-6, u, own)
         further = estimates[:, None, :, 3:] - true[..., 3:]
         for mode, grid in enumerate(scenario.grids):
             further[..., [mode]] = least_alias(further[..., [mode]], lattice_of(grid[:, None]))
@@ -123,6 +170,11 @@ class Directions:
         # An estimate on another source's circle pays for the way to this one's.
         detours = np.pi * (u - found[:, None]) @ self.axes[:, :3].T
         return Pairs(errors, offsets, (offsets**2).sum(axis=-1) + (detours**2).sum(axis=-1))
+
+    def mirrored(self, offsets: Array) -> Array:
+        """Which estimates (trials, d) are off by half a radian in a way that no phase shows."""
+        unsensed = offsets - offsets @ self.axes.T @ self.axes
+        return np.asarray((np.linalg.norm(unsensed, axis=-1) > np.pi / 2) & (not self.face_alike))
 
 
 Unknowns = Frequencies | Directions

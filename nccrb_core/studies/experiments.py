@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -43,13 +43,13 @@ class Point(Model):
     """What has been found at one value of the axis."""
 
     trials: Count = 0
-    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum]] = Field(default={})
+    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum, Count, Count, Sum]] = Field(default={})
     reasons: dict[str, str] = Field(default={})
 
     def result(self, name: str) -> Simulation | None:
         trials, outliers, *sums = self.sums.get(name, (0, 0))
         # A bound that was too costly to compute is null too, and must not pass for ∞.
-        known = (math.nan if value is None else value for value in sums)
+        known: list[Any] = [math.nan if value is None else value for value in sums]
         return Simulation(trials or 0, outliers or 0, *known) if trials else None
 
 
@@ -68,10 +68,12 @@ class PageScoring(Scoring):
     subject: Subject
     cloud: Cloud = field(default_factory=dict)
 
-    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
+    def note(self, name: str, scenario: AnyScenario, errors: Array) -> None:
         offsets = self.subject.offsets(scenario, errors[:CLOUD_POINTS])
         shown = [*self.cloud.get(name, []), *offsets.tolist()]
         self.cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
+
+    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
         return self.subject.squared_errors(scenario, errors)
 
     def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
