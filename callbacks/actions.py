@@ -21,7 +21,7 @@ from nccrb_core.state.modes import MEASURES, MODE_KINDS
 from nccrb_core.state.presets import PRESETS
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
-from nccrb_core.studies.subjects import UNNAMED, subject_of
+from nccrb_core.studies.subjects import subject_of
 from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
@@ -149,8 +149,6 @@ def keep_rival(document: Document, name: str) -> Document:
     editor = document.editor
     kept = {each.name: each for each in editor.rivals}
     name = name.strip() or next(f"Array {each}" for each in "ABCDE" if f"Array {each}" not in kept)
-    if name == UNNAMED:
-        raise InputError("that name stands for the array on the canvas: choose another")
     kept[name] = Rival.of(name, editor.design)
     if len(kept) > MOST_RIVALS:
         raise InputError(f"{MOST_RIVALS} arrays can be kept: remove one, or use its name again")
@@ -161,7 +159,8 @@ def keep_rival(document: Document, name: str) -> Document:
 def edit_rival(document: Document, index: int) -> Document:
     editor = document.editor
     edits.existing([index], len(editor.rivals), "array")
-    design = edits.with_rival(editor.design, editor.rivals[index])
+    # A question that only followed from the old array's shape is not carried over.
+    design = edits.with_rival(editor.design, editor.rivals[index]).changed(find=editor.design.find)
     return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
 
 

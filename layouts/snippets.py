@@ -44,9 +44,9 @@ here = {here}
 scenario = build(**here)
 terms = [variances(bound(scenario), scenario) for bound in (nccrb.crb, nccrb.nc_crb)]
 finite = np.isfinite(terms[1]).all(axis=0)
-totals = [each[:, finite if {partial} else ...].sum() for each in terms]
-print("CRB RMSE ({unit}):", float(totals[0] ** 0.5))
-print("NC CRB RMSE ({unit}):", float(totals[1] ** 0.5))
+totals = [each.sum(where=finite | (not {partial})) for each in terms]
+print("CRB RMSE ({unit}):", float(np.sqrt(totals[0])))
+print("NC CRB RMSE ({unit}):", float(np.sqrt(totals[1])))
 with np.errstate(invalid="ignore"):
     print("NC gain:", float(totals[0] / totals[1]))
 """

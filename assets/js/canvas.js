@@ -106,7 +106,7 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
   const optimising = useValue("editor.view") === "optimise";
   const corners = optimising ? [-0.75, 0.75].map((side) => sensors.shifted(reference, region.sizes.map((size) => side * size))) : [];
   const frame = [4.2 * em, width - (heatOf(base) ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
-  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String([optimising && region.sizes, side])));
+  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String([optimising && region.sizes, side]), [8 * em, 5.2 * em]));
   const { x, y } = viewport;
   const [across, up] = sensors.seenAxes();
   const toPixels = (point) => [x(point[across]), y(point[up] ?? 0)];

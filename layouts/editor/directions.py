@@ -7,7 +7,7 @@ import numpy as np
 
 from layouts.charts import NAMES, Axis, Chart, Heat, Overlay, Trace
 from layouts.editor.canvas import numbered
-from layouts.editor.sky_frames import CIRCLE, empty, labels
+from layouts.editor.sky_frames import CIRCLE, DRAG, empty, labels
 from layouts.numbers import short
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
@@ -160,4 +160,5 @@ def with_sources(chart: Chart, sky: Sky, offsets: list[Trace], factor: float) ->
     above = 0.05 if line else 0.04 * float(np.ptp(chart.y.span or (0, 1)))
     traces = [*map(placed, offsets), *numbered(places[:, 0], places[:, 1], "speck", above, line)]
     note = f"One standard deviation, magnified {short(factor)}×."
-    return replace(chart, traces=[*chart.traces, *traces], notes=[*chart.notes, note])
+    hint = chart.hint.removesuffix(DRAG)  # it says what a polar plot's radius is
+    return replace(chart, traces=[*chart.traces, *traces], notes=[*chart.notes, hint, note])

@@ -12,7 +12,7 @@ from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
-from nccrb_core.studies.results.readings import DesignReading, Lobes, Quantity
+from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes, Quantity
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
@@ -133,12 +133,20 @@ def _cautions(design: Design, here: DesignReading) -> list[str]:
     return cautions
 
 
+def _direction(design: Design, lobe: Ambiguity) -> str:
+    """Without an angle that is known, and that the lobe shares with its source."""
+    named = zip(design.naming.symbols, lobe.angles, design.rows[lobe.source], strict=False)
+    return ", ".join(
+        f"{symbol} = {short(round(angle), '°')}"
+        for index, (symbol, angle, own) in enumerate(named)
+        if index in design.sought or abs((angle - own + 180) % 360 - 180) > 0.5
+    )
+
+
 def lobe_warnings(design: Design, lobes: Lobes) -> str:
     for lobe in lobes.found:
         if lobe.level >= HIGH_SIDELOBE:
-            named = zip(design.naming.symbols, lobe.angles, strict=False)
-            angles = ", ".join(f"{symbol} = {short(round(angle), '°')}" for symbol, angle in named)
-            place = f"in the {lobe.mode} mode" if lobe.mode else f"at {angles}"
+            place = f"in the {lobe.mode} mode" if lobe.mode else f"at {_direction(design, lobe)}"
             name = "A grating lobe" if lobe.level >= GRATING_LOBE else "A high sidelobe"
             return (
                 f"{name} ({decibels(lobe.level)}) {place} can be taken for "

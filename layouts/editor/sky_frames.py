@@ -16,12 +16,13 @@ IN_MU = (
     "μ = π sin θ, with θ from broadside.",
     "μ = π sin θ (cos az, sin az): θ from the normal, az from +x.",
 )
+DRAG = " Drag a source."
 _NOTHING = Axis("", "", span=(0, 1))
 
 
 def empty(sky: Sky, framing: Framing, hint: str = "") -> Chart:
     design, words = sky.design, sky.design.naming.words
-    hint = hint or f"{IN_MU[design.angular - 1] if sky.in_mu else words} Drag a source."
+    hint = hint or f"{IN_MU[design.angular - 1] if sky.in_mu else words}{DRAG}"
     if sky.in_mu and sky.is_flat:
         ticks = {_sine(theta): short(theta, "°") for theta in (-90, -45, -20, 0, 20, 45, 90)}
         x, ticks[0] = Axis("mu", "μ (rad)", span=sky.spans[0]), "θ = 0°"

@@ -9,15 +9,6 @@ import numpy as np
 from ..checks import EPS, Array
 
 
-def to_mu(angles: Array) -> Array:
-    radius = np.pi * np.sin(np.radians(angles[..., :1]))
-    if angles.shape[-1] == 1:
-        return np.asarray(radius)
-    turn = np.radians(angles[..., 1:])
-    unit = np.concatenate([np.cos(turn), np.sin(turn)], axis=-1)
-    return np.asarray(radius * np.where(np.abs(unit) < 4 * EPS, 0, unit) + 0.0)
-
-
 def to_angles(mu: Array) -> Array:
     """θ is NaN where ‖μ‖ > π, which is a valid spatial frequency but no real direction."""
     theta = np.degrees(np.arctan2(np.linalg.norm(mu, axis=-1, keepdims=True), _height(mu)))

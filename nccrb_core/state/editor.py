@@ -13,6 +13,7 @@ from .model import Model, one_of
 from .plots import AngleUnit, Plots
 
 MOST_RIVALS, LONGEST_NAME = 4, 24
+UNNAMED = "This design"
 ANGLE_AXES = ("azimuth", "elevation", "angle")
 OPENING_DESIGN = Design(
     positions=separable(line(4, 1), line(3, 1)).tolist(),
@@ -52,6 +53,8 @@ class OptimiserSettings(Model):
 def _printable(name: str) -> str:
     if not 0 < len(name.strip()) <= LONGEST_NAME or not name.isprintable():
         raise ValueError(f"a name has 1 to {LONGEST_NAME} characters, on one line")
+    if name.strip() == UNNAMED:
+        raise ValueError("that name stands for the array on the canvas: choose another")
     return name.strip()
 
 
@@ -93,6 +96,12 @@ class Editor(Plots):
     source: Annotated[int, Field(strict=True, ge=0, lt=p.MAX_SOURCES)] = 0
     snap: StrictBool = False
     snap_step: Annotated[float, p.SNAP_STEP] = 0.5
+
+    @model_validator(mode="after")
+    def _rivals_differ(self) -> Self:
+        if len({rival.name for rival in self.rivals}) < len(self.rivals):
+            raise ValueError("each array that is kept needs a name of its own")
+        return self
 
     @property
     def chosen_source(self) -> int:

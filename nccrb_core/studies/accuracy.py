@@ -52,7 +52,7 @@ class Accuracy:
 
     @property
     def terms(self) -> Array:
-        """(..., d, T): what adds up to the mean squared error. Of directions, only the angles do."""
+        """(..., d, T): what adds up to the mean squared error; of directions, the angles only."""
         variances = diagonal(self.blocks)[..., : self.lengths.shape[-1]]
         return np.asarray(variances * self.lengths**2 * self.scale)
 

@@ -88,7 +88,18 @@ def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
         if not (rival := sky_beam.highest_lobe(positions, standard, design.sought, steps)):
             return [], complete
         source, vector, level = rival[0], unit_vectors(rival[1]) @ design.frame, rival[2]
-    return [Ambiguity(source, level, tuple(design.naming.pairs(vector).tolist()))], complete
+    return [Ambiguity(source, level, _angles(design, source, vector))], complete
+
+
+def _angles(design: Design, source: int, vector: Array) -> tuple[float, ...]:
+    """Of a lobe's mirror images, the one on its source's side, named as the source is."""
+    own, flat = np.nan_to_num(design.rows[source, :2]), slice(design.dimensions, 3)
+    vector[flat] = np.copysign(vector[flat], design.naming.vectors(own)[flat] + 0.0)
+    around, up = design.naming.pairs(vector).tolist()
+    if design.convention == "normal" and design.question == "elevation":
+        opposite = math.isclose(math.cos(math.radians(around - own[0])), -1)
+        around, up = (own[0], -up) if opposite else (around, up)
+    return around, up
 
 
 def _in_plane(design: Design) -> Array:

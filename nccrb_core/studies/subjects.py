@@ -3,15 +3,13 @@
 from ..costs import Budget
 from ..errors import InputError
 from ..state import edits
-from ..state.editor import Editor, Rival
+from ..state.editor import UNNAMED, Editor, Rival
 from ..state.explorer import Explorer
 from ..state.model import plain_errors
 from .accuracy import Study
 from .design_subject import DesignSubject
 from .pair_subject import PairSubject
 from .subject import Subject
-
-UNNAMED = "This design"
 
 
 def study_of(editor: Editor, budget: Budget) -> Study:
