@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import expect
 
-from layouts.numbers import number
+from layouts.numbers import measured, number
 from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import from_link
 
@@ -135,3 +135,20 @@ def view_held_back(page):
 def expect_bounds(page, scenario):
     expect(page.locator(".crb-value")).to_contain_text(number(crb(scenario).rmse, "rad"))
     expect(page.locator(".nc_crb-value")).to_contain_text(number(nc_crb(scenario).rmse, "rad"))
+
+
+def expect_degrees(page, design):
+    """The editor's tiles, against the public bounds with each azimuth counted as its arc."""
+    scenario = design.direction_scenario()
+    cos = np.cos(np.radians(scenario.directions_deg[:, 1]))
+    weights = np.c_[cos**2, np.ones_like(cos)] if scenario.estimate == "both" else np.ones((1, 1))
+    for name, bound in (("crb", crb), ("nc_crb", nc_crb)):
+        total = np.sum(bound(scenario).variances[:, : weights.shape[1]] * weights)
+        expect(page.locator(f".{name}-value")).to_contain_text(
+            measured(np.degrees(total**0.5), "deg")
+        )
+
+
+def choose(page, label, value):
+    page.get_by_label(label).first.select_option(value)
+    settle(page)

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from nccrb_core import nc_crb
 from nccrb_core.state.editor import OPENING_DESIGN
 from tests.browser.hands import (
-    expect_bounds,
+    expect_degrees,
     linked,
     marks,
     picture,
@@ -63,7 +63,7 @@ def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(vi
     after = linked(page, lambda document: document.editor.design != before).editor.design
     assert after.positions[4] == before.positions[4]
     assert nc_crb(after.scenario()).rmse < nc_crb(before.scenario()).rmse / 1.5
-    expect_bounds(page, after.scenario())
+    expect_degrees(page, after)
     press(page, "Undo")
     linked(page, lambda document: document.editor.design == before)
 
@@ -75,8 +75,11 @@ def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(vi
         ("/", ["Curves", "Map", "Reach a target", "Simulate"], []),
         (
             "/editor",
-            ["Reach a target", "Optimise", "Open or paste…"],
-            ["Sensors", "Sources", "Modes"],
+            [
+                *("Sensors one by one", "Subcarriers and pulses", "Add subcarriers"),
+                *("Reach a target", "Compare", "Keep", "Optimise", "Open or paste…"),
+            ],
+            ["Sources", "Question", "Array"],
         ),
         ("/lessons", ["Three cases with no gain", "Table I: sources on four sensors"], []),
     ],

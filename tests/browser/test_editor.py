@@ -12,6 +12,7 @@ from tests.browser.hands import (
     box,
     drag,
     expect_bounds,
+    expect_degrees,
     export,
     linked,
     marks,
@@ -28,7 +29,7 @@ SENSORS = "[data-plot=array] .sensor"
 def shown(page, condition):
     """The design once it meets `condition`, having checked the page's numbers against it."""
     found = linked(page, lambda document: condition(document.editor.design)).editor.design
-    expect_bounds(page, found.scenario())
+    expect_degrees(page, found)
     return found
 
 
@@ -97,7 +98,7 @@ def test_a_move_in_the_old_unit_is_not_read_in_the_new_one(visit, hand):
 
 def test_a_box_selects_several_and_snapping_moves_them_together(visit):
     page = visit("/editor")
-    tab(page, "Sensors")
+    press(page, "Sensors one by one")
     page.get_by_label("Snap to a grid").check()
     points = marks(page, SENSORS)
     drag(page, points[2] - 20, points[0] - points[2] + 40)
@@ -114,7 +115,7 @@ def test_keyboard_table_and_reference(visit):
     for key in ("n", "n", "ArrowUp", "ArrowUp", "ArrowLeft"):
         page.keyboard.press(key)
     shown(page, lambda d: d.positions[1] == (-1.6, 0.2))
-    tab(page, "Sensors")
+    press(page, "Sensors one by one")
     type_into(page, "Sensor 3, y", "2,5")
     shown(page, lambda d: d.positions[2] == (-1.5, 2.5))
     (reference,) = marks(page, "[data-plot=array] .reference")
@@ -139,9 +140,11 @@ def test_touch(visit):
 def test_drawing_and_table_agree_on_x_and_y(visit):
     page = visit("/editor")
     tab(page, "Sources")
-    for name, value in (("1, az", 0), ("2, az", 90), ("3, θ", 0)):
+    for name, value in (("1, az", 0), ("2, az", 90), ("3, θ", 1)):
         type_into(page, f"Source {name}", value)
-    shown(page, lambda d: d.mu[2] == (0, 0))
+    shown(page, lambda d: d.directions[2] == (-120, 1))
+    type_into(page, "Source 3, θ", 0)
+    linked(page, lambda document: document.editor.design.mu[2] == (0, 0))
     on_x, on_y, centre = marks(page, "[data-plot=directions] .sensor")
     assert np.sign(np.round([on_x - centre, centre - on_y])).tolist() == [[1, 0], [0, 1]]
     drag(page, on_x, 2 * (centre - on_x))
@@ -156,8 +159,10 @@ def test_a_generator_and_a_matrix_that_needs_repair(visit):
     press(page, "Generate")
     shown(page, lambda d: d.dimensions == 1)
     expect(page.locator("#cautions")).to_contain_text("grating lobe")
+    press(page, "Sensors one by one")
     expect(page.locator(".badge:not(.lacking)")).to_have_count(4)
     tab(page, "Sources")
+    press(page, "A correlation for each pair")
     box(page, "full correlation matrix").fill("1 1 0\n1 1 1\n0 1 1")
     press(page, "Apply")
     press(page, "Use the nearest valid matrix")
@@ -171,6 +176,7 @@ def test_paste_preview_and_import(visit):
     expect(page.get_by_role("dialog")).to_contain_text("5 sensors from x, y, with no unit")
     expect(page.get_by_role("button", name="Use it")).to_have_count(0)
     page.get_by_label("names no unit").select_option("mm")
+    page.get_by_label("What do these sensors receive").select_option("radio")
     press(page, "Use it")
     expect(page.get_by_role("dialog")).to_be_hidden()
     type_into(page, "Carrier frequency", "5.8")
@@ -183,7 +189,7 @@ def test_paste_preview_and_import(visit):
 def test_a_large_array_survives_link_and_file(visit):
     state = design(positions=(9 * np.random.default_rng(0).normal(size=(4096, 2))).tolist())
     page = visit(f"/editor#{to_link(state)}")
-    expect_bounds(page, state.editor.design.scenario())
+    expect_degrees(page, state.editor.design)
     expect(page.locator(".pending")).to_have_count(0)
     saved = export(page, "Scenario (JSON)")
     assert from_json(saved) == state
@@ -200,4 +206,4 @@ def test_a_large_array_survives_link_and_file(visit):
     press(other, "Use it")
     linked(other, state.__eq__)
     other.reload()
-    expect_bounds(other, state.editor.design.scenario())
+    expect_degrees(other, state.editor.design)

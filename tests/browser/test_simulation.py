@@ -79,8 +79,11 @@ def test_the_editor_shows_a_cloud_around_each_source(visit):
     expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
     cloud = [t for t in figure(page, "directions")["data"] if t.get("name") == "Estimates"][-1]
     points = np.array([cloud["x"], cloud["y"]], float).T.reshape(3, -1, 2)[:, :-1]
-    assert abs(points.mean(axis=1) - OPENING_DESIGN.mu).max() < 0.12
-    assert points.std(axis=1).min() > 0.03
+    azimuth, theta = np.array(OPENING_DESIGN.directions).T
+    places = theta * [np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))]
+    per_mu = np.degrees(1 / np.pi)  # on the disc, near its middle
+    assert abs(points.mean(axis=1) - places.T).max() < 0.12 * per_mu
+    assert points.std(axis=1).min() > 0.03 * per_mu
 
 
 def test_lessons_load_nothing_late(visit):

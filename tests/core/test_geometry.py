@@ -2,13 +2,18 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nccrb_core import InputError, Scenario, crb
+from nccrb_core import DirectionScenario, InputError, crb
 from nccrb_core.correlation import correlation_fault, nearest_correlation
 from nccrb_core.geometry import angles, beam, symmetry
 from nccrb_core.geometry.earth import east_north_up, is_earth_centred
 from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.typed import generate, write_numbers
 from tests.oracles import random_scenario, ula
+from tests.server.documents import to_mu
+
+
+def in_space(points):
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 
 def standard(name, **settings):
@@ -74,9 +79,11 @@ def test_bad_settings(name, settings, words):
     ],
 )
 def test_known_angle_variances(sensors, theta, noise, snapshots, variances):
-    mu, d = angles.to_mu(np.array(theta, float)[:, None]), len(theta)
-    bound = crb(Scenario(ula(sensors), mu, np.zeros(d), np.eye(d), snapshots, noise))
-    found = angles.angle_variances(mu, bound.variances[..., None]) * (np.pi / 180) ** 2
+    directions, d = [(0, 90 - each) for each in theta], len(theta)
+    signals = np.zeros(d), np.eye(d), snapshots, noise
+    found = crb(
+        DirectionScenario(in_space(ula(sensors)), directions, *signals, "elevation")
+    ).variances
     assert_allclose(found.ravel(), variances, rtol=1e-5 if sensors == 12 else 1e-7)
 
 
@@ -87,16 +94,19 @@ def test_planar_angles_follow_a_numerical_jacobian():
         np.array([angles.to_angles(mu + h) - angles.to_angles(mu - h) for h in 1e-6 * np.eye(2)]).T
         / 2e-6
     )
-    assert_allclose(
-        angles.angle_variances(mu, matrix), np.diag(jacobian @ matrix @ jacobian.T), rtol=1e-7
-    )
+    theta, azimuth = angles.to_angles(mu)
+    signals = scenario.phases, scenario.covariance, scenario.snapshots, scenario.noise_power
+    found = crb(DirectionScenario(in_space(scenario.positions), [(azimuth, 90 - theta)], *signals))
+    expected = np.diag(jacobian @ matrix @ jacobian.T)
+    assert_allclose(found.variances[0, ::-1] * np.degrees(1) ** 2, expected, rtol=1e-7)
 
 
 def test_where_angles_fail():
-    mu = angles.to_mu(np.array([[90.0, 10], [0, 0], [30, 0], [30, 90]]))
-    assert_allclose(mu[2:], np.eye(2) * np.pi / 2)
-    variances = angles.angle_variances(mu, np.tile(np.eye(2), (4, 1, 1)))
-    assert np.isinf(variances).tolist() == [[1, 0], [0, 1], [0, 0], [0, 0]]
+    typed = np.array([[90.0, 10], [0, 0], [30, 0], [30, 90]])
+    assert_allclose(angles.to_angles(to_mu(typed)), typed)
+    directions = np.column_stack([typed[:, 1], 90 - typed[:, 0]])[:, None]
+    bound = crb(DirectionScenario(in_space(standard("rectangle")), directions, [0], [[1]], 10, 0.1))
+    assert np.isinf(bound.variances[:, 0, ::-1]).tolist() == [[1, 0], [0, 1], [0, 0], [0, 0]]
     assert np.isnan(angles.to_angles(np.array([3.0, 3]))[0])
 
 
@@ -109,7 +119,7 @@ def test_the_pattern_is_the_plain_sum(modes):
 
 
 def test_lobes_of_a_line():
-    mu = angles.to_mu(np.array([[40.0]]))
+    mu = to_mu(np.array([[40.0]]))
     grating = beam.highest_lobe(2 * ula(8), mu)
     assert (grating.level, *grating.mu) == pytest.approx([1, mu[0, 0] - np.pi], abs=2e-3)
     assert 10 * np.log10(beam.highest_lobe(ula(64), mu).level) == pytest.approx(-13.25, abs=0.05)

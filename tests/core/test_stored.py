@@ -2,16 +2,19 @@
 
 import json
 
+import numpy as np
 import pytest
 
-from nccrb_core import nc_crb
-from nccrb_core.state.document import VERSION, from_json, from_link
+from nccrb_core import DirectionScenario, InputError, Scenario, crb, load, nc_crb
+from nccrb_core.state.document import VERSION, from_json, from_link, to_link
+from nccrb_core.state.edits import turned
 from nccrb_core.state.framing import Framing
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.pair_subject import PairSubject
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.two_sources import Case
 from tests.harness import ROOT
+from tests.server import truth
 
 STORED = ROOT / "tests/data/stored"
 
@@ -19,13 +22,15 @@ STORED = ROOT / "tests/data/stored"
 def holds(whole, part):
     if isinstance(part, dict):
         return all(holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
     return whole == part
 
 
-def opened(version):
-    data = (STORED / f"{version}.json").read_bytes()
+def opened(version, suffix=""):
+    data = (STORED / f"{version}{suffix}.json").read_bytes()
     document, content = checked(from_json(data)), json.loads(data)
-    assert from_link((STORED / f"{version}.link").read_text().strip()) == document
+    assert from_link((STORED / f"{version}{suffix}.link").read_text().strip()) == document
     assert content["version"] == version
     assert holds(document.model_dump(mode="json"), content | {"version": VERSION})
     return document
@@ -53,3 +58,74 @@ def test_version_2_keeps_its_families_and_framings():
     assert document.explorer.framing.hidden == ("crb 1", "floor")
     assert document.editor.family.values == (1, 2.5)
     assert document.lessons.framings["limit"].view("rmse_rad").high == 1
+
+
+def test_version_2_keeps_directions_rivals_and_physical_modes():
+    editor = opened(2, "-directions").editor
+    assert editor.design.directions == ((-90, -1, 30), (20.5, 10, 75))
+    assert [rival.name for rival in editor.rivals] == ["Panel 4×3", "Line of 8"]
+    found = np.sqrt(nc_crb(load(STORED / "2-directions.json")).variances[:, 0])
+    assert np.degrees(found) == pytest.approx(truth.deviations(editor.design, True)[:, 0])
+
+
+def test_version_1_has_the_degrees_of_its_mu():
+    design = opened(1).editor.design
+    assert design.rows[:, :2] == pytest.approx(np.array([(30, 20), (60, 35), (-120, 40)]))
+    by_mu = crb(design.scenario()).matrix[:2, :2]
+    outwards = np.array([np.cos(np.pi / 6), np.sin(np.pi / 6)]) / (np.pi * np.cos(np.radians(20)))
+    assert crb(load(STORED / "1.json")).variances[0, 1] == pytest.approx(
+        outwards @ by_mu @ outwards
+    )
+
+
+def test_a_version_1_tetrahedron_with_a_stale_height():
+    """It has μ z = 0 for a source at an elevation of 10°, as the release could leave it."""
+    design = opened(1, "-tetrahedron").editor.design
+    assert crb(design.scenario()).rmse == pytest.approx(0.0782786822)  # as the release gives it
+    for each in (load(STORED / "1-tetrahedron.json"), turned(design, 2, 90).direction_scenario()):
+        assert each.directions_deg == pytest.approx(np.array([[30, 10]]))
+        assert np.degrees(crb(each).variances[0] ** 0.5) == pytest.approx([0.837, 0.824], abs=5e-4)
+
+
+LINK = (STORED / "1.link").read_text().strip()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        *(LINK, f"#{LINK}", f" http://localhost:8050/editor#{LINK}\n", STORED / "1.json"),
+        *(f"https://example.org/lab/editor/?a=b#{LINK}", str(STORED / "1.json")),
+    ],
+    ids=["bare", "fragment", "link", "path", "prefix", "path as text"],
+)
+def test_load_gives_the_editors_design(given):
+    scenario = load(given)
+    assert isinstance(scenario, DirectionScenario)
+    assert scenario.directions_deg == pytest.approx(np.array([(30, 70), (60, 55), (-120, 50)]))
+
+
+def test_load_follows_the_page_and_its_unit():
+    in_mu = to_link(opened(1).with_editor(unit="rad"))
+    found = [load(f"http://localhost:8050/{page}#{in_mu}") for page in ("", "editor")]
+    assert [type(each) for each in found] == [Scenario] * 2
+    assert [nc_crb(each).rmse for each in found] == pytest.approx([0.00245448929, 0.0158905413])
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (LINK[:200], "its end is missing"),
+        ("http://localhost:8050/editor", "before the #"),
+        ("http://localhost:8050/editor#", "damaged"),
+        ("missing.json", "No such file"),
+        ("a\0b", "no path"),
+        (STORED, "directory|denied"),
+        (STORED / "1.link", "JSON breaks"),
+        (None, "a link or a path"),
+        (LINK.encode(), "a link or a path"),
+    ],
+    ids=lambda value: str(value)[-16:],
+)
+def test_load_says_what_is_wrong(given, words):
+    with pytest.raises(InputError, match=words):
+        load(given)

@@ -3,10 +3,17 @@
 import numpy as np
 
 from nccrb_core.state.document import OPENING
+from nccrb_core.state.presets import PRESETS
 
 
 def design(**changes):
     return OPENING.with_editor(design=OPENING.editor.design.changed(**changes))
+
+
+def to_mu(angles):
+    """Of rows (θ) or (θ, azimuth) in degrees."""
+    theta, turn = np.radians(angles[:, :1]), np.radians(angles[:, 1:])
+    return np.pi * np.sin(theta) * (np.hstack([np.cos(turn), np.sin(turn)]) if turn.size else 1)
 
 
 def on_a_line(positions, mu, **changes):
@@ -23,3 +30,14 @@ def lesson(name, value=None):
 
 def on_page(page, **changes):
     return OPENING.changed(**{page: getattr(OPENING, page).changed(**changes)})
+
+
+def aimed(positions, directions, convention="azel", **changes):
+    d = len(directions)
+    fields = {"positions": np.asarray(positions).tolist(), "convention": convention}
+    fields |= {"directions": np.asarray(directions).tolist(), "correlation": 0}
+    return design(**fields | {"powers": [0] * d, "phases": [50 * i for i in range(d)]} | changes)
+
+
+def preset(name):
+    return OPENING.changed(editor=PRESETS[name][1])

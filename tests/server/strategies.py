@@ -4,9 +4,10 @@ import copy
 import os
 
 import numpy as np
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
+from nccrb_core.geometry.conventions import ANGLES, CONVENTIONS
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
 
@@ -18,6 +19,7 @@ def examples(count):
         derandomize=True,
         deadline=None,
         database=None,
+        phases=[Phase.generate],  # shrinking a whole page takes minutes
         suppress_health_check=list(HealthCheck),
     )
 
@@ -119,6 +121,17 @@ def awkward_states(draw):
         "snr": pick(10, -20, 60),
         "snapshots": pick(20, 1, 100_000),
     }
+    design |= {"convention": pick(*CONVENTIONS), "find": pick(None, *ANGLES), "directions": None}
+    if pick(True, False):
+        around, up = rows(d, 1, 30, 30.0001, 0, -330, 180), rows(d, 1, 20, 0, 90, -90, -1)
+        further = rows(d, len(modes), 0, 1, 100)
+        design |= {"mu": None, "directions": np.hstack([around, up, further]).tolist()}
+        design["modes"] = [mode | {"measure": pick(None, "doppler", "speed")} for mode in modes]
+    rivals = [
+        {"name": name, "positions": rows(4, pick(1, 2, 3), 0, 1, -1.5, 1e-7)}
+        | {"reference": "centroid", "unit": pick("half_wavelength", "m")}
+        for name in pick((), (), ("<b>", "=1"))
+    ]
     shared = {
         "unit": pick("rad", "deg"),
         "stochastic": pick(False, True),
@@ -135,10 +148,12 @@ def awkward_states(draw):
         "pinned": pick(None, design, state["editor"]["design"]),
         "axis": (axis := pick(*DESIGN_AXES)),
         "family": family(DESIGN_AXES),
-        "framing": framing(axis, "mu", "mu_x", "beam"),
-        "view": pick("curves", "curves", "target"),
+        "framing": framing(axis, "mu", "mu_x", "beam", "disc_x", "ring_y", "sky_azel_azimuth"),
+        "rivals": rivals,
+        "side": pick("top", "front", "side"),
+        "view": pick("curves", "compare", "target"),
         "layer": pick("none", "none", "crb", "nc_crb"),
-        "backdrop": pick("beam", "beam", "crb", "nc_crb"),
+        "backdrop": pick("beam", "beam", "crb", "nc_crb", "around"),
     }
     state["explorer"] |= shared | {
         "pair": {name: draw(within(parameter)) for name, parameter in PAIR_PARAMETERS.items()},

@@ -72,15 +72,17 @@ def test_typed_arrays(act, name, wrong, words, right):
 )
 def test_files(upload, open_file, wrong, words, right):
     assert words in json.dumps(upload(OPENING, wrong)["preview"])
-    assert open_file(OPENING, right, {"unit": "m"}).editor.design.positions == ((0, 0), (1, 2))
+    assert open_file(OPENING, right, {"unit": "m", "medium": "radio"}).editor.design.positions == (
+        (0, 0),
+        (1, 2),
+    )
 
 
-def test_theta_comes_before_the_azimuth(act):
-    state = act(OPENING, "set_angle", source=0, which=0, value=0)
-    assert "set θ first" in act(state, "set_angle", source=0, which=1, value=40)
-    state = act(state, "set_angle", source=0, which=0, value=10)
-    angles = act(state, "set_angle", source=0, which=1, value=40).editor.design.angles
-    assert angles[0] == pytest.approx([10, 40])
+def test_an_azimuth_typed_at_the_normal_is_kept(act):
+    state = OPENING
+    for column, value in ((1, 0), (0, 40), (1, 10)):
+        state = act(state, "set_source", field="directions", source=0, column=column, value=value)
+    assert state.editor.design.directions[0] == (40, 10)
 
 
 @pytest.mark.parametrize(("noun", "field"), [("sensor", "positions"), ("source", "mu")])
@@ -117,8 +119,9 @@ def test_a_sweep_that_is_too_large(errand, stochastic):
 
 def test_the_unit_for_a_source_beyond_the_horizon(see):
     state = on_a_line(ula(6), [[0], [3.5]])
-    assert "to μ in rad" in " ".join(see(state, "editor")["table"]["notes"])
-    table = see(state.with_editor(unit="rad"), "editor")["table"]
+    in_degrees, in_mu = (see(state.with_editor(unit=unit), "editor") for unit in ("deg", "rad"))
+    assert "so the results are in μ" in in_degrees["cautions"]
+    assert (in_degrees["table"], in_mu["cautions"]) == (table := in_mu["table"], "")
     assert table["notes"] == []
     assert all(row[2].endswith("rad") for row in table["rows"])
 
@@ -166,6 +169,8 @@ def test_the_optimiser_runs_without_a_long_mode(errand, act):
     def step(state):
         return errand(state, "job", page="editor", name="optimise", memory={})
 
-    state = act(act(OPENING, "add_mode"), "set_uniform_grid", index=0, samples=4096, spacing=1)
+    state = act(
+        act(OPENING, "add_mode", kind="other"), "set_uniform_grid", index=0, samples=4096, spacing=1
+    )
     assert "remove a further mode" in step(state)["refusal"]
     assert step(act(state, "remove_mode", index=0))["memory"]["key"]

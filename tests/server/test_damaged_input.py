@@ -9,28 +9,32 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks import actions
+from callbacks import actions, at_rest, exports
 from callbacks.exports import EXPORTS
 from nccrb_core import InputError
-from nccrb_core.geometry.symmetry import TOLERANCE
+from nccrb_core.geometry.symmetry import TOLERANCE, own_axes
 from nccrb_core.readers.positions import parse_positions
 from nccrb_core.readers.table import Choices
 from nccrb_core.state.document import OPENING, from_json, from_link, read_document, to_json, to_link
+from nccrb_core.studies import design_axes, design_subject, experiments, lobes, maps, optimising
 from nccrb_core.studies.experiments import Tally
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
-from tests.server.documents import design
+from tests.server.documents import design, preset
 from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
 
 # Every action applies to this one.
 READY = design(
     positions=[[0, 0], [1, 0], [0, 1], [3, 2]],
-    modes=[{"kind": "time", "grid": [0, 1]}],
-    mu=[[0.5, 0, 0], [1, 1, 1], [-1, 0, 2]],
+    modes=[{"kind": "time", "grid": [0, 1], "measure": "doppler"}],
+    directions=[[0, 10, 0], [45, 25, 100], [180, 20, 200]],
+    find="both",
 ).with_explorer(view="map")
-READY = READY.with_editor(axis="snr", pinned=OPENING.editor.design)
+READY = READY.with_editor(
+    axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.rivals
+)
 # Valid arguments; a change that spoils them; and words of that refusal.
 ACTIONS = {
     "pin": ({"page": "editor"}, {"page": "lessons"}, "'explorer' or 'editor'"),
@@ -38,7 +42,7 @@ ACTIONS = {
     "reset": ({"page": "explorer"}, {"page": 1}, "'explorer' or 'editor'"),
     "open_link": ({"link": to_link(OPENING)}, {"link": to_link(OPENING)[:99]}, "end is missing"),
     "use_array": (
-        {"positions": [[0, 0], [1, 2]], "unit": "m"},
+        {"positions": [[0, 0], [1, 2]], "unit": "m", "frequency": 2e3, "speed": 343},
         {"positions": [[0], [1, 2]]},
         "same number",
     ),
@@ -63,7 +67,19 @@ ACTIONS = {
         "whole number",
     ),
     "set_dimensions": ({"value": 1}, {"value": 4}, "1, 2 or 3"),
-    "set_angle": ({"source": 0, "which": 0, "value": 10}, {"source": 3}, "no source 4"),
+    "set_source": (
+        {"field": "directions", "source": 0, "column": 1, "value": 11},
+        {"source": 3},
+        "no source 4",
+    ),
+    "open_preset": ({"value": "acoustics"}, {"value": "sonar"}, "one of blank"),
+    "keep_rival": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
+    "edit_rival": ({"index": 1}, {"index": 2}, "no array 3"),
+    "drop_rival": ({"index": 1}, {"index": -1}, "no array 0"),
+    "turn": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
+    "set_medium": ({"value": "water"}, {"value": "steel"}, "one of radio"),
+    "set_convention": ({"value": "radar"}, {"value": "polar"}, "one of normal"),
+    "set_measure": ({"index": 0, "value": "speed"}, {"value": "delay"}, "not measure delay"),
     "set_correlations": ({"text": "1 2 0;0 1 0;0 0 1", "repair": True}, {"text": "1"}, "3 × 3"),
     "set_grid": ({"index": 0, "text": "0 1 5"}, {"text": "0 x"}, "not 'x'"),
     "set_uniform_grid": ({"index": 0, "samples": 3, "spacing": 1}, {"samples": 0}, "from 1 to"),
@@ -71,7 +87,7 @@ ACTIONS = {
     "remove_sensors": ({"indices": [0]}, {"indices": [0, 1, 2, 3]}, "at least one sensor"),
     "add_source": ({}, {"count": 2}, "unexpected"),
     "remove_sources": ({"indices": [0]}, {"indices": [0, 1, 2]}, "at least one source"),
-    "add_mode": ({}, {"kind": "time"}, "unexpected"),
+    "add_mode": ({"kind": "frequency"}, {"kind": "space"}, "one of frequency"),
     "remove_mode": ({"index": 0}, {"index": 1}, "no mode 2"),
 }
 
@@ -127,7 +143,10 @@ def test_links_and_scenario_files(link, file):
 
 @examples(250)
 @given(
-    damaged_json(OPENING.model_dump(mode="json")),
+    damaged_json(dumped(OPENING))
+    | damaged_json(dumped(READY.editor.changed(view="compare"))).map(
+        lambda editor: dumped(OPENING) | {"editor": editor}
+    ),
     st.sampled_from(["explorer", "editor", "lessons"]),
 )
 def test_damaged_states(client, state, page):
@@ -196,7 +215,9 @@ def obstacle_to_action(name, editor):
         "remove_sources": d == 1 and "at least one source",
         "add_mode": design.mode_count == 4 and "limit is 4",
     }
-    if name in ("set_grid", "set_uniform_grid", "remove_mode"):
+    if name in ("edit_rival", "drop_rival"):
+        return len(editor.rivals) < 2 and "no array 2"
+    if name in ("set_grid", "set_uniform_grid", "remove_mode", "set_measure"):
         return not design.modes and "no mode 1"
     return obstacles.get(name)
 
@@ -227,8 +248,22 @@ def test_damaged_memories(errand, name, model):
     go_on()
 
 
+@pytest.fixture
+def coarse(monkeypatch):
+    """Few points and little time for more digits: the cases are awkward at any resolution."""
+    for module, name, value in (
+        *((design_subject, "MOST_POINTS", 9), (design_subject, "SMOOTH_POINTS", 9)),
+        *((maps, "_MOST_STEPS", {1: 12, 2: 12}), (maps, "_DIGITS_SECONDS", 0.01)),
+        *((lobes, "_MOST_TERMS", 1e4), (experiments, "POINTS", 2)),
+        *((at_rest, "PART_SECONDS", 0.05), (exports, "PART_SECONDS", 0.05)),
+        *((experiments, "STEP_SECONDS", 0.005), (optimising, "STEP_SECONDS", 0.005)),
+    ):
+        monkeypatch.setattr(module, name, value)
+
+
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
+@pytest.mark.usefixtures("coarse")
 def test_awkward_states(errand, see, state, export):
     document = read_document(state)
     for page in ("explorer", "editor"):
@@ -251,8 +286,12 @@ def test_awkward_states(errand, see, state, export):
         reply = errand(state, "picture", page=page, plot=plot, size="column", captioned=True)
         assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
     reply = errand(state, "job", page="editor", name="optimise", memory={})
-    if document.editor.design.dimensions == 3:
-        assert_refusal(reply, "on a line or in a plane")
+    own, in_mu = document.editor.design, document.editor.shown_unit == "rad"
+    on_a_line = own.dimensions == 1 or (own.dimensions == 3 and len(own_axes(own.sensors())) == 1)
+    if in_mu and own.dimensions == 3:
+        assert_refusal(reply, "work in degrees")
+    elif on_a_line and own.question == "both" and not in_mu:
+        assert_refusal(reply, "one angle, not two")
     elif "refusal" in reply:  # a fast machine may end the search in its first step
         assert_refusal(reply, "No array was found")
     else:
@@ -265,13 +304,16 @@ def obstacle_to_plot(own):
     if not (own.family and hasattr(own, "design")):
         return None
     design, name = own.design, own.family.parameter
+    if own.rivals or name not in own.axes:
+        return None
     d, spread = len(design.mu), np.array(design.mu) - np.mean(design.mu, axis=0)
     nearest = design.separations.min()
-    lost = d == 1 and name in ("correlation", "phase_spread", "separation")
+    lost = d == 1 and name in ("correlation", "phase_spread", "separation", "angle")
     lost |= name == "separation" and nearest == 0
+    lost |= name == "angle" and not design_axes.has_axis(design, name)
     if lost:
         return "family cannot be drawn"
-    if name == own.axis:
+    if name == own.shown_axis or d == 1:
         return None
     if name == "separation":
         farthest = np.mean(design.mu, axis=0) + spread * max(own.family.values) / nearest

@@ -8,15 +8,18 @@ from nccrb_core import crb, nc_crb, nc_gain
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
 from nccrb_core.optimisation import search
-from nccrb_core.state import edits
+from nccrb_core.state import edits, source_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
+from nccrb_core.state.sky import Sky
 from nccrb_core.studies import maps, targets
 from nccrb_core.studies.accuracy import Study
-from nccrb_core.studies.design_subject import DesignSubject, moved_to
+from nccrb_core.studies.design_axes import moved_to
+from nccrb_core.studies.design_subject import DesignSubject
 from nccrb_core.studies.pair_subject import PairSubject
 from nccrb_core.studies.two_sources import Case
+from tests.server import truth
 from tests.server.browsing import unpacked
 from tests.server.documents import design
 
@@ -27,7 +30,7 @@ BOUNDS = [(Kind.CRB, crb), (Kind.NC_CRB, nc_crb)]
 def needed(source, kind, target, unit):
     planned = isinstance(source, Design)
     subject = (
-        DesignSubject(Study(source, Budget(9)), unit) if planned else PairSubject(source, unit)
+        DesignSubject(Study(source, Budget(9), unit)) if planned else PairSubject(source, unit)
     )
     return {each.setting: each.least[kind] for each in targets.answers(subject, target).found}
 
@@ -78,8 +81,7 @@ def test_the_answers_in_words(see):
 
 def test_a_designs_scale_in_degrees():
     scale = needed(DESIGN, Kind.NC_CRB, 0.2, "deg")["scale"].first
-    reached = Study(moved_to(DESIGN, "scale", scale), Budget(9)).bounds[Kind.NC_CRB].total("deg")
-    assert np.sqrt(reached) == pytest.approx(0.2, rel=1e-4)
+    assert truth.total(moved_to(DESIGN, "scale", scale), True) == pytest.approx(0.2, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -97,15 +99,16 @@ def test_a_map_holds_the_general_gain_the_right_way_up(see, x, y):
 
 
 def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
-    probe = maps.probe_map(DESIGN, 1, Kind.CRB, "rad")
+    editor = OPENING.editor.changed(unit="rad")
+    probe = maps.probe_maps(Sky.of(editor), 1, (Kind.CRB,))[Kind.CRB]
     moved = DESIGN.changed(mu=[DESIGN.mu[0], (probe.axes[0][9], probe.axes[1][30]), DESIGN.mu[2]])
     assert probe.values[9, 30] ** 2 == pytest.approx(crb(moved.scenario()).variances[1].sum())
-    worth = maps.sensor_worth(DESIGN, Kind.NC_CRB, "rad")
-    assert min(worth.values.min(), worth.losses.min()) > 0
-    fixed = DESIGN.changed(reference=[0, 0])
-    added = fixed.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
+    worth = maps.sensor_worth(editor, Kind.NC_CRB)
+    held = maps.sensor_worth(editor.changed(design=DESIGN.changed(reference=[0, 0])), Kind.NC_CRB)
+    assert min(held.values.min(), held.losses.min()) > 0
+    added = DESIGN.changed(positions=[*DESIGN.positions, (worth.axes[0][3], worth.axes[1][40])])
     now, more, fewer = (
-        nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(fixed, [2]))
+        nc_crb(d.scenario()).rmse for d in (DESIGN, added, edits.remove_sensors(DESIGN, [2]))
     )
     assert (worth.values[3, 40], worth.losses[2]) == pytest.approx(
         (100 - 100 * more / now, 100 * fewer / now - 100)
@@ -114,7 +117,9 @@ def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
 
 def test_optimising_in_millimetres_with_a_further_mode(finish, monkeypatch):
     monkeypatch.setattr(search, "SEARCH_SECONDS", 0.1)
-    before = edits.in_unit(edits.add_mode(DESIGN), "mm").changed(locked=[4], reference=[20, 0])
+    before = edits.in_unit(source_edits.add_mode(DESIGN, "other"), "mm").changed(
+        locked=[4], reference=[20, 0]
+    )
     reply = finish(OPENING.with_editor(design=before), "editor", "optimise")
     after = Design(**reply["result"])
     assert after.positions[4] == before.positions[4]

@@ -6,19 +6,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from layouts.editor import drawings
+from layouts.editor import directions
 from layouts.numbers import number
 from nccrb_core import Scenario, crb, nc_crb, read_positions
 from nccrb_core.costs import Budget
-from nccrb_core.geometry.angles import to_mu
 from nccrb_core.state.document import OPENING, VERSION, from_link
-from nccrb_core.state.parameters import DESIGN_AXES
 from nccrb_core.studies.accuracy import Study
 from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.two_sources import Case
 from tests.oracles import ula
 from tests.server.browsing import call_back, dumped, named, rows_of, widgets
-from tests.server.documents import design, on_a_line
+from tests.server.documents import design, on_a_line, to_mu
 
 
 def test_the_pair_opens_with_the_same_bounds(act):
@@ -49,7 +47,7 @@ def test_a_change_of_unit_keeps_the_bounds(act):
     )
 
 
-@pytest.mark.parametrize("axis", DESIGN_AXES)
+@pytest.mark.parametrize("axis", OPENING.editor.changed(unit="rad").axes)
 def test_a_curve_holds_what_a_click_on_it_gives(export, act, axis):
     state = OPENING.with_editor(axis=axis, unit="rad")
     row = rows_of(export(state, "editor", "curves_csv"))[29]
@@ -89,10 +87,10 @@ def test_warnings(see):
 
 def test_ellipses_are_the_bounds_own(see):
     matrix = crb(OPENING.editor.design.scenario()).matrix[:2, :2]
-    exact = drawings.ellipses(reading(Study(OPENING.editor.design, Budget(1))), True).traces[1]
+    exact = directions.ellipses(reading(Study(OPENING.editor.design, Budget(1))), True).traces[1]
     outline = np.array([exact.x[0], exact.y[0]])
     assert_allclose(2 * np.cov(outline[:, :-1], bias=True), matrix)
-    sent = named(see(OPENING, "editor")["ellipses"])["CRB"]
+    sent = named(see(OPENING.with_editor(unit="rad"), "editor")["ellipses"])["CRB"]
     assert (np.float32([sent["x"][0], sent["y"][0]]) == np.float32(outline)).all()
 
 
@@ -118,7 +116,8 @@ def test_mirroring_adds_the_missing_images(act):
 def test_exports_agree_for_sources_on_x_and_y(export, act, run_snippet, tmp_path, capsys):
     state = act(OPENING, "set_unit", value="mm")
     for source, azimuth in enumerate((0, 90)):
-        state = act(state, "set_angle", source=source, which=1, value=azimuth)
+        state = act(state, "set_source", field="directions", source=source, column=0, value=azimuth)
+    state = state.with_editor(unit="rad")
     rows = rows_of(export(state, "editor", "results_csv"))
     cells = {(row["source"], row["parameter"]): row for row in rows}
     assert [
@@ -136,17 +135,18 @@ def test_exports_agree_for_sources_on_x_and_y(export, act, run_snippet, tmp_path
     ("text", "answers", "second"),
     [
         ("0 0\n3 0\n9 0\n4 0", {"unit": "wavelength"}, (6,)),
-        ("x,y,z (cm)\n0,0,0\n1,2,3", {"z": "project"}, (1, 2)),
-        ("x,y,z (in)\n0,0,0\n1,2,4", {"z": "keep"}, (25.4, 50.8, 101.6)),
-        ("x,y,z (m)\n0,5,0\n1,5,3", {"z": "upright"}, (1, 3)),
-        ("X,Y,Z\n6378137,-5,-2\n6378137,5,2", {"frame": "local"}, (5, 2)),
+        ("x,y,z (cm)\n0,0,0\n1,2,3", {"medium": "air"}, (1, 2, 3)),
+        ("x,y,z (in)\n0,0,0\n1,2,4", {"medium": "water"}, (25.4, 50.8, 101.6)),
+        ("x,y,z (m)\n0,5,0\n1,5,3", {"medium": "radio"}, (1, 5, 3)),
+        ("X,Y,Z\n6378137,-5,-2\n6378137,5,2", {"frame": "local", "medium": "radio"}, (5, 2)),
     ],
 )
 def test_the_preview_asks_before_anything_is_replaced(upload, open_file, text, answers, second):
-    assert [question["option"] for question in upload(OPENING, text)["questions"]] == list(answers)
+    assert [each["option"] for each in upload(OPENING, text)["questions"]] == list(answers)[:1]
     assert open_file(OPENING, text) is None
     opened = open_file(OPENING, text, answers)
     assert opened.editor.design.positions[1] == pytest.approx(second)
+    assert opened.editor.design.medium == answers.get("medium", "radio")
 
 
 def test_the_largest_array_goes_through_link_and_file(ask, act, export, open_file):
@@ -180,9 +180,10 @@ def test_a_damaged_file_names_the_cause(upload, old, new, words):
 
 def test_pasted_text_takes_the_place_of_a_file(client):
     others = {"upload.contents": "data:;base64,anVuaw==", "document.data": dumped(OPENING)}
-    found = call_back(client, {"pasted.value": "x (mm),y (mm)\n0,0\n62.5,3"}, others)
+    found = call_back(client, {"pasted.value": "x (λ),y (λ)\n0,0\n62.5,3"}, others)
     (button,) = widgets(found["opening"], "UseButton")
-    assert button["args"] == {"positions": [[0, 0], [62.5, 3]], "unit": "mm"}
+    assert button["args"]["positions"] == [[0, 0], [125, 6]]
+    assert button["args"]["unit"] == "half_wavelength"
     assert found["upload"] == {"contents": None}
 
 

@@ -6,14 +6,15 @@ from numpy.testing import assert_allclose
 
 from nccrb_core import crb, nc_crb, stochastic_crb
 from nccrb_core.optimisation import search
-from nccrb_core.state import edits
+from nccrb_core.state import edits, source_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
 from nccrb_core.studies import pair_subject
-from nccrb_core.studies.design_subject import moved_to
+from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
+from tests.server import truth
 from tests.server.browsing import dumped, named, rows_of, unpacked
 from tests.server.documents import design, lesson, on_a_line, on_page
 
@@ -75,9 +76,12 @@ def test_the_csv_holds_a_family_and_a_pin(export):
 def test_a_designs_csv_holds_a_family_and_a_pin(export):
     family = {"parameter": "scale", "values": [1, 2]}
     state = on_page("editor", family=family, pinned=LINE, unit="rad", axis="snr")
+    assert "pinned" not in export(state, "editor", "curves_csv")  # other sources do not compare
+    corner = edits.remove_sensors(DESIGN, [2, *range(5, 12)])
+    state = state.with_editor(pinned=corner)
     text = export(state, "editor", "curves_csv")
     firsts = [row for row in rows_of(text) if float(row["snr (dB)"]) == -20]
-    designs = [DESIGN, moved_to(DESIGN, "scale", 2), LINE]
+    designs = [DESIGN, moved_to(DESIGN, "scale", 2), corner]
     expected = [nc_crb(each.changed(snr=-20).scenario()).rmse for each in designs]
     assert [float(row["NC CRB RMSE (rad)"]) for row in firsts] == pytest.approx(expected, 1e-9)
     assert [row["scale (1)"] for row in firsts] == ["1.0", "2.0", ""]
@@ -107,7 +111,11 @@ def test_the_pairs_snippet_along_each_axis(run_snippet, see, monkeypatch, axis):
     [
         *(on_page("editor", axis=axis) for axis in DESIGN_AXES),
         on_page("editor", family={"parameter": "separation", "values": [0.1, 1]}, pinned=LINE),
-        on_page("editor", design=edits.in_unit(edits.add_mode(LINE), "mm"), pinned=DESIGN),
+        on_page(
+            "editor",
+            design=edits.in_unit(source_edits.add_mode(LINE, "other"), "mm"),
+            pinned=DESIGN,
+        ),
         FLAT,
     ],
 )
@@ -166,6 +174,6 @@ def test_the_optimisers_table(finish, export, monkeypatch):
     text = export(OPENING.with_editor(design=after), "editor", "optimiser_csv", jobs=jobs)
     rows = {row["quantity"]: row for row in rows_of(text)}
     for name, bound in (("CRB", crb), ("NC CRB", nc_crb)):
-        row = rows[f"{name} RMSE, these sources (rad)"]
-        expected = [bound(each.scenario()).rmse for each in (DESIGN, after)]
+        row = rows[f"{name} RMSE, these sources (deg)"]
+        expected = [truth.total(each, bound is nc_crb) for each in (DESIGN, after)]
         assert [float(row["before"]), float(row["after"])] == pytest.approx(expected)
