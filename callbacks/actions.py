@@ -12,7 +12,7 @@ from nccrb_core.errors import InputError
 from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state import edits, source_edits, typed
 from nccrb_core.state import parameters as p
-from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions
+from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions, SensorName
 from nccrb_core.state.document import OPENING, Document, from_link
 from nccrb_core.state.editor import MOST_RIVALS, Editor, Rival
 from nccrb_core.state.framing import AxisView, Name
@@ -69,13 +69,17 @@ def open_link(document: Document, link: str) -> Document:
 
 @action
 def use_array(
-    document: Document, positions: Positions, unit: LengthUnit, frequency: float, speed: float
+    document: Document,
+    positions: Positions,
+    unit: LengthUnit,
+    frequency: float,
+    speed: float,
+    names: tuple[SensorName, ...] = (),
 ) -> Document:
     if len(set(map(len, positions))) > 1:
         raise InputError("all sensors need the same number of coordinates")
-    design = edits.with_array(
-        document.editor.design, np.array(positions), unit=unit, frequency=frequency, speed=speed
-    )
+    fields = {"unit": unit, "frequency": frequency, "speed": speed, "names": names}
+    design = edits.with_array(document.editor.design, np.array(positions), **fields)
     return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
 
 

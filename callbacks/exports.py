@@ -13,7 +13,7 @@ from callbacks.parts import PART_SECONDS
 from layouts import exports, simulation, snippets, targets
 from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
 from layouts.curves import in_words
-from layouts.editor import canvas, comparison, directions, optimiser
+from layouts.editor import canvas, comparison, directions, optimiser, positions
 from layouts.editor import exports as editor_exports
 from layouts.explorer import exports as explorer_exports
 from layouts.printing import SIZES, for_print
@@ -155,10 +155,9 @@ EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
         lambda s: optimiser.comparison_csv(s.job("optimise").improvement()),
     ),
     "scenario_json": ("nccrb-scenario.json", lambda s: to_json(s.state)),
-    "positions_csv": (
-        "nccrb-positions.csv",
-        lambda s: editor_exports.positions_csv(s.state.editor.design),
-    ),
+    "positions_csv": ("nccrb-positions.csv", lambda s: positions.as_csv(s.state.editor.design)),
+    "positions_m": ("nccrb_positions.m", lambda s: positions.as_matlab(s.state.editor.design)),
+    "positions_py": ("nccrb_positions.py", lambda s: positions.as_python(s.state.editor.design)),
     "comparison_csv": ("nccrb-comparison.csv", _comparison_csv),
     "results_csv": ("nccrb-results.csv", _results_csv),
 }

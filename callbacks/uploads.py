@@ -12,8 +12,8 @@ from callbacks.messages import parsed
 from layouts.editor import preview
 from layouts.numbers import sentence
 from nccrb_core.errors import InputError
-from nccrb_core.state.document import from_json, is_json, to_link
-from nccrb_core.state.importing import interpret
+from nccrb_core.state.document import from_json, to_link
+from nccrb_core.state.importing import interpret, is_scenario
 from nccrb_core.state.model import Model
 from nccrb_core.studies.lessons.catalogue import checked
 
@@ -70,7 +70,7 @@ def _preview(offered: Offered) -> Preview:
         return [], [], []
     with refusing("This file" if offered.file else "This text"):
         data = offered.data
-        if is_json(data):
+        if is_scenario(data):
             document = checked(from_json(data))
             return (
                 preview.of_scenario(document),

@@ -25,8 +25,8 @@ from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
 from .estimation.music import music
 from .optimisation.optimize import Optimum, optimize_positions
+from .readers.found import Positions
 from .readers.positions import read_positions
-from .readers.table import Positions
 from .scenario import Scenario
 from .state.loading import load
 from .threshold.prediction import NoThresholdError, threshold_snr

@@ -9,7 +9,7 @@ from layouts.charts import NAMES
 from layouts.exports import csv_text, plain
 from layouts.snippets import Recipe
 from nccrb_core.bounds.kinds import DETERMINISTIC
-from nccrb_core.state.design import UNIT_NAMES, Design
+from nccrb_core.state.design import Design
 from nccrb_core.studies.results.readings import DesignReading
 
 LONG_NAMES = {"az": "azimuth", "el": "elevation"}
@@ -86,12 +86,6 @@ def variances(bound, scenario):
     cos = np.cos(np.radians(scenario.directions_deg[:, 1]))
     return bound.variances[:, :2] * np.degrees([cos, np.ones_like(cos)]).T ** 2
 """
-
-
-def positions_csv(design: Design) -> str:
-    axes = zip("xyz", design.points.T, strict=False)
-    columns = {f"{axis} ({UNIT_NAMES[design.unit]})": values for axis, values in axes}
-    return csv_text({"sensor": np.arange(len(design.points)) + 1} | columns)
 
 
 def results_csv(readings: list[DesignReading]) -> str:

@@ -17,6 +17,8 @@ from nccrb_core.state.presets import PRESETS
 FILES = {
     "scenario_json": "Scenario (JSON)",
     "positions_csv": "Positions (CSV)",
+    "positions_m": "Positions (MATLAB)",
+    "positions_py": "Positions (Python)",
     "results_csv": "Results (CSV)",
 }
 

@@ -8,10 +8,12 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.numbers import short
+from nccrb_core.state.design import LONGEST_SENSOR_NAME
 from nccrb_core.state.document import MAX_DOCUMENT_BYTES, Document
 from nccrb_core.state.importing import FILE_UNITS, Reading
 
 ROWS_SHOWN = 5
+LEFT_OUT_SHOWN, LEFT_OUT_LISTED = 8, 500
 
 
 def dialog() -> Component:
@@ -23,9 +25,12 @@ def dialog() -> Component:
     )
     content = [
         html.H2("Open sensor positions or a saved scenario"),
-        w.note("CSV or other text, .xlsx, .npy, .mat, Acoular XML, or nccrb’s JSON."),
+        w.note(
+            "A table; a MATLAB, Python, C or Julia list; JSON, YAML or an ODAS configuration; "
+            ".xlsx, .npy, .npz, .mat or Acoular XML; or nccrb’s own JSON."
+        ),
         upload,
-        html.Label([html.Span("Or paste a table"), pasted], className="field wide"),
+        html.Label([html.Span("Or paste a table or a list"), pasted], className="field wide"),
         html.Div(id="preview", className="stack", role="status"),
         w.Widget("Questions", id="questions", questions=[], answers={}),
         html.Fieldset(id="opening", className="stack"),
@@ -45,14 +50,31 @@ def of_positions(reading: Reading) -> list[Component]:
     if not (found := reading.found):
         return []
     unit = f"in {FILE_UNITS.get(found.unit, found.unit)}" if found.unit else "with no unit"
-    rows = enumerate(found.coordinates[:ROWS_SHOWN], 1)
-    table = {
-        "label": "The first sensors",
-        "head": ["Sensor", *found.columns],
-        "rows": [[str(i), *(short(value, digits=9) for value in row)] for i, row in rows],
-    }
+    rows = [
+        [str(i + 1), *found.names[i : i + 1], *(short(value, digits=9) for value in row)]
+        for i, row in enumerate(found.coordinates[:ROWS_SHOWN])
+    ]
+    head = ["Sensor", *(["Name"] if found.names else []), *found.columns]
     summary = f"{len(found.coordinates):,} sensors from {', '.join(found.columns)}, {unit}."
-    return [html.P(summary), w.Widget("Table", table=table)]
+    notes = [f"Converted: {how}." for how in found.converted]
+    if any(len(name) > LONGEST_SENSOR_NAME for name in found.names):
+        notes.append(f"Names are cut to {LONGEST_SENSOR_NAME} characters.")
+    return [
+        *(html.P(text) for text in (summary, *notes)),
+        *_left_out(found.left_out),
+        w.Widget("Table", table={"label": "The first sensors", "head": head, "rows": rows}),
+    ]
+
+
+def _left_out(parts: tuple[str, ...]) -> list[Component]:
+    """A configuration has a hundred settings: all but the first few are folded away."""
+    first, rest = parts[:LEFT_OUT_SHOWN], parts[LEFT_OUT_SHOWN:LEFT_OUT_LISTED]
+    shown: list[Component] = [html.P(f"Left out: {'; '.join(first)}.")] if first else []
+    if rest:
+        more = html.Summary(f"and {len(parts) - len(first):,} more")
+        ending = "; …" if len(parts) > LEFT_OUT_LISTED else "."
+        shown.append(html.Details([more, html.P("; ".join(rest) + ending)]))
+    return shown
 
 
 def questions(reading: Reading) -> list[dict[str, object]]:
@@ -68,6 +90,7 @@ def outcome(reading: Reading) -> list[Component]:
     text = f"They lie in {shape}, {across} wavelengths across"
     text += "." if design.unit == "half_wavelength" else f"{carrier}."
     fields = {name: getattr(design, name) for name in ("positions", "unit", "frequency", "speed")}
+    fields |= {"names": design.names} if design.names else {}
     return [html.P(text), use("use_array", **fields)]
 
 

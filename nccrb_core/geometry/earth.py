@@ -4,12 +4,23 @@ import numpy as np
 
 from ..checks import Array
 
+WGS84_RADIUS = 6_378_137.0
 WGS84_FLATTENING = 1 / 298.257223563
 
 
 def is_earth_centred(points: Array) -> bool:
     radii = np.hypot.reduce(points, axis=1)
     return points.shape[1] == 3 and bool(((radii > 6.35e6) & (radii < 6.39e6)).all())
+
+
+def earth_centred(latitude_deg: Array, longitude_deg: Array, height: Array) -> Array:
+    """(M, 3), from geodetic coordinates on the WGS 84 ellipsoid."""
+    latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
+    squashed = (1 - WGS84_FLATTENING) ** 2
+    normal = WGS84_RADIUS / np.sqrt(np.cos(latitude) ** 2 + squashed * np.sin(latitude) ** 2)
+    across = (normal + height) * np.cos(latitude)
+    z = (squashed * normal + height) * np.sin(latitude)
+    return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), z])
 
 
 def east_north_up(points: Array) -> Array:

@@ -1,6 +1,15 @@
-"""What one cell of a table means: a number, a unit, or the name of an axis."""
+"""What the cells of a table hold: numbers, in any usual writing, and units."""
 
 import re
+import reprlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError
+from .found import Choices
 
 UNITS = {
     "m": r"m|met(?:er|re)s?",
@@ -10,101 +19,95 @@ UNITS = {
     "km": r"km|kilomet(?:er|re)s?",
     "in": r"in|inch(?:es)?",
     "ft": r"ft|feet|foot",
-    "half_wavelength": r"(?:λ|lambda) ?/ ?2|half[ _-]?wavelengths?",
+    "half_wavelength": r"(?:λ|lambda) ?/ ?2|half[ _-]?(?:wavelengths?|lambdas?)",
     "wavelength": r"λ|lambdas?|wavelengths?",
 }
-_UNIT = "|".join(UNITS.values())
-_NUMBER = re.compile(rf"([+-]?(?:\d[\d.,' ]*?|[.,]\d+)(?:[ed][+-]?\d+)?) ?({_UNIT})?", re.I)
+UNIT = "|".join(UNITS.values())
+PLAIN_NUMBER = r"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][+-]?\d++)?+"
 _WRITINGS = {
-    mark: re.compile(
-        rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}]\d*)?(?:[ed][+-]?\d+)?",
-        re.I,
-    )
+    mark: rf"[+-]?+(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})++(?!\d)|\d*+)"
+    rf"(?:[{mark}]\d*+)?+(?:[ed][+-]?\d++)?+"
     for mark, group in (".,", ",.")
 }
-_AXES = (
-    ({"x"}, {"y"}, {"z"}),
-    (
-        {"e", "east", "easting", "ost", "rechtswert"},
-        {"n", "north", "northing", "nord", "hochwert"},
-        {"u", "up", "h", "height", "höhe", "alt", "altitude"},
-    ),
-)
-_NOT_A_POSITION = {
-    *("err", "error", "sigma", "std", "var", "tol", "dir", "normal", "gain", "phase", "weight"),
-    *("id", "index", "idx", "rot", "size", "pol", "deg"),
+_NUMBER = re.compile(rf"(?:{'|'.join(_WRITINGS.values())})(?: ?(?:{UNIT}))?", re.I)
+_EVERY_LINE = {
+    mark: re.compile(rf"^(?:({writing})(?: ?(?:{UNIT}))?$|.*)", re.I | re.M)
+    for mark, writing in _WRITINGS.items()
 }
-_IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
-_THINGS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}
+_TRAILING_UNIT = re.compile(rf"\d[.,]? ?({UNIT})$", re.I | re.M)
+_UNIT_IN_TEXT = re.compile(
+    r"\b(?:units?|einheit|coordinates|positions?|dimensions|values|lengths)"
+    rf"\W{{1,40}}(?:are\W+)?(?:in\W+)?(?!in\W+\w)({UNIT})(?![\w/])",
+    re.I,
+)
+
+Where = Callable[[int, int], str]
 
 
 def is_number(cell: str) -> bool:
-    return value_of(cell, ".") is not None or value_of(cell, ",") is not None
+    """With either decimal mark. A unit may follow it."""
+    return len(cell) < 80 and _NUMBER.fullmatch(cell) is not None
 
 
-def value_of(cell: str, decimal: str) -> float | None:
-    """The number, if `cell` is one with this decimal mark. A unit may follow it."""
-    match = _NUMBER.fullmatch(cell) if len(cell) < 80 else None
-    if not match or not _WRITINGS[decimal].fullmatch(match[1]):
-        return None
-    digits = re.sub(r"[' ,]" if decimal == "." else r"[' .]", "", match[1])
-    return float(digits.replace(",", ".").lower().replace("d", "e"))
+def read_numbers(
+    columns: Sequence[Sequence[str]], where: Where, choices: Choices, usual: str | None = None
+) -> tuple[Array, set[str | None]]:
+    """The values (rows, columns), with one decimal mark throughout, and the units beside them.
+
+    `where` puts a row and a column into words. `usual` is the mark that this kind of file usually
+    has, for numbers that fit both.
+    """
+    texts = [text for row in zip(*columns, strict=True) for text in row]
+    joined = "\n".join(texts)
+    if joined.count("\n") >= len(texts):
+        joined = "\n".join(text.replace("\n", "⏎") for text in texts)
+    marks = [choices.decimal] if choices.decimal else [".", ","][: 1 + ("," in joined)]
+    readings = {mark: _values(joined, mark) for mark in marks}
+    faults = {mark: np.flatnonzero(~np.isfinite(values)) for mark, values in readings.items()}
+    mark, *others = sorted(faults, key=lambda mark: len(faults[mark]))
+    for index in faults[mark]:
+        text = texts[index]
+        problem = f"{reprlib.repr(text)} is not a number like the others" if text else "no value"
+        raise InputError(f"{where(*divmod(int(index), len(columns)))}: {problem}")
+    if others and not len(faults[","]):
+        for index in np.flatnonzero(readings["."] != readings[","])[:1]:
+            if "," in texts[index]:
+                place = where(*divmod(int(index), len(columns)))
+                mark = usual or choices.settle(
+                    "decimal",
+                    f"Is the comma in {texts[index]!r} ({place}) a decimal mark?",
+                    {",": "a decimal comma", ".": "a separator of thousands"},
+                )
+    written = set(_TRAILING_UNIT.findall(joined)) if re.search(r"[^-+\d.,e\s]", joined) else set()
+    return readings[mark].reshape(-1, len(columns)), set(map(unit_named, written))
 
 
-def unit_of_value(cell: str) -> str | None:
-    match = _NUMBER.fullmatch(cell)
-    return unit_named(match[2]) if match and match[2] else None
+def _values(lines: str, mark: str) -> Array:
+    """NaN for each line that is no number with this decimal mark."""
+    if not re.search(rf"[^-+0-9eE\n{mark}]", lines):
+        with suppress(ValueError):
+            return np.array(list(map(float, lines.replace(",", ".").split("\n"))))
+    digits = "\n".join(_EVERY_LINE[mark].findall(lines)).lower()
+    for sign in ("'", " ", "," if mark == "." else "."):
+        digits = digits.replace(sign, "")
+    numbers = digits.replace(",", ".").replace("d", "e").split("\n")
+    return np.array([float(number or "nan") for number in numbers])
 
 
 def unit_named(text: str) -> str | None:
     bare = text.strip("()[] ")
-    return next((unit for unit, form in UNITS.items() if re.fullmatch(form, bare, re.I)), None)
+    if not re.fullmatch(UNIT, bare, re.I):
+        return None
+    return next(unit for unit, form in UNITS.items() if re.fullmatch(form, bare, re.I))
 
 
 def unit_of_heading(heading: str) -> str | None:
     """From "x (mm)", "x_m", "X/cm", "x in mm" and their like."""
-    match = re.search(rf"[\W_]({_UNIT})\W*$", heading, re.I)
+    match = re.search(rf"[\W_]({UNIT})\W*$", heading[-200:], re.I)
     return unit_named(match[1]) if match else None
 
 
 def unit_in_text(text: str) -> str | None:
     """From a title or setting that speaks of the coordinates: "units: mm", "positions in m"."""
-    subject = r"\b(?:units?|einheit|coordinates|positions?|dimensions|values|lengths)"
-    match = re.search(
-        rf"{subject}\W+(?:are\W+)?(?:in\W+)?(?!in\W+\w)({_UNIT})(?![\w/])", text, re.I
-    )
+    match = _UNIT_IN_TEXT.search(text)
     return unit_named(match[1]) if match else None
-
-
-def words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[XYZ])(?=[A-Z][a-z])", " ", heading[:200])
-    spaced = re.sub(
-        r"^(?:([xyz])(?:pos|coord|loc)|(?:pos|sta|loc)([xyz])$)", r"\1\2 ", spaced.lower()
-    )
-    return re.findall(r"[^\W\d_]+", spaced)
-
-
-def axis_columns(headings: list[str]) -> list[list[int]]:
-    """For each axis that is named, in the order x, y, z: the columns that name it best."""
-    parts = [set(words(heading)) for heading in headings]
-    usable = [(i, p) for i, p in enumerate(parts) if len(p) <= 5 and not p & _NOT_A_POSITION]
-    for family in _AXES:
-        found = [[i for i, p in usable if p & names] for names in family]
-        flat = [column for columns in found for column in columns]
-        # A lone N counts sensors, and "x y" in one cell is not yet split.
-        if found[0] or (family is _AXES[0] and found[1]):
-            if len(set(flat)) < len(flat):
-                return []
-            if not found[2]:
-                found[2] = [i for i, p in usable if p & {"z", *_AXES[1][2]} and i not in flat]
-            return [columns for columns in found if columns]
-    return [[i] for i, p in usable if p & {"position", "positions", "pos"} and len(headings) <= 2]
-
-
-def is_identifier(heading: str) -> bool:
-    parts = set(words(heading))
-    return bool(parts & _IDENTIFIERS) or parts <= _THINGS
-
-
-def is_geographic(headings: list[str]) -> bool:
-    return any({"lat", "latitude"} & set(words(heading)) for heading in headings)

@@ -1,27 +1,42 @@
 """Tells a file's format from its content, and hands it to the reader for that format."""
 
-import io
-import math
 import os
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from functools import partial
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
 
-from ..checks import Array
-from ..errors import AmbiguousFileError, InputError, unexpected
-from . import cells
-from .matlab import MAX_UNPACKED_BYTES, matrices
-from .table import FORMATS, MAX_ROWS, Choices, Positions, Row, from_matrix, read_table
-from .text import clean, decode, read_text
+from ..errors import InputError, unexpected
+from . import archives, matlab
+from .acoular import read_acoular
+from .columns import from_array
+from .encoding import decode
+from .exported import read_exported_csv
+from .forms import read_any_text
+from .found import FORMATS, MAX_FILE_BYTES, MAX_ROWS, Choices, Positions, brief, damage_in
+from .hints import Hints
+from .nodes import Node, texts_of
+from .rows import Row
+from .table import read_table
+from .tree import read_tree
+from .workbook import read_workbook
 
-MAX_FILE_BYTES = 2_000_000
-_MOST_SHEETS = 20
+_ALLOWED = {
+    "sensors_in": ("rows", "columns"),
+    "decimal": (".", ","),
+    "array": ("receivers", "transmitters", "virtual"),
+    "angles": ("degrees", "radians"),
+    "first_line": ("sensor", "setting"),
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook: save it as .xlsx or CSV",
+    b"\x89HDF": "an HDF5 file: save the positions as .npy, .npz or CSV",
+    b"\x1f\x8b": "a gzip archive: unpack it first",
+    b"%PDF-": "a PDF: copy the table and paste it",
+    **{bytes([0x80, v]): "a pickle, which nccrb does not load" for v in range(2, 6)},
+}
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
 
 
 def read_positions(
@@ -31,8 +46,12 @@ def read_positions(
     columns: str | None = None,
     decimal: str | None = None,
     table: str | None = None,
+    array: str | None = None,
+    angles: str | None = None,
+    coordinates: str | None = None,
+    first_line: str | None = None,
 ) -> Positions:
-    """Sensor coordinates from delimited text, .xlsx, .npy, .mat or Acoular XML.
+    """Sensor coordinates from a table, source code, a configuration or a binary file.
 
     Raises `InputError` for a file that cannot be read, and its subclass `AmbiguousFileError`
     for one that can be read in several ways. That error names the keyword which settles it:
@@ -41,165 +60,98 @@ def read_positions(
         sensors_in: "rows" or "columns".
         columns: the numbers of the coordinates' columns, such as "2,3".
         decimal: "." or ",".
-        table: the name of a sheet or a MATLAB variable.
+        table: the name of a sheet or a variable, or the path of keys to an array.
+        array: "receivers", "transmitters" or "virtual", of a MIMO radar.
+        angles: "degrees" or "radians".
+        coordinates: what a sensor's numbers are, as one of the error's `choices`.
+        first_line: "sensor" or "setting", for a line that has a word before its numbers.
     """
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except (OSError, TypeError) as error:
         raise unexpected("path", "a file that can be read", f"{path!r} ({error})") from None
-    return parse_positions(data, Choices(sensors_in, columns, decimal, table))
+    choices = Choices(sensors_in, columns, decimal, table, array, angles, coordinates, first_line)
+    return parse_positions(data, choices)
 
 
 def parse_positions(data: bytes, choices: Choices) -> Positions:
-    for name, allowed in {"sensors_in": ("rows", "columns"), "decimal": (".", ",")}.items():
+    for name, allowed in _ALLOWED.items():
         if getattr(choices, name) not in (None, *allowed):
             raise unexpected(name, " or ".join(map(repr, allowed)), repr(getattr(choices, name)))
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than {MAX_FILE_BYTES // 10**6} MB")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or an encrypted workbook: save it as .xlsx or CSV")
-    binary = {b"PK\x03\x04": _workbook, b"\x93NUMPY": _npy}
-    reader = next((read for mark, read in binary.items() if data.startswith(mark)), _text)
-    if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI") and 0 in data[124:126]:
-        reader = _mat
-    positions = reader(data, choices)
-    if not 0 < len(positions.coordinates) <= MAX_ROWS:
+    found = _read(data, choices)
+    if not 0 < len(found.coordinates) <= MAX_ROWS:
         raise InputError(f"a file must hold 1 to {MAX_ROWS:,} sensors")
-    positions.coordinates.flags.writeable = False
-    return positions
+    if not np.isfinite(found.coordinates).all():
+        raise InputError("the coordinates are too large for a computer’s numbers")
+    found.coordinates.flags.writeable = False
+    names = tuple(_UNPRINTABLE.sub(" ", name) for name in found.names) if any(found.names) else ()
+    columns, converted, left_out = (
+        tuple(_UNPRINTABLE.sub(" ", text) for text in texts)
+        for texts in (found.columns, found.converted, dict.fromkeys(filter(None, found.left_out)))
+    )
+    return replace(found, columns=columns, names=names, converted=converted, left_out=left_out)
 
 
-@contextmanager
-def _damage_in(kind: str) -> Iterator[None]:
-    """Libraries fail on damaged files in more ways than can be listed."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except DefusedXmlException:
-        raise InputError("the XML declares entities, which nccrb does not expand") from None
-    except Exception as error:
-        raise InputError(f"this is not a whole {kind} file. {FORMATS}") from error
-
-
-def _text(data: bytes, choices: Choices) -> Positions:
+def _read(data: bytes, choices: Choices) -> Positions:
+    for mark, words in _OTHER_FORMATS.items():
+        if data.startswith(mark):
+            raise InputError(f"this is {words}")
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _archive(archives.members(data), choices)
+    if data.startswith(b"\x93NUMPY"):
+        return _npy(data, choices)
+    if matlab.is_level_5(data) or matlab.level_4_order(data):
+        with damage_in("MAT"):
+            variables = (matlab.level_5 if matlab.is_level_5(data) else matlab.level_4)(data)
+        return _variables(variables, choices)
     text = decode(data)
-    return _acoular(text.strip()) if text.lstrip().startswith("<") else read_text(text, choices)
+    if text.lstrip().startswith("<"):
+        return read_acoular(text.strip())
+    return read_exported_csv(text, choices) or read_any_text(text, choices)
 
 
-def _acoular(text: str) -> Positions:
-    with _damage_in("XML"):
-        root = ElementTree.fromstring(text)
-    points = [e.attrib for e in root.iter() if e.tag.rpartition("}")[2].lower() == "pos"]
-    points = [{key.lower(): clean(value).strip() for key, value in p.items()} for p in points]
-    axes = [axis for axis in "xyz" if any(axis in point for point in points)]
-    if not axes:
-        raise InputError(f"the XML has no <pos x y z> elements. {FORMATS}")
-    for number, point in enumerate(points, 1):
-        for axis in axes:
-            if not cells.is_number(point.get(axis, "")):
-                raise InputError(f"<pos> number {number} has no number for {axis}")
-    rows = [Row(number, [point[axis] for axis in axes]) for number, point in enumerate(points, 1)]
-    found = read_table([Row(0, axes), *rows], Choices(), ",")
-    return Positions(found.coordinates, found.columns, found.unit or "m")
+def _variables(tree: Node, choices: Choices, otherwise: str = "") -> Positions:
+    if found := read_tree(tree, Hints(), choices, "variable"):
+        return found
+    raise InputError(otherwise or f"no variable holds a table of real numbers. {FORMATS}")
+
+
+def _archive(files: dict[str, bytes], choices: Choices) -> Positions:
+    if any(name.lower().startswith("xl/") and name.lower().endswith(".xml") for name in files):
+        return read_workbook(files, choices)
+    if "content.xml" in files:
+        raise InputError("this is an OpenDocument file: save it as .xlsx or CSV")
+    arrays, pickled = archives.npz(files)
+    if not arrays:
+        held = brief(", ".join(files), 80) or "nothing"
+        raise InputError(f"this zip archive is no .xlsx or .npz. It holds {held}: unpack it first")
+    cause = f"the .npz file holds pickled objects ({brief(', '.join(pickled))}), which nccrb does not load"
+    found = _variables(arrays, choices, cause if pickled else "")
+    return found.noting(f"{name} (pickled)" for name in pickled)
 
 
 def _npy(data: bytes, choices: Choices) -> Positions:
-    with _damage_in(".npy"):
-        stream = io.BytesIO(data)
-        old = np.lib.format.read_magic(stream) == (1, 0)
-        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        shape, fortran, dtype = read(stream)
-        if dtype.hasobject:
-            raise InputError("the .npy file holds pickled objects, which nccrb does not load")
-        # A view of the bytes that are there: a header's promise allocates nothing.
-        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
-        array = array.reshape(shape, order="F" if fortran else "C")
-    if dtype.names:
-        records = [Row(i, [str(cell) for cell in row]) for i, row in enumerate(array.flat, 1)]
-        return read_table([Row(0, list(dtype.names)), *records], choices)
-    return _numeric(array, choices)
-
-
-def _numeric(array: Array, choices: Choices) -> Positions:
-    if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.size < 2:
-        raise InputError(f"expected a table of real numbers, got {array.shape} of {array.dtype}")
-    if array.size > 4 * MAX_ROWS:
-        raise InputError(f"the table has more than {4 * MAX_ROWS:,} numbers")
-    if not np.isfinite(array).all():
-        raise InputError(f"row {np.argwhere(~np.isfinite(array))[0, 0] + 1} holds NaN or infinity")
-    return from_matrix(array.astype(float).reshape(len(array), -1), choices)
-
-
-def _mat(data: bytes, choices: Choices) -> Positions:
-    with _damage_in("MAT"):
-        found = matrices(data)
-    tables = {name: partial(_numeric, array, choices) for name, array in found.items()}
-    # Coordinates may also be kept as one vector an axis.
-    names = [name for name, array in found.items() if array.size == max(array.shape, default=0) > 1]
-    axes = [names[columns[0]] for columns in cells.axis_columns(names) if len(columns) == 1]
-    if len(axes) > 1 and len({found[axis].size for axis in axes}) == 1:
-        stacked = np.stack([found[axis].ravel() for axis in axes], axis=1)
-        whole = Choices("rows", ",".join("123"[: len(axes)]))
-        tables = {name: read for name, read in tables.items() if name not in axes}
-        tables[", ".join(axes)] = partial(_numeric, stacked, whole)
-    return _one_of(tables, "variable", choices)
-
-
-def _workbook(data: bytes, choices: Choices) -> Positions:
-    import openpyxl  # slow to import, and seldom needed
-
-    sheets = {}
-    with _damage_in(".xlsx"):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"the file unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
-            # openpyxl would take lxml where that is installed, which expands internal entities.
-            if any("<!ENTITY" in decode(archive.read(name)) for name in archive.namelist()):
-                raise DefusedXmlException
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        for sheet in book.worksheets[:_MOST_SHEETS]:
-            sheet.reset_dimensions()
-            sheets[sheet.title] = _sheet_rows(sheet.iter_rows(values_only=True))
-    tables = {name: partial(read_table, rows, choices) for name, rows in sheets.items()}
-    return _one_of(tables, "sheet", choices)
-
-
-def _sheet_rows(values: Iterator[tuple[object, ...]]) -> list[Row]:
-    rows, size = [], 0
-    for line, row in enumerate(values, 1):
-        if (size := size + len(row) + 1) > 16 * MAX_ROWS:
-            raise InputError(f"a sheet has more than {16 * MAX_ROWS:,} cells")
-        texts = ["" if cell is None else clean(str(cell)).strip() for cell in row]
-        while texts and not texts[-1]:
-            texts.pop()
-        if texts:
-            rows.append(Row(line, texts, texts[0].startswith("# ")))
-    return rows
-
-
-def _one_of(
-    tables: Mapping[str, Callable[[], Positions]], noun: str, choices: Choices
-) -> Positions:
-    """The only table that holds coordinates, or the chosen one."""
-    if choices.table is not None:
-        if choices.table not in tables:
-            raise unexpected("table", f"one of {list(tables)}", repr(choices.table))
-        return tables[choices.table]()
-    readable, faults = [], []
-    for name, read in tables.items():
-        try:
-            read()
-            readable.append(name)
-        except AmbiguousFileError:
-            readable.append(name)
-        except InputError as error:
-            faults.append(InputError(f"{noun} {name[:40]!r}: {error}"))
-    if len(readable) > 1:
-        options = {name: f"the {noun} {name[:40]}" for name in readable}
-        raise AmbiguousFileError(f"Which {noun} holds the sensors?", "table", options)
-    if not readable:
-        raise faults[0] if faults else InputError(f"no {noun} holds numbers. {FORMATS}")
-    return tables[readable[0]]()
+    if (array := archives.npy(data)) is None:
+        raise InputError("the .npy file holds pickled objects, which nccrb does not load")
+    if not (fields := array.dtype.names):
+        if array.size < 2:
+            raise InputError(
+                f"expected a table of real numbers, got {array.shape} of {array.dtype}"
+            )
+        return from_array(array, choices)
+    if array.size > MAX_ROWS or array.size * len(fields) > 6 * MAX_ROWS:
+        raise InputError(f"the table has more than {MAX_ROWS:,} rows or {6 * MAX_ROWS:,} cells")
+    if any(array.dtype[name].shape or array.dtype[name].names for name in fields):
+        return _variables(array, choices)
+    # In their own precision, a float32's digits are those that were meant.
+    texts = [
+        texts_of(np.char.decode(column, "latin-1") if column.dtype.kind == "S" else column)
+        if column.dtype.kind != "f"
+        else column.astype(str).tolist()
+        for column in (array[name].ravel() for name in fields)
+    ]
+    records = [Row(line, list(row)) for line, row in enumerate(zip(*texts, strict=True), 1)]
+    return read_table([Row(0, list(fields)), *records], choices)

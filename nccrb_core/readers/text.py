@@ -1,137 +1,158 @@
-"""Delimited text, in any usual encoding."""
+"""Delimited text."""
 
-import codecs
 import csv
 import re
-import unicodedata
+from itertools import accumulate, islice
 
 from ..errors import InputError
 from . import cells
-from .table import (
-    FORMATS,
-    HEADER_SEARCH_ROWS,
-    MAX_ROWS,
-    Choices,
-    Positions,
-    Row,
-    find_header,
-    read_table,
-)
+from . import headings as h
+from .encoding import clean
+from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, brief
+from .rows import HEADER_SEARCH_ROWS, Row, find_header
+from .spaced import aligned
+from .table import read_table
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_PLAIN = {ord(dash): "-" for dash in "−–‐‑—"} | {ord("’"): "'"}
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
-_SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|(?:VALUE|REF|NUM|NULL)!|#+[,;\t])"
-_COMMENT = re.compile(rf"\s*(?!{_SPREADSHEET_ERROR})(#(?![,;\t]|\d+[,;\t])|%|//|!)+")
 DELIMITERS = ("\t", ";", "|", ",", " ")
-
-
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and data.count(0) > len(data) / 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits are the same in every legacy code page, so a wrong guess can spoil only names.
-        return data.decode("cp1252", errors="replace")
-
-
-def clean(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).translate(_PLAIN).translate(_INVISIBLE)
+_SAMPLE_CHARACTERS = 30_000
+_SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|(?:VALUE|REF|NUM|NULL)!|#+[,;\t])"
+_COMMENT = re.compile(rf"\s*+(?!{_SPREADSHEET_ERROR})(?:#(?![,;\t]|\d+[,;\t])|%|//|!)++")
+_REMARK = re.compile(r"\s(?:#|%|//)\s")
+_MARKUP = re.compile(r"""["'#%!/\[\]()]""")
+_LETTER = re.compile(r"[^\W\de]")
+_TUPLE = re.compile(r"\s*+\(([^(),]*+,[^()]*+)\)")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
+_WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )[cmk]?m\b))?')
+_NUMBERS = re.compile(r"[-+]?\.?\d[-+\d.,;|\seE]*+")
+_LABELLED = re.compile(r"\s*+([^\W\d][^:=,;\d]{0,60}?)(?:\s*+[:=][\s\[]*+|[\s,;]++)(?=[-+.\d])")
 
 
 def read_text(text: str, choices: Choices) -> Positions:
-    if re.search(r"[\x00-\x08]", text.rstrip("\x00")):
-        raise InputError(f"this is not a text file. {FORMATS}")
-    lines = re.split(r"\r\n|\r|\n", clean(text).rstrip("\x00"), maxsplit=3 * MAX_ROWS)
-    if len(lines) > 3 * MAX_ROWS:
-        raise InputError(f"the table has more than {MAX_ROWS:,} rows")
-    if all(re.fullmatch(r'\s*("[^"]*"\s*)?', line) for line in lines):
+    lines = clean(text).split("\n", 3 * MAX_ROWS)
+    filled = [line for line in lines if line and not line.isspace()]
+    if len(lines) > 3 * MAX_ROWS or len(filled) > MAX_ROWS + 2 * HEADER_SEARCH_ROWS:
+        raise LimitError(f"the table has more than {MAX_ROWS:,} rows")
+    if all(re.fullmatch(r'\s*+"[^"]*+"\s*+', line) for line in filled):
         lines = [line.strip().strip('"') for line in lines]  # saved from a one-column sheet
-    sample = [line[:2000] for line in lines if line.strip()][: HEADER_SEARCH_ROWS + 50]
+    label = _take_label(lines, choices)
+    sample = [line[:2000] for line in islice(filter(str.strip, lines), HEADER_SEARCH_ROWS + 50)]
+    del sample[sum(size < _SAMPLE_CHARACTERS for size in accumulate(map(len, sample))) :]
     delimiter = max(DELIMITERS, key=lambda each: _merit(_rows(sample, each), each))
     rows = _rows(lines, delimiter)
     if delimiter == " ":
-        rows = _join_names(rows)
-    return read_table(rows, choices, "," if delimiter == ";" else None)
+        rows = aligned([row for row in rows if row.cells], lines)
+    found = read_table([*label, *rows], choices, "," if delimiter == ";" else None)
+    remarks = [line for line in filled if "#" in line or "%" in line or "//" in line]
+    parts = (_REMARK.split(line, 1) for line in remarks[:HEADER_SEARCH_ROWS])
+    numbered = any(p[0].strip() and re.search(r"\d", "".join(p[1:])) for p in parts)
+    return found.noting(["comments at the ends of lines"] * numbered)
+
+
+def _take_label(lines: list[str], choices: Choices) -> list[Row]:
+    """Takes a word such as "mics:" off the first sensor's line, and returns it as a title."""
+    top = list(islice((i for i, line in enumerate(lines) if line.strip()), HEADER_SEARCH_ROWS))
+    top = [i for i in top if not _COMMENT.match(lines[i])]
+    bare = [i for i in top if _NUMBERS.fullmatch(lines[i][:2000].strip("[] \t"))]
+    if not bare or bare[0] == top[0]:
+        return []
+    index = top[top.index(bare[0]) - 1]
+    match = _LABELLED.match(lines[index])
+    if not match or not _NUMBERS.fullmatch(rest := lines[index][match.end() :].rstrip("] ")):
+        return []
+    own, usual = (
+        len(re.findall(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?", line.replace(",", mark), re.I))
+        for mark in ["," if re.search(r"\d[\s;]+[-+\d]", lines[bare[0]]) else " "]
+        for line in (rest, lines[bare[0]])
+    )
+    label = match[1].strip()
+    is_sensors = h.mentions(label, h.SENSORS | h.PLACES | {"x"})
+    if own != usual or h.mentions(label, h.SETTINGS | h.OTHER_THINGS):
+        return []
+    if own == 1:
+        count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
+        if not is_sensors or rest.strip() == str(count):
+            return []
+    if not is_sensors and not re.search(r"[:=]|\d\s", lines[index].rstrip()):
+        return []  # a word in the first cell, which the table refuses
+    # "Array 2" is a title and "sensors 4 2" a size, unless a colon or a fraction says otherwise.
+    if not is_sensors or not re.search(r"[:=.]", lines[index]):
+        answer = choices.settle(
+            "first_line",
+            f"Is line {index + 1}, {brief(lines[index])!r}, a sensor?",
+            {"sensor": "yes, the first sensor", "setting": "no, leave it out"},
+        )
+        if answer == "setting":
+            return []
+    lines[index] = rest
+    unit = cells.unit_of_heading(label)
+    return [Row(index + 1, [f"units: {unit}" if unit else label], comment=True)]
 
 
 def _rows(lines: list[str], delimiter: str) -> list[Row]:
     rows, unfinished = [], ""
     for number, line in enumerate(lines, 1):
         line, unfinished = unfinished + line, ""
+        if not line or line.isspace():
+            continue
+        if not _MARKUP.search(line):
+            rows.append(Row(number, _split(line, delimiter, plain=True)))
         # A quoted cell may run over a line break.
-        if (
-            line.count('"') % 2
-            and re.search(r'(^|[,;\t|])"[^"]*$', line[-500:])
-            and len(line) < 500
-        ):
+        elif line.count('"') % 2 and len(line) < 500 and _OPEN_QUOTE.search(line):
             unfinished = line + " "
-        elif line.strip():
-            comment = _COMMENT.match(line)
-            content = line[comment.end() :] if comment else re.split(r"\s(?:#|%|//)\s", line)[0]
-            rows.append(Row(number, _split(content, delimiter), bool(comment)))
+        elif comment := _COMMENT.match(line):
+            rows.append(Row(number, _split(line[comment.end() :], delimiter), True))
+        else:
+            rows.append(Row(number, _split(_REMARK.split(line, 1)[0], delimiter)))
     if unfinished:
         rows.append(Row(len(lines), [unfinished]))
     return rows
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if not re.search(r"[^\W\de]", line):  # rows of a MATLAB or Python literal
-        line = re.sub(r"[\[\]]", "", line).rstrip(",; ")
+def _split(line: str, delimiter: str, plain: bool = False) -> list[str]:
+    if len(line) > MAX_ROWS and len(line.split(delimiter.strip(" ") or None)) > 2 * MAX_ROWS:
+        raise LimitError(f"a line has more than {MAX_ROWS:,} values")
+    if (not plain or line[-1] in ",; ") and not _LETTER.search(line):  # a row of a literal
+        line = line.replace("[", "").replace("]", "").rstrip(",; ")
         # Parentheses around a single number are an accountant's minus sign: they stay.
-        line = re.sub(r"^\s*\(([^()]*, ?[^()]*)\)$", r"\1", line)
+        line = inner[1] if (inner := _TUPLE.fullmatch(line)) else line
     if delimiter == " ":
         line = line.rstrip(",; ")
+        if plain and "m" not in line:
+            return line.split()
         # A unit belongs to the heading or the number before it.
         return [part.strip('"') for part in _WORD.findall(line)]
     try:
-        (parts,) = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        quoted = '"' in line
+        reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True) if quoted else None
+        parts = list(map(str.strip, next(reader) if reader else line.split(delimiter)))
     except csv.Error:
         raise InputError(f"a line is too long. {FORMATS}") from None
-    parts = [re.sub(r"""^(?:="|')|["']$""", "", part.strip()) for part in parts]
+    if not plain and ("'" in line or '="' in line or '"' in "".join(parts)):
+        parts = [_unquoted(part) for part in parts]
     while parts and not parts[-1]:
         parts.pop()
     return parts
 
 
-_WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )[cmk]?m\b))?')
+def _unquoted(cell: str) -> str:
+    cell = cell[2:] if cell.startswith('="') else cell.removeprefix("'")
+    return cell[:-1] if cell.endswith(("'", '"')) and "°" not in cell else cell
 
 
 def _merit(rows: list[Row], delimiter: str) -> tuple[int, int]:
     """The right delimiter lets a header name its axes, and leaves whole numbers in the cells."""
     header = find_header(rows)
-    axes = 0 if header is None else len(cells.axis_columns(rows[header].cells))
+    axes = 0 if header is None else len(h.frame_of(rows[header].cells).axes)
+    if axes == 1 and h.mentions(rows[header or 0].text, h.PLACES):
+        axes = 0  # it may be a title
     found = [cell for row in rows if not row.comment for cell in row.cells if cell]
-    numbers = sum(map(cells.is_number, found))
-    torn = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", c)) and not cells.is_number(c) for c in found)
+    others = [cell for cell in found if not cells.is_number(cell)]
+    numbers = len(found) - len(others)
+    torn = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", cell)) for cell in others)
     if delimiter == ",":
-        widths = {len(row.numeric) for row in rows if len(row.numeric) == len(row.cells)}
+        widths = {len(row.cells) for row in rows if len(row.numeric) == len(row.cells)}
         # 0,05 and a ragged mix of 1 and 1,5 are decimal commas in a single column.
         padded = any(re.fullmatch(r"0\d+", cell) for row in rows for cell in row.cells[1:2])
         if widths <= {1, 2} and widths and (padded or widths == {1, 2}):
             numbers = 0
     return axes, numbers - 2 * torn
-
-
-def _join_names(rows: list[Row]) -> list[Row]:
-    """Between spaces, "Mic 1" falls into two cells: make the rows as wide as the header."""
-    for index, header in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        axes = [] if header.numeric else cells.axis_columns(header.cells[:100])
-        if len(axes) > 1 and axes[0][0] > 0 and not header.comment:
-            width = len(header.cells)
-            return rows[: index + 1] + [_narrowed(row, width) for row in rows[index + 1 :]]
-    return rows
-
-
-def _narrowed(row: Row, width: int) -> Row:
-    extra = len(row.cells) - width
-    if extra <= 0 or cells.is_number(row.cells[0]) or re.search(r"\d", row.cells[0]):
-        return row
-    return Row(row.line, [" ".join(row.cells[: extra + 1]), *row.cells[extra + 1 :]], row.comment)

@@ -49,8 +49,8 @@ _GRID = (
 )
 _AXES = (_listed("x", "x values", [0.0, 1, 3, 4]), _listed("y", "y values", [0.0, 1, 2.5]))
 _CHANNELS = (
-    _listed("transmit", "Transmitters x y; …", [[0.0, 0.0], [4.0, 0.0], [2.0, 1.0]]),
-    _listed("receive", "Receivers x y; …", [[float(x), 0.0] for x in range(4)]),
+    _listed("transmit", "Transmitters x y z; …", [[0.0, 0.0], [4.0, 0.0], [2.0, 1.0]]),
+    _listed("receive", "Receivers x y z; …", [[float(x), 0.0] for x in range(4)]),
 )
 GENERATORS = {
     "ula": Generator("Uniform line (ULA)", shapes.line, (_count("count", "Sensors", 8), _SPACING)),

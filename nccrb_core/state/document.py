@@ -10,7 +10,7 @@ from typing import Any, Literal
 import orjson
 
 from ..errors import InputError
-from ..readers.text import decode
+from ..readers.encoding import decode
 from .editor import OPENING_DESIGN, Editor
 from .explorer import OPENING_PAIR, Explorer
 from .lessons import Lessons

@@ -1,6 +1,8 @@
 """From a file of positions to a design, asking wherever the file leaves something open."""
 
-from dataclasses import dataclass, field, replace
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,9 +10,12 @@ from ..checks import Array
 from ..errors import AmbiguousFileError, InputError
 from ..geometry.earth import east_north_up, is_earth_centred
 from ..geometry.generators import check_count
+from ..readers.encoding import decode
+from ..readers.exported import TITLE, is_export
+from ..readers.found import Choices, Positions
 from ..readers.positions import parse_positions
-from ..readers.table import Choices, Positions
-from .design import MEDIA, UNIT_NAMES, Design
+from .design import LONGEST_SENSOR_NAME, MEDIA, UNIT_NAMES, Design
+from .document import is_json
 from .edits import in_medium, with_array
 from .parameters import COORDINATE
 
@@ -23,6 +28,7 @@ CONVERSIONS = {
     "wavelength": (2, "half_wavelength"),
 }
 FILE_UNITS = UNIT_NAMES | {"wavelength": "wavelengths", "in": "inches", "ft": "feet"}
+EXPORT_TITLE = TITLE
 
 
 @dataclass(frozen=True)
@@ -50,21 +56,29 @@ class Reading:
         return self.questions[-1].answer
 
 
+def is_scenario(data: bytes) -> bool:
+    """Whether it is, or once was, a saved scenario. Any other JSON may hold positions."""
+    if not is_json(data):
+        return False
+    text = decode(data)
+    sections = sum(f'"{key}"' in text for key in ("explorer", "editor", "lessons"))
+    return sections > 1 or bool(re.search(r'"format"\s*:\s*"nccrb', text))
+
+
 def interpret(data: bytes, answers: dict[str, str], design: Design) -> Reading:
-    reading, choices = Reading(answers), Choices()
-    while reading.found is None:
-        try:
-            reading.found = parse_positions(data, choices)
-        except AmbiguousFileError as doubt:
-            answer = reading.ask(doubt.option, doubt.question, doubt.choices)
-            if answer is None or getattr(choices, doubt.option) is not None:
-                return reading
-            choices = replace(choices, **{doubt.option: answer})
+    reading, choices = Reading(answers), Choices(if_asked=answers)
+    with suppress(AmbiguousFileError):
+        reading.found = parse_positions(data, choices)
+    for doubt in choices.asked:
+        reading.ask(doubt.option, doubt.question, doubt.choices)
+    if reading.found is None:
+        return reading
+    is_own = is_export(data)
     points, unit = reading.found.coordinates, reading.found.unit
     check_count(len(points))
     if np.abs(points).max() > COORDINATE.high:
         raise InputError(COORDINATE.expectation)
-    if unit in (None, "m") and is_earth_centred(points):
+    if unit in (None, "m") and not is_own and is_earth_centred(points):
         frame = reading.ask(
             "frame",
             "These look like Earth-centred metres, whose x and y are not the ground plane.",
@@ -84,7 +98,9 @@ def interpret(data: bytes, answers: dict[str, str], design: Design) -> Reading:
         if (medium := reading.ask("medium", "What do these sensors receive?", media)) is None:
             return reading
         design = in_medium(design, medium) if medium in MEDIA else design
-    reading.design = with_array(design, _flattened(points) * factor, unit=unit)
+    names = tuple(name[:LONGEST_SENSOR_NAME] for name in reading.found.names)
+    points = points if is_own else _flattened(points)
+    reading.design = with_array(design, points * factor, unit=unit, names=names)
     return reading
 
 

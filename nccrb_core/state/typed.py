@@ -10,6 +10,8 @@ from ..errors import InputError
 from .arrays import GENERATORS, Setting
 from .parameters import COORDINATE, MAX_SAMPLES, Parameter
 
+_HOW_TO_TYPE_POINTS = "give each point as x or x y or x y z, with semicolons between the points"
+
 
 def read_matrix(text: str, parameter: Parameter = COORDINATE) -> Array:
     """Rows end at a line break or a semicolon; spaces or commas separate their numbers."""
@@ -47,7 +49,12 @@ def write_numbers(values: Array, row_break: str = "; ") -> str:
 def generate(name: str, texts: dict[str, str]) -> Array:
     """A standard array from its typed settings."""
     generator = GENERATORS[name]
-    return generator.build(*(_read(s, texts.get(s.parameter.name, "")) for s in generator.settings))
+    values = [_read(s, texts.get(s.parameter.name, "")) for s in generator.settings]
+    shapes = [np.shape(value) for value in values if np.ndim(value) == 2]
+    # "0 1 4" is more likely three points on a line than one in space, unless all have a z.
+    if (1, 3) in shapes and any(width < 3 for _, width in shapes):
+        raise InputError(_HOW_TO_TYPE_POINTS + ", and a z in both lists for a single x y z")
+    return generator.build(*values)
 
 
 def _read(setting: Setting, text: str) -> float | Array:
@@ -56,8 +63,8 @@ def _read(setting: Setting, text: str) -> float | Array:
     if np.ndim(setting.default) == 1:
         return read_list(text, setting.parameter)
     points = read_matrix(text, setting.parameter)
-    if points.shape[1] > 2:
-        raise InputError("give each point as x or as x y, with semicolons between the points")
+    if points.shape[1] > 3:
+        raise InputError(_HOW_TO_TYPE_POINTS)
     return points
 
 

@@ -107,7 +107,7 @@ REFUSED = {
     "line 1, 'about 0 0'": "about 0,0\n" + lines("{},{}"),
     "different units": lines("{},{}", "x (mm),y (m)\n"),
     "latitude": lines("{},{}", "lat,lon\n"),
-    "delimited text": "raw: { fS = 16000; hop = 128; };\nmics = ( { mu = ( -0.03, 0.0, 0.0 ); } );",
+    "delimited text": "raw: { fS = 16000; hop = 128; };\ngeneral: { epsilon = 1E-20; };",
     "pickled": written(np.save, np.array([{}, {}])),
     "entities": '<!DOCTYPE a [<!ENTITY one "1">]><a><pos x="&one;" y="0"/></a>',
     "unpacks to more": zipped("xl/big.xml", bytes(30_000_000)),

@@ -1,0 +1,56 @@
+"""Zip archives, and NumPy's .npy and .npz. Nothing is unpickled."""
+
+import io
+import math
+import zipfile
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError
+from .found import MAX_UNPACKED_BYTES, LimitError, brief, damage_in, too_large_unpacked
+from .nodes import Entries
+
+MOST_MEMBERS = 1000
+
+
+def members(data: bytes) -> dict[str, bytes]:
+    # The first member's name stands near the start, even in an archive that was cut.
+    kind = ".npz" if b".npy" in data[:300] else ".xlsx" if b"ml" in data[30:80] else "zip"
+    with damage_in(kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = archive.infolist()
+        if len(entries) > MOST_MEMBERS:
+            raise LimitError(f"the archive holds more than {MOST_MEMBERS:,} files")
+        if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
+            raise too_large_unpacked()
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise InputError("the archive is encrypted")
+        if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+            raise InputError("the archive is not compressed with deflate: unpack it first")
+        # With a size, no more is unpacked than the directory has promised.
+        return {e.filename: archive.open(e).read(e.file_size + 1) for e in entries}
+
+
+def npy(data: bytes) -> Array | None:
+    """None for pickled objects."""
+    with damage_in(".npy"):
+        stream = io.BytesIO(data)
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = read(stream)
+        if dtype.hasobject:
+            return None
+        if min(shape, default=0) < 0 or not dtype.itemsize:
+            raise ValueError("no array")
+        # A view of the bytes that are there: a header's promise allocates nothing.
+        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+        return array.reshape(shape, order="F" if fortran else "C")
+
+
+def npz(files: dict[str, bytes]) -> tuple[Entries, list[str]]:
+    """The arrays, and the names of those that are pickled."""
+    if sum(data.find(b"\n", 10, 10_000) for data in files.values()) > 200_000:
+        raise LimitError("the headers of the archive’s arrays are too long")
+    arrays = {name[:-4]: npy(data) for name, data in files.items() if name.lower().endswith(".npy")}
+    pickled = [brief(name) for name, array in arrays.items() if array is None]
+    return Entries(arrays.items()), pickled

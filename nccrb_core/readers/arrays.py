@@ -1,0 +1,228 @@
+"""Positions from one array of a tree: nested lists, a flat list, or an array from a binary file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError
+from . import cells, mimo
+from . import headings as h
+from .columns import ask_orientation, from_array, from_columns, with_other_columns
+from .found import MAX_ROWS, Choices, LimitError, Positions, brief, one_unit
+from .hints import Hints
+from .nodes import Node, Unread, is_container, is_numeral, is_vector, text_of, texts_of
+
+_FRAMES = {
+    2: {
+        "x,y": ("x", "y"),
+        "lat,lon": ("latitude", "longitude"),
+        "lon,lat": ("longitude", "latitude"),
+        "r,az": ("radius", "azimuth"),
+        "az,r": ("azimuth", "radius"),
+    },
+    3: {
+        "x,y,z": ("x", "y", "z"),
+        "lat,lon,h": ("latitude", "longitude", "height"),
+        "lon,lat,h": ("longitude", "latitude", "height"),
+        "az,el,r": ("azimuth", "elevation", "radius"),
+        "r,az,el": ("radius", "azimuth", "elevation"),
+        "az,colat,r": ("azimuth", "colatitude", "radius"),
+        "r,colat,az": ("radius", "colatitude", "azimuth"),
+    },
+}
+
+
+def place_in(path: str, node: Node, entry: str = "") -> str:
+    line = getattr(node, "line", 0)
+    return ", ".join(filter(None, [f"line {line}" if line else "", brief(path), entry]))
+
+
+def refuse_code(node: Node, place: str) -> None:
+    if isinstance(node, Unread):
+        raise InputError(
+            f"{place}: {brief(node, 60)!r} is not a plain number or list, and nccrb never runs "
+            "code: paste the values"
+        )
+
+
+def rows_of(path: str, node: Node) -> list[list[str]]:
+    """The cells, in rows of equal length. A flat list is one column."""
+    refuse_code(node, place_in(path, node))
+    while len(node) == 1 and isinstance(node[0], list) and any(map(is_container, node[0])):
+        node = node[0]
+    if len(node) > MAX_ROWS:
+        raise LimitError(f"{brief(path) or 'the list'} has more than {MAX_ROWS:,} entries")
+    rows = []
+    for number, row in enumerate(node, 1):
+        while isinstance(row, list) and len(row) == 1 and isinstance(row[0], list):
+            row = row[0]
+        texts = texts_of(row) if isinstance(row, list | np.ndarray) else [text_of(row)]
+        for cell in texts:
+            if isinstance(cell, Unread):
+                refuse_code(cell, place_in(path, cell, f"row {number}"))
+        rows.append(texts)
+        if len(texts) != len(rows[0]):
+            raise InputError(
+                f"{place_in(path, row, f'row {number}')}: {brief(' '.join(texts))!r} has "
+                f"{len(texts)} entries, but row 1 has {len(rows[0])}"
+            )
+    if not rows or not rows[0]:
+        raise InputError(f"{brief(path) or 'the list'} is empty")
+    return rows
+
+
+def numbers_of(path: str, node: Node) -> Array:
+    """As written: a flat list stays flat."""
+    if isinstance(node, np.ndarray):
+        return node
+    values, _ = _numbers(path, node, rows_of(path, node), Choices(decimal="."))
+    return values if is_container(node[0]) else values[:, 0]
+
+
+def _numbers(
+    path: str, node: Node, rows: list[list[str]], choices: Choices
+) -> tuple[Array, set[str | None]]:
+    def where(row: int, column: int) -> str:
+        holder = node[row] if row < len(node) and hasattr(node[row], "line") else node
+        return place_in(path, holder, f"row {row + 1}, column {column + 1}")
+
+    return cells.read_numbers(list(zip(*rows, strict=True)), where, choices)
+
+
+def read_array(
+    path: str, node: Node, hints: Hints, choices: Choices, has_ids: bool = True
+) -> Positions:
+    if isinstance(node, np.ndarray):
+        squeezed = node.squeeze() if node.ndim > 2 else node
+        return _from_values(path, squeezed, hints, choices)
+    rows = rows_of(path, node)
+    if has_ids and len(rows[0]) > 1 and not all(map(is_numeral, rows[0][:100])):
+        return _with_text(path, node, rows, hints, choices)
+    values, written = _numbers(path, node, rows, choices)
+    if not any(map(is_container, node[:1])):
+        values = _unflattened(path, node, values[:, 0], choices)
+    elif values.shape == (1, 2) and not choices.sensors_in and not hints.sensors_in:
+        hints = replace(hints, sensors_in=ask_orientation(1, 2, choices))
+    found = _from_values(path, values, hints, choices, has_ids)
+    return replace(found, unit=found.unit or one_unit(written))
+
+
+def _with_text(
+    path: str, node: Node, rows: list[list[str]], hints: Hints, choices: Choices
+) -> Positions:
+    """Rows that hold names beside their numbers, or that start with a header."""
+    header = not any(map(is_numeral, rows[0][:100])) and len(rows) > 1
+    titles = rows[0] if header else next((t for t in hints.titles if len(t) == len(rows[0])), None)
+    columns = list(zip(*rows[header:], strict=True))
+    if titles and len(titles) <= 100 and h.frame_of(titles).axes:
+        found = from_columns(
+            titles,
+            columns,
+            lambda row, column: place_in(
+                path, node, f"row {row + 1 + header}, column {column + 1}"
+            ),
+            choices,
+        )
+        return mimo.by_roles(found, mimo.roles_in(columns), choices)
+    texts = {
+        i: column
+        for i, column in enumerate(columns)
+        if i in (0, len(columns) - 1) and all(cell[:1].isalpha() for cell in column)
+        if len(set(column)) > 1
+    }
+    kept = [[cell for i, cell in enumerate(row) if i not in texts] for row in rows]
+    if not kept[0]:
+        raise InputError(f"{place_in(path, node) or 'the list'} holds no numbers")
+    values, written = _numbers(path, node, kept, choices)
+    found = _from_values(path, values, replace(hints, sensors_in="rows"), choices)
+    if len(found.coordinates) != len(rows):
+        raise InputError("rows with names are sensors, and cannot be read as columns")
+    found = replace(found, unit=found.unit or one_unit(written))
+    found = with_other_columns(found, [""] * len(columns), texts)
+    return mimo.by_roles(found, mimo.roles_in(texts.values()), choices)
+
+
+def _unflattened(path: str, node: Node, values: Array, choices: Choices) -> Array:
+    """A flat list is a line of sensors, or it is x, y, x, y, …"""
+    ordered = bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+    per_line = getattr(node, "per_line", 0)
+    if per_line in (2, 3) and not path and not ordered:
+        return values.reshape(-1, per_line)
+    widths = [width for width in (2, 3) if len(values) % width == 0 and len(values) > width]
+    repeats = len(np.unique(values)) < len(values)
+    is_axis = bool(h.words(path.rpartition(".")[2]) & {"x", "y", "z"})
+    if is_axis or not widths or not (per_line in widths or repeats or (path and not ordered)):
+        if len(values) == 3 and not is_axis and not ordered:
+            return values[None]
+        return values[:, None]
+    words = {1: "on a line", 2: "as x, y, x, y, …", 3: "as x, y, z, x, y, z, …"}
+    ways = {str(n): f"{len(values) // n:,} sensors {words[n]}" for n in (1, *widths)}
+    width = choices.settle("coordinates", "How many numbers of this list make a sensor?", ways)
+    return values.reshape(-1, int(width))
+
+
+def _from_values(
+    path: str, values: Array, hints: Hints, choices: Choices, has_ids: bool = True
+) -> Positions:
+    if hints.sensors_in and not choices.sensors_in:
+        choices = replace(choices, sensors_in=hints.sensors_in)
+    titled = [t for t in hints.titles if len(t) in values.shape and h.frame_of(t).axes]
+    if values.ndim == 2 and len(titled) == 1 and values.size <= 4 * MAX_ROWS:
+        (titles,), (height, width) = titled, values.shape
+        way = choices.sensors_in or (
+            ask_orientation(height, width, choices)
+            if height == width
+            else ("rows" if width == len(titles) else "columns")
+        )
+        table = values.T if way == "columns" else values
+        if table.shape[1] == len(titles):
+            return _titled(path, titles, table, choices)
+    found = from_array(values, choices, has_ids)
+    ways = _FRAMES.get(found.coordinates.shape[1])
+    if not ways or not (hints.angular or any(h.frame_of(t).kind != "cartesian" for t in titled)):
+        return found
+    offered = {key: ", ".join(titles) for key, titles in ways.items()}
+    answer = choices.settle("coordinates", "The text speaks of angles. What is listed?", offered)
+    return _titled(path, ways[answer], found.coordinates, choices).noting(found.left_out)
+
+
+def _titled(path: str, titles: tuple[str, ...], table: Array, choices: Choices) -> Positions:
+    def where(row: int, column: int) -> str:
+        return place_in(path, None, f"sensor {row + 1}, {titles[column]}")
+
+    texts = [texts_of(column) for column in table.T]
+    return from_columns(titles, texts, where, replace(choices, decimal="."))
+
+
+def read_radar(
+    lists: list[tuple[str, Node]], hints: Hints, choices: Choices
+) -> tuple[Positions, Positions]:
+    """Two arrays that lie the same way, so that each shows how the other is meant."""
+    first, second = (np.atleast_2d(numbers_of(path, node).T).T for path, node in lists)
+    flat = [is_vector(node) and not _is_column(node) for _, node in lists]
+    first, second = (
+        a.reshape(1, -1) if f else a for a, f in zip((first, second), flat, strict=True)
+    )
+    ways = [
+        way
+        for way, axis in (("rows", 1), ("columns", 0))
+        if first.ndim == second.ndim == 2 and first.shape[axis] == second.shape[axis] <= 3
+    ]
+    if len(ways) > 1 and not (choices.sensors_in or hints.sensors_in):
+        ways = [ask_orientation(len(first), first.shape[1], choices)]
+    way = choices.sensors_in or hints.sensors_in or next(iter(ways), None)
+    if not way and not any(flat):
+        shapes = " and ".join(" × ".join(map(str, a.shape)) for a in (first, second))
+        raise InputError(f"the transmitters and receivers, {shapes}, differ in their coordinates")
+    transmit, receive = (
+        from_array(a, replace(choices, sensors_in=way or ("columns" if f else None)), has_ids=False)
+        for a, f in zip((first, second), flat, strict=True)
+    )
+    return transmit, receive
+
+
+def _is_column(node: Node) -> bool:
+    if isinstance(node, np.ndarray):
+        return node.ndim == 2 and len(node) > 1
+    return isinstance(node[0], list)

@@ -1,0 +1,260 @@
+"""Walks a tree, and sorts its numbers into arrays that may be the sensors, and settings."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from . import cells, mimo
+from . import headings as h
+from .arrays import read_array
+from .found import MAX_DEPTH, MAX_ROWS, Choices, LimitError, Positions, brief, too_deep
+from .hints import Hints, speaks_of_angles
+from .nodes import Node, Unread, is_container, is_numeral, is_vector, size_of, text_of
+from .records import as_heading, read_columns, read_points, read_records
+
+MOST_SETTINGS = 10_000
+MOST_FIELDS = 100
+_ARITHMETIC = re.compile(r"[\w)\]] ?\.?[-+*/^@]=? ?[\w.]")
+
+
+class Rank(IntEnum):
+    SETTING = 0
+    UNKNOWN = 1
+    SENSORS = 2
+
+
+@dataclass
+class Candidate:
+    path: str
+    name: str
+    rank: Rank
+    is_table: bool  # as opposed to one list or one point
+    hints: Hints
+    read: Callable[[Hints, Choices], Positions]
+    array: Node = None  # where it is one plain array
+    parts: list["Candidate"] = field(default_factory=list)
+
+
+def rank_of(name: str) -> Rank:
+    counts = re.match(r"n(?:_|[A-Z]|mic|sens)", name)
+    if h.mentions(name, h.SETTINGS - {"channel"}) or counts:
+        is_place = h.mentions(name, h.PLACES) and h.mentions(name, h.SENSORS)
+        return Rank.UNKNOWN if is_place else Rank.SETTING
+    if h.mentions(name, h.PLACES | h.SENSORS | {"x"}) or h.role_of(name):
+        return Rank.UNKNOWN if h.mentions(name, h.OTHER_THINGS) else Rank.SENSORS
+    return Rank.SETTING if h.mentions(name, {"channel"}) else Rank.UNKNOWN
+
+
+def _joined(path: str, key: str) -> str:
+    return f"{path[-200:]}.{key}" if path and key else path or key
+
+
+@dataclass
+class Survey:
+    candidates: list[Candidate] = field(default_factory=list)
+    settings: list[str] = field(default_factory=list)
+    visited: int = 0
+
+    def spend(self, count: int) -> None:
+        self.visited += count
+        if self.visited > MOST_SETTINGS:
+            raise LimitError(f"it holds more than {MOST_SETTINGS:,} settings beside its arrays")
+
+    def walk(self, node: Node, path: str, name: str, hints: Hints, depth: int = 0) -> None:
+        self.spend(1)
+        if depth > MAX_DEPTH:
+            raise too_deep()
+        if isinstance(node, np.ndarray) and node.dtype.names:
+            node = {key: node[key].ravel() for key in node.dtype.names}
+        if isinstance(node, dict):
+            self._mapping(node, path, name, hints.within(node), depth)
+        elif isinstance(node, np.ndarray):
+            if node.size > 1 and node.dtype.kind not in "SU":
+                self._array(node, path, name, hints)
+            elif node.dtype.kind not in "SU":
+                self.settings.append(path)
+        elif isinstance(node, list):
+            self._list(node, path, name, hints, depth)
+        elif isinstance(node, Unread) and (
+            node.holds_numbers or (rank_of(name) == Rank.SENSORS and _ARITHMETIC.search(node))
+        ):
+            self._array(node, path, name, hints)
+        elif isinstance(node, str) and re.search(r"\d", node):
+            self.settings += [path] * (not h.mentions(name, {"unit"}))
+
+    def _array(self, node: Node, path: str, name: str, hints: Hints) -> None:
+        is_table = not isinstance(node, Unread) and not is_vector(node)
+        rank = rank_of(name)
+        if isinstance(node, np.ndarray) and (node.squeeze().ndim > 2 or min(node.shape) > 8):
+            rank = rank if rank == Rank.SENSORS else Rank.SETTING
+        read = partial(read_array, path, node)
+        self._add(Candidate(path, name, rank, is_table, hints, read, node))
+
+    def _add(self, candidate: Candidate) -> None:
+        if speaks_of_angles(candidate.name):
+            candidate.hints = replace(candidate.hints, angular=True)
+        self.candidates.append(candidate)
+
+    def _list(self, node: list[Node], path: str, name: str, hints: Hints, depth: int) -> None:
+        head = node[:20]
+        if any(isinstance(each, dict) for each in head):
+            if self._records(node, [], path, name, hints):
+                return None
+        elif is_vector(node) or any(map(is_vector, head)):
+            return self._array(node, path, name, hints)
+        elif not any(map(is_container, head)):
+            computed = any(isinstance(each, Unread) and _ARITHMETIC.search(each) for each in head)
+            return self._array(node, path, name, hints) if computed else None
+        elif len(node) == 1:
+            return self.walk(node[0], path, name, hints, depth + 1)
+        for index, each in enumerate(node):
+            self.walk(each, f"{path}[{index}]", name, hints, depth + 1)
+
+    def _mapping(
+        self, node: dict[str, Node], path: str, name: str, hints: Hints, depth: int
+    ) -> None:
+        rest = dict(node)
+        if len(node) < 1000:
+            self.spend(len(node) // 2)
+            self._columns(rest, path, name, hints)
+        self._named_points(rest, path, name, hints)
+        for key, value in rest.items():
+            # The name that says most: "mics" in mics.data, but "gain" in mics.gain.
+            own = name if key.lower() in ("data", "values", "value", "") else key
+            self.walk(value, _joined(path, key), own, hints, depth + 1)
+
+    def _columns(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
+        """Takes out the entries that are one coordinate each, such as mic_x and mic_y."""
+        groups: dict[tuple[frozenset[str], str], list[str]] = defaultdict(list)
+        for key, value in rest.items():
+            parts = h.words(as_heading(key))
+            is_axis = parts & h.AXIS_WORDS and (
+                is_vector(value)
+                or isinstance(value, str)
+                or _is_indexed(value)
+                or _is_scalar(value)
+            )
+            if is_axis and (is_vector(value) or not parts & {"n", "e", "h", "u"}):
+                own = parts - h.AXIS_WORDS - h.DEGREES - h.RADIANS - h.PLACES
+                stem = frozenset(word for word in own if not cells.unit_named(word))
+                groups[stem, re.sub(r"\D", "", key)].append(key)
+        for (stem, _), keys in groups.items():
+            kind, axes = h.frame_of([as_heading(key) for key in keys])
+            keys = [keys[i] for each in axes for i in each]
+            if len(axes) < 2 or all(isinstance(rest[key], Unread) for key in keys):
+                continue
+            columns = {key: rest.pop(key) for key in keys}
+            own_name = " ".join(sorted(stem)) or name
+            is_table = any(is_container(c) and size_of(c) > 1 for c in columns.values())
+            rank = rank_of(own_name)
+            if rank == Rank.UNKNOWN and is_table and not h.mentions(own_name, h.OTHER_THINGS):
+                rank = Rank.SENSORS
+            if kind == "directions":
+                rank, is_table = min(rank, Rank.UNKNOWN), False
+            label = ", ".join(_joined(path, key) for key in keys)
+            read = partial(read_columns, path, columns)
+            self._add(Candidate(label, own_name, rank, is_table, hints, read))
+
+    def _named_points(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
+        """Takes out the entries that are one sensor each, such as mic1 and mic2."""
+        points = {
+            key: value
+            for key, value in rest.items()
+            if isinstance(value, dict) or (isinstance(value, list | Unread) and len(value) > 1)
+        }
+        stems: dict[str, list[str]] = defaultdict(list)
+        for key in points:
+            stem = re.sub(r"\d+", "", key[:100]) if re.search(r"\d", key[:100]) else None
+            stems["" if stem is None else "radar" if mimo.ROLE.match(stem) else f"{stem}…"] += [key]
+        is_whole = len(points) == len(rest) or rank_of(name) == Rank.SENSORS
+        whole = is_whole and not any(rank_of(key) != Rank.UNKNOWN for key in stems[""][:50])
+        groups = {"": list(points)} if whole else {s: keys for s, keys in stems.items() if s}
+        for stem, keys in groups.items():
+            values = [points[key] for key in keys]
+            label, own = _joined(path, stem), stem.rstrip("…") or name
+            if len(keys) < 2:
+                continue
+            if all(isinstance(value, dict) for value in values):
+                taken = self._records(values, keys, label, own, hints)
+            elif taken := _are_points(values):
+                rank = rank_of(own)
+                read = partial(read_points, label, values, keys)
+                self._add(Candidate(label, own, rank, True, hints, read))
+            for key in keys if taken else ():
+                del rest[key]
+
+    def _records(
+        self, records: list[Node], keys: list[str], path: str, name: str, hints: Hints
+    ) -> bool:
+        """Whether each of them describes one sensor."""
+        if len(records) > MAX_ROWS:
+            raise LimitError(f"{brief(path) or 'the list'} has more than {MAX_ROWS:,} entries")
+        fields = _fields(records)
+        if fields is None:
+            return False
+        scalars = {key: c for key, c in fields.items() if not any(map(is_container, c))}
+        vectors = {key: c for key, c in fields.items() if key not in scalars}
+        points = {k: c for k, c in vectors.items() if _are_points(c) and rank_of(k) != Rank.SETTING}
+        has_axes = bool(h.frame_of([*map(as_heading, scalars)]).axes)
+        if any(h.words(key) & {"x", "y"} for key in points) or not (has_axes or points):
+            return False
+        if any(rank_of(key) == Rank.SENSORS for key in vectors.keys() - points.keys()):
+            return False  # each record holds a whole array
+        self.spend(len(fields))
+        columns = {key: list(map(text_of, column)) for key, column in scalars.items()}
+        columns = ({"name": keys} if keys else {}) | columns
+        hints = hints.within({key: column[0] for key, column in scalars.items() if "type" in key})
+        for key in ([""] if has_axes else []) + list(points):
+            rank = rank_of(name)
+            if rank == Rank.UNKNOWN and not h.mentions(name, h.OTHER_THINGS):
+                rank = rank_of(key) if key else Rank.SENSORS
+            # ODAS gives each microphone's mean position as mu, in metres.
+            own = replace(hints, unit=hints.unit or "m") if key.lower() == "mu" else hints
+            label, others = _joined(path, key), [k for k in vectors if k not in points]
+            read = partial(read_records, label, columns, points.get(key), others)
+            is_table = len(records) > 1 or rank_of(name) == Rank.SENSORS
+            self._add(Candidate(label, f"{name} {key}".strip(), rank, is_table, own, read))
+        return True
+
+
+def _is_scalar(node: Node) -> bool:
+    return isinstance(node, np.ndarray) and node.size == 1 and node.dtype.kind in "iuf"
+
+
+def _is_indexed(node: Node) -> bool:
+    """A column as pandas writes it: {"0": 0.5, "1": 1.0}."""
+    return isinstance(node, dict) and len(node) > 1 and all(map(is_numeral, node.values()))
+
+
+def _is_point(node: Node) -> bool:
+    return isinstance(node, list | np.ndarray) and 0 < size_of(node) <= 3 and is_vector(node)
+
+
+def _are_points(values: list[Node]) -> bool:
+    return 2 * sum(map(_is_point, values[:20])) >= len(values[:20])
+
+
+def _fields(records: list[Node]) -> dict[str, list[Node]] | None:
+    """A column for each key, with those of inner mappings. None if the records are not alike."""
+    fields: dict[str, list[Node]] = {}
+
+    def put(index: int, record: dict[str, Node], prefix: str, depth: int) -> bool:
+        for key, value in record.items():
+            if isinstance(value, dict) and depth < 2:
+                if not put(index, value, f"{prefix}{key}.", depth + 1):
+                    return False
+                continue
+            if (title := prefix + key) not in fields:
+                if len(fields) >= MOST_FIELDS or len(fields) * len(records) > 8 * MAX_ROWS:
+                    return False
+                fields[title] = [None] * len(records)
+            fields[title][index] = text_of(value) if _is_scalar(value) else value
+        return True
+
+    alike = all(put(i, r, "", 0) for i, r in enumerate(records) if isinstance(r, dict))
+    return fields if alike else None

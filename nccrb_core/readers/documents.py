@@ -1,0 +1,117 @@
+"""JSON, YAML and TOML as trees. Their libraries parse, and no tag or alias builds an object."""
+
+import json
+import re
+import tomllib
+from contextlib import suppress
+
+import yaml
+
+from ..errors import InputError
+from .found import MAX_DEPTH, LimitError, too_deep
+from .nodes import Entries, Listed, Node
+
+MOST_JSON_VALUES = 270_000
+MOST_YAML_VALUES = 80_000
+MOST_TOML_CHARACTERS = 300_000
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SPACED_NUMBERS = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?[\s;]+[-+.]*\d[-+\d.e\s;]*+", re.I)
+
+
+class GrammarError(InputError):
+    """A text that is no YAML, though it may be something else."""
+
+
+def from_json(text: str) -> Node:
+    """None unless it is strict JSON."""
+    if text.count(",") + 2 * text.count("{") + text.count("[") > MOST_JSON_VALUES + 70_000:
+        raise LimitError(f"it holds more than {MOST_JSON_VALUES:,} numbers or other values")
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_mapping
+        )
+    except RecursionError:
+        raise too_deep() from None
+    except ValueError:
+        return None
+
+
+def _mapping(pairs: list[tuple[str, Node]]) -> dict[str, Node]:
+    plain = dict(pairs)
+    return plain if len(plain) == len(pairs) else Entries(pairs)
+
+
+def from_toml(text: str) -> Node:
+    """None unless it is TOML."""
+    if len(text) > MOST_TOML_CHARACTERS:
+        raise LimitError(f"a TOML file may hold at most {MOST_TOML_CHARACTERS:,} characters")
+    if re.search(rf"(?m)^[ \t\[]*+(?:[^.=\n\[]*+\.){{{MAX_DEPTH}}}[^\n]*[=\]]", text):
+        return None  # dotted keys take quadratic time
+    with suppress(ValueError, RecursionError):
+        return from_json(json.dumps(tomllib.loads(text), default=str))
+    return None
+
+
+def from_yaml(text: str) -> Node:
+    """None if its lists are those of another language. Built from events, to count aliases."""
+    documents: Listed = Listed()
+    # Each open collection, with its anchor, the count at its start and whether it is a mapping.
+    stack: list[tuple[Listed, str | None, int, bool]] = [(documents, None, 0, False)]
+    anchors: dict[str | None, tuple[Node, int]] = {}
+    count = 0
+    try:
+        for event in yaml.parse(text, Loader=_LOADER):
+            node: Node
+            count += 1
+            if isinstance(event, yaml.ScalarEvent):
+                node, anchor, size = event.value, event.anchor, 1
+                if " " in node and not event.style and _SPACED_NUMBERS.fullmatch(node):
+                    return None
+            elif isinstance(event, yaml.AliasEvent):
+                (node, size), anchor = anchors.get(event.anchor, (None, 0)), None
+                if not size:
+                    raise InputError(f"the alias *{event.anchor} refers to nothing before it")
+                count += size
+            elif isinstance(event, yaml.CollectionStartEvent):
+                if len(stack) > MAX_DEPTH:
+                    raise too_deep()
+                items = Listed()
+                items.line = event.start_mark.line + 1 if event.start_mark else 0
+                stack.append(
+                    (items, event.anchor, count, isinstance(event, yaml.MappingStartEvent))
+                )
+                continue
+            elif isinstance(event, yaml.CollectionEndEvent):
+                items, anchor, before, is_mapping = stack.pop()
+                node, size = _merged(items) if is_mapping else items, count - before
+            elif count > MOST_YAML_VALUES:
+                raise _too_many()
+            else:
+                continue
+            if count > MOST_YAML_VALUES:
+                raise _too_many()
+            anchors[anchor] = node, size
+            stack[-1][0].append(node)
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "")
+        place = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
+        raise GrammarError(
+            f"the YAML breaks{place}: {problem or 'a forbidden character'}"
+        ) from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _too_many() -> LimitError:
+    return LimitError(f"the YAML holds more than {MOST_YAML_VALUES:,} values, aliases written out")
+
+
+def _merged(items: list[Node]) -> Entries:
+    pairs = [
+        (k if isinstance(k, str) else "?", v) for k, v in zip(items[::2], items[1::2], strict=True)
+    ]
+    entries = Entries(pair for pair in pairs if pair[0] != "<<")
+    for bases in (value for key, value in pairs if key == "<<"):
+        for base in bases if isinstance(bases, list) else [bases]:
+            for key, value in base.items() if isinstance(base, dict) else ():
+                entries.setdefault(key, value)
+    return entries

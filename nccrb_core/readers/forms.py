@@ -1,0 +1,176 @@
+"""Tells a text's form by its grammar: a table, a document or code."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from ..errors import AmbiguousFileError, InputError
+from . import cells, documents, echoes
+from .found import FORMATS, Choices, LimitError, Positions, brief
+from .hints import from_comments
+from .nodes import Node, is_container
+from .statements import read_code
+from .text import read_text
+from .tree import read_tree
+
+_HEAD_CHARACTERS = 30_000
+# Only a short text is tried in a second grammar, so that the times do not add up.
+_SECOND_TRY_CHARACTERS = 200_000
+_COMMENTS = re.compile(
+    r'"{3}[\s\S]*?(?:"{3}|\Z)|\'{3}[\s\S]*?(?:\'{3}|\Z)|/\*[\s\S]*?(?:\*/|\Z)'
+    r"|%\{[ \t]*\n[\s\S]*?(?:%\}|\Z)|#=(?!=)[\s\S]{0,2000}?=#|(?:(?<!\S)[#%]|(?<!:)//)[^\n]*+"
+)
+_LISTED = re.compile(r"[\[{]\s*+[-+−–]?\.?\d|\(\s*+[-+−–]?[\d.][\w.+-]*+\s*+,|\{\s*+[\"'.]|\[\s*\[")
+_BRACKET = re.compile(r"[\[\](){}]")
+_KEYED = re.compile(r"\s*+(?:- +)*+[\w\"'][^:=,;\t]*+:(?:\s|$)")
+_YAML = re.compile(r"^[ \t]*+(?:-(?:[ \t]|$)|[\w\"'][^:=\n]*+:(?:[ \t]|$))", re.M)
+_ASSIGNMENT = re.compile(r"^[^:=\n]*+(?::[^:=\n]*+)?=", re.M)
+_TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
+_ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
+_GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
+_ROWS_IN_A_LINE = re.compile(
+    r"\s*+(?:([\w ]++)[:=]\s*+)?("
+    + "|".join(
+        rf"{group}(?:\s*+{between}\s*+{group})++"
+        for group, between in ((_GROUP.format("(?:, *| +)"), ";"), (_GROUP.format(" +"), ","))
+    )
+    + r")[;\s]*+",
+    re.I,
+)
+_COMMA_DECIMALS = re.compile(r"[\[(]\s*+-?\d++,\d++(?:,\s++-?\d++,\d++)++\s*+[\])]")
+
+Reader = Callable[[str, Choices], Positions | None]
+
+
+def read_any_text(text: str, choices: Choices) -> Positions:
+    text = re.sub("[\ufeff\u200b\u200e\u200f\u2060\x1a]", "", text).rstrip("\0")
+    if re.search(r"[\x00-\x08]", text):
+        raise InputError(f"this is not a text file. {FORMATS}")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if len(text) < _SECOND_TRY_CHARACTERS:
+        text = _bracketed(_unquoted_lines(text))
+    if match := _COMMA_DECIMALS.search(text):
+        line = text.count("\n", 0, match.start()) + 1
+        raise InputError(f"line {line}: write the decimals in {brief(match[0])!r} with a point")
+    code = echoes.without_prompts(_COMMENTS.sub("", text[:_SECOND_TRY_CHARACTERS]))
+    has_lists = bool(_LISTED.search(code))
+    faults: list[InputError] = []
+    for reader in _readers(text, code, has_lists):
+        try:
+            if found := reader(text, choices):
+                return found
+        except (AmbiguousFileError, LimitError):
+            raise
+        except InputError as fault:
+            # Where lists were found, reading the text as a table would drop some.
+            if (has_lists or reader is _json) and not isinstance(fault, documents.GrammarError):
+                raise (faults[0] if faults else fault) from None
+            faults.append(fault)
+        if len(text) > _SECOND_TRY_CHARACTERS and reader is not _json:
+            break
+    raise faults[0] if faults else InputError(f"no list of coordinates was found. {FORMATS}")
+
+
+def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
+    lines = [line for line in code[:_HEAD_CHARACTERS].split("\n")[:1000] if line.strip()]
+    is_yaml = bool(_YAML.search(code)) and not _ASSIGNMENT.search(code)
+    if any(map(_opens_echo, lines)):
+        return [_table] if _is_long_table(text, lines) else [read_code, _table]
+    opening = code.lstrip()[:1]
+    if _is_long_table(text, lines) and not re.match(r"\s*\[\s*\[", code):
+        return [_table]
+    if _loose_rows(lines, is_yaml) > has_lists:
+        return [_table]
+    readers: list[Reader] = [_json] if opening in ("[", "{") else []
+    readers += [partial(_document, documents.from_toml)] if _TOML_TABLE.search(code) else []
+    if is_yaml and opening not in ("[", "{"):
+        readers.append(partial(_document, documents.from_yaml))
+    if has_lists or is_yaml or "=" in code or opening == "{":
+        readers.append(read_code)
+    return readers if opening == "{" else [*readers, _table]
+
+
+def _opens_echo(line: str) -> bool:
+    forms = (echoes.FACTOR, echoes.COLUMNS, echoes.TYPE)
+    return any(form.fullmatch(line) for form in forms) or bool(
+        re.fullmatch(r"\s*[\w.]+ *=\s*", line)
+    )
+
+
+def _is_long_table(text: str, lines: list[str]) -> bool:
+    """Too long for the lexer, but with one sensor a line and nothing that scales or turns them."""
+    return (
+        len(text) > _SECOND_TRY_CHARACTERS
+        and len(lines) > 100
+        and all(map(_ONE_ROW.fullmatch, lines[5:-1]))
+        and not re.search(
+            r"[*/'{]|columns|\.T\b|^\s*-?[\d.]+,\s*$", text[:2000] + text[-200:], re.M
+        )
+    )
+
+
+def _loose_rows(lines: list[str], is_yaml: bool) -> int:
+    """How many lines hold numbers that no bracket, key or operator accounts for."""
+    depth = count = 0
+    carried = False
+    for line in lines:
+        outside, start = [], 0
+        for bracket in _BRACKET.finditer(line):
+            outside += [line[start : bracket.start()]] if depth == 0 else []
+            depth, start = max(depth + (1 if bracket[0] in "[({" else -1), 0), bracket.end()
+        bare = " ".join([*outside, line[start:] if depth == 0 else ""])
+        is_code = carried or re.search(r"=|\s[*+/<>]\s", bare) or (is_yaml and _KEYED.match(bare))
+        parts = [] if is_code else re.findall(r"[^\s,;|\"]+", bare[:500])
+        numbers = sum(map(cells.is_number, parts))
+        count += numbers > 1 or (
+            numbers == 1 and parts[0] != "-" and len(parts) <= 1 + ("," in bare)
+        )
+        carried = line.rstrip().endswith(("\\", "..."))
+    return count
+
+
+def _bracketed(text: str) -> str:
+    """Gives brackets to one line of rows, "0 0; 1 0", and = to the two lists of a radar."""
+    lines = [line for line in _COMMENTS.sub("", text).split("\n") if line.strip()]
+    if len(lines) == 1 and (match := _ROWS_IN_A_LINE.fullmatch(lines[0])):
+        if not re.fullmatch(r"(?:[-+]?\d+,\d+(?:; *| +|$))+", match[2]):  # decimal commas
+            rows = match[2] if ";" in match[2] else match[2].replace(",", ";")
+            return text.replace(lines[0], f"{match[1] or 'ans'} = [{rows}]")
+    roles = [
+        re.match(r"\s*+([tr]x|transmit\w*|receive\w*)[ ,\t]+(?=[-+.\d])", x, re.I)
+        for x in lines[:3]
+    ]
+    if len(lines) == 2 and roles[0] and roles[1] and roles[0][1] != roles[1][1]:
+        for line, role in zip(lines, (roles[0], roles[1]), strict=True):
+            text = text.replace(line, f"{role[1]} = {line[role.end() :]}")
+    return text
+
+
+def _unquoted_lines(text: str) -> str:
+    """As a one-column sheet saves them."""
+    lines = text.split("\n")
+    if all(re.fullmatch(r'\s*+(?:"[^"]*+"\s*+)?', line) for line in lines):
+        return "\n".join(line.strip().strip('"') for line in lines)
+    return text
+
+
+def _table(text: str, choices: Choices) -> Positions:
+    return read_text(echoes.without_prompts(text, "# typed: "), choices)
+
+
+def _json(text: str, choices: Choices) -> Positions | None:
+    tree = documents.from_json(text)
+    is_flat = isinstance(tree, list) and not any(map(is_container, tree[:1]))
+    if tree is None or (is_flat and len(text) < _SECOND_TRY_CHARACTERS):
+        return None  # the lines of a flat list may be its sensors
+    if found := read_tree(tree, from_comments([]), choices):
+        return found
+    raise InputError(f"the JSON holds no list of coordinates. {FORMATS}")
+
+
+def _document(parse: Callable[[str], Node], text: str, choices: Choices) -> Positions | None:
+    tree = parse(text.replace("−", "-").replace("–", "-").replace("\xa0", " "))
+    comments = re.findall(r"(?<!\S)#[^\n]*+", text[:_SECOND_TRY_CHARACTERS])
+    found = None if tree is None else read_tree(tree, from_comments(comments), choices)
+    numbered = any(re.search(r"\d", comment) for comment in comments)
+    return found and found.noting(["comments"] * numbered)

@@ -1,0 +1,144 @@
+"""What a heading, a key or a variable's name says about the numbers under it."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+_AXES = (
+    ({"x"}, {"y"}, {"z"}),
+    (
+        {"e", "east", "easting", "ost", "rechtswert"},
+        {"n", "north", "northing", "nord", "hochwert"},
+        {"u", "up", "h", "height", "höhe", "alt", "altitude"},
+    ),
+)
+_HEIGHT = {"z", *_AXES[1][2]}
+LATITUDE = {"lat", "lats", "latitude", "latitudes", "breitengrad"}
+LONGITUDE = {"lon", "lons", "long", "lng", "longitude", "longitudes", "längengrad"}
+AZIMUTH = {"az", "azi", "azim", "azimuth", "azimuths", "azimut", "bearing"}
+ELEVATION = {"el", "ele", "elev", "elevation", "elevations"}
+FROM_THE_POLE = {"colatitude", "colat", "zenith", "inclination", "polar"}
+SOME_ANGLE = {"theta", "θ", "phi", "φ", "ϕ", "angle", "angles"}
+RADIUS = {"r", "radius", "radii", "range", "distance", "dist", "rho", "ρ"}
+DEGREES = {"deg", "degree", "degrees", "grad"}
+RADIANS = {"rad", "radian", "radians"}
+AXIS_WORDS = set().union(*_AXES[0], *_AXES[1], LATITUDE, LONGITUDE, AZIMUTH, ELEVATION)
+AXIS_WORDS |= FROM_THE_POLE | SOME_ANGLE | RADIUS
+
+_ABOUT_A_POSITION = {
+    *("err", "error", "sigma", "std", "var", "tol", "dir", "normal", "gain", "phase", "weight"),
+    *("id", "index", "idx", "rot", "size", "pol"),
+}
+SETTINGS = _ABOUT_A_POSITION | {
+    *("direction", "orientation", "rotation", "angle", "cov", "covariance", "correlation", "delay"),
+    *("channel", "map", "mapping", "freq", "frequency", "frequencies", "rate", "shape", "dim"),
+    *("num", "number", "count", "indices", "name", "label", "origin", "centre", "center", "color"),
+    *("reference", "room", "range", "limit", "sensitivity", "calibration", "pair", "version"),
+    *("amplitude", "power", "snr", "time", "date", "resolution", "velocity", "spacing", "column"),
+}
+PLACES = {"pos", "position", "coord", "coordinate", "loc", "location", "xy", "xyz", "point"}
+PLACES |= {"geometry", "layout", "enu"}
+THINGS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}
+SENSORS = THINGS | {"array", "hydrophone", "geophone", "receiver", "rx", "micpos", "antpos"}
+OTHER_THINGS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
+_IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
+_ROLES = {
+    "transmitters": {"tx", "transmit", "transmitter", "sender", "txpos"},
+    "receivers": {"rx", "receive", "receiver", "rxpos"},
+}
+
+
+class Frame(NamedTuple):
+    """`axes` has, for each coordinate in its order, the columns that may hold it."""
+
+    kind: Literal["cartesian", "geographic", "spherical", "cylindrical", "directions", "position"]
+    axes: list[list[int]]
+
+
+@lru_cache(maxsize=4096)
+def _words(heading: str) -> frozenset[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[XYZ])(?=[A-Z][a-z])", " ", heading)
+    spaced = re.sub(
+        r"^(?:([xyz])(?:pos|coord|loc)|(?:pos|sta|loc)([xyz])$)", r"\1\2 ", spaced.lower()
+    )
+    return frozenset(re.findall(r"[^\W\d_]+", spaced.replace("°", " deg ")))
+
+
+def words(heading: str) -> frozenset[str]:
+    return _words(heading[:200])
+
+
+def mentions(heading: str, nouns: set[str]) -> bool:
+    """In the singular or the plural."""
+    return any(word in nouns or word.removesuffix("s") in nouns for word in words(heading))
+
+
+def is_identifier(heading: str) -> bool:
+    return bool(words(heading) & _IDENTIFIERS) or words(heading) <= THINGS
+
+
+def role_of(text: str) -> str | None:
+    roles = [role for role, nouns in _ROLES.items() if mentions(text, nouns)]
+    return roles[0] if len(roles) == 1 else None
+
+
+def frame_of(headings: Sequence[str]) -> Frame:
+    """The coordinates that the headings name. Lengths go before angles where both are given."""
+    parts = [(i, words(heading)) for i, heading in enumerate(headings)]
+    usable = [(i, p) for i, p in parts if len(p) <= 5 and not p & _ABOUT_A_POSITION]
+    angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
+    lengths = [(i, p) for i, p in usable if not p & angular]
+    axes = _cartesian(lengths)
+    if len(axes) < 2 and (frame := _geographic(usable) or _polar(usable)):
+        return frame
+    if axes or len(headings) > 2 or any(p & {"x", "y"} for _, p in lengths):
+        return Frame("cartesian", axes)
+    return Frame("position", [[i] for i, p in lengths if p & {"position", "positions", "pos"}])
+
+
+_Named = list[tuple[int, frozenset[str]]]
+
+
+def _having(named: _Named, nouns: set[str], taken: Sequence[int] = ()) -> list[int]:
+    return [i for i, parts in named if parts & nouns and i not in taken]
+
+
+def _cartesian(named: _Named) -> list[list[int]]:
+    for family in _AXES:
+        found = [_having(named, nouns) for nouns in family]
+        flat = [column for columns in found for column in columns]
+        # A lone N counts sensors, and "x y" in one cell is not yet split.
+        if found[0] or (family is _AXES[0] and found[1]):
+            if len(set(flat)) < len(flat):
+                return []
+            found[2] = found[2] or _having(named, _HEIGHT, flat)
+            return [columns for columns in found if columns]
+    return []
+
+
+def _geographic(named: _Named) -> Frame | None:
+    angles = [(i, parts) for i, parts in named if parts & DEGREES and not parts & AZIMUTH]
+    north = _having(named, LATITUDE) or _having(angles, _AXES[1][1])
+    east = _having(named, LONGITUDE, north) or _having(angles, _AXES[1][0], north)
+    if not north or not east:
+        return None
+    lengths = [(i, parts) for i, parts in named if not parts & DEGREES]
+    height = _having(lengths, _HEIGHT | ELEVATION | {"hgt", "heights"}, north + east)
+    return Frame("geographic", [north, east, *([height] if height else [])])
+
+
+def _polar(named: _Named) -> Frame | None:
+    around = _having(named, AZIMUTH)
+    up = _having(named, ELEVATION | FROM_THE_POLE, around)
+    unclear = _having(named, SOME_ANGLE, around + up)
+    if not around:
+        around, unclear = unclear[:1], unclear[1:]
+    up = up or unclear
+    radius = _having(named, RADIUS, around + up)
+    if not around or not radius:
+        return Frame("directions", [around, up]) if around and up else None
+    if up:
+        return Frame("spherical", [around, up, radius])
+    height = _having(named, _HEIGHT, around + radius)
+    return Frame("cylindrical", [around, radius, *([height] if height else [])])

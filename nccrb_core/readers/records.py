@@ -1,0 +1,82 @@
+"""Positions from the named parts of a tree: columns, records and named points."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..errors import InputError
+from . import mimo
+from .arrays import place_in, read_array, refuse_code
+from .columns import from_columns, with_other_columns
+from .found import MAX_ROWS, Choices, LimitError, Positions, brief
+from .hints import Hints
+from .nodes import Node, is_container, size_of, text_of, texts_of
+
+_SHORT_AXIS = re.compile(r"^(mics?|ant|sensor|p|tx|rx)?([xyz])s?\b", re.I)
+
+
+def as_heading(key: str) -> str:
+    """xs and micx are names of axes in a program."""
+    if len(key) == 1 or not (match := _SHORT_AXIS.match(key)):
+        return key
+    return " ".join(filter(None, match.groups())).lower() + key[match.end() :]
+
+
+def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices) -> Positions:
+    """One entry a coordinate. A single number counts for all sensors."""
+    sizes = {key: size_of(column) for key, column in columns.items() if is_container(column)}
+    count = max(sizes.values(), default=1)
+    if count > MAX_ROWS:
+        raise LimitError(f"a list has more than {MAX_ROWS:,} entries")
+    texts, keys = [], list(columns)
+    for key, column in columns.items():
+        entries = list(column.values()) if isinstance(column, dict) else column
+        single = not is_container(column) or (not isinstance(column, list) and sizes[key] == 1)
+        texts.append([text_of(column)] * count if single else texts_of(entries))
+        for cell in texts[-1]:
+            if type(cell) is not str:
+                refuse_code(cell, place_in(key, cell))
+    if len(set(map(len, texts))) > 1:
+        lengths = ", ".join(f"{brief(k)} has {len(t):,}" for k, t in zip(keys, texts, strict=True))
+        raise InputError(f"the coordinates differ in length: {lengths}")
+    if len({tuple(column) for column in columns.values() if isinstance(column, dict)}) > 1:
+        raise InputError("the coordinates do not list the same sensors in the same order")
+
+    def where(row: int, column: int) -> str:
+        return place_in(path, columns[keys[column]], f"{brief(keys[column])}, entry {row + 1}")
+
+    return from_columns([as_heading(key) for key in keys], texts, where, choices)
+
+
+def read_points(
+    path: str, points: list[Node], names: Sequence[str], hints: Hints, choices: Choices
+) -> Positions:
+    found = _points(path, points, hints, choices)
+    return mimo.by_roles(replace(found, names=tuple(names)), mimo.roles_in([names]), choices)
+
+
+def _points(path: str, points: list[Node], hints: Hints, choices: Choices) -> Positions:
+    rows = [point if is_container(point) or point else [] for point in points]
+    return read_array(path, rows, hints, replace(choices, sensors_in="rows"), has_ids=False)
+
+
+def read_records(
+    path: str,
+    columns: dict[str, list[str]],
+    points: list[Node] | None,
+    unused: list[str],
+    hints: Hints,
+    choices: Choices,
+) -> Positions:
+    """The coordinates are the `points`, or else among the `columns`."""
+    titles, texts = [as_heading(key) for key in columns], list(columns.values())
+    if points is None:
+
+        def where(row: int, column: int) -> str:
+            return place_in(path, texts[column][row], f"entry {row + 1}, {brief(titles[column])}")
+
+        found = from_columns(titles, texts, where, choices)
+    else:
+        found = _points(path, points, hints, choices)
+        found = with_other_columns(found, titles, dict(enumerate(texts)))
+    return mimo.by_roles(found.noting(map(brief, unused)), mimo.roles_in(texts), choices)

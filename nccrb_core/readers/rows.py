@@ -1,0 +1,140 @@
+"""Rows of cells, and what is around a table's body: its header, titles, sections and footer."""
+
+import re
+import reprlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+
+from ..errors import InputError
+from . import cells, mimo
+from . import headings as h
+from .found import FORMATS, brief
+
+HEADER_SEARCH_ROWS = 200
+MOST_HEADINGS = 100
+_SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|count)\W*", re.I)
+_WORD = r"(?!nan|inf|null)[^\W\d]{3}"
+_ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
+DIGIT = re.compile(r"\d")
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    cells: list[str]
+    comment: bool = False
+    role: str = ""
+
+    @property
+    def numeric(self) -> tuple[int, ...]:
+        """Of the first cells only: they are enough to tell rows of one kind from another."""
+        return tuple(i for i, c in enumerate(self.cells[:MOST_HEADINGS]) if cells.is_number(c))
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.cells[:MOST_HEADINGS])[:500]
+
+
+def with_numbers(rows: Iterable[Row]) -> list[str]:
+    """In words, those rows that hold a digit."""
+    found = [row for row in rows if DIGIT.search(row.text)]
+    more = [f"{len(found) - 20:,} more lines"] if len(found) > 20 else []
+    return [f"line {row.line} ({brief(row.text)})" for row in found[:20]] + more
+
+
+def is_unit_row(row: Row) -> bool:
+    filled = [cell for cell in row.cells[:MOST_HEADINGS] if cell.strip("-[]() ")]
+    units = (cells.unit_named(cell) or _ANGLE_UNIT.fullmatch(cell[:20]) for cell in filled)
+    return not row.numeric and (not filled or any(units))
+
+
+def find_header(rows: list[Row]) -> int | None:
+    """The row that names the most axes, of those that stand right above numbers."""
+    found, top = [], rows[:HEADER_SEARCH_ROWS]
+    below: Row | None = None
+    for index, row in reversed(list(enumerate(top))):
+        if below and len(row.cells) <= MOST_HEADINGS and not row.numeric:
+            kind, axes = h.frame_of(row.cells) if DIGIT.search(below.text) else h.frame_of([])
+            is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
+            under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
+            # A title that happens to hold an "x" does not have the table's width.
+            if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
+                found.append((len(axes), index))
+        if not row.comment and (DIGIT.search(row.text) or not is_unit_row(row)):
+            below = row
+    return max(found)[1] if found else None
+
+
+def first_data_row(rows: list[Row]) -> int:
+    top = [(i, row.numeric) for i, row in enumerate(rows[: 2 * HEADER_SEARCH_ROWS])]
+    shapes = Counter(shape for i, shape in top if shape and not rows[i].comment)
+    if not shapes:
+        raise InputError(f"no numbers were found. {FORMATS}")
+    usual = max(shapes, key=lambda shape: shapes[shape] * len(shape))
+    start = next(i for i, shape in top if not rows[i].comment and shape == usual)
+    text = [c for c in rows[start].cells[:MOST_HEADINGS] if c and not cells.is_number(c)]
+    if len(text) > 3 or re.search(r"[=:{}<]", "".join(text)) or start > HEADER_SEARCH_ROWS:
+        raise InputError(f"no table of coordinates was found. {FORMATS}")
+    for row in rows[:start]:
+        if row.comment or not row.numeric:
+            continue
+        # A setting opens with its name; a count stands alone. Anything else is a damaged sensor.
+        first = next(filter(None, row.cells))
+        setting = re.match(rf"{_WORD}|\w+ ?[=:]|[a-z] =", row.text.strip(), re.I) and not (
+            (text or re.search(r"\b\d", first)) and len(row.cells) == len(rows[start].cells)
+        )
+        if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
+            found = reprlib.repr(row.text)
+            raise InputError(f"line {row.line}, {found}, is unlike the lines below it. {FORMATS}")
+    return start
+
+
+def without_footer(body: list[Row]) -> list[Row]:
+    def is_footer(row: Row) -> bool:
+        filled = list(filter(None, row.cells))
+        prose = re.match(rf"{_WORD}|\W*$", filled[0], re.I) and not row.numeric
+        prose = prose and (len(filled) == 1 or not DIGIT.search(filled[0]))
+        return bool(prose or _SUMMARY.fullmatch(filled[0]))
+
+    footer = takewhile(is_footer, reversed(body[-HEADER_SEARCH_ROWS:]))
+    kept = body[: len(body) - len(list(footer))]
+    if not kept:
+        raise InputError(f"no sensors were found. {FORMATS}")
+    return kept
+
+
+def upright(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Turns a table whose last rows are labelled x, y and z. The rows not turned come second."""
+    tail = [row for row in rows[-HEADER_SEARCH_ROWS:] if not row.comment][-8:]
+    tail = [row for row in tail if not cells.is_number(row.cells[0])]
+    axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail]).axes
+    labelled = [tail[i] for each in axes for i in each]
+    # Rows named E and N, under many others, are sensors.
+    strangers = [
+        row
+        for row in rows[-8:]
+        if len(row.numeric) > 1 and row not in labelled and not h.mentions(row.cells[0], h.SETTINGS)
+    ]
+    if len(axes) < 2 or len(strangers) > 1 or find_header(rows) is not None:
+        return rows, []
+    if len({len(row.cells) for row in labelled}) > 1:
+        raise InputError("the rows of coordinates differ in length")
+    whole = [row for row in tail if len(row.cells) == len(labelled[0].cells)]
+    turned = zip(*(row.cells for row in whole), strict=True)
+    lines = {row.line for row in whole}
+    rest = [row for row in rows if row.line not in lines]
+    return [Row(labelled[0].line, list(column)) for column in turned], rest
+
+
+def mark_sections(rows: list[Row]) -> None:
+    """Gives rows the role that a line such as "Transmitters:" above them names."""
+    short = [row for row in rows if mimo.ROLE.search(row.text) and len(row.cells) < 8]
+    titles = {row.line: h.role_of(row.text) for row in short[:50] if not row.numeric}
+    if {"transmitters", "receivers"} <= set(titles.values()):
+        role = ""
+        for row in rows:
+            if title := titles.get(row.line):
+                role, row.comment = title, True
+            row.role = role

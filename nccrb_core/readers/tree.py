@@ -1,0 +1,125 @@
+"""Picks the sensors out of a tree, asks where several arrays could be meant, and names the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import AmbiguousFileError, InputError, unexpected
+from . import cells, mimo
+from . import headings as h
+from .arrays import read_radar
+from .candidates import Candidate, Rank, Survey
+from .found import Choices, LimitError, Positions, brief
+from .hints import Hints
+from .nodes import Node, size_of, texts_of
+
+MOST_OFFERED = 50
+
+
+def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -> Positions | None:
+    """None if the tree holds no array of numbers."""
+    survey = Survey()
+    survey.walk(tree, "", "", hints)
+    everything = survey.candidates
+    if not everything:
+        return None
+    alone = len(everything) == 1
+    offered = _with_radar(_plausible(everything), everything)
+    if len(offered) > MOST_OFFERED:
+        raise LimitError(f"it holds more than {MOST_OFFERED} arrays: keep only the sensors’")
+    by_path = {each.path or "list": each for each in [*everything, *offered]}
+    if choices.table is not None and choices.table not in by_path:
+        raise unexpected("table", f"one of {list(by_path)[:MOST_OFFERED]}", repr(choices.table))
+    if choices.table is not None:
+        chosen = by_path[choices.table]
+    elif _is_plain(offered, alone and not survey.settings, noun):
+        chosen = offered[0]
+    else:
+        ways = {each.path or "list": f"the {noun} {brief(each.path, 60)}" for each in offered}
+        question = f"Which {noun} holds the sensors?"
+        if len(ways) == 1:
+            question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
+        chosen = by_path[choices.settle("table", question, ways)]
+    found = _read(chosen, choices, alone)
+    used = [chosen, *chosen.parts]
+    others = [each for each in everything if all(each is not one for one in used)]
+    others = [each for each in others if not (found.names and each.array is chosen.hints.names)]
+    return found.noting(brief(path, 60) for path in [*(o.path for o in others), *survey.settings])
+
+
+def _plausible(candidates: list[Candidate]) -> list[Candidate]:
+    """Beside an array that is named as the sensors, a mere list of numbers is a setting."""
+    best = max(each.rank for each in candidates)
+    return [
+        each
+        for each in candidates
+        if each.rank == best or (each.is_table and each.rank > Rank.SETTING)
+    ]
+
+
+def _is_plain(offered: list[Candidate], is_all: bool, noun: str) -> bool:
+    first = offered[0]
+    if len(offered) > 1:
+        # A session shows an array twice: as it was typed, and as it was echoed.
+        return len(offered) == 2 and _same(*offered)
+    if isinstance(first.array, str):
+        return True  # to be refused as code
+    if first.rank == Rank.SETTING or h.mentions(first.name, h.OTHER_THINGS - {"grid"}):
+        return False
+    return first.rank == Rank.SENSORS or first.is_table or is_all or noun == "variable"
+
+
+def _same(first: Candidate, second: Candidate) -> bool:
+    names = {each.name.partition(" #")[0] for each in (first, second)} - {"", "ans"}
+    if len(names) > 1 or not all(isinstance(c.array, list) for c in (first, second)):
+        return False
+    if max(size_of(first.array), size_of(second.array)) > 4096:
+        return False
+    try:
+        one, other = (each.read(each.hints, Choices()).coordinates for each in (first, second))
+    except (AmbiguousFileError, InputError):
+        return False
+    return np.array_equal(one, other)
+
+
+def _with_radar(offered: list[Candidate], everything: list[Candidate]) -> list[Candidate]:
+    """One list of transmitters and one of receivers become one candidate."""
+    lists = [
+        [each for each in everything if each.rank > Rank.SETTING and h.role_of(each.path) == role]
+        for role in ("transmitters", "receivers")
+    ]
+    if any(len(each) != 1 for each in lists):
+        return offered
+    pair = [each[0] for each in lists]
+
+    def read(hints: Hints, choices: Choices) -> Positions:
+        if any(each.array is None or each.hints.angular for each in pair):
+            both = [_read(each, choices, alone=False) for each in pair]
+        else:
+            arrays = read_radar([(each.path, each.array) for each in pair], hints, choices)
+            both = [_completed(*each, alone=False) for each in zip(arrays, pair, strict=True)]
+        return mimo.chosen_array(both[0], both[1], choices)
+
+    path, hints = " and ".join(each.path for each in pair), replace(pair[1].hints, names=None)
+    radar = Candidate(path, "", Rank.SENSORS, True, hints, read, parts=pair)
+    return _plausible([radar, *(c for c in offered if all(c is not each for each in pair))])
+
+
+def _read(candidate: Candidate, choices: Choices, alone: bool) -> Positions:
+    choices = replace(choices, angles=choices.angles or candidate.hints.angles)
+    return _completed(candidate.read(candidate.hints, choices), candidate, alone)
+
+
+def _completed(found: Positions, candidate: Candidate, alone: bool) -> Positions:
+    """With the unit and the names that stand beside the array."""
+    hints = candidate.hints
+    in_name = cells.unit_of_heading(candidate.name)
+    in_name = None if in_name == "in" else in_name  # pos_in is an input
+    unit = found.unit or in_name or hints.unit or (hints.lone_unit if alone else None)
+    if (
+        not found.names
+        and hints.names is not None
+        and size_of(hints.names) == len(found.coordinates)
+    ):
+        found = replace(found, names=tuple(texts_of(hints.names)))
+    return replace(found, unit=unit)

@@ -1,0 +1,143 @@
+"""An .xlsx workbook. calamine reads it, once it is clear that its sheets fit into memory."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from ..errors import AmbiguousFileError, InputError, unexpected
+from .encoding import clean
+from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, brief, damage_in
+from .rows import HEADER_SEARCH_ROWS, Row
+from .table import read_table
+
+MOST_SHEETS = 20
+MOST_CELLS = 16 * MAX_ROWS
+MOST_TEXT_BYTES = 200_000_000
+_TAG = rb"<(?:[^\s<>:/]++:)?+"
+_PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"(?: [st]="\w*+")*+>')
+_OTHER_CELL = re.compile(
+    _TAG + rb'c(?=[\s>])(?! r="[A-Z]{1,3}\d{1,7}"(?: [st]="\w*+")*+ ?/?>)([^<]*+)'
+)
+_REFERENCE = re.compile(rb"""(?<![\w-])r\s*+=\s*+["']([A-Za-z]*+)(\d*+)""")
+
+Cells = Sequence[Sequence[object]]
+
+
+def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
+    with damage_in(".xlsx"):
+        book = CalamineWorkbook.from_filelike(_checked(files))
+        names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        if len(names) > MOST_SHEETS:
+            raise LimitError(f"the workbook has more than {MOST_SHEETS} sheets")
+        sheets, area = {}, 0
+        for name in names:
+            sheets[name] = sheet = book.get_sheet_by_name(name)
+            if (area := area + sheet.height * sheet.width) > MOST_CELLS:
+                raise _too_many_cells()
+    if choices.table is not None and choices.table not in sheets:
+        raise unexpected("table", f"one of {names}", repr(choices.table))
+
+    def read(name: str, answers: Choices, most: int | None = None) -> Positions:
+        with damage_in(".xlsx"):
+            values = sheets[name].to_python(skip_empty_area=False, nrows=most)
+        try:
+            return read_table(_rows(values), answers)
+        except (AmbiguousFileError, LimitError):
+            raise
+        except InputError as error:
+            raise InputError(f"sheet {brief(name)!r}: {error}") from None
+
+    filled = [name for name, sheet in sheets.items() if sheet.start]
+    readable, faults = [], []
+    # The top of a sheet shows whether it holds a table, and only the chosen one is read in full.
+    for name in filled if len(filled) > 1 and not choices.table else ():
+        top, left = sheets[name].start or (0, 0)
+        height = min(2 * HEADER_SEARCH_ROWS, max(3, 5000 // (left + sheets[name].width)))
+        try:
+            read(name, Choices(), top + height)
+            readable.append(name)
+        except AmbiguousFileError:
+            readable.append(name)
+        except InputError as error:
+            # A damaged table may still be the one that is meant.
+            (readable if re.search(r": line \d+, column", str(error)) else faults).append(name)
+    chosen = choices.table or next(iter(readable or faults or filled), None)
+    if len(readable) > 1:
+        offered = {name: f"the sheet {name[:40]}" for name in readable}
+        chosen = choices.settle("table", "Which sheet holds the sensors?", offered)
+    if chosen is None:
+        raise InputError(f"no sheet holds numbers. {FORMATS}")
+    return read(chosen, choices).noting(f"sheet {brief(n)}" for n in filled if n != chosen)
+
+
+def _rows(values: Cells) -> list[Row]:
+    if len(values) > 4 * MAX_ROWS:
+        raise LimitError(f"a sheet has more than {MAX_ROWS:,} rows")
+    rows = []
+    for line, row in enumerate(values, 1):
+        texts = [
+            repr(cell).removesuffix(".0") if type(cell) is float else _text(cell) for cell in row
+        ]
+        while texts and not texts[-1]:
+            texts.pop()
+        if texts:
+            rows.append(Row(line, texts, texts[0].startswith("# ")))
+    return rows
+
+
+def _text(cell: object) -> str:
+    return "" if cell == "" else clean(str(cell)[:500]).strip()
+
+
+def _too_many_cells() -> LimitError:
+    return LimitError(f"the sheets span more than {MOST_CELLS:,} cells")
+
+
+def _checked(files: dict[str, bytes]) -> io.BytesIO:
+    """Packed again, so that calamine sees the very bytes that were measured.
+
+    It allocates the whole rectangle around a sheet's cells, and copies a shared text for each use.
+    """
+    parts = {name: data for name, data in files.items() if name.lower().endswith((".xml", ".rels"))}
+    if any(b"<!ENTITY" in data.replace(b"\0", b"") for data in parts.values()):
+        raise InputError("the XML declares entities, which nccrb does not expand")
+    sheets = [data for data in parts.values() if b"sheetData" in data]
+    if sum(map(_area, sheets)) > MOST_CELLS:
+        raise _too_many_cells()
+    uses = sum(data.count(b'"s"') + data.count(b"'s'") for data in sheets)
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, data in parts.items():
+            if "sharedstrings" in name.lower():
+                longest = max(map(len, re.split(rb"</(?:\w++:)?si>", data, maxsplit=MOST_CELLS)))
+                if longest * uses > MOST_TEXT_BYTES:
+                    raise LimitError("the workbook’s cells hold too much text")
+                data = data.replace(b"uniqueCount", b"promisedSize")
+            archive.writestr(name, data)
+    stream.seek(0)
+    return stream
+
+
+def _area(sheet: bytes) -> int:
+    """At least that of the rectangle from A1 to the last cell with a value."""
+    places, unplaced = _PLAIN_CELL.findall(sheet), 0
+    for count, cell in enumerate(_OTHER_CELL.finditer(sheet)):
+        if count > MOST_CELLS // 2:
+            raise _too_many_cells()
+        places += (found := _REFERENCE.findall(cell[1]))
+        unplaced += not found
+    letters, digits = ({place[i] for place in places} for i in (0, 1))
+    width = max((_column(each.upper()[:9]) for each in letters), default=0)
+    height = max((int(each[:12] or 0) for each in digits), default=0)
+    if unplaced:  # such cells follow one another
+        rows = re.split(_TAG + rb"row\b", sheet, maxsplit=4 * MAX_ROWS)
+        numbers = (n for row in rows for _, n in _REFERENCE.findall(row.partition(b"<")[0]))
+        height = max(height, *(int(n[:12] or 0) for n in numbers), 0) + len(rows)
+        width += max(row.count(b"<") for row in rows) // 3
+    return width * height
+
+
+def _column(letters: bytes) -> int:
+    return sum((code - 64) * 26**place for place, code in enumerate(reversed(letters)))
