@@ -208,6 +208,16 @@ def turn(design: Design, axis: int, value: Annotated[float, p.TURN]) -> Design:
 
 
 @design_action
+def set_aim(design: Design, value: str) -> Design:
+    return edits.aimed(design, value)
+
+
+@design_action
+def set_facing(design: Design, row: int, column: int, value: Annotated[float, p.AZIMUTH]) -> Design:
+    return edits.with_facing(design, row, column, value)
+
+
+@design_action
 def set_medium(design: Design, value: Annotated[str, one_of(MEDIA)]) -> Design:
     return edits.in_medium(design, value)
 

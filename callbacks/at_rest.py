@@ -20,7 +20,7 @@ class PartRequest(PageRequest):
 
 
 def part(asked: PartRequest) -> View:
-    parts = VIEWS[asked.page](asked.state, Budget(PART_SECONDS))
+    parts = VIEWS[asked.page](asked.state, Budget(PART_SECONDS), asked.memo)
     if asked.name not in parts:
         raise InputError("this view has no such part")
     return {"view": parts[asked.name].build()}

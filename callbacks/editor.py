@@ -2,7 +2,16 @@
 
 from callbacks import curves
 from callbacks.parts import DRAG_SECONDS, Part, Parts
-from layouts.editor import canvas, comparison, directions, optimiser, results, setup, sky_frames
+from layouts.editor import (
+    canvas,
+    comparison,
+    directions,
+    elements,
+    optimiser,
+    results,
+    setup,
+    sky_frames,
+)
 from layouts.numbers import sentence
 from layouts.views import axis_menus
 from layouts.widgets import View
@@ -12,23 +21,24 @@ from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
-from nccrb_core.studies import design_reading, lobes, maps, subjects
+from nccrb_core.studies import design_reading, lobes, maps, spectra, subjects
 from nccrb_core.studies.accuracy import Study, point_seconds
 from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_subject import DesignSubject
 from nccrb_core.studies.experiments import signature
+from nccrb_core.studies.thresholds import Memo
 
-COMPARISON_SECONDS = 0.1
+COMPARISON_SECONDS = 0.4
 
 
-def parts(document: Document, budget: costs.Budget) -> Parts:
+def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     editor = document.editor
     design, study, sky = editor.design, subjects.study_of(editor, budget), Sky.of(editor)
 
     def always() -> View:
         drawn = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
         slots = setup.tables(editor) | optimiser.aim(editor) | directions.view(editor, sky)
-        return slots | drawn | {"signature": signature(editor)}
+        return slots | drawn | elements.view(design) | {"signature": signature(editor)}
 
     def map_seconds(axes: int) -> float:
         return maps.map_plan(design, axes)[1] + point_seconds(design)
@@ -43,7 +53,7 @@ def parts(document: Document, budget: costs.Budget) -> Parts:
         **curves.parts(editor, DesignSubject(study), {"action": "move_along"}),
         "backdrop": Part(
             lobes.beam_seconds(sky) if is_beam else map_seconds(len(sky.spans)),
-            lambda: _backdrop(editor, sky),
+            lambda: _backdrop(editor, study, sky),
         ),
         "lobes": Part(
             lobes.search_seconds(study),
@@ -61,13 +71,13 @@ def parts(document: Document, budget: costs.Budget) -> Parts:
         found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
     if editor.layer != "none":
         found["layer"] = Part(2 * map_seconds(design.angular), lambda: _layer(editor))
-    return found
+    return found | {"threshold": curves.threshold_part(editor, DesignSubject(study), memo)}
 
 
 def _read_outs(editor: Editor, study: Study, sky: Sky) -> View:
     design, here = editor.design, design_reading.reading(study)
     pin, beside = subjects.pinned_study(editor, study.budget), None
-    if design.directions is None and design.has_directions:
+    if design.directions is None and design.has_directions and design.is_ideal:
         other = Study(design, study.budget, "rad" if study.unit == "deg" else "deg")
         beside = design_reading.total(other)
     pinned = design_reading.reading(pin) if pin else None
@@ -77,12 +87,15 @@ def _read_outs(editor: Editor, study: Study, sky: Sky) -> View:
     }
 
 
-def _backdrop(editor: Editor, sky: Sky) -> View:
+def _backdrop(editor: Editor, study: Study, sky: Sky) -> View:
     source = editor.chosen_source
     if editor.backdrop == "beam":
         return {"directions": directions.beam(editor, sky, lobes.beam_of(sky, source))}
-    one = Kind.CRB if editor.backdrop == "crb" else Kind.NC_CRB
+    one = Kind.CRB if editor.backdrop in ("crb", "music") else Kind.NC_CRB
     try:
+        if editor.backdrop in directions.SPECTRA:
+            levels = spectra.of_design(study, sky, source, one, editor.simulation)
+            return {"directions": directions.spectrum(editor, sky, levels)}
         found = maps.probe_maps(sky, source, DETERMINISTIC[::-1] if sky.is_flat else (one,))
     except InputError as error:
         return {"directions": sky_frames.empty(sky, editor.framing, sentence(str(error)))}

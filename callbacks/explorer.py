@@ -3,26 +3,31 @@
 from callbacks import curves
 from callbacks.parts import Part, Parts
 from layouts.charts import NoChart
-from layouts.explorer import heat_map
+from layouts.explorer import heat_map, spectrum
 from layouts.explorer.curves import sparklines
 from layouts.explorer.read_outs import read_outs
 from layouts.widgets import View
+from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
+from nccrb_core.studies import spectra
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.maps import slider_map
-from nccrb_core.studies.pair_subject import PairSubject, along_every_slider
+from nccrb_core.studies.pair_subject import along_every_slider
+from nccrb_core.studies.real_pair import pair_subject
+from nccrb_core.studies.results.maps import Map
+from nccrb_core.studies.thresholds import Memo
 
 SPARKLINE_POINTS = 48
 
 
-def parts(document: Document, budget: Budget) -> Parts:
+def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     explorer = document.explorer
-    subject = PairSubject(explorer.pair, explorer.unit, budget)
+    subject = pair_subject(explorer.pair, explorer.unit, budget)
 
     def results() -> View:
-        pinned = PairSubject(explorer.pinned).reading() if explorer.pinned else None
+        pinned = pair_subject(explorer.pinned, "rad", budget).reading() if explorer.pinned else None
         return read_outs(explorer, subject.reading(), pinned) | {"signature": signature(explorer)}
 
     def map_chart() -> View:
@@ -31,6 +36,15 @@ def parts(document: Document, budget: Budget) -> Parts:
         except InputError as error:
             return {"map": NoChart(str(error))}
 
+    def spectrum_chart() -> View:
+        found: dict[Kind, Map | str] = {}
+        for kind in explorer.simulation.spectra:
+            try:
+                found[kind] = spectra.of_pair(subject, kind, explorer.simulation)
+            except InputError as error:
+                found[kind] = str(error)
+        return {"spectrum": spectrum.chart(explorer, found)}
+
     always = {
         "results": Part(0, results),
         "sparklines": Part(
@@ -38,5 +52,9 @@ def parts(document: Document, budget: Budget) -> Parts:
         ),
     }
     if explorer.view == "map":
-        return always | {"map": Part(0, map_chart)}
-    return always | curves.parts(explorer, subject, {"path": f"explorer.pair.{explorer.axis}"})
+        always["map"] = Part(0, map_chart)
+    else:
+        always |= curves.parts(explorer, subject, {"path": f"explorer.pair.{explorer.axis}"})
+    if explorer.view == "simulate" and explorer.simulation.spectra:
+        always["spectrum"] = Part(spectra.seconds(subject.scenario), spectrum_chart)
+    return always | {"threshold": curves.threshold_part(explorer, subject, memo)}

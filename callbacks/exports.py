@@ -41,6 +41,7 @@ PLOTS = {
     "rmse": ("curves", "lesson"),
     "gain": ("curves",),
     "map": ("map",),
+    "spectrum": ("spectrum",),
     "directions": ("backdrop", "results"),
     "array": ("tables", "layer"),
 }
@@ -81,7 +82,7 @@ class Shown(PageRequest):
         ]
 
     def chart(self, plot: str) -> Chart:
-        parts, view = VIEWS[self.page](self.state, Budget(PART_SECONDS)), View()
+        parts, view = VIEWS[self.page](self.state, Budget(PART_SECONDS), self.memo), View()
         for name in parts.keys() & PLOTS[plot]:
             view |= parts[name].build()
         chart = view.get("worth") or view.get(plot)
@@ -96,6 +97,15 @@ class Shown(PageRequest):
             run = self.current_run()
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
+        if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
+            knees = parts["threshold"].build()["knees"]
+            traces, notes = (
+                [*chart.traces, *knees["traces"].traces],
+                [*chart.notes, *knees["notes"]],
+            )
+            chart = replace(
+                chart, traces=traces, notes=[n.removesuffix(" Simulate shows it.") for n in notes]
+            )
         return replace(chart, traces=[*chart.traces, *self.points(chart)])
 
     def charts(self) -> list[Chart]:

@@ -39,7 +39,7 @@ def view() -> Response:
     if not asked.dragging:
         reply["link"] = to_link(document)
     budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
-    reply["view"] = assemble(VIEWS[asked.page](document, budget), budget)
+    reply["view"] = assemble(VIEWS[asked.page](document, budget, asked.memo), budget)
     return Response(encoded(reply, asked.theme), mimetype="application/json")
 
 

@@ -7,9 +7,10 @@ from nccrb_core.costs import Budget
 from nccrb_core.state.document import Document
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons import catalogue
+from nccrb_core.studies.thresholds import Memo
 
 
-def parts(document: Document, budget: Budget) -> Parts:
+def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     def view() -> View:
         lesson, value = catalogue.chosen(document.lessons)
         state = catalogue.stands_for(document.lessons)

@@ -18,8 +18,9 @@ from nccrb_core.errors import InputError, RepairableError
 from nccrb_core.state.document import Document, read_document
 from nccrb_core.state.model import Model, one_of, plain_errors
 from nccrb_core.studies.lessons.catalogue import checked
+from nccrb_core.studies.thresholds import Memo
 
-VIEWS: dict[str, Callable[[Document, Budget], Parts]] = {
+VIEWS: dict[str, Callable[[Document, Budget, Memo], Parts]] = {
     "explorer": explorer.parts,
     "editor": editor.parts,
     "lessons": lessons.parts,
@@ -31,6 +32,7 @@ class PageRequest(Model):
     state: State
     page: Annotated[str, one_of(VIEWS)]
     theme: Theme = "light"
+    memo: Memo = Memo()  # the thresholds that the page was last given
 
 
 Request = TypeVar("Request", bound=Model)

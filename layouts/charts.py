@@ -19,6 +19,8 @@ NAMES = {
     Kind.NC_CRB: "NC CRB",
     Kind.STOCHASTIC_CRB: "Stochastic CRB",
     Kind.STOCHASTIC_NC_CRB: "Stochastic NC CRB",
+    Kind.UNCALIBRATED: "Uncalibrated",
+    Kind.NC_UNCALIBRATED: "Uncalibrated NC",
 }
 UNITS = {"rad": "μ in rad", "deg": "Degrees"}
 

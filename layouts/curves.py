@@ -45,7 +45,7 @@ def bound_charts(
         at = current if sweep.label == found.own else None
         member = index if sweep.label else None
         # The dashed CRB comes after the NC CRB, so that both show where they are equal.
-        kinds = sorted(sweep.rmse, key=lambda kind: (kind.stochastic, "nc" not in kind))
+        kinds = sorted(sweep.rmse, key=lambda kind: (kind not in DETERMINISTIC, "nc" not in kind))
         rmse += [_curve(sweep, NAMES[kind], kind, sweep.rmse[kind], member, at) for kind in kinds]
         gain.append(_curve(sweep, "NC gain", "gain", sweep.gain, member, at))
         x, given = sweep.values, sweep.guides
@@ -114,6 +114,9 @@ def _pinned(sweep: Sweep, name: str, role: str, y: Array) -> Trace:
 
 def _bands(found: Curves, only_crb: str, both: str) -> list[Band]:
     bands = []
+    if (least := found.least_snapshots) > 1:
+        text = f"Shaded: no symbols have this correlation in fewer than {least} snapshots."
+        bands.append(Band(1, least, text))
     for sweep in found.members:
         lost, member = (
             sweep.reasons[Kind.NC_CRB],

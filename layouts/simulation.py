@@ -38,10 +38,27 @@ def panel(page: str) -> Component:
             w.choice(f"{path}.symbols", "Symbols", SYMBOLS),
             w.field(f"{path}.trials", p.TRIALS),
             w.field(f"{path}.seed", p.SEED),
+            w.field(f"{path}.drift", p.DRIFT),
             style="compact",
         ),
+        *(_spectrum_buttons(path) if page == "editor" else []),
         results(),
     )
+
+
+def _spectrum_buttons(path: str) -> list[Component]:
+    titles = {name: each.title for name, each in ESTIMATORS.items() if each.method == "music"}
+    buttons = (
+        w.when(
+            f"{path}.estimators",
+            w.Widget(
+                "SetButton", path="editor.backdrop", value=name, label=f"Show a {title} spectrum"
+            ),
+            having=[name],
+        )
+        for name, title in titles.items()
+    )
+    return [w.row(*buttons)]
 
 
 def results() -> Component:
@@ -124,7 +141,8 @@ def _table(run: Run) -> w.View:
     for each in run.estimators:
         if result := each.results[0]:
             margin = 100 * (result.interval[1] / result.rmse - 1) if result.rmse else math.inf
-            rmse = f"{number(result.rmse, digits=3)} ± {short(margin, '%', 2)}"
+            spread = ", too few trials" if result.too_few else f" ± {short(margin, '%', 2)}"
+            rmse = number(result.rmse, digits=3) + spread
             rows.append([each.title, rmse, number(result.bound, digits=3), _percent(result)])
         if reason := next(filter(None, each.obstacles), None):
             subject = "Does not apply" if each.obstacles[0] else "Some points are left out"

@@ -15,6 +15,10 @@ from layouts.traces import Json, Pen
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
 
+FUNCTIONS: dict[str, str] = {
+    Kind.UNCALIBRATED: "nccrb.uncalibrated_error",
+    Kind.NC_UNCALIBRATED: "lambda s: nccrb.uncalibrated_error(s, noncircular=True)",
+}
 STYLE_KEYS = ("mode", "line", "marker", "opacity")
 OPENING = """\
 # This needs nccrb, which brings numpy and plotly along. In a checkout of nccrb, run: pip install .
@@ -144,7 +148,7 @@ class _Writer:
         kept = "" if sweep.kept.all() else f", {sweep.kept.tolist()}"
         if trace.role == "gain":
             return f"gain({case}, {x}{kept})"
-        return f"rmse(nccrb.{trace.role}, {case}, {x}{kept})"
+        return f"rmse({FUNCTIONS.get(trace.role, f'nccrb.{trace.role}')}, {case}, {x}{kept})"
 
     def _named(self, stem: str, text: str) -> str:
         count = sum(name.startswith(f"{stem}_") for name in self.names.values())

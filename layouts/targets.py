@@ -11,9 +11,12 @@ from layouts import widgets as w
 from layouts.charts import NAMES, UNITS
 from layouts.exports import csv_text, plain
 from layouts.numbers import short
+from layouts.tolerances import scaled_words
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.state.parameters import TARGETS
+from nccrb_core.state.parameters import SENSORS, SNAPSHOTS, SNR, TARGETS
 from nccrb_core.studies.results.answers import Answers, Least
+
+SLIDERS = {each.name: each for each in (SNR, SNAPSHOTS, SENSORS)}
 
 
 def _up(value: float) -> float:
@@ -73,7 +76,7 @@ def panel() -> Component:
 def view(answers: Answers) -> w.View:
     goal = short(answers.target, TARGETS[answers.unit].unit, 6)
     found = {answer.setting: answer.least for answer in answers.found}
-    lines = {
+    lines: dict[str, Component] = {
         name: html.P(
             [
                 html.B(f"{question.title}: "),
@@ -85,7 +88,13 @@ def view(answers: Answers) -> w.View:
     }
     limits = [lines.pop(name) for name in ("resolution", "angle_resolution") if name in lines]
     resolution = [html.Hr(), *limits] if limits else []
-    if lines.keys() == {"snr", "snapshots"}:
+    if any(
+        each.first and each.first > SLIDERS[name].high
+        for name in SLIDERS.keys() & found
+        for each in found[name].values()
+    ):
+        lines["beyond"] = w.note("Some of these lie beyond the range of their slider.")
+    if found.keys() == {"snr", "snapshots"}:
         resolution.append(w.note("This scenario is too large to try other arrays or separations."))
     elif resolution:
         resolution.append(
@@ -98,19 +107,57 @@ def view(answers: Answers) -> w.View:
         "target": [
             html.H2(f"For a total RMSE of {goal} in {answers.noun}, change any one of these"),
             *lines.values(),
+            *_uncalibrated(answers),
             *resolution,
+            *_unchecked(answers),
         ]
     }
 
 
+def _unchecked(answers: Answers) -> list[Component]:
+    if not answers.no_threshold:
+        return []
+    text = f"These hold only above the threshold, which is not known, as {answers.no_threshold}."
+    return [
+        html.P(text, className="caution"),
+        w.row(w.Widget("ViewButton", view="simulate", label="Simulate to find it")),
+    ]
+
+
+def _uncalibrated(answers: Answers) -> list[Component]:
+    if not (costs := answers.tolerancing):
+        return []
+    found = {answer.setting: answer.least for answer in answers.uncalibrated}
+
+    def snr(kind: Kind) -> str:
+        if found["snr"][kind].first is not None:
+            return _need(found["snr"][kind], QUESTIONS["snr"])
+        floor = short(math.sqrt(costs.floor(kind)), TARGETS[answers.unit].unit)
+        return f"no SNR is enough (the error stops at {floor})"
+
+    def calibration(kind: Kind) -> str:
+        if (share := found["calibration"][kind].first) is None:
+            return "not even a perfect array is enough at this SNR"
+        return "these tolerances will do" if share >= 1 else f"to {scaled_words(costs, share)}"
+
+    def line(title: str, words: Callable[[Kind], str]) -> Component:
+        ours, theirs = words(Kind.NC_CRB), words(Kind.CRB)
+        both = f"{ours} for non-circular sources; for arbitrary ones, {theirs}."
+        return html.P([html.B(f"{title}: "), f"{ours}." if ours == theirs else both])
+
+    heading = w.note("Those are for the best method. One that trusts the drawing needs:")
+    return [html.Hr(), heading, line("SNR", snr), line("Calibration", calibration)]
+
+
 def answers_csv(answers: Answers) -> str:
-    rows = [
+    rows: list[dict[str, object]] = [
         {
             f"target RMSE ({answers.unit})": answers.target,
             "setting": answer.setting,
             "unit": QUESTIONS[answer.setting].unit,
             "bound": NAMES[kind],
             "least value": least.first,
+            "by the bound alone": least.first if least.by_bound is None else least.by_bound,
             "all succeed from": least.steady,
             "tried from": least.tried and least.tried[0],
             "tried to": least.tried and least.tried[1],
@@ -119,7 +166,17 @@ def answers_csv(answers: Answers) -> str:
         for answer in answers.found
         for kind, least in answer.least.items()
     ]
-    return csv_text({name: [row[name] for row in rows] for name in rows[0]})
+    units = {"snr": "dB", "calibration": "share of the tolerances"}
+    rows += [
+        {
+            f"target RMSE ({answers.unit})": answers.target,
+            "setting": f"{answer.setting}, uncalibrated",
+        }
+        | {"unit": units[answer.setting], "bound": NAMES[kind], "least value": least.first}
+        for answer in answers.uncalibrated
+        for kind, least in answer.least.items()
+    ]
+    return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
 
 
 def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:
@@ -141,6 +198,13 @@ def _need(least: Least, question: Question) -> str:
     def written(value: float) -> str:
         return f"{question.written(value)} {question.noun[: -1 if value == 1 else None]}".strip()
 
+    if least.by_bound is not None:
+        alone = f"the bound alone says {question.written(least.by_bound)}"
+        if least.first is None:
+            return f"nothing tried is above its threshold ({alone})"
+        return f"{written(least.first)} (set by the threshold; {alone})"
+    if least.first is None and least.tried and question.unit == "dB":
+        return f"no SNR up to {written(least.tried[1])} is enough"
     if least.first is None:
         return (
             f"nothing up to {written(least.tried[1])} is enough"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import simulation, targets
+from layouts import simulation, targets, tolerances
 from layouts import widgets as w
 from layouts.printing import SIZES
 from nccrb_core.state.parameters import Parameter
@@ -48,6 +48,7 @@ def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
         "curves": w.Tab("Curves", against, [rmse, w.plot_card(page, "gain")]),
         "simulate": w.Tab("Simulate", against, [rmse, simulation.panel(page)]),
         "target": w.Tab("Reach a target", targets.controls(page), [rmse, targets.panel()]),
+        "tolerances": w.Tab("Tolerances", against, [rmse, tolerances.panel(page)]),
     }
 
 
@@ -68,7 +69,9 @@ def tabs(
         *more,
         w.toggle(f"{page}.stochastic", "Stochastic bounds"),
     )
-    opener, drawer = figure_drawer(w.when(path, curves, among=["curves", "simulate", "target"]))
+    opener, drawer = figure_drawer(
+        w.when(path, curves, among=[n for n in views if n not in ("map", "optimise")])
+    )
     toolbar = w.row(html.Div(buttons, className="segments"), *controls, opener)
     return [
         html.Div([toolbar, drawer], className="stack toolbar"),

@@ -104,7 +104,7 @@ def plot(page: str, slot: str, **props: Any) -> Widget:
 
 
 def when(path: str, children: Any, **condition: Any) -> Widget:
-    """Shown while the state at `path` is set, or while it is `among` some values."""
+    """Shown while the state at `path` is set, is `among` some values, or is a list `having` one."""
     return Widget("When", children, path=path, **condition)
 
 
@@ -127,7 +127,13 @@ def tile(quantity: str, title: str, meaning: str) -> Component:
         [
             html.H2([Widget("Swatch", quantity=quantity), title, html.Span(meaning)]),
             html.P(slot(f"{quantity}.value"), className=f"value {quantity}-value"),
-            html.P(slot(f"{quantity}.detail"), className=f"detail {quantity}-detail"),
+            html.Div(
+                [
+                    part("threshold", slot(f"{quantity}.caution"), "caution"),
+                    html.Span(slot(f"{quantity}.detail")),
+                ],
+                className=f"detail {quantity}-detail",
+            ),
         ],
         className="card tile",
     )

@@ -8,6 +8,7 @@ import { Graph } from "./graph.js";
 import { useJobView } from "./jobs.js";
 import { dotsPath } from "./marks.js";
 import { clamp, written } from "./numbers.js";
+import { Patterns } from "./patterns.js";
 import { clippedTo, pointerAt, useSize } from "./scales.js";
 import * as sensors from "./sensors.js";
 import { h, useEffect, useMemo, usePending, useRef, useSlot, useState, useStore, useValue } from "./store.js";
@@ -153,6 +154,7 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
       h("path", { className: "selected", d: dotsPath(chosen.map((i) => marks[i]), radius + 4) }),
       optimising && h(Optimising, { region, centre: marker, toPixels, radius, pixel: viewport.pixel }),
       losses && h("path", { className: "loss", d: marks.map((mark, i) => dotsPath([mark], radius * (1 + 1.2 * (layer.weights[i] ?? 1)))).join("") }),
+      h(Patterns, { marks, axes: [across, up], size: 4.5 * radius }),
       h("path", { className: "sensor", d: dotsPath(marks, radius) }),
       h("path", { className: "locked", d: dotsPath(design.locked.flatMap((i) => (marks[i] ? [marks[i]] : [])), radius + 3, "square") }),
       marks.length <= MOST_LABELS &&

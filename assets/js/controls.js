@@ -123,12 +123,12 @@ function useBinding(binding) {
   return ["value" in binding ? binding.value : stored, (next) => send(binding, next, source), source];
 }
 
-/** A `length` is stored in half wavelengths, and typed in the design's unit. Typed degrees go to the binding `degrees`. */
-export function Field({ parameter: own, digits, length, degrees, ...binding }) {
+/** A `length` is stored in half wavelengths, and typed in the design's unit; an `own_length` is stored in that unit too. Typed degrees go to the binding `degrees`. */
+export function Field({ parameter: own, digits, length, own_length, degrees, ...binding }) {
   const [stored, onStored, source] = useBinding(binding);
   const lengths = useSlot("length");
   const factor = length ? lengths.half_wavelength : 1;
-  const parameter = length ? inUnit(own, lengths.unit, factor) : own;
+  const parameter = length || own_length ? inUnit(own, lengths.unit, lengths.half_wavelength) : own;
   const value = typeof stored === "number" ? stored * factor : stored;
   const onValue = (typed) => onStored(typed / factor);
   const onDegrees = degrees && ((typed) => send(degrees, typed, source));
@@ -164,6 +164,8 @@ export function Choice({ label, options: fixed, slot, quiet, ...binding }) {
 export function SetButton({ path, value, label }) {
   return h("button", { "aria-pressed": useValue(path) === value, onClick: () => edit(path, value) }, label);
 }
+
+export const ViewButton = ({ view, label }) => h(SetButton, { path: `${useStore((s) => s.page)}.view`, value: view, label });
 
 /** A flag, or with `member` whether a list holds that value. */
 export function Toggle({ path, label, member }) {

@@ -21,8 +21,9 @@ export function Slot({ slot }) {
   );
 }
 
-export function When({ path, among, children }) {
-  return useStore(({ doc }) => (among ? among.includes(valueAt(doc, path)) : Boolean(valueAt(doc, path)))) ? children : null;
+export function When({ path, among, having, children }) {
+  const holds = (value) => (among ? among.includes(value) : having ? having.some((each) => value.includes(each)) : Boolean(value));
+  return useStore(({ doc }) => holds(valueAt(doc, path))) ? children : null;
 }
 
 /** Shown once the page differs from how it opens, leaving aside what is pinned. */

@@ -30,7 +30,7 @@ export function ask(errand, request) {
 }
 
 /** What most requests say of the page that they come from. */
-export const fromPage = () => ({ page: store.page, theme: store.theme });
+export const fromPage = () => ({ page: store.page, theme: store.theme, memo: store.views[store.page]?.memo });
 
 /** @param {Json} reply */
 export function receive(reply) {

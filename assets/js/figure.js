@@ -95,7 +95,9 @@ export function steadied(figure, before) {
 export function including({ data, layout }, traces) {
   const { meta, yaxis } = layout;
   const warp = yaxis.type === "log" ? Math.log10 : Number;
-  const heights = traces.flatMap(({ y }) => y.filter(Boolean).map(warp));
+  const [low, high] = layout.xaxis.range.map((/** @type {number} */ end) => (layout.xaxis.type === "log" ? 10 ** end : end));
+  /** @type {number[]} */
+  const heights = traces.flatMap(({ x, y }) => y.filter((/** @type {number} */ height, /** @type {number} */ i) => height && x[i] >= low && x[i] <= high).map(warp));
   if (!meta.filled || !heights.length) return { data: [...data, ...traces], layout };
   const margin = 0.05 * (yaxis.range[1] - yaxis.range[0]);
   const reached = [Math.min(meta.filled[0], ...heights), Math.max(meta.filled[1], ...heights)];

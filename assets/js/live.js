@@ -3,9 +3,10 @@
 // value wins. What the server refuses is dropped, so the last good state stays.
 
 import { ask, fromPage } from "./errands.js";
-import { persistently, post } from "./server.js";
+import { pause, persistently, post } from "./server.js";
 import { same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
+const PATIENCE_MS = 300;
 /** @type {Json} */
 let accepted = null;
 /** @type {Json} */
@@ -167,6 +168,9 @@ async function rest() {
     const { page } = store;
     const view = store.views[page];
     const [name, ...pending] = view.pending;
+    // The costliest part, and one that the next step of a slider would throw away.
+    if (name === "threshold") await pause(PATIENCE_MS);
+    if (running || view !== store.views[page]) continue;
     const reply = await ask("part", { ...fromPage(), name });
     if (view !== store.views[page]) continue;
     if (reply.refusal) {

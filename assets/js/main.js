@@ -3,7 +3,7 @@
 
 import { App, LessonButton, Notices, Page, PageLink } from "./app.js";
 import { ArrayCanvas } from "./canvas.js";
-import { ActionButton, Choice, Field, SetButton, Slider, Toggle } from "./controls.js";
+import { ActionButton, Choice, Field, SetButton, Slider, Toggle, ViewButton } from "./controls.js";
 import { Directions } from "./directions.js";
 import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged } from "./displays.js";
 import { onCallback, receive } from "./errands.js";
@@ -23,7 +23,7 @@ const nccrb = {
   DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
-  WhenChanged, NameForm,
+  WhenChanged, NameForm, ViewButton,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

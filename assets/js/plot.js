@@ -4,7 +4,7 @@
 import { including } from "./figure.js";
 import { Graph } from "./graph.js";
 import { useSimulated } from "./jobs.js";
-import { h, useMemo, useSlot, useStore } from "./store.js";
+import { h, useMemo, usePending, useSlot, useStore } from "./store.js";
 
 /** @param {Props} props */
 export function Plot({ slot, children }) {
@@ -15,16 +15,19 @@ export function Plot({ slot, children }) {
   const meta = own?.layout?.meta;
   // By the figure's axes, not the state's: a figure may be older than the run.
   const points = slot === "rmse" && run && String(run.keys) === String(meta?.keys) ? run.points[theme].data : null;
-  const figure = useMemo(
-    () => (points ? including(own, points.map((/** @type {Json} */ trace) => named(trace, meta.suffix, run.outdated))) : own),
-    [own, points, run?.outdated],
-  );
+  const [offered, unsure] = [useSlot("knees"), usePending("threshold")];
+  const knees = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
+  const figure = useMemo(() => {
+    const predicted = (knees?.traces.data ?? []).map((/** @type {Json} */ trace) => (unsure ? { ...trace, opacity: 0.25 } : trace));
+    const simulated = (points ?? []).map((/** @type {Json} */ trace) => named(trace, meta.suffix, run.outdated));
+    return knees || points ? including(own, [...predicted, ...simulated]) : own;
+  }, [own, points, run?.outdated, knees, knees && unsure]);
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
   return h(
     "div",
     { className: behind ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
     h("p", { className: "title" }, h("b", null, meta.title), meta.hint && h("span", { className: "help" }, meta.hint)),
-    h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes(meta.notes, frame) }, children),
+    h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes([...meta.notes, ...(knees?.notes ?? [])], frame) }, children),
   );
 }
 

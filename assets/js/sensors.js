@@ -19,8 +19,12 @@ export let handMade = null;
 function setPositions(next) {
   handMade = next;
   const { design } = store.doc.editor;
-  if (design.names.length && next.length > design.names.length) {
-    return edit("editor.design", { ...design, positions: next, names: [...design.names, ""] }, CANVAS);
+  if (next.length > design.positions.length) {
+    // A new sensor has no name, and faces as the last one does.
+    const { names, elements } = design;
+    const facing = [...elements.facing, ...elements.facing.slice(-1)];
+    const more = { positions: next, names: names.length ? [...names, ""] : names, elements: { ...elements, facing } };
+    return edit("editor.design", { ...design, ...more }, CANVAS);
   }
   return edit(POSITIONS, next, CANVAS);
 }

@@ -23,7 +23,7 @@ export function Table({ slot, table }) {
 const headOf = (titles) =>
   h("thead", null, h("tr", null, titles.map((title, key) => h("th", { key, scope: "col" }, title))));
 
-/** A column has a `path` with # for the row, or else `values`, which the action set_source changes. */
+/** A column has a `path` with # for the row, or else `values`, which its `action` (or set_source) changes. */
 export function EditTable({ noun, items, slot }) {
   const columns = useSlot(slot);
   const count = useValue(`${items}.length`);
@@ -68,10 +68,10 @@ function Row({ noun, index, columns, source }) {
   );
 }
 
-function Cell({ column: { title, parameter, path, values, args }, index, name, source }) {
+function Cell({ column: { title, parameter, path, values, action, args }, index, name, source }) {
   const own = path?.replace("#", index);
   const value = useValue(own) ?? values?.[index];
   const onValue = (typed) =>
-    own ? edit(own, typed, source) : act("set_source", { ...args, source: index, value: typed }, source);
+    own ? edit(own, typed, source) : act(action ?? "set_source", { ...args, [action ? "row" : "source"]: index, value: typed }, source);
   return h("td", null, h(NumberBox, { value, parameter, label: `${name}, ${title}`, source, onValue, digits: args ? 10 : 6 }));
 }

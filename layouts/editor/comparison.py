@@ -10,6 +10,7 @@ from layouts.charts import NAMES
 from layouts.editor.results import rmse, row_name
 from layouts.exports import csv_text, plain
 from layouts.numbers import decibels, sentence, short
+from layouts.thresholds import level
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.editor import MOST_RIVALS, Editor
 from nccrb_core.studies.results.readings import Contender
@@ -46,12 +47,16 @@ def _table(found: Sequence[Contender]) -> Component:
         for each in found
     ]
     for each, own in zip(found, cells, strict=True):
+        own["Threshold"] = " / ".join(
+            "–" if snr is None else level(snr) for snr in each.thresholds.values()
+        )
         own["Sensors, aperture"] = f"{each.sensors:,}, {short(each.aperture, 'λ')}"
         own["Highest sidelobe"] = decibels(each.sidelobe) if each.sidelobe else "under −17 dB"
     names = dict.fromkeys(name for own in cells for name in own)
     table = {
         "label": "RMSE: CRB / NC CRB",
         "head": ["Source", *(each.name for each in found)],
+        "help": "Below its threshold in SNR, a bound is out of reach. A dash is one that only a simulation can find.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
     return w.Widget("Table", table=table)
@@ -63,6 +68,7 @@ def as_csv(found: Sequence[Contender]) -> str:
         | {"source": "all" if q.source is None else q.source + 1}
         | {"parameter": plain(q.name), "unit": q.unit}
         | {f"{NAMES[kind]} RMSE": math.sqrt(q.variances[kind]) for kind in DETERMINISTIC}
+        | {f"{NAMES[kind]} threshold (dB)": snr for kind, snr in each.thresholds.items()}
         for each in found
         for q in (*each.rows, each.total)
     ]

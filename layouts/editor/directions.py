@@ -18,6 +18,7 @@ from nccrb_core.studies.results.maps import Beam, Map, Probe
 from nccrb_core.studies.results.readings import DesignReading
 
 BEAM_FLOOR_DB = -30
+SPECTRA = {"music": "MUSIC spectrum", "nc_music": "NC MUSIC spectrum"}
 
 
 def view(editor: Editor, sky: Sky) -> View:
@@ -44,6 +45,8 @@ def _menu(editor: Editor) -> View:
         options |= {str(k): f"Accuracy map: {NAMES[k]}" for k in DETERMINISTIC[::-1]}
     if len(sought) == 1 or in_degrees:
         options["around"] = f"Accuracy against {along}"
+    chosen = {editor.backdrop, *editor.simulation.estimators}
+    options |= {name: title for name, title in SPECTRA.items() if name in chosen}
     value = editor.backdrop if editor.backdrop in options else list(options)[1]
     return {"options": list(options.items()), "value": value}
 
@@ -52,9 +55,19 @@ def beam(editor: Editor, sky: Sky, found: Beam) -> Chart:
     caveat = "" if found.resolved else ", undersampled"
     label = f"Beam of source {editor.chosen_source + 1}{caveat} (dB)"
     decibels = 10 * np.log10(np.maximum(found.values, 10 ** (BEAM_FLOOR_DB / 10)))
+    return _levels(editor, sky, Map(found.axes, decibels), label)
+
+
+def spectrum(editor: Editor, sky: Sky, found: Map) -> Chart:
+    label = f"{SPECTRA[editor.backdrop]}, one trial (dB)"
+    return _levels(editor, sky, Map(found.axes, np.maximum(found.values, BEAM_FLOOR_DB)), label)
+
+
+def _levels(editor: Editor, sky: Sky, found: Map, label: str) -> Chart:
+    decibels = found.values
     chart = empty(sky, editor.framing)
     if sky.kind == "ring":
-        curve = _around(sky, "", "beam", found.axes[0], 1 - decibels / BEAM_FLOOR_DB)
+        curve = _around(sky, "", "beam", found.axes[0], 1 - decibels.clip(max=4) / BEAM_FLOOR_DB)
         scale = _radial_scale(("−20", "−10", "0 dB"))
         return replace(chart, traces=[*chart.traces, curve, scale], hint=f"{label}. {chart.hint}")
     if sky.is_flat:

@@ -1,9 +1,8 @@
 """A design as tables and as a program."""
 
 import math
+from dataclasses import astuple
 from typing import Any
-
-import numpy as np
 
 from layouts.charts import NAMES
 from layouts.exports import csv_text, plain
@@ -56,7 +55,9 @@ def build(positions, frame, directions, zero, sense, estimate, grids, mu, **case
     covariance = np.where(np.eye(d), 1, case["correlation"]) * np.outer(amplitudes, amplitudes)
     signals = np.radians(phases), covariance, case["snapshots"], 10 ** (-case["snr"] / 10)
     turned = positions @ np.transpose(frame)[: positions.shape[1]]
-    return nccrb.DirectionScenario(turned, angles, *signals, estimate, grids=grids, mu=mu)
+    pattern = case["pattern"] and getattr(nccrb, case["pattern"][0])(*case["pattern"][1:])
+    hardware = pattern, case["facing"], nccrb.Tolerances(*case["tolerances"])
+    return nccrb.DirectionScenario(turned, angles, *signals, estimate, *hardware, grids=grids, mu=mu)
 
 
 def spread(angles, separation, estimate):
@@ -112,13 +113,16 @@ def recipe(design: Design, unit: str) -> Recipe:
 
 
 def _direction_keywords(design: Design) -> dict[str, Any]:
-    naming, rows = design.naming, design.rows
+    naming, rows, pattern = design.naming, design.rows, design.elements.pattern
     return _keywords(design) | {
         "frame": design.frame.tolist(),
         "directions": rows[:, :2].tolist(),
         "zero": naming.zero,
         "sense": naming.sense,
         "estimate": design.question,
+        "pattern": pattern and (type(pattern).__name__, *astuple(pattern)),
+        "facing": pattern and (design.elements.normals(design.points) @ design.frame.T).tolist(),
+        "tolerances": astuple(design.tolerances.in_core(design.half_wavelength)),
         "mu": (rows[:, 2:] * design.rates).tolist() if design.modes else None,
     }
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.charts import UNITS
-from layouts.editor import canvas, comparison, optimiser, preview
+from layouts.editor import canvas, comparison, elements, optimiser, preview
 from layouts.editor.setup import DESIGN, generator_form
 from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
@@ -68,6 +68,7 @@ def _array() -> list[Component]:
         generator_form(),
         html.Hr(),
         w.fold("Sensors one by one", *_sensors()),
+        w.fold("Element pattern", *elements.form()),
         w.fold("Subcarriers and pulses", *_modes()),
     ]
 

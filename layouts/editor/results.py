@@ -40,6 +40,9 @@ def read_outs(
     alike = pinned if pinned and _names(pinned) == _names(here) else None
     for kind in DETERMINISTIC:
         detail = _scope(design, here, kind)
+        if here.uncalibrated:
+            plain = measured(math.sqrt(here.uncalibrated[kind]), "deg")
+            detail = f"With tolerances; uncalibrated: {plain}"
         if alike:
             change = _change(total.variances[kind], alike.total.variances[kind])
             detail = f"Pinned: {rmse(alike.total, kind)} ({change})"
@@ -50,7 +53,13 @@ def read_outs(
         view[f"{kind}.value"] = value or number(total.variances[kind])
         view[f"{kind}.detail"] = sentence(here.reasons[kind]) or detail
     cautions = _cautions(design, here)
-    if editor.unit != here.unit:
+    if here.unit == "deg" != editor.unit:
+        cautions.append(
+            "Patterns and tolerances depend on directions, so the results are in degrees."
+        )
+    if here.unit == "rad" and not design.is_ideal:
+        cautions.append("Patterns and tolerances are left out, as they take real directions.")
+    if here.unit == "rad" != editor.unit:
         cautions.append("A source with ‖μ‖ > π has no real direction, so the results are in μ.")
     return (
         view

@@ -57,7 +57,13 @@ def _views() -> list[Component]:
     closed_forms = w.toggle("explorer.closed_forms", "Closed forms")
     shared = curve_tabs("explorer", p.PAIR_PARAMETERS)
     views = {name: shared[name] for name in ("curves", "simulate")}
-    views |= {"map": heat_map.tab(), "target": shared["target"]}
+    views |= {"map": heat_map.tab(), "target": shared["target"], "tolerances": shared["tolerances"]}
+    simulate = views["simulate"]
+    spectrum = w.card(
+        w.part("spectrum", w.plot("explorer", "spectrum"), "fill"), style="plotted wide"
+    )
+    shown = w.when("explorer.simulation.estimators", spectrum, having=["music", "nc_music"])
+    views["simulate"] = simulate._replace(cards=[*simulate.cards, shown])
     return tabs("explorer", views, p.PAIR_PARAMETERS, closed_forms)
 
 

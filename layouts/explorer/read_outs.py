@@ -6,7 +6,7 @@ from layouts.curves import in_words
 from layouts.numbers import UNIT_SIGNS, number, sentence, short
 from layouts.tiles import bound_tile, gain_tile
 from layouts.widgets import View
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from nccrb_core.state.explorer import Explorer, PairSettings
 from nccrb_core.studies.results.readings import PairReading
 
@@ -14,9 +14,12 @@ from nccrb_core.studies.results.readings import PairReading
 def read_outs(explorer: Explorer, here: PairReading, pinned: PairReading | None) -> View:
     view: View = {}
     pair, unit = explorer.pair, explorer.unit
-    for kind in DETERMINISTIC:
+    for index, kind in enumerate(DETERMINISTIC):
         sources = " and ".join(number(each, digits=3) for each in here.per_source[kind])
         detail = sentence(here.reasons[kind]) or f"Per source {sources} rad"
+        if pair.tolerances and not here.reasons[kind]:
+            plain = here.rmse[UNCALIBRATED[index]] * (here.degrees_per_rad if unit == "deg" else 1)
+            detail = f"Uncalibrated: {number(plain, UNIT_SIGNS[unit])}"
         if pinned and not here.reasons[kind]:
             was = pinned.rmse[kind] * (pinned.degrees_per_rad if unit == "deg" else 1)
             detail = f"Pinned: {number(was, UNIT_SIGNS[unit])}"
@@ -46,6 +49,11 @@ def why(pair: PairSettings, here: PairReading) -> str:
         return sentence(f"Neither bound is finite: {here.reasons[Kind.NC_CRB]}")
     if math.isinf(gain):
         return sentence(f"Infinite gain: {here.reasons[Kind.CRB]}, but 2 non-circular ones")
+    if pair.tolerances:
+        return (
+            "With tolerances, the bounds are the best that any method can do. The small curves, "
+            "the map and the threshold stay those of a perfect array."
+        )
     if rho == 1:
         return "No gain: the sources are coherent, so they carry one and the same signal."
     if angle == 0:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from layouts import thresholds
 from layouts.charts import RMSE_AXES, Axis, Chart, Trace, infinite_bands
 from layouts.curves import bound_charts
 from layouts.numbers import short
@@ -36,4 +37,5 @@ def _chart(lesson: Lesson, state: Plots, picture: Picture) -> Chart:
             framing=state.framing,
         )
     traces = [*chart.traces, *map(Trace.of, picture.series)]
+    traces += thresholds.traces(picture.thresholds) if picture.thresholds else []
     return replace(chart, traces=traces, y=replace(chart.y, span=lesson.y_range))

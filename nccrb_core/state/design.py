@@ -16,6 +16,7 @@ from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find
 from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..scenario import Scenario, nearest_distances
 from . import parameters as p
+from .hardware import Elements, ToleranceSettings
 from .model import Model, at_most, either, one_of
 from .modes import MEASURES, Coordinate, Mode
 
@@ -67,6 +68,8 @@ class Design(Model):
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
 
+    elements: Elements = Elements()
+    tolerances: ToleranceSettings = ToleranceSettings()
     names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()  # none, or all
     locked: Annotated[tuple[SensorIndex, ...], Field(max_length=MAX_SENSORS)] = ()
 
@@ -86,6 +89,9 @@ class Design(Model):
             )
         if self.names and len(self.names) != len(self.positions):
             raise ValueError("either every sensor has a name, or none has")
+        if self.elements.aim == "each" and len(self.elements.facing) != len(self.positions):
+            raise ValueError("every sensor needs a way to face")
+        self.tolerances.checked(self.half_wavelength)
         if max(self.locked, default=0) >= len(self.positions):
             raise ValueError("a locked sensor does not exist")
         if self.directions is not None:
@@ -129,6 +135,18 @@ class Design(Model):
         if self.names and "names" not in changes and "positions" in changes:
             count = len(changes["positions"])  # sensors that are added have no name
             changes["names"] = (*self.names, *[""] * count)[:count]
+        if self.elements.aim == "each" and "elements" not in changes and "positions" in changes:
+            facing, count = self.elements.facing, len(changes["positions"])
+            changes["elements"] = self.elements.changed(
+                facing=(*facing, *facing[-1:] * count)[:count]
+            )
+        if self.tolerances and "unit" in changes and "tolerances" not in changes:
+            carrier: dict[str, Any] = {
+                name: changes[name] for name in ("frequency", "speed") if name in changes
+            }
+            after = self.model_copy(update=carrier).half_wavelength_in(changes["unit"])
+            position = self.tolerances.position * after / self.half_wavelength
+            changes["tolerances"] = self.tolerances.changed(position=position)
         if changes.get("mu") is not None:
             changes.setdefault("directions", None)
         elif changes.get("directions", self.directions) is not None:
@@ -184,6 +202,10 @@ class Design(Model):
     @property
     def medium(self) -> str | None:
         return next((name for name, (_, speed) in MEDIA.items() if speed == self.speed), None)
+
+    @property
+    def is_ideal(self) -> bool:
+        return not (self.tolerances or self.elements.pattern)
 
     @property
     def naming(self) -> Convention:
@@ -276,12 +298,16 @@ class Design(Model):
     def direction_scenario(self, **varied: Any) -> DirectionScenario:
         """In the convention's axes; `varied` as in `scenario`."""
         sensors = self.sensors(varied.get("positions"))
-        rows = varied.get("directions", self.rows)
+        rows, pattern = varied.get("directions", self.rows), self.elements.pattern
+        facing = varied["facing"] if "facing" in varied else self.elements.normals(sensors)
         return DirectionScenario(
             sensors @ self.frame.T[: self.dimensions],
             self.naming.standard(rows[..., :2]),
             *self._signals(vars(self) | varied),
             estimate=self.question,
+            pattern=pattern,
+            facing=facing @ self.frame.T if pattern else None,
+            tolerances=self.tolerances.in_core(self.half_wavelength),
             grids=[mode.grid for mode in self.modes],
             mu=rows[..., 2:] * self.rates if self.modes else None,
         )

@@ -9,6 +9,7 @@ from ..bounds.kinds import Kind
 from ..geometry.generators import MAX_SENSORS, line, separable
 from . import parameters as p
 from .design import SPEED_OF_LIGHT, Design, LengthUnit, Positions, Reference, SensorName
+from .hardware import Elements
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
 
@@ -65,6 +66,7 @@ class Rival(Model):
     positions: Positions
     reference: Reference
     unit: LengthUnit
+    elements: Elements = Elements()
     names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()
 
     @model_validator(mode="after")
@@ -88,9 +90,9 @@ class Editor(Plots):
     rivals: Annotated[tuple[Rival, ...], Field(max_length=MOST_RIVALS)] = ()
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
-    view: Literal["curves", "simulate", "target", "compare", "optimise"] = "curves"
+    view: Literal["curves", "simulate", "target", "tolerances", "compare", "optimise"] = "curves"
     optimiser: OptimiserSettings = OptimiserSettings()
-    backdrop: Literal["beam", "crb", "nc_crb", "around"] = "beam"
+    backdrop: Literal["beam", "crb", "nc_crb", "around", "music", "nc_music"] = "beam"
     side: Literal["top", "front", "side"] = "top"
     layer: Literal["none", "crb", "nc_crb"] = "none"
     source: Annotated[int, Field(strict=True, ge=0, lt=p.MAX_SOURCES)] = 0
@@ -110,8 +112,10 @@ class Editor(Plots):
 
     @property
     def shown_unit(self) -> AngleUnit:
-        """μ, if some source has no real direction."""
-        return self.unit if self.design.has_directions else "rad"
+        """μ, if some source has no real direction. Patterns and tolerances take degrees."""
+        if not self.design.has_directions:
+            return "rad"
+        return self.unit if self.design.is_ideal else "deg"
 
     @property
     def seen_axes(self) -> list[int]:

@@ -13,6 +13,7 @@ from ..geometry.symmetry import TOLERANCE, labels
 from .design import MEDIA, Design, LengthUnit
 from .editor import Rival
 from .explorer import PairSettings
+from .hardware import Elements
 
 
 def with_array(design: Design, positions: Array, **changes: object) -> Design:
@@ -56,9 +57,11 @@ def turned(design: Design, axis: int, degrees: float) -> Design:
     points = (design.points - design.origin) @ turn[: design.dimensions] + origin
     count = max(design.dimensions, *(1 + np.flatnonzero(np.ptp(points, axis=0))), 1)
     reference = "centroid" if design.reference == "centroid" else origin[:count].tolist()
-    return with_array(
-        design, points[:, :count], reference=reference, locked=design.locked, names=design.names
-    )
+    elements = design.elements
+    if elements.pattern and elements.aim != "outwards":  # the sensors turn with their array
+        elements = elements.each_facing(elements.normals(design.points) @ turn)
+    kept = {"locked": design.locked, "names": design.names, "elements": elements}
+    return with_array(design, points[:, :count], reference=reference, **kept)
 
 
 def in_medium(design: Design, medium: str) -> Design:
@@ -71,6 +74,28 @@ def in_medium(design: Design, medium: str) -> Design:
     )
 
 
+def aimed(design: Design, aim: str) -> Design:
+    """To be set one by one, the sensors start as they face now."""
+    elements = design.elements
+    if aim == "each":
+        return design.changed(elements=elements.each_facing(elements.normals(design.points)))
+    return design.changed(elements=elements.changed(aim=aim, facing=()))
+
+
+def with_facing(design: Design, sensor: int, column: int, degrees: float) -> Design:
+    """One of the convention's two angles, of the way that one sensor faces."""
+    normals = design.elements.normals(design.points).copy()
+    pair = design.naming.pairs(normals[existing([sensor], len(normals), "sensor")[0]])
+    parameter = design.angle_parameters[existing([column], 2, "angle")[0]]
+    if not parameter.low <= degrees <= parameter.high:
+        raise InputError(parameter.expectation)
+    if column == 0 and abs(design.naming.standard(pair)[1]) == 90:
+        raise InputError(f"it faces along the axis: set its {design.naming.nouns[1]} first")
+    pair[column] = degrees
+    normals[sensor] = design.naming.vectors(pair)
+    return design.changed(elements=design.elements.each_facing(normals))
+
+
 def facing_radar(design: Design) -> str:
     """The radar convention whose boresight is the axis along which the array is thinnest."""
     extents = np.pad(np.ptp(design.points, axis=0), (0, 3 - design.dimensions))
@@ -79,6 +104,8 @@ def facing_radar(design: Design) -> str:
 
 def in_convention(design: Design, name: str) -> Design:
     """The sources stay where they are, under new names."""
+    if name.startswith("radar") and design.elements.aim in "xyz":
+        design = design.changed(elements=design.elements.changed(aim=name[-1]))
     if not design.has_directions or name == design.convention:
         return design.changed(convention=name)
     pairs = CONVENTIONS[name].pairs(design.naming.vectors(design.rows[:, :2]))
@@ -111,8 +138,12 @@ def remove_sensors(design: Design, indices: list[int]) -> Design:
         raise InputError("an array needs at least one sensor")
     locked = np.flatnonzero(np.isin(kept, design.locked))
     names = [design.names[index] for index in kept] if design.names else ()
+    elements = design.elements
+    if elements.aim == "each":
+        elements = elements.changed(facing=[elements.facing[index] for index in kept])
+    positions = design.points[kept].tolist()
     return design.changed(
-        positions=design.points[kept].tolist(), locked=locked.tolist(), names=names
+        positions=positions, locked=locked.tolist(), names=names, elements=elements
     )
 
 
@@ -138,6 +169,8 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
         modes=(),
         convention="normal",
         find=None,
+        elements=Elements(),
+        tolerances=pair.tolerances,
         locked=(),
         mu=[[-pair.separation / 2], [pair.separation / 2]],
         powers=(pair.power_ratio, 0),

@@ -1,11 +1,12 @@
 """The state of the two-source page."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import StrictBool
+from pydantic import StrictBool, model_validator
 
 from . import parameters as p
+from .hardware import ToleranceSettings
 from .model import Model, either, one_of
 from .plots import AngleUnit, Plots
 
@@ -26,6 +27,12 @@ class PairSettings(Model):
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
     power_ratio: Annotated[float, p.POWER_RATIO]
+    tolerances: ToleranceSettings = ToleranceSettings()
+
+    @model_validator(mode="after")
+    def _small_errors(self) -> Self:
+        self.tolerances.checked(1)
+        return self
 
 
 OPENING_PAIR = PairSettings(
@@ -54,7 +61,7 @@ class Explorer(Plots):
     axis: PairParameter = "separation"
     unit: AngleUnit = "rad"
     closed_forms: StrictBool = True
-    view: Literal["curves", "simulate", "map", "target"] = "curves"
+    view: Literal["curves", "simulate", "map", "target", "tolerances"] = "curves"
     map: MapSettings = MapSettings()
 
     @property

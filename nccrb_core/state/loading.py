@@ -39,7 +39,8 @@ def load(link_or_path: str | os.PathLike[str]) -> AnyScenario:
         "editor",
         "lessons",
     ):
-        return from_pair(document.explorer.pair, OPENING_DESIGN).scenario()
+        pair = from_pair(document.explorer.pair, OPENING_DESIGN)
+        return pair.direction_scenario() if pair.tolerances else pair.scenario()
     design = document.editor.design
     return design.direction_scenario() if document.editor.shown_unit == "deg" else design.scenario()
 

@@ -160,6 +160,12 @@ SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
 TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)
 SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
 
+DRIFT = Parameter("drift", "", "Phase drift", "°", 0, 360, 1, "Of each signal, over the snapshots.")
+POSITION_ERROR = Parameter("position", "", "Position", "λ/2", 0, 0.5)
+GAIN_ERROR = Parameter("gain_db", "", "Gain", "dB", 0, 6)
+PHASE_ERROR = Parameter("phase_deg", "", "Phase", "°", 0, 45, 0.1)
+EXPONENT = Parameter("exponent", "q", "Exponent", "", 0, 50)
+
 TARGETS = {
     "rad": Parameter("rad", "", "Target RMSE of μ", "rad", 1e-12, 10),
     "deg": Parameter("deg", "", "Target RMSE", "°", 1e-10, 90),

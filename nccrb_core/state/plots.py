@@ -23,6 +23,13 @@ class SimulationSettings(Model):
     trials: Annotated[int, p.TRIALS] = 300
     symbols: Annotated[str, one_of(SYMBOLS)] = "gaussian"
     seed: Annotated[int, p.SEED] = 0
+    drift: Annotated[float, p.DRIFT] = 0
+
+    @property
+    def spectra(self) -> list[Kind]:
+        """The kinds of MUSIC that are chosen."""
+        chosen = (each for name, each in ESTIMATORS.items() if name in self.estimators)
+        return [each.kind for each in chosen if each.method == "music"]
 
 
 class Target(Model):

@@ -144,4 +144,6 @@ class Study:
 def point_seconds(design: Design, projected: bool = False) -> float:
     """Both bounds at one point; `projected` if the first QR is at hand."""
     unknowns = max(design.mode_count, len(design.sought) + len(design.modes))
+    if design.tolerances:
+        return costs.tolerances(len(design.positions), design.samples, len(design.mu), unknowns)
     return costs.bounds(0 if projected else design.samples, len(design.mu), unknowns)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ..bounds.kinds import Kind
+from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from . import design_reading, lobes
 from .accuracy import Study
 from .design_subject import DesignSubject
 from .results.readings import Contender, Quantity
+from .thresholds import threshold_of
 
 
 def compared(studies: dict[str, Study]) -> tuple[Contender, ...]:
@@ -23,6 +24,7 @@ def compared(studies: dict[str, Study]) -> tuple[Contender, ...]:
                 (lobe.level for lobe in lobes.highest_lobes(study).found if not lobe.mode),
                 default=0,
             ),
+            {kind: threshold_of(study.scenario, kind) for kind in DETERMINISTIC},
             design_reading.rows(study),
             design_reading.total(study, shared | (not shared.any())) if study in alike else _UNLIKE,
         )

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..batching import diagonal
-from ..bounds.kinds import DETERMINISTIC, Kind
+from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
 from ..geometry import symmetry
 from ..geometry.conventions import Find, angle_between
@@ -21,10 +21,16 @@ def reading(study: Study) -> DesignReading:
     design, bounds = study.design, study.bounds
     remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
     remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
+    toleranced = design.tolerances and study.unit == "deg"
     return DesignReading(
         study.unit,
         rows(study),
         total(study),
+        {
+            k.ideal: float(study.accuracy(study.scenario, k).total())
+            for k in UNCALIBRATED
+            if toleranced
+        },
         {kind: bound.reason for kind, bound in bounds.items()},
         tuple(dict.fromkeys(filter(None, remarks))),
         _narrower(study),
@@ -92,7 +98,7 @@ def _narrower(study: Study) -> tuple[Find, ...]:
 
 def _mirror(study: Study) -> Literal["plane", "line", ""]:
     design = study.design
-    if study.unit == "rad":
+    if study.unit == "rad" or design.elements.pattern:
         return ""
     turned = (design.points - design.points[0]) @ design.frame.T[: design.dimensions]
     if design.question == "azimuth":

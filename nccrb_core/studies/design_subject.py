@@ -70,6 +70,13 @@ class DesignSubject:
         terms = design.mode_names if self.unit == "rad" else (design.convention, design.question)
         return self.unit, len(design.mu), *terms
 
+    @property
+    def searched_scenario(self) -> AnyScenario:
+        return self.scenario
+
+    def is_surely_above_threshold(self) -> bool:
+        return False
+
     def noun(self, kept: Array) -> str:
         table = kept.reshape(len(self.source.mu), -1)
         if self.unit == "deg" and (table == table[0]).all():
@@ -86,6 +93,10 @@ class DesignSubject:
             Setting("layout", design.sensors().round(9).tobytes(), words="positions"),
             *([Setting("frequency", design.frequency, "f", "Hz")] if carrier else []),
             Setting("modes", tuple((m.grid, m.step) for m in design.modes), words="modes"),
+            Setting("elements", design.elements.digest(), words="elements"),
+            Setting(
+                "tolerances", design.tolerances.in_core(design.half_wavelength), words="tolerances"
+            ),
             Setting("sources", len(design.mu), "d"),
             Setting("directions", design.directions or design.mu, words="directions"),
             Setting("powers", design.powers, words="powers"),
@@ -132,7 +143,7 @@ class DesignSubject:
 
     def errors(self, axis: str, values: Array, kinds: tuple[Kind, ...]) -> dict[Kind, Errors]:
         design, bounds = self.source, dict[Kind, Accuracy]()
-        if axis in SCALING_AXES:
+        if axis in SCALING_AXES and not design.tolerances:
             gained = (
                 10 ** ((values - design.snr) / 10) if axis == "snr" else values / design.snapshots
             )
@@ -155,7 +166,11 @@ class DesignSubject:
             return {}
         apart = "angle" if self.unit == "deg" else "separation"
         found = {
-            axis: Search(self.grid(DESIGN_AXES[axis], count), partial(self._variance, axis))
+            axis: Search(
+                self.grid(DESIGN_AXES[axis], count),
+                partial(self._variance, axis),
+                scenario_at=partial(self._scenario_at, axis),
+            )
             for axis in ("scale", apart)
             if self.has_axis(axis)
         }
@@ -163,10 +178,12 @@ class DesignSubject:
             name = "angle_resolution" if self.unit == "deg" else "resolution"
             found[name] = Search(found[apart].values, partial(self._separation_variance, apart))
         if design.dimensions < 3 and (regular := self._regular_arrays()):
+            by_count = {len(each.design.positions): each.scenario for each in regular}
             found["line" if design.dimensions == 1 else "square"] = Search(
                 np.array([len(each.design.positions) for each in regular]),
                 lambda _, kind: np.array([self._total(each, kind) for each in regular]),
                 whole=True,
+                scenario_at=lambda count: by_count[int(count)],
             )
         return found
 
@@ -190,16 +207,19 @@ class DesignSubject:
     def _plan(self, axis: str, kinds: tuple[Kind, ...]) -> tuple[int, float]:
         """How many points can be afforded, and what they cost."""
         design = self.source
-        if axis in SCALING_AXES and not any(kind.stochastic for kind in kinds):
+        if axis in SCALING_AXES and not any(k.stochastic for k in kinds) and not design.tolerances:
             return SMOOTH_POINTS, point_seconds(design)
         projected = axis in (*SCALING_AXES, "correlation")
-        each = point_seconds(design, projected) * len(kinds) / 2
+        each = point_seconds(design, projected) * (1 + any(kind.stochastic for kind in kinds))
         count = int(min(SWEEP_SECONDS / each, SMOOTH_POINTS if projected else MOST_POINTS))
         return count, point_seconds(design) + count * each
 
     def _errors(self, bound: Accuracy) -> Errors:
         terms = bound.terms
         return Errors(terms.reshape(len(terms), -1), bound.term_reasons.reshape(len(terms), -1))
+
+    def _scenario_at(self, axis: str, value: float) -> AnyScenario:
+        return self.study.varied(**varied(self.source, axis, np.asarray(value)))
 
     def _total(self, other: Study, kind: Kind) -> Array:
         return replace(other.bounds[kind], counted=self.study.counted).total()
@@ -215,7 +235,11 @@ class DesignSubject:
         weights = step[:, :, None] * step[:, None, :]
         variance = (np.where(weights == 0, 0, matrix) * weights).sum(axis=(1, 2))
         variance *= SQUARE_DEGREES if self.unit == "deg" else 1
-        return np.where(np.isnan(variance), np.inf, variance)
+        # A coherent pair in phase can have a sharp distance while neither has a place.
+        pair = step.reshape(len(values), len(self.source.mu), -1).any(axis=(0, 2))
+        terms = self.study.accuracy(scenario, kind).terms[:, pair]
+        own = terms.sum(axis=-1, where=self.study.counted).max(axis=-1)
+        return np.where(np.isnan(variance), np.inf, np.maximum(variance, own))
 
     def _regular_arrays(self) -> list[Study]:
         """Lines or square grids at half-wavelength spacing, in place of the array."""

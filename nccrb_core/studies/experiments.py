@@ -174,7 +174,13 @@ class Experiment:
         numbers = range(point.trials, min(point.trials + count, self.settings.trials))
         scoring = PageScoring(subject, cloud)
         more = run_trials(
-            scenario, names, numbers, self.settings.symbols, self.settings.seed, scoring
+            scenario,
+            names,
+            numbers,
+            self.settings.symbols,
+            self.settings.seed,
+            scoring,
+            self.settings.drift,
         )
         results = {name: (point.result(name) or Simulation()) + more[name] for name in names}
         sums = {
@@ -201,4 +207,4 @@ class Experiment:
 def signature(state: Explorer | Editor) -> str:
     """Changes with the plot's axes and the scenario, and so outdates a run."""
     scenario = state.pair if isinstance(state, Explorer) else state.design
-    return f"{state.axis}/{state.unit} {scenario.digest()}"
+    return f"{state.axis}/{state.unit}/{state.simulation.drift} {scenario.digest()}"

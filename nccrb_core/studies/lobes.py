@@ -30,8 +30,9 @@ def beam_of(sky: Sky, source: int) -> Beam:
         return Beam(axes, beam.pattern(_in_plane(design), offsets), needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
     pairs = np.vstack([sky.pairs_at(grid_of(axes), source), design.rows[source, :2]])
-    vectors = design.naming.vectors(pairs)[:, : design.dimensions]
-    levels = sky_beam.levels(design.sensors(), vectors[:-1], vectors[-1:])
+    vectors, scenario = unit_vectors(design.naming.unfolded(pairs)), design.direction_scenario()
+    gains = scenario.amplitudes if scenario.pattern else None
+    levels = sky_beam.levels(scenario.positions, vectors[:-1], vectors[-1:], gains)
     return Beam(axes, levels.reshape([steps] * len(axes)), needed <= 2 * steps)
 
 
@@ -69,7 +70,8 @@ def search_seconds(study: Study) -> float:
 def _is_searched_in_mu(study: Study) -> bool:
     """That is far quicker, and the same wherever all of a flat array's μ are in question."""
     design = study.design
-    return study.unit == "rad" or (design.dimensions < 3 and design.question == "both")
+    flat = design.dimensions < 3 and design.question == "both" and not design.elements.pattern
+    return study.unit == "rad" or flat
 
 
 def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
@@ -85,7 +87,8 @@ def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
         needed, steps = _circle_steps(design)
         positions = design.sensors() @ design.frame.T[: design.dimensions]
         standard, complete = design.naming.standard(design.rows[:, :2]), needed <= steps
-        if not (rival := sky_beam.highest_lobe(positions, standard, design.sought, steps)):
+        gains = design.direction_scenario().amplitudes if design.elements.pattern else None
+        if not (rival := sky_beam.highest_lobe(positions, standard, design.sought, steps, gains)):
             return [], complete
         source, vector, level = rival[0], unit_vectors(rival[1]) @ design.frame, rival[2]
     return [Ambiguity(source, level, _angles(design, source, vector))], complete
@@ -94,7 +97,8 @@ def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
 def _angles(design: Design, source: int, vector: Array) -> tuple[float, ...]:
     """Of a lobe's mirror images, the one on its source's side, named as the source is."""
     own, flat = np.nan_to_num(design.rows[source, :2]), slice(design.dimensions, 3)
-    vector[flat] = np.copysign(vector[flat], design.naming.vectors(own)[flat] + 0.0)
+    if not design.elements.pattern:
+        vector[flat] = np.copysign(vector[flat], design.naming.vectors(own)[flat] + 0.0)
     around, up = design.naming.pairs(vector).tolist()
     if design.convention == "normal" and design.question == "elevation":
         opposite = math.isclose(math.cos(math.radians(around - own[0])), -1)

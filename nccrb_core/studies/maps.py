@@ -98,10 +98,14 @@ def sensor_worth(editor: Editor, kind: Kind) -> Worth:
     if not np.isfinite(now):
         raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
 
-    def change(arrays: Array) -> Array:
+    def change(arrays: Array, sensors: Array) -> Array:
         """As the edit itself would change it: a reference that follows the centroid moves."""
-        pieces = np.array_split(arrays, 1 + len(arrays) * design.samples // 200_000)
-        totals = [study.accuracy(study.varied(positions=p), kind).total() for p in pieces]
+        totals, size = [], 1 + 200_000 // design.samples
+        for piece in (slice(start, start + size) for start in range(0, len(arrays), size)):
+            fields = {"positions": arrays[piece]}
+            if design.elements.aim == "each":
+                fields["facing"] = design.elements.normals(points)[sensors[piece]]
+            totals.append(study.accuracy(study.varied(**fields), kind).total())
         return np.asarray(100 * (np.sqrt(np.concatenate(totals) / now) - 1))
 
     seen = editor.seen_axes[: design.angular]
@@ -112,8 +116,11 @@ def sensor_worth(editor: Editor, kind: Kind) -> Worth:
         raise InputError("this array is too large to try each sensor’s loss")
     extended = np.tile(np.vstack([points, points.mean(axis=0)]), (steps ** len(seen), 1, 1))
     extended[:, -1, seen] = grid_of(axes)
-    others = np.array([np.delete(points, index, axis=0) for index in range(len(points))])
-    return Worth(axes, -change(extended).reshape((steps,) * len(seen)), change(others))
+    indices = np.arange(len(points))
+    others = np.array([np.delete(indices, index) for index in indices])
+    # A new sensor faces as the last one does.
+    gains = -change(extended, np.tile([*indices, indices[-1]], (len(extended), 1)))
+    return Worth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
 
 
 def _steps(design: Design, axes: int) -> int:

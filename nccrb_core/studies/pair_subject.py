@@ -9,17 +9,19 @@ from typing import Self
 import numpy as np
 
 from ..batching import wrap
-from ..bounds.general import affordable_bound
+from ..bounds.general import affordable_bound, gain_of
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..costs import Budget
 from ..directions import AnyScenario
+from ..elements import NO_TOLERANCES
 from ..geometry.angles import squared_angle_between
 from ..scenario import Scenario
 from ..state.explorer import PairSettings
 from ..state.model import plain_errors
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter
 from ..state.plots import AngleUnit
+from ..threshold.ceiling import pair_ceiling
 from .results.curves import Guides, Setting, Sparkline
 from .results.readings import PairReading
 from .subject import Errors, Search
@@ -44,29 +46,46 @@ class PairSubject:
         return Case.of(self.source)
 
     @cached_property
-    def scenario(self) -> Scenario:
+    def scenario(self) -> AnyScenario:
         return self.here.scenario()
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
-        return tuple(
+        sliders = (
             Setting(name, self.value(name), each.symbol, each.unit)
             for name, each in PAIR_PARAMETERS.items()
         )
+        return *sliders, Setting("tolerances", self.source.tolerances, words="tolerances")
+
+    @property
+    def searched_scenario(self) -> AnyScenario:
+        return self._searched(self.here)
+
+    def _searched(self, case: Case) -> AnyScenario:
+        return case.scenario() if self.unit == "rad" else case.direction_scenario(NO_TOLERANCES)
+
+    def is_surely_above_threshold(self) -> bool:
+        return all(pair_ceiling(self.here.pair, nc) > 0 for nc in (False, True))
 
     def reading(self) -> PairReading:
         here = self.here
-        variances = {kind: here.pair.variances(kind) for kind in DETERMINISTIC}
+        variances, reasons = self._at_the_point()
         return PairReading(
             self.settings,
             {kind: math.sqrt(a + b) for kind, (a, b) in variances.items()},
             {kind: (math.sqrt(a), math.sqrt(b)) for kind, (a, b) in variances.items()},
             float(here.scale("deg")),
-            float(here.gain),
-            {kind: here.reasons(kind).item() for kind in DETERMINISTIC},
+            float(gain_of(*(np.add(*variances[kind]) for kind in DETERMINISTIC))),
+            reasons,
             float(here.effective_phase),
             float(here.reference),
         )
+
+    def _at_the_point(self) -> tuple[dict[Kind, tuple[Array, Array]], dict[Kind, str]]:
+        """Each source's variance in μ, and the reasons."""
+        here = self.here
+        variances = {kind: here.pair.variances(kind) for kind in DETERMINISTIC}
+        return variances, {kind: here.reasons(kind).item() for kind in DETERMINISTIC}
 
     def noun(self, kept: Array) -> str:
         return "μ" if self.unit == "rad" else "direction"
@@ -85,7 +104,7 @@ class PairSubject:
         return axis.grid(count)
 
     def samples(self, axis: Parameter, kinds: tuple[Kind, ...]) -> Array:
-        return _sweep_values(self.here, axis, SWEEP_POINTS)
+        return sweep_values(self.here, axis, SWEEP_POINTS)
 
     def sweep_seconds(self, axis: str, kinds: tuple[Kind, ...]) -> float:
         return 0
@@ -109,13 +128,18 @@ class PairSubject:
     def searches(self) -> dict[str, Search]:
         def search(axis: str, values: Array, whole: bool = False) -> Search:
             return Search(
-                values, lambda x, kind: self._along(axis, x).rmse(kind, self.unit) ** 2, whole
+                values,
+                lambda x, kind: self.errors(axis, x, (kind,))[kind].terms[:, 0],
+                whole,
+                lambda value: self._searched(Case.of(self.source, **{axis: value})),
             )
 
         def of_separation(values: Array, kind: Kind) -> Array:
-            return self._along("separation", values).pair.separation_variance(kind)
+            # A coherent pair in phase can have a sharp distance while neither has a place.
+            pair = self._along("separation", values).pair
+            return np.maximum(pair.separation_variance(kind), pair.trace(kind))
 
-        separations = _sweep_values(self.here, SEPARATION, 400)
+        separations = sweep_values(self.here, SEPARATION, 400)
         separations = np.union1d(np.geomspace(LEAST_SEPARATION, separations[0], 40), separations)
         return {
             "sensors": search("sensors", np.arange(2.0, MOST_SENSORS + 1), whole=True),
@@ -150,7 +174,7 @@ def along_every_slider(settings: PairSettings, points: int) -> dict[str, Sparkli
     here, curves = Case.of(settings), dict[str, Sparkline]()
     # The sweeps that keep M and Δμ share their costly part, and go in one batch.
     for names in (["sensors"], ["separation"], list(PAIR_PARAMETERS)[2:]):
-        values = [_sweep_values(here, PAIR_PARAMETERS[name], points) for name in names]
+        values = [sweep_values(here, PAIR_PARAMETERS[name], points) for name in names]
         ends = np.cumsum([0, *map(len, values)]).tolist()
         spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
         varied = {name: np.full(ends[-1], getattr(here, name)) for name in names}
@@ -165,7 +189,7 @@ def along_every_slider(settings: PairSettings, points: int) -> dict[str, Sparkli
     return curves
 
 
-def _sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
+def sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
     """One parameter over its range: about `points` values, and more where it is needed."""
     name = parameter.name
     parts = [parameter.grid(128 if name == "sensors" else points), getattr(here, name)[None]]

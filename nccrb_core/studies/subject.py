@@ -27,6 +27,7 @@ class Search(NamedTuple):
     values: Array
     variance: Callable[[Array, Kind], Array]
     whole: bool = False  # nothing lies between the values
+    scenario_at: Callable[[float], AnyScenario] | None = None  # for its threshold
 
 
 class Subject(Protocol):
@@ -53,6 +54,13 @@ class Subject(Protocol):
     @property
     def shape(self) -> tuple[object, ...]:
         """Equal for subjects whose errors are of the same quantities."""
+
+    @property
+    def searched_scenario(self) -> AnyScenario:
+        """Whose errors are in the subject's own quantity, for the threshold."""
+
+    def is_surely_above_threshold(self) -> bool:
+        """Told at next to no cost; False where that cannot be done."""
 
     def noun(self, kept: Array) -> str:
         """What the sum of these terms is the error of."""

@@ -4,11 +4,12 @@ from ..costs import Budget
 from ..errors import InputError
 from ..state import edits
 from ..state.editor import UNNAMED, Editor, Rival
-from ..state.explorer import Explorer
+from ..state.explorer import Explorer, PairSettings
+from ..state.hardware import ToleranceSettings
 from ..state.model import plain_errors
 from .accuracy import Study
 from .design_subject import DesignSubject
-from .pair_subject import PairSubject
+from .real_pair import pair_subject
 from .subject import Subject
 
 
@@ -18,15 +19,22 @@ def study_of(editor: Editor, budget: Budget) -> Study:
 
 def subject_of(state: Explorer | Editor, budget: Budget) -> Subject:
     if isinstance(state, Explorer):
-        return PairSubject(state.pair, state.unit, budget)
+        return pair_subject(state.pair, state.unit, budget)
     return DesignSubject(study_of(state, budget))
+
+
+def retoleranced(subject: Subject, tolerances: ToleranceSettings) -> Subject:
+    source = subject.source.changed(tolerances=tolerances)
+    if isinstance(source, PairSettings):
+        return pair_subject(source, subject.unit, subject.budget)
+    return DesignSubject(Study(source, subject.budget, subject.unit))
 
 
 def pinned_study(editor: Editor, budget: Budget) -> Study | None:
     """The pinned design, asked the page's question."""
     if not (pinned := editor.pinned):
         return None
-    if editor.shown_unit == "rad" or not pinned.has_directions:
+    if not pinned.has_directions or (editor.shown_unit == "rad" and pinned.is_ideal):
         return Study(pinned, budget)
     asked = edits.in_convention(pinned, editor.design.convention)
     return Study(asked.changed(find=editor.design.question), budget, "deg")
@@ -34,7 +42,7 @@ def pinned_study(editor: Editor, budget: Budget) -> Study | None:
 
 def pins_of(state: Explorer | Editor, budget: Budget) -> list[Subject]:
     if isinstance(state, Explorer):
-        return [PairSubject(state.pinned, state.unit)] if state.pinned else []
+        return [pair_subject(state.pinned, state.unit, budget)] if state.pinned else []
     return [DesignSubject(study)] if (study := pinned_study(state, budget)) else []
 
 

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..bounds.general import gain_of
-from ..bounds.kinds import DETERMINISTIC, Kind
+from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
+from ..directions import DirectionScenario
 from ..errors import InputError
+from ..scenario import rank_of
 from ..state.parameters import Parameter
 from ..state.plots import Plots
 from .results.curves import Curves, Guides, Setting, Sweep
@@ -48,6 +50,8 @@ def curves(
     ]
     if sum(map(len, alike)) < len(members) + len(others):
         remarks.append("Curves of other sources or modes are left out: they do not compare.")
+    if state.stochastic and is_toleranced(subject):
+        remarks.append("The stochastic bounds are left out: they know no tolerances.")
     sweeps = _sweeps(alike[0], alike[1], swept, state)
     return Curves(
         shown,
@@ -58,6 +62,7 @@ def curves(
         subject.value(name),
         own,
         tuple(remarks),
+        rank_of(subject.scenario.covariance) if name == "snapshots" else 1,
     )
 
 
@@ -91,13 +96,22 @@ def within(shown: Parameter, whole: Parameter) -> Parameter:
     return replace(shown, low=low, high=high, log=shown.log and low > 0)
 
 
+def is_toleranced(subject: Subject) -> bool:
+    """A design whose sources have no real directions is taken as ideal."""
+    return bool(subject.source.tolerances) and isinstance(subject.scenario, DirectionScenario)
+
+
+def _kinds(state: Plots, subject: Subject) -> tuple[Kind, ...]:
+    return DETERMINISTIC + UNCALIBRATED if is_toleranced(subject) else state.kinds
+
+
 def _sweeps(
     members: list[Labelled], pins: list[Labelled], axis: Parameter, state: Plots
 ) -> list[Sweep]:
     """All sum the same terms: those that each of them has finite somewhere."""
     found = []
     for index, (subject, _) in enumerate(members + pins):
-        kinds = state.kinds if index < len(members) else DETERMINISTIC
+        kinds = _kinds(state, subject) if index < len(members) else DETERMINISTIC
         values = subject.samples(axis, kinds)
         errors = subject.errors(axis.name, values, kinds)
         guided = index < len(members)

@@ -12,6 +12,8 @@ from ..bounds.general import gain_of
 from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
 from ..checks import EPS, Array
+from ..directions import DirectionScenario
+from ..elements import Tolerances
 from ..scenario import Scenario
 from ..state.explorer import PairSettings
 from ..state.plots import AngleUnit
@@ -37,6 +39,7 @@ class Case:
     @classmethod
     def of(cls, settings: PairSettings, **varied: Any) -> "Case":
         values = vars(settings) | varied
+        del values["tolerances"]
         if isinstance(values["reference"], str):
             values["reference"] = (values["sensors"] - 1) / 2
         return cls(**{name: np.float64(value) for name, value in values.items()})  # type: ignore[arg-type]
@@ -135,4 +138,22 @@ class Case:
             [[first, cross], [cross, second]],
             self.snapshots,
             self.noise_power,
+        )
+
+    def direction_scenario(self, tolerances: Tolerances) -> DirectionScenario:
+        """On a line along y, so that the azimuth is θ. All but M may be arrays."""
+        (first, second), count = self.powers, int(self.sensors)
+        cross = self.correlation * np.sqrt(first * second)
+        entries = np.stack(np.broadcast_arrays(first, cross, cross, second), axis=-1)
+        along = np.arange(count) - (count - 1) / 2 + self.reference[..., None]
+        theta = np.degrees(np.arcsin(self.separation / (2 * np.pi)))
+        return DirectionScenario(
+            along[..., None] * [0, 1, 0],
+            theta[..., None, None] * [[-1, 0], [1, 0]],
+            self.phase[..., None] * [0, 1],
+            entries.reshape(*entries.shape[:-1], 2, 2),
+            self.snapshots,
+            self.noise_power,
+            "azimuth",
+            tolerances=tolerances,
         )

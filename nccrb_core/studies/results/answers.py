@@ -8,7 +8,7 @@ from ...estimation.monte_carlo import Simulation as Simulation
 from ...state.design import Design
 from ...state.parameters import Parameter
 from ...state.plots import AngleUnit
-from .readings import Quantity
+from .readings import Quantity, Tolerancing
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Least:
     steady: float | None = None  # from here on, every value that was tried succeeds
     tried: tuple[float, float] | None = None  # None if the answer is exact for any value
     complete: bool = True  # False if some values needed more digits than could be afforded
+    by_bound: float | None = None  # what the bound alone says, if the threshold asks for more
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Answers:
     unit: AngleUnit
     noun: str
     found: tuple[Answer, ...]
+    no_threshold: str  # why the answers could not be held against it
+    tolerancing: Tolerancing | None
+    uncalibrated: tuple[Answer, ...]  # the SNR, and the share of the tolerances that may remain
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,8 @@ class Merit:
     design: Design
     total: Quantity
     averaged_rmse: float | None  # over the search's draws, if it has several
-    sidelobe: float  # 0 if none is worth the name
+    sidelobe: float  # 0 if the main lobe covers every direction
+    over_sector: bool = False  # whether that is for a source anywhere in its sector
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,7 @@ class Curves:
     current: float | None
     own: tuple[Setting, ...]  # which member of the family the page's own scenario would be
     remarks: tuple[str, ...] = ()
+    least_snapshots: int = 1  # that symbols with this covariance take, if the axis is theirs
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,19 @@ class Series:
 class Sparkline(NamedTuple):
     values: Array
     traces: Array  # (2, n): of the CRB and of the NC CRB
+
+
+@dataclass(frozen=True)
+class Knee:
+    """Where maximum likelihood leaves a bound, and its predicted RMSE up to there and beyond."""
+
+    snr: float
+    values: Array  # of SNR
+    rmse: Array
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    unit: AngleUnit
+    knees: dict[Kind, Knee]
+    reasons: dict[Kind, str]  # why a kind has none

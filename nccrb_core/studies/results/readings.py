@@ -9,6 +9,7 @@ from ...bounds.general import gain_of
 from ...bounds.kinds import Kind
 from ...checks import Array
 from ...geometry.conventions import Find
+from ...state.hardware import ToleranceSettings
 from ...state.plots import AngleUnit
 from .curves import Setting
 
@@ -45,6 +46,7 @@ class DesignReading:
     unit: AngleUnit
     rows: tuple[Quantity, ...]
     total: Quantity
+    uncalibrated: dict[Kind, float]  # the total's variances, if there are tolerances
     reasons: dict[Kind, str]  # why the total is not finite
     remarks: tuple[str, ...]  # why any row is not
     narrower: tuple[Find, ...]  # questions that have a finite answer, if this one has none
@@ -87,5 +89,23 @@ class Contender:
     sensors: int
     aperture: float  # in wavelengths
     sidelobe: float  # 0 if none is worth the name
+    thresholds: dict[Kind, float | None]  # in dB, where they can be predicted
     rows: tuple[Quantity, ...]
     total: Quantity
+
+
+@dataclass(frozen=True)
+class Tolerancing:
+    """Variances of the total, each for arbitrary and for non-circular sources."""
+
+    unit: AngleUnit
+    tolerances: ToleranceSettings
+    length_unit: str
+    perfect: dict[Kind, float]
+    best: dict[Kind, float]
+    costs: dict[str, dict[Kind, float]]  # what each tolerance adds to an uncalibrated estimate
+
+    def floor(self, kind: Kind) -> float:
+        """What no SNR takes away from an uncalibrated estimate."""
+        lost = not np.isfinite(self.perfect[kind])
+        return self.perfect[kind] if lost else sum(each[kind] for each in self.costs.values())

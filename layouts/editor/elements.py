@@ -1,0 +1,57 @@
+"""The element pattern's form, and what the canvas draws of it."""
+
+from dash.development.base_component import Component
+
+from layouts import widgets as w
+from nccrb_core.state import parameters as p
+from nccrb_core.state.design import Design
+
+PATH = "editor.design.elements"
+SHAPES = {"isotropic": "Isotropic", "cosine": "Cosine, as a patch", "cardioid": "Cardioid"}
+
+
+def form() -> list[Component]:
+    facing = [
+        w.Widget("Choice", label="Facing", slot="aims", options=[], action="set_aim"),
+        w.when(
+            f"{PATH}.aim",
+            w.Widget(
+                "EditTable", noun="Sensor", items="editor.design.positions", slot="facing_columns"
+            ),
+            among=["each"],
+        ),
+        w.note("The SNR is that of a sensor which faces the source."),
+    ]
+    return [
+        w.choice(f"{PATH}.shape", "Pattern", SHAPES),
+        w.when(f"{PATH}.shape", w.field(f"{PATH}.exponent", p.EXPONENT), among=["cosine"]),
+        w.when(f"{PATH}.shape", facing, among=["cosine", "cardioid"]),
+    ]
+
+
+def view(design: Design) -> w.View:
+    elements = design.elements
+    if not elements.pattern:
+        return {"facing": None, "facing_columns": []}
+    boresight = design.convention[-1] if design.convention.startswith("radar") else "z"
+    aims = {axis: f"+{axis}" + ", the boresight" * (axis == boresight) for axis in "xyz"}
+    aims |= {"outwards": "Outwards", "level": "Outwards and level", "each": "As set for each"}
+    normals = elements.normals(design.points)
+    angles = zip(
+        design.naming.symbols, design.angle_parameters, design.naming.pairs(normals).T, strict=True
+    )
+    columns = [
+        {
+            "title": f"Faces {symbol} (°)",
+            "parameter": w.limits(parameter),
+            "values": values.round(9),
+        }
+        | {"action": "set_facing", "args": {"column": index}}
+        for index, (symbol, parameter, values) in enumerate(angles)
+        if elements.aim == "each"
+    ]
+    return {
+        "aims": w.menu(aims, elements.aim),
+        "facing": normals.round(3),
+        "facing_columns": columns,
+    }

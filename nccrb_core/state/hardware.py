@@ -1,0 +1,71 @@
+"""What real sensors add to their places: tolerances, and a pattern that faces some way."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from ..checks import Array
+from ..elements import Cardioid, Cosine, Pattern, Tolerances
+from ..geometry.generators import MAX_SENSORS
+from . import parameters as p
+from .model import Model
+
+Component = Annotated[float, Field(strict=True, ge=-1, le=1)]
+
+
+class ToleranceSettings(Model):
+    """Standard deviations of each sensor's errors. `position` is in its owner's unit of length."""
+
+    position: Annotated[float, Field(strict=True, ge=0, le=p.COORDINATE.high)] = 0
+    gain_db: Annotated[float, p.GAIN_ERROR] = 0
+    phase_deg: Annotated[float, p.PHASE_ERROR] = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.position or self.gain_db or self.phase_deg)
+
+    def __hash__(self) -> int:
+        return hash((self.position, self.gain_db, self.phase_deg))
+
+    def checked(self, half_wavelength: float) -> None:
+        if self.position > p.POSITION_ERROR.high * half_wavelength * (1 + 1e-9):
+            raise ValueError(
+                "a position tolerance can be at most a quarter of a wavelength, "
+                "as the errors are taken to be small: lower it first"
+            )
+
+    def in_core(self, half_wavelength: float = 1) -> Tolerances:
+        return Tolerances(self.position / half_wavelength, self.gain_db, self.phase_deg)
+
+
+class Elements(Model):
+    """`aim` is an axis, away from the centroid, away from its upright axis, or each `facing`."""
+
+    shape: Literal["isotropic", "cosine", "cardioid"] = "isotropic"
+    exponent: Annotated[float, p.EXPONENT] = 1
+    aim: Literal["x", "y", "z", "outwards", "level", "each"] = "z"
+    facing: Annotated[
+        tuple[tuple[Component, Component, Component], ...], Field(max_length=MAX_SENSORS)
+    ] = ()
+
+    @property
+    def pattern(self) -> Pattern | None:
+        if self.shape == "isotropic":
+            return None
+        return Cosine(self.exponent) if self.shape == "cosine" else Cardioid()
+
+    def normals(self, points: Array) -> Array:
+        """(..., M, 3) unit vectors, for sensors at `points`. One with no way outwards faces up."""
+        if self.aim in "xyz":
+            return np.broadcast_to(np.eye(3)["xyz".index(self.aim)], (points.shape[-2], 3))
+        if self.aim == "each":
+            ways = np.array(self.facing)
+        else:
+            offsets = points - points.mean(axis=-2, keepdims=True)
+            ways = offsets @ np.diag([1, 1, self.aim == "outwards"])[: points.shape[-1]]
+        lengths = np.linalg.norm(ways, axis=-1, keepdims=True)
+        has_way = lengths > 1e-9 * lengths.max()
+        return np.where(has_way, ways / np.where(has_way, lengths, 1), [0, 0, 1])
+
+    def each_facing(self, normals: Array) -> Self:
+        return self.changed(aim="each", facing=normals.clip(-1, 1).tolist())

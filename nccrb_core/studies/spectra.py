@@ -1,0 +1,63 @@
+"""The MUSIC spectrum of a simulation's first trial."""
+
+import numpy as np
+
+from .. import costs
+from ..bounds.kinds import Kind
+from ..checks import Array
+from ..directions import AnyScenario, DirectionScenario
+from ..errors import InputError
+from ..estimation.spectrum import trial_spectrum
+from ..geometry.generators import grid_of
+from ..state.plots import SimulationSettings
+from ..state.sky import Sky
+from .accuracy import Study
+from .pair_subject import PairSubject
+from .results.maps import Map
+
+MOST_SENSORS, MOST_SAMPLES = 512, 500_000
+STEPS = {1: 1441, 2: 121}
+
+
+def seconds(scenario: AnyScenario) -> float:
+    return costs.seconds(2000, STEPS[2] ** 2 * min(scenario.sensors, MOST_SENSORS) * 4)
+
+
+def of_pair(subject: PairSubject, kind: Kind, settings: SimulationSettings) -> Map:
+    """Over μ, and closely about the pair."""
+    near = np.linspace(-2, 2, 401) * subject.source.separation
+    mu = np.union1d(np.linspace(-np.pi, np.pi, 601), near[np.abs(near) < np.pi])
+    probes = mu[:, None]
+    if isinstance(subject.scenario, DirectionScenario):
+        probes = np.degrees(np.arcsin(probes / np.pi)) * [1, 0]
+    return Map([mu], _levels(subject.scenario, kind, settings, probes))
+
+
+def of_design(study: Study, sky: Sky, source: int, kind: Kind, settings: SimulationSettings) -> Map:
+    """What the plot leaves out, such as a delay, is held at the chosen source's own."""
+    design = study.design
+    spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
+    axes = [np.linspace(*span, STEPS[len(spans)]) for span in spans]
+    points = grid_of(axes)
+    if sky.in_mu:
+        probes = np.tile(design.mu[source], (len(points), 1))
+        probes[:, : design.angular] = points
+    else:
+        further = np.tile(design.rows[source, 2:] * design.rates, (len(points), 1))
+        probes = np.hstack([design.naming.standard(sky.pairs_at(points, source)), further])
+    levels = _levels(study.scenario, kind, settings, probes)
+    return Map(axes, levels.reshape([len(axis) for axis in axes]))
+
+
+def _levels(
+    scenario: AnyScenario, kind: Kind, settings: SimulationSettings, probes: Array
+) -> Array:
+    if scenario.sensors > MOST_SENSORS or scenario.sensors * scenario.snapshots > MOST_SAMPLES:
+        raise InputError("this scenario is too large for a spectrum")
+    noncircular = kind is Kind.NC_CRB
+    try:
+        return trial_spectrum(
+            scenario, noncircular, settings.symbols, settings.seed, probes, settings.drift
+        )
+    except InputError as error:
+        raise InputError(f"{'NC ' * noncircular}MUSIC does not apply, as {error}") from None

@@ -1,0 +1,86 @@
+"""Where a page's bounds stop holding. The page keeps the costly part, which no SNR changes."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..bounds.kinds import DETERMINISTIC, Kind
+from ..directions import AnyScenario
+from ..state.hardware import ToleranceSettings
+from ..state.model import Model
+from ..state.parameters import SNR
+from ..threshold.prediction import NoThresholdError, Prediction, predict, prediction_seconds
+from .results.curves import Knee, Thresholds
+from .subject import Subject
+from .sweeps import is_toleranced
+from .tolerancing import tolerancing, totals
+
+MOST_SECONDS = 0.8
+# The predicted error is drawn from the foot of the slider until it is this close to the bound.
+LEVELS, MERGED = np.arange(SNR.low, SNR.high + 1e-9, SNR.step), 1.05
+Bounded = Annotated[float, Field(ge=-1e3, le=1e300)]
+
+
+class Found(Model):
+    snr: Bounded | None = None
+    excess: Annotated[
+        tuple[Annotated[Bounded, Field(ge=0)], ...], Field(max_length=len(LEVELS))
+    ] = ()
+    reason: Annotated[str, Field(max_length=200)] = ""
+
+
+class Memo(Model):
+    key: str = ""
+    found: dict[Literal[Kind.CRB, Kind.NC_CRB], Found] = Field(default={})
+
+
+def key_of(subject: Subject) -> str:
+    plain = subject.source.model_copy(update={"snr": 0, "tolerances": ToleranceSettings()})
+    return f"{subject.unit} {plain.digest()}"
+
+
+def prediction(scenario: AnyScenario, kind: Kind) -> Prediction:
+    if prediction_seconds(scenario) > MOST_SECONDS:
+        raise NoThresholdError("the scenario is too large to predict here")
+    return predict(scenario, kind is Kind.NC_CRB)
+
+
+def threshold_of(scenario: AnyScenario, kind: Kind) -> float | None:
+    try:
+        return prediction(scenario, kind).threshold()
+    except NoThresholdError:
+        return None
+
+
+def memo_of(subject: Subject) -> Memo:
+    found = {}
+    for kind in DETERMINISTIC:
+        try:
+            predicted = prediction(subject.searched_scenario, kind)
+            snr = predicted.threshold()
+        except NoThresholdError as error:
+            found[kind] = Found(reason=error.reason)
+            continue
+        levels = LEVELS[snr + 15 >= LEVELS]
+        excess = predicted.excess(levels) if len(levels) else levels
+        apart = np.flatnonzero((excess > MERGED) | (levels < snr))
+        found[kind] = Found(snr=snr, excess=excess[: apart.max(initial=-2) + 2].tolist())
+    return Memo.model_validate({"key": key_of(subject), "found": found})
+
+
+def thresholds(subject: Subject, memo: Memo) -> Thresholds:
+    """Tolerances add their floor to the predicted errors, and leave the threshold where it is."""
+    costs = tolerancing(subject) if is_toleranced(subject) else None
+    bounds = costs.perfect if costs else totals(subject, DETERMINISTIC)
+    knees, reasons = dict[Kind, Knee](), dict[Kind, str]()
+    for kind, found in memo.found.items():
+        if found.snr is None:
+            reasons[kind] = found.reason
+            continue
+        levels = LEVELS[: len(found.excess)]
+        variances = bounds[kind] * 10 ** ((subject.source.snr - levels) / 10) * found.excess
+        knees[kind] = Knee(
+            found.snr, levels, np.sqrt(variances + (costs.floor(kind) if costs else 0))
+        )
+    return Thresholds(subject.unit, knees, reasons)
