@@ -13,7 +13,9 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_seconds
+from benchmarks.tolerances import all_four, panel
 from nccrb_core import Scenario, costs, crb, nc_crb
+from nccrb_core.bounds.direction_response import DirectionResponse
 from nccrb_core.bounds.extended import extended_bound
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.bounds.mu_response import MuResponse
@@ -30,6 +32,7 @@ from nccrb_core.optimisation.region import Region
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies import design_reading
 from nccrb_core.studies.experiments import BATCH_SECONDS
+from nccrb_core.threshold.prediction import predict, prediction_seconds
 
 ROUNDS = 3
 
@@ -104,6 +107,34 @@ def more_digits() -> Iterator[Case]:
         )
 
 
+def tolerances() -> Iterator[Case]:
+    for width, height, d, carriers in (
+        (8, 1, 1, 1), (8, 1, 2, 1), (128, 1, 2, 1), (4, 4, 3, 1), (8, 8, 4, 1), (8, 8, 8, 1),
+        (32, 32, 2, 1), (32, 32, 8, 1), (8, 8, 16, 1), (4, 4, 2, 64),
+    ):  # fmt: skip
+        point = panel(width, height, d)
+        if carriers > 1:
+            point = point.replace(grids=(np.arange(carriers),), mu=np.arange(d)[:, None])
+        estimate = costs.tolerances(width * height, point.sensors, d, point.modes)
+        count = batch_size(estimate, 60)
+        directions = point.directions_deg * np.linspace(1, 0.9, count)[:, None, None]
+        size = named((width, height), d) + f", {carriers} subcarriers" * (carriers > 1)
+        yield Case(size, estimate, partial(all_four, point, directions_deg=directions), count)
+
+
+def tolerant_digits() -> Iterator[Case]:
+    for width, height, d, bits in (
+        (8, 1, 2, 400), (8, 1, 2, 1280), (128, 1, 2, 400), (4, 4, 4, 400), (8, 8, 6, 400),
+    ):  # fmt: skip
+        point = panel(width, height, d)
+        response = DirectionResponse(point)
+        yield Case(
+            f"{named((width, height), d)}, {bits} bits",
+            costs.tolerant_digits(point.sensors, d, point.modes, bits),
+            partial(extended_bound, response, missing_information(response)[1], Kind.CRB, bits),
+        )
+
+
 def snapshots_of(point: Scenario, estimate: float) -> Array:
     trials = range(batch_size(estimate, 500))
     return np.concatenate([batch.data for batch in draw(point, trials, "gaussian", 0)])
@@ -141,6 +172,17 @@ def likelihood_search() -> Iterator[Case]:
     ):  # fmt: skip
         for name in ("ml", "nc_ml"):
             yield trials(name, sides, d, 20)
+
+
+def threshold_prediction() -> Iterator[Case]:
+    for sides, d in (
+        ((8,), 1), ((8,), 2), ((128,), 2), ((1024,), 2), ((4, 3), 3), ((64,), 4), ((8, 8), 4),
+        ((32,), 12), ((8, 8), 8), ((16, 16), 2), ((16, 16), 6), ((4, 4, 4), 3), ((32, 32), 1),
+    ):  # fmt: skip
+        point = scenario(sides, d)
+        for name, noncircular in (("ml", False), ("nc_ml", True)):
+            work = partial(predict, point, noncircular)
+            yield Case(f"{name}, {named(sides, d)}", prediction_seconds(point), work)
 
 
 def pattern() -> Iterator[Case]:
@@ -215,8 +257,9 @@ def iterations_of(work: Callable[[], object]) -> int:
 
 
 FUNCTIONS = (
-    bounds, more_digits, subspace, shift_fit, likelihood_search, pattern, lobe_search, symmetries,
-    descent_step,
+    bounds, more_digits, tolerances, tolerant_digits,
+    subspace, shift_fit, likelihood_search, pattern, lobe_search, symmetries,
+    descent_step, threshold_prediction,
 )  # fmt: skip
 
 

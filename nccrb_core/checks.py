@@ -1,6 +1,7 @@
 """Turn callers' arguments into read-only, finite arrays, or say what is wrong with them."""
 
 import reprlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
 # Products and squares of accepted values stay inside the range of a double.
 LARGEST = 1e100
+MOST_AXES = 64
 
 
 def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = True) -> Array:
     """A read-only copy of `value`, whose last axes are the non-empty ones named in `axes`."""
+    if _has_masked(value):
+        raise unexpected(name, "a number in every entry", "masked entries")
     try:
         array = np.asarray(value)
     except ValueError:
@@ -35,6 +39,17 @@ def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = Tr
         require(name, f"finite numbers up to {LARGEST:g}", parts, np.abs(parts) <= LARGEST)
     array.flags.writeable = False
     return array
+
+
+def _has_masked(value: object, depth: int = MOST_AXES) -> bool:
+    """`np.asarray` would use whatever lies under a mask, also in a list of arrays."""
+    if isinstance(value, np.ndarray):
+        return type(value) is not np.ndarray and bool(np.ma.is_masked(value))
+    if not isinstance(value, Sequence) or isinstance(value, str | bytes | memoryview) or not depth:
+        return False
+    if {float, int}.issuperset(map(type, value)):
+        return False
+    return any(_has_masked(item, depth - 1) for item in value)
 
 
 def positive_array(name: str, value: ArrayLike) -> Array:

@@ -54,7 +54,7 @@ def tolerances(sensors: int, samples: int, sources: int, unknowns: int) -> float
     """Both hybrid bounds and both uncalibrated errors at one point of a batch."""
     rows, columns = 2 * samples * sources, sources * (2 * sources + unknowns)
     return bounds(samples, sources, unknowns) + seconds(
-        3, 150 * sensors + 5 * rows * columns, 1.2 * (rows + 2 * columns) * columns**2
+        4, 200 * sensors + 9 * rows * columns, 1.2 * (rows + 2 * columns) * columns**2
     )
 
 

@@ -69,6 +69,75 @@ def brute_force_directions(scenario, symbols, noncircular, digits=240):
         return _variances(b, slopes, symbols, noise, noncircular, mp.mpf(10) ** -digits)
 
 
+def brute_force_elements(scenario, symbols, noncircular, digits=150):
+    """The hybrid bound and the uncalibrated error, for any pattern and tolerances.
+
+    Every sample is differentiated by central differences, in every unknown and in each error of
+    each sensor. A ridge tells what is not identifiable: its variance comes out beyond 1e40.
+    """
+    unknown = {"both": [0, 1], "azimuth": [0], "elevation": [1]}[scenario.estimate]
+    unknown += range(2, 2 + len(scenario.grids))
+    positions, (d, snapshots) = scenario.positions.tolist(), np.shape(symbols)
+    samples = list(itertools.product(range(len(positions)), *scenario.grids))
+    tolerances, pattern = scenario.tolerances, scenario.pattern
+    deviations = [tolerances.position] * 3 + [tolerances.gain_db, tolerances.phase_deg]
+
+    def amplitude(sensor, u):
+        if pattern is None:
+            return 1
+        axis = np.broadcast_to(scenario.facing, (len(positions), 3))[sensor].tolist()
+        cosine = mp.fdot(axis, u) / mp.norm(axis)
+        if hasattr(pattern, "q"):
+            return cosine**pattern.q if cosine > 1e-30 else 0
+        return (1 + cosine) / 2
+
+    def response(source, moved, step):
+        """`moved` is one of the source's parameters, or one error of one sensor."""
+        at = [*map(mp.radians, scenario.directions_deg[source].tolist()), *scenario.mu[source]]
+        az, el, *mu = (mp.mpf(value) + step * (r == moved) for r, value in enumerate(at))
+        u = [mp.cos(el) * mp.cos(az), mp.cos(el) * mp.sin(az), mp.sin(el)]
+        values = []
+        for m, *t in samples:
+            *shift, gain, phase = (step * deviations[e] * (moved == (m, e)) for e in range(5))
+            k = [x + dx for x, dx in zip(positions[m], shift, strict=True)]
+            angle = mp.pi * mp.fdot(k, u) + mp.fdot(t, mu) + float(scenario.phases[source])
+            turned = mp.expj(angle + mp.radians(phase))
+            values.append(mp.mpf(10) ** (gain / 20) * amplitude(m, u) * turned)
+        return np.array(values)
+
+    def column(spatial, temporal):
+        values = [a * float(s) for s in temporal for a in spatial]
+        return np.array([part for z in values for part in (mp.re(z), mp.im(z))])
+
+    def slope(source, moved):
+        step = mp.mpf(10) ** (-digits // 3)
+        change = response(source, moved, step) - response(source, moved, -step)
+        return column(change / (2 * step), symbols[source])
+
+    def gram(left, right):
+        return mp.matrix([[weight * mp.fdot(a, b) for b in right] for a in left])
+
+    with mp.workdps(digits):
+        weight, ridge = 2 / mp.mpf(float(scenario.noise_power)), mp.mpf(10) ** -60
+        ordinary = [slope(i, r) for i in range(d) for r in unknown]
+        wanted = range(len(ordinary))
+        for i in range(d):
+            b = response(i, None, mp.mpf(0))
+            ordinary += [column(b, pulse) for pulse in np.eye(snapshots)]
+            waveforms = [symbols[i]] if noncircular else np.eye(snapshots)
+            ordinary += [column(b * 1j, waveform) for waveform in waveforms]
+        moves = [(m, e) for m in range(len(positions)) for e in range(5) if deviations[e]]
+        errors = [sum(slope(i, moved) for i in range(d)) for moved in moves]
+        n = len(ordinary)
+        fisher = gram(ordinary + errors, ordinary + errors)
+        fisher += mp.diag([ridge] * n + [1] * len(errors))
+        hybrid, ideal = fisher**-1, fisher[:n, :n] ** -1
+        floors = [mp.norm(ideal[j, :] * fisher[:n, n:]) ** 2 if errors else 0 for j in wanted]
+        both = [[hybrid[j, j] for j in wanted], [ideal[j, j] + floors[j] for j in wanted]]
+    both = np.array(both, float).reshape(2, d, -1)
+    return np.where(both > 1e40, np.inf, both)
+
+
 def _variances(b, slopes, symbols, noise, noncircular, zero):
     d, snapshots = np.shape(symbols)
 

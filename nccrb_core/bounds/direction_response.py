@@ -24,6 +24,7 @@ class DirectionResponse:
 
     def __init__(self, scenario: DirectionScenario) -> None:
         self.scenario = scenario
+        self.gain: Array = np.ones(1)
         self.sight = sight = Sight.of(scenario)
         self.angles = angles = slice(scenario.angles[0], scenario.angles[-1] + 1)
         unseen = sight.unseen
@@ -43,6 +44,7 @@ class DirectionResponse:
         # Twice, as u is rounded too. A derivative loses digits where its terms cancel.
         angle = 2 * np.vecdot(np.abs(frequencies), np.abs(self.centroid) + extent) + np.abs(phases)
         cancelling = np.vecdot(np.abs(tangents), extent[..., None, :]).max(axis=-1)
+        self.phase_rounding: Array = EPS * (4 + angle.max(axis=-1))
         self.rounding: Array = EPS * (4 + angle + cancelling).max(axis=-1)
         phases = phases + np.vecdot(frequencies, self.centroid)
         self.ingredients = [(offsets, 2), (frequencies, 2), (tangents, 3), (phases, 1)]
@@ -56,14 +58,14 @@ class DirectionResponse:
         spread = np.abs(further).max(axis=0)
         self.flat_grids = spread <= 2 * EPS * np.abs(centres)
         width = np.where(self.flat_grids, np.inf, spread)
-        self.centroid = _beside(self.centroid, centres)
-        self.scale = _beside(self.scale, np.where(self.flat_grids, 1, spread))
-        self.width = _beside(self.width, width)
+        self.centroid = beside(self.centroid, centres)
+        self.scale = beside(self.scale, np.where(self.flat_grids, 1, spread))
+        self.width = beside(self.width, width)
         extended = np.zeros((*tangents.shape[:-2], angles + len(grids), 3 + len(grids)))
         extended[..., :angles, :3], extended[..., angles:, 3:] = tangents, np.diag(1 / width)
         # Small arguments keep their digits: subtract the mean μ.
         mu = self.scenario.mu - self.scenario.mu.mean(axis=-2, keepdims=True)
-        return outer_grid(offsets, further), _beside(frequencies, mu), extended
+        return outer_grid(offsets, further), beside(frequencies, mu), extended
 
     def columns(self, rows: slice, *ingredients: Array) -> Array:
         offsets, frequencies, tangents, phases = ingredients
@@ -72,8 +74,11 @@ class DirectionResponse:
         slopes = block @ tangents.reshape(*tangents.shape[:-3], d * modes, coordinates).mT
         return np.concatenate([b, np.repeat(1j * b, modes, axis=-1) * slopes], axis=-1)
 
+    def blind_angles(self) -> BlindSpots:
+        return self.sight.blind_spots(self.angles)
+
     def blind_spots(self) -> BlindSpots:
-        spatial = self.sight.blind_spots(self.angles)
+        spatial = self.blind_angles()
         if not self.scenario.grids:
             return spatial
         angles, modes = spatial.reasons.shape[-1], self.scenario.modes
@@ -81,15 +86,18 @@ class DirectionResponse:
         changes[..., :angles, :angles] = spatial.changes
         changes[..., angles:, angles:] = np.diag(self.flat_grids)
         reasons = np.where(self.flat_grids, "a grid of one point gives no frequency", "")
-        return BlindSpots(_beside(spatial.reasons, reasons.astype(object)), changes)
+        return BlindSpots(beside(spatial.reasons, reasons.astype(object)), changes)
 
     def exponent(self) -> Exponent:
         point, sight = self.scenario, self.sight
         return Exponent(
             point.in_mu(),
-            _beside(sight.position_slack.repeat(3), np.zeros(len(point.grids))),
-            _beside(np.pi * sight.angle_slack[:, None].repeat(3, axis=1), EPS * np.abs(point.mu)),
+            beside(sight.position_slack.repeat(3), np.zeros(len(point.grids))),
+            beside(np.pi * sight.angle_slack[:, None].repeat(3, axis=1), EPS * np.abs(point.mu)),
         )
+
+    def exact_frames(self) -> Array:
+        return _exact_frames(self.scenario.directions_deg)
 
     def exact_columns(self) -> Array:
         point, exponent = self.scenario, self.exponent()
@@ -98,13 +106,14 @@ class DirectionResponse:
         offsets = exact(point.samples()) - exact(self.centroid)
         if len(copies):
             offsets[:, :3] = _flattened(offsets[:, :3], self.sight.flat_directions())
-        frame = _exact_frames(point.directions_deg)
+        frame = self.exact_frames()
         frequencies = np.hstack([frame[:, 0] * flint.acb.pi(), exact(point.mu)])
         phases = relative_phases(point.phases) + frequencies @ exact(self.centroid[0])
         angle = product(offsets, frequencies.T) + phases
         # Rounding must not part coinciding sources: that would change the others' bounds too.
         for source in copies:
-            turn = angle[:1, source] - angle[:1, twin[source]]
+            row = [0 if exponent.amplitudes is None else exponent.amplitudes[:, source].argmax()]
+            turn = angle[row, source] - angle[row, twin[source]]
             if abs(wrap(floats(turn), np.pi)[0]) <= 2 * phase_slack(exponent):
                 turn[0] = flint.acb.pi() * round(floats(turn)[0] / np.pi)
             angle[:, source] = angle[:, twin[source]] + turn
@@ -112,11 +121,11 @@ class DirectionResponse:
 
         tangents = frame[:, 1:][:, self.angles].reshape(-1, 3)
         turning = product(offsets[:, :3], tangents.T).reshape(point.sensors, point.sources, -1)
-        slopes = _beside(turning, offsets[:, None, 3:]) * exact(1j / self.width)
+        slopes = beside(turning, offsets[:, None, 3:]) * exact(1j / self.width)
         return np.hstack([b, (b[:, :, None] * slopes).reshape(point.sensors, -1)])
 
 
-def _beside(left: Array, right: Array) -> Array:
+def beside(left: Array, right: Array) -> Array:
     """Joined along the last axis, with the other axes broadcast."""
     shape = np.broadcast_shapes(left.shape[:-1], right.shape[:-1])
     return np.concatenate([spread_over(shape, part, 1) for part in (left, right)], axis=-1)

@@ -14,7 +14,7 @@ from ..directions import AnyScenario
 from ..scenario import correlation_of, rank_tolerance
 from .kinds import Kind
 from .response import Response
-from .structure import missing_information, outnumbered
+from .structure import has_pattern, missing_information, outnumbered
 
 # A tenth of the accuracy that is promised; the estimate is itself pessimistic.
 TRUSTED_ERROR = 1e-7
@@ -27,6 +27,7 @@ class Projection:
 
     triangle: Array
     rounding: Array  # relative error of a column of [B, D]
+    gain: Array  # what the steering vectors were divided by
     scale: Array  # what the derivatives were divided by
     reasons: Array  # why a parameter is plainly unidentifiable, or ""
     prior: Array  # rows that pin those parameters
@@ -44,7 +45,12 @@ class Projection:
 
         elements = 2 * scenario.sensors * scenario.sources * (scenario.modes + 1)
         (triangle,) = in_chunks(factor, response.ingredients, elements)
-        return cls(triangle, response.rounding, response.scale, *missing_information(response))
+        if has_pattern(scenario):
+            # A source that no sensor sees gets a row of its own, which keeps B regular.
+            unseen = (response.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
+            triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
+        missing = missing_information(response)
+        return cls(triangle, response.rounding, response.gain, response.scale, *missing)
 
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""
@@ -61,13 +67,14 @@ def normalised_bound(
     d, size = scenario.sources, scenario.sources * scenario.modes
     if outnumbered(scenario, kind):
         return np.zeros((size, size)), np.array(False)
-    root, root_error = _correlation_root(scenario.covariance)
+    root, root_error = correlation_root(scenario.covariance)
     arguments = [(projection.triangle, 2), (projection.rounding, 0), (root, 2), (root_error, 0)]
     arguments.append((projection.prior, 2))
     if kind.stochastic:
         # E = [B; B*] doubles the Gram matrix.
         copies = 2 if kind is Kind.STOCHASTIC_NC_CRB else 1
-        arguments.append((np.sqrt(copies * scenario.powers / scenario.noise_power[..., None]), 1))
+        amplitude = np.sqrt(copies * scenario.powers / scenario.noise_power[..., None])
+        arguments.append((amplitude * projection.gain, 1))
     with np.errstate(all="ignore"):
         matrix, error = in_chunks(
             lambda *parts: _solve(kind, *parts), arguments, 4 * d * (size + d) ** 2
@@ -75,7 +82,7 @@ def normalised_bound(
         return matrix, error < TRUSTED_ERROR
 
 
-def _correlation_root(covariance: Array) -> tuple[Array, Array]:
+def correlation_root(covariance: Array) -> tuple[Array, Array]:
     """W with WᵀW = correlation, and the relative error of its weakest direction."""
     values, vectors = np.linalg.eigh(correlation_of(covariance))
     kept = values > rank_tolerance(values.shape[-1])
@@ -115,13 +122,13 @@ def _solve(
     weighted = weighted.reshape(*weighted.shape[:-3], rows.shape[-2] * d, len(owner))
     if np.iscomplexobj(weighted):
         weighted = real_rows(weighted)
-    inverse = _invert_triangle(qr_triangle(stack_rows(weighted, prior)))
+    inverse = invert_triangle(qr_triangle(stack_rows(weighted, prior)))
     matrix = inverse @ inverse.mT
 
     # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
     deviation = np.sqrt(diagonal(matrix))
     length = _column_norms(triangle[..., :1])
-    nuisance_inverse = _invert_triangle(nuisance)
+    nuisance_inverse = invert_triangle(nuisance)
     sensitivity = length * (1 + np.abs(nuisance_inverse @ coupling).sum(axis=-2))
     amplification = (sensitivity * _column_norms(weights)[..., owner] * deviation).sum(axis=-1)
     conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
@@ -161,7 +168,7 @@ def _column_norms(matrix: Array) -> Array:
     return norms
 
 
-def _invert_triangle(triangle: Array) -> Array:
+def invert_triangle(triangle: Array) -> Array:
     """A singular triangle gives huge or NaN entries, which fail the error test, not an error."""
     inverse = np.zeros_like(triangle)
     reciprocal = 1 / diagonal(triangle)

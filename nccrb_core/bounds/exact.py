@@ -27,6 +27,13 @@ def product(left: Array, right: Array) -> Array:
     return entries_of(matrix_of(left) * matrix_of(right))
 
 
+def ridge_solve(matrix: Array, ridge: Any, right: Array) -> Array:
+    """(matrix + ridge·I)⁻¹ right."""
+    ridged = matrix.copy()
+    np.fill_diagonal(ridged, [entry + ridge for entry in matrix.diagonal()])
+    return entries_of(matrix_of(ridged).solve(matrix_of(right), algorithm="approx"))
+
+
 def matrix_of(entries: Array) -> Any:
     return flint.acb_mat(entries.tolist())
 

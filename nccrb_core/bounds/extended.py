@@ -5,6 +5,7 @@ When ε shrinks, a finite variance stays put and that of an unidentifiable param
 """
 
 import threading
+from functools import partial
 from typing import Any
 
 import flint
@@ -13,10 +14,12 @@ import numpy as np
 from ..checks import EPS, Array
 from ..directions import AnyScenario
 from ..scenario import Scenario, rank_tolerance, steering
-from .exact import entries_of, exact, floats, matrix_of, product, real
+from .direction_response import DirectionResponse
+from .exact import entries_of, exact, floats, matrix_of, product, real, ridge_solve
 from .kinds import Kind
-from .response import Response
+from .response import Exponent, Response
 from .structure import Aperture
+from .tolerant_extended import tolerant_inverse
 
 RIDGE_STEP_BITS = 32
 # FLINT's working precision is global to the process.
@@ -39,20 +42,36 @@ def ridge_bits(point: Scenario) -> int:
     return int(320 + 4 * cluster - 4 * np.log2(smallest_turn) - np.log2(snr.min(initial=1)))
 
 
+def further_bits(response: Response, exponent: Exponent) -> int:
+    """What faint sensors, and errors far above the noise, add to `ridge_bits`."""
+    point, bits = response.scenario, 0.0
+    if exponent.amplitudes is not None:
+        for factors in (exponent.amplitudes, response.gain):
+            bits -= 4 * np.log2(factors[factors > 0].min(initial=1))
+    if isinstance(response, DirectionResponse) and response.scenario.tolerances:
+        largest = response.scenario.tolerances.in_exponent().max()
+        factors = np.array([largest, largest, point.powers.max(), point.snapshots, point.sensors])
+        bits += max(np.log2(factors[factors > 0]).sum() - np.log2(point.noise_power), 0)
+    return int(bits)
+
+
 def extended_bound(
     response: Response, prior: Array, kind: Kind, bits: int
 ) -> tuple[Array, Array] | None:
     """The bound matrix and which of its parameters are unidentifiable; None if `bits` is short."""
     point = response.scenario
     with _PRECISION_LOCK, flint.ctx.workprec(2 * bits + 4 * RIDGE_STEP_BITS):
-        columns = matrix_of(response.exact_columns())
+        entries = response.exact_columns()
+        columns = matrix_of(entries)
         gram = entries_of(columns.conjugate().transpose() * columns)
-        correlation, amplitude = _correlation(point)
+        root, amplitude = _correlation_root(point)
+        received = amplitude * exact(response.gain)
         pinned = product(exact(prior.T), exact(prior))
-        coarse, fine = (
-            _inverse_fisher(kind, gram, correlation, amplitude, pinned, flint.acb(2) ** -exponent)
-            for exponent in (bits, bits + RIDGE_STEP_BITS)
-        )
+        if isinstance(response, DirectionResponse) and response.scenario.tolerances:
+            inverse = tolerant_inverse(response, kind, entries, gram, root, received, pinned)
+        else:
+            inverse = partial(_inverse_fisher, kind, gram, product(root.T, root), received, pinned)
+        coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
         scale = 1 / (amplitude[:, None] * exact(response.scale)).ravel()
         matrix = floats(fine * np.outer(scale, scale) / (2 * float(point.snapshots)))
@@ -62,20 +81,20 @@ def extended_bound(
     return matrix, unidentifiable
 
 
-def _correlation(point: AnyScenario) -> tuple[Array, Array]:
-    """The correlation with its rounding-level eigenvalues removed, and the amplitudes over σ."""
+def _correlation_root(point: AnyScenario) -> tuple[Array, Array]:
+    """W with WᵀW = the correlation less its rounding-level eigenvalues; the amplitudes over σ."""
     amplitude = np.sqrt(exact(np.where(point.powers > 0, point.powers, 1)))
     covariance = exact(point.covariance)
     rest = (covariance + covariance.T) / np.outer(amplitude, 2 * amplitude)
-    kept = rest * 0
+    rows = []
     for _ in range(point.sources):  # Cholesky steps, the largest pivot first
         pivots = floats(rest.diagonal())
         pivot = pivots.argmax()
         if pivots[pivot] <= 2 * rank_tolerance(point.sources):
             break
-        part = np.outer(rest[pivot], rest[pivot] / rest[pivot, pivot])
-        kept, rest = kept + part, rest - part
-    return kept, amplitude / flint.acb(float(point.noise_power)).sqrt()
+        rows.append(rest[pivot] / rest[pivot, pivot].sqrt())
+        rest = rest - np.outer(rows[-1], rows[-1])
+    return np.array(rows or [rest[0] * 0]), amplitude / flint.acb(float(point.noise_power)).sqrt()
 
 
 def _inverse_fisher(
@@ -93,14 +112,8 @@ def _inverse_fisher(
     elif kind.stochastic:
         signal = 2 * real(gram[:d, :d]) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
         loop = product(correlation, signal * np.outer(amplitude, amplitude))
-        weights = product(loop, _solve(loop, 1, correlation)).T
-    projected = gram[d:, d:] - product(gram[d:, :d], _solve(gram[:d, :d], ridge, gram[:d, d:]))
+        weights = product(loop, ridge_solve(loop, 1, correlation)).T
+    projected = gram[d:, d:] - product(gram[d:, :d], ridge_solve(gram[:d, :d], ridge, gram[:d, d:]))
     fisher = real(projected * weights[np.ix_(owner, owner)])
     fisher[-size:, -size:] += pinned
-    return _solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]
-
-
-def _solve(matrix: Array, ridge: Any, right: Array) -> Array:
-    ridged = matrix.copy()
-    np.fill_diagonal(ridged, [entry + ridge for entry in matrix.diagonal()])
-    return entries_of(matrix_of(ridged).solve(matrix_of(right), algorithm="approx"))
+    return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]

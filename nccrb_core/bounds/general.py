@@ -7,22 +7,28 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..batching import diagonal, spread_over
-from ..checks import Array
-from ..costs import Budget, more_digits
+from ..checks import Array, finite_array
+from ..costs import Budget, more_digits, tolerances, tolerant_digits
 from ..directions import AnyScenario, DirectionScenario
 from ..errors import PrecisionError, unexpected
 from .direction_response import DirectionResponse
 from .double import Projection, normalised_bound
-from .extended import extended_bound, ridge_bits
-from .kinds import UNRESOLVED, Kind
+from .extended import extended_bound, further_bits, ridge_bits
+from .kinds import UNCALIBRATED, UNRESOLVED, Kind
 from .mu_response import MuResponse
+from .pattern_response import PatternResponse
 from .response import Response
 from .structure import outnumbered, singular_reason, source_reasons
+from .tolerant import Solution, with_tolerances
 
 DEFAULT_EFFORT = 30.0
 
 # The costly first QR, shared by all bounds of a scenario for as long as that scenario lives.
 _PROJECTIONS: WeakKeyDictionary[AnyScenario, Projection] = WeakKeyDictionary()
+# Likewise each hybrid bound, which comes with its uncalibrated error.
+_TOLERANT: WeakKeyDictionary[AnyScenario, dict[Kind, tuple[Solution, Solution]]] = (
+    WeakKeyDictionary()
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +76,7 @@ def crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
 
     Unknown: μ, the complex symbols and σ². Raises `PrecisionError` if the points that need
     extended precision would take more than about `effort` seconds in all.
+    With tolerances it is the hybrid bound, in which the sensors' errors are unknown too.
     """
     return _complete(scenario, Kind.CRB, effort)
 
@@ -77,7 +84,7 @@ def crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
 def nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """The paper's Theorem 1: the deterministic bound for strictly non-circular signals.
 
-    Unknown: μ, the real symbols, the rotation phases and σ². `effort` as in `crb`.
+    Unknown: μ, the real symbols, the rotation phases and σ². `effort` and tolerances as in `crb`.
     """
     return _complete(scenario, Kind.NC_CRB, effort)
 
@@ -127,6 +134,8 @@ def gain_of(variance: Array, nc_variance: Array) -> Array:
 def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
     if not isinstance(scenario, AnyScenario):
         raise unexpected("scenario", "a Scenario or a DirectionScenario", type(scenario).__name__)
+    if not isinstance(effort, float) and finite_array("effort", effort).ndim:
+        raise unexpected("effort", "one number of seconds", reprlib.repr(effort))
     bound = affordable_bound(scenario, kind, Budget(effort))
     if np.isnan(bound.variances).any():
         raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
@@ -135,18 +144,25 @@ def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
 
 def response_of(scenario: AnyScenario) -> Response:
     if isinstance(scenario, DirectionScenario):
-        return DirectionResponse(scenario)
+        pattern = scenario.pattern
+        return PatternResponse(scenario, pattern) if pattern else DirectionResponse(scenario)
     return MuResponse(scenario)
 
 
 def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound:
     """The bound, with NaN and the reason UNRESOLVED wherever the budget did not reach."""
-    kind = kind.ideal
+    tolerant = isinstance(scenario, DirectionScenario) and bool(scenario.tolerances)
+    if tolerant and kind.stochastic:
+        expected = "none for a stochastic bound (crb and nc_crb take them)"
+        raise unexpected("tolerances", expected, "some that are not zero")
     if (projection := _PROJECTIONS.get(scenario)) is None:
         projection = _PROJECTIONS[scenario] = Projection.of(response_of(scenario))
     shape, size = scenario.batch_shape, scenario.sources * scenario.modes
     reasons = spread_over(shape, projection.reasons, 2).copy()
-    matrix, trusted = normalised_bound(scenario, projection, kind)
+    if isinstance(scenario, DirectionScenario) and tolerant:
+        matrix, trusted = _tolerant_bound(scenario, projection, kind, budget)
+    else:
+        matrix, trusted = normalised_bound(scenario, projection, kind.ideal)
     with np.errstate(all="ignore"):
         noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None, None]
         scale = noise / np.sqrt(scenario.powers)[..., None] / projection.scale
@@ -154,8 +170,8 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
         matrix = spread_over(shape, matrix * scale[..., None] * scale[..., None, :], 2).copy()
     doubtful = ~np.broadcast_to(trusted, shape)
     if doubtful.any():
-        if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind):
-            reasons = _with_shared_reason(scenario, projection, reasons, kind)
+        if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind.ideal):
+            reasons = _with_shared_reason(scenario, projection, reasons, kind.ideal)
         doubtful = doubtful & (reasons == "").any(axis=(-2, -1))
     for index in map(tuple, np.argwhere(doubtful)):
         pinned = spread_over(shape, projection.prior, 2)[index]
@@ -163,6 +179,23 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
             scenario.at(index), pinned, reasons[index], kind, budget
         )
     return _with_infinities(matrix, reasons)
+
+
+def _tolerant_bound(
+    scenario: DirectionScenario, projection: Projection, kind: Kind, budget: Budget
+) -> Solution:
+    shared = _TOLERANT.setdefault(scenario, {})
+    if kind.ideal not in shared:
+        sizes = scenario.positions.shape[-2], scenario.sensors, scenario.sources, scenario.modes
+        # The work grows as d⁵, so with very many sources even doubles are beyond the budget.
+        too_large = tolerances(*sizes) > max(budget.seconds, DEFAULT_EFFORT)
+        if too_large or outnumbered(scenario, kind.ideal):
+            return Solution(np.zeros(projection.prior.shape[-2:]), np.array(False))
+        shared[kind.ideal] = with_tolerances(
+            scenario, response_of(scenario), projection.prior, kind.ideal is Kind.NC_CRB
+        )
+    hybrid, uncalibrated = shared[kind.ideal]
+    return uncalibrated if kind in UNCALIBRATED else hybrid
 
 
 def _with_shared_reason(
@@ -173,6 +206,7 @@ def _with_shared_reason(
     if not apart.any():
         return reasons
     point = scenario.at(tuple(np.argwhere(apart)[0]))
+    apart = apart & ((scenario.powers > 0) == (point.powers > 0)).all(axis=-1)
     shared = source_reasons(point, response_of(point).exponent(), kind)
     return np.where(apart[..., None, None] & (reasons == ""), shared[:, None], reasons)
 
@@ -183,11 +217,14 @@ def _settle(
     """One point that double precision could not vouch for."""
     response = response_of(point)
     exponent = response.exponent()
-    reasons = np.where(reasons == "", source_reasons(point, exponent, kind)[:, None], reasons)
+    plain = source_reasons(point, exponent, kind.ideal)
+    reasons = np.where(reasons == "", plain[:, None], reasons)
     if (reasons != "").all():
         return np.zeros(prior.shape), reasons
-    bits = ridge_bits(exponent.scenario)
-    while budget.spend(more_digits(point.sensors, point.sources, point.modes, bits)):
+    bits = ridge_bits(exponent.scenario) + further_bits(response, exponent)
+    tolerant = isinstance(point, DirectionScenario) and bool(point.tolerances)
+    cost, kind = (tolerant_digits, kind) if tolerant else (more_digits, kind.ideal)
+    while budget.spend(cost(point.sensors, point.sources, point.modes, bits)):
         if solution := extended_bound(response, prior, kind, bits):
             matrix, unidentifiable = solution
             unexplained = unidentifiable.reshape(reasons.shape) & (reasons == "")

@@ -14,6 +14,7 @@ class MuResponse:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+        self.gain: Array = np.ones(1)
         self.aperture = aperture = Aperture.of(scenario.positions)
         self.scale = aperture.spread[..., None, :]
         # Small arguments keep their digits: subtract the mean μ and the first phase.

@@ -159,12 +159,15 @@ class Pair:
         """Each source's variance in rad²."""
         if kind.stochastic:
             return self._stochastic_variances(kind is Kind.STOCHASTIC_NC_CRB)
-        common = np.add(*self._channels[kind]) / (4 * self.snapshots)
+        common = np.add(*self._channels[kind.ideal]) / (4 * self.snapshots)
         return common / self.snr[0], common / self.snr[1]
 
     def separation_variance(self, kind: Kind) -> Array:
         """Of μ₂ − μ₁, for a deterministic bound."""
-        (sums, differences), (first, second) = self._channels[kind], (s**-0.5 for s in self.snr)
+        (sums, differences), (first, second) = (
+            self._channels[kind.ideal],
+            (s**-0.5 for s in self.snr),
+        )
         shared = np.where(first == second, 0, sums) * (first - second) ** 2
         return np.asarray((shared + differences * (first + second) ** 2) / (4 * self.snapshots))
 

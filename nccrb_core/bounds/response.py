@@ -18,22 +18,33 @@ class BlindSpots(NamedTuple):
 
 
 class Exponent(NamedTuple):
-    """One point's steering vectors as exp(j k·μ), and how far rounding may have moved k and μ."""
+    """One point's steering vectors as f exp(j k·μ), and how far rounding may have moved each."""
 
     scenario: Scenario
     position_slack: Array  # (R,)
     mu_slack: Array  # (d, R)
+    # None for isotropic sensors.
+    amplitudes: Array | None = None  # (rows, d): f over the source's largest
+    amplitude_slack: Array | None = None  # (rows, d), relative
+    normals: Array | None = None  # (rows, 3)
 
 
 class Response(Protocol):
     """[B, D] has a column for each source, then one for each unknown, source by source.
 
-    No bound changes if a row is turned by a phase, or if a multiple of j times a source's
-    steering vector is added to its derivatives, so a response may do both to keep its digits.
+    No bound changes if a row is turned by a phase, or if a multiple of a source's steering
+    vector is added to its derivatives, so a response may do both to keep its digits.
     """
 
     @property
     def scenario(self) -> AnyScenario: ...
+
+    @property
+    def gain(self) -> Array:
+        """(..., d or 1): what each column of B is divided by, to have an RMS of 1.
+
+        It is 0 for a source that no sensor sees, whose columns are zeros.
+        """
 
     @property
     def scale(self) -> Array:

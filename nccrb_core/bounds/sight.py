@@ -83,7 +83,7 @@ class Sight:
     def unseen(self) -> Array:
         """(..., d, 2): the angles whose derivative is zero, to the rounding of the inputs."""
         unseen: Array = self.width <= self.least_width[..., None]
-        unseen[..., 0] |= self._at_pole
+        unseen[..., 0] |= self.at_pole
         return unseen
 
     def flat_directions(self) -> Array:
@@ -112,7 +112,7 @@ class Sight:
         return BlindSpots(REASONS[np.arange(2)[angles], causes], changes)
 
     @property
-    def _at_pole(self) -> Array:
+    def at_pole(self) -> Array:
         return np.asarray(self.cos_elevation <= self.angle_slack)
 
     def _causes(self, mixed: Array) -> Array:
@@ -123,7 +123,7 @@ class Sight:
         cause = np.where(line, np.where(end_fire, END_FIRE, LINE), PLANE)
         cause = np.where(point, ONE_SENSOR if self.offsets.shape[-2] == 1 else POINT, cause)
         causes = np.where(self.unseen, cause[..., None], SEEN)
-        causes[..., 0] = np.where(self._at_pole & ~point, POLE, causes[..., 0])
+        causes[..., 0] = np.where(self.at_pole & ~point, POLE, causes[..., 0])
         mixture = np.where(line, LINE_MIXES, PLANE_MIXES)
         return np.where(mixed[..., None], mixture[..., None], causes)
 

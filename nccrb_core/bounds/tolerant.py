@@ -1,0 +1,149 @@
+"""The hybrid bound and the uncalibrated error in double precision, with their error estimates.
+
+The sensors' errors act as noise of covariance Σ = I + EEᵀ, which has one block for each sensor.
+The hybrid bound is (GᵀΣ⁻¹G)⁻¹, and the uncalibrated error G⁺ΣG⁺ᵀ. Units are those of `double`.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..batching import in_chunks, qr_triangle, spread_over, stack_rows
+from ..checks import EPS, Array
+from ..directions import DirectionScenario
+from .double import TRUSTED_ERROR, correlation_root, invert_triangle
+from .perturbation import Unknowns, error_effects
+from .response import Response
+
+
+class Solution(NamedTuple):
+    matrix: Array
+    trusted: Array  # whether its error estimate allows it to be used
+
+
+def with_tolerances(
+    scenario: DirectionScenario, response: Response, prior: Array, noncircular: bool
+) -> tuple[Solution, Solution]:
+    """The normalised hybrid bound, and the normalised uncalibrated error."""
+    d = scenario.sources
+    unknowns = Unknowns.of(d, scenario.modes, d, noncircular)
+    root, root_error = correlation_root(scenario.covariance)
+    root = root * (scenario.powers > 0)[..., None, :]
+    with np.errstate(all="ignore"):
+        noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None]
+        amplitude = np.sqrt(scenario.powers) / noise * response.gain
+        effects = error_effects(scenario) * amplitude[..., None]
+        arguments = [(root, 2), (root_error, 0), (effects, 2), (prior, 2), (response.rounding, 0)]
+        hybrid, hybrid_error, plain, plain_error = in_chunks(
+            partial(_solve, response, unknowns, scenario.positions.shape[-2]),
+            arguments + response.ingredients,
+            4 * scenario.sensors * d * (len(unknowns.column) + 5),
+        )
+    return (
+        Solution(hybrid, hybrid_error < TRUSTED_ERROR),
+        Solution(plain, plain_error < TRUSTED_ERROR),
+    )
+
+
+def _solve(
+    response: Response,
+    unknowns: Unknowns,
+    sensors: int,
+    root: Array,
+    root_error: Array,
+    effects: Array,
+    prior: Array,
+    rounding: Array,
+    *ingredients: Array,
+) -> tuple[Array, Array, Array, Array]:
+    d, size, count = root.shape[-1], prior.shape[-1], len(unknowns.column)
+    columns = response.columns(slice(None), *ingredients)
+    waveforms = np.concatenate([np.broadcast_to(np.eye(d), root.shape), root], axis=-1)
+    spatial = columns[..., unknowns.column] * unknowns.turn
+    temporal = waveforms[..., unknowns.waveform]
+    jacobian = _by_sensor(spatial[..., :, None, :] * temporal[..., None, :, :], sensors)
+    mixed = root.mT[..., None] * effects[..., :, None, :]
+    errors = columns[..., :d] @ mixed.reshape(*mixed.shape[:-2], d * mixed.shape[-1])
+    errors = _by_sensor(errors.reshape(*errors.shape[:-1], d, effects.shape[-1]), sensors)
+    # No block of E is longer than this, whatever cancels in it.
+    reach = np.abs(columns[..., :d]).max(axis=-2) * _norms(effects.mT)
+    reach = reach.sum(axis=-1, keepdims=True) * np.sqrt(columns.shape[-2] / sensors)
+
+    lengths = _norms(spatial) * _norms(temporal)
+    pins = np.zeros((*np.broadcast_shapes(lengths.shape[:-1], prior.shape[:-2]), count, count))
+    pins += (lengths == 0)[..., None] * np.eye(count)
+    pins[..., -size:, -size:] = prior
+    rounding, root_error = rounding[..., None], root_error[..., None]
+
+    # The hybrid bound. Rounding acts through the two shares of each variance: noise and errors.
+    whitened, reflections = _whitened(jacobian, errors)
+    covariance, deviation, conditioning = _inverse_fisher(whitened, pins, lengths, size)
+    weights = whitened @ covariance[..., None, :, :]
+    for vector, factor in reversed(reflections):
+        weights = weights - factor * vector * (vector.mT @ weights)
+    noise_share = _norms(_joined(weights)) / deviation
+    error_share = np.minimum(_norms(_joined(errors.mT @ weights)) / deviation, 1)
+    amplification = (lengths[..., None] * np.abs(covariance)).sum(axis=-2) / deviation
+    hybrid_error = (
+        2 * (rounding * noise_share + 4 * EPS) * (amplification + reach * error_share)
+        + (rounding * (conditioning + reach)) ** 2
+        + np.minimum(root_error, EPS * d * (conditioning + reach) ** 2)
+    )
+
+    # The uncalibrated error: the ideal estimator's weights on the data, applied to E.
+    ideal, deviation, conditioning = _inverse_fisher(jacobian, pins, lengths, size)
+    bias = _joined(errors.mT @ (jacobian @ ideal[..., None, :, :]))
+    floor = _norms(bias)
+    total = np.hypot(deviation, floor)
+    slip = 2 * rounding * conditioning * reach * deviation / total
+    plain_error = (
+        2 * rounding * conditioning
+        + slip * (2 * floor / total + slip)
+        + np.minimum(root_error, EPS * d * conditioning**2) * (1 + reach * deviation / total)
+    )
+    plain = ideal[..., -size:, :] + bias.mT @ bias
+    return covariance[..., -size:, :], hybrid_error.max(axis=-1), plain, plain_error.max(axis=-1)
+
+
+def _whitened(jacobian: Array, errors: Array) -> tuple[Array, list[tuple[Array, Array]]]:
+    """WG with WᵀW = Σ⁻¹, and W as its factors I − factor·vvᵀ.
+
+    Each is the Householder step that takes one error of every sensor out of [E, G; I, 0].
+    """
+    shape = np.broadcast_shapes(jacobian.shape[:-2], errors.shape[:-2])
+    rest = np.concatenate([spread_over(shape, part, 2) for part in (errors, jacobian)], axis=-1)
+    reflections = []
+    for _ in range(errors.shape[-1]):
+        vector, rest = rest[..., :1].copy(), rest[..., 1:]
+        length = np.sqrt(1 + vector.mT @ vector)
+        factor = 1 / (length * (length + 1))
+        rest = rest - (factor * vector) * (vector.mT @ rest)
+        reflections.append((vector, factor))
+    return rest, reflections
+
+
+def _inverse_fisher(
+    jacobian: Array, pins: Array, lengths: Array, size: int
+) -> tuple[Array, Array, Array]:
+    """The last `size` columns of (GᵀG)⁻¹, their deviations, and a condition number of G."""
+    inverse = invert_triangle(qr_triangle(stack_rows(_joined(jacobian), pins)))
+    deviations = _norms(inverse.mT)
+    conditioning = (lengths * deviations).sum(axis=-1, keepdims=True)
+    return inverse @ inverse[..., -size:, :].mT, deviations[..., -size:], conditioning
+
+
+def _by_sensor(columns: Array, sensors: int) -> Array:
+    """Complex (..., samples, snapshots, n) as real (..., sensors, rows of one sensor, n)."""
+    *batch, samples, snapshots, count = columns.shape
+    parts = np.concatenate([columns.real, columns.imag], axis=-2)
+    return parts.reshape(*batch, sensors, 2 * snapshots * samples // sensors, count)
+
+
+def _joined(blocks: Array) -> Array:
+    *batch, sensors, rows, count = blocks.shape
+    return blocks.reshape(*batch, sensors * rows, count)
+
+
+def _norms(matrix: Array) -> Array:
+    return np.asarray(np.sqrt(np.vecdot(matrix.mT, matrix.mT).real))

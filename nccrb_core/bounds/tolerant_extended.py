@@ -1,0 +1,58 @@
+"""The hybrid bound and the uncalibrated error of one point, with as many digits as they need."""
+
+from collections.abc import Callable
+from typing import Any
+
+import flint
+import numpy as np
+
+from ..checks import Array
+from .direction_response import DirectionResponse
+from .exact import exact, product, real, ridge_solve
+from .kinds import UNCALIBRATED, Kind
+from .perturbation import Unknowns, error_effects
+
+
+def tolerant_inverse(
+    response: DirectionResponse,
+    kind: Kind,
+    columns: Array,
+    gram: Array,
+    root: Array,
+    amplitude: Array,
+    pinned: Array,
+) -> Callable[[Any], Array]:
+    """The normalised result as a function of the ridge. `amplitude` is each source's, over σ."""
+    point, size, (snapshots, d) = response.scenario, len(pinned), root.shape
+    sensors = point.positions.shape[-2]
+    column, turn, waveform = Unknowns.of(d, point.modes, snapshots, kind.ideal is Kind.NC_CRB)
+    temporal = np.hstack([exact(np.eye(snapshots)), root])[:, waveform]
+    spatial = gram[np.ix_(column, column)] * exact(np.outer(turn.conj(), turn))
+    fisher = real(spatial) * product(temporal.T, temporal)
+    fisher[-size:, -size:] += pinned
+
+    amplitude = amplitude * flint.acb(2 * float(point.snapshots)).sqrt()
+    effects = error_effects(point, response.exact_frames()[:, 0]) * amplitude[:, None]
+    count = effects.shape[1]
+    # E's adjoint, (samples · errors, snapshots), and then EᵀG for each sensor.
+    errors = product((columns[:, None, :d] * effects.T).reshape(-1, d), root.T).conj()
+    coupling = product(errors, temporal * exact(turn)).reshape(point.sensors, count, -1)
+    coupling = coupling * columns[:, None, column]
+    coupling = real(coupling.reshape(sensors, -1, count, len(column)).sum(axis=1))
+    stacked = coupling.reshape(sensors * count, -1)
+    if kind not in UNCALIBRATED:
+        blocks = errors.reshape(sensors, -1, count, snapshots).swapaxes(1, 2)
+        absorbed = [
+            ridge_solve(real(product(block, block.conj().T)), 1, own)
+            for block, own in zip(blocks.reshape(sensors, count, -1), coupling, strict=True)
+        ]
+        fisher = fisher - product(stacked.T, np.vstack(absorbed))
+
+    def inverse(ridge: Any) -> Array:
+        covariance = ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))
+        if kind not in UNCALIBRATED:
+            return covariance[-size:]
+        bias = product(stacked, covariance)
+        return np.asarray(covariance[-size:] + product(bias.T, bias))
+
+    return inverse
