@@ -28,7 +28,8 @@ const inTurn = (angle, low) => (angle >= low && angle <= low + 360 ? angle : (((
 export function rowAt({ kind, field, column, zero, sense, low }, row, [x, y], round) {
   const moved = [...row];
   if (kind === "disc" || kind === "ring") {
-    moved[0] = round(inTurn((Math.atan2(y, x) / RAD - zero) * sense, low));
+    const angle = round(inTurn((Math.atan2(y, x) / RAD - zero) * sense, low));
+    moved[0] = angle === -180 ? 180 : angle % 360; // the usual name for where the turn closes
     if (kind === "disc") moved[1] = round(Math.min(Math.hypot(x, y), 180));
   } else {
     moved[column] = round(field === "mu" ? x : clamp(x, -360, 360));

@@ -1,6 +1,7 @@
 """The state of the array editor."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
@@ -123,7 +124,7 @@ class Editor(Plots):
         sides = {"top": [0, 1], "front": [0, 2], "side": [1, 2]}
         return sides[self.side if self.design.dimensions == 3 else "top"]
 
-    @property
+    @cached_property
     def axes(self) -> dict[str, p.Parameter]:
         if self.shown_unit == "rad":
             return {n: each for n, each in self.AXES.items() if n not in ANGLE_AXES}

@@ -1,5 +1,6 @@
 """How the Directions plot lays directions out, for the editor's unit, question and convention."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -98,13 +99,18 @@ class Sky:
 
     def pairs_at(self, points: Array, source: int) -> Array:
         """The angles (n, 2) of points (n, 1 or 2). What the plot leaves out is a source's own."""
-        if self.kind == "disc":
-            around = np.degrees(np.arctan2(points[:, 1], points[:, 0]))
-            # Cells that the rim runs through take a direction just inside it.
-            return np.column_stack([around, np.hypot(*points.T).clip(0, 0.999 * self.spans[0][1])])
-        pairs = np.tile(self.design.rows[source, :2], (len(points), 1))
-        pairs[:, self.column : self.column + points.shape[1]] = points
-        return pairs
+        own = self.design.rows[source, :2].tolist()
+        return pairs_at(self.kind, self.column, self.spans[0][1], points, own)
+
+
+def pairs_at(kind: str, column: int, rim: float, points: Array, own: Sequence[float]) -> Array:
+    if kind == "disc":
+        around = np.degrees(np.arctan2(points[:, 1], points[:, 0]))
+        # Cells that the rim runs through take a direction just inside it.
+        return np.column_stack([around, np.hypot(*points.T).clip(0, 0.999 * rim)])
+    pairs = np.tile(np.array(own), (len(points), 1))
+    pairs[:, column : column + points.shape[1]] = points
+    return pairs
 
 
 def _is_flat_ahead(design: Design) -> bool:

@@ -1,16 +1,18 @@
 """A design's beam pattern, and the lobes in it that make a local bound misleading."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from .. import costs
 from ..checks import Array
 from ..geometry import beam, sky_beam
+from ..geometry.conventions import CONVENTIONS
 from ..geometry.generators import grid_of
 from ..geometry.sphere import unit_vectors
 from ..state.design import Design
-from ..state.sky import Sky
+from ..state.sky import Sky, pairs_at
 from .accuracy import Study
 from .results.maps import Beam
 from .results.readings import Ambiguity, Lobes
@@ -29,11 +31,26 @@ def beam_of(sky: Sky, source: int) -> Beam:
         offsets = [axis - mu for axis, mu in zip(axes, design.mu[source], strict=False)]
         return Beam(axes, beam.pattern(_in_plane(design), offsets), needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
-    pairs = np.vstack([sky.pairs_at(grid_of(axes), source), design.rows[source, :2]])
-    vectors, scenario = unit_vectors(design.naming.unfolded(pairs)), design.direction_scenario()
+    own, scenario = tuple(design.rows[source, :2].tolist()), design.direction_scenario()
+    vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
     gains = scenario.amplitudes if scenario.pattern else None
     levels = sky_beam.levels(scenario.positions, vectors[:-1], vectors[-1:], gains)
     return Beam(axes, levels.reshape([steps] * len(axes)), needed <= 2 * steps)
+
+
+@lru_cache(maxsize=8)  # they stay while a sensor is dragged
+def _vectors(
+    convention: str,
+    kind: str,
+    column: int,
+    spans: tuple[tuple[float, float], ...],
+    steps: int,
+    own: tuple[float, ...],
+) -> Array:
+    """In the convention's axes: one for each cell of the plot, and last the source's own."""
+    cells = grid_of([np.linspace(*span, steps) for span in spans])
+    pairs = np.vstack([pairs_at(kind, column, spans[0][1], cells, own), own])
+    return unit_vectors(CONVENTIONS[convention].unfolded(pairs))
 
 
 def beam_seconds(sky: Sky) -> float:

@@ -251,8 +251,10 @@ def test_damaged_memories(errand, name, model):
 @pytest.fixture
 def coarse(monkeypatch):
     """Few points and little time for more digits: the cases are awkward at any resolution."""
+    grid = design_subject.DesignSubject.grid
     for module, name, value in (
-        *((design_subject, "MOST_POINTS", 9), (design_subject, "SMOOTH_POINTS", 9)),
+        (design_subject.DesignSubject, "grid", lambda self, axis, _: grid(self, axis, 5)),
+        *((maps, "MAP_STEPS", 9), (design_subject, "QUESTION_SECONDS", 0.03)),
         *((maps, "_MOST_STEPS", {1: 12, 2: 12}), (maps, "_DIGITS_SECONDS", 0.01)),
         *((lobes, "_MOST_TERMS", 1e4), (experiments, "POINTS", 2)),
         *((at_rest, "PART_SECONDS", 0.05), (exports, "PART_SECONDS", 0.05)),

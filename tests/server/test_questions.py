@@ -12,7 +12,7 @@ from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.plots import SimulationSettings
 from nccrb_core.state.sky import Sky
-from nccrb_core.studies import design_axes, experiments, maps, targets
+from nccrb_core.studies import design_axes, experiments, lobes, maps, targets
 from nccrb_core.studies.subjects import subject_of
 from tests.server import truth
 from tests.server.browsing import dumped, named, rows_of, widgets
@@ -97,6 +97,18 @@ def test_the_accuracy_map_and_the_sensors_worth(convention, find):
     assert (worth.values[3, 30], worth.losses[2]) == pytest.approx(
         (100 - 100 * more / now, 100 * fewer / now - 100), rel=1e-5
     )
+
+
+@pytest.mark.parametrize(("convention", "find"), SOME[1:])
+def test_the_beam_is_the_plain_sum(convention, find):
+    sky = Sky.of(asked(convention, find).editor)
+    for source, own in enumerate(sky.design.directions):
+        beam, row = lobes.beam_of(sky, source), list(own)
+        cell = (16, 27)[: len(beam.axes)]
+        row[sky.column : sky.column + len(cell)] = map(np.take, beam.axes, cell)
+        step = truth.vector(convention, *row) - truth.vector(convention, *own)
+        expected = abs(np.exp(1j * np.pi * CLOUD @ step).mean()) ** 2
+        assert beam.values[cell] == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(("convention", "find"), SOME)
