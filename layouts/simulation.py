@@ -81,7 +81,7 @@ def points(run: Run) -> list[Trace]:
             (x, r) for x, r in zip(run.values, each.results, strict=True) if r and x is not None
         ]
         if found:
-            traces += _traces(each, np.array([x for x, _ in found]), [r for _, r in found])
+            traces += _traces(run, each, np.array([x for x, _ in found]), [r for _, r in found])
     return traces
 
 
@@ -104,7 +104,7 @@ def clouds(run: Run) -> list[Trace]:
     ]
 
 
-def _traces(each: EstimatorRun, x: Array, results: list[Simulation]) -> list[Trace]:
+def _traces(run: Run, each: EstimatorRun, x: Array, results: list[Simulation]) -> list[Trace]:
     own = Trace(
         each.title,
         each.kind,
@@ -116,11 +116,13 @@ def _traces(each: EstimatorRun, x: Array, results: list[Simulation]) -> list[Tra
         group=f"{each.kind} {each.method}",
     )
     bounds = np.array([result.bound for result in results])
-    return [Trace("Bound of the drawn symbols", "drawn", x, bounds, "dash"), own]
+    held = "Uncalibrated error" if run.toleranced else "Bound"
+    return [Trace(f"{held} of the drawn symbols", "drawn", x, bounds, "dash"), own]
 
 
 def run_csv(run: Run) -> str:
-    measures = [f"{name} ({run.unit})" for name in ("RMSE", "95 % low", "95 % high", "bound")]
+    held = "uncalibrated error" if run.toleranced else "bound"
+    measures = [f"{name} ({run.unit})" for name in ("RMSE", "95 % low", "95 % high", held)]
     head = [column_name(run.axis), "estimator", "trials", "outliers", *measures]
     rows = [
         (x, each.title, r.trials, r.outliers, r.rmse, *r.interval, r.bound)
@@ -140,7 +142,8 @@ def _table(run: Run) -> w.View:
     rows, refusals = [], dict[str, list[str]]()
     for each in run.estimators:
         if result := each.results[0]:
-            margin = 100 * (result.interval[1] / result.rmse - 1) if result.rmse else math.inf
+            reach = max(abs(end - result.rmse) for end in result.interval)
+            margin = 100 * reach / result.rmse if result.rmse else math.inf
             spread = ", too few trials" if result.too_few else f" ± {short(margin, '%', 2)}"
             rmse = number(result.rmse, digits=3) + spread
             rows.append([each.title, rmse, number(result.bound, digits=3), _percent(result)])
@@ -150,12 +153,17 @@ def _table(run: Run) -> w.View:
     notes = [f"{', '.join(names)}. {text}." for text, names in refusals.items()]
     if not rows and run.likelihood_applies:
         notes.append("Try NC maximum likelihood, which does apply here.")
+    column, held = "Its bound", "The bound is that of the symbols drawn."
+    if run.toleranced:
+        column = "Predicted"
+        held = "Each trial draws new sensor errors, so the uncalibrated error is what is predicted."
     return {
         "label": f"At the current point, {run.trials:,} trials",
-        "head": ["Estimator", f"RMSE ({unit})", "Its bound", "Outliers"],
+        "head": ["Estimator", f"RMSE ({unit})", column, "Outliers"],
         "rows": rows,
         "notes": notes,
-        "help": "Bars and ± are 95 % intervals. The bound is that of the symbols drawn. Outliers "
-        "failed or missed their source; they count in the RMSE. A point can lie under "
-        "a huge bound, since no estimate misses by more than the range of μ.",
+        "help": "Bars are 95 % intervals that allow for outliers too rare to have been met; ± is "
+        "their longer side. Trials are too few if under 20, or if a bar spans over a factor of 2. "
+        f"{held} Outliers failed or missed their source; they count in the RMSE. A point can lie "
+        "under a huge bound, since no estimate misses by more than the range searched.",
     }

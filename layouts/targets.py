@@ -130,12 +130,16 @@ def _uncalibrated(answers: Answers) -> list[Component]:
     found = {answer.setting: answer.least for answer in answers.uncalibrated}
 
     def snr(kind: Kind) -> str:
-        if found["snr"][kind].first is not None:
+        if found["snr"][kind].first is not None or found["snr"][kind].by_bound is not None:
             return _need(found["snr"][kind], QUESTIONS["snr"])
+        if not math.isfinite(costs.floor(kind)):
+            return "no SNR is enough (the bound is not finite)"
         floor = short(math.sqrt(costs.floor(kind)), TARGETS[answers.unit].unit)
         return f"no SNR is enough (the error stops at {floor})"
 
     def calibration(kind: Kind) -> str:
+        if found["calibration"][kind].by_bound is not None:
+            return "not even a perfect array is enough, as this SNR is below the threshold"
         if (share := found["calibration"][kind].first) is None:
             return "not even a perfect array is enough at this SNR"
         return "these tolerances will do" if share >= 1 else f"to {scaled_words(costs, share)}"

@@ -24,17 +24,20 @@ def view(found: Thresholds, snr: float) -> View:
     }
     keys = ["snr", RMSE_AXES[found.unit].key]
     knees = {"keys": keys, "traces": Overlay(traces(found)), "notes": remarks(found)}
+    knees["elsewhere"] = remarks(found, "known", "Simulate against SNR to find it.")
     return ABOVE | cautions | {"knees": knees}
 
 
-def remarks(found: Thresholds) -> list[str]:
+def remarks(
+    found: Thresholds, state: str = "marked", offer: str = "Simulate shows it."
+) -> list[str]:
     subjects = {
         reason: [k for k in found.reasons if found.reasons[k] == reason]
         for reason in found.reasons.values()
     }
     return [
-        f"No threshold is marked{f' for the {NAMES[kinds[0]]}' * (len(kinds) == 1)}, as {reason}. "
-        "Simulate shows it."
+        f"No threshold is {state}{f' for the {NAMES[kinds[0]]}' * (len(kinds) == 1)}, "
+        f"as {reason}. {offer}"
         for reason, kinds in subjects.items()
     ]
 

@@ -48,8 +48,8 @@ def view(found: Tolerancing | None) -> w.View:
             row("Uncalibrated", {kind: found.perfect[kind] + floors[kind] for kind in floors}),
             row("Uncalibrated, at any SNR", floors),
         ],
-        "help": "The best method works the errors out along with the directions; the tiles show it. "
-        "An uncalibrated one trusts the drawing, as most do.",
+        "help": "The best method works the errors out along with the directions; the tiles show "
+        "it. An uncalibrated one trusts the drawing, as most do.",
     }
     return {"tolerances": [html.P(_costliest(found)), w.Widget("Table", table=table)]}
 
@@ -62,7 +62,8 @@ def _costliest(found: Tolerancing) -> str:
     shares = {titles[name]: costs[Kind.NC_CRB] / floor for name, costs in found.costs.items()}
     first, *others = sorted(shares, key=lambda title: -shares[title])
     rest = "".join(f", {title.lower()} {100 * shares[title]:.0f}\xa0%" for title in others)
-    text = f"{first} costs most: {100 * shares[first]:.0f}\xa0% of the variance that the errors add{rest}."
+    share = f"{100 * shares[first]:.0f}\xa0% of the variance that the errors add"
+    text = f"{first} costs most: {share}{rest}."
     plain = max(found.costs, key=lambda name: found.costs[name][Kind.CRB])
     differs = titles[plain] != first and math.isfinite(found.floor(Kind.CRB))
     return text + f" For arbitrary signals, {titles[plain].lower()} does." * differs

@@ -17,6 +17,7 @@ export function Plot({ slot, children }) {
   const points = slot === "rmse" && run && String(run.keys) === String(meta?.keys) ? run.points[theme].data : null;
   const [offered, unsure] = [useSlot("knees"), usePending("threshold")];
   const knees = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
+  const remarks = knees?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
   const figure = useMemo(() => {
     const predicted = (knees?.traces.data ?? []).map((/** @type {Json} */ trace) => (unsure ? { ...trace, opacity: 0.25 } : trace));
     const simulated = (points ?? []).map((/** @type {Json} */ trace) => named(trace, meta.suffix, run.outdated));
@@ -27,7 +28,7 @@ export function Plot({ slot, children }) {
     "div",
     { className: behind ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
     h("p", { className: "title" }, h("b", null, meta.title), meta.hint && h("span", { className: "help" }, meta.hint)),
-    h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes([...meta.notes, ...(knees?.notes ?? [])], frame) }, children),
+    h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes([...meta.notes, ...remarks], frame) }, children),
   );
 }
 

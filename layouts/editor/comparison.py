@@ -56,7 +56,8 @@ def _table(found: Sequence[Contender]) -> Component:
     table = {
         "label": "RMSE: CRB / NC CRB",
         "head": ["Source", *(each.name for each in found)],
-        "help": "Below its threshold in SNR, a bound is out of reach. A dash is one that only a simulation can find.",
+        "help": "Below its threshold in SNR, a bound is out of reach. "
+        "A dash is a threshold that only a simulation can find.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
     return w.Widget("Table", table=table)

@@ -57,7 +57,8 @@ def build(positions, frame, directions, zero, sense, estimate, grids, mu, **case
     turned = positions @ np.transpose(frame)[: positions.shape[1]]
     pattern = case["pattern"] and getattr(nccrb, case["pattern"][0])(*case["pattern"][1:])
     hardware = pattern, case["facing"], nccrb.Tolerances(*case["tolerances"])
-    return nccrb.DirectionScenario(turned, angles, *signals, estimate, *hardware, grids=grids, mu=mu)
+    further = {"grids": grids, "mu": mu}
+    return nccrb.DirectionScenario(turned, angles, *signals, estimate, *hardware, **further)
 
 
 def spread(angles, separation, estimate):

@@ -4,7 +4,9 @@ from layouts.snippets import Recipe
 from nccrb_core.state.explorer import Explorer, PairSettings
 
 BUILDER = """\
-def build(sensors, separation, phase, correlation, reference, snr, snapshots, power_ratio, tolerances):
+def build(
+    sensors, separation, phase, correlation, reference, snr, snapshots, power_ratio, tolerances
+):
     \"""Angles are in rad, the reference in half wavelengths, and the two ratios in dB.\"""
     delta = (sensors - 1) / 2 if reference == "first" else reference
     ratio = 10 ** (power_ratio / 10)
@@ -17,7 +19,8 @@ def build(sensors, separation, phase, correlation, reference, snr, snapshots, po
         return nccrb.Scenario(positions, mu, *signals)
     directions = np.degrees(np.arcsin(mu / np.pi)) * [1, 0]
     errors = nccrb.Tolerances(**tolerances)
-    return nccrb.DirectionScenario(positions * [0, 1, 0], directions, *signals, "azimuth", tolerances=errors)
+    along_y = positions * [0, 1, 0]
+    return nccrb.DirectionScenario(along_y, directions, *signals, "azimuth", tolerances=errors)
 """
 VARIANCES = """\
 def variances(bound, scenario):

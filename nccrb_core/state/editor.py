@@ -116,7 +116,8 @@ class Editor(Plots):
         """μ, if some source has no real direction. Patterns and tolerances take degrees."""
         if not self.design.has_directions:
             return "rad"
-        return self.unit if self.design.is_ideal else "deg"
+        ideal = self.design.is_ideal and not any(each.elements.pattern for each in self.rivals)
+        return self.unit if ideal else "deg"
 
     @property
     def seen_axes(self) -> list[int]:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..geometry.conventions import CONVENTIONS
 from ..geometry.generators import check_count, line
 from ..geometry.sphere import cos_sin
-from ..geometry.symmetry import TOLERANCE, labels
+from ..geometry.symmetry import TOLERANCE, labels, principal_axes
 from .design import MEDIA, Design, LengthUnit
 from .editor import Rival
 from .explorer import PairSettings
@@ -19,7 +19,10 @@ from .hardware import Elements
 def with_array(design: Design, positions: Array, **changes: object) -> Design:
     """Another array, with the sources where they were."""
     check_count(len(positions))
-    fields = {"positions": positions.tolist(), "reference": "centroid", "locked": (), "names": ()}
+    fields: dict[str, object] = {"positions": positions.tolist(), "reference": "centroid"}
+    fields |= {"locked": (), "names": ()}
+    if len(set(design.elements.facing)) > 1:  # they were set for other sensors
+        fields["elements"] = design.elements.changed(aim="outwards", facing=())
     fields |= changes
     old, new = design.dimensions, positions.shape[1]
     if design.directions is not None or old == new < 3:
@@ -58,8 +61,10 @@ def turned(design: Design, axis: int, degrees: float) -> Design:
     count = max(design.dimensions, *(1 + np.flatnonzero(np.ptp(points, axis=0))), 1)
     reference = "centroid" if design.reference == "centroid" else origin[:count].tolist()
     elements = design.elements
-    if elements.pattern and elements.aim != "outwards":  # the sensors turn with their array
-        elements = elements.each_facing(elements.normals(design.points) @ turn)
+    if elements.pattern or elements.aim == "each":  # the sensors turn with their array
+        normals = elements.normals(design.points) @ turn
+        if not np.allclose(elements.normals(points), normals, atol=1e-9):
+            elements = elements.each_facing(normals)
     kept = {"locked": design.locked, "names": design.names, "elements": elements}
     return with_array(design, points[:, :count], reference=reference, **kept)
 
@@ -104,7 +109,7 @@ def facing_radar(design: Design) -> str:
 
 def in_convention(design: Design, name: str) -> Design:
     """The sources stay where they are, under new names."""
-    if name.startswith("radar") and design.elements.aim in "xyz":
+    if name.startswith("radar") and name != design.convention and design.elements.aim in "xyz":
         design = design.changed(elements=design.elements.changed(aim=name[-1]))
     if not design.has_directions or name == design.convention:
         return design.changed(convention=name)
@@ -117,9 +122,8 @@ def in_convention(design: Design, name: str) -> Design:
 def with_dimensions(design: Design, count: int) -> Design:
     resized = np.pad(np.vstack([design.points, design.origin]), ((0, 0), (0, 2)))[:, :count]
     reference = "centroid" if design.reference == "centroid" else resized[-1].tolist()
-    return with_array(
-        design, resized[:-1], reference=reference, locked=design.locked, names=design.names
-    )
+    kept = {"locked": design.locked, "names": design.names, "elements": design.elements}
+    return with_array(design, resized[:-1], reference=reference, **kept)
 
 
 def in_unit(design: Design, unit: LengthUnit) -> Design:
@@ -150,13 +154,20 @@ def remove_sensors(design: Design, indices: list[int]) -> Design:
 def mirror_sensors(design: Design, indices: list[int]) -> Design:
     """With the mirror images, through the centroid, of these sensors or else of all."""
     points = design.points
-    chosen = points[existing(indices, len(points), "sensor")] if indices else points
-    both = np.vstack([points, 2 * points.mean(axis=0) - chosen])
+    chosen = np.array(existing(indices, len(points), "sensor") if indices else range(len(points)))
+    both = np.vstack([points, 2 * points.mean(axis=0) - points[chosen]])
     places = labels(both, TOLERANCE * np.ptp(points, axis=0).max())
-    images = both[~np.isin(places, places[: len(points)])]
-    if not len(images):
+    new = ~np.isin(places, places[: len(points)])
+    if not new.any():
         raise InputError("every mirror image is already there")
-    return design.changed(positions=np.vstack([points, images]).tolist())
+    elements = design.elements
+    if elements.aim == "each":
+        # Mirrored within the array's own line or plane, so that a panel keeps its front.
+        normals, span = elements.normals(points), principal_axes(points)
+        span = np.pad(span, ((0, 0), (0, 3 - design.dimensions)))
+        images = normals[chosen[new[len(points) :]]] @ (np.eye(3) - 2 * span.T @ span)
+        elements = elements.each_facing(np.vstack([normals, images]))
+    return design.changed(positions=np.vstack([points, both[new]]).tolist(), elements=elements)
 
 
 def from_pair(pair: PairSettings, like: Design) -> Design:

@@ -26,7 +26,7 @@ from ..state.plots import SimulationSettings
 from .results.answers import EstimatorRun, Run
 from .subject import Subject
 from .subjects import subject_of
-from .sweeps import swept_axis, usable_axis
+from .sweeps import is_toleranced, swept_axis, usable_axis
 
 POINTS = 9
 CLOUD_POINTS = 240  # for each estimator, over all sources
@@ -43,7 +43,9 @@ class Point(Model):
     """What has been found at one value of the axis."""
 
     trials: Count = 0
-    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum, Count, Count, Sum]] = Field(default={})
+    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum, Count, Count, Sum, Sum, Sum, Sum]] = Field(
+        default={}
+    )
     reasons: dict[str, str] = Field(default={})
 
     def result(self, name: str) -> Simulation | None:
@@ -145,7 +147,8 @@ class Experiment:
         )
         here = tally.points[0]
         other = bool(here.reasons) and not self._obstacle("nc_ml", self.subject.scenario)
-        return Run(self.axis, self.subject.unit, self.values, runs, here.trials, other)
+        real = is_toleranced(self.subject)
+        return Run(self.axis, self.subject.unit, self.values, runs, here.trials, other, real)
 
     def progress(self, points: list[Point] | tuple[Point, ...]) -> float:
         return sum(map(self._done, points)) / len(points)

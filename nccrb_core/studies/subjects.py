@@ -37,7 +37,8 @@ def pinned_study(editor: Editor, budget: Budget) -> Study | None:
     if not pinned.has_directions or (editor.shown_unit == "rad" and pinned.is_ideal):
         return Study(pinned, budget)
     asked = edits.in_convention(pinned, editor.design.convention)
-    return Study(asked.changed(find=editor.design.question), budget, "deg")
+    asked = asked.changed(find=editor.design.question, elements=pinned.elements)
+    return Study(asked, budget, "deg")
 
 
 def pins_of(state: Explorer | Editor, budget: Budget) -> list[Subject]:

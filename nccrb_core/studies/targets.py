@@ -39,6 +39,8 @@ def answers(subject: Subject, target: float) -> Answers:
             for table, name in ((plain, "snr"), (plain, "snapshots"), (own, "snr")):
                 if name in table:
                     table[name] = _held(subject, predicted, ideal / target**2, name, table[name])
+            if own and subject.source.snr < predicted.threshold():
+                own["calibration"] = Least(by_bound=own["calibration"].first)
         except NoThresholdError as error:
             no_threshold = error.reason
         for name, search in searches.items():

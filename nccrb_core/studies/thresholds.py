@@ -1,9 +1,10 @@
 """Where a page's bounds stop holding. The page keeps the costly part, which no SNR changes."""
 
-from typing import Annotated, Literal
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..directions import AnyScenario
@@ -13,6 +14,7 @@ from ..state.parameters import SNR
 from ..threshold.prediction import NoThresholdError, Prediction, predict, prediction_seconds
 from .results.curves import Knee, Thresholds
 from .subject import Subject
+from .subjects import retoleranced
 from .sweeps import is_toleranced
 from .tolerancing import tolerancing, totals
 
@@ -31,8 +33,24 @@ class Found(Model):
 
 
 class Memo(Model):
+    """It only saves work, so one that comes back damaged counts as none."""
+
     key: str = ""
     found: dict[Literal[Kind.CRB, Kind.NC_CRB], Found] = Field(default={})
+    checksum: str = ""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _whole(cls, content: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
+        with suppress(ValueError):
+            memo = read(content)
+            if not memo.key or memo.checksum == memo.sealed().checksum:
+                return memo
+        return read({})
+
+    def sealed(self) -> Self:
+        bare = self.model_copy(update={"checksum": ""})
+        return self.model_copy(update={"checksum": bare.digest()})
 
 
 def key_of(subject: Subject) -> str:
@@ -54,8 +72,11 @@ def threshold_of(scenario: AnyScenario, kind: Kind) -> float | None:
 
 
 def memo_of(subject: Subject) -> Memo:
-    found = {}
-    for kind in DETERMINISTIC:
+    """A bound that is infinite has no threshold to miss, and is left out."""
+    found, ideal = {}, retoleranced(subject, ToleranceSettings())
+    for kind, variance in totals(ideal, DETERMINISTIC).items():
+        if variance == np.inf:
+            continue
         try:
             predicted = prediction(subject.searched_scenario, kind)
             snr = predicted.threshold()
@@ -66,17 +87,19 @@ def memo_of(subject: Subject) -> Memo:
         excess = predicted.excess(levels) if len(levels) else levels
         apart = np.flatnonzero((excess > MERGED) | (levels < snr))
         found[kind] = Found(snr=snr, excess=excess[: apart.max(initial=-2) + 2].tolist())
-    return Memo.model_validate({"key": key_of(subject), "found": found})
+    return Memo().model_copy(update={"key": key_of(subject), "found": found}).sealed()
 
 
 def thresholds(subject: Subject, memo: Memo) -> Thresholds:
     """Tolerances add their floor to the predicted errors, and leave the threshold where it is."""
+    reasons: dict[Kind, str] = {k: f.reason for k, f in memo.found.items() if f.snr is None}
+    if len(reasons) == len(memo.found):
+        return Thresholds(subject.unit, {}, reasons)
     costs = tolerancing(subject) if is_toleranced(subject) else None
     bounds = costs.perfect if costs else totals(subject, DETERMINISTIC)
-    knees, reasons = dict[Kind, Knee](), dict[Kind, str]()
+    knees = dict[Kind, Knee]()
     for kind, found in memo.found.items():
         if found.snr is None:
-            reasons[kind] = found.reason
             continue
         levels = LEVELS[: len(found.excess)]
         variances = bounds[kind] * 10 ** ((subject.source.snr - levels) / 10) * found.excess

@@ -49,6 +49,17 @@ def widgets(content, kind):
     )
 
 
+def words(content):
+    """The text of some components, with a line for each that is in the list."""
+
+    def text(part):
+        if isinstance(part, dict):
+            return text(part["props"].get("children") or part["props"].get("label"))
+        return "".join(map(text, part)) if isinstance(part, list) else part or ""
+
+    return "\n".join(map(text, content)).replace("\xa0", " ").replace("−", "-")
+
+
 def named(figure):
     """The first trace of each name: the markers of a family's member come after its line."""
     return {trace["name"]: trace for trace in reversed(figure["data"]) if trace.get("name")}

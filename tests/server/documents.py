@@ -39,5 +39,15 @@ def aimed(positions, directions, convention="azel", **changes):
     return design(**fields | {"powers": [0] * d, "phases": [50 * i for i in range(d)]} | changes)
 
 
+def pair(**changes):
+    return OPENING.with_explorer(pair=OPENING.explorer.pair.changed(**changes))
+
+
+def ring(directions=((20, 0), (75, 0)), **changes):
+    """Eight sensors about the upright axis, which find azimuths."""
+    turns = np.exp(2j * np.pi * np.arange(8) / 8)
+    return aimed(1.2 * np.c_[turns.real, turns.imag], directions, **{"find": "azimuth"} | changes)
+
+
 def preset(name):
     return OPENING.changed(editor=PRESETS[name][1])

@@ -59,6 +59,7 @@ class Run:
     estimators: tuple[EstimatorRun, ...]
     trials: int  # at the page's own scenario
     likelihood_applies: bool
+    toleranced: bool  # the points are then held against the uncalibrated error
 
 
 @dataclass(frozen=True)
