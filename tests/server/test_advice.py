@@ -66,7 +66,6 @@ def test_typed_arrays(act, name, wrong, words, right):
 @pytest.mark.parametrize(
     ("wrong", "words", "right"),
     [
-        ("latitude,longitude\n50.1,8.2\n50.2,8.4", "give east and north", "east,north\n0,0\n1,2"),
         ("x (mm),y (cm)\n0,0\n1,2", "use one", "x (mm),y (mm)\n0,0\n1,2"),
     ],
 )

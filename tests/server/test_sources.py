@@ -167,5 +167,6 @@ def test_a_name_stays_text(act, see, export, run_snippet, name):
         assert "<b>x" not in drawn
     assert len(named(view["rmse"])) >= 4
     for file, column in (("comparison_csv", "design"), ("curves_csv", "curve")):
-        found = rows_of(export(state, "editor", file))[-1][column]
-        assert found == "'" * name.startswith("=") + name
+        found = {row[column] for row in rows_of(export(state, "editor", file))}
+        assert "'" * name.startswith("=") + name in found
+        assert not any(cell.startswith("=") for cell in found)
