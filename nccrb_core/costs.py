@@ -107,9 +107,9 @@ def threshold_prediction(
     """The rivals of one scenario. `tables` counts the entries of the grid's steering vectors."""
     scans, columns = 2 * sources - (sources == 1), 2 * sources - 1
     each_scan = seconds(
-        150, grid * (8 + 3 * columns) + rows * (100 * unknowns**2 + 30 * sources**2 * unknowns)
+        170, grid * (8 + 3 * columns) + rows * (100 * unknowns**2 + 30 * sources**2 * unknowns)
     ) + seconds(products=2 * columns * products + 10 * rows * sources**4 * unknowns**2)
-    return scans * each_scan + seconds(150, 5 * tables + 50 * grid)
+    return scans * each_scan + seconds(200, 5 * tables + 50 * grid)
 
 
 def peak_search(

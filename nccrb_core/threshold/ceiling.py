@@ -37,13 +37,13 @@ def pair_ceiling(pair: Pair, noncircular: bool) -> Array:
         slopes, least_gram = m * (m * m - 1) / 12, 2 * np.minimum(moments.even, moments.odd)
         local = nu * np.minimum(1 / lesser, 2 * bound * slopes / least_gram)
 
-        # Chernoff's bound gives each of about M rivals at most exp(−t²/(4t + 8ν)) for a loss t.
+        # Chernoff's bound gives each of about M rivals at most exp(−t²/(4t + 4ν)) for a loss t.
         loss = _KEPT_LOSS * np.maximum(lesser, curved)
         odds = m * np.pi**2 / (2 * bound * loss)
         needed = 10 * (1 + np.sqrt(nu))
         for _ in range(2):
             exponent = np.log(np.maximum(odds * needed, np.e))
-            needed = 2 * (exponent + np.sqrt(exponent * (exponent + 2 * nu)))
+            needed = 2 * (exponent + np.sqrt(exponent * (exponent + nu)))
         margin = -10 * np.log10(np.maximum(local, needed / loss))
     close = np.abs(moments.even - moments.odd) > CLOSE * m
     doubtful = ~many | (close & (np.abs(rho) > COHERENT))

@@ -14,11 +14,12 @@ from ..estimation.manifold import Manifold
 from ..estimation.regions import Box, Circles
 from ..estimation.unknowns import unknowns_of
 from ..geometry.loci import Locus
-from ..geometry.symmetry import principal_axes
+from ..geometry.symmetry import TOLERANCE, principal_axes
 from ..scenario import Scenario
 
 # The distance between circles, in any measure: a source never leaves its own.
 _OUT_OF_REACH = 1e3
+_GUESSES, _GOLDEN = 1000, (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ class Places:
         return np.insert(mu, 3, np.abs(own[:, None] - each).sum(axis=(2, 3)).argmin(axis=1), axis=1)
 
     @cached_property
+    def gains(self) -> Array:
+        """(d,), the root mean square of the sensors' amplitudes towards each source."""
+        if isinstance(self.scenario, Scenario):
+            return np.ones(self.scenario.sources)
+        amplitudes = self.scenario.amplitudes(self.truth[:, :3] / np.pi)
+        return np.asarray(np.sqrt((amplitudes**2).mean(axis=0)))
+
+    @cached_property
     def periods(self) -> Array:
         """(K,): of each μ that repeats within −π to π, else 0."""
         own = [np.where(box.periodic, box.periods, 0) for box in self._boxes]
@@ -55,7 +64,7 @@ class Places:
     @cached_property
     def first_mu(self) -> int:
         """The number of coordinates that stand for a direction."""
-        return self.truth.shape[1] - sum(box.unknowns for box in self._boxes)
+        return len(self.truth.T) - sum(box.unknowns for box in self._boxes)
 
     @cached_property
     def weights(self) -> Array:
@@ -69,9 +78,9 @@ class Places:
         """(unknowns,): a step along each tangent that turns the phases by up to π."""
         extents = [np.ptp(box.positions, axis=0) for box in self._boxes]
         if self.first_mu:
-            widest = np.linalg.norm(self._scales[:3], axis=0).max() * np.pi
+            widest = np.linalg.norm(self._spatial_scales, axis=0).max() * np.pi
             extents.insert(0, np.full(self.manifold.regions[0].unknowns, widest))
-        return np.pi / np.maximum(np.concatenate(extents), 1)
+        return np.asarray(np.pi / np.maximum(np.concatenate(extents), 1))
 
     def tangents(self, points: Array) -> Array:
         """(..., K, unknowns), also those that lead out of the region."""
@@ -107,12 +116,22 @@ class Places:
             arcs.append(np.where(elsewhere, _OUT_OF_REACH, np.arccos(cosines.clip(-1, 1))))
         return np.column_stack(arcs) ** 2
 
+    def blind_error(self) -> float:
+        """The mean squared error of guesses that are spread evenly over the candidates."""
+        total = 0.0
+        for source in range(len(self.truth)):
+            guesses = np.flatnonzero(self.open_to(source))
+            if len(guesses) > _GUESSES:
+                # Steps of the golden ratio fall into step with no grid.
+                guesses = guesses[(np.arange(_GUESSES) * _GOLDEN % 1 * len(guesses)).astype(int)]
+            total += self.squared_errors(self.manifold.candidates[guesses])[:, source].mean()
+        return float(total)
+
     def open_to(self, source: int) -> Array:
-        """Which candidates (G,) a source may take."""
-        circle = slice(3, self.first_mu)
-        return np.asarray(
-            (self.manifold.candidates[:, circle] == self.truth[source, circle]).all(1)
-        )
+        """Which candidates (G,) a source may take: those on its circle that some sensor sees."""
+        circle, manifold = slice(3, self.first_mu), self.manifold
+        own = (manifold.candidates[:, circle] == self.truth[source, circle]).all(axis=1)
+        return np.asarray(own & (manifold.energies > 0))
 
     def peaks(self, values: Array) -> Array:
         """Which of the candidates' values (G,) no neighbour exceeds."""
@@ -137,22 +156,37 @@ class Places:
         return [Locus.of(scenario.positions, u, scenario.estimate) for u in scenario.directions_deg]
 
     @cached_property
+    def _spatial_scales(self) -> Array:
+        """(3, n): the axes along which the response changes, each times its aperture over π."""
+        scenario, region = self.scenario, self.manifold.regions[0]
+        assert isinstance(scenario, DirectionScenario) and not isinstance(region, Box)
+        axes = principal_axes(region.positions).T
+        scales = axes * (np.ptp(region.positions @ axes, axis=0) + region.sharpness) / np.pi
+        if scenario.pattern is None or np.ptp(scenario.normals, axis=0).max() < TOLERANCE:
+            return np.asarray(scales)
+        # Sensors that lean out of their plane, and not all alike, tell its two sides apart.
+        leaning = scenario.normals - scenario.normals @ axes @ axes.T
+        _, strengths, ways = np.linalg.svd(leaning, full_matrices=False)
+        widest = np.linalg.norm(scales, axis=0).max()
+        return np.hstack([scales, widest * ways[strengths > TOLERANCE].T])
+
+    @cached_property
     def _images(self) -> list[Array]:
         """Each source as a unit vector of its locus, and its mirror image if it has one."""
-        images = []
+        images, sensed = [], np.vstack([self._spatial_scales.T, np.zeros(3)])
         for locus, true in zip(self._loci, self.truth, strict=True):
-            own, axes = _on(locus, true), principal_axes(locus.positions @ locus.spokes.T)
+            own, axes = _on(locus, true), principal_axes(sensed @ locus.spokes.T)
             images.append(np.array([own, 2 * own @ axes.T @ axes - own]))
         return images
 
     @cached_property
     def _scales(self) -> Array:
-        blocks = []
-        for region in self.manifold.regions:
-            axes = principal_axes(region.positions).T
-            blocks.append(axes * np.ptp(region.positions @ axes, axis=0) / np.pi)
-            if isinstance(region, Circles):
-                blocks.append(np.array([[_OUT_OF_REACH]]))
+        blocks = [self._spatial_scales] if self.first_mu else []
+        if isinstance(self.manifold.regions[0], Circles):
+            blocks.append(np.array([[_OUT_OF_REACH]]))
+        for box in self._boxes:
+            axes = principal_axes(box.positions).T
+            blocks.append(axes * np.ptp(box.positions @ axes, axis=0) / np.pi)
         return np.asarray(block_diag(*blocks))
 
     @cached_property

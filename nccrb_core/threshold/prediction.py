@@ -102,7 +102,7 @@ def threshold_snr(scenario: AnyScenario, noncircular: bool = False) -> float | A
     if not scenario.batch_shape:
         return predict(scenario, bool(noncircular)).threshold()
     each = [threshold_snr(scenario.at(i), noncircular) for i in np.ndindex(scenario.batch_shape)]
-    return np.reshape(each, scenario.batch_shape)
+    return np.array(each).reshape(scenario.batch_shape)
 
 
 def predict(scenario: AnyScenario, noncircular: bool) -> Prediction:
@@ -116,9 +116,7 @@ def predict(scenario: AnyScenario, noncircular: bool) -> Prediction:
     _check_sources(places)
     if (rivals := find_rivals(signal)) is None:
         raise NoThresholdError(_AMBIGUOUS)
-    errors = places.squared_errors(places.manifold.candidates)
-    blind = sum(errors[places.open_to(i), i].mean() for i in range(scenario.sources))
-    return Prediction(noncircular, float(scenario.snapshots), *local, float(blind), rivals)
+    return Prediction(noncircular, float(scenario.snapshots), *local, places.blind_error(), rivals)
 
 
 def prediction_seconds(scenario: AnyScenario) -> float:
@@ -135,7 +133,9 @@ def _places(scenario: AnyScenario) -> Places:
         raise NoThresholdError("the prediction does not hold for four sensors or fewer")
     try:
         return Places.of(scenario)
-    except InputError as error:  # the data leave an unknown open
+    except InputError as error:  # the phases leave an unknown open
+        if isinstance(scenario, DirectionScenario) and error.field == "positions":
+            raise NoThresholdError("only the element patterns tell the directions apart") from error
         raise NoThresholdError(_INFINITE) from error
 
 

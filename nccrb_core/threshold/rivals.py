@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..batching import adjoint
 from ..checks import Array
+from .flanks import handicaps
 from .places import Places
-from .scan import Scan
+from .scan import Scan, Tried
 from .signal import Signal
 
 # Every place has at least this beam correlation with some rival, where the peaks are few.
@@ -21,6 +25,8 @@ _SAME_FIT = 0.95
 _ALIKE = 0.05
 # A rival that leaves less than this share of a missing source's energy is as good as the truth.
 _TIE = 1e-6
+# A lobe is high if it explains this share. From the best few, a second source is moved too.
+_HIGH_LOBE, _SECOND_SCANS = 0.3, 6
 
 
 @dataclass(frozen=True)
@@ -33,17 +39,70 @@ class Rivals:
     squared_errors: Array  # (n,), summed over the kind
 
 
+class _Found(NamedTuple):
+    """Rivals that share a scan's other sources."""
+
+    scan: Scan
+    points: Array
+    gaps: Array
+    losses: Array
+
+    @classmethod
+    def of(cls, scan: Scan, tried: Tried) -> "_Found":
+        gaps, losses = scan.angles(tried.shares)
+        high = np.flatnonzero(tried.heights > _HIGH_LOBE * scan.left)
+        factors = handicaps(scan.signal.places, tried.points[high])
+        losses[high, -1] *= factors
+        gaps[high, -1] = np.minimum(gaps[high, -1] * factors, 1)
+        return cls(scan, tried.points, gaps, losses)
+
+    def squared_errors(self) -> Array:
+        errors = self.scan.signal.places.squared_errors
+        return np.asarray((errors(self.points) + _matched(errors(self.scan.others))[0]).min(axis=1))
+
+
 def find_rivals(signal: Signal) -> Rivals | None:
     """None if one of them fits as well as the truth."""
-    places, parts = signal.places, []
-    for scans, allowed in _families(signal):
-        for scan, points in zip(scans, _rival_places(scans, allowed), strict=True):
-            gaps, losses = scan.angles(points)
-            if (losses.sum(axis=1) < _TIE * scan.left).any():
-                return None
-            errors = places.squared_errors(points) + _matched(places.squared_errors(scan.others))[0]
-            parts.append((gaps, losses, errors.min(axis=1)))
+    found = [
+        _Found.of(scan, tried)
+        for scans, allowed in _families(signal)
+        for scan, tried in zip(scans, _rival_places(scans, allowed), strict=True)
+    ]
+    found += _double_jumps(signal, found)
+    if any((each.losses.sum(axis=1) < _TIE * each.scan.left).any() for each in found):
+        return None
+    parts = [(each.gaps, each.losses, each.squared_errors()) for each in found]
     return _merged(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _double_jumps(signal: Signal, singles: list[_Found]) -> list[_Found]:
+    """Among high lobes, a second source's jump can make up for the first one's."""
+    places = signal.places
+    starts = [
+        (loss, scan, point, second)
+        for scan, points, _, losses in singles
+        for point, loss in zip(points, losses.sum(axis=1), strict=True)
+        if loss < (1 - _HIGH_LOBE) * scan.left
+        for second in range(len(scan.others))
+    ]
+    doubles: list[_Found] = []
+    for loss, first, point, second in sorted(starts, key=lambda start: start[0])[:_SECOND_SCANS]:
+        scan = Scan(signal, *(np.delete(each, second, 0) for each in first.with_one_more(point)))
+        source = int(places.lobes_from_truth(first.others)[second].argmin())
+        peaks, _, heights = scan.peaks(places.open_to(source))
+        # Two jumps that do not help each other lose twice as much as one.
+        rivalling = (places.lobes_from_truth(peaks)[:, source] > 1) & (
+            scan.left - heights < 2 * loss
+        )
+        if not rivalling.any():
+            continue
+        points, phases = signal.refitted(*scan.with_one_more(peaks[rivalling.argmax()]))
+        deserted = np.count_nonzero(places.lobes_from_truth(points).min(axis=0) > 1)
+        known = (places.in_lobes(np.vstack([each.scan.others, each.points])) for each in doubles)
+        if deserted > 1 and all(cdist(places.in_lobes(points), k).min(1).max() > 1 for k in known):
+            last = Scan(signal, points[:-1], phases[:-1])
+            doubles.append(_Found.of(last, last.at(points[-1:])))
+    return doubles
 
 
 def _families(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
@@ -66,23 +125,22 @@ def _families(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
     yield from families
 
 
-def _rival_places(scans: list[Scan], allowed: Array) -> list[Array]:
+def _rival_places(scans: list[Scan], allowed: Array) -> list[Tried]:
     """For each scan. A peak that several have counts once, in the one that fits best."""
     places = scans[0].signal.places
     peaks = [scan.peaks(allowed) for scan in scans]
-    owners = np.concatenate([np.full(len(found), n) for n, (found, _) in enumerate(peaks)])
-    points = np.vstack([found for found, _ in peaks])
-    misfits = np.concatenate([s.left - high for s, (_, high) in zip(scans, peaks, strict=True)])
-    kept = np.concatenate(
-        [~_is_truth(s, found) for s, (found, _) in zip(scans, peaks, strict=True)]
-    )
+    peaks = [each.taken(~_is_truth(s, each.points)) for s, each in zip(scans, peaks, strict=True)]
+    owners = np.repeat(np.arange(len(scans)), [len(each.points) for each in peaks])
+    points, _, heights = reduce(Tried.joined, peaks)
+    misfits = np.array([scan.left for scan in scans])[owners] - heights
     pairs = KDTree(places.in_lobes(points)).query_pairs(1, output_type="ndarray")
-    first, second = pairs[kept[pairs].all(axis=1) & (owners[pairs[:, 0]] != owners[pairs[:, 1]])].T
+    first, second = pairs[owners[pairs[:, 0]] != owners[pairs[:, 1]]].T
+    kept = np.ones(len(points), bool)
     kept[np.where(misfits[first] > misfits[second], first, second)] = False
-    chosen = [points[kept & (owners == number)] for number in range(len(scans))]
+    chosen = [each.taken(kept[owners == number]) for number, each in enumerate(peaks)]
     if kept.sum() < _FEW_PEAKS:
         between = _fillers(places, np.vstack([places.truth, points[kept]]), allowed)
-        chosen[0] = np.vstack([chosen[0], between[~_is_truth(scans[0], between)]])
+        chosen[0] = chosen[0].joined(scans[0].at(between))
     return chosen
 
 
@@ -112,7 +170,7 @@ def _fillers(places: Places, taken: Array, allowed: Array) -> Array:
         both = np.vecdot(steering, steering).real[:, None] * manifold.energies
         return np.asarray(np.sqrt((beams / np.where(both > 0, both, 1)).max(axis=0)))
 
-    cover = np.where(allowed & (manifold.energies > 0), correlation(taken), 1)
+    cover = np.where(allowed, correlation(taken), 1)
     added: list[int] = []
     while cover.min() < _COVERED and len(added) < _FEW_PEAKS:
         added.append(int(cover.argmin()))

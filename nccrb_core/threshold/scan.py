@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,11 +13,25 @@ from ..checks import Array
 from .signal import Signal
 
 # Peaks are moved off the grid if they are among the first few, or high, up to a limit.
-FEW_CLIMBERS, _HIGH, _MOST_CLIMBERS = 12, 0.3, 256
+_FEW_CLIMBERS, _HIGH, _MOST_CLIMBERS = 12, 0.3, 256
 _CLIMBING_STEPS = 8
 _NUDGE = 0.01  # in strides, for the differences that give slope and curvature
 # A place whose response the others span up to this share of its energy adds only rounding.
 _SPANNED = 1e-10
+
+
+class Tried(NamedTuple):
+    """Places for the one source, with their `Scan._shares` and the energy that each explains."""
+
+    points: Array
+    shares: Array
+    heights: Array
+
+    def taken(self, which: Array) -> "Tried":
+        return Tried(*(part[which] for part in self))
+
+    def joined(self, more: "Tried") -> "Tried":
+        return Tried(*map(np.concatenate, zip(self, more, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -41,29 +56,38 @@ class Scan:
         """The energy that the others leave of the data."""
         return float(np.linalg.norm(self._unexplained @ self.signal.content) ** 2)
 
-    def peaks(self, allowed: Array) -> tuple[Array, Array]:
-        """The points of all peaks among the `allowed` candidates, and the energy each explains."""
+    def peaks(self, allowed: Array) -> Tried:
+        """All that lie among the `allowed` candidates, the highest first."""
         places = self.signal.places
         manifold = places.manifold
-        heights = self._heights(manifold.correlated(self._probes.T).T, manifold.energies)
+        shares = self._shares(manifold.correlated(self._probes.T).T, manifold.energies)
+        heights = self._heights(shares)
         found = np.flatnonzero(places.peaks(heights) & allowed & (heights > 0))
         found = found[np.argsort(-heights[found])]
-        points, heights = manifold.candidates[found], heights[found]
-        high = np.count_nonzero(heights > _HIGH * self.left)
-        top = slice(min(max(FEW_CLIMBERS, high), _MOST_CLIMBERS))
-        points[top], heights[top] = self._climbed(points[top], heights[top])
-        order = np.argsort(-heights)
-        points, heights = points[order], heights[order]
-        repeats = KDTree(places.in_lobes(points)).query_pairs(0.5, output_type="ndarray")[:, 1]
-        return np.delete(points, repeats, axis=0), np.delete(heights, repeats)
+        high = int(np.count_nonzero(heights[found] > _HIGH * self.left))
+        top, rest = np.split(found, [min(max(_FEW_CLIMBERS, high), _MOST_CLIMBERS)])
+        climbed = self.at(self._climbed(manifold.candidates[top], heights[top]))
+        peaks = climbed.joined(Tried(manifold.candidates[rest], shares[rest], heights[rest]))
+        peaks = peaks.taken(np.argsort(-peaks.heights))
+        pairs = KDTree(places.in_lobes(peaks.points)).query_pairs(0.5, output_type="ndarray")
+        return peaks.taken(np.delete(np.arange(len(found)), pairs[:, 1]))
 
-    def angles(self, points: Array) -> tuple[Array, Array]:
-        """From the truth to the others with each point: squared sines and lost energy (n, d)."""
+    def at(self, points: Array) -> Tried:
         shares = self._shares(*self._products(points))
+        return Tried(points, shares, self._heights(shares))
+
+    def angles(self, shares: Array) -> tuple[Array, Array]:
+        """From the truth to the others with each place: squared sines and lost energy (n, d)."""
         gram = adjoint(self._unexplained) @ self._unexplained
         gaps, vectors = np.linalg.eigh(gram - shares.conj()[:, :, None] * shares[:, None])
         gaps = gaps.clip(0, 1)
         return gaps, gaps * (np.abs(adjoint(vectors) @ self.signal.content) ** 2).sum(axis=-1)
+
+    def with_one_more(self, point: Array) -> tuple[Array, Array]:
+        """The points and phases of the others and then of this place, at its best phase."""
+        (products, energy), d = self._products(point[None]), len(self.others) + 1
+        turn = self._best_turn(products[:, :d] @ self.signal.content, products[:, d:], energy)
+        return np.vstack([self.others, point]), np.append(self.phases, -np.angle(turn))
 
     @cached_property
     def _probes(self) -> Array:
@@ -99,11 +123,11 @@ class Scan:
         root = np.sqrt((half**2 - square * (a**2 - np.abs(b) ** 2)).clip(0))
         return np.asarray(np.exp(-0.5j * np.angle(b * square - (half + root) * e)))
 
-    def _heights(self, products: Array, energies: Array) -> Array:
-        explained = self._shares(products, energies) @ self.signal.content
+    def _heights(self, shares: Array) -> Array:
+        explained = shares @ self.signal.content
         return np.asarray(np.vecdot(explained, explained).real)
 
-    def _climbed(self, points: Array, heights: Array) -> tuple[Array, Array]:
+    def _climbed(self, points: Array, heights: Array) -> Array:
         """Newton's steps uphill, shortened where they fail."""
         places = self.signal.places
         stencil, to_slope, to_curvature = _differences(len(places.strides))
@@ -115,22 +139,22 @@ class Scan:
             here = points[active]
             tangents = places.tangents(here) * places.strides
             around = places.moved(here[:, None], stencil @ tangents.mT)
-            values = self._heights(*self._products(around))
+            values = self.at(around).heights
             slope, curvature = values @ to_slope, np.tensordot(values, to_curvature, 1)
-            free = places.manifold.chart(here, np.matvec(tangents, slope))[0].any(axis=1)
+            free = np.any(places.manifold.chart(here, np.matvec(tangents, slope))[0], axis=1)
             bends, axes = np.linalg.eigh(curvature * free[:, None] * free[..., None])
             along = np.matvec(axes.mT, slope * free)
             limit = np.abs(along) / reach[active, None] + 1e-12 * self.left
             step = np.matvec(axes, along / np.maximum(-bends, limit))
             there = places.manifold.within(here + np.matvec(tangents, step))
-            new = self._heights(*self._products(there))
+            new = self.at(there).heights
             better = new > heights[active]
             points[active[better]], heights[active[better]] = there[better], new[better]
             reach[active] *= np.where(better, 1.5, 0.25)
             # What counts is the energy that stays unexplained, so high peaks need more digits.
             promised = np.vecdot(step, slope)
             active = active[promised > 1e-2 * (self.left - heights[active]) + 1e-8 * self.left]
-        return points, heights
+        return points
 
 
 @cache

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..batching import adjoint, real_rows
+from ..batching import adjoint, qr_triangle, real_rows
 from ..checks import Array
+from ..scenario import correlation_of, rank_tolerance
 from .places import Places
 
 # Of a singular value against the largest that it could be: below this, rounding decides it.
@@ -29,10 +30,12 @@ class Signal:
 
     @cached_property
     def symbols(self) -> Array:
-        """(d, d), a square root of R̂."""
+        """(d, d), a square root of R̂ with the gains that the manifold leaves out."""
         scenario = self.places.scenario
-        values, vectors = np.linalg.eigh(scenario.covariance / (scenario.powers.mean() or 1))
-        return np.asarray(vectors * np.sqrt(values.clip(0)))
+        values, vectors = np.linalg.eigh(correlation_of(scenario.covariance))
+        amplitudes = np.sqrt(scenario.powers / (scenario.powers.mean() or 1)) * self.places.gains
+        kept = np.where(values > rank_tolerance(len(values)), values, 0)
+        return np.asarray(amplitudes[:, None] * vectors * np.sqrt(kept))
 
     @cached_property
     def _factors(self) -> tuple[Array, Array]:
@@ -59,11 +62,11 @@ class Signal:
         d, largest = len(self.phases), np.sqrt(places.scenario.sensors)
         if len(self.basis) <= d or _least(triangle) < _LEAST_STRENGTH * largest:
             return None
-        slopes = self._slopes(places.truth, self.phases, self.basis)
+        slopes = qr_triangle(self._slopes(places.truth, self.phases, self.basis))
         amplitudes = np.linalg.norm(self.symbols, axis=1, keepdims=True)
         if not amplitudes.all():
             return None
-        root = np.linalg.qr(_jacobian(slopes, self.symbols / amplitudes), mode="r")
+        root = qr_triangle(_jacobian(slopes, self.symbols / amplitudes))
         if len(root) < root.shape[1] or _least(root) < _LEAST_STRENGTH * largest:
             return None
         each = slopes.shape[1] // d
@@ -74,35 +77,34 @@ class Signal:
         return float((errors**2).sum()), float((second**2).sum())
 
     def refitted(self, points: Array, phases: Array) -> tuple[Array, Array]:
-        """The nearest best fit to the data by these fewer sources, by Gauss and Newton."""
-        places, data = self.places, self.basis @ self.content
+        return self.fitted_to(self.basis @ self.content, points, phases)
+
+    def fitted_to(self, data: Array, points: Array, phases: Array) -> tuple[Array, Array]:
+        """The points and phases of the nearest best fit, by Gauss and Newton."""
+        places = self.places
         best, least, length = (points, phases), np.inf, 1.0
         for _ in range(_REFIT_STEPS):
             basis, triangle = np.linalg.qr(self.columns(points, phases))
             seen = adjoint(basis) @ data
             residual = data - basis @ seen
-            misfit = np.linalg.norm(residual) ** 2
+            misfit = float(np.linalg.norm(residual)) ** 2
             if abs(misfit - least) <= 1e-4 * misfit:
                 break
             if misfit < least:
                 best, least, length = (points, phases), misfit, 1.0
                 symbols = np.linalg.lstsq(triangle, seen)[0]
-                jacobian = _jacobian(self._slopes(points, phases, basis, False), symbols)
-                flat = residual.ravel()
-                wanted = np.concatenate([flat.real, flat.imag])[: len(jacobian)]
-                step = np.linalg.lstsq(jacobian, wanted, 1e-8)[0].reshape(len(points), -1)
-                step /= max(1, 2 * np.abs(step).max())
+                step = _gauss_newton(self._slopes(points, phases, basis), symbols, residual)
             else:
                 length /= 3
             along = length * step[:, : len(places.strides), None] * places.strides[:, None]
-            points = places.manifold.within(best[0] + (places.tangents(best[0]) @ along)[..., 0])
-            # A whole period of μ can turn the phase at the centroid, so follow the response.
             unwrapped = places.moved(best[0], (places.tangents(best[0]) @ along)[..., 0])
+            points = places.manifold.within(unwrapped)
+            # A whole period of μ can turn the phase at the centroid, so follow the response.
             turn = np.vecdot(*map(places.manifold.steering, (points, unwrapped)))
             phases = best[1] + np.angle(turn) + length * step[:, -1] * self.noncircular
         return best
 
-    def _slopes(self, points: Array, phases: Array, basis: Array, few_rows: bool = True) -> Array:
+    def _slopes(self, points: Array, phases: Array, basis: Array) -> Array:
         """Π⊥D for a stride along each unknown, and for a radian of a non-circular phase."""
         places = self.places
         steering = places.manifold.steering(points)
@@ -112,8 +114,7 @@ class Signal:
             slopes = np.concatenate([slopes, 1j * steering[:, None]], axis=1)
         turned = slopes * np.exp(1j * phases)[:, None, None]
         columns = self._stacked(turned.reshape(-1, steering.shape[1]).T)
-        columns = columns - basis @ (adjoint(basis) @ columns)
-        return np.asarray(np.linalg.qr(columns, mode="r") if few_rows else columns)
+        return np.asarray(columns - basis @ (adjoint(basis) @ columns))
 
     def _stacked(self, columns: Array) -> Array:
         return real_rows(columns) if self.noncircular else columns
@@ -124,6 +125,15 @@ def _jacobian(slopes: Array, symbols: Array) -> Array:
     each = np.repeat(symbols, slopes.shape[1] // len(symbols), axis=0)
     rows = (slopes[:, None] * each.T).reshape(-1, slopes.shape[1])
     return real_rows(rows) if np.iscomplexobj(rows) else rows
+
+
+def _gauss_newton(slopes: Array, symbols: Array, residual: Array) -> Array:
+    """Each source's step, none longer than half a stride."""
+    each = np.repeat(symbols, slopes.shape[1] // len(symbols), axis=0)
+    curvature = (adjoint(slopes) @ slopes * (each.conj() @ each.T)).real
+    gradient = np.vecdot(each, adjoint(slopes) @ residual).real
+    step = np.linalg.lstsq(curvature, gradient, 1e-13)[0].reshape(len(symbols), -1)
+    return np.asarray(step / max(1, 2 * np.abs(step).max()))
 
 
 def _least(matrix: Array) -> float:
