@@ -65,7 +65,8 @@ def aim(editor: Editor) -> w.View:
     text = f"It minimises the {NAMES[settings.bound]} "
     text += f"on average over {' and '.join(over)}" if over else "for exactly these sources"
     if settings.limit_sidelobes:
-        text += f", with no sidelobe above {short(settings.sidelobe, 'dB')}."
+        text += f", with no sidelobe above {short(settings.sidelobe, 'dB')}"
+        text += " for a source anywhere in those sectors." if settings.sector else "."
     else:
         text += ". With no limit on sidelobes, the array may well be ambiguous."
     if design.dimensions == 3:
@@ -115,7 +116,7 @@ def _numbers(merit: Merit, bound: Kind) -> dict[str, float]:
     if merit.averaged_rmse is not None:
         rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = merit.averaged_rmse
     level = 10 * math.log10(merit.sidelobe) if merit.sidelobe else math.nan
-    return rows | {"highest sidelobe (dB; empty if under -17)": level}
+    return rows | {"highest sidelobe over the sectors (dB; empty if none)": level}
 
 
 def _figures(merit: Merit, bound: Kind) -> dict[str, str]:
@@ -127,6 +128,5 @@ def _figures(merit: Merit, bound: Kind) -> dict[str, str]:
     }
     if merit.averaged_rmse is not None:
         rows[f"{NAMES[bound]}, averaged"] = number(merit.averaged_rmse, sign)
-    return rows | {
-        "Highest sidelobe": decibels(merit.sidelobe) if merit.sidelobe else "under −17 dB"
-    }
+    name = "Highest sidelobe" + ", whole sector" * merit.over_sector
+    return rows | {name: decibels(merit.sidelobe) if merit.sidelobe else "none"}

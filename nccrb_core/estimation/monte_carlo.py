@@ -12,8 +12,8 @@ from ..directions import AnyScenario, DirectionScenario
 from ..errors import unexpected
 from ..scenario import single_scenario
 from .registry import ESTIMATORS
-from .sums import STRESS_EVERY, STRESS_POWER, Simulation
-from .symbols import SYMBOLS
+from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER, Simulation
+from .symbols import SYMBOLS, coincidence
 from .trials import draw
 
 __all__ = ["Scoring", "Simulation", "draw", "run_trials", "simulate"]
@@ -64,7 +64,7 @@ class Scoring:
     """What a trial's errors and its bound count for. Here: squares in rad², over all modes."""
 
     def note(self, name: str, scenario: AnyScenario, errors: Array) -> None:
-        """Sees the errors of the real trials, without those of the stressed ones."""
+        """Sees the errors of the real trials, without those that only serve the interval."""
 
     def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
         return np.asarray((errors**2).sum(axis=(1, 2)))
@@ -83,16 +83,20 @@ def run_trials(
     drift_deg: float = 0,
 ) -> dict[str, Simulation]:
     results = dict.fromkeys(names, Simulation())
+    chance, copying = coincidence(scenario.covariance, symbols, int(scenario.snapshots))
     for batch in draw(scenario, numbers, symbols, seed, drift_deg):
         kinds = {name: ESTIMATORS[name].kind_in(scenario) for name in results}
         traces = {kind: scoring.bound(batch.drawn, kind) for kind in set(kinds.values())}
         count, again = len(batch.numbers), np.array(batch.numbers) % STRESS_EVERY == 0
         stressed = batch.data[again] + (STRESS_POWER**0.5 - 1) * batch.noise[again]
-        data = np.concatenate([batch.data, stressed])
+        alike = (np.array(batch.numbers) % COINCIDE_EVERY == 0) & (chance > 0)
+        coincident = batch.columns @ copying @ batch.sent + batch.noise if chance else batch.data
+        data, end = np.concatenate([batch.data, stressed, coincident[alike]]), count + len(stressed)
         for name in results:
             errors, outlying = batch.errors(name, data)
             scoring.note(name, scenario, errors[:count])
             squares = scoring.squares(name, scenario, errors)
             results[name] += Simulation.of(squares[:count], outlying[:count], traces[kinds[name]])
-            results[name] += Simulation.of_stressed(squares[count:], outlying[count:])
+            results[name] += Simulation.of_stressed(squares[count:end], outlying[count:end])
+            results[name] += Simulation.of_coincident(squares[end:], chance)
     return results

@@ -1,6 +1,6 @@
 """The estimators that a simulation can run, by name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,10 +35,10 @@ class Estimator:
             return Kind.NC_UNCALIBRATED if self.noncircular else Kind.UNCALIBRATED
         return self.kind
 
-    def estimate(self, x: Array, unknowns: Unknowns) -> Array:
+    def estimate(self, x: Array, unknowns: Unknowns, drift_deg: float = 0) -> Array:
         """Wave vectors (trials, d, R). Of the sources it uses only their number and known angle."""
         if self.method == "likelihood":
-            return unknowns.wave_vectors(self.search(unknowns).points(x))
+            return unknowns.wave_vectors(self.search(unknowns, drift_deg).points(x))
         if self.method == "music":
             return unknowns.wave_vectors(self._peaks(unknowns).points(x))
         own, d = unknowns.in_mu.positions @ unknowns.axes.T, unknowns.in_mu.sources
@@ -80,13 +80,19 @@ class Estimator:
             return common + costs.shift_fit(d, len(unknowns.axes))
         return common + self.search(unknowns).seconds(rank_of(scenario.covariance) < d)
 
-    def search(self, unknowns: Unknowns) -> Search:
+    def search(self, unknowns: Unknowns, drift_deg: float = 0) -> Search:
+        """A misfit that tolerances or drift explain is no reason to search more widely."""
         in_mu = unknowns.in_mu
         shape = (in_mu.sensors, int(in_mu.snapshots))
-        return Search(unknowns.manifold, in_mu.sources, self.noncircular, *shape)
+        mismatch = unknowns.mismatch + self.noncircular * min(np.radians(drift_deg) ** 2 / 12, 0.5)
+        return Search(unknowns.manifold, in_mu.sources, self.noncircular, *shape, mismatch)
 
     def _peaks(self, unknowns: Unknowns) -> Peaks:
-        return Peaks(**vars(self.search(unknowns)))
+        manifold, in_mu = unknowns.manifold, unknowns.in_mu
+        if np.linalg.matrix_rank(unknowns.axes[:, :3]) == 1 and manifold.quotas:
+            # A line's null is a cone, which says nothing of the circle that its source is on.
+            manifold = replace(manifold, quotas=())
+        return Peaks(manifold, in_mu.sources, self.noncircular, in_mu.sensors, int(in_mu.snapshots))
 
 
 ESTIMATORS = {

@@ -21,6 +21,8 @@ _ALWAYS_IN_DOUBT = (1.0, 1.0)
 _ROUND_SECONDS = 1.0
 # A misfit this many deviations above what the noise leaves is in doubt. It grows by one a round.
 _DEVIATIONS = 2
+# One trial's sensor errors may well be this much larger, in energy, than their average.
+_MISMATCH_MARGIN = 2
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Search:
     noncircular: bool
     rows: int  # of the complex data
     snapshots: int
+    mismatch: float = 0  # the share of the signal's energy that the model is expected to miss
 
     def seconds(self, coherent: bool) -> float:
         """For an average trial. Coherent sources need the wider rounds more often."""
@@ -102,7 +105,9 @@ class Search:
         reals = 1 if self.noncircular else 2
         fitted = d * (self.manifold.unknowns + self.noncircular) / reals
         freedom = (strong.sum(axis=1) * (rows - d) - fitted).clip(1)
-        usual = noise() * freedom + 1e-13 * energies.sum(axis=1)
+        usual = noise() * freedom + (1e-13 + _MISMATCH_MARGIN * self.mismatch) * energies.sum(
+            axis=1
+        )
         return strong, usual, noise() * np.sqrt(2 * freedom / reals)
 
     def _grown(self, fit: Fit, trials: Array, kept: int, peaks: int) -> Array:

@@ -11,6 +11,8 @@ from ..checks import Array
 # outliers that are too rare to be met. Their chance in the real trials is taken to be at most
 # their share in the stressed ones to this power.
 STRESS_EVERY, STRESS_POWER, _RARITY = 4, 10.0, 4
+# BPSK symbols of two sources may coincide over a whole block. So many trials share one that does.
+COINCIDE_EVERY = 16
 _FEWEST_TRIALS = 20
 
 
@@ -23,6 +25,7 @@ class Simulation:
         outliers: those in which an estimate failed, or missed its source by more than half the
             way to the nearest other source or to the edge of the main lobe.
         stressed: the trials that were repeated with 10 dB more noise, for `interval` alone.
+        coincidences: the expected number of trials in which two sources send the same symbols.
     """
 
     trials: int = 0
@@ -32,7 +35,10 @@ class Simulation:
     bound_traces: float = 0.0
     stressed: int = 0
     stressed_outliers: int = 0
-    stressed_outlier_squares: float = 0.0
+    stressed_squares: float = 0.0
+    their_stressed_squares: float = 0.0
+    coincidences: float = 0.0
+    coincident_squares: float = 0.0
 
     @classmethod
     def of(cls, squared_errors: Array, outlying: Array, bound_traces: Array) -> "Simulation":
@@ -45,8 +51,15 @@ class Simulation:
         return cls(
             stressed=len(outlying),
             stressed_outliers=int(outlying.sum()),
-            stressed_outlier_squares=float(squared_errors[outlying].sum()),
+            stressed_squares=float(squared_errors[outlying].sum()),
+            their_stressed_squares=float((squared_errors[outlying] ** 2).sum()),
         )
+
+    @classmethod
+    def of_coincident(cls, squared_errors: Array, chance: float) -> "Simulation":
+        weight = COINCIDE_EVERY * chance
+        squares = weight * float(squared_errors.sum())
+        return cls(coincidences=weight * len(squared_errors), coincident_squares=squares)
 
     def __add__(self, other: "Simulation") -> "Simulation":
         return Simulation(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -67,7 +80,8 @@ class Simulation:
         if self.trials < 2 or not 0 < total * total < math.inf:
             return 0, math.inf
         excess = max(self.their_squares / total**2 - 1 / self.trials, 0)
-        spread, unmet = excess * self.trials / (self.trials - 1), self._unmet / total
+        spread = excess * self.trials / (self.trials - 1)
+        unmet = max(self._unmet / total, excess / 2)  # a skewed sum mostly falls short
         low = _gamma_quantile(1, spread, 0.025)
         high = _gamma_quantile(1 + unmet, spread + unmet * unmet, 0.975)
         return self.rmse * math.sqrt(low), self.rmse * math.sqrt(high)
@@ -93,11 +107,11 @@ class Simulation:
     @property
     def _unmet(self) -> float:
         """The squared error of one outlier, times the chance that this run may have missed one."""
-        if not self.stressed_outliers:
-            return 0
-        share = self.stressed_outliers / max(self.stressed, self.stressed_outliers)
-        chance = min(self.trials * share**_RARITY, 1)
-        return chance * self.stressed_outlier_squares / self.stressed_outliers
+        share = self.stressed_outliers / max(self.stressed, self.stressed_outliers, 1)
+        # Weighted by size, or a close pair's many small outliers would hide its few wild ones.
+        size = self.their_stressed_squares / (self.stressed_squares or 1)
+        coincident = self.coincident_squares / max(self.coincidences, 1)
+        return max(min(self.trials * share**_RARITY, 1) * size, coincident)
 
 
 def _gamma_quantile(mean: float, variance: float, level: float) -> float:

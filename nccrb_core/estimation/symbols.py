@@ -36,6 +36,22 @@ def mixing_matrix(covariance: Array, symbols: str) -> Array:
     return np.asarray((vectors * np.sqrt(kept)) @ vectors.T)
 
 
+def coincidence(covariance: Array, symbols: str, snapshots: int) -> tuple[float, Array]:
+    """The chance that two sources' BPSK symbols agree throughout, up to a sign, if that matters.
+
+    The matrix (d, d) makes the likeliest pair's symbols do so. Coherent sources always do.
+    """
+    correlation, copying = correlation_of(covariance), np.eye(len(covariance))
+    chances = ((1 + correlation) / 2) ** snapshots + ((1 - correlation) / 2) ** snapshots
+    powers = diagonal(covariance)
+    chances = np.triu(chances * (chances < 0.5) * (np.outer(powers, powers) > 0), 1)
+    if symbols != "bpsk" or chances.sum() < 1e-7:
+        return 0, copying
+    i, j = np.unravel_index(chances.argmax(), chances.shape)
+    copying[j] = copying[i] * np.copysign(np.sqrt(powers[j] / powers[i]), correlation[i, j])
+    return min(float(chances.sum()), 1), copying
+
+
 def _thresholds(symbols: str) -> Array:
     count = len(_LEVELS[symbols])
     return np.array([NormalDist().inv_cdf(step / count) for step in range(1, count)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -24,9 +25,15 @@ class Trials:
 
     unknowns: Unknowns
     drawn: AnyScenario
-    data: Array
+    columns: Array  # (M, d), or with tolerances (trials, M, d)
+    sent: Array
     noise: Array
     numbers: range
+    drift_deg: float
+
+    @cached_property
+    def data(self) -> Array:
+        return np.asarray(self.columns @ self.sent + self.noise)
 
     def errors(self, estimator: str, data: Array | None = None) -> tuple[Array, Array]:
         """(trials, d, modes) after matching estimates to sources, and which trials are outliers.
@@ -35,7 +42,7 @@ class Trials:
         """
         in_mu, axes = self.unknowns.in_mu, self.unknowns.axes
         data = self.data if data is None else data
-        estimates = ESTIMATORS[estimator].estimate(data, self.unknowns)
+        estimates = ESTIMATORS[estimator].estimate(data, self.unknowns, self.drift_deg)
         failed = ~np.isfinite(estimates)
         # A failed estimate counts as a guess of broadside.
         pairs = self.unknowns.pairs(np.where(failed, 0, estimates))
@@ -71,7 +78,7 @@ def draw(
             actual = columns * _sensor_errors(scenario, streams)
         if drift_deg and snapshots > 1:
             sent = sent * np.exp(1j * np.radians(drift_deg) * np.linspace(-0.5, 0.5, snapshots))
-        yield Trials(unknowns, drawn, actual @ sent + noise, noise, batch)
+        yield Trials(unknowns, drawn, actual, sent, noise, batch, drift_deg)
 
 
 def _sensor_errors(scenario: DirectionScenario, streams: list[np.random.Generator]) -> Array:

@@ -35,7 +35,7 @@ class Pairs:
 @dataclass(frozen=True)
 class Frequencies:
     in_mu: Scenario
-    face_alike = True
+    face_alike, mismatch = True, 0.0
 
     @property
     def columns(self) -> Array:
@@ -89,6 +89,11 @@ class Directions:
         """Then the pattern only scales each source."""
         scenario = self.scenario
         return scenario.pattern is None or bool(np.ptp(scenario.normals, axis=0).max() < 1e-12)
+
+    @property
+    def mismatch(self) -> float:
+        """The variance that the tolerances give a response, relative to its square."""
+        return float((self.scenario.tolerances.in_exponent() ** 2).sum())
 
     @property
     def _amplitudes(self) -> Array:

@@ -21,6 +21,28 @@ def spread_out(count: int, dimensions: int) -> Array:
     return np.column_stack([turns.real, turns.imag, steps])
 
 
+def cap_points(homes: Array, radius: float, rings: int, edge: int = 0) -> Array:
+    """(..., n, K): unit vectors all over the caps of this angular radius about homes (..., K).
+
+    They lie on `rings` rings, about as far apart as the rings are, or `edge` of them on each.
+    """
+    across = np.linalg.svd(homes[..., None, :])[2][..., 1:, :]
+    shares = [np.eye(1, homes.shape[-1])]
+    for ring in range(1, rings + 1):
+        ways = spread_out(edge or 6 * ring, 2) if homes.shape[-1] == 3 else np.array([[-1], [1]])
+        arc = radius * ring / rings
+        shares.append(np.column_stack([np.full(len(ways), np.cos(arc)), np.sin(arc) * ways]))
+    return np.asarray(np.vstack(shares) @ np.concatenate([homes[..., None, :], across], axis=-2))
+
+
+def within_cap(units: Array, homes: Array, radius: float) -> Array:
+    """The nearest unit vectors that are at most this angle from the homes."""
+    along = np.vecdot(units, homes)[..., None]
+    across = units - along * homes
+    across /= np.linalg.norm(across, axis=-1, keepdims=True).clip(1e-12)
+    return np.where(along < np.cos(radius), np.cos(radius) * homes + np.sin(radius) * across, units)
+
+
 @dataclass(frozen=True)
 class Locus:
     """u = centre + v @ spokes for unit vectors v, as the array `positions` (M, 3) sees them."""

@@ -1,6 +1,6 @@
 """A scenario as the optimiser meets it: in the coordinates that move, with its sources drawn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,15 +8,17 @@ from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
 from ..geometry.generators import grid_of
-from ..geometry.loci import Locus
+from ..geometry.loci import cap_points, spread_out
 from ..geometry.sphere import directions_of, frames, tangents, unit_vectors
 from ..geometry.symmetry import own_axes
 from ..scenario import Scenario
-from .lobes import DiscLobes, Lobes, LocusLobes
+from .lobes import DiscLobes
+from .locus_lobes import LocusLobes
 from .objective import LogTrace
 from .region import Region
 
 ROBUST_DRAWS = 16
+_OUTLINE = 96  # points on a sector's edge
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Goal:
     origin: Array
     drawn: AnyScenario  # a batch of the draws
     objective: LogTrace
-    lobes: Lobes
+    lobes: DiscLobes | LocusLobes
 
     @classmethod
     def in_mu(
@@ -65,7 +67,7 @@ class Goal:
             np.zeros(moving),
             scenario.replace(mu=mu, phases=phases),
             LogTrace(mu, phases, scenario.covariance, noncircular, further),
-            DiscLobes(mu[..., :moving].reshape(-1, moving)),
+            DiscLobes(scenario.mu[:, :moving], draws.sector),
         )
 
     @classmethod
@@ -93,13 +95,15 @@ class Goal:
         slopes[..., moving:, angles:] = np.eye(further)
         samples = grid_of(list(scenario.grids)) if further else np.zeros((1, 0))
         at_origin = phases + np.pi * u @ origin
+        drawn = scenario.replace(directions_deg=directions, phases=phases)
+        trace = LogTrace(mu, at_origin, scenario.covariance, noncircular, samples, slopes, angles)
         return cls(
             scenario.positions @ axes.T,
             axes,
             origin,
-            scenario.replace(directions_deg=directions, phases=phases),
-            LogTrace(mu, at_origin, scenario.covariance, noncircular, samples, slopes, angles),
-            _lobes(scenario, directions.reshape(-1, 2), axes),
+            drawn,
+            _with_pattern(trace, drawn, ways[..., scenario.angles, :]),
+            _lobes(scenario, axes, draws.sector),
         )
 
 
@@ -115,11 +119,27 @@ def _turned(scenario: DirectionScenario, offsets: Array) -> Array:
     return directions_of((shares[..., None] * frames(scenario.directions_deg)).sum(axis=-2))
 
 
-def _lobes(scenario: DirectionScenario, directions: Array, axes: Array) -> Lobes:
-    mu = np.pi * unit_vectors(directions) @ axes.T
-    if scenario.estimate == "both":
-        sphere = LocusLobes(mu[None], np.zeros((1, 1, 3)), np.pi * axes.T[None])
-        return DiscLobes(mu) if len(axes) == 2 else sphere
-    loci = [Locus.of(scenario.positions, each, scenario.estimate) for each in directions]
-    circles = np.pi * np.array([[locus.centre, *locus.spokes] for locus in loci]) @ axes.T
-    return LocusLobes(mu[:, None], circles[:, :1], circles[:, 1:])
+def _with_pattern(objective: LogTrace, drawn: DirectionScenario, ways: Array) -> LogTrace:
+    """`ways` (K, d, angles, 3) are ∂u/∂angle. A sensor keeps its facing wherever it moves."""
+    if drawn.pattern is None:
+        return objective
+    cosines = drawn.cosines(unit_vectors(drawn.directions_deg))
+    amplitudes, slopes = drawn.pattern.amplitude(cosines), drawn.pattern.slope(cosines)
+    rates = np.divide(slopes, amplitudes, out=np.zeros(slopes.shape), where=amplitudes > 0)
+    growth = rates[..., None] * np.einsum("mc,kdac->kmda", drawn.normals, ways)
+    growth = np.pad(growth, [(0, 0)] * 3 + [(0, len(drawn.grids) + objective.noncircular)])
+    amplitudes, growth = (np.repeat(a, len(objective.further), 1) for a in (amplitudes, growth))
+    return replace(objective, amplitudes=amplitudes, growth=growth)
+
+
+def _lobes(scenario: DirectionScenario, axes: Array, sector: float) -> DiscLobes | LocusLobes:
+    if scenario.estimate != "both" or len(axes) != 2 or scenario.pattern:
+        return LocusLobes(scenario, axes, sector)
+    u = unit_vectors(scenario.directions_deg)
+    if not sector:
+        return DiscLobes(np.pi * u @ axes.T)
+    # In the plane, a cap's outline is its own edge and any stretch of the horizon that it holds.
+    edges = cap_points(u, sector, 1, _OUTLINE)[:, 1:].reshape(-1, 3) @ axes.T
+    horizon = spread_out(4 * _OUTLINE, 2)
+    held = (horizon @ axes @ u.T).max(axis=1) >= np.cos(sector)
+    return DiscLobes(np.pi * np.vstack([edges, horizon[held]]), stride=_OUTLINE // 16)

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..batching import adjoint, diagonal, real_rows, stack_rows
 from ..checks import Array
-from ..geometry import beam
-from ..geometry.generators import grid_of, outer_grid
+from ..geometry.generators import outer_grid
 from ..scenario import steering
 
 # Keeps the objective finite, though huge, where the bound is not.
@@ -27,19 +26,22 @@ class LogTrace:
     further: Array  # (S, modes that do not move): the samples that every sensor takes
     tangents: Array | None = None  # (K, d, R, unknowns): ∂μ/∂unknown, if those are not μ itself
     counted: int | None = None  # how many of a source's first unknowns the trace has, if not all
+    amplitudes: Array | float = 1  # (K, M·S, d), of the sensors' pattern
+    growth: Array | float = 0  # (K, M·S, d, columns of a source): the slopes of their logarithms
 
     def __call__(self, positions: Array) -> tuple[float, Array]:
         (draws, d, modes), moving = self.mu.shape, positions.shape[1]
         samples = outer_grid(positions, self.further)
         centred = samples - samples.mean(axis=0)
-        b = steering(samples, self.mu, self.phases)
+        b = steering(samples, self.mu, self.phases) * self.amplitudes
         # The columns of interest: each source's derivatives, and for the NC CRB that of its phase.
         tangents = np.eye(modes) if self.tangents is None else self.tangents
         slopes = np.broadcast_to(centred @ tangents, (draws, d, len(samples), tangents.shape[-1]))
         if self.noncircular:
             slopes = np.concatenate([slopes, np.ones_like(slopes[..., :1])], axis=-1)
         width = slopes.shape[-1]
-        columns = (1j * b[..., None] * slopes.swapaxes(1, 2)).reshape(draws, len(samples), -1)
+        columns = 1j * b[..., None] * slopes.swapaxes(1, 2) + b[..., None] * self.growth
+        columns = columns.reshape(draws, len(samples), -1)
         rows = real_rows if self.noncircular else np.asarray
         basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
         shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
@@ -64,30 +66,3 @@ class LogTrace:
         gradient = 2 * (turning @ self.mu[..., :moving] + stretching).imag.mean(axis=0)
         per_sensor = gradient.reshape(len(positions), -1, moving).sum(axis=1)
         return float(np.log(trace).mean()), per_sensor
-
-
-@dataclass(frozen=True)
-class SidelobePenalty:
-    """Grows with the square of what the pattern has above the limit, outside the main lobe."""
-
-    axes: list[Array]  # two, of which the second is just 0 for a line
-    watched: Array
-    limit: float
-
-    @classmethod
-    def around(cls, positions: Array, mu: Array, limit: float, extent: float) -> "SidelobePenalty":
-        """The main lobe is that of `positions`; `extent` is the widest that the array can get."""
-        axes = beam.offset_axes(mu, int(12 * extent) + 16)
-        watched = beam.is_sidelobe(positions, mu, grid_of(axes))
-        axes = [*axes, np.zeros(1)][:2]
-        return cls(axes, watched.reshape(len(axes[0]), -1), limit)
-
-    def __call__(self, positions: Array) -> tuple[float, Array]:
-        planar = np.pad(positions, ((0, 0), (0, 1)))
-        x, y = (np.exp(1j * np.outer(nu, k)) for nu, k in zip(self.axes, planar.T, strict=False))
-        response = x @ y.T / len(positions)
-        excess = np.maximum(np.abs(response) ** 2 / self.limit - HEADROOM, 0) * self.watched
-        pull = 4 * excess * response.conj() / (self.limit * len(positions))
-        along = (self.axes[0] @ (x * (pull @ y)), self.axes[1] @ (y * (pull.T @ x)))
-        gradient = -np.stack(along, axis=1).imag[:, : positions.shape[1]]
-        return PENALTY * float((excess**2).sum()), PENALTY * gradient

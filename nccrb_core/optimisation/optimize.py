@@ -24,10 +24,13 @@ class Optimum:
     Attributes:
         positions: shaped like the scenario's, in half wavelengths from its phase reference.
         rmse: the chosen bound's, for the scenario's own sources.
+        sidelobe_db: the highest lobe, for a source anywhere in its sector. It is -inf if the main
+            lobe covers every direction, and None for a region too large to take a sidelobe limit.
     """
 
     positions: Array
     rmse: float
+    sidelobe_db: float | None = None
 
 
 def optimize_positions(
@@ -51,6 +54,8 @@ def optimize_positions(
     For a `DirectionScenario` it minimises the angular error: Σ var el + cos²el · var az, or the
     variances of the one unknown angle. A line or a plane stays in its own line or plane, about the
     point nearest to the reference. An array with height moves in a ball or a box.
+    Sensors keep their pattern and facing as they move. With tolerances, the ideal array's bound
+    is minimised; `rmse` includes them.
 
     Args:
         radius: of the disc, or half the length of the line.
@@ -59,10 +64,13 @@ def optimize_positions(
         bound: "nc_crb" or "crb".
         robust_phases: minimise the geometric mean over random rotation phases.
         sector: likewise over directions this far from each source: in μ, or an angle in rad.
-        max_sidelobe_db: the highest lobe allowed in any real direction, such as −6.
+        max_sidelobe_db: the highest lobe allowed in any real direction, such as −6, for a source
+            anywhere in its sector.
     """
     in_angles = isinstance(scenario, DirectionScenario)
     single_scenario(scenario.in_mu() if isinstance(scenario, DirectionScenario) else scenario)
+    if scenario.batch_shape:
+        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
     if bound not in DETERMINISTIC:
         raise unexpected("bound", '"nc_crb" or "crb"', repr(bound))
     sensors = len(scenario.positions)
@@ -94,7 +102,14 @@ def optimize_positions(
     reached = bound_of(best)
     if reached.reason and bound_of(_off_the_poles(best)).reason:
         raise InputError(f"no array has a finite bound: {reached.reason}", "scenario")
-    return Optimum(positions, float(reached.rmse))
+    return Optimum(positions, float(reached.rmse), _sidelobe_db(problem, progress))
+
+
+def _sidelobe_db(problem: Problem, progress: Progress) -> float | None:
+    if progress.best is None or problem.extent > problem.goal.lobes.widest:
+        return None
+    level = problem.sidelobe(progress.best)
+    return float(10 * np.log10(level)) if level else -np.inf
 
 
 def _off_the_poles(scenario: AnyScenario) -> AnyScenario:

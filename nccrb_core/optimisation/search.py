@@ -108,6 +108,7 @@ class Problem:
         )
 
     def sidelobe(self, positions: Array) -> float:
+        """The highest, for a source anywhere in its sector: not only where one was drawn."""
         return self.goal.lobes.level(positions)
 
     def placed(self, positions: Array) -> Array:
@@ -134,7 +135,8 @@ class Problem:
             )
         if progress.score[0]:
             lowest = f"{10 * np.log10(self.sidelobe(progress.best)):.1f} dB".replace("-", "−")
-            message = f"no array was found with sidelobes that low; the lowest had {lowest}"
+            missed = "the limit was missed: no array was found with sidelobes that low"
+            message = f"{missed}; the lowest had {lowest}"
             raise InputError(message, "max_sidelobe_db")
         return self.placed(progress.best)
 

@@ -125,7 +125,7 @@ class Optimisation:
         sidelobe = self.problem.sidelobe(design.sensors() @ self.axes.T)
         # Before and after must be the same quantity: all that is minimised.
         whole = total(study, np.ones_like(study.counted))
-        return Merit(design, whole, averaged, sidelobe)
+        return Merit(design, whole, averaged, sidelobe, self.settings.sector > 0)
 
     def _averaged_rmse(self, study: Study) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""

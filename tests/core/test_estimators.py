@@ -156,7 +156,7 @@ def test_the_noise_power_and_the_bound_of_the_drawn_symbols():
 def test_a_run_does_not_depend_on_its_chunks(monkeypatch):
     scenario = HIGH_SNR["close pair"].replace(noise_power=0.5)
     whole = simulate(scenario, list(ESTIMATORS), 30, symbols="pam", seed=7)
-    monkeypatch.setattr(monte_carlo, "_SAMPLES_AT_ONCE", 1000)
+    monkeypatch.setattr("nccrb_core.estimation.trials._SAMPLES_AT_ONCE", 1000)
     first, rest = (
         simulate(scenario, list(ESTIMATORS), n, symbols="pam", seed=7, first_trial=t)
         for t, n in ((0, 11), (11, 19))
@@ -196,7 +196,7 @@ def test_memory_does_not_grow_with_the_trials():
         ({"positions": ula(2)}, "ml", "too many sources"),
         ({"covariance": np.ones((2, 2))}, "nc_esprit", "coherent"),
         ({"snapshots": 1}, "esprit", "too few snapshots"),
-        ({}, "music", "estimators: expected"),
+        ({}, "capon", "estimators: expected"),
     ],
 )
 def test_an_estimator_that_does_not_apply_says_why(changes, name, words):

@@ -6,7 +6,8 @@ from scipy.spatial.distance import pdist
 from nccrb_core import InputError, Scenario, crb, nc_crb, optimize_positions
 from nccrb_core.geometry.generators import grid_of, outer_grid, separable
 from nccrb_core.optimisation import search
-from nccrb_core.optimisation.objective import LogTrace, SidelobePenalty
+from nccrb_core.optimisation.lobes import DiscLobes
+from nccrb_core.optimisation.objective import LogTrace
 from tests.oracles import random_scenario, ula
 
 NINE = Scenario(
@@ -50,7 +51,7 @@ def test_the_objectives_gradient_is_that_of_the_real_bound(bound):
 @pytest.mark.parametrize("modes", [1, 2])
 def test_the_penaltys_gradient(modes):
     positions = np.random.default_rng(1).uniform(-3, 3, (6, modes))
-    penalty = SidelobePenalty.around(positions, np.zeros((1, modes)), 0.1, 6)
+    penalty = DiscLobes(np.zeros((1, modes))).penalty(positions, 0.1, 6)
     assert penalty(positions)[0] > 0
     assert_allclose(
         penalty(positions)[1], numerical_gradient(lambda p: penalty(p)[0], positions), rtol=1e-5

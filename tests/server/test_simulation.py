@@ -83,6 +83,6 @@ def test_both_pages_overlay_the_stochastic_bounds(see, page):
 
 
 def test_a_bound_that_was_not_computed_does_not_pass_for_infinite():
-    result = experiments.Point(trials=4, sums={"ml": (4, 0, 1, 1, None)}).result("ml")
+    result = experiments.Point(trials=4, sums={"ml": (4, 0, 1, 1, None, *[0] * 6)}).result("ml")
     assert result.rmse == 0.5
     assert np.isnan(result.bound)
