@@ -50,8 +50,7 @@ def test_each_answer_just_reaches_the_target(kind, bound):
 def test_at_the_resolution_limit_the_separation_equals_its_bound(kind, bound):
     limit = needed(PAIR, kind, 1, "rad")["resolution"].first
     matrix = bound(Case.of(PAIR, separation=limit).scenario()).matrix
-    variance = max([1, -1] @ matrix @ [1, -1], np.trace(matrix))  # each needs a place, too
-    assert np.sqrt(variance) == pytest.approx(limit, rel=1e-4)
+    assert np.sqrt([1, -1] @ matrix @ [1, -1]) == pytest.approx(limit, rel=1e-4)
     same = needed(edits.from_pair(PAIR, DESIGN), kind, 0.0042, "rad")
     assert same["resolution"].first == pytest.approx(limit, rel=1e-4)
     assert same["line"].first == needed(PAIR, kind, 0.0042, "rad")["sensors"].first
