@@ -38,14 +38,15 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     def always() -> View:
         drawn = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
         slots = setup.tables(editor) | optimiser.aim(editor) | directions.view(editor, sky)
-        return slots | drawn | elements.view(design) | {"signature": signature(editor)}
+        return slots | drawn | elements.view(design)
 
     def map_seconds(axes: int) -> float:
         return maps.map_plan(design, axes)[1] + point_seconds(design)
 
     is_beam = editor.backdrop == "beam"
     found = {
-        "tables": Part(0, always),
+        "tables": Part(0, always, steady=True),
+        "signature": Part(0, lambda: {"signature": signature(editor)}),
         "results": Part(
             sum(point_seconds(each) for each in (design, editor.pinned) if each),
             lambda: _read_outs(editor, study, sky),
@@ -54,18 +55,26 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
         "backdrop": Part(
             lobes.beam_seconds(sky) if is_beam else map_seconds(len(sky.spans)),
             lambda: _backdrop(editor, study, sky),
+            steady=is_beam,
         ),
+        # These two would flicker during a drag.
         "lobes": Part(
-            lobes.search_seconds(study),
+            DRAG_SECONDS + lobes.search_seconds(study),
             lambda: {"lobes": results.lobe_warnings(design, lobes.highest_lobes(study))},
+            steady=True,
         ),
-        # They would flicker during a drag.
         "badges": Part(
             DRAG_SECONDS + costs.symmetries(len(design.positions)),
             lambda: setup.badges(design_reading.symmetries(design)),
+            steady=True,
         ),
-        "forms": Part(0, lambda: setup.forms(design) | axis_menus(editor)),
+        "forms": Part(0, lambda: setup.forms(design) | axis_menus(editor), steady=True),
     }
+    found["beside"] = Part(0, lambda: results.beside(None))
+    if design.directions is None and design.has_directions and design.is_ideal:
+        other = Study(design, budget, "rad" if study.unit == "deg" else "deg")
+        seconds = DRAG_SECONDS + point_seconds(design)
+        found["beside"] = Part(seconds, lambda: results.beside(design_reading.total(other)))
     if editor.view == "compare":
         seconds = len(editor.rivals) * (COMPARISON_SECONDS + point_seconds(design))
         found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
@@ -75,13 +84,10 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
 
 
 def _read_outs(editor: Editor, study: Study, sky: Sky) -> View:
-    design, here = editor.design, design_reading.reading(study)
-    pin, beside = subjects.pinned_study(editor, study.budget), None
-    if design.directions is None and design.has_directions and design.is_ideal:
-        other = Study(design, study.budget, "rad" if study.unit == "deg" else "deg")
-        beside = design_reading.total(other)
+    here = design_reading.reading(study)
+    pin = subjects.pinned_study(editor, study.budget)
     pinned = design_reading.reading(pin) if pin else None
-    return results.read_outs(editor, here, pinned, beside) | {
+    return results.read_outs(editor, here, pinned) | {
         "ellipses": directions.ellipses(here, study.angular == 2),
         "magnification": directions.magnification(here, sky),
     }

@@ -14,12 +14,12 @@ from nccrb_core.state.document import Document
 from nccrb_core.studies import spectra
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.maps import slider_map
-from nccrb_core.studies.pair_subject import along_every_slider
+from nccrb_core.studies.pair_tracks import along_every_slider
 from nccrb_core.studies.real_pair import pair_subject
 from nccrb_core.studies.results.maps import Map
 from nccrb_core.studies.thresholds import Memo
 
-SPARKLINE_POINTS = 48
+MAP_SECONDS = 0.006
 
 
 def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
@@ -47,12 +47,10 @@ def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
 
     always = {
         "results": Part(0, results),
-        "sparklines": Part(
-            0, lambda: sparklines(along_every_slider(explorer.pair, SPARKLINE_POINTS))
-        ),
+        "sparklines": Part(0, lambda: sparklines(along_every_slider(explorer.pair))),
     }
     if explorer.view == "map":
-        always["map"] = Part(0, map_chart)
+        always["map"] = Part(MAP_SECONDS, map_chart)
     else:
         always |= curves.parts(explorer, subject, {"path": f"explorer.pair.{explorer.axis}"})
     if explorer.view == "simulate" and explorer.simulation.spectra:

@@ -1,14 +1,15 @@
-"""The one route beside Dash's own: it takes each change to the document, at a drag's pace."""
+"""The one lane beside Dash's own: it takes each change to the document, at a drag's pace."""
 
 from typing import Annotated, Any
 
 import orjson
 from flask import Blueprint, Response, request
 
-from callbacks import courtesy
+from callbacks import courtesy, tracks
 from callbacks.actions import ACTIONS
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
+from nccrb_core.bounds.turns import urgent
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
@@ -28,6 +29,7 @@ class ViewRequest(PageRequest):
 
 
 @api.post("/view")
+@urgent()
 def view() -> Response:
     courtesy.note_a_view()
     asked = parsed(ViewRequest, _content())
@@ -41,6 +43,14 @@ def view() -> Response:
     budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
     reply["view"] = assemble(VIEWS[asked.page](document, budget, asked.memo), budget)
     return Response(encoded(reply, asked.theme), mimetype="application/json")
+
+
+@api.post("/track")
+@urgent()
+def track() -> Response:
+    courtesy.note_a_view()
+    found = tracks.track(parsed(tracks.TrackRequest, _content()))
+    return Response(encoded(found), mimetype="application/json")
 
 
 @api.errorhandler(InputError)

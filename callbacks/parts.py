@@ -14,6 +14,7 @@ DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.01, 0.15, 4.0
 class Part:
     seconds: float
     build: Callable[[], View]
+    steady: bool = False  # no slider changes it
 
 
 Parts = dict[str, Part]

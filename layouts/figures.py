@@ -28,10 +28,16 @@ class Range(NamedTuple):
     high: float
     filled: tuple[float, float] | None  # by the curves, at the ends that follow them
 
-    def shares(self, values: Array) -> Array:
-        with np.errstate(all="ignore"):
-            warped = np.nan_to_num(np.log10(values), nan=-np.inf) if self.log else values
-            return np.asarray((warped - self.low) / (self.high - self.low))
+    @property
+    def ends(self) -> tuple[float, float]:
+        """As values."""
+        if not self.log:
+            return self.low, self.high
+        return 10 ** max(self.low, -307), 10 ** min(self.high, 308)
+
+    def places(self, shares: Array) -> Array:
+        warped = self.low + (self.high - self.low) * shares
+        return 10 ** np.minimum(warped, 308) if self.log else warped
 
 
 def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
@@ -44,10 +50,11 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
     pen = Pen(theme, precise=bool(chart.framing.axes))
     figure = drawn(chart, pen, x, y)
     data, layout = figure["data"], figure["layout"]
+    low, high = y.ends
     data += [
         pen.here(trace, *trace.here)
         for trace in chart.traces
-        if trace.here and 0 <= y.shares(np.float64(trace.here[1])) <= 1  # type: ignore[arg-type]
+        if trace.here and low <= trace.here[1] <= high
     ]
     if len(chart.current) == 1:
         place = {"x0": chart.current[0], "x1": chart.current[0], "yref": "paper", "y0": 0, "y1": 1}
@@ -88,8 +95,7 @@ def drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
     if heat := chart.heat:
         data.append(heat_map(heat, (chart.x.label, chart.y.label), heat.palette != "veil"))
     for trace in chart.traces:
-        placed = trace.sparse or trace.member is not None
-        data += pen.draw(trace, x.shares(trace.x) if placed else None)
+        data += pen.draw(trace, x.places)
     layout: Json = {
         "xaxis": _axis(chart.x, x, chart.grid),
         "yaxis": _axis(chart.y, y, chart.grid),
@@ -118,7 +124,8 @@ def ranges(chart: Chart) -> tuple[Range, Range]:
     for trace in chart.shown if chart.y.span is None else []:
         own = [trace.y] if trace.intervals is None else [trace.y, trace.intervals[:, 1]]
         if chart.framing.axes:
-            inside = np.abs(x.shares(trace.x) - 0.5) <= 0.5 + 1e-9
+            low, high = x.places(np.array([-1e-9, 1 + 1e-9]))
+            inside = (trace.x >= low) & (trace.x <= high)
             own = [each[inside] for each in own]
         heights += own
     return x, _range(chart.y, chart.framing.view(chart.y.key), heights)
@@ -126,19 +133,17 @@ def ranges(chart: Chart) -> tuple[Range, Range]:
 
 def _range(axis: Axis, view: AxisView, heights: list[Array]) -> Range:
     log = axis.log if view.scale is None else view.scale == "log"
-    values = np.array(axis.span) if axis.span else np.concatenate(heights)
+    values = np.empty(0) if axis.span else np.concatenate(heights)
     values = values[np.isfinite(values)]
-    least, most = (float(values.min()), float(values.max())) if values.size else (1, 1)
+    least, most = axis.span or (
+        (float(values.min()), float(values.max())) if values.size else (1, 1)
+    )
     if log:
         most = most if most > 0 else 1
-        positive = values[values > 0]
-        least = (
-            least
-            if least > 0
-            else most / 1000
-            if axis.span or not positive.size
-            else positive.min()
-        )
+        if least <= 0:
+            least = (
+                float(values.min(where=values > 0, initial=most)) if values.size else most / 1000
+            )
         least, most = math.log10(least), math.log10(most)
     margin = max(0.05 * (most - least), (LEAST_DECADES - most + least) / 2 if log else 0)
     margin = 0 if axis.span else margin or 0.05 * abs(most) or 1

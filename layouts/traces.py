@@ -3,6 +3,7 @@
 import base64
 import html
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from layouts.templates import CARD, COLOUR_SCALES, MEMBER_MARKERS, STYLES, Theme
 from nccrb_core.checks import Array
 
 Json = dict[str, Any]
+Places = Callable[[Array], Array]
 SPARSE_MARKS, MEMBER_MARKS = 22, 7
 # Plotly's symbol, and the size.
 MARKERS = {"speck": ("circle", 4.5), "dash": ("line-ew", 11), "dot": ("circle", 11)}
@@ -31,8 +33,8 @@ class Pen:
         with np.errstate(over="ignore"):
             return np.ascontiguousarray(values, self.kind)
 
-    def draw(self, trace: Trace, shares: Array | None = None) -> list[Json]:
-        """`shares` says how far along its axis each point lies, from 0 to 1."""
+    def draw(self, trace: Trace, places: Places | None = None) -> list[Json]:
+        """`places` gives the values that lie at shares of the x axis, from 0 to 1."""
         style = STYLES[trace.role]
         colour = style.colour.on(self.theme)
         drawn: Json = {
@@ -59,8 +61,8 @@ class Pen:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
             drawn |= {"mode": "markers", "marker": self.marker(trace.marker, colour)}
-            if trace.sparse and shares is not None:
-                kept = _spread(shares, SPARSE_MARKS)
+            if trace.sparse and places is not None:
+                kept = _spread(trace.x, places, SPARSE_MARKS)
                 drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept], "hoverinfo": "skip"}
             return [drawn]
         width = 5 if trace.pinned else style.width
@@ -69,13 +71,16 @@ class Pen:
             "mode": "lines",
             "line": {"color": colour, "width": width * self.weight, "dash": dash},
         }
+        if trace.role == "floor" and len(trace.y) > 100 and (trace.y == trace.y[0]).all():
+            kept = [*range(0, len(trace.y) - 1, 8), -1]  # enough to point at
+            drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept]}
         if trace.pinned:
             drawn["opacity"] = 0.33
         if trace.role == "mask":
             drawn |= {"fill": "toself", "fillcolor": colour}
-        if trace.member is None or shares is None:
+        if trace.member is None or places is None:
             return [drawn]
-        return [drawn | {"showlegend": False}, self._member_marks(drawn, trace, shares, colour)]
+        return [drawn | {"showlegend": False}, self._member_marks(drawn, trace, places, colour)]
 
     def marker(self, name: str, colour: str) -> Json:
         """A name that ends in "-open" is hollow."""
@@ -98,10 +103,10 @@ class Pen:
             "legendgroup": trace.key,
         } | quiet
 
-    def _member_marks(self, line: Json, trace: Trace, shares: Array, colour: str) -> Json:
+    def _member_marks(self, line: Json, trace: Trace, places: Places, colour: str) -> Json:
         """Markers with gaps between them, so that only the legend shows their line."""
         member = trace.member or 0
-        kept = _spread(shares, MEMBER_MARKS, (member + 1) / (len(MEMBER_MARKERS) + 1))
+        kept = _spread(trace.x, places, MEMBER_MARKS, (member + 1) / (len(MEMBER_MARKERS) + 1))
         x, y = np.repeat(line["x"][kept], 2), np.repeat(line["y"][kept], 2)
         y[1::2] = np.nan
         hollow = "-open" * bool(STYLES[trace.role].dash)
@@ -127,10 +132,10 @@ class Pen:
         } | sizes
 
 
-def _spread(shares: Array, count: int, offset: float = 0.5) -> Array:
+def _spread(x: Array, places: Places, count: int, offset: float = 0.5) -> list[int]:
     """The indices of about `count` points, evenly along the axis."""
-    places = np.searchsorted(shares, (np.arange(count) + offset) / count)
-    return np.unique(np.minimum(places, len(shares) - 1))
+    found = x[:-1].searchsorted(places((np.arange(count) + offset) / count))
+    return list(dict.fromkeys(found.tolist()))
 
 
 def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:

@@ -5,6 +5,7 @@ of the server's view that it shows.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dash import dcc, html
@@ -32,6 +33,7 @@ class Widget(Component):
         self._prop_names, self._valid_wildcard_attributes = ["children", *props], []
 
 
+@lru_cache(maxsize=256)
 def limits(parameter: Parameter) -> dict[str, Any]:
     """A parameter as the scripts read it."""
     return vars(parameter) | {"label": parameter.label, "expectation": parameter.expectation}
@@ -126,7 +128,10 @@ def tile(quantity: str, title: str, meaning: str) -> Component:
     return html.Div(
         [
             html.H2([Widget("Swatch", quantity=quantity), title, html.Span(meaning)]),
-            html.P(slot(f"{quantity}.value"), className=f"value {quantity}-value"),
+            html.Div(
+                [slot(f"{quantity}.value"), part("beside", slot(f"{quantity}.beside"), "beside")],
+                className=f"value {quantity}-value",
+            ),
             html.Div(
                 [
                     part("threshold", slot(f"{quantity}.caution"), "caution"),

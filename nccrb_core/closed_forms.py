@@ -84,7 +84,6 @@ def coincident_nc_crb(
 def _information(
     sensors: ArrayLike, separation: ArrayLike, phase: ArrayLike, correlation: ArrayLike
 ) -> tuple[Array, Array]:
-    """The denominators of Theorems 4 and 3, over their common numerator 50400."""
     m, rho = count_array("sensors", sensors, 2), finite_array("correlation", correlation)
     step, turn = finite_array("separation", separation), finite_array("phase", phase)
     require("correlation", "values from −1 to 1", rho, np.abs(rho) <= 1)
@@ -92,6 +91,11 @@ def _information(
         {"sensors": m.shape, "separation": step.shape, "phase": turn.shape}
         | {"correlation": rho.shape}
     )
+    return series_information(m, step, turn, rho)
+
+
+def series_information(m: Array, step: Array, turn: Array, rho: Array) -> tuple[Array, Array]:
+    """The denominators of Theorems 4 and 3, over their common numerator 50400. Unchecked."""
     cos, sin = np.cos(turn) ** 2, np.sin(turn) ** 2
     curvature = step**2 * (m**2 - 4)
     coherent = rho**2 * curvature * (step**2 * (m**2 - 9) * cos + 140 * sin)

@@ -1,11 +1,14 @@
 // Controls that are bound to a path of the state document.
 
 import { goTo } from "./address.js";
+import { Track } from "./ahead.js";
 import { act, edit, send, setDragging } from "./live.js";
 import { allowed, complaint, inDegrees, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
 import { h, say, useEffect, useId, useRef, useSlot, useState, useStore, useValue } from "./store.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
+
+let held = null; // the track of the slider that is being dragged
 
 export function Message({ source }) {
   const message = useStore((s) => s.messages[source]);
@@ -97,10 +100,15 @@ export function Slider({ path, parameter, shortcuts = [], opening, children }) {
       onChange: ({ target }) => {
         const at = Number(target.value);
         const next = snap(log ? 10 ** at : at, parameter);
-        if (next !== stored) set(next);
+        if (held?.path === path) held.move(next);
+        else if (next !== stored) set(next);
       },
       onKeyDown,
-      onPointerDown: () => setDragging(true),
+      onPointerDown: () => {
+        held?.end();
+        held = new Track(path, parameter, source, value);
+        setDragging(true);
+      },
     }),
     h(
       "p",
@@ -113,7 +121,11 @@ export function Slider({ path, parameter, shortcuts = [], opening, children }) {
 }
 
 for (const ending of ["pointerup", "pointercancel", "blur"]) {
-  window.addEventListener(ending, () => setDragging(false));
+  window.addEventListener(ending, () => {
+    held?.end();
+    held = null;
+    setDragging(false);
+  });
 }
 
 /** Bound as `send` describes. It shows `value` if that is given, and else the state at its path. */

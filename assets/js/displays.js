@@ -91,7 +91,7 @@ export function Sparkline({ path, name, caption }) {
   const line = (style) =>
     h("path", {
       className: `line ${style}`,
-      d: linePath(curves.x, curves[style], (x) => x * 1000, (y) => 94 - y * 88),
+      d: linePath(curves.x, curves[style], Number, (y) => 94 - y * 0.088),
     });
   return h(
     "button",

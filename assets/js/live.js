@@ -16,6 +16,9 @@ let queue = [];
 let outdated = false;
 let running = false;
 let completing = false;
+/** @type {Props | null} */
+let shownAhead = null;
+let overtakes = 0; // counts the views that were shown ahead of the server
 /** @type {((doc: Json) => void)[]} */
 const settledListeners = [];
 /** @type {((value: null) => void)[]} */
@@ -44,6 +47,27 @@ export function edit(path, value, source = "page") {
   if (last?.path === path && !last.sent) queue.pop()?.done(false);
   return enqueue({ path, value, source });
 }
+
+/**
+ * Like `edit`, for a value whose view has been fetched ahead, but for its `steady` parts.
+ * The server hears of it with the next request.
+ * @type {(path: string, value: number, source: string, view: Props, steady: string[]) => void}
+ */
+export function showAhead(path, value, source, view, steady) {
+  if (view === shownAhead && valueAt(store.doc, path) === value) return;
+  const last = queue.at(-1);
+  if (last?.path === path && !last.sent) queue.pop()?.done(false);
+  queue.push({ path, value, source, done() {} });
+  outdated = false;
+  shownAhead = view;
+  overtakes++;
+  document.body.classList.remove("waiting");
+  const pending = [...view.pending, ...store.views[store.page].pending.filter((/** @type {string} */ name) => steady.includes(name))];
+  show(store.page, { ...view, pending }, { doc: applied(queue), messages: { ...store.messages, [source]: undefined } });
+}
+
+/** Whether an edit other than a drag's own is still on its way, and may change what follows. */
+export const isSettling = () => queue.some((change) => change.action || change.path !== queue.at(-1)?.path);
 
 /**
  * Run a server action on the state; otherwise like `edit`.
@@ -91,11 +115,14 @@ async function exchange() {
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
   const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action };
-  const slow = setTimeout(() => document.body.classList.add("waiting"), 300);
+  const before = overtakes;
+  const slow = setTimeout(() => before === overtakes && document.body.classList.add("waiting"), 300);
   const reply = await persistently(() => post("view", request));
   clearTimeout(slow);
   document.body.classList.remove("waiting");
   queue = queue.slice(batch.length);
+  if (before !== overtakes) reply.view = {}; // a newer one is on show
+  else shownAhead = null;
   try {
     (reply.refusal ? refused : taken)(batch, request, reply);
   } finally {
@@ -127,7 +154,7 @@ function taken(batch, { page, state, dragging }, reply) {
   }
   show(page, reply.view, { doc: applied(queue), link: reply.link ?? store.link });
   batch.forEach((change) => change.done(true));
-  if (outdated || dragging) return;
+  if (outdated || dragging || queue.length) return;
   if (published !== accepted) dash_clientside.set_props("document", { data: (published = accepted) });
   settledListeners.forEach((listener) => listener(accepted));
 }

@@ -13,8 +13,8 @@ interface Parameter {
   unit: string;
   low: number;
   high: number;
-  step?: number;
-  log?: boolean;
+  step: number;
+  log: boolean;
   integer?: boolean;
   degrees?: "phase" | "separation" | null;
   expectation: string;

@@ -31,10 +31,13 @@ def row_name(quantity: Quantity) -> str:
     return "All" if quantity.source is None else f"{quantity.source + 1}  {quantity.name}"
 
 
-def read_outs(
-    editor: Editor, here: DesignReading, pinned: DesignReading | None, beside: Quantity | None
-) -> View:
-    """`beside` is the total in the other unit, for sources that were given in μ."""
+def beside(total: Quantity | None) -> View:
+    """For sources that were given in μ, the tiles also have the total in the other unit."""
+    finite = [kind for kind in DETERMINISTIC if total and math.isfinite(total.variances[kind])]
+    return {f"{k}.beside": rmse(total, k) if total and k in finite else "" for k in DETERMINISTIC}
+
+
+def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None) -> View:
     view: View = {}
     design, total = editor.design, here.total
     alike = pinned if pinned and _names(pinned) == _names(here) else None
@@ -48,9 +51,8 @@ def read_outs(
             detail = f"Pinned: {rmse(alike.total, kind)} ({change})"
         elif pinned:
             detail = "Pinned: other sources or unknowns"
-        shown = [each for each in (total, beside) if each and math.isfinite(each.variances[kind])]
-        value = [rmse(each, kind) for each in shown] if total in shown else []
-        view[f"{kind}.value"] = value or number(total.variances[kind])
+        variance = total.variances[kind]
+        view[f"{kind}.value"] = [rmse(total, kind)] if math.isfinite(variance) else number(variance)
         view[f"{kind}.detail"] = sentence(here.reasons[kind]) or detail
     cautions = _cautions(design, here)
     if here.unit == "deg" != editor.unit:

@@ -15,6 +15,8 @@ from ..batching import wrap
 from ..checks import EPS, Array
 from .kinds import Kind
 
+KEPT_POINTS = 2000
+
 
 class Moments(NamedTuple):
     """Inner products of c = cos(kh) and s = sin(kh) over the sensors."""
@@ -29,6 +31,17 @@ class Moments(NamedTuple):
 def moments(sensors: Array, separation: Array) -> Moments:
     if sensors.ndim == separation.ndim == 0:
         return _at_one_point(float(sensors), float(separation))
+    if sensors.ndim + separation.ndim == 1 and sensors.size + separation.size <= KEPT_POINTS:
+        return _along_a_sweep(sensors.astype(float).tobytes(), separation.astype(float).tobytes())
+    return _anywhere(sensors, separation)
+
+
+@lru_cache(maxsize=512)  # most sliders leave a sweep's M and Δμ as they are
+def _along_a_sweep(sensors: bytes, separation: bytes) -> Moments:
+    return _anywhere(np.frombuffer(sensors), np.frombuffer(separation))
+
+
+def _anywhere(sensors: Array, separation: Array) -> Moments:
     sensors, separation = np.broadcast_arrays(sensors, separation)
     close = (sensors * separation < 2) | (sensors < 4)
     values = np.array(_by_dirichlet_kernel(sensors, separation))
@@ -37,7 +50,7 @@ def moments(sensors: Array, separation: Array) -> Moments:
     return Moments(*values)
 
 
-@lru_cache(maxsize=64)  # most sweeps of one view share their M and Δμ
+@lru_cache(maxsize=512)  # most sweeps of one view share their M and Δμ
 def _at_one_point(sensors: float, separation: float) -> Moments:
     return _by_summing(np.asarray(sensors), np.asarray(separation))
 
@@ -95,10 +108,11 @@ class Pair:
     correlation: Array
     snr: tuple[Array, Array]  # each source's power over σ²
     snapshots: Array
+    known_moments: Moments | None = None
 
     @cached_property
     def moments(self) -> Moments:
-        return moments(self.sensors, self.separation)
+        return self.known_moments or moments(self.sensors, self.separation)
 
     @cached_property
     def half_turn(self) -> tuple[Array, Array]:
@@ -172,6 +186,9 @@ class Pair:
         return np.asarray((shared + differences * (first + second) ** 2) / (4 * self.snapshots))
 
     def trace(self, kind: Kind) -> Array:
-        first, second = self.variances(kind)
-        total: Array = first + second
-        return total
+        return np.add(*self.variances(kind)) if kind.stochastic else self._traces[kind.ideal]
+
+    @cached_property
+    def _traces(self) -> dict[Kind, Array]:
+        scale = (1 / self.snr[0] + 1 / self.snr[1]) / (4 * self.snapshots)
+        return {kind: np.add(*each) * scale for kind, each in self._channels.items()}

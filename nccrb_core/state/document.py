@@ -5,6 +5,7 @@ import binascii
 import re
 import reprlib
 import zlib
+from functools import lru_cache
 from typing import Any, Literal
 
 import orjson
@@ -17,7 +18,7 @@ from .lessons import Lessons
 from .model import Model, plain_errors
 
 VERSION = 2
-MAX_DOCUMENT_BYTES = 4_000_000
+MAX_DOCUMENT_BYTES, KEPT_BYTES = 4_000_000, 20_000
 
 
 class Document(Model):
@@ -51,7 +52,23 @@ def read_document(content: object) -> Document:
             f"it comes from a newer nccrb (format version {version}; this one reads {VERSION})"
         )
     with plain_errors():
-        return Document.model_validate(content | {"version": VERSION})
+        return Document.model_validate(content | {"version": VERSION} | _known_pages(content))
+
+
+def _known_pages(content: dict[str, Any]) -> dict[str, Model]:
+    """Most requests bring an editor that an earlier one has brought, and it is slow to check."""
+    try:
+        text = orjson.dumps(content["editor"])
+        # Only a faithful copy will do: JSON writes what is not finite as null.
+        faithful = len(text) < KEPT_BYTES and orjson.loads(text) == content["editor"]
+        return {"editor": _checked_editor(text)} if faithful else {}
+    except (KeyError, TypeError, ValueError):  # the whole document's check says what is wrong
+        return {}
+
+
+@lru_cache(maxsize=128)
+def _checked_editor(text: bytes) -> Editor:
+    return Editor.model_validate(orjson.loads(text))
 
 
 def to_json(document: Document) -> str:

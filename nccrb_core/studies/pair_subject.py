@@ -1,6 +1,5 @@
 """The two-source page's scenario, as its read-outs, sweeps, targets and simulations see it."""
 
-import itertools
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -22,7 +21,8 @@ from ..state.model import plain_errors
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter
 from ..state.plots import AngleUnit
 from ..threshold.ceiling import pair_ceiling
-from .results.curves import Guides, Setting, Sparkline
+from .pair_tracks import sweep_values
+from .results.curves import Guides, Setting
 from .results.readings import PairReading
 from .subject import Errors, Search
 from .two_sources import Case
@@ -119,11 +119,10 @@ class PairSubject:
 
     def guides(self, axis: str, values: Array, closed_forms: bool) -> Guides:
         case = self._along(axis, values)
-        alone = np.broadcast_to(case.floor(self.unit), values.shape)
+        alone = case.floor(self.unit) + np.zeros(values.shape)
         if not closed_forms:
             return Guides(alone)
-        series = {kind: case.series_rmse(kind, self.unit) for kind in DETERMINISTIC}
-        return Guides(alone, series, case.series_gain())
+        return Guides(alone, *case.series(self.unit))
 
     def searches(self) -> dict[str, Search]:
         def search(axis: str, values: Array, whole: bool = False) -> Search:
@@ -137,7 +136,7 @@ class PairSubject:
         def of_separation(values: Array, kind: Kind) -> Array:
             # A coherent pair in phase can have a sharp distance while neither has a place.
             pair = self._along("separation", values).pair
-            return np.maximum(pair.separation_variance(kind), pair.trace(kind))
+            return np.maximum(pair.separation_variance(kind), np.maximum(*pair.variances(kind)))
 
         separations = sweep_values(self.here, SEPARATION, 400)
         separations = np.union1d(np.geomspace(LEAST_SEPARATION, separations[0], 40), separations)
@@ -168,63 +167,3 @@ class PairSubject:
         if last is None or last[0] is not values:
             last = vars(self)["_last"] = values, Case.of(self.source, **{axis: values})
         return last[1]
-
-
-def along_every_slider(settings: PairSettings, points: int) -> dict[str, Sparkline]:
-    here, curves = Case.of(settings), dict[str, Sparkline]()
-    # The sweeps that keep M and Δμ share their costly part, and go in one batch.
-    for names in (["sensors"], ["separation"], list(PAIR_PARAMETERS)[2:]):
-        values = [sweep_values(here, PAIR_PARAMETERS[name], points) for name in names]
-        ends = np.cumsum([0, *map(len, values)]).tolist()
-        spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
-        varied = {name: np.full(ends[-1], getattr(here, name)) for name in names}
-        for name, span, own in zip(names, spans, values, strict=True):
-            varied[name][span] = own
-        pair = Case.of(settings, **varied).pair
-        traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
-        curves |= {
-            name: Sparkline(own, traces[:, span])
-            for name, span, own in zip(names, spans, values, strict=True)
-        }
-    return curves
-
-
-def sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
-    """One parameter over its range: about `points` values, and more where it is needed."""
-    name = parameter.name
-    parts = [parameter.grid(128 if name == "sensors" else points), getattr(here, name)[None]]
-    if name == "correlation":
-        nearly_one = 1 - 0.1 * 1e-10 ** np.linspace(0, 1, points // 5)
-        parts += [nearly_one, -nearly_one]
-    elif name == "separation":
-        # The sidelobes make the bounds ripple with a period of 2π/M.
-        count = int(here.sensors) * points // 50
-        parts.append(np.arange(1, count) * np.pi / count)
-        parts.append(_around_alignments(here, parameter, here.phase, here.reference, points))
-    elif name == "phase":
-        shift = here.reference * here.separation
-        parts.append(_around_alignments(here, parameter, shift, np.ones(()), points))
-    elif name == "reference":
-        parts.append(_around_alignments(here, parameter, here.phase, here.separation, points))
-    values = np.unique(np.concatenate(parts))
-    return np.asarray(values[(values >= parameter.low) & (values <= parameter.high)])
-
-
-def _around_alignments(
-    here: Case, parameter: Parameter, start: Array, slope: Array, points: int
-) -> Array:
-    """Values x that crowd wherever the effective phase, start + slope·x, is a multiple of π.
-
-    The bounds peak there, over a width of about M·Δμ/10.
-    """
-    if abs(slope) < 1e-9:
-        return np.empty(0)
-    low, high = sorted((start + slope * end) / np.pi for end in (parameter.low, parameter.high))
-    peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * np.pi - start) / slope
-    separation = (
-        np.maximum(peaks, parameter.low) if parameter.name == "separation" else here.separation
-    )
-    count = int(np.clip(1.5 * points / len(peaks), points // 25, points / 6))
-    nearest = np.minimum(here.sensors * separation / 50, np.pi / 2 / count)
-    offsets = np.pi / 2 * (nearest / (np.pi / 2)) ** np.linspace(0, 1, count) / slope
-    return np.concatenate([peaks, peaks + offsets, peaks - offsets[..., 1:]], axis=None)

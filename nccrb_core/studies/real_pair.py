@@ -15,7 +15,8 @@ from ..state.explorer import PairSettings
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter
 from ..state.plots import AngleUnit
 from .accuracy import SQUARE_DEGREES
-from .pair_subject import PairSubject, sweep_values
+from .pair_subject import PairSubject
+from .pair_tracks import sweep_values
 from .results.curves import Guides
 from .subject import Errors, Search
 from .two_sources import Case

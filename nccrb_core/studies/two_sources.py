@@ -47,6 +47,8 @@ class Case:
     @cached_property
     def effective_phase(self) -> Array:
         """Δφ + δΔμ: the phase separation as seen from the array's centroid."""
+        if not self.reference.ndim and not self.reference:
+            return self.phase
         shift = self.reference * self.separation
         total = self.phase + shift
         rest = wrap(total, np.pi)
@@ -94,37 +96,43 @@ class Case:
 
     def floor(self, unit: AngleUnit = "rad") -> Array:
         """The RMSE if each source were alone."""
-        alone = closed_forms.single_source_uniform(
-            self.sensors[..., None, None], self.effective_snr
+        alone = 6 * self._noise / (self.sensors * (self.sensors**2 - 1))
+        return np.asarray(np.sqrt(alone) * self.scale(unit))
+
+    @cached_property
+    def _noise(self) -> Array:
+        """Σ σ²/(N P) over both sources."""
+        first, second = self.pair.snr
+        return np.asarray((1 / first + 1 / second) / self.snapshots)
+
+    def series(self, unit: AngleUnit = "rad") -> tuple[dict[Kind, Array], Array]:
+        """The RMSE by Theorems 4 and 3, and their gain; each NaN where it does not hold."""
+        arbitrary, noncircular = closed_forms.series_information(
+            self.sensors, self.separation, self.effective_phase, self.correlation
         )
-        return np.asarray(np.sqrt(alone.sum(axis=(-2, -1))) * self.scale(unit))
+        near, scale = self.sensors * self.separation <= SERIES_REACH, self.scale(unit)
 
-    def series_rmse(self, kind: Kind, unit: AngleUnit = "rad") -> Array:
-        """Theorem 4 or 3; NaN where it does not hold."""
-        form = closed_forms.close_pair_crb if kind is Kind.CRB else closed_forms.close_pair_nc_crb
-        series = np.sqrt(form(*self._series_arguments, self.effective_snr)) * self.scale(unit)
-        return self._where_it_holds(series, self.rmse(kind, unit))
+        def held(series: Array, exact: Array) -> Array:
+            return np.where(near & (np.abs(series / exact - 1) <= SERIES_TOLERANCE), series, np.nan)
 
-    def series_gain(self) -> Array:
-        series = closed_forms.close_pair_gain(*self._series_arguments)
-        return self._where_it_holds(np.where(series >= 1, series, np.nan), self.gain)
-
-    @property
-    def _series_arguments(self) -> tuple[Array, Array, Array, Array]:
-        return self.sensors, self.separation, self.effective_phase, self.correlation
-
-    def _where_it_holds(self, series: Array, exact: Array) -> Array:
-        with np.errstate(invalid="ignore"):
-            close = np.abs(series / exact - 1) <= SERIES_TOLERANCE
-        return np.where(close & (self.sensors * self.separation <= SERIES_REACH), series, np.nan)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rmse = {
+                kind: held(np.sqrt(self._noise / each), np.sqrt(self.pair.trace(kind))) * scale
+                for kind, each in ((Kind.CRB, arbitrary), (Kind.NC_CRB, noncircular))
+            }
+            gain = noncircular / arbitrary
+            return rmse, held(np.where(gain >= 1, gain, np.nan), self.gain)
 
     def reasons(self, kind: Kind) -> Array:
         """Why the bound is infinite at each point, and "" where it is not."""
+        infinite = np.isinf(self.pair.trace(kind))
+        if not infinite.any():
+            return np.zeros(infinite.shape, "U1")  # far quicker to search than objects
         two = "2 sensors separate at most 1 arbitrary source"
         if kind is Kind.NC_CRB:
             two = "2 sensors cannot separate sources that are coherent or in phase"
         three = "3 sensors cannot separate coherent sources that are in phase"
-        choice = np.isinf(self.pair.trace(kind)) * np.where(self.sensors == 2, 1, 2)
+        choice = infinite * np.where(self.sensors == 2, 1, 2)
         return np.asarray(np.array(["", two, three], object)[choice], object)
 
     def scenario(self) -> Scenario:

@@ -9,15 +9,16 @@ from numpy.testing import assert_allclose
 from nccrb_core.bounds.general import affordable_bound
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.costs import Budget
-from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.state.explorer import OPENING_PAIR, Explorer
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies import pair_subject, sweeps
-from nccrb_core.studies.pair_subject import PairSubject, along_every_slider
+from nccrb_core.studies.pair_subject import PairSubject
+from nccrb_core.studies.pair_tracks import along_every_slider
 from nccrb_core.studies.two_sources import Case
 
 
 def sweep(settings, axis):
-    return sweeps.sweep(PairSubject(settings), PAIR_PARAMETERS[axis], DETERMINISTIC, True)
+    return sweeps.curves(Explorer(pair=settings, axis=axis), PairSubject(settings)).members[0]
 
 
 @pytest.fixture
@@ -91,9 +92,15 @@ def test_swept_curves_equal_the_general_bound(axis, sensors, few_points):
         assert_allclose(swept.rmse[kind], general, rtol=1e-7)
 
 
-def test_the_sliders_small_curves_are_their_own_sweeps(few_points):
-    settings = OPENING_PAIR.changed(reference="first", power_ratio=3)
-    for name, (values, traces) in along_every_slider(settings, 48).items():
-        swept = sweep(settings, name)
-        assert_allclose(values, swept.values)
-        assert_allclose(traces, [swept.rmse[kind] ** 2 for kind in DETERMINISTIC])
+@pytest.mark.parametrize("changes", [{"reference": "first"}, {"reference": -7.5}, {"sensors": 2}])
+def test_the_sliders_small_curves_are_the_bounds_up_to_a_factor(changes):
+    settings = OPENING_PAIR.changed(power_ratio=3, **changes)
+    found = along_every_slider(settings)
+    ends = np.cumsum([len(values) for values in found.values.values()])
+    pieces = np.split(found.traces, ends[:-1], axis=1)
+    assert list(found.values) == list(PAIR_PARAMETERS)
+    for (name, values), traces in zip(found.values.items(), pieces, strict=True):
+        case = Case.of(settings, **{name: values})
+        truth = np.array([case.rmse(kind) ** 2 for kind in DETERMINISTIC])
+        finite = np.isfinite(truth)
+        assert_allclose(traces, truth * np.median(traces[finite] / truth[finite]), rtol=1e-9)

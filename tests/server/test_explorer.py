@@ -26,6 +26,7 @@ def test_every_corner_draws_a_curve_or_explains_why_not(ask, axis):
         assert "nan" not in json.dumps(view).lower()
         for figure, curves in ((view["rmse"], 2), (view["gain"], 1)):
             gaps = any(None in trace["y"] for trace in figure["data"][:curves])
+            gaps |= axis == "snapshots" and rho < 1  # one snapshot is always coherent
             assert gaps == any(shape["type"] == "rect" for shape in figure["layout"]["shapes"])
             assert gaps == any("Shaded" in note for note in figure["layout"]["meta"]["notes"])
 

@@ -72,9 +72,9 @@ class Series:
     notes: tuple[str, ...] = ()
 
 
-class Sparkline(NamedTuple):
-    values: Array
-    traces: Array  # (2, n): of the CRB and of the NC CRB
+class Sparklines(NamedTuple):
+    values: dict[str, Array]  # along each slider
+    traces: Array  # (2, n): of the CRB and of the NC CRB up to a factor, slider after slider
 
 
 @dataclass(frozen=True)

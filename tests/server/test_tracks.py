@@ -1,0 +1,56 @@
+import pytest
+
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.parameters import PAIR_PARAMETERS
+from tests.server.browsing import dumped
+
+CASES = [(f"explorer.pair.{name}", each.grid(4).tolist()) for name, each in PAIR_PARAMETERS.items()]
+CASES += [("editor.design.snr", [-3, 40]), ("editor.design.snapshots", [7, 1000])]
+CASES += [("lessons.values.signals", [0, 1])]
+
+
+@pytest.fixture
+def track(client, monkeypatch):
+    for limit in ("HEAVY_SECONDS", "MOST_SECONDS"):
+        monkeypatch.setattr(f"callbacks.tracks.{limit}", 1e9)
+
+    def post(path, values, document=OPENING, page=None):
+        request = {"state": dumped(document), "page": page or path.split(".")[0]}
+        return client.post("/api/track", json=request | {"path": path, "values": values}).json
+
+    return post
+
+
+@pytest.mark.parametrize(("path", "values"), CASES)
+def test_each_view_is_the_one_that_a_drag_would_have_asked_for(track, ask, path, values):
+    reply, (page, field, name) = track(path, values), path.split(".")
+    for value, view in zip(values, reply["views"], strict=True):
+        state = dumped(OPENING)
+        state[page][field][name] = value
+        single = ask(state, page=page, dragging=True)["view"]
+        assert view.pop("pending") == [p for p in single.pop("pending") if p not in reply["steady"]]
+        assert view == {slot: single[slot] for slot in view}
+        before = ask(OPENING, page=page, dragging=True)["view"]
+        assert all(before[slot] == single[slot] for slot in single.keys() - view.keys())
+
+
+def test_a_heavy_view_ends_the_call(track):
+    reply = track("explorer.pair.snr", [0, 1, 2], OPENING.with_explorer(view="map"))
+    assert (reply["heavy"], len(reply["views"])) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("path", "values", "page"),
+    [
+        ("explorer.pair.snr", [61], None),
+        ("explorer.pair.sensors", [2.5], None),
+        ("explorer.pair.snr", [], None),
+        ("explorer.pair.snr", [0] * 65, None),
+        ("explorer.pair.snr", ["1"], None),
+        ("explorer.pair.snr", [0], "editor"),
+        ("editor.design.positions", [0], None),
+        ("lessons.values.signals", [9], None),
+    ],
+)
+def test_bad_requests_are_refused(track, path, values, page):
+    assert track(path, values, page=page)["refusal"]
