@@ -66,6 +66,8 @@ class DiscLobes:
         steps = self._steps(np.ptp(positions, axis=0).max())
         axes, watched = self._grid(positions, min(steps, _MOST_STEPS[positions.shape[1]]), 1)
         tops = highest(beam.pattern(positions, axes).ravel() * watched, 4 * TOPS)
+        if not len(tops):
+            return 0
         centred, radius = positions - positions.mean(axis=0), np.pi + self.reach
         spread = centred.T @ centred / len(centred)
 
@@ -77,8 +79,7 @@ class DiscLobes:
             levels = np.abs(np.exp(1j * (offsets @ centred.T)).mean(axis=-1)) ** 2
             return offsets, levels * beam.outside_main_lobe(positions, offsets * (1 + 1e-9))
 
-        starts = grid_of(axes)[tops]
-        starts, levels = evaluate(starts[:, None])
+        starts, levels = evaluate(grid_of(axes)[tops, None])
         return climbed(starts[highest(levels, TOPS), 0], axes[0][1] - axes[0][0], evaluate)
 
     def penalty(self, positions: Array, limit: float, extent: float) -> "SidelobePenalty":

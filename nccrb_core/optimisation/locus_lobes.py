@@ -71,7 +71,9 @@ class LocusLobes:
                 starts.append(np.hstack([units[tops], cap[levels[0, tops].argmax(axis=-1)]]))
                 heights.append(levels[0, tops].max(axis=-1))
                 owners.append(np.tile([locus, source], (len(tops), 1)))
-        tops = highest(np.concatenate(heights), 3 * TOPS) if sum(map(len, heights)) else []
+        if not any(map(len, heights)):
+            return 0
+        tops = highest(np.concatenate(heights), 3 * TOPS)
         loci, sources = np.vstack(owners)[tops].T
 
         def evaluate(pairs: Array) -> tuple[Array, Array]:

@@ -80,6 +80,12 @@ def test_the_level_is_reported_without_a_limit_too():
     assert optimize_positions(scenario, 100).sidelobe_db is None
 
 
+@pytest.mark.parametrize("estimate", ["both", "azimuth"])
+def test_a_tiny_array_has_no_sidelobe(estimate):
+    scenario = scene(0.1 * block(1, 2, 2), [[10, 5]], estimate)
+    assert optimize_positions(scenario, 0.1, 0.05, sector=0.1).sidelobe_db == -np.inf
+
+
 @pytest.mark.parametrize("bound", [crb, nc_crb])
 @pytest.mark.parametrize("estimate", ESTIMATES)
 @pytest.mark.parametrize("pattern", [Cosine(1.5), Cardioid()])
