@@ -1,4 +1,4 @@
-"""30 clients move a slider five times a second, against gunicorn with the Dockerfile's settings.
+"""60 clients move a slider five times a second, against gunicorn with the Dockerfile's settings.
 
 First alone, then while two others simulate, and then with a worker killed half way.
 """
@@ -22,7 +22,7 @@ from nccrb_core.state.plots import SimulationSettings
 from nccrb_core.studies.two_sources import Case
 from tests.harness import Server
 
-STUDENTS, RATE, SECONDS = 30, 5, 20
+STUDENTS, RATE, SECONDS = 60, 5, 20
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 
@@ -52,7 +52,7 @@ def parsed(reply: bytes) -> dict:
 def moves(student: int) -> list[tuple[bytes, str]]:
     """Requests that no one else makes, each with the read-out that it must get."""
     pairs = [
-        OPENING.explorer.pair.changed(sensors=4 + 4 * student, snr=step / 2)
+        OPENING.explorer.pair.changed(sensors=5 + 2 * student, snr=step / 2)
         for step in range(RATE * SECONDS)
     ]
     return [

@@ -13,14 +13,16 @@ from playwright.async_api import Page, async_playwright
 from tests.harness import chromium_options
 
 # A paint is a frame in which the watched paths or texts differ from the last. It shows every
-# input that came before the request whose answer it draws.
+# input that came before the request whose answer it draws; or, if it needed none, all so far.
 PROBE = """
-window.probe = {inputs: [], paints: [], answered: 0};
+window.probe = {inputs: [], paints: [], answered: 0, asking: 0};
 const plainFetch = window.fetch;
 window.fetch = async (...request) => {
   const asked = performance.now();
-  const response = await plainFetch(...request);
-  if (response.url.endsWith("/api/view")) probe.answered = Math.max(probe.answered, asked);
+  const isView = String(request[0]).endsWith("/api/view");
+  probe.asking += isView;
+  const response = await plainFetch(...request).finally(() => (probe.asking -= isView));
+  if (isView) probe.answered = Math.max(probe.answered, asked);
   return response;
 };
 addEventListener("pointermove", (e) => e.buttons && probe.inputs.push(e.timeStamp), true);
@@ -39,7 +41,7 @@ window.watch = (selector) => {
     last = now;
   }).observe(gauge);
   new MutationObserver(() => {
-    shows = probe.answered;
+    shows = probe.asking || probe.answered > shows ? probe.answered : performance.now();
     gauge.style.width = `${(width = (width % 500) + 1)}px`;
   }).observe(document.body, {
     subtree: true, childList: true, characterData: true, attributeFilter: ["d"],
@@ -70,7 +72,7 @@ async def drag(page: Page, start: tuple[float, float], reach: float, watched: st
     """Swing the pointer `reach` pixels either side of `start`, at a mouse's 60 moves a second."""
     await page.mouse.move(*start)
     await page.mouse.down()
-    await asyncio.sleep(0.5)
+    await asyncio.sleep(0.2)
     await page.evaluate("(selector) => watch(selector)", watched)
     device = await page.context.new_cdp_session(page)
     begin, moves = time.perf_counter(), []

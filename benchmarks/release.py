@@ -5,6 +5,7 @@ import asyncio
 import base64
 import io
 import json
+import os
 import subprocess
 import sys
 import tarfile
@@ -30,11 +31,21 @@ PRINT_OPENING = "from nccrb_core.state.document import OPENING; print(OPENING.mo
 @dataclass(frozen=True)
 class Side:
     name: str
-    url: str
+    server: Server
+    opening: str  # its own document, as JSON
+
+    def processor_seconds(self) -> float:
+        """That the server's workers have used so far. It takes Linux."""
+        master = self.server.process.pid
+        workers = Path(f"/proc/{master}/task/{master}/children").read_text().split()
+        fields = (
+            Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in workers
+        )
+        return sum(int(each[11]) + int(each[12]) for each in fields) / os.sysconf("SC_CLK_TCK")
 
     async def open(self, page: Page, path: str) -> None:
         await page.goto("about:blank")
-        await page.goto(self.url + path)
+        await page.goto(self.server.url + path)
         await page.wait_for_selector(READY[self.name], state="attached")
         # The release gives no sign of being at rest, so both get a moment more.
         await asyncio.sleep(1)
@@ -84,15 +95,18 @@ def side_by_side(description: str | None) -> Iterator[Comparison]:
             "present": ROOT,
         }
         _unpack(folders["release"])
-        opening = subprocess.check_output(
-            [sys.executable, "-c", PRINT_OPENING], cwd=folders["release"]
-        )
+        openings = {
+            name: subprocess.check_output(
+                [sys.executable, "-c", PRINT_OPENING], cwd=folder
+            ).decode()
+            for name, folder in folders.items()
+        }
         sides = [
-            Side(name, stack.enter_context(Server(folder=folder)).url)
+            Side(name, stack.enter_context(Server(folder=folder)), openings[name])
             for name, folder in folders.items()
             if options.only in (None, name)
         ]
-        yield Comparison(sides, options.rounds, opening.decode())
+        yield Comparison(sides, options.rounds, openings["release"])
 
 
 def _unpack(folder: Path) -> None:

@@ -5,13 +5,15 @@ from functools import partial
 
 from playwright.async_api import Page
 
-from benchmarks.dragging import PACE, Pace, drag, probed_page
+from benchmarks.dragging import PACE, drag, probed_page
 from benchmarks.release import Comparison, Side, side_by_side
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import PAIR_PARAMETERS, Parameter
 
 
-async def swing(page: Page, link: str, parameter: Parameter, side: Side) -> Pace:
+async def swing(
+    page: Page, link: str, parameter: Parameter, delay: int, side: Side
+) -> tuple[float, ...]:
     await side.open(page, f"/#{link}")
     slider = page.get_by_role("slider", name=parameter.label)
     await slider.scroll_into_view_if_needed()
@@ -21,16 +23,25 @@ async def swing(page: Page, link: str, parameter: Parameter, side: Side) -> Pace
     # The slider that is the plot's own axis leaves the curves as they are.
     swept = parameter.name == OPENING.explorer.axis
     watched = ".nc_crb-value" if swept else "[data-plot=rmse] path"
-    return await drag(page, centre, 0.45 * area["width"], watched)
+    network = await page.context.new_cdp_session(page)
+    conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+    await network.send("Network.enable")
+    await network.send("Network.emulateNetworkConditions", conditions | {"latency": delay})
+    before = side.processor_seconds()
+    pace = await drag(page, centre, 0.45 * area["width"], watched)
+    await asyncio.sleep(1)  # what follows the release belongs to the drag too
+    await network.detach()
+    return *pace, 1000 * (side.processor_seconds() - before)
 
 
 async def main(both: Comparison) -> None:
     async with probed_page() as page:
-        for sensors in (8, 128):
+        for sensors, delay in ((8, 0), (128, 0), (8, 60)):
             link = both.link("explorer", "pair", sensors=sensors)
             for parameter in PAIR_PARAMETERS.values():
-                title = f"M = {sensors:3}, {parameter.symbol}"
-                await both.report(title, PACE, partial(swing, page, link, parameter))
+                title = f"M = {sensors:3}, {delay:2} ms, {parameter.symbol}"
+                measure = partial(swing, page, link, parameter, delay)
+                await both.report(title, PACE + ", {:3.0f} ms of CPU", measure)
 
 
 if __name__ == "__main__":

@@ -36,9 +36,12 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     design, study, sky = editor.design, subjects.study_of(editor, budget), Sky.of(editor)
 
     def always() -> View:
-        drawn = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
-        slots = setup.tables(editor) | optimiser.aim(editor) | directions.view(editor, sky)
-        return slots | drawn | elements.view(design)
+        return setup.tables(editor) | directions.view(editor, sky) | elements.view(design)
+
+    def frames() -> View:
+        drawn: View = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
+        drawn["sky"] = sky_frames.empty(sky, editor.framing)
+        return drawn | optimiser.aim(editor) | setup.forms(design) | axis_menus(editor)
 
     def map_seconds(axes: int) -> float:
         return maps.map_plan(design, axes)[1] + point_seconds(design)
@@ -68,7 +71,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
             lambda: setup.badges(design_reading.symmetries(design)),
             steady=True,
         ),
-        "forms": Part(0, lambda: setup.forms(design) | axis_menus(editor), steady=True),
+        "forms": Part(0, frames, still=True),
     }
     found["beside"] = Part(0, lambda: results.beside(None))
     if design.directions is None and design.has_directions and design.is_ideal:

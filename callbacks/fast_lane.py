@@ -41,7 +41,10 @@ def view() -> Response:
     if not asked.dragging:
         reply["link"] = to_link(document)
     budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
-    reply["view"] = assemble(VIEWS[asked.page](document, budget, asked.memo), budget)
+    parts = VIEWS[asked.page](document, budget, asked.memo)
+    if asked.dragging and not asked.action:
+        parts = {name: part for name, part in parts.items() if not part.still}
+    reply["view"] = assemble(parts, budget)
     return Response(encoded(reply, asked.theme), mimetype="application/json")
 
 

@@ -15,6 +15,7 @@ class Part:
     seconds: float
     build: Callable[[], View]
     steady: bool = False  # no slider changes it
+    still: bool = False  # nor does any other drag
 
 
 Parts = dict[str, Part]

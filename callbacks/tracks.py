@@ -42,8 +42,8 @@ def track(asked: TrackRequest) -> dict[str, Any]:
     for value in asked.values:
         start, budget = time.thread_time(), Budget(DRAG_SECONDS)
         parts = VIEWS[asked.page](_moved(asked.state, asked.path, value), budget, asked.memo)
-        steady = [name for name, part in parts.items() if part.steady]
-        moving = {name: part for name, part in parts.items() if not part.steady}
+        steady = [name for name, part in parts.items() if part.steady or part.still]
+        moving = {name: part for name, part in parts.items() if name not in steady}
         views.append(encoded(assemble(moving, budget), asked.theme))
         times.append(time.thread_time() - start)
         # The first views also fill caches, so the quickest one tells.

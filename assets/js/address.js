@@ -41,7 +41,7 @@ async function arrive() {
   const entry = history.state ?? {};
   const page = pageNames.includes(name) ? name : pageNames[0];
   due = false;
-  update({ page, holding: false });
+  update({ page, holding: false, dragging: false });
   const link = latestLinks[entry.lineage] ?? remembered("sessionStorage", `nccrb-${entry.lineage}`) ?? location.hash.slice(1);
   if (entry.lineage !== lineage && link) {
     const opened = await act("open_link", { link });
@@ -92,7 +92,7 @@ export function goTo(page, lesson = store.doc.lessons.lesson) {
   if (page === store.page && !turning) return;
   if (due) tried("replaceState", store.page, store.doc.lessons.lesson);
   tried("pushState", page, lesson);
-  update({ page, holding: false });
+  update({ page, holding: false, dragging: false });
   window.scrollTo(0, 0);
   if (turning) edit("lessons.lesson", lesson);
   else refresh();

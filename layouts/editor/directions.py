@@ -33,7 +33,7 @@ def view(editor: Editor, sky: Sky) -> View:
         "low": None if sky.in_mu or sky.column else naming.lowest_azimuth,
         "jacobians": np.ascontiguousarray(sky.jacobians),
     }
-    return {"sky": empty(sky, editor.framing), "projection": projection, "backdrops": _menu(editor)}
+    return {"projection": projection, "backdrops": _menu(editor)}
 
 
 def _menu(editor: Editor) -> View:

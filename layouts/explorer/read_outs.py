@@ -89,7 +89,7 @@ def _line_angle(phase: float) -> float:
 
 def _cautions(pair: PairSettings, here: PairReading) -> list[str]:
     cautions = []
-    beyond = [pair.separation < here.rmse[kind] < math.inf for kind in DETERMINISTIC]
+    beyond = [pair.separation < max(here.per_source[kind]) < math.inf for kind in DETERMINISTIC]
     if any(beyond):
         subject = "The NC CRB exceeds" if beyond[1] else "The CRB exceeds"
         cautions.append(f"{subject} the separation: it does not resolve the pair.")
