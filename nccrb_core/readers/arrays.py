@@ -13,7 +13,7 @@ from .found import MAX_ROWS, Choices, LimitError, Positions, brief, one_unit
 from .hints import Hints
 from .nodes import Node, Unread, is_container, is_numeral, is_vector, text_of, texts_of
 
-_FRAMES = {
+_FRAMES: dict[int, dict[str, tuple[str, ...]]] = {
     2: {
         "x,y": ("x", "y"),
         "lat,lon": ("latitude", "longitude"),
@@ -35,7 +35,8 @@ _FRAMES = {
 
 def place_in(path: str, node: Node, entry: str = "") -> str:
     line = getattr(node, "line", 0)
-    return ", ".join(filter(None, [f"line {line}" if line else "", brief(path), entry]))
+    parts = dict.fromkeys([f"line {line}" if line else "", brief(path), entry])
+    return ", ".join(filter(None, parts))
 
 
 def refuse_code(node: Node, place: str) -> None:
@@ -209,7 +210,11 @@ def read_radar(
         for way, axis in (("rows", 1), ("columns", 0))
         if first.ndim == second.ndim == 2 and first.shape[axis] == second.shape[axis] <= 3
     ]
-    if len(ways) > 1 and not (choices.sensors_in or hints.sensors_in):
+    if (
+        len(ways) > 1
+        and (first.shape[1] == 3 or all(flat))
+        and not (choices.sensors_in or hints.sensors_in)
+    ):
         ways = [ask_orientation(len(first), first.shape[1], choices)]
     way = choices.sensors_in or hints.sensors_in or next(iter(ways), None)
     if not way and not any(flat):

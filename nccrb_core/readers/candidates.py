@@ -19,6 +19,8 @@ from .records import as_heading, read_columns, read_points, read_records
 
 MOST_SETTINGS = 10_000
 MOST_FIELDS = 100
+_DIGITS = re.compile(r"\d+")
+_SINGLE_SENSORS = h.THINGS | {"tx", "rx", "transmitter", "receiver"}
 _ARITHMETIC = re.compile(r"[\w)\]] ?\.?[-+*/^@]=? ?[\w.]")
 
 
@@ -37,6 +39,7 @@ class Candidate:
     hints: Hints
     read: Callable[[Hints, Choices], Positions]
     array: Node = None  # where it is one plain array
+    is_sure: bool = True
     parts: list["Candidate"] = field(default_factory=list)
 
 
@@ -58,6 +61,7 @@ def _joined(path: str, key: str) -> str:
 class Survey:
     candidates: list[Candidate] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
+    computed: list[tuple[str, Unread]] = field(default_factory=list)
     visited: int = 0
 
     def spend(self, count: int) -> None:
@@ -86,6 +90,8 @@ class Survey:
             self._array(node, path, name, hints)
         elif isinstance(node, str) and re.search(r"\d", node):
             self.settings += [path] * (not h.mentions(name, {"unit"}))
+            if isinstance(node, Unread) and rank_of(name) == Rank.SENSORS:
+                self.computed.append((path, node))
 
     def _array(self, node: Node, path: str, name: str, hints: Hints) -> None:
         is_table = not isinstance(node, Unread) and not is_vector(node)
@@ -114,6 +120,7 @@ class Survey:
             return self.walk(node[0], path, name, hints, depth + 1)
         for index, each in enumerate(node):
             self.walk(each, f"{path}[{index}]", name, hints, depth + 1)
+        return None
 
     def _mapping(
         self, node: dict[str, Node], path: str, name: str, hints: Hints, depth: int
@@ -167,13 +174,7 @@ class Survey:
             for key, value in rest.items()
             if isinstance(value, dict) or (isinstance(value, list | Unread) and len(value) > 1)
         }
-        stems: dict[str, list[str]] = defaultdict(list)
-        for key in points:
-            stem = re.sub(r"\d+", "", key[:100]) if re.search(r"\d", key[:100]) else None
-            stems["" if stem is None else "radar" if mimo.ROLE.match(stem) else f"{stem}…"] += [key]
-        is_whole = len(points) == len(rest) or rank_of(name) == Rank.SENSORS
-        whole = is_whole and not any(rank_of(key) != Rank.UNKNOWN for key in stems[""][:50])
-        groups = {"": list(points)} if whole else {s: keys for s, keys in stems.items() if s}
+        groups = _families(list(points), name, is_all=len(points) == len(rest))
         for stem, keys in groups.items():
             values = [points[key] for key in keys]
             label, own = _joined(path, stem), stem.rstrip("…") or name
@@ -184,7 +185,9 @@ class Survey:
             elif taken := _are_points(values):
                 rank = rank_of(own)
                 read = partial(read_points, label, values, keys)
-                self._add(Candidate(label, own, rank, True, hints, read))
+                # Two or three short lists may as well be the coordinates of a small array.
+                is_sure = len(keys) > 3 or h.mentions(own, h.THINGS) or own == "radar"
+                self._add(Candidate(label, own, rank, True, hints, read, is_sure=is_sure))
             for key in keys if taken else ():
                 del rest[key]
 
@@ -220,6 +223,27 @@ class Survey:
             is_table = len(records) > 1 or rank_of(name) == Rank.SENSORS
             self._add(Candidate(label, f"{name} {key}".strip(), rank, is_table, own, read))
         return True
+
+
+def _families(keys: list[str], name: str, is_all: bool) -> dict[str, list[str]]:
+    """The keys that may each name a sensor: all of them, or those that differ by a number."""
+    stems: dict[str, list[str]] = defaultdict(list)
+    repeated = {key.partition(" #")[0] for key in keys if " #" in key}
+    for key in keys:
+        first = key.partition(" #")[0]
+        stem = _DIGITS.sub("", first[:100])
+        is_one = _DIGITS.search(first) or (first in repeated and h.words(stem) <= _SINGLE_SENSORS)
+        stems["" if not is_one else "radar" if mimo.ROLE.match(stem) else f"{stem}…"].append(key)
+    plain = stems.pop("", [])
+    holds_sensors = h.mentions(name, h.THINGS)
+    foreign = h.OTHER_THINGS | h.SETTINGS | h.PLACES
+    foreign -= {"centre", "center", "reference", "channel"} if holds_sensors else set()
+    is_whole = (holds_sensors or (is_all and not (plain and stems))) and not (
+        any(h.mentions(key, foreign) for key in [*plain[:50], *list(stems)[:50]])
+        or any(rank_of(key) == Rank.SENSORS or " #" in key for key in plain[:50])
+    )
+    is_one_family = len(stems) == 1 and not plain and not holds_sensors
+    return {"": keys} if is_whole and not is_one_family else stems
 
 
 def _is_scalar(node: Node) -> bool:

@@ -25,7 +25,8 @@ UNITS = {
 UNIT = "|".join(UNITS.values())
 PLAIN_NUMBER = r"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][+-]?\d++)?+"
 _WRITINGS = {
-    mark: rf"[+-]?+(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})++(?!\d)|\d*+)"
+    mark: rf"[+-]?+(?=[{mark}]?\d)"
+    rf"(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})++|(?:[' ]\d{{3}})++)(?!\d)|\d*+)"
     rf"(?:[{mark}]\d*+)?+(?:[ed][+-]?\d++)?+"
     for mark, group in (".,", ",.")
 }
@@ -61,7 +62,10 @@ def read_numbers(
     joined = "\n".join(texts)
     if joined.count("\n") >= len(texts):
         joined = "\n".join(text.replace("\n", "⏎") for text in texts)
+    joined, written = _without_common_unit(joined, len(texts))
     marks = [choices.decimal] if choices.decimal else [".", ","][: 1 + ("," in joined)]
+    if len(marks) > 1 and "." not in joined and re.search(r"\d,(?!\d{3}(?!\d))", joined):
+        marks = [","]  # that comma parts no thousands
     readings = {mark: _values(joined, mark) for mark in marks}
     faults = {mark: np.flatnonzero(~np.isfinite(values)) for mark, values in readings.items()}
     mark, *others = sorted(faults, key=lambda mark: len(faults[mark]))
@@ -78,8 +82,19 @@ def read_numbers(
                     f"Is the comma in {texts[index]!r} ({place}) a decimal mark?",
                     {",": "a decimal comma", ".": "a separator of thousands"},
                 )
-    written = set(_TRAILING_UNIT.findall(joined)) if re.search(r"[^-+\d.,e\s]", joined) else set()
+    if re.search(r"[^-+\d.,e\s]", joined):
+        written |= set(_TRAILING_UNIT.findall(joined))
     return readings[mark].reshape(-1, len(columns)), set(map(unit_named, written))
+
+
+def _without_common_unit(lines: str, count: int) -> tuple[str, set[str]]:
+    """A short cut where all cells end alike, which leaves plain numbers."""
+    first = re.match(rf"[-+\d.,]{{1,40}}( ?(?:{UNIT}))\n", lines, re.I)
+    if first and (lines + "\n").count(first[1] + "\n") == count:
+        plain = (lines + "\n").replace(first[1] + "\n", "\n")[:-1]
+        if not re.search(r"[^-+\d.,\n]", plain):
+            return plain, {first[1]}
+    return lines, set()
 
 
 def _values(lines: str, mark: str) -> Array:

@@ -8,6 +8,7 @@ from contextlib import suppress
 import yaml
 
 from ..errors import InputError
+from .cells import PLAIN_NUMBER
 from .found import MAX_DEPTH, LimitError, too_deep
 from .nodes import Entries, Listed, Node
 
@@ -15,25 +16,35 @@ MOST_JSON_VALUES = 270_000
 MOST_YAML_VALUES = 80_000
 MOST_TOML_CHARACTERS = 300_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_SPACED_NUMBERS = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?[\s;]+[-+.]*\d[-+\d.e\s;]*+", re.I)
+_NUMBERS = re.compile(rf"{PLAIN_NUMBER}(?:,?[ \t]++{PLAIN_NUMBER})++")
+_ONLY_NUMBERS = re.compile(r"[-+.]?\d[-+\d.,eE;]*+\s[-+\d.,eE;\s]*+")
 
 
 class GrammarError(InputError):
-    """A text that is no YAML, though it may be something else."""
+    """A text that is no JSON or YAML, though it may be something else."""
 
 
 def from_json(text: str) -> Node:
-    """None unless it is strict JSON."""
-    if text.count(",") + 2 * text.count("{") + text.count("[") > MOST_JSON_VALUES + 70_000:
-        raise LimitError(f"it holds more than {MOST_JSON_VALUES:,} numbers or other values")
+    """Raises `GrammarError` unless it is strict JSON."""
+    is_long = text.count(",") + 2 * text.count("{") + text.count("[") > MOST_JSON_VALUES + 70_000
     try:
-        return json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_mapping
+        # The start of a long text still shows whether it is deep.
+        tree = json.loads(
+            text[:50_000] if is_long else text,
+            parse_float=str,
+            parse_int=str,
+            parse_constant=str,
+            object_pairs_hook=_mapping,
         )
     except RecursionError:
         raise too_deep() from None
-    except ValueError:
-        return None
+    except json.JSONDecodeError as error:
+        if not is_long:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise GrammarError(f"the JSON breaks at {place}") from None
+    if is_long:
+        raise LimitError(f"it holds more than {MOST_JSON_VALUES:,} numbers or other values")
+    return tree
 
 
 def _mapping(pairs: list[tuple[str, Node]]) -> dict[str, Node]:
@@ -58,15 +69,20 @@ def from_yaml(text: str) -> Node:
     # Each open collection, with its anchor, the count at its start and whether it is a mapping.
     stack: list[tuple[Listed, str | None, int, bool]] = [(documents, None, 0, False)]
     anchors: dict[str | None, tuple[Node, int]] = {}
-    count = 0
+    count = in_brackets = 0
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             node: Node
             count += 1
             if isinstance(event, yaml.ScalarEvent):
                 node, anchor, size = event.value, event.anchor, 1
-                if " " in node and not event.style and _SPACED_NUMBERS.fullmatch(node):
-                    return None
+                if not event.style and _ONLY_NUMBERS.fullmatch(node):
+                    if in_brackets or _line(event.start_mark) != _line(event.end_mark):
+                        return None
+                    if not _NUMBERS.fullmatch(node):
+                        return None
+                    node = node.replace(",", " ").split()
+                    count += len(node)
             elif isinstance(event, yaml.AliasEvent):
                 (node, size), anchor = anchors.get(event.anchor, (None, 0)), None
                 if not size:
@@ -76,13 +92,15 @@ def from_yaml(text: str) -> Node:
                 if len(stack) > MAX_DEPTH:
                     raise too_deep()
                 items = Listed()
-                items.line = event.start_mark.line + 1 if event.start_mark else 0
+                items.line = _line(event.start_mark)
+                in_brackets += bool(event.flow_style)
                 stack.append(
                     (items, event.anchor, count, isinstance(event, yaml.MappingStartEvent))
                 )
                 continue
             elif isinstance(event, yaml.CollectionEndEvent):
                 items, anchor, before, is_mapping = stack.pop()
+                in_brackets = max(in_brackets - 1, 0)
                 node, size = _merged(items) if is_mapping else items, count - before
             elif count > MOST_YAML_VALUES:
                 raise _too_many()
@@ -99,6 +117,10 @@ def from_yaml(text: str) -> Node:
             f"the YAML breaks{place}: {problem or 'a forbidden character'}"
         ) from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _line(mark: object) -> int:
+    return int(getattr(mark, "line", -1)) + 1
 
 
 def _too_many() -> LimitError:

@@ -3,7 +3,7 @@
 import re
 
 from ..errors import InputError
-from .found import MAX_ROWS
+from .found import MAX_ROWS, brief
 
 PROMPT = re.compile(
     r"^[ \t]*+(?:>>>|K?>>|julia>|octave:\d+>|(?:In ?|Out)\[\d*\]:|\.{3,}:)[ \t]?", re.M | re.I
@@ -65,6 +65,8 @@ def _rewrite(lines: list[str], start: int, typed: set[int]) -> int:
             end += 1
             continue
         elif line.strip():
+            if blocks[-1][-1:] == [end - 1] and re.fullmatch(r"[^=%#]*\s-?[\d.]+\s*", line[:500]):
+                raise InputError(f"line {end + 1}: {brief(line)!r} is no row of numbers")
             break
         labels.append(end)
         end += 1

@@ -7,6 +7,7 @@ from functools import partial
 from ..errors import AmbiguousFileError, InputError
 from . import cells, documents, echoes
 from .found import FORMATS, Choices, LimitError, Positions, brief
+from .headings import frame_of
 from .hints import from_comments
 from .nodes import Node, is_container
 from .statements import read_code
@@ -16,15 +17,16 @@ from .tree import read_tree
 _HEAD_CHARACTERS = 30_000
 # Only a short text is tried in a second grammar, so that the times do not add up.
 _SECOND_TRY_CHARACTERS = 200_000
+_LONGEST_LAX_JSON = 700_000
 _COMMENTS = re.compile(
     r'"{3}[\s\S]*?(?:"{3}|\Z)|\'{3}[\s\S]*?(?:\'{3}|\Z)|/\*[\s\S]*?(?:\*/|\Z)'
     r"|%\{[ \t]*\n[\s\S]*?(?:%\}|\Z)|#=(?!=)[\s\S]{0,2000}?=#|(?:(?<!\S)[#%]|(?<!:)//)[^\n]*+"
 )
 _LISTED = re.compile(r"[\[{]\s*+[-+−–]?\.?\d|\(\s*+[-+−–]?[\d.][\w.+-]*+\s*+,|\{\s*+[\"'.]|\[\s*\[")
 _BRACKET = re.compile(r"[\[\](){}]")
-_KEYED = re.compile(r"\s*+(?:- +)*+[\w\"'][^:=,;\t]*+:(?:\s|$)")
+_ENTRY = re.compile(r"\s*+(?:- |[\w\"'][^:=,;\t]*+:(?:\s|$))")
 _YAML = re.compile(r"^[ \t]*+(?:-(?:[ \t]|$)|[\w\"'][^:=\n]*+:(?:[ \t]|$))", re.M)
-_ASSIGNMENT = re.compile(r"^[^:=\n]*+(?::[^:=\n]*+)?=", re.M)
+_ASSIGNMENT = re.compile(r"^[^:=\n]*+(?::[^:=\n]*+(?<= ))?=", re.M)
 _TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
 _ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
@@ -59,11 +61,16 @@ def read_any_text(text: str, choices: Choices) -> Positions:
         try:
             if found := reader(text, choices):
                 return found
-        except (AmbiguousFileError, LimitError):
+        except AmbiguousFileError:
+            raise
+        except LimitError:
+            if faults:
+                raise faults[0] from None
             raise
         except InputError as fault:
             # Where lists were found, reading the text as a table would drop some.
-            if (has_lists or reader is _json) and not isinstance(fault, documents.GrammarError):
+            is_final = has_lists or choices.asked or reader is not read_code
+            if is_final and not isinstance(fault, documents.GrammarError):
                 raise (faults[0] if faults else fault) from None
             faults.append(fault)
         if len(text) > _SECOND_TRY_CHARACTERS and reader is not _json:
@@ -75,10 +82,10 @@ def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
     lines = [line for line in code[:_HEAD_CHARACTERS].split("\n")[:1000] if line.strip()]
     is_yaml = bool(_YAML.search(code)) and not _ASSIGNMENT.search(code)
     if any(map(_opens_echo, lines)):
-        return [_table] if _is_long_table(text, lines) else [read_code, _table]
+        return [_table] if _is_long_table(text, lines) else [_echo, _table]
     opening = code.lstrip()[:1]
-    if _is_long_table(text, lines) and not re.match(r"\s*\[\s*\[", code):
-        return [_table]
+    if _is_long_table(text, lines):
+        return [_json, _table] if re.match(r"\s*\[\s*\[", code) else [_table]
     if _loose_rows(lines, is_yaml) > has_lists:
         return [_table]
     readers: list[Reader] = [_json] if opening in ("[", "{") else []
@@ -112,19 +119,21 @@ def _is_long_table(text: str, lines: list[str]) -> bool:
 def _loose_rows(lines: list[str], is_yaml: bool) -> int:
     """How many lines hold numbers that no bracket, key or operator accounts for."""
     depth = count = 0
-    carried = False
+    carried = under_header = False
     for line in lines:
         outside, start = [], 0
         for bracket in _BRACKET.finditer(line):
             outside += [line[start : bracket.start()]] if depth == 0 else []
             depth, start = max(depth + (1 if bracket[0] in "[({" else -1), 0), bracket.end()
         bare = " ".join([*outside, line[start:] if depth == 0 else ""])
-        is_code = carried or re.search(r"=|\s[*+/<>]\s", bare) or (is_yaml and _KEYED.match(bare))
+        is_code = carried or re.search(r"=|\s[*+/<>]\s", bare) or (is_yaml and _ENTRY.match(bare))
         parts = [] if is_code else re.findall(r"[^\s,;|\"]+", bare[:500])
         numbers = sum(map(cells.is_number, parts))
         count += numbers > 1 or (
             numbers == 1 and parts[0] != "-" and len(parts) <= 1 + ("," in bare)
         )
+        count += 2 * (under_header and numbers == 1 and parts[0] != "-")
+        under_header = not numbers and ":" not in bare and bool(frame_of(parts[:20]).axes)
         carried = line.rstrip().endswith(("\\", "..."))
     return count
 
@@ -132,10 +141,10 @@ def _loose_rows(lines: list[str], is_yaml: bool) -> int:
 def _bracketed(text: str) -> str:
     """Gives brackets to one line of rows, "0 0; 1 0", and = to the two lists of a radar."""
     lines = [line for line in _COMMENTS.sub("", text).split("\n") if line.strip()]
-    if len(lines) == 1 and (match := _ROWS_IN_A_LINE.fullmatch(lines[0])):
-        if not re.fullmatch(r"(?:[-+]?\d+,\d+(?:; *| +|$))+", match[2]):  # decimal commas
-            rows = match[2] if ";" in match[2] else match[2].replace(",", ";")
-            return text.replace(lines[0], f"{match[1] or 'ans'} = [{rows}]")
+    match = _ROWS_IN_A_LINE.fullmatch(lines[0]) if len(lines) == 1 else None
+    if match and not re.fullmatch(r"(?:[-+]?\d+,\d+(?:; *| +|$))+", match[2]):  # decimal commas
+        rows = match[2] if ";" in match[2] else match[2].replace(",", ";")
+        return text.replace(lines[0], f"{match[1] or 'ans'} = [{rows}]")
     roles = [
         re.match(r"\s*+([tr]x|transmit\w*|receive\w*)[ ,\t]+(?=[-+.\d])", x, re.I)
         for x in lines[:3]
@@ -158,8 +167,18 @@ def _table(text: str, choices: Choices) -> Positions:
     return read_text(echoes.without_prompts(text, "# typed: "), choices)
 
 
+def _echo(text: str, choices: Choices) -> Positions | None:
+    """Unlike other code without brackets, a faulty echo gets no second try as a table."""
+    return read_code(text, choices)
+
+
 def _json(text: str, choices: Choices) -> Positions | None:
-    tree = documents.from_json(text)
+    try:
+        tree = documents.from_json(text)
+    except documents.GrammarError:
+        if len(text) > _LONGEST_LAX_JSON:
+            raise
+        return None  # the lexer of code takes comments, single quotes and trailing commas
     is_flat = isinstance(tree, list) and not any(map(is_container, tree[:1]))
     if tree is None or (is_flat and len(text) < _SECOND_TRY_CHARACTERS):
         return None  # the lines of a flat list may be its sensors

@@ -1,9 +1,10 @@
 """What a reader returns, the answers that it takes, and the limits that all readers share."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ..checks import Array
 from ..errors import AmbiguousFileError, InputError
@@ -101,7 +102,7 @@ def too_large_unpacked() -> LimitError:
 def damage_in(kind: str) -> Iterator[None]:
     """Libraries fail on damaged files in more ways than can be listed."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise

@@ -37,12 +37,14 @@ SETTINGS = _ABOUT_A_POSITION | {
     *("reference", "room", "range", "limit", "sensitivity", "calibration", "pair", "version"),
     *("amplitude", "power", "snr", "time", "date", "resolution", "velocity", "spacing", "column"),
 }
+SETTINGS |= {"ref", "offset", "look", "steering", "band"}
 PLACES = {"pos", "position", "coord", "coordinate", "loc", "location", "xy", "xyz", "point"}
 PLACES |= {"geometry", "layout", "enu"}
 THINGS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}
 SENSORS = THINGS | {"array", "hydrophone", "geophone", "receiver", "rx", "micpos", "antpos"}
 OTHER_THINGS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
 _IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
+_AN_ANGLE = re.compile(r"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)", re.I)
 _ROLES = {
     "transmitters": {"tx", "transmit", "transmitter", "sender", "txpos"},
     "receivers": {"rx", "receive", "receiver", "rxpos"},
@@ -85,7 +87,7 @@ def role_of(text: str) -> str | None:
 
 def frame_of(headings: Sequence[str]) -> Frame:
     """The coordinates that the headings name. Lengths go before angles where both are given."""
-    parts = [(i, words(heading)) for i, heading in enumerate(headings)]
+    parts = [(i, words(each)) for i, each in enumerate(headings) if not _AN_ANGLE.match(each)]
     usable = [(i, p) for i, p in parts if len(p) <= 5 and not p & _ABOUT_A_POSITION]
     angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
     lengths = [(i, p) for i, p in usable if not p & angular]

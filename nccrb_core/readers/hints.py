@@ -30,6 +30,7 @@ class Hints:
     sensors_in: str | None = None
     titles: tuple[tuple[str, ...], ...] = ()
     names: Node = None
+    has_stray_numbers: bool = False  # on lines that the grammar passed over
 
     def within(self, mapping: dict[str, Node]) -> "Hints":
         """With the settings of a mapping, which count for all that it holds."""

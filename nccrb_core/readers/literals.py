@@ -35,7 +35,7 @@ class Literals:
     def sequence(self, tokens: Tokens) -> Node:
         """A value, or several without brackets around them."""
         kinds = {token.kind for token in tokens}
-        if len(tokens) > 1 and ("," in kinds or kinds == {"number"} or kinds == {"("}):
+        if len(tokens) > 1 and ("," in kinds or kinds in ({"number"}, {"("}, {"["})):
             found = self._bracket(Token("(", tokens[0].start, tokens[-1].end, tokens))
             if isinstance(found, Listed):
                 found.is_bare = all(map(is_container, found))
@@ -163,7 +163,7 @@ class Literals:
             above[-1].kind == "," or below[0].kind == "," for above, below in pairwise(lines)
         )
         found = Listed()
-        if carried or all(is_container(cell) for row in rows for cell in row):
+        if carried or _are_nested(rows):
             found += [cell for row in rows for cell in row]
             if len(rows) > 1 and len(set(map(len, rows))) == 1:
                 found.per_line = len(rows[0])
@@ -183,6 +183,8 @@ class Literals:
         for index, part in enumerate(parts):
             if len(part) == 1:
                 row.append(self._single(part[0]))
+            elif part and all(token.kind == "number" for token in part):
+                row += map(self._single, part)
             elif part:
                 row += [self.value(cell) for cell in _cells(part)]
             elif 0 < index < len(parts) - 1:
@@ -194,6 +196,12 @@ class Literals:
                 "between its numbers: write decimals with a point, and use one separator"
             )
         return row
+
+
+def _are_nested(rows: list[Listed]) -> bool:
+    """Whether the cells are rows themselves, as NumPy prints them."""
+    nested = [is_container(cell) for row in rows for cell in row]
+    return all(nested) or (any(nested) and len(nested) == len(rows))
 
 
 def _cells(tokens: list[Token]) -> list[list[Token]]:

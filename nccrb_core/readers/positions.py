@@ -87,7 +87,9 @@ def parse_positions(data: bytes, choices: Choices) -> Positions:
     if not np.isfinite(found.coordinates).all():
         raise InputError("the coordinates are too large for a computer’s numbers")
     found.coordinates.flags.writeable = False
-    names = tuple(_UNPRINTABLE.sub(" ", name) for name in found.names) if any(found.names) else ()
+    names = tuple(map(str, found.names)) if any(found.names) else ()
+    if _UNPRINTABLE.search("".join(names)):
+        names = tuple(_UNPRINTABLE.sub(" ", name) for name in names)
     columns, converted, left_out = (
         tuple(_UNPRINTABLE.sub(" ", text) for text in texts)
         for texts in (found.columns, found.converted, dict.fromkeys(filter(None, found.left_out)))
@@ -128,7 +130,7 @@ def _archive(files: dict[str, bytes], choices: Choices) -> Positions:
     if not arrays:
         held = brief(", ".join(files), 80) or "nothing"
         raise InputError(f"this zip archive is no .xlsx or .npz. It holds {held}: unpack it first")
-    cause = f"the .npz file holds pickled objects ({brief(', '.join(pickled))}), which nccrb does not load"
+    cause = "the .npz file holds pickled objects, which nccrb does not load"
     found = _variables(arrays, choices, cause if pickled else "")
     return found.noting(f"{name} (pickled)" for name in pickled)
 

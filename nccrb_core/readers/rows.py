@@ -17,6 +17,8 @@ MOST_HEADINGS = 100
 _SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|count)\W*", re.I)
 _WORD = r"(?!nan|inf|null)[^\W\d]{3}"
 _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
+_MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
+_LISTS = h.THINGS | h.PLACES
 DIGIT = re.compile(r"\d")
 
 
@@ -67,11 +69,36 @@ def find_header(rows: list[Row]) -> int | None:
     return max(found)[1] if found else None
 
 
+def start_of_table(rows: list[Row], header: int) -> int:
+    """The header's first copy, where pages or a radar's lists repeat it. Refuses a second table."""
+    for index in reversed(range(header)):
+        last = rows[header - 1]
+        goes_on = rows[header].role or (last.numeric and not last.comment)
+        if rows[index].cells == rows[header].cells and goes_on:
+            header = index
+    above = [row for row in rows[:header] if not row.comment]
+    start = find_header(rows[:header])
+    like_sensors = [
+        row
+        for row in above
+        if len(row.numeric) > 1
+        and (row.numeric[0] == 0 or (start is not None and row.line > rows[start].line))
+    ]
+    if len(like_sensors) > 1:
+        raise InputError(
+            f"line {like_sensors[0].line} and the header on line {rows[header].line} start two "
+            "tables: keep only the sensors’"
+        )
+    return header
+
+
 def first_data_row(rows: list[Row]) -> int:
     top = [(i, row.numeric) for i, row in enumerate(rows[: 2 * HEADER_SEARCH_ROWS])]
     shapes = Counter(shape for i, shape in top if shape and not rows[i].comment)
     if not shapes:
-        raise InputError(f"no numbers were found. {FORMATS}")
+        has_digits = any(DIGIT.search(row.text) for row in rows[:HEADER_SEARCH_ROWS])
+        what = "no table or list of coordinates was" if has_digits else "no numbers were"
+        raise InputError(f"{what} found. {FORMATS}")
     usual = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     start = next(i for i, shape in top if not rows[i].comment and shape == usual)
     text = [c for c in rows[start].cells[:MOST_HEADINGS] if c and not cells.is_number(c)]
@@ -85,6 +112,9 @@ def first_data_row(rows: list[Row]) -> int:
         setting = re.match(rf"{_WORD}|\w+ ?[=:]|[a-z] =", row.text.strip(), re.I) and not (
             (text or re.search(r"\b\d", first)) and len(row.cells) == len(rows[start].cells)
         )
+        is_as_wide = len(row.cells) >= len(rows[start].cells) > 1 and row is rows[start - 1]
+        if is_as_wide and len(row.numeric) >= len(usual) - 1 and h.mentions(first, _LISTS):
+            setting = setting if len(row.numeric) == len(usual) or len(row.cells) == 2 else None
         if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
             found = reprlib.repr(row.text)
             raise InputError(f"line {row.line}, {found}, is unlike the lines below it. {FORMATS}")
@@ -95,6 +125,7 @@ def without_footer(body: list[Row]) -> list[Row]:
     def is_footer(row: Row) -> bool:
         filled = list(filter(None, row.cells))
         prose = re.match(rf"{_WORD}|\W*$", filled[0], re.I) and not row.numeric
+        prose = prose and not any(map(_MARKED_ANGLE.search, filled[1:4]))
         prose = prose and (len(filled) == 1 or not DIGIT.search(filled[0]))
         return bool(prose or _SUMMARY.fullmatch(filled[0]))
 
@@ -130,7 +161,8 @@ def upright(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 def mark_sections(rows: list[Row]) -> None:
     """Gives rows the role that a line such as "Transmitters:" above them names."""
-    short = [row for row in rows if mimo.ROLE.search(row.text) and len(row.cells) < 8]
+    wordy = (row for row in rows if len(row.cells) < 8 and not row.cells[-1][-1:].isdigit())
+    short = [row for row in wordy if mimo.ROLE.search(" ".join(row.cells))]
     titles = {row.line: h.role_of(row.text) for row in short[:50] if not row.numeric}
     if {"transmitters", "receivers"} <= set(titles.values()):
         role = ""

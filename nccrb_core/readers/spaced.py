@@ -13,8 +13,11 @@ _TITLE_WORDS = {"positions", "coordinates", "locations", "array", "layout", "geo
 _TITLE_WORDS |= {"sensors", "mics", "microphones", "antennas", "elements", "stations"}
 
 
-def aligned(rows: list[Row], lines: list[str]) -> list[Row]:
-    """Makes the header as wide as the rows under it, or a title where it is no header."""
+def aligned(rows: list[Row], lines: list[str], has_chosen: bool) -> list[Row]:
+    """Makes the header as wide as the rows under it, or a title where it is no header.
+
+    `has_chosen` says that columns were picked by number, so that their headings must stay.
+    """
     rows = _without_frame_size(rows)
     for index, header in enumerate(rows[: min(HEADER_SEARCH_ROWS, len(rows) - 1)]):
         if len(header.cells) > MOST_HEADINGS:
@@ -22,7 +25,7 @@ def aligned(rows: list[Row], lines: list[str]) -> list[Row]:
         body = rows[index + 1 : index + HEADER_SEARCH_ROWS]
         indented = lines[header.line - 1][:2].isspace()
         if _is_numbered_frame(header, body):
-            labels = replace(header, comment=True, cells=["index and column labels:", header.text])
+            labels = replace(header, comment=True, cells=[f"labels {header.text}, and the index"])
             inner = [replace(row, cells=row.cells[1:]) for row in rows[index + 1 :]]
             return [*rows[:index], labels, *inner]
         if header.numeric:
@@ -30,9 +33,13 @@ def aligned(rows: list[Row], lines: list[str]) -> list[Row]:
         axes = h.frame_of(header.cells).axes
         if len(axes) > 1:
             return rows[:index] + _under_header(header, axes, rows[index + 1 :], indented)
-        if len(body[0].numeric) > 1 and _is_title(header, axes, body):
+        if (
+            any(len(row.numeric) > 1 for row in body[:5])
+            and (axes or not has_chosen)
+            and _is_title(header, axes, body)
+        ):
             rows[index] = Row(header.line, [header.text], comment=True)
-        elif axes and indented and _has_index(header, body, indented):
+        elif axes and (indented or header.comment) and _has_index(header, body, indented):
             rows[index] = replace(header, cells=["index", *header.cells])
     return rows
 
@@ -66,14 +73,20 @@ def _is_numbered_frame(header: Row, body: list[Row]) -> bool:
 def _is_title(header: Row, axes: list[list[int]], body: list[Row]) -> bool:
     """Of a line that names one axis at most, above several columns of numbers."""
     if not axes:
-        return bool(h.words(header.text) & _TITLE_WORDS) and not h.mentions(header.text, {"id"})
+        text = header.text
+        if h.mentions(text, h.SETTINGS - {"room"} | {"no", "nr", "ch"}):
+            return "=" in text
+        is_prose = min(map(len, header.cells)) > 1 and (header.comment or text == text.capitalize())
+        return bool(h.words(text) & _TITLE_WORDS) or (is_prose and not h.words(text) & h.AXIS_WORDS)
+    numeric = {index for row in body[:5] for index in row.numeric}
     for index, cell in enumerate(header.cells):
-        if index in axes[0] or h.mentions(cell, h.SETTINGS) or index not in body[0].numeric:
+        if index in axes[0] or h.mentions(cell, h.SETTINGS) or index not in numeric:
             continue
         column = [row.cells[index] for row in body if len(row.cells) > index and not row.comment]
         are_ids = h.is_identifier(cell) and all(map(str.isdigit, column))
         if h.words(header.text) & _TITLE_WORDS or (
-            not are_ids and (h.mentions(cell, h.SENSORS) or h.mentions(header.text, h.PLACES))
+            not are_ids
+            and (h.mentions(cell, h.SENSORS) or h.frame_of(header.cells).kind == "position")
         ):
             return True
     return False

@@ -29,6 +29,8 @@ def read_code(text: str, choices: Choices) -> Positions | None:
     source, tree = program.source, program.block(program.source.tokens, is_top=True)
     comments = {source.line(each): source.of(each)[:200] for each in source.comments}
     hints = from_comments([*comments.values(), *program.passed_over.values()])
+    strays = any(re.search(r"\d", text) for text in program.passed_over.values())
+    hints = replace(hints, has_stray_numbers=strays)
     if factors := program.literals.factors:
         hints = replace(hints, unit=None, lone_unit=None)  # a comment may mean before or after
     if not (found := read_tree(tree, hints, choices)):

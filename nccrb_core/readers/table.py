@@ -18,13 +18,18 @@ from .rows import (
     first_data_row,
     is_unit_row,
     mark_sections,
+    start_of_table,
     upright,
     with_numbers,
     without_footer,
 )
 
 # Not a name or a date, but a number that something is stuck to.
-_SPOILT_NUMBER = re.compile(r"[-+(\[{]*\d*\.\d++(?!\.\d)|[-+]?\d+(?:[*^°]|/[^\d\s])|[(\[{][-+\d]")
+_SPOILT_NUMBER = re.compile(
+    r"^(?:[-+(\[{]*+\d*+\.\d++(?!\.\d)|[-+]?\d++(?:[*^°]|/[^\d\s])|[(\[{][-+\d]|[-+] \d)"
+    r"|[ :=(\[](?:-\.?\d|0?\.\d|\d++\.(?:\d\d|0))[\d.]*+[)\]]?$",
+    re.M,
+)
 
 
 def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) -> Positions:
@@ -37,6 +42,7 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
         raise LimitError(f"the table has more than {MAX_ROWS:,} rows")
     mark_sections(rows)
     header = find_header(rows)
+    header = None if header is None else start_of_table(rows, header)
     start = first_data_row(rows) if header is None else header + 1
     below = [row for row in rows[start:] if not row.comment]
     body = without_footer(below)
@@ -57,8 +63,10 @@ def _columns(body: list[Row], width: int) -> list[Column]:
             raise InputError(f"line {row.line} has more values than the header has columns")
     if len(body) * width > 16 * MAX_ROWS:
         raise LimitError(f"the table has more than {16 * MAX_ROWS:,} cells")
-    columns: list[Column] = list(zip_longest(*(row.cells for row in body), fillvalue=""))
-    return columns[:width] + [[""] * len(body)] * (width - len(columns))
+    padded = [
+        r.cells if len(r.cells) >= width else r.cells + [""] * (width - len(r.cells)) for r in body
+    ]
+    return [[row[i] for row in padded] for i in range(width)]
 
 
 def _roles(body: list[Row], columns: list[Column]) -> list[str] | None:
@@ -96,6 +104,17 @@ def _named(titles: list[str], body: list[Row], choices: Choices, decimal: str | 
     return mimo.chosen_array(lists[0], lists[1], choices)
 
 
+def _check_names(body: list[Row], column: Column, index: int) -> None:
+    """No number may hide in a column that is taken for text."""
+    for cell in dict.fromkeys(column):
+        if cells.is_number(cell):
+            line = body[column.index(cell)].line
+            raise InputError(f"line {line} does not fit the lines above it. {FORMATS}")
+        if _SPOILT_NUMBER.search(cell):
+            place = f"line {body[column.index(cell)].line}, column {index + 1}"
+            raise InputError(f"{place}: {brief(cell)!r} is neither a number nor a name")
+
+
 def _unnamed(above: list[Row], body: list[Row], choices: Choices, decimal: str | None) -> Positions:
     width = max(len(row.cells) for row in body)
     if len(body) * len(body[0].cells) > 6 * MAX_ROWS:
@@ -106,14 +125,7 @@ def _unnamed(above: list[Row], body: list[Row], choices: Choices, decimal: str |
         raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
     others = {i: columns[i] for i in sorted(set(range(width)) - set(used))}
     for index, column in others.items():
-        for row, cell in zip(body, column, strict=True):
-            if cell[:1].isalpha() or not cell:
-                continue
-            if cells.is_number(cell):
-                raise InputError(f"line {row.line} does not fit the lines above it. {FORMATS}")
-            if _SPOILT_NUMBER.match(cell):
-                place = f"line {row.line}, column {index + 1}"
-                raise InputError(f"{place}: {brief(cell)!r} is neither a number nor a name")
+        _check_names(body, column, index)
     values, written = cells.read_numbers(
         [columns[i] for i in used],
         lambda row, column: f"line {body[row].line}, column {used[column] + 1}",

@@ -19,6 +19,7 @@ _SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|(?:VALUE|REF|NUM|NULL)!|#+[,;\t])"
 _COMMENT = re.compile(rf"\s*+(?!{_SPREADSHEET_ERROR})(?:#(?![,;\t]|\d+[,;\t])|%|//|!)++")
 _REMARK = re.compile(r"\s(?:#|%|//)\s")
 _MARKUP = re.compile(r"""["'#%!/\[\]()]""")
+_BRACKET = re.compile(r"[\[\]()]")
 _LETTER = re.compile(r"[^\W\de]")
 _TUPLE = re.compile(r"\s*+\(([^(),]*+,[^()]*+)\)")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
@@ -38,14 +39,30 @@ def read_text(text: str, choices: Choices) -> Positions:
     sample = [line[:2000] for line in islice(filter(str.strip, lines), HEADER_SEARCH_ROWS + 50)]
     del sample[sum(size < _SAMPLE_CHARACTERS for size in accumulate(map(len, sample))) :]
     delimiter = max(DELIMITERS, key=lambda each: _merit(_rows(sample, each), each))
+    if delimiter == "\t":
+        delimiter = _under_a_title(sample, choices)
     rows = _rows(lines, delimiter)
     if delimiter == " ":
-        rows = aligned([row for row in rows if row.cells], lines)
+        rows = aligned([row for row in rows if row.cells], lines, bool(choices.columns))
     found = read_table([*label, *rows], choices, "," if delimiter == ";" else None)
     remarks = [line for line in filled if "#" in line or "%" in line or "//" in line]
     parts = (_REMARK.split(line, 1) for line in remarks[:HEADER_SEARCH_ROWS])
     numbered = any(p[0].strip() and re.search(r"\d", "".join(p[1:])) for p in parts)
     return found.noting(["comments at the ends of lines"] * numbered)
+
+
+def _under_a_title(sample: list[str], choices: Choices) -> str:
+    """Under the one word "positions", "100 250" is a pair, and "1,5" may be one."""
+    title, *rest = [line.strip() for line in sample] or [""]
+    if not rest or "\t" in "".join(sample) or "positions" not in h.words(title):
+        return "\t"
+    if all(re.fullmatch(r"[-+\d.]+( +[-+\d.]+)+", line) for line in rest):
+        return " "
+    if all(re.fullmatch(r"[-+]?\d+,(0|[1-9][\d.]*)", line) for line in rest):
+        ways = {",": "a decimal comma", ".": "no, it parts x from y"}
+        question = f"Is the comma in {brief(rest[0])!r} a decimal mark?"
+        return "\t" if choices.settle("decimal", question, ways) == "," else ","
+    return "\t"
 
 
 def _take_label(lines: list[str], choices: Choices) -> list[Row]:
@@ -102,7 +119,9 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
         elif comment := _COMMENT.match(line):
             rows.append(Row(number, _split(line[comment.end() :], delimiter), True))
         else:
-            rows.append(Row(number, _split(_REMARK.split(line, 1)[0], delimiter)))
+            content = _REMARK.split(line, 1)[0]
+            plain = 0 < len(content) < len(line) and not _MARKUP.search(content)
+            rows.append(Row(number, _split(content, delimiter, plain)))
     if unfinished:
         rows.append(Row(len(lines), [unfinished]))
     return rows
@@ -111,7 +130,9 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 def _split(line: str, delimiter: str, plain: bool = False) -> list[str]:
     if len(line) > MAX_ROWS and len(line.split(delimiter.strip(" ") or None)) > 2 * MAX_ROWS:
         raise LimitError(f"a line has more than {MAX_ROWS:,} values")
-    if (not plain or line[-1] in ",; ") and not _LETTER.search(line):  # a row of a literal
+    if (line[-1:] in ",; " or (not plain and _BRACKET.search(line))) and not _LETTER.search(
+        line
+    ):  # a row of a literal
         line = line.replace("[", "").replace("]", "").rstrip(",; ")
         # Parentheses around a single number are an accountant's minus sign: they stay.
         line = inner[1] if (inner := _TUPLE.fullmatch(line)) else line
@@ -143,10 +164,8 @@ def _merit(rows: list[Row], delimiter: str) -> tuple[int, int]:
     """The right delimiter lets a header name its axes, and leaves whole numbers in the cells."""
     header = find_header(rows)
     axes = 0 if header is None else len(h.frame_of(rows[header].cells).axes)
-    if axes == 1 and h.mentions(rows[header or 0].text, h.PLACES):
-        axes = 0  # it may be a title
     found = [cell for row in rows if not row.comment for cell in row.cells if cell]
-    others = [cell for cell in found if not cells.is_number(cell)]
+    others = [cell for cell in found if cell[-1] == "," or not cells.is_number(cell)]
     numbers = len(found) - len(others)
     torn = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", cell)) for cell in others)
     if delimiter == ",":

@@ -12,7 +12,7 @@ from ..errors import InputError
 from .found import MAX_DEPTH, LimitError, too_deep
 from .nodes import Unread
 
-MOST_TOKENS = 120_000
+MOST_TOKENS = 100_000
 CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _PYTHON = re.compile(r"\b(?:np|numpy|torch|pd)\.\w|^(?:import|from|def) \w", re.M | re.I)
 _PYTHON_ONLY = r"""(?P<comment>\#[^\n]*+|\"{3}[\s\S]*?(?:\"{3}|\Z)|'{3}[\s\S]*?(?:'{3}|\Z))

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import AmbiguousFileError, InputError, unexpected
 from . import cells, mimo
 from . import headings as h
-from .arrays import read_radar
+from .arrays import place_in, read_radar, refuse_code
 from .candidates import Candidate, Rank, Survey
 from .found import Choices, LimitError, Positions, brief
 from .hints import Hints
@@ -22,6 +22,8 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     survey.walk(tree, "", "", hints)
     everything = survey.candidates
     if not everything:
+        for path, code in survey.computed[:1]:
+            refuse_code(code, place_in(path, code))
         return None
     alone = len(everything) == 1
     offered = _with_radar(_plausible(everything), everything)
@@ -32,10 +34,12 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         raise unexpected("table", f"one of {list(by_path)[:MOST_OFFERED]}", repr(choices.table))
     if choices.table is not None:
         chosen = by_path[choices.table]
-    elif _is_plain(offered, alone and not survey.settings, noun):
+    elif _is_plain(offered, alone and not survey.settings and not hints.has_stray_numbers, noun):
         chosen = offered[0]
     else:
-        ways = {each.path or "list": f"the {noun} {brief(each.path, 60)}" for each in offered}
+        ways = {
+            each.path or "list": f"the {noun} {brief(each.path, 60)}".strip() for each in offered
+        }
         question = f"Which {noun} holds the sensors?"
         if len(ways) == 1:
             question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
@@ -64,7 +68,11 @@ def _is_plain(offered: list[Candidate], is_all: bool, noun: str) -> bool:
         return len(offered) == 2 and _same(*offered)
     if isinstance(first.array, str):
         return True  # to be refused as code
-    if first.rank == Rank.SETTING or h.mentions(first.name, h.OTHER_THINGS - {"grid"}):
+    if (
+        not first.is_sure
+        or first.rank == Rank.SETTING
+        or h.mentions(first.name, h.OTHER_THINGS - {"grid"})
+    ):
         return False
     return first.rank == Rank.SENSORS or first.is_table or is_all or noun == "variable"
 

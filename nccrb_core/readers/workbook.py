@@ -51,7 +51,8 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
             raise InputError(f"sheet {brief(name)!r}: {error}") from None
 
     filled = [name for name, sheet in sheets.items() if sheet.start]
-    readable, faults = [], []
+    readable: list[str] = []
+    faults: list[str] = []
     # The top of a sheet shows whether it holds a table, and only the chosen one is read in full.
     for name in filled if len(filled) > 1 and not choices.table else ():
         top, left = sheets[name].start or (0, 0)

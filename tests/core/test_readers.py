@@ -30,6 +30,12 @@ def workbook(**sheets):
     return written(book.save)
 
 
+def far_cell():
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD9000"] = 1
+    return book
+
+
 def zipped(name, content):
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(name, content)
@@ -67,6 +73,13 @@ ORDINARY = {
         written(scipy.io.savemat, {"f": 1, "p": np.array(POINTS).T}, do_compression=True),
         None,
     ),
+    "mat 4": (written(scipy.io.savemat, {"p": np.array(POINTS), "unit": "cm"}, format="4"), "cm"),
+    "npz": (written(np.savez_compressed, rate=8000, mics=POINTS, unit="mm"), "mm"),
+    "matlab": ("fs = 8000;\npos = [ % in mm\n" + lines("{} {}") + "];", "mm"),
+    "c": ("float mics_m[5][2] = {\n" + lines("{{{}f, {}f}},") + "};", "m"),
+    "json": (f'{{"rate": 8000, "array": {{"unit": "cm", "positions": {POINTS}}}}}', "cm"),
+    "yaml": (lines("  - name: S{i}\n    x: {}\n    y: {}", "mics:\n"), None),
+    "odas": ("mics = (\n" + lines("{{ mu = ({}, {}); angle = (80, 90); }},") + ");", "m"),
     "xlsx": (workbook(site=[["Roof"], [], ["x (mm)", "y (mm)"], *POINTS]), "mm"),
 }
 
@@ -113,6 +126,14 @@ REFUSED = {
     "unpacks to more": zipped("xl/big.xml", bytes(30_000_000)),
     "-v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
     "not a whole .npy": written(np.save, np.array(POINTS))[:-9],
+    "not a whole .npz": written(np.savez, p=np.array(POINTS))[:-30],
+    "pickled objects, which": written(np.savez, p=np.array([{}, {}])),
+    "no .xlsx or .npz. It holds a.txt": zipped("a.txt", b"0 0"),
+    "not a whole .xlsx": workbook(site=POINTS)[:-30],
+    "not a whole MAT": written(scipy.io.savemat, {"p": np.array(POINTS)}, format="4")[:-9],
+    "span more than": written(far_cell().save),
+    "two tables": lines("{},{}", "x,y\n") + lines("{},{}", "# sources\nx,y\n"),
+    "a line has more than": "1 " * 999_999,
     "larger than 2 MB": "0,0\n" * 600_000,
 }
 
