@@ -72,6 +72,10 @@ def aim(editor: Editor) -> w.View:
     if design.dimensions == 3:
         solid = "a ball" if settings.shape == "disc" else "a box, with the height in both y and z"
         text += f" A line or a plane stays in its own; any other array moves in {solid}."
+    if design.elements.pattern:
+        text += " Each sensor keeps its facing as it moves."
+    if design.tolerances:
+        text += " The search leaves the tolerances out."
     sizes = [size * design.half_wavelength for size in settings.half_sizes]
     return {"aim": text, "region": {"shape": settings.shape, "sizes": sizes}}
 

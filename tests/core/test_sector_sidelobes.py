@@ -8,6 +8,9 @@ from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.optimisation import search
 from nccrb_core.optimisation.goal import Goal
+from nccrb_core.state.document import OPENING
+from nccrb_core.state.editor import OptimiserSettings
+from nccrb_core.studies.optimising import Memory, Optimisation
 from tests.core.test_direction_estimators import PANEL, block, scene
 from tests.core.test_direction_optimiser import CLOUD, ESTIMATES, EXACT, SOURCES, angular_error
 from tests.core.test_optimiser import numerical_gradient
@@ -100,6 +103,16 @@ def test_the_objective_follows_the_pattern(pattern, estimate, bound):
     value, gradient = goal.objective(CLOUD)
     assert np.exp(value) * 1e-3 / (2 * 20 * 2) == pytest.approx(angular_error(scenario, bound))
     assert_allclose(gradient, numerical_gradient(logarithm, CLOUD), atol=1e-7)
+
+
+def test_on_the_page_sensors_keep_their_facing():
+    design = OPENING.editor.design
+    design = design.changed(elements=design.elements.changed(shape="cardioid", aim="outwards"))
+    settings = OptimiserSettings(robust_phases=False, sector=0, limit_sidelobes=False)
+    run = Optimisation(design, settings, "deg")
+    before, after = design, run.best_design(run.advanced(Memory()))
+    assert after.positions != before.positions
+    assert_allclose(*(each.direction_scenario().normals for each in (before, after)), atol=1e-12)
 
 
 def test_tolerances_do_not_move_the_optimum():
