@@ -118,11 +118,11 @@ def _bands(found: Curves, only_crb: str, both: str) -> list[Band]:
         text = f"Shaded: no symbols have this correlation in fewer than {least} snapshots."
         bands.append(Band(1, least, text))
     for sweep in found.members:
-        lost, member = (
-            sweep.reasons[Kind.NC_CRB],
-            f" for {in_words(sweep.label)}" * bool(sweep.label),
-        )
-        if sweep.reasons[Kind.CRB].any() or lost.any():
+        if sweep.reasons:
+            lost, member = (
+                sweep.reasons[Kind.NC_CRB],
+                f" for {in_words(sweep.label)}" * bool(sweep.label),
+            )
             only = np.where(lost == "", sweep.reasons[Kind.CRB], "")
             bands += infinite_bands(sweep.values, only, only_crb + member)
             bands += infinite_bands(sweep.values, lost, both + member)

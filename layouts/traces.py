@@ -28,10 +28,14 @@ class Pen:
         # Single precision halves a reply, and is enough unless the plot is zoomed.
         self.kind = np.float64 if precise else np.float32
         self.listed: set[str] = set()
+        self.converted: dict[int, tuple[Array, Array]] = {}
 
     def numbers(self, values: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return np.ascontiguousarray(values, self.kind)
+        """As JSON needs them. Most traces of a plot share their x."""
+        if (known := self.converted.get(id(values))) is None:
+            with np.errstate(over="ignore"):
+                known = self.converted[id(values)] = values, np.ascontiguousarray(values, self.kind)
+        return known[1]
 
     def draw(self, trace: Trace, places: Places | None = None) -> list[Json]:
         """`places` gives the values that lie at shares of the x axis, from 0 to 1."""

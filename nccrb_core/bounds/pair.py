@@ -16,6 +16,7 @@ from ..checks import EPS, Array
 from .kinds import Kind
 
 KEPT_POINTS = 2000
+SLIDER_SENSORS = range(2, 129)
 
 
 class Moments(NamedTuple):
@@ -52,6 +53,9 @@ def _anywhere(sensors: Array, separation: Array) -> Moments:
 
 @lru_cache(maxsize=512)  # most sweeps of one view share their M and Δμ
 def _at_one_point(sensors: float, separation: float) -> Moments:
+    if sensors in SLIDER_SENSORS:  # the page wants all of these anyway, for a small curve
+        row = moments(np.array(SLIDER_SENSORS, float), np.asarray(separation))
+        return Moments(*(each[int(sensors) - SLIDER_SENSORS.start] for each in row))
     return _by_summing(np.asarray(sensors), np.asarray(separation))
 
 

@@ -134,13 +134,14 @@ def _summed(
     guides: Guides,
 ) -> Sweep:
     variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
+    gaps = not np.isfinite(variances[Kind.CRB] + variances[Kind.NC_CRB]).all()
     return Sweep(
         subject.source,
         subject.settings,
         values,
         {kind: np.sqrt(variance) for kind, variance in variances.items()},
         gain_of(variances[Kind.CRB], variances[Kind.NC_CRB]),
-        {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC},
+        {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC if gaps},
         kept,
         guides,
         label,

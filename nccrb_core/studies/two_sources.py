@@ -127,7 +127,7 @@ class Case:
         """Why the bound is infinite at each point, and "" where it is not."""
         infinite = np.isinf(self.pair.trace(kind))
         if not infinite.any():
-            return np.zeros(infinite.shape, "U1")  # far quicker to search than objects
+            return np.zeros(infinite.shape, "U1")
         two = "2 sensors separate at most 1 arbitrary source"
         if kind is Kind.NC_CRB:
             two = "2 sensors cannot separate sources that are coherent or in phase"

@@ -38,7 +38,7 @@ class Sweep:
     values: Array
     rmse: dict[Kind, Array]
     gain: Array
-    reasons: dict[Kind, Array]  # why a curve has no value at each point, and "" where it has one
+    reasons: dict[Kind, Array]  # why a curve has no value at each point, or ""; empty if all have
     kept: Array  # the terms of the RMSE that count: those that are ∞ all along are left out
     guides: Guides
     label: tuple[Setting, ...] = ()  # what sets it apart from the other sweeps of its plot
