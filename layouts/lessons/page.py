@@ -13,9 +13,10 @@ from nccrb_core.state.explorer import Explorer
 from nccrb_core.studies.results.lessons import Lesson
 
 SYMBOLS = (
-    "C is the CRB, and tr C its sum over the sources: the squared RMSE. η is the NC gain. M counts "
-    "sensors, N snapshots and d sources. μ = π sin θ is a direction, P a power, σ² the noise power "
-    "and ρ a correlation. Δφ is a difference of phases, and Δϕ that at the array’s centroid."
+    "C is the CRB, and tr C its sum over the sources: the square of the RMSE, the root mean "
+    "square error. η is the NC gain. M counts sensors, N snapshots and d sources. μ = π sin θ is a "
+    "direction, P a power, σ² the noise power, SNR their ratio, and ρ a correlation. Δφ is a "
+    "difference of phases, and Δϕ that at the array’s centroid."
 )
 CHOSEN = "lessons.lesson"
 

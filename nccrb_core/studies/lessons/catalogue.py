@@ -6,6 +6,7 @@ from ...errors import InputError
 from ...state.document import Document
 from ...state.editor import Editor
 from ...state.explorer import Explorer
+from ...state.framing import AxisView
 from ...state.lessons import Lessons
 from ..results.lessons import Lesson
 from . import experiments, insights, limits
@@ -39,7 +40,19 @@ def chosen(state: Lessons) -> tuple[Lesson, float]:
 
 def stands_for(state: Lessons) -> Explorer | Editor:
     lesson, value = chosen(state)
-    return lesson.state(value).changed(framing=state.framing)
+    own = lesson.state(value)
+    axes = dict(state.framing.axes)
+    for name, zoom in own.framing.axes.items():
+        axes[name] = _within(zoom, state.framing.view(name))
+    return own.changed(framing=state.framing.changed(axes=axes))
+
+
+def _within(zoom: AxisView, asked: AxisView) -> AxisView:
+    """A lesson's own zoom fills in what the user left open, unless the two conflict."""
+    try:
+        return zoom.changed(**asked.model_dump(exclude_none=True))
+    except ValueError:
+        return asked
 
 
 def shown_on(document: Document, page: str) -> Explorer | Editor:

@@ -68,14 +68,15 @@ SNR_EXPERIMENT = Lesson(
     name="snr_experiment",
     title="Estimators against SNR",
     story="Three correlated sources, with phases 0°, 45° and 90°, fall on a 4×3 array for N = 20 "
-    "snapshots. Each point is 1,000 trials, run now. The NC versions of ESPRIT beat the "
-    "CRB, and stay just above the NC CRB. The stochastic NC CRB allows for any non-circular "
-    "Gaussian signal, so here it is no better than the CRB. The paper gives no coordinates "
-    "for its array, so this is the uniform grid.",
+    "snapshots. Each point is 1,000 trials of ESPRIT, a fast method of finding directions. "
+    "From 30 dB up, its NC versions beat the CRB, and stay within twice the NC CRB. The "
+    "stochastic NC CRB allows for any non-circular Gaussian signal, so here it is no better "
+    "than the CRB. The paper gives no coordinates for its array, so this is the uniform grid.",
     formula=r"\text{RMSE}^2 = \mathbb{E}\, \sum_{i, r} \left(\widehat{\mu}_i^{(r)} - "
     r"\mu_i^{(r)}\right)^2",
     spoken="The squared RMSE is the expected squared error over all sources and modes",
-    task="Lower ρ. Standard ESPRIT, which suffers most from correlation, catches up with Unitary.",
+    task="Lower ρ. At high SNR, Standard ESPRIT, which suffers most from correlation, catches up "
+    "with its Unitary form.",
     knob=narrowed(p.CORRELATION, 0, 0.99),
     opening=0.9,
     state=_on_the_grid,
@@ -112,8 +113,9 @@ SENSORS_EXPERIMENT = Lesson(
     "the first sensor, powers 1.5 and 0.5, and σ² = 0.032. They are drawn up to M·Δμ = 3.",
     formula=r"\text{tr}\,\mathbf{C} \,\sim\, \frac{1}{M^5 \Delta\mu^2}, \quad "
     r"\text{tr}\,\mathbf{C}_\text{nc} \,\sim\, \frac{1}{M^3}",
-    spoken="The CRB falls as M to the fifth, and the NC CRB as M cubed",
-    task="Widen Δμ. The two bounds meet at fewer sensors, and the series give out sooner.",
+    spoken="For close sources the CRB falls as M to the fifth, and the NC CRB as M cubed",
+    task="Widen Δμ. The two bounds draw together. From Δμ = 0.15 on they meet on the plot, "
+    "after the series have given out.",
     knob=narrowed(p.SEPARATION, 0.01, 0.3),
     opening=0.1,
     state=pair(
@@ -143,12 +145,12 @@ def _beside_esprit(state: Explorer, _: float) -> Picture:
 GAIN_EXPERIMENT = Lesson(
     name="gain_experiment",
     title="Gain against separation",
-    story="Two uncorrelated sources a quarter turn apart are the best case: halving their "
-    "separation quadruples the gain. NC Standard ESPRIT gains almost as much over Standard "
-    "ESPRIT, by the first-order errors of both. The paper has M = 15.",
+    story="Two uncorrelated sources a quarter turn apart are the best case: while M·Δμ is "
+    "below 1, halving their separation quadruples the gain. At high SNR, NC Standard ESPRIT "
+    "gains at least 60 % as much over Standard ESPRIT. The paper has M = 15.",
     formula=r"\eta \approx \frac{60}{\Delta\mu^2\, (M^2 - 4)}",
     spoken="The gain is about 60 over delta mu squared times M squared minus 4",
-    task="Take sensors away. The smaller the array, the more non-circularity is worth.",
+    task="Take sensors away. For close sources, a smaller array gains more.",
     knob=narrowed(p.SENSORS, 3, 64),
     opening=15,
     state=pair(

@@ -162,7 +162,7 @@ LIMIT = Lesson(
     formula=r"\lim_{\Delta\mu \to 0} \; \text{tr}\,\mathbf{C}_\text{nc} = "
     r"\frac{\text{tr}\,\mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \Delta\mathit{\phi}}",
     spoken="The limit is the bound of lone sources over one minus rho squared and sine squared",
-    task="Raise ρ. The level rises, and at ρ = 1 it is gone.",
+    task="Move ρ away from 0, either way. The level rises, and at ρ = ±1 it is gone.",
     knob=p.CORRELATION,
     opening=0.8,
     state=pair("correlation", "separation"),
@@ -196,9 +196,9 @@ def _beside_uncorrelated_sources(state: Explorer, _: float) -> Picture:
 COHERENT = Lesson(
     name="coherent",
     title="A quarter turn decorrelates coherent sources",
-    story="An echo is coherent with its source. That leaves no NC gain, and in phase it costs a "
-    "great deal of accuracy. But the CRB feels the correlation only through ρ cos Δϕ: a "
-    "quarter turn apart, coherent sources are as easy as uncorrelated arbitrary ones.",
+    story="An echo is coherent with its source. That leaves no NC gain, and in phase it costs "
+    "accuracy: the more, the closer they are. But the CRB feels the correlation only through "
+    "ρ cos Δϕ: a quarter turn apart, coherent sources are as easy as uncorrelated arbitrary ones.",
     formula=r"\mathbf{C}(\rho, \Delta\mathit{\phi}) = \mathbf{C}(\rho \cos \Delta\mathit{\phi}, 0)",
     spoken="The CRB depends on rho and the phase only through rho times its cosine",
     task="Change Δμ. The curves always meet at ±π/2.",
@@ -237,7 +237,7 @@ CAPACITY = Lesson(
     title="Twice as many sources",
     story="M sensors give M complex numbers a snapshot, or 2M real ones. An arbitrary source uses "
     "up two of them and a real one only one, so the same array resolves twice as many "
-    "non-circular sources: more than it has sensors.",
+    "non-circular sources. From three sensors on, that is more than it has sensors.",
     formula=r"d \le M - 1 \quad \longrightarrow \quad d \le 2\,(M - 1)",
     spoken="At most M minus 1 sources become twice as many",
     task="Add a sensor. The CRB lasts for one more source, and the NC CRB for two.",

@@ -1,32 +1,152 @@
 """Lessons on where the bounds stop holding."""
 
-from ...state import parameters as p
-from ...state.plots import SimulationSettings
-from ..results.lessons import Lesson
-from .scenes import narrowed, page_curves, pair
+import math
+from dataclasses import replace
+from functools import cache
 
-_LIKELIHOOD = {
-    "view": "simulate",
-    "simulation": SimulationSettings(estimators=("ml", "nc_ml"), trials=200),
-}
+import numpy as np
+
+from ...bounds.kinds import DETERMINISTIC, Kind
+from ...costs import Budget
+from ...estimation.monte_carlo import simulate
+from ...state import parameters as p
+from ...state.explorer import OPENING_PAIR, Explorer
+from ...state.plots import SimulationSettings
+from ...threshold.prediction import Prediction, predict
+from ..results.curves import Guides, Knee, Series, Thresholds
+from ..results.lessons import Lesson, Picture
+from ..subjects import subject_of
+from ..sweeps import curves
+from ..two_sources import Case
+from .scenes import narrowed, page_curves, pair, zoomed_grid
+
+_LIKELIHOOD = SimulationSettings(estimators=("ml", "nc_ml"), trials=200, symbols="bpsk")
+_DRIFTS, _DRIFT_TRIALS = np.geomspace(3, 90, 5), 100
+
+
+def _between(low: float, high: float) -> dict[str, object]:
+    return {"framing": {"axes": {"snr": {"low": low, "high": high}}}}
+
+
+def _bounds_alone(state: Explorer) -> Picture:
+    """The dots that mark the page's own SNR would pass for simulated points."""
+    found = curves(state, subject_of(state, Budget(1)))
+    members = tuple(replace(each, guides=Guides()) for each in found.members)
+    return Picture(replace(found, members=members, current=None))
+
+
+_at_low_snr = pair(
+    "snapshots",
+    "snr",
+    {"view": "simulate", "simulation": _LIKELIHOOD} | _between(-16, 0),
+    separation=0.7,
+    correlation=0,
+    snr=-7,
+)
+
+
+@cache
+def _prediction(kind: Kind) -> Prediction:
+    """Its costly part is the same for every number of snapshots."""
+    return predict(Case.of(_at_low_snr(20).pair).scenario(), kind is Kind.NC_CRB)
+
+
+def _with_the_knees(state: Explorer, snapshots: float) -> Picture:
+    snr, knees = zoomed_grid(state, p.SNR, 49), {}
+    for kind in DETERMINISTIC:
+        predicted, bound = _prediction(kind), Case.of(state.pair, snr=snr).rmse(kind)
+        rmse = bound * np.sqrt(predicted.excess(snr, snapshots))
+        knees[kind] = Knee(predicted.threshold(snapshots), snr, rmse)
+    return replace(_bounds_alone(state), thresholds=Thresholds("rad", knees, {}))
+
 
 THRESHOLD = Lesson(
     name="threshold",
     title="The threshold at low SNR",
-    story="A Cramér-Rao bound looks only at the top of the likelihood’s main peak. Maximum "
-    "likelihood reaches it at high SNR. Below a threshold, noise now and then lifts another "
-    "peak higher. Those few outliers rule the RMSE, and the bound no longer says what can "
-    "be achieved.",
+    story="Maximum likelihood picks the directions that fit the data best. At high SNR its "
+    "simulated errors, the points, lie on the bounds. With more noise, a wrong direction now "
+    "and then fits better, and these few outliers rule the RMSE. The thin curves predict that. "
+    "A diamond marks the threshold, where the error is twice the bound: below it, the bound "
+    "no longer says what you will get.",
     formula=r"\widehat{\mu} = \arg\min_{\mu, \mathbf{S}} \lVert \mathbf{X} - \mathbf{A}(\mu)\, "
     r"\mathbf{S} \rVert^2",
     spoken="The estimate minimises the squared distance between the data and the model",
-    task="Take more snapshots, and the threshold moves left. Point at the plot for the share of "
+    task="Take more snapshots, and the thresholds move left. Point at the plot for the share of "
     "outliers.",
     knob=narrowed(p.SNAPSHOTS, 5, 200),
     opening=20,
-    state=pair("snapshots", "snr", _LIKELIHOOD, separation=0.5, snr=-5),
-    picture=page_curves,
-    y_range=(7e-6, 5),
+    state=_at_low_snr,
+    picture=_with_the_knees,
+    y_range=(0.008, 4),
 )
 
-LESSONS = (THRESHOLD,)
+
+def _miscalibrated(degrees: float) -> Explorer:
+    settings = OPENING_PAIR.changed(tolerances={"phase_deg": degrees})
+    return Explorer(pair=settings, axis="snr", closed_forms=False).changed(**_between(0, 60))
+
+
+CALIBRATION = Lesson(
+    name="calibration",
+    title="What calibration errors leave",
+    story="Each real sensor shifts the phase by a small, unknown error. No SNR averages that out, "
+    "so every curve ends on a floor. The two bounds are for a method that works the errors "
+    "out along with the directions. They share one floor: at high SNR the NC gain is gone. "
+    "An uncalibrated method ignores the errors. For these close sources, it stays over five "
+    "times more accurate if it uses non-circularity: that curve lies on the NC CRB.",
+    formula=r"\text{RMSE}_\text{uncalibrated}^2 = \text{tr}\,\mathbf{C}_\text{perfect} + "
+    r"\text{floor}^2",
+    spoken="The squared uncalibrated error is the bound of a perfect array plus the squared floor",
+    task="Halve the phase error. The floors halve, and the NC gain lasts 6\xa0dB further.",
+    knob=p.Parameter("phase_deg", "", "Phase error of each sensor", "°", 0.5, 10, log=True),
+    opening=3,
+    state=_miscalibrated,
+    picture=page_curves,
+    y_range=(0.0013, 0.7),
+)
+
+
+def _drifting(degrees: float) -> Explorer:
+    settings = _LIKELIHOOD.changed(drift=degrees, trials=_DRIFT_TRIALS)
+    plots = {"view": "simulate", "simulation": settings} | _between(10, 60)
+    return pair("snr", "snr", plots)(40)
+
+
+@cache
+def _error_without_noise(drift: float) -> float:
+    quiet = Case.of(OPENING_PAIR, snr=100).scenario()
+    run = simulate(quiet, ["nc_ml"], _DRIFT_TRIALS, symbols="bpsk", phase_drift_deg=drift)
+    return run["nc_ml"].rmse
+
+
+def _with_the_drifts_floor(state: Explorer, drift: float) -> Picture:
+    """The floor is simulated once at a few drifts, so that the curve can follow the slider."""
+    above = int(np.searchsorted(_DRIFTS, drift).clip(1, len(_DRIFTS) - 1))
+    ends = _DRIFTS[above - 1 : above + 1]
+    floors = [_error_without_noise(each) for each in ends.tolist()]
+    floor = math.exp(np.interp(math.log(drift), np.log(ends), np.log(floors)))
+    snr = zoomed_grid(state, p.SNR, 51)
+    rmse = np.hypot(Case.of(state.pair, snr=snr).rmse(Kind.NC_CRB), floor)
+    series = Series("NC predicted, with drift", "nc_crb_predicted", snr, rmse)
+    return replace(_bounds_alone(state), series=(series,))
+
+
+DRIFT = Lesson(
+    name="drift",
+    title="What phase drift leaves",
+    story="A signal keeps to its line only while its phase stands still. If the receiver is a "
+    "little off tune, the line turns during the snapshots: the phase drifts. The points "
+    "are simulated errors of maximum likelihood. Its plain form never used the lines, and "
+    "hardly notices. Its NC form trusts them, so its error ends on a floor, and at high SNR "
+    "it is the worse of the two.",
+    formula=r"s(t) = e^{j (\varphi + \text{drift} \cdot t / N)}\, s_0(t)",
+    spoken="The phase of s grows steadily by the drift over the N snapshots",
+    task="Raise the drift. The floor rises, and the plain form wins from a lower SNR on.",
+    knob=replace(p.DRIFT, low=_DRIFTS[0].item(), high=_DRIFTS[-1].item(), log=True, step=0),
+    opening=30,
+    state=_drifting,
+    picture=_with_the_drifts_floor,
+    y_range=(2e-5, 0.6),
+)
+
+LESSONS = (THRESHOLD, CALIBRATION, DRIFT)

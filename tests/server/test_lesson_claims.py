@@ -1,0 +1,216 @@
+"""What each lesson says holds over the whole range of its slider."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from layouts.lessons import figures
+from nccrb_core import crb, nc_crb, nc_gain, simulate, stochastic_nc_crb, threshold_snr
+from nccrb_core.studies.lessons import experiments
+from nccrb_core.studies.lessons.catalogue import LESSONS, stands_for
+from nccrb_core.studies.two_sources import Case
+from tests.server.documents import lesson
+
+
+def along(name, count=9):
+    """The slider's values, each with the curves that it draws by name."""
+    own = LESSONS[name]
+    for value in own.knob.grid(count).tolist():
+        state = own.state(value)
+        traces = figures.view(own, state, own.picture(state, value))["rmse"].traces
+        yield value, {each.name.partition(",")[0]: each for each in reversed(traces)}
+
+
+def scenario(name, value, **changes):
+    return Case.of(LESSONS[name].state(value).pair, **changes).scenario()
+
+
+def at(curve, x):
+    return np.exp(np.interp(x, curve.x, np.log(curve.y)))
+
+
+def test_signals():
+    for phase, clouds in along("signals"):
+        circular, first, second = (
+            np.mean(z**2) / np.mean(abs(z) ** 2)
+            for z in (each.x + 1j * each.y for each in reversed(clouds.values()))
+        )
+        assert abs(circular) < 0.3
+        assert [first, second] == pytest.approx([1, np.exp(2j * phase)], abs=0.03)
+
+
+def test_no_gain():
+    for phase, curves in along("no_gain"):
+        gain = curves["NC gain"].y
+        assert_allclose([gain[0], gain[-1], curves["A single source"].y[0]], 1, 1e-9)
+        assert gain.min() > 1 - 1e-9
+        assert (gain.max() < 1 + 1e-9) == (abs(np.sin(phase)) < 1e-9)
+
+
+def test_decoupling():
+    for phase, curves in along("decoupling"):
+        excess = curves["NC CRB"].y / curves["Each source alone"].y
+        assert (abs(excess - 1).max() < 1e-6) == (abs(np.cos(phase)) < 1e-9)
+        assert (np.diff(curves["CRB"].y[curves["CRB"].x < 0.5]) < 0).all()
+
+
+def test_groups():
+    found = [
+        (at(curves["NC CRB"], 90), curves["Each group alone"].y[0]) for _, curves in along("groups")
+    ]
+    assert_allclose(found, found[0][0], 1e-7)
+
+
+def test_limit():
+    levels = {}
+    for rho, curves in along("limit"):
+        ours, theirs = (at(curves[name], [1e-4, 1e-3]) for name in ("NC CRB", "CRB"))
+        assert theirs[0] / theirs[1] == pytest.approx(10, rel=0.01)
+        assert ours[0] / ours[1] == pytest.approx(10 if abs(rho) == 1 else 1, rel=0.01)
+        levels[rho] = ours[0]
+        if abs(rho) < 1:
+            assert ours[0] == pytest.approx(curves["The limit"].y[0], rel=1e-4)
+    assert (np.sign(np.diff([*levels.values()])) == [-1] * 4 + [1] * 4).all()
+
+
+def test_reference():
+    for separation, curves in along("reference"):
+        base, own = scenario("reference", separation, reference=0), curves["NC gain"]
+        shifts = np.array([0, np.pi / separation])[:, None, None]
+        assert_allclose(nc_gain(base.replace(positions=base.positions + shifts)), 1, 1e-6)
+        index = own.y.argmax()
+        again = base.replace(positions=base.positions + own.x[index] + shifts)
+        assert_allclose(nc_gain(again), own.y[index], 1e-6)
+        assert own.y[index] > 1.01
+
+
+def test_coherent():
+    costs = []
+    for separation, curves in along("coherent"):
+        level = curves["CRB of uncorrelated sources"].y[0]
+        assert_allclose(curves["CRB"].y, curves["NC CRB"].y, 1e-7)
+        for phase in (-np.pi / 2, np.pi / 2):
+            assert crb(scenario("coherent", separation, phase=phase)).rmse == pytest.approx(level)
+        costs.append(at(curves["CRB"], 0) / level)
+    assert (np.diff([*costs, 1]) < 0).all()
+
+
+def test_capacity():
+    for sensors, curves in along("capacity", 7):
+        counts = [np.isfinite(curves[name].y).sum() for name in ("CRB", "NC CRB")]
+        assert counts == [sensors - 1, 2 * (sensors - 1)]
+        assert (counts[1] > sensors) == (sensors >= 3)
+
+
+@pytest.mark.parametrize("snr", [30, 60])
+def test_snr_experiment(snr):
+    lags = []
+    for rho in (0, 0.5, 0.9, 0.99):
+        state = LESSONS["snr_experiment"].state(rho)
+        own = state.design.changed(snr=snr).scenario()
+        found = {n: r.rmse for n, r in simulate(own, state.simulation.estimators, 200).items()}
+        for name in ("nc_esprit", "nc_unitary_esprit"):
+            assert nc_crb(own).rmse < found[name] < min(2 * nc_crb(own).rmse, crb(own).rmse)
+        assert stochastic_nc_crb(own).rmse >= crb(own).rmse
+        lags.append(found["esprit"] / found["unitary_esprit"])
+    assert lags == sorted(lags)
+    assert lags[0] < 1.05
+
+
+def test_sensors_experiment():
+    own, gaps = LESSONS["sensors_experiment"], []
+    for separation in (0.01, 0.03, 0.1, 0.15, 0.22, 0.3):
+        plain, closed, ours, ours_closed = own.picture(own.state(separation), separation).series
+        drawn = plain.x * separation <= 3
+        for exact, series in ((plain, closed), (ours, ours_closed)):
+            assert (np.isfinite(series.y) == drawn).all()
+            assert_allclose(series.y[drawn], exact.y[drawn], 0.03)
+        meet = plain.y < 1.02 * ours.y
+        assert meet.any() == (separation >= 0.15)
+        assert not (meet & drawn).any()
+        gaps.append(np.log(plain.y / ours.y).mean())
+    assert (np.diff(gaps) < 0).all()
+
+
+def test_gain_experiment():
+    closest = []
+    for sensors, curves in along("gain_experiment"):
+        gain, esprit = curves["NC gain"], curves["Gain of NC Standard ESPRIT"]
+        close = np.geomspace(2e-4, 1 / sensors, 9)
+        assert_allclose(at(gain, close / 2) / at(gain, close), 4, 0.02)
+        assert (esprit.y > 0.6 * at(gain, esprit.x)).all()
+        closest.append(at(gain, 0.01))
+    assert (np.diff(closest) < 0).all()
+
+
+def test_table(monkeypatch):
+    monkeypatch.setattr(experiments, "TABLE_DRAWS", 3)
+    for draw in LESSONS["table"].knob.grid(50).tolist():
+        for kind, found in experiments.table_quantiles(int(draw)).items():
+            assert (np.isinf(found[:, 1]) == np.isinf(experiments.PRINTED_TABLE[kind])).all()
+
+
+def test_threshold_moves_left_and_stays_on_the_plot():
+    knees = []
+    for snapshots, curves in along("threshold", 5):
+        own = scenario("threshold", snapshots)
+        knees.append([threshold_snr(own, noncircular) for noncircular in (False, True)])
+        for snr, name, bound in zip(
+            knees[-1], ("Predicted", "NC predicted"), ("CRB", "NC CRB"), strict=True
+        ):
+            assert curves[name].x[0] + 2 < snr < curves[name].x[-1] - 2
+            assert at(curves[name], snr) / at(curves[bound], snr) == pytest.approx(2, rel=0.02)
+    assert (np.diff(knees, axis=0) < 0).all()
+
+
+@pytest.mark.parametrize("snapshots", [5, 200])
+def test_threshold_parts_points_on_the_bound_from_points_far_above(snapshots):
+    knee = threshold_snr(scenario("threshold", snapshots), True)
+    below, above = (
+        simulate(scenario("threshold", snapshots, snr=snr), ["nc_ml"], 100, symbols="bpsk")["nc_ml"]
+        for snr in (knee - 3, 0)
+    )
+    assert below.outliers > 0
+    assert below.rmse > 2 * below.bound
+    assert above.rmse == pytest.approx(above.bound, rel=0.25)
+
+
+def test_calibration():
+    floors, halved = [], []
+    for degrees, curves in along("calibration"):
+        ends = {name: each.y[-1] for name, each in curves.items()}
+        assert all(at(each, 55) < 1.05 * ends[name] for name, each in curves.items())
+        assert ends["CRB"] == pytest.approx(ends["NC CRB"], rel=0.02)
+        assert (curves["Uncalibrated"].y > 5 * curves["Uncalibrated NC"].y).all()
+        assert_allclose(curves["Uncalibrated NC"].y, curves["NC CRB"].y, 0.01)
+        floors.append(np.array([*ends.values()]) / degrees)
+        snr = 20 - 20 * np.log10(degrees)
+        halved.append(at(curves["CRB"], snr) / at(curves["NC CRB"], snr))
+    assert_allclose(floors / floors[-1], 1, 0.02)
+    assert_allclose(halved, halved[0], 0.01)
+
+
+def test_drift():
+    crossings = []
+    still = simulate(scenario("drift", 3, snr=60), ["ml"], 100, symbols="bpsk")["ml"].rmse
+    for drift, curves in along("drift", 4):
+        own, predicted = scenario("drift", drift, snr=60), curves["NC predicted"]
+        found = simulate(own, ["ml", "nc_ml"], 100, symbols="bpsk", phase_drift_deg=drift)
+        assert found["ml"].rmse == pytest.approx(still, rel=0.1)
+        assert found["nc_ml"].rmse == pytest.approx(predicted.y[-1], rel=0.1)
+        assert found["nc_ml"].rmse > found["ml"].rmse
+        crossings.append(predicted.x[predicted.y > at(curves["CRB"], predicted.x)][0])
+    assert (np.diff(crossings) < 0).all()
+
+
+@pytest.mark.parametrize(
+    ("asked", "ends"),
+    [({}, (-16, 0)), ({"low": -9}, (-9, 0)), ({"low": 5}, (5, None)), ({"high": 9}, (-16, 9))],
+)
+def test_a_lessons_own_zoom_fills_in_what_the_user_left_open(act, asked, ends):
+    axes = {"snr": asked, "rmse_rad": {"high": 2}}
+    framing = stands_for(
+        act(lesson("threshold"), "frame", page="lessons", axes=axes).lessons
+    ).framing
+    assert (framing.view("snr").low, framing.view("snr").high) == ends
+    assert framing.view("rmse_rad").high == 2
