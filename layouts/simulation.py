@@ -52,7 +52,7 @@ def _spectrum_buttons(path: str) -> list[Component]:
         w.when(
             f"{path}.estimators",
             w.Widget(
-                "SetButton", path="editor.backdrop", value=name, label=f"Show a {title} spectrum"
+                "SetButton", path="editor.backdrop", value=name, label=f"Show the {title} spectrum"
             ),
             having=[name],
         )

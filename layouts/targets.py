@@ -94,6 +94,11 @@ def view(answers: Answers) -> w.View:
         for each in found[name].values()
     ):
         lines["beyond"] = w.note("Some of these lie beyond the range of their slider.")
+    if any(each.by_bound is not None for least in found.values() for each in least.values()):
+        lines["symbols"] = w.note(
+            "A threshold is for symbols with exactly the correlation that is set. Random ones now "
+            "and then come out more alike, and can do far worse: check with Simulate."
+        )
     if found.keys() == {"snr", "snapshots"}:
         resolution.append(w.note("This scenario is too large to try other arrays or separations."))
     elif resolution:
@@ -115,9 +120,17 @@ def view(answers: Answers) -> w.View:
 
 
 def _unchecked(answers: Answers) -> list[Component]:
-    if not answers.no_threshold:
+    open_ones = [
+        QUESTIONS[answer.setting].title.partition(" (")[0]
+        for answer in answers.found
+        if not all(each.checked for each in answer.least.values())
+    ]
+    if reason := answers.no_threshold:
+        text = f"These hold only above the threshold, which is not known, as {reason}."
+    elif open_ones:
+        text = f"{', '.join(open_ones)}: no threshold is known there, so that may not be enough."
+    else:
         return []
-    text = f"These hold only above the threshold, which is not known, as {answers.no_threshold}."
     return [
         html.P(text, className="caution"),
         w.row(w.Widget("ViewButton", view="simulate", label="Simulate to find it")),
@@ -203,7 +216,8 @@ def _need(least: Least, question: Question) -> str:
         return f"{question.written(value)} {question.noun[: -1 if value == 1 else None]}".strip()
 
     if least.by_bound is not None:
-        alone = f"the bound alone says {question.written(least.by_bound)}"
+        lowest = least.tried and least.by_bound == least.tried[0] and not question.noun
+        alone = f"the bound alone says {'any' if lowest else question.written(least.by_bound)}"
         if least.first is None:
             return f"nothing tried is above its threshold ({alone})"
         return f"{written(least.first)} (set by the threshold; {alone})"

@@ -9,6 +9,7 @@ from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.studies.results.curves import Thresholds
 
 ERRORS = {Kind.CRB: "Predicted", Kind.NC_CRB: "NC predicted"}
+NO_BREAK = "\xa0"
 ABOVE: View = {f"{kind}.caution": "" for kind in DETERMINISTIC} | {"knees": None}
 
 
@@ -18,7 +19,7 @@ def level(snr: float) -> str:
 
 def view(found: Thresholds, snr: float) -> View:
     cautions = {
-        f"{kind}.caution": f"Below threshold ({level(knee.snr)})"
+        f"{kind}.caution": f"Below threshold ({level(knee.snr).replace(' ', NO_BREAK)})"
         for kind, knee in found.knees.items()
         if snr < knee.snr
     }

@@ -11,7 +11,7 @@ import numpy as np
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from ..scenario import rank_of
-from ..threshold.prediction import NoThresholdError, Prediction, prediction_seconds
+from ..threshold.prediction import FEWEST_SENSORS, NoThresholdError, Prediction, prediction_seconds
 from .results.answers import Answer, Answers, Least
 from .results.readings import Tolerancing
 from .subject import Search, Subject
@@ -89,11 +89,12 @@ def _searched(subject: Subject, search: Search, kind: Kind, target: float | None
         return found
     scenario_at = search.scenario_at
 
-    def holds(value: float) -> bool:
-        """Where no threshold can be given, the bound's answer stands."""
+    @cache
+    def holds(value: float) -> bool | None:
+        """None where no threshold can be given."""
         scenario = scenario_at(value)
         if prediction_seconds(scenario) > subject.budget.seconds / 2:
-            return True
+            return None
         subject.budget.spend(prediction_seconds(scenario))
         try:
             predicted = prediction(scenario, kind)
@@ -102,14 +103,18 @@ def _searched(subject: Subject, search: Search, kind: Kind, target: float | None
             room = SLACK * target**2 / (variance or variances[value])
             return snr >= predicted.threshold() and bool(predicted.excess(snr) <= room)
         except NoThresholdError:
-            return True
+            return None
 
     variances = dict(zip(search.values.tolist(), search.variance(search.values, kind), strict=True))
-    if holds(found.first):
-        return found
     larger = [v for v, variance in variances.items() if v > found.first and variance <= target**2]
-    first = _first_of(larger, holds)
-    return replace(found, first=first, steady=first, by_bound=found.first)
+    # An array too small for a prediction does no better than the first one that has one.
+    nearest = [found.first, *(larger[: FEWEST_SENSORS - 2] if search.whole else [])]
+    failed = next((value for value in nearest if holds(value) is not None), None)
+    if failed is None or holds(failed):
+        return replace(found, checked=bool(holds(found.first)))
+    first = _first_of([v for v in larger if v > failed], lambda value: holds(value) is not False)
+    checked = first is None or bool(holds(first))
+    return replace(found, first=first, steady=first, by_bound=found.first, checked=checked)
 
 
 def _first_of(values: list[float], holds: Callable[[float], bool]) -> float | None:

@@ -5,7 +5,17 @@ import json
 import numpy as np
 import pytest
 
-from nccrb_core import DirectionScenario, InputError, Scenario, crb, load, nc_crb
+from nccrb_core import (
+    Cardioid,
+    Cosine,
+    DirectionScenario,
+    InputError,
+    Scenario,
+    Tolerances,
+    crb,
+    load,
+    nc_crb,
+)
 from nccrb_core.state.document import VERSION, from_json, from_link, to_link
 from nccrb_core.state.edits import turned
 from nccrb_core.state.framing import Framing
@@ -66,6 +76,22 @@ def test_version_2_keeps_directions_rivals_and_physical_modes():
     assert [rival.name for rival in editor.rivals] == ["Panel 4×3", "Line of 8"]
     found = np.sqrt(nc_crb(load(STORED / "2-directions.json")).variances[:, 0])
     assert np.degrees(found) == pytest.approx(truth.deviations(editor.design, True)[:, 0])
+
+
+def test_version_2_keeps_tolerances_patterns_and_drift():
+    document = opened(2, "-hardware")
+    assert document.explorer.pair.tolerances.in_core() == Tolerances(0.02, 0.3, 2)
+    assert document.explorer.simulation.drift == 30
+    assert document.editor.rivals[0].elements.pattern == Cosine(1.5)
+    turns = np.radians(45 * np.arange(8))
+    facing = np.c_[np.cos(turns), np.sin(turns), 0 * turns]
+    signals = np.radians([0, 50]), np.eye(2), 50, 0.1
+    errors = Tolerances(2 / (299.792458 / 2.4 / 2), 0.5, 3)  # 2 mm at 2.4 GHz
+    expected = DirectionScenario(
+        1.2 * facing, [[20, 0], [75, 0]], *signals, "azimuth", Cardioid(), facing, errors
+    )
+    found = nc_crb(load(STORED / "2-hardware.json"))
+    assert found.variances == pytest.approx(nc_crb(expected).variances, rel=1e-6, abs=0)
 
 
 def test_version_1_has_the_degrees_of_its_mu():

@@ -127,9 +127,20 @@ def awkward_states(draw):
         further = rows(d, len(modes), 0, 1, 100)
         design |= {"mu": None, "directions": np.hstack([around, up, further]).tolist()}
         design["modes"] = [mode | {"measure": pick(None, "doppler", "speed")} for mode in modes]
+
+    def tolerances():
+        sizes = {"position": pick(0, 1e-9, 0.5), "gain_db": pick(0, 6), "phase_deg": pick(0, 45)}
+        return pick({}, {}, sizes)
+
+    def elements(count):
+        aim = pick("z", "x", "outwards", "level", "each")
+        shape = {"shape": pick("cosine", "cardioid"), "exponent": pick(1, 0, 50), "aim": aim}
+        return pick({}, {}, shape | {"facing": rows(count * (aim == "each"), 3, 0, 1, -1)})
+
+    design |= {"tolerances": tolerances(), "elements": elements(len(design["positions"]))}
     rivals = [
         {"name": name, "positions": rows(4, pick(1, 2, 3), 0, 1, -1.5, 1e-7)}
-        | {"reference": "centroid", "unit": pick("half_wavelength", "m")}
+        | {"reference": "centroid", "unit": pick("half_wavelength", "m"), "elements": elements(4)}
         for name in pick((), (), ("<b>", "=1"))
     ]
     shared = {
@@ -138,8 +149,12 @@ def awkward_states(draw):
         "target": pick({}, {"rad": 1e-12, "deg": 1e-10}, {"rad": 10, "deg": 90}),
         "simulation": {
             "estimators": pick(
-                ["esprit", "nc_ml"], ["unitary_esprit", "ml", "nc_unitary_esprit"], []
+                ["esprit", "nc_ml"],
+                ["unitary_esprit", "ml", "nc_unitary_esprit"],
+                ["music", "nc_music"],
+                [],
             ),
+            "drift": pick(0, 360),
             "symbols": pick("bpsk", "gaussian"),
         },
     }
@@ -151,16 +166,17 @@ def awkward_states(draw):
         "framing": framing(axis, "mu", "mu_x", "beam", "disc_x", "ring_y", "sky_azel_azimuth"),
         "rivals": rivals,
         "side": pick("top", "front", "side"),
-        "view": pick("curves", "compare", "target"),
+        "view": pick("curves", "compare", "target", "tolerances"),
         "layer": pick("none", "none", "crb", "nc_crb"),
-        "backdrop": pick("beam", "beam", "crb", "nc_crb", "around"),
+        "backdrop": pick("beam", "beam", "crb", "nc_crb", "around", "music", "nc_music"),
     }
     state["explorer"] |= shared | {
-        "pair": {name: draw(within(parameter)) for name, parameter in PAIR_PARAMETERS.items()},
+        "pair": {name: draw(within(parameter)) for name, parameter in PAIR_PARAMETERS.items()}
+        | {"tolerances": tolerances()},
         "axis": (axis := pick(*PAIR_PARAMETERS)),
         "family": family(PAIR_PARAMETERS),
         "framing": framing(axis, *(f"map_{name}" for name in PAIR_PARAMETERS)),
-        "view": pick("curves", "map", "target"),
+        "view": pick("curves", "map", "target", "tolerances", "simulate"),
         "map": {
             "quantity": pick("gain", "crb"),
             "x": pick(*PAIR_PARAMETERS),

@@ -25,12 +25,15 @@ from tests.server.browsing import dumped
 from tests.server.documents import design, preset
 from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
 
+PAIR, DESIGN = dumped(OPENING.explorer.pair), dumped(OPENING.editor.design)
 # Every action applies to this one.
 READY = design(
     positions=[[0, 0], [1, 0], [0, 1], [3, 2]],
     modes=[{"kind": "time", "grid": [0, 1], "measure": "doppler"}],
     directions=[[0, 10, 0], [45, 25, 100], [180, 20, 200]],
     find="both",
+    elements={"shape": "cardioid", "aim": "each", "facing": [[0.6, 0, 0.8]] * 3 + [[0, 0, 1]]},
+    tolerances={"position": 0.01, "gain_db": 0.5, "phase_deg": 3},
 ).with_explorer(view="map")
 READY = READY.with_editor(
     axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.rivals
@@ -77,6 +80,8 @@ ACTIONS = {
     "edit_rival": ({"index": 1}, {"index": 2}, "no array 3"),
     "drop_rival": ({"index": 1}, {"index": -1}, "no array 0"),
     "turn": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
+    "set_aim": ({"value": "level"}, {"value": "inwards"}, "'level' or 'each'"),
+    "set_facing": ({"row": 0, "column": 1, "value": 20}, {"row": 4}, "no sensor 5"),
     "set_medium": ({"value": "water"}, {"value": "steel"}, "one of radio"),
     "set_convention": ({"value": "radar"}, {"value": "polar"}, "one of normal"),
     "set_measure": ({"index": 0, "value": "speed"}, {"value": "delay"}, "not measure delay"),
@@ -164,6 +169,11 @@ def test_damaged_states(client, state, page):
         ("editor", {"family": {"parameter": "snr", "values": [*range(7)]}}, "1 to 6"),
         ("editor", {"framing": {"axes": {"snr": {"low": 0, "scale": "log"}}}}, "above 0"),
         ("editor", {"design": None}, "design"),
+        ("explorer", {"pair": PAIR | {"tolerances": {"position": 0.6}}}, "quarter of a wavelength"),
+        ("explorer", {"pair": PAIR | {"tolerances": {"gain_db": -1}}}, "from 0 to 6"),
+        ("explorer", {"simulation": {"drift": 361}}, "from 0 to 360"),
+        ("editor", {"design": DESIGN | {"elements": {"aim": "each"}}}, "a way to face"),
+        ("editor", {"design": DESIGN | {"elements": {"exponent": 51}}}, "from 0 to 50"),
         ("lessons", {"lesson": "nothing"}, "no lesson 'nothing'"),
         ("lessons", {"values": {"limit": 2}}, "from −1 to 1"),
     ],

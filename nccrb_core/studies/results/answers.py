@@ -20,6 +20,7 @@ class Least:
     tried: tuple[float, float] | None = None  # None if the answer is exact for any value
     complete: bool = True  # False if some values needed more digits than could be afforded
     by_bound: float | None = None  # what the bound alone says, if the threshold asks for more
+    checked: bool = True  # False if no threshold can be predicted at `first`
 
 
 @dataclass(frozen=True)
