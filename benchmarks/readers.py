@@ -88,6 +88,8 @@ FILES: dict[str, Callable[[], bytes]] = {
     "YAML rows": lambda: filled("  - [{x}, {x}, {x}]\n", "mics:\n", most=15_900),
     "YAML, too long": lambda: filled("  - [{x}, {x}, {x}]\n", "mics:\n"),
     "YAML aliases": ALIASES.encode,
+    "YAML aliases of a long text": lambda: filled("*a,", f"a: &a {'1' * 10**6}\nb: [1,", "]"),
+    "open comments": lambda: filled("#= a\n", "p = [1]\n", most=40_000),
     "YAML settings": lambda: filled("k{i}: 1\n", most=9000),
     "TOML": lambda: filled("[[mic]]\nx = 1\ny = 2\n", most=14_900),
     "MATLAB line": lambda: filled("{x} {x} {x};", "p = [", "]", 24_900),

@@ -14,7 +14,7 @@ def as_csv(design: Design) -> str:
     names = ["'" * name.startswith("'") + name for name in design.names or [""] * count]
     axes = zip("xyz", design.points.T, strict=False)
     columns = {f"{axis} ({UNIT_NAMES[design.unit]})": values for axis, values in axes}
-    return csv_text({"sensor": list(range(1, count + 1)), "name": names} | columns)
+    return csv_text({"sensor": range(1, count + 1), "name": names, **columns})
 
 
 def as_matlab(design: Design) -> str:

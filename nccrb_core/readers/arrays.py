@@ -63,6 +63,8 @@ def rows_of(path: str, node: Node) -> list[list[str]]:
             if isinstance(cell, Unread):
                 refuse_code(cell, place_in(path, cell, f"row {number}"))
         rows.append(texts)
+        if len(texts) * len(rows) > 4 * MAX_ROWS:
+            raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
         if len(texts) != len(rows[0]):
             raise InputError(
                 f"{place_in(path, row, f'row {number}')}: {brief(' '.join(texts))!r} has "
@@ -130,7 +132,7 @@ def _with_text(
         i: column
         for i, column in enumerate(columns)
         if i in (0, len(columns) - 1) and all(cell[:1].isalpha() for cell in column)
-        if len(set(column)) > 1
+        if len(set(column)) > 1 and column[0].lower() not in ("true", "false")
     }
     kept = [[cell for i, cell in enumerate(row) if i not in texts] for row in rows]
     if not kept[0]:
@@ -180,12 +182,20 @@ def _from_values(
         if table.shape[1] == len(titles):
             return _titled(path, titles, table, choices)
     found = from_array(values, choices, has_ids)
-    ways = _FRAMES.get(found.coordinates.shape[1])
-    if not ways or not (hints.angular or any(h.frame_of(t).kind != "cartesian" for t in titled)):
+    is_angular = hints.angular or any(h.frame_of(t).kind != "cartesian" for t in titled)
+    return in_asked_frame(path, found, choices) if is_angular else found
+
+
+def in_asked_frame(path: str, found: Positions, choices: Choices) -> Positions:
+    """For numbers with no headings, in a text that speaks of angles."""
+    if not (ways := _FRAMES.get(found.coordinates.shape[1])):
         return found
     offered = {key: ", ".join(titles) for key, titles in ways.items()}
     answer = choices.settle("coordinates", "The text speaks of angles. What is listed?", offered)
-    return _titled(path, ways[answer], found.coordinates, choices).noting(found.left_out)
+    if answer.startswith("x"):
+        return found
+    turned = _titled(path, ways[answer], found.coordinates, choices)
+    return replace(turned, names=found.names, left_out=found.left_out)
 
 
 def _titled(path: str, titles: tuple[str, ...], table: Array, choices: Choices) -> Positions:

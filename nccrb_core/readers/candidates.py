@@ -21,7 +21,7 @@ MOST_SETTINGS = 10_000
 MOST_FIELDS = 100
 _DIGITS = re.compile(r"\d+")
 _SINGLE_SENSORS = h.THINGS | {"tx", "rx", "transmitter", "receiver"}
-_ARITHMETIC = re.compile(r"[\w)\]] ?\.?[-+*/^@]=? ?[\w.]")
+_ARITHMETIC = re.compile(r"[\w)\]] ?\.?[-+*/^@]=? ?[\w.(\[]")
 
 
 class Rank(IntEnum):
@@ -186,7 +186,7 @@ class Survey:
                 rank = rank_of(own)
                 read = partial(read_points, label, values, keys)
                 # Two or three short lists may as well be the coordinates of a small array.
-                is_sure = len(keys) > 3 or h.mentions(own, h.THINGS) or own == "radar"
+                is_sure = len(keys) > 3 or h.mentions(own, h.THINGS | h.PLACES) or own == "radar"
                 self._add(Candidate(label, own, rank, True, hints, read, is_sure=is_sure))
             for key in keys if taken else ():
                 del rest[key]
@@ -270,7 +270,7 @@ def _fields(records: list[Node]) -> dict[str, list[Node]] | None:
     def put(index: int, record: dict[str, Node], prefix: str, depth: int) -> bool:
         for key, value in record.items():
             if isinstance(value, dict) and depth < 2:
-                if not put(index, value, f"{prefix}{key}.", depth + 1):
+                if not put(index, value, f"{prefix}{key[:100]}.", depth + 1):
                     return False
                 continue
             if (title := prefix + key) not in fields:

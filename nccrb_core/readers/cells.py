@@ -110,7 +110,7 @@ def _values(lines: str, mark: str) -> Array:
 
 
 def unit_named(text: str) -> str | None:
-    bare = text.strip("()[] ")
+    bare = text.strip("()[]. ")
     if not re.fullmatch(UNIT, bare, re.I):
         return None
     return next(unit for unit, form in UNITS.items() if re.fullmatch(form, bare, re.I))

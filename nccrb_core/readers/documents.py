@@ -75,14 +75,14 @@ def from_yaml(text: str) -> Node:
             node: Node
             count += 1
             if isinstance(event, yaml.ScalarEvent):
-                node, anchor, size = event.value, event.anchor, 1
+                node, anchor, size = event.value, event.anchor, 1 + len(event.value) // 50
                 if not event.style and _ONLY_NUMBERS.fullmatch(node):
                     if in_brackets or _line(event.start_mark) != _line(event.end_mark):
                         return None
                     if not _NUMBERS.fullmatch(node):
                         return None
                     node = node.replace(",", " ").split()
-                    count += len(node)
+                    count, size = count + len(node), len(node)
             elif isinstance(event, yaml.AliasEvent):
                 (node, size), anchor = anchors.get(event.anchor, (None, 0)), None
                 if not size:

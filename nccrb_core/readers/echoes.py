@@ -8,7 +8,11 @@ from .found import MAX_ROWS, brief
 PROMPT = re.compile(
     r"^[ \t]*+(?:>>>|K?>>|julia>|octave:\d+>|(?:In ?|Out)\[\d*\]:|\.{3,}:)[ \t]?", re.M | re.I
 )
-FACTOR = re.compile(r"\s*+(?:([\d.]+e[-+]\d+)\s*+\*|common scale factor is (\S+))\s*+", re.I)
+FACTOR = re.compile(
+    r"\s*+(?:(?:[\w.]++\s*+=\s*+)?([\d.]+e[-+]\d+)\s*+\*|common scale factor is (\S+)"
+    r"|10\^?(-?\d\d?) ?×)\s*+",
+    re.I,
+)
 COLUMNS = re.compile(r"\s*+columns? (\d{1,9})(?: (?:through|to|and) (\d{1,9}))?:?\s*+", re.I)
 _NAME = re.compile(r"\s*+([\w.]++)\s*+=\s*+(?:(\d{1,9})\s?[×x]\s?(\d{1,9})[\w ]*+)?", re.I)
 TYPE = re.compile(
@@ -52,7 +56,7 @@ def _rewrite(lines: list[str], start: int, typed: set[int]) -> int:
         if not blocks[0] and (size := TYPE.fullmatch(line)):
             sizes = [int(each) for each in size.groups() if each]
         elif not blocks[0] and (scale := FACTOR.fullmatch(line)):
-            factor = f"{scale[1] or scale[2]} * "
+            factor = f"{scale[1] or scale[2] or '1e' + scale[3]} * "
         elif label := COLUMNS.fullmatch(line):
             if int(label[1]) != columns + 1:
                 raise InputError(f"line {end + 1}: the columns before {label[1]} are missing")

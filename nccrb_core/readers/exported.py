@@ -5,8 +5,9 @@ import io
 import re
 
 from .columns import from_columns
-from .encoding import decode
+from .encoding import clean, decode
 from .found import MAX_ROWS, Choices, Positions
+from .statements import read_code
 
 TITLE = "nccrb sensor positions"
 _HEADER = re.compile(r"sensor,name,x \(([\w ]+)\)(?:,y \(\1\)(?:,z \(\1\))?)?\r?\n")
@@ -17,8 +18,10 @@ def is_export(data: bytes) -> bool:
     return bool(_HEADER.match(head)) or head[2:].startswith(TITLE)
 
 
-def read_exported_csv(text: str, choices: Choices) -> Positions | None:
-    """None for any other table, which the general reader takes. That one tidies names."""
+def read_export(text: str, choices: Choices) -> Positions | None:
+    """None for any other text, which the general reader takes. That one tidies names."""
+    if text[2:].startswith(TITLE):
+        return read_code(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a"), choices)
     if not _HEADER.match(text) or text.count("\n") > MAX_ROWS:
         return None
     try:
@@ -29,7 +32,7 @@ def read_exported_csv(text: str, choices: Choices) -> Positions | None:
         len(row) != len(titles) or row[0] != str(number) for number, row in enumerate(rows, 1)
     ):
         return None
-    columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
+    columns = [[clean(cell).strip() for cell in column] for column in zip(*rows, strict=True)]
     # An apostrophe keeps a spreadsheet from taking a name for a formula.
     columns[1] = [row[1].removeprefix("'") for row in rows]
     return from_columns(

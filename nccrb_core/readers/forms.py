@@ -18,11 +18,16 @@ _HEAD_CHARACTERS = 30_000
 # Only a short text is tried in a second grammar, so that the times do not add up.
 _SECOND_TRY_CHARACTERS = 200_000
 _LONGEST_LAX_JSON = 700_000
+_FENCE = re.compile(r"^```\w*+[ \t]*+$", re.M)
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _COMMENTS = re.compile(
     r'"{3}[\s\S]*?(?:"{3}|\Z)|\'{3}[\s\S]*?(?:\'{3}|\Z)|/\*[\s\S]*?(?:\*/|\Z)'
-    r"|%\{[ \t]*\n[\s\S]*?(?:%\}|\Z)|#=(?!=)[\s\S]{0,2000}?=#|(?:(?<!\S)[#%]|(?<!:)//)[^\n]*+"
+    r"|%\{[ \t]*\n[\s\S]*?(?:%\}|\Z)|#=(?!=)(?:(?!#=)[\s\S])*?=#|(?:(?<!\S)[#%]|(?<!:)//)[^\n]*+"
 )
-_LISTED = re.compile(r"[\[{]\s*+[-+−–]?\.?\d|\(\s*+[-+−–]?[\d.][\w.+-]*+\s*+,|\{\s*+[\"'.]|\[\s*\[")
+_LISTED = re.compile(
+    r"[\[{]\s*+[-+−–]?\.?\d|\(\s*+[-+−–]?[\d.][\w.+-]*+\s*+,|\{\s*+[\"'.]|\[\s*\["
+    r"|(?m:^) *+\([-+.\d]++ [-+.\d]"
+)
 _BRACKET = re.compile(r"[\[\](){}]")
 _ENTRY = re.compile(r"\s*+(?:- |[\w\"'][^:=,;\t]*+:(?:\s|$))")
 _YAML = re.compile(r"^[ \t]*+(?:-(?:[ \t]|$)|[\w\"'][^:=\n]*+:(?:[ \t]|$))", re.M)
@@ -49,6 +54,9 @@ def read_any_text(text: str, choices: Choices) -> Positions:
     if re.search(r"[\x00-\x08]", text):
         raise InputError(f"this is not a text file. {FORMATS}")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _FENCE.sub("", text) if "```" in text else text
+    if re.search("[！-～]", text):
+        text = text.translate(_FULL_WIDTH)
     if len(text) < _SECOND_TRY_CHARACTERS:
         text = _bracketed(_unquoted_lines(text))
     if match := _COMMA_DECIMALS.search(text):
@@ -92,7 +100,8 @@ def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
     readers += [partial(_document, documents.from_toml)] if _TOML_TABLE.search(code) else []
     if is_yaml and opening not in ("[", "{"):
         readers.append(partial(_document, documents.from_yaml))
-    if has_lists or is_yaml or "=" in code or opening == "{":
+    has_items = is_yaml and re.search(r"(?m)^[ \t]*+- [^\d]", code) and opening not in ("[", "{")
+    if (has_lists or is_yaml or "=" in code or opening == "{") and not has_items:
         readers.append(read_code)
     return readers if opening == "{" else [*readers, _table]
 

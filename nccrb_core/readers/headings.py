@@ -37,7 +37,7 @@ SETTINGS = _ABOUT_A_POSITION | {
     *("reference", "room", "range", "limit", "sensitivity", "calibration", "pair", "version"),
     *("amplitude", "power", "snr", "time", "date", "resolution", "velocity", "spacing", "column"),
 }
-SETTINGS |= {"ref", "offset", "look", "steering", "band"}
+SETTINGS |= {"ref", "offset", "look", "steering"}
 PLACES = {"pos", "position", "coord", "coordinate", "loc", "location", "xy", "xyz", "point"}
 PLACES |= {"geometry", "layout", "enu"}
 THINGS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}

@@ -12,7 +12,8 @@ from .nodes import Node, is_container, text_of, texts_of
 
 _ANGULAR = re.compile(
     r"(?<![a-z])(?:lat(?:itude)?s?[\W_]*(?:and\W+)?(?:lon|lng)|(?:lon|lng)\w{0,7}\W*lat|spherical"
-    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*pat)|geodetic|geographic|wgs ?84|gps"
+    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*(?:pat|array|grid))"
+    r"|geodetic|geographic|wgs ?84|gps"
     r"|az\w{0,6}\W*(?:and\W+)?el|multipoint|linestring|feature(?:collection)?$)",
     re.I,
 )

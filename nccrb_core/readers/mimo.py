@@ -69,7 +69,9 @@ def chosen_array(transmit: Positions, receive: Positions, choices: Choices) -> P
         points,
         max(receive.columns, transmit.columns, key=len),
         one_unit([transmit.unit, receive.unit]),
-        tuple(f"{t}+{r}" for t in transmit.names for r in receive.names) if named else (),
+        tuple(f"{t[:100]}+{r[:100]}" for t in transmit.names for r in receive.names)
+        if named
+        else (),
         (*transmit.converted, *receive.converted, how),
         transmit.left_out + receive.left_out,
     )

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .cells import PLAIN_NUMBER, UNIT
+from .found import MAX_ROWS, LimitError
 
 Node = Any
 _NUMERAL = re.compile(rf"(?:{PLAIN_NUMBER}|[+-]?\d++,\d++)(?: ?(?:{UNIT}|°|deg|rad))?", re.I)
@@ -81,6 +82,8 @@ def is_vector(node: Node) -> bool:
 
 def texts_of(vector: Node) -> list[str]:
     """The entries of a flat list, a column or an array."""
+    if size_of(vector) > 4 * MAX_ROWS:
+        raise LimitError(f"a list has more than {4 * MAX_ROWS:,} entries")
     if isinstance(vector, np.ndarray):
         return list(map(str, vector.ravel().tolist()))
     flat = (each[0] if isinstance(each, list) and len(each) == 1 else each for each in vector)

@@ -12,7 +12,7 @@ from . import archives, matlab
 from .acoular import read_acoular
 from .columns import from_array
 from .encoding import decode
-from .exported import read_exported_csv
+from .exported import read_export
 from .forms import read_any_text
 from .found import FORMATS, MAX_FILE_BYTES, MAX_ROWS, Choices, Positions, brief, damage_in
 from .hints import Hints
@@ -112,7 +112,7 @@ def _read(data: bytes, choices: Choices) -> Positions:
     text = decode(data)
     if text.lstrip().startswith("<"):
         return read_acoular(text.strip())
-    return read_exported_csv(text, choices) or read_any_text(text, choices)
+    return read_export(text, choices) or read_any_text(text, choices)
 
 
 def _variables(tree: Node, choices: Choices, otherwise: str = "") -> Positions:

@@ -32,7 +32,7 @@ def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices
     for key, column in columns.items():
         entries = list(column.values()) if isinstance(column, dict) else column
         single = not is_container(column) or (not isinstance(column, list) and sizes[key] == 1)
-        texts.append([text_of(column)] * count if single else texts_of(entries))
+        texts.append([_shortened(text_of(column))] * count if single else texts_of(entries))
         for cell in texts[-1]:
             if type(cell) is not str:
                 refuse_code(cell, place_in(key, cell))
@@ -46,6 +46,11 @@ def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices
         return place_in(path, columns[keys[column]], f"{brief(keys[column])}, entry {row + 1}")
 
     return from_columns([as_heading(key) for key in keys], texts, where, choices)
+
+
+def _shortened(text: str) -> str:
+    """It is repeated for every sensor. Code is short already, and keeps its mark."""
+    return brief(text, 400) if len(text) > 400 else text
 
 
 def read_points(

@@ -39,6 +39,10 @@ def aligned(rows: list[Row], lines: list[str], has_chosen: bool) -> list[Row]:
             and _is_title(header, axes, body)
         ):
             rows[index] = Row(header.line, [header.text], comment=True)
+        elif axes and len(body[0].numeric) > 1 and _may_be_a_title(header):
+            rows[index] = replace(
+                header, cells=[f"column {i + 1}" for i in range(len(header.cells))]
+            )
         elif axes and (indented or header.comment) and _has_index(header, body, indented):
             rows[index] = replace(header, cells=["index", *header.cells])
     return rows
@@ -90,6 +94,14 @@ def _is_title(header: Row, axes: list[list[int]], body: list[Row]) -> bool:
         ):
             return True
     return False
+
+
+def _may_be_a_title(header: Row) -> bool:
+    """As "X band radar" is. Without its headings, the table asks for its columns."""
+    known = h.SETTINGS | h.AXIS_WORDS | h.SENSORS
+    return header.text == header.text.capitalize() and not all(
+        h.mentions(cell, known) or h.is_identifier(cell) for cell in header.cells
+    )
 
 
 def _has_index(header: Row, body: list[Row], indented: bool) -> bool:

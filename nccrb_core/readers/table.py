@@ -7,10 +7,13 @@ from itertools import zip_longest
 from ..errors import InputError
 from . import cells, mimo
 from . import headings as h
+from .arrays import in_asked_frame
 from .columns import Column, choose_columns, from_columns, from_matrix, with_other_columns
 from .found import FORMATS, MAX_ROWS, LimitError, Positions, brief, one_unit
 from .found import Choices as Choices
+from .hints import speaks_of_angles
 from .rows import (
+    DIGIT,
     HEADER_SEARCH_ROWS,
     MOST_HEADINGS,
     Row,
@@ -49,12 +52,24 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     above = rows[: start if header is None else header]
     if header is None:
         found = _unnamed(above, body, choices, decimal)
+        if _may_be_angles(found, above):
+            found = in_asked_frame("", found, choices)
     else:
         found = _named(rows[header].cells, body, choices, decimal)
     titles = " ".join(row.text for row in [*aside[:HEADER_SEARCH_ROWS], *rows[:start]])
     found = replace(found, unit=found.unit or cells.unit_in_text(titles))
     comments = [row for row in rows[start:] if row.comment]
     return found.noting(with_numbers([*aside, *above, *comments, *below[len(body) :]]))
+
+
+def _may_be_angles(found: Positions, above: list[Row]) -> bool:
+    """A title with numbers gives a reference point, and one with a unit speaks of lengths."""
+    titles = [row.text for row in above if not DIGIT.search(row.text.replace("84", ""))]
+    return (
+        any(speaks_of_angles(title) and not cells.unit_in_text(title) for title in titles)
+        and not found.unit
+        and bool((abs(found.coordinates).max(axis=0) <= 360).any())
+    )
 
 
 def _columns(body: list[Row], width: int) -> list[Column]:

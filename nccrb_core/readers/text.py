@@ -25,7 +25,9 @@ _TUPLE = re.compile(r"\s*+\(([^(),]*+,[^()]*+)\)")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 _WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )[cmk]?m\b))?')
 _NUMBERS = re.compile(r"[-+]?\.?\d[-+\d.,;|\seE]*+")
-_LABELLED = re.compile(r"\s*+([^\W\d][^:=,;\d]{0,60}?)(?:\s*+[:=][\s\[]*+|[\s,;]++)(?=[-+.\d])")
+_LABELLED = re.compile(
+    r"\s*+([^\W\d][^:=,;]{0,60}?(?=\s*+[:=])|[^\W\d][^:=,;\d]{0,60}?)(?:\s*+[:=][\s\[]*+|[\s,;]++)(?=[-+.\d])"
+)
 
 
 def read_text(text: str, choices: Choices) -> Positions:

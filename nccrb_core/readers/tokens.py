@@ -17,7 +17,7 @@ CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _PYTHON = re.compile(r"\b(?:np|numpy|torch|pd)\.\w|^(?:import|from|def) \w", re.M | re.I)
 _PYTHON_ONLY = r"""(?P<comment>\#[^\n]*+|\"{3}[\s\S]*?(?:\"{3}|\Z)|'{3}[\s\S]*?(?:'{3}|\Z))
     |(?P<string>"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')"""
-_OTHERS = r"""(?P<comment>%\{[ \t]*+\n[\s\S]*?(?:%\}|\Z)|\#=(?!=)[\s\S]{0,5000}?=\#
+_OTHERS = r"""(?P<comment>%\{[ \t]*+\n[\s\S]*?(?:%\}|\Z)|\#=(?!=)(?:(?!\#=)[\s\S])*?=\#
         |/\*[\s\S]*?(?:\*/|\Z)|(?:[\#%]|//)[^\n]*+|\"{3}[\s\S]*?(?:\"{3}|\Z))
     |(?P<string>"(?:[^"\\\n]|\\.|""){0,1000}+"|(?<![\w)\]}.'])'(?:[^'\n]|''){0,1000}+')"""
 _GRAMMAR = r"""[^\S\n]*+(?:
@@ -52,7 +52,7 @@ class Source:
         if text.count("\n") > MOST_TOKENS:
             raise _too_long()
         self.text = text
-        self.is_python = bool(_PYTHON.search(text))
+        self.is_python = bool(_PYTHON.search(text)) and not re.search(r"(?m)^% ", text)
         self.comments: list[Token] = []
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
         self.tokens = self._lexed()

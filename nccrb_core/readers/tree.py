@@ -11,7 +11,7 @@ from .arrays import place_in, read_radar, refuse_code
 from .candidates import Candidate, Rank, Survey
 from .found import Choices, LimitError, Positions, brief
 from .hints import Hints
-from .nodes import Node, size_of, texts_of
+from .nodes import Node, is_vector, size_of, texts_of
 
 MOST_OFFERED = 50
 
@@ -52,13 +52,20 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
 
 
 def _plausible(candidates: list[Candidate]) -> list[Candidate]:
-    """Beside an array that is named as the sensors, a mere list of numbers is a setting."""
+    """Beside the sensors, a flat list is a setting, unless it may be their second coordinate."""
     best = max(each.rank for each in candidates)
+    sizes = {_length(each) for each in candidates if each.rank == best} - {0}
     return [
         each
         for each in candidates
-        if each.rank == best or (each.is_table and each.rank > Rank.SETTING)
+        if each.rank == best
+        or (each.rank > Rank.SETTING and (each.is_table or _length(each) in sizes))
     ]
+
+
+def _length(candidate: Candidate) -> int:
+    """Of a flat list, and 0 for anything else."""
+    return size_of(candidate.array) if is_vector(candidate.array) else 0
 
 
 def _is_plain(offered: list[Candidate], is_all: bool, noun: str) -> bool:
