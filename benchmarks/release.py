@@ -94,7 +94,7 @@ def side_by_side(description: str | None) -> Iterator[Comparison]:
             "release": Path(stack.enter_context(tempfile.TemporaryDirectory())),
             "present": ROOT,
         }
-        _unpack(folders["release"])
+        unpack(folders["release"])
         openings = {
             name: subprocess.check_output(
                 [sys.executable, "-c", PRINT_OPENING], cwd=folder
@@ -109,7 +109,7 @@ def side_by_side(description: str | None) -> Iterator[Comparison]:
         yield Comparison(sides, options.rounds, openings["release"])
 
 
-def _unpack(folder: Path) -> None:
+def unpack(folder: Path) -> None:
     archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, stdout=subprocess.PIPE)
     if archive.returncode:
         sys.exit(f"The release is commit {COMMIT}: run this in a git clone with its full history.")

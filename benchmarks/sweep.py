@@ -1,5 +1,6 @@
 """A 200-point sweep of both bounds through the public API, against the printed formulas."""
 
+import time
 import tracemalloc
 from functools import partial
 
@@ -27,10 +28,11 @@ def loop(sensors: int) -> np.ndarray:
 if __name__ == "__main__":
     threadpool_limits(1)
     np.testing.assert_allclose(batched(16), loop(16), rtol=1e-5)
-    ours, baseline = best_seconds(partial(batched, 16), partial(loop, 16), rounds=40)
+    tasks = partial(batched, 16), partial(loop, 16)
+    ours, baseline = best_seconds(*tasks, rounds=40, clock=time.process_time)
     print(f"M = 16: {ours * 1e3:.2f} ms, loop {baseline * 1e3:.2f} ms: {baseline / ours:.1f}×")
     for sensors in (100, 1000, 10_000):
-        (seconds,) = best_seconds(partial(batched, sensors), rounds=3)
+        (seconds,) = best_seconds(partial(batched, sensors), rounds=3, clock=time.process_time)
         tracemalloc.start()
         batched(sensors)
         peak = tracemalloc.get_traced_memory()[1]

@@ -40,7 +40,7 @@ def view() -> Response:
         reply["state"] = document.model_dump(mode="json")
     if not asked.dragging:
         reply["link"] = to_link(document)
-    budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS)
+    budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS, all_or_nothing=True)
     parts = VIEWS[asked.page](document, budget, asked.memo)
     if asked.dragging and not asked.action:
         parts = {name: part for name, part in parts.items() if not part.still}

@@ -1,7 +1,7 @@
 """Helpers for arrays whose leading axes are a batch."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def in_chunks(
     Each argument comes with the number of its trailing axes that are not batch axes.
     Every result of `function` must carry the whole batch shape.
     """
-    shape = np.broadcast_shapes(*(a.shape[: a.ndim - core] for a, core in arguments))
+    shape = joint_shape(a.shape[: a.ndim - core] for a, core in arguments)
     total, step = math.prod(shape), max(1, CHUNK_ELEMENTS // elements_per_point)
     if total <= step:
         return function(*(array for array, _ in arguments))
@@ -35,6 +35,12 @@ def in_chunks(
     )
 
 
+def joint_shape(shapes: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
+    """`np.broadcast_shapes`, but quick where there is nothing to decide."""
+    distinct = set(shapes) - {()}
+    return np.broadcast_shapes(*distinct) if len(distinct) > 1 else next(iter(distinct), ())
+
+
 def spread_over(shape: tuple[int, ...], array: Array, core: int) -> Array:
     """A view of `array` with batch shape `shape`, keeping its last `core` axes."""
     return np.broadcast_to(array, shape + array.shape[array.ndim - core :])
@@ -42,7 +48,7 @@ def spread_over(shape: tuple[int, ...], array: Array, core: int) -> Array:
 
 def stack_rows(*blocks: Array) -> Array:
     """Matrices one below the other, with their batch axes broadcast."""
-    shape = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
+    shape = joint_shape(block.shape[:-2] for block in blocks)
     return np.concatenate([spread_over(shape, block, 2) for block in blocks], axis=-2)
 
 
@@ -56,7 +62,7 @@ def adjoint(matrix: Array) -> Array:
 
 
 def diagonal(matrix: Array) -> Array:
-    return np.diagonal(matrix, axis1=-2, axis2=-1)
+    return matrix.diagonal(0, -2, -1)
 
 
 def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:

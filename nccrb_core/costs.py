@@ -19,6 +19,7 @@ class Budget:
 
     seconds: float
     refusals: int = 0
+    all_or_nothing: bool = False  # what meets a refusal is thrown away, so it may stop there
 
     def spend(self, seconds: float) -> bool:
         affordable = seconds <= self.seconds

@@ -8,7 +8,7 @@ from ..checks import EPS, Array
 from ..directions import DirectionScenario
 from ..geometry.generators import grid_of, outer_grid
 from ..scenario import steering
-from .exact import exact, floats, product, relative_phases
+from .exact import each, exact, floats, phasors, product, relative_phases, scaled
 from .response import BlindSpots, Exponent
 from .sight import Sight
 from .structure import coinciding, phase_slack
@@ -103,26 +103,28 @@ class DirectionResponse:
         point, exponent = self.scenario, self.exponent()
         twin = coinciding(exponent).argmax(axis=1)
         copies = np.flatnonzero(twin != np.arange(point.sources))
-        offsets = exact(point.samples()) - exact(self.centroid)
+        offsets = each(np.subtract, exact(point.samples()), exact(self.centroid))
         if len(copies):
             offsets[:, :3] = _flattened(offsets[:, :3], self.sight.flat_directions())
         frame = self.exact_frames()
         frequencies = np.hstack([frame[:, 0] * flint.acb.pi(), exact(point.mu)])
         phases = relative_phases(point.phases) + frequencies @ exact(self.centroid[0])
-        angle = product(offsets, frequencies.T) + phases
+        angle = each(np.add, product(offsets, frequencies.T), phases)
         # Rounding must not part coinciding sources: that would change the others' bounds too.
         for source in copies:
-            row = [0 if exponent.amplitudes is None else exponent.amplitudes[:, source].argmax()]
+            row = [
+                0 if exponent.amplitudes is None else int(exponent.amplitudes[:, source].argmax())
+            ]
             turn = angle[row, source] - angle[row, twin[source]]
             if abs(wrap(floats(turn), np.pi)[0]) <= 2 * phase_slack(exponent):
                 turn[0] = flint.acb.pi() * round(floats(turn)[0] / np.pi)
-            angle[:, source] = angle[:, twin[source]] + turn
-        b = np.exp(angle * 1j)
+            angle[:, source] = each(np.add, angle[:, twin[source]], turn)
+        b = phasors(angle)
 
         tangents = frame[:, 1:][:, self.angles].reshape(-1, 3)
         turning = product(offsets[:, :3], tangents.T).reshape(point.sensors, point.sources, -1)
-        slopes = beside(turning, offsets[:, None, 3:]) * exact(1j / self.width)
-        return np.hstack([b, (b[:, :, None] * slopes).reshape(point.sensors, -1)])
+        slopes = scaled(beside(turning, offsets[:, None, 3:]), exact(1j / self.width))
+        return np.hstack([b, scaled(b[:, :, None], slopes).reshape(point.sensors, -1)])
 
 
 def beside(left: Array, right: Array) -> Array:
@@ -152,6 +154,6 @@ def _flattened(offsets: Array, normals: Array) -> Array:
     while remaining:
         normal = remaining.pop()
         dual = normal / (normal @ normal)
-        offsets = offsets - np.outer(offsets @ normal, dual)
+        offsets = each(np.subtract, offsets, scaled(product(offsets, normal[:, None]), dual))
         remaining = [other - dual * (other @ normal) for other in remaining]
     return offsets

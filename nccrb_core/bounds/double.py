@@ -13,6 +13,7 @@ from ..checks import EPS, Array
 from ..directions import AnyScenario
 from ..scenario import correlation_of, rank_tolerance
 from .kinds import Kind
+from .narrow import eliminated, invert_triangle, times, triangle_of
 from .response import Response
 from .structure import has_pattern, missing_information, outnumbered
 
@@ -31,6 +32,8 @@ class Projection:
     scale: Array  # what the derivatives were divided by
     reasons: Array  # why a parameter is plainly unidentifiable, or ""
     prior: Array  # rows that pin those parameters
+    root: Array  # and its error, from `correlation_root`
+    root_error: Array
 
     @classmethod
     def of(cls, response: Response) -> "Projection":
@@ -38,7 +41,7 @@ class Projection:
 
         def factor(*ingredients: Array) -> tuple[Array]:
             triangles = [
-                qr_triangle(response.columns(slice(start, start + SENSORS_PER_BLOCK), *ingredients))
+                triangle_of(response.columns(slice(start, start + SENSORS_PER_BLOCK), *ingredients))
                 for start in range(0, scenario.sensors, SENSORS_PER_BLOCK)
             ]
             return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
@@ -49,8 +52,8 @@ class Projection:
             # A source that no sensor sees gets a row of its own, which keeps B regular.
             unseen = (response.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
             triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
-        missing = missing_information(response)
-        return cls(triangle, response.rounding, response.gain, response.scale, *missing)
+        missing, root = missing_information(response), correlation_root(scenario.covariance)
+        return cls(triangle, response.rounding, response.gain, response.scale, *missing, *root)
 
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""
@@ -67,9 +70,8 @@ def normalised_bound(
     d, size = scenario.sources, scenario.sources * scenario.modes
     if outnumbered(scenario, kind):
         return np.zeros((size, size)), np.array(False)
-    root, root_error = correlation_root(scenario.covariance)
-    arguments = [(projection.triangle, 2), (projection.rounding, 0), (root, 2), (root_error, 0)]
-    arguments.append((projection.prior, 2))
+    arguments = [(projection.triangle, 2), (projection.rounding, 0), (projection.root, 2)]
+    arguments += [(projection.root_error, 0), (projection.prior, 2)]
     if kind.stochastic:
         # E = [B; B*] doubles the Gram matrix.
         copies = 2 if kind is Kind.STOCHASTIC_NC_CRB else 1
@@ -105,9 +107,10 @@ def _solve(
     if kind is Kind.NC_CRB:
         nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
         owner = np.concatenate([np.arange(d), owner])
-        silent = (np.abs(root).sum(axis=-2) == 0)[..., None] * np.eye(d, d + size)
-        prior = stack_rows(silent, _after_zero_columns(prior, d))
+        silent = (root == 0).all(axis=-2, keepdims=True).mT * np.eye(d, d + size)
+        pins = [silent, _after_zero_columns(prior, d)]
     else:
+        pins = [prior]
         nuisance, coupling, rows = (
             triangle[..., :d, :d],
             triangle[..., :d, d:],
@@ -118,19 +121,19 @@ def _solve(
         signal = real_rows(nuisance) if kind is Kind.STOCHASTIC_NC_CRB else nuisance
         weights, weight_error = _stochastic_weights(signal, root, amplitude_over_noise)
 
-    weighted = rows[..., :, None, :] * weights[..., None, :, owner]
-    weighted = weighted.reshape(*weighted.shape[:-3], rows.shape[-2] * d, len(owner))
-    if np.iscomplexobj(weighted):
-        weighted = real_rows(weighted)
-    inverse = invert_triangle(qr_triangle(stack_rows(weighted, prior)))
-    matrix = inverse @ inverse.mT
+    weights = weights[..., owner]
+    blocks = [rows * weights[..., row : row + 1, :] for row in range(d)]
+    if blocks[0].dtype.kind == "c":
+        blocks = [part for block in blocks for part in (block.real, block.imag)]
+    inverse = invert_triangle(triangle_of(*blocks, *pins))
+    matrix = times(inverse, inverse.mT)
 
     # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
     deviation = np.sqrt(diagonal(matrix))
     length = _column_norms(triangle[..., :1])
     nuisance_inverse = invert_triangle(nuisance)
-    sensitivity = length * (1 + np.abs(nuisance_inverse @ coupling).sum(axis=-2))
-    amplification = (sensitivity * _column_norms(weights)[..., owner] * deviation).sum(axis=-1)
+    sensitivity = length * (1 + np.abs(times(nuisance_inverse, coupling)).sum(axis=-2))
+    amplification = (sensitivity * _column_norms(weights) * deviation).sum(axis=-1)
     conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
     error = (
         2 * rounding * (amplification + weight_error * conditioning)
@@ -144,9 +147,14 @@ def _eliminate_real_symbols(triangle: Array, d: int) -> tuple[Array, Array, Arra
     """Take out B alone. The columns that remain are jB, for the phases, and D."""
     top = triangle[..., :d, :]
     columns = np.concatenate([top[..., :d], 1j * top[..., :d], top[..., d:]], axis=-1)
-    factor = qr_triangle(real_rows(columns))
-    outside = _after_zero_columns(real_rows(triangle[..., d:, d:]), d)
-    return factor[..., :d, :d], factor[..., :d, d:], stack_rows(factor[..., d:, d:], outside)
+    factor, inside = eliminated(d, columns.real, columns.imag)
+    outside, count = triangle[..., d:, d:], inside.shape[-2]
+    rows = np.zeros_like(
+        inside, shape=(*inside.shape[:-2], count + 2 * outside.shape[-2], inside.shape[-1])
+    )
+    rows[..., :count, :] = inside
+    rows[..., count::2, d:], rows[..., count + 1 :: 2, d:] = outside.real, outside.imag
+    return factor[..., :d], factor[..., d:], rows
 
 
 def _stochastic_weights(signal: Array, root: Array, amplitude: Array) -> tuple[Array, Array]:
@@ -164,17 +172,5 @@ def _after_zero_columns(matrix: Array, count: int) -> Array:
 
 
 def _column_norms(matrix: Array) -> Array:
-    norms: Array = np.sqrt((np.abs(matrix) ** 2).sum(axis=-2))
+    norms: Array = np.sqrt(np.einsum("...mc,...mc->...c", matrix.conj(), matrix).real)
     return norms
-
-
-def invert_triangle(triangle: Array) -> Array:
-    """A singular triangle gives huge or NaN entries, which fail the error test, not an error."""
-    inverse = np.zeros_like(triangle)
-    reciprocal = 1 / diagonal(triangle)
-    for row in reversed(range(triangle.shape[-1])):
-        later = slice(row + 1, None)
-        inverse[..., row, row] = reciprocal[..., row]
-        known = triangle[..., row : row + 1, later] @ inverse[..., later, later]
-        inverse[..., row, later] = -known[..., 0, :] * reciprocal[..., row, None]
-    return inverse

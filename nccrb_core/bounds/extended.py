@@ -4,7 +4,6 @@ A ridge ε, far below any eigenvalue that the scenario can have, is added to the
 When ε shrinks, a finite variance stays put and that of an unidentifiable parameter grows as 1/ε.
 """
 
-import threading
 from functools import partial
 from typing import Any
 
@@ -15,15 +14,14 @@ from ..checks import EPS, Array
 from ..directions import AnyScenario
 from ..scenario import Scenario, rank_tolerance, steering
 from .direction_response import DirectionResponse
-from .exact import entries_of, exact, floats, matrix_of, product, real, ridge_solve
+from .exact import each, exact, floats, product, real, ridge_solve, scaled
 from .kinds import Kind
 from .response import Exponent, Response
 from .structure import Aperture
 from .tolerant_extended import tolerant_inverse
+from .turns import working_precision
 
 RIDGE_STEP_BITS = 32
-# FLINT's working precision is global to the process.
-_PRECISION_LOCK = threading.Lock()
 
 
 def ridge_bits(point: Scenario) -> int:
@@ -60,21 +58,20 @@ def extended_bound(
 ) -> tuple[Array, Array] | None:
     """The bound matrix and which of its parameters are unidentifiable; None if `bits` is short."""
     point = response.scenario
-    with _PRECISION_LOCK, flint.ctx.workprec(2 * bits + 4 * RIDGE_STEP_BITS):
+    with working_precision(2 * bits + 4 * RIDGE_STEP_BITS):
         entries = response.exact_columns()
-        columns = matrix_of(entries)
-        gram = entries_of(columns.conjugate().transpose() * columns)
+        gram = product(entries.T, entries, conjugate=True)
         root, amplitude = _correlation_root(point)
         received = amplitude * exact(response.gain)
         pinned = product(exact(prior.T), exact(prior))
         if isinstance(response, DirectionResponse) and response.scenario.tolerances:
             inverse = tolerant_inverse(response, kind, entries, gram, root, received, pinned)
         else:
-            inverse = partial(_inverse_fisher, kind, gram, product(root.T, root), received, pinned)
+            inverse = partial(_inverse_fisher, kind, gram, root, received, pinned)
         coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
         scale = 1 / (amplitude[:, None] * exact(response.scale)).ravel()
-        matrix = floats(fine * np.outer(scale, scale) / (2 * float(point.snapshots)))
+        matrix = floats(scaled(scaled(fine, scale[:, None]), scale / (2 * float(point.snapshots))))
     unidentifiable = np.abs(growth / 2**RIDGE_STEP_BITS - 1) < 1e-9
     if not (unidentifiable | (np.abs(growth - 1) < 1e-9)).all():
         return None
@@ -85,7 +82,8 @@ def _correlation_root(point: AnyScenario) -> tuple[Array, Array]:
     """W with WᵀW = the correlation less its rounding-level eigenvalues; the amplitudes over σ."""
     amplitude = np.sqrt(exact(np.where(point.powers > 0, point.powers, 1)))
     covariance = exact(point.covariance)
-    rest = (covariance + covariance.T) / np.outer(amplitude, 2 * amplitude)
+    rest = each(np.add, covariance, covariance.T)
+    rest = scaled(scaled(rest, 1 / amplitude[:, None]), 1 / (2 * amplitude))
     rows = []
     for _ in range(point.sources):  # Cholesky steps, the largest pivot first
         pivots = floats(rest.diagonal())
@@ -93,27 +91,28 @@ def _correlation_root(point: AnyScenario) -> tuple[Array, Array]:
         if pivots[pivot] <= 2 * rank_tolerance(point.sources):
             break
         rows.append(rest[pivot] / rest[pivot, pivot].sqrt())
-        rest = rest - np.outer(rows[-1], rows[-1])
+        rest = each(lambda entry, a, b: entry - a * b, rest, rows[-1][:, None], rows[-1])
     return np.array(rows or [rest[0] * 0]), amplitude / flint.acb(float(point.noise_power)).sqrt()
 
 
 def _inverse_fisher(
-    kind: Kind, gram: Array, correlation: Array, amplitude: Array, pinned: Array, ridge: Any
+    kind: Kind, gram: Array, root: Array, amplitude: Array, pinned: Array, ridge: Any
 ) -> Array:
-    d, size = len(correlation), len(pinned)
+    d, size = root.shape[1], len(pinned)
     owner = np.arange(size) // (size // d)
-    weights = correlation
+    weights = product(root.T, root)
     if kind is Kind.NC_CRB:
         # Real columns B, jB and D, of which only B is a nuisance in every snapshot.
         source = np.concatenate([np.arange(d), np.arange(d + size)])
-        turn = exact(np.where(np.arange(2 * d + size) // d == 1, 1j, 1))
-        gram = real(gram[np.ix_(source, source)] * np.outer(turn.conj(), turn))
+        turn = np.where(np.arange(2 * d + size) // d == 1, 1j, 1)
+        gram = real(scaled(gram[np.ix_(source, source)], exact(np.outer(turn.conj(), turn))))
         owner = np.concatenate([np.arange(d), owner])
     elif kind.stochastic:
-        signal = 2 * real(gram[:d, :d]) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
-        loop = product(correlation, signal * np.outer(amplitude, amplitude))
-        weights = product(loop, ridge_solve(loop, 1, correlation)).T
-    projected = gram[d:, d:] - product(gram[d:, :d], ridge_solve(gram[:d, :d], ridge, gram[:d, d:]))
-    fisher = real(projected * weights[np.ix_(owner, owner)])
-    fisher[-size:, -size:] += pinned
+        signal = scaled(real(gram[:d, :d]), 2) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
+        loud = scaled(root, amplitude)
+        loop = product(product(loud, signal), loud.T)
+        weights = product(product(root.T, loop), ridge_solve(loop, 1, root)).T
+    absorbed = product(gram[d:, :d], ridge_solve(gram[:d, :d], ridge, gram[:d, d:]))
+    fisher = real(scaled(each(np.subtract, gram[d:, d:], absorbed), weights[np.ix_(owner, owner)]))
+    fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
     return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]

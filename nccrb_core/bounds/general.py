@@ -158,7 +158,6 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
     if (projection := _PROJECTIONS.get(scenario)) is None:
         projection = _PROJECTIONS[scenario] = Projection.of(response_of(scenario))
     shape, size = scenario.batch_shape, scenario.sources * scenario.modes
-    reasons = spread_over(shape, projection.reasons, 2).copy()
     if isinstance(scenario, DirectionScenario) and tolerant:
         matrix, trusted = _tolerant_bound(scenario, projection, kind, budget)
     else:
@@ -167,13 +166,23 @@ def affordable_bound(scenario: AnyScenario, kind: Kind, budget: Budget) -> Bound
         noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None, None]
         scale = noise / np.sqrt(scenario.powers)[..., None] / projection.scale
         scale = scale.reshape(*scale.shape[:-2], size)
-        matrix = spread_over(shape, matrix * scale[..., None] * scale[..., None, :], 2).copy()
+        unscaled, matrix = matrix, np.empty((*shape, size, size))
+        matrix[...] = unscaled * scale[..., None] * scale[..., None, :]
+    reasons = np.empty((*shape, scenario.sources, scenario.modes), object)
+    reasons[...] = projection.reasons
+    if trusted.all() and not any(projection.reasons.flat) and np.isfinite(matrix).all():
+        return _frozen(matrix, reasons)
     doubtful = ~np.broadcast_to(trusted, shape)
     if doubtful.any():
         if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind.ideal):
             reasons = _with_shared_reason(scenario, projection, reasons, kind.ideal)
         doubtful = doubtful & (reasons == "").any(axis=(-2, -1))
+    refusals = budget.refusals
     for index in map(tuple, np.argwhere(doubtful)):
+        if budget.all_or_nothing and budget.refusals > refusals:
+            matrix[index] = 0
+            reasons[index] = np.where(reasons[index] == "", UNRESOLVED, reasons[index])
+            continue
         pinned = spread_over(shape, projection.prior, 2)[index]
         matrix[index], reasons[index] = _settle(
             scenario.at(index), pinned, reasons[index], kind, budget
@@ -245,5 +254,9 @@ def _with_infinities(matrix: Array, reasons: Array) -> Bound:
         matrix[lost[..., :, None] | lost[..., None, :]] = 0
         index = np.nonzero(lost)
         matrix[(*index, index[-1])] = np.where(flat[lost] == UNRESOLVED, np.nan, np.inf)
+    return _frozen(matrix, reasons)
+
+
+def _frozen(matrix: Array, reasons: Array) -> Bound:
     matrix.flags.writeable = reasons.flags.writeable = False
     return Bound(matrix, reasons)

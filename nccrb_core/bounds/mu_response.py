@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import EPS, Array
 from ..scenario import Scenario, steering
-from .exact import exact, product, relative_phases
+from .exact import each, exact, phasors, product, relative_phases, scaled
 from .response import BlindSpots, Exponent
 from .structure import Aperture
 
@@ -50,6 +50,8 @@ class MuResponse:
 
     def exact_columns(self) -> Array:
         point, positions = self.scenario, exact(self.scenario.positions)
-        b = np.exp((product(positions, exact(point.mu.T)) + relative_phases(point.phases)) * 1j)
-        slopes = (positions - exact(self.aperture.centroid)) / exact(self.aperture.spread) * 1j
-        return np.hstack([b, (b[:, :, None] * slopes[:, None, :]).reshape(point.sensors, -1)])
+        angle = product(positions, exact(point.mu.T))
+        b = phasors(each(np.add, angle, relative_phases(point.phases)))
+        offsets = each(np.subtract, positions, exact(self.aperture.centroid))
+        slopes = scaled(offsets, 1j / exact(self.aperture.spread))
+        return np.hstack([b, scaled(b[:, :, None], slopes[:, None, :]).reshape(point.sensors, -1)])

@@ -11,7 +11,7 @@ from ..checks import EPS, Array
 from ..directions import GRAZING, DirectionScenario
 from ..elements import Cosine, Pattern
 from .direction_response import DirectionResponse, beside
-from .exact import exact, product
+from .exact import each, exact, product, scaled
 from .response import BlindSpots, Exponent
 from .structure import coinciding
 
@@ -152,32 +152,35 @@ class PatternResponse(DirectionResponse):
         point, count = self.scenario, len(self.scenario.angles)
         d, frame = point.sources, self.exact_frames()
         normals = exact(self.normals)
-        normals = normals / np.sqrt((normals * normals).sum(axis=1))[:, None]
+        lengths = each(lambda x, y, z: np.sqrt(x * x + y * y + z * z), *normals.T, cost=4)
+        normals = each(np.divide, normals, lengths[:, None])
         shares = product(normals, frame.reshape(-1, 3).T).reshape(-1, d, 3)
         seen = (self._own_view().amplitude.T > 0) & (self.gain > 0)
         if isinstance(self.pattern, Cosine):
             base, power = shares[..., 0], flint.acb(self.pattern.q)
-            amplitude = np.where(seen, base, exact(1)) ** power
+            amplitude = each(np.power, np.where(seen, base, exact(1)), power, cost=16)
         else:
-            base, power = shares[..., 0] + 1, flint.acb(1)
-            amplitude = base / 2
-        rates = shares[..., 1:][..., self.angles] * power / np.where(seen, base, 1)[..., None]
-        rates = rates * exact(1 / self.width[:, :count]) / flint.acb.pi()
-        amplitude = amplitude * exact(seen / np.where(self.gain > 0, self.gain, 1))
+            base, power = each(np.add, shares[..., 0], 1), flint.acb(1)
+            amplitude = scaled(base, 0.5)
+        turning, divisor = shares[..., 1:][..., self.angles], np.where(seen, base, 1)[..., None]
+        rates = each(np.divide, turning, divisor, cost=2)
+        rates = scaled(rates, exact(1 / self.width[:, :count]) * power / flint.acb.pi())
+        amplitude = scaled(amplitude, exact(seen / np.where(self.gain > 0, self.gain, 1)))
         # Rounding must not part coinciding sources.
         for source, twin in enumerate(coinciding(self.exponent()).argmax(axis=1)):
             if twin != source:
                 best = np.abs(self._own_view().amplitude[twin]).argmax()
                 ratio = amplitude[best, source] / amplitude[best, twin]
-                amplitude[:, source] = amplitude[:, twin] * ratio
+                amplitude[:, source] = scaled(amplitude[:, twin], ratio)
         amplitude, rates = (
             part.repeat(self.rows_per_sensor, axis=0) for part in (amplitude, rates)
         )
         plain = super().exact_columns()
         slopes = plain[:, d:].reshape(point.sensors, d, -1)
-        slopes[..., :count] += plain[:, :d, None] * rates
-        slopes = (slopes * amplitude[..., None]).reshape(point.sensors, -1)
-        return np.hstack([plain[:, :d] * amplitude, slopes])
+        angular = slopes[..., :count]
+        angular[...] = each(lambda own, b, rate: own + b * rate, angular, plain[:, :d, None], rates)
+        derivatives = scaled(slopes, amplitude[..., None]).reshape(point.sensors, -1)
+        return np.hstack([scaled(plain[:, :d], amplitude), derivatives])
 
     def _own_view(self) -> "View":
         strongest = Strongest(self.survey.normal, self.survey.offset)

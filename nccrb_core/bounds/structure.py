@@ -29,7 +29,7 @@ class Aperture:
 
     @classmethod
     def of(cls, positions: Array) -> "Aperture":
-        sensors, modes = positions.shape[-2:]
+        sensors = positions.shape[-2]
         # In two steps, so that the mean of equal coordinates is that coordinate exactly.
         first = positions[..., :1, :]
         centroid = first + (positions - first).mean(axis=-2, keepdims=True)
@@ -40,8 +40,7 @@ class Aperture:
         spread = np.where(flat, 1, spread)
         shape = np.where(flat[..., None, :], 0, offsets / spread[..., None, :])
         shape = shape - shape.mean(axis=-2, keepdims=True)
-        square = qr_triangle(stack_rows(shape, np.zeros((modes, modes))))
-        _, extents, directions = np.linalg.svd(square)
+        extents, directions = _principal_axes(shape)
         rounding = 4 * EPS * np.where(flat, 1, magnitude / spread).sum(axis=-1, keepdims=True)
         blind = directions * (extents <= np.minimum(rounding, 1e-3) * np.sqrt(sensors))[..., None]
         involved = np.abs(blind).max(axis=-2, keepdims=True) > 16 * rounding[..., None].clip(
@@ -57,6 +56,15 @@ class Aperture:
     def dimensions(self) -> Array:
         """0 for a point, 1 for a line, 2 for a plane, and so on."""
         return np.asarray((self.blind_directions == 0).all(axis=-1).sum(axis=-1))
+
+
+def _principal_axes(shape: Array) -> tuple[Array, Array]:
+    """The singular values, and the right singular vectors as rows."""
+    modes = shape.shape[-1]
+    if modes == 1:
+        return np.sqrt((shape * shape).sum(axis=-2)), np.ones((1, 1))
+    _, extents, directions = np.linalg.svd(qr_triangle(stack_rows(shape, np.zeros((modes, modes)))))
+    return extents, directions
 
 
 def missing_information(response: Response) -> tuple[Array, Array]:

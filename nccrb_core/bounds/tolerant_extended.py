@@ -8,7 +8,7 @@ import numpy as np
 
 from ..checks import Array
 from .direction_response import DirectionResponse
-from .exact import exact, product, real, ridge_solve
+from .exact import each, exact, product, real, ridge_solve, scaled
 from .kinds import UNCALIBRATED, Kind
 from .perturbation import Unknowns, error_effects
 
@@ -27,32 +27,43 @@ def tolerant_inverse(
     sensors = point.positions.shape[-2]
     column, turn, waveform = Unknowns.of(d, point.modes, snapshots, kind.ideal is Kind.NC_CRB)
     temporal = np.hstack([exact(np.eye(snapshots)), root])[:, waveform]
-    spatial = gram[np.ix_(column, column)] * exact(np.outer(turn.conj(), turn))
-    fisher = real(spatial) * product(temporal.T, temporal)
-    fisher[-size:, -size:] += pinned
+    spatial = scaled(gram[np.ix_(column, column)], exact(np.outer(turn.conj(), turn)))
+    fisher = scaled(real(spatial), product(temporal.T, temporal))
+    fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
 
     amplitude = amplitude * flint.acb(2 * float(point.snapshots)).sqrt()
     effects = error_effects(point, response.exact_frames()[:, 0]) * amplitude[:, None]
     count = effects.shape[1]
     # E's adjoint, (samples · errors, snapshots), and then EᵀG for each sensor.
-    errors = product((columns[:, None, :d] * effects.T).reshape(-1, d), root.T).conj()
-    coupling = product(errors, temporal * exact(turn)).reshape(point.sensors, count, -1)
-    coupling = coupling * columns[:, None, column]
-    coupling = real(coupling.reshape(sensors, -1, count, len(column)).sum(axis=1))
+    errors = product(scaled(columns[:, None, :d], effects.T).reshape(-1, d), root.T, conjugate=True)
+    waveforms = scaled(temporal, exact(turn))
+    blocks = errors.reshape(sensors, -1, count, snapshots).swapaxes(1, 2)
+    coupling = np.array(
+        [
+            _coupling(block, own[:, column], waveforms)
+            for block, own in zip(blocks, np.split(columns, sensors), strict=True)
+        ]
+    )
     stacked = coupling.reshape(sensors * count, -1)
     if kind not in UNCALIBRATED:
-        blocks = errors.reshape(sensors, -1, count, snapshots).swapaxes(1, 2)
         absorbed = [
-            ridge_solve(real(product(block, block.conj().T)), 1, own)
+            ridge_solve(real(product(block, block.T, conjugate=True)), 1, own)
             for block, own in zip(blocks.reshape(sensors, count, -1), coupling, strict=True)
         ]
-        fisher = fisher - product(stacked.T, np.vstack(absorbed))
+        fisher = each(np.subtract, fisher, product(stacked.T, np.vstack(absorbed)))
 
     def inverse(ridge: Any) -> Array:
         covariance = ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))
         if kind not in UNCALIBRATED:
             return covariance[-size:]
         bias = product(stacked, covariance)
-        return np.asarray(covariance[-size:] + product(bias.T, bias))
+        return each(np.add, covariance[-size:], product(bias.T, bias))
 
     return inverse
+
+
+def _coupling(errors: Array, columns: Array, waveforms: Array) -> Array:
+    """One sensor's EᵀG, from its errors (errors, samples, snapshots) and its rows of [B, D]."""
+    count, samples, snapshots = errors.shape
+    signals = scaled(columns[:, None, :], waveforms).reshape(samples * snapshots, -1)
+    return real(product(errors.reshape(count, -1), signals))
