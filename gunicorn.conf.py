@@ -1,9 +1,12 @@
-"""Production settings, which gunicorn reads from the folder it starts in."""
+"""Production settings. gunicorn finds them in a checkout; a wheel has them as nccrb.production."""
 
 import os
 import random
 from typing import Any
 
+wsgi_app = "app:server"
+# Hosts that set PORT reach the server from outside. --bind overrides this.
+bind = f"0.0.0.0:{os.environ['PORT']}" if os.environ.get("PORT") else "127.0.0.1:8050"
 # Two a core: a connection stays with its worker, so a single one a core gets uneven loads.
 workers = int(os.environ.get("WEB_CONCURRENCY", "4"))
 # Threads keep connections alive, and let a slider's request pass a slower one.

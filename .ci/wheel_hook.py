@@ -16,6 +16,9 @@ class WheelHook(BuildHookInterface):
         self.staging = tempfile.TemporaryDirectory()
         root, package = Path(self.root), Path(self.staging.name)
         (package / "__init__.py").write_text('"""The nccrb dashboard."""\n', encoding="utf-8")
+        settings = (root / "gunicorn.conf.py").read_text(encoding="utf-8")
+        settings = settings.replace('"app:server"', '"nccrb.app:server"')
+        (package / "production.py").write_text(settings, encoding="utf-8")
         if version == "editable":
             (package / "app.py").write_text("from app import app, main, server\n", encoding="utf-8")
             build_data["force_include_editable"] = {str(package): "nccrb"}

@@ -1,5 +1,6 @@
 """A real server and a real browser, for the browser tests and the benchmarks."""
 
+import json
 import os
 import shutil
 import socket
@@ -39,10 +40,13 @@ class Server:
         self.process.terminate()
         self.process.wait(30)
 
-    def get(self, path):
+    def get(self, path, body=None):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(self.url + path, timeout=10) as response:
+        with direct.open(self.url + path, body, timeout=10) as response:
             return response.read()
+
+    def post(self, path, content):
+        return self.get(path, json.dumps(content).encode())
 
     __enter__ = start
 

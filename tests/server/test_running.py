@@ -1,6 +1,9 @@
 """The server's manners, the command line, and the installed package."""
 
+import json
 import os
+import re
+import runpy
 import socket
 import subprocess
 import sys
@@ -8,7 +11,14 @@ import zipfile
 
 import pytest
 
+from nccrb_core.state.document import OPENING
 from tests.harness import DESKTOP, ROOT, Server
+from tests.server.browsing import dumped
+
+INSTALLED = {"desk": ["-c", "from nccrb.app import main; main()", "--port", "{port}"]}
+if os.name != "nt":
+    PRODUCTION = "-m gunicorn -c python:nccrb.production --bind 127.0.0.1:{port}"
+    INSTALLED["production"] = PRODUCTION.split()
 
 
 def test_health_and_compression(client):
@@ -44,7 +54,10 @@ def test_a_busy_port_is_explained():
     assert "Traceback" not in result.stderr
 
 
-def test_the_wheel_runs_from_any_folder(tmp_path):
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A folder outside the checkout, and an environment in which the wheel is importable."""
+    tmp_path = tmp_path_factory.mktemp("installed")
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)]
     subprocess.run(build, cwd=ROOT, check=True)
     site = tmp_path / "site"
@@ -52,8 +65,35 @@ def test_the_wheel_runs_from_any_folder(tmp_path):
         wheel.extractall(site)
     names = {path.name for path in site.iterdir() if path.suffix != ".dist-info"}
     assert names == {"nccrb", "nccrb_core"}
-    command = [sys.executable, "-c", "from nccrb.app import main; main()", "--port", "{port}"]
-    with Server(command, tmp_path, os.environ | {"PYTHONPATH": str(site)}) as server:
+    return tmp_path, os.environ | {"PYTHONPATH": str(site)}
+
+
+@pytest.mark.parametrize("command", INSTALLED.values(), ids=INSTALLED)
+def test_the_wheel_runs_from_any_folder(installed, command):
+    with Server([sys.executable, *command], *installed) as server:
+        for page in ("explorer", "editor", "lessons"):
+            view = json.loads(server.post("/api/view", {"state": dumped(OPENING), "page": page}))
+            assert '"data":' in json.dumps(view["view"])
         for asset in (ROOT / "assets").rglob("*.*"):
             assert server.get("/" + asset.relative_to(ROOT).as_posix()) == asset.read_bytes()
         assert b"<h1>" in server.get("/manual/guide.md")
+
+
+if os.name != "nt":  # gunicorn does not run on Windows
+
+    def test_the_wheel_has_the_settings_of_the_checkout(installed):
+        packed = runpy.run_path(installed[0] / "site/nccrb/production.py")
+        own = runpy.run_path(ROOT / "gunicorn.conf.py")
+        plain = [name for name, value in own.items() if isinstance(value, int | str)]
+        different = {name for name in plain if packed[name] != own[name]}
+        assert different - {"__file__"} == {"wsgi_app"}
+        assert "threads" in plain
+
+    def test_the_container_serves_and_checks_the_port_that_it_is_given():
+        lines = re.findall(r"CMD (\[.*\])", (ROOT / "Dockerfile").read_text("utf-8"))
+        (_, *check), serve = map(json.loads, lines)
+        server = Server([sys.executable, "-m", *serve])
+        server.environment = os.environ | {"PORT": str(server.port), "WEB_CONCURRENCY": "1"}
+        with server:
+            assert subprocess.call([sys.executable, *check], env=server.environment) == 0
+        assert subprocess.call([sys.executable, *check], env=server.environment) == 1
