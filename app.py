@@ -38,11 +38,12 @@ def build_app(flask: Flask) -> Dash:
         health_endpoint="healthz",
         enable_mcp=False,
     )
-    dash.index_string = index(dash.get_asset_url("icon.svg"))
+    dash.index_string = index(dash.get_asset_url(""))
     dash.layout = shell(CHAPTERS, dash.get_relative_path("/manual/guide.md"))
     # The components must be registered before Dash draws the layout.
     script = dash.get_asset_url("js/main.js")
-    dash.renderer = f'import("{script}").then(({{ hooks }}) => new DashRenderer(hooks));'
+    start = f'import("{script}").then(({{ hooks }}) => new DashRenderer(hooks));'
+    dash.renderer = f'if (document.getElementById("too-old").hidden) {start}'
     flask.register_blueprint(api, url_prefix=f"{dash.config.routes_pathname_prefix}api")
     at_rest.register(dash)
     uploads.register(dash)

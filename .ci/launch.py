@@ -47,22 +47,33 @@ def test(arguments: list[str]) -> None:
     install(*project["optional-dependencies"]["test"])
     if not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
         install_chromium()
+    if not any(map(shutil.which, ("firefox-esr", "firefox"))):
+        install_firefox()
     python("-m", "ruff", "check", ".")
     python("-m", "ruff", "format", "--check", ".")
     python("-m", "mypy")
     run("lint-imports", "--no-cache")
     run("deno", "lint", "assets/js")
-    run("deno", "check", "assets/js/main.js")
+    run("deno", "check", "assets/js/main.js", "assets/js/support.js")
     python("-m", "pytest", *arguments)
 
 
 def install_chromium() -> None:
     """Debian's package where we may install it, as it brings its libraries; else Playwright's."""
-    if shutil.which("apt-get") and os.geteuid() == 0:
-        subprocess.call(["apt-get", "update", "-qq"])
-        if subprocess.call(["apt-get", "install", "-y", "-qq", "chromium"]) == 0:
-            return
-    python("-m", "playwright", "install", "chromium")
+    if not apt_install("chromium"):
+        python("-m", "playwright", "install", "chromium")
+
+
+def install_firefox() -> None:
+    if not apt_install("firefox-esr"):
+        python("-m", "playwright", "install", "firefox")
+
+
+def apt_install(package: str) -> bool:
+    if not shutil.which("apt-get") or os.geteuid() != 0:
+        return False
+    subprocess.call(["apt-get", "update", "-qq"])
+    return subprocess.call(["apt-get", "install", "-y", "-qq", package]) == 0
 
 
 def main() -> None:

@@ -16,14 +16,21 @@ from nccrb_core.studies.results.lessons import Lesson
 PAGES = {"explorer": "Two sources", "editor": "Array editor", "lessons": "Lessons"}
 # Each is a pair of stores, "name-request" and "name-reply", with a callback between them.
 ERRANDS = ("part", "job", "export", "picture", "pdf")
+BROWSERS = "Chrome or Edge 123, Firefox 128, or Safari 17.5"
 
 
-def index(icon: str) -> str:
-    head = f'<link rel="icon" href="{icon}"><style>{role_css()}</style>'
+def index(assets: str) -> str:
+    """assets/js/support.js shows the first notice to a browser that cannot run the page."""
+    head = f'<link rel="icon" href="{assets}icon.svg"><style>{role_css()}</style>'
+    notices = f"""<p id="too-old" class="unable" role="alert" hidden>This browser is too old for
+nccrb. Please update it, or use another: {BROWSERS}, or any later version.</p>
+<noscript><p class="unable">nccrb needs JavaScript. Please turn it on for this site, then reload
+the page.</p><style>#react-entry-point {{ display: none; }}</style></noscript>
+<script src="{assets}js/support.js"></script>"""
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>{{%metas%}}<title>{{%title%}}</title>{head}{{%css%}}</head>
-<body>{{%app_entry%}}{{%config%}}{{%scripts%}}{{%renderer%}}</body>
+<body>{notices}{{%app_entry%}}{{%config%}}{{%scripts%}}{{%renderer%}}</body>
 </html>"""
 
 
