@@ -17,7 +17,7 @@ MOST_YAML_VALUES = 80_000
 MOST_TOML_CHARACTERS = 300_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NUMBERS = re.compile(rf"{PLAIN_NUMBER}(?:,?[ \t]++{PLAIN_NUMBER})++")
-_ONLY_NUMBERS = re.compile(r"[-+.]?\d[-+\d.,eE;]*+\s[-+\d.,eE;\s]*+")
+_ONLY_NUMBERS = re.compile(r"[-+.]?\d[-+\d.,eE;]*+\s[-+\d.,eE;\s]*+(?<!-)")
 
 
 class GrammarError(InputError):

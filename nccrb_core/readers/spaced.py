@@ -86,7 +86,7 @@ def _is_title(header: Row, axes: list[list[int]], body: list[Row]) -> bool:
     for index, cell in enumerate(header.cells):
         if index in axes[0] or h.mentions(cell, h.SETTINGS) or index not in numeric:
             continue
-        column = [row.cells[index] for row in body if len(row.cells) > index and not row.comment]
+        column = [row.cells[index] for row in body if index in row.numeric and not row.comment]
         are_ids = h.is_identifier(cell) and all(map(str.isdigit, column))
         if h.words(header.text) & _TITLE_WORDS or (
             not are_ids

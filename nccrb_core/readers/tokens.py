@@ -14,6 +14,7 @@ from .nodes import Unread
 
 MOST_TOKENS = 100_000
 CLOSERS = {"[": "]", "(": ")", "{": "}"}
+_ITEM = re.compile(r"(?:.?\n)?\w\)", re.S)  # "1) Roof" in a title
 _PYTHON = re.compile(r"\b(?:np|numpy|torch|pd)\.\w|^(?:import|from|def) \w", re.M | re.I)
 _PYTHON_ONLY = r"""(?P<comment>\#[^\n]*+|\"{3}[\s\S]*?(?:\"{3}|\Z)|'{3}[\s\S]*?(?:'{3}|\Z))
     |(?P<string>"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')"""
@@ -84,6 +85,12 @@ class Source:
                     outer.append(items)
                     items = []
                     outer[-1][-1].items = items
+            elif (
+                kind == "close"
+                and not outer
+                and _ITEM.fullmatch(self.text[max(start - 3, 0) : end])
+            ):
+                items.append(Token(")", start, end))
             elif kind == "close":
                 if not outer or CLOSERS[outer[-1][-1].kind] != match[kind]:
                     line = self.line(Token(kind, start, end))

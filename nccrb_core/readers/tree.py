@@ -25,6 +25,8 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         for path, code in survey.computed[:1]:
             refuse_code(code, place_in(path, code))
         return None
+    if hints.has_stray_numbers and all(each.rank == Rank.SETTING for each in everything):
+        return None  # settings above a table
     alone = len(everything) == 1
     offered = _with_radar(_plausible(everything), everything)
     if len(offered) > MOST_OFFERED:

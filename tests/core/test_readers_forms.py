@@ -78,7 +78,7 @@ def test_spellings_in_any_encoding_line_ending_and_case(text):
         (f"float p[5][2] = {BRACES};", "do not fit its size"),
         (f"pos = {MATRIX}\n7 8", "'7 8' stands outside"),
         ("A 0.5,1\nB 1.5,2\nC 2.5,7", "'A 0.5' is neither a number nor a name"),
-        ("mics:\n  - [0.5, 0.25\n  - [1, 0]\n", "line 2: '[' is never closed"),
+        ("mics:\n  - [0.5, 0.25\n  - [1, 0]\n", "YAML breaks at line 3, column 5"),
         ("mics:\n  - [0.5, 0.25]\n - [1, 0]\n", "YAML breaks at line 3"),
         ("az,el\n10,20\n30,40", "radius"),
         ("[" * 100_000, "levels deep"),
