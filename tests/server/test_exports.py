@@ -32,12 +32,15 @@ FLAT = design(positions=[[x, 0] for x in range(6)], mu=[[0, 1], [1, 1], [2, 0]])
 
 def drawn(figure, count):
     """The traces of each plot of a snippet's figure, by name."""
-    return [{t.name: t for t in figure.select_traces(col=i + 1)} for i in range(count)]
+    columns = (list(figure.select_traces(col=i + 1)) for i in range(count))
+    return [{trace.name: trace for trace in reversed(column)} for column in columns]
 
 
 def assert_same_curves(figure, view, plots):
     for traces, plot in zip(drawn(figure, len(plots)), plots, strict=True):
-        shown = named(view[plot])
+        knees = view.get("knees")
+        marked = knees and knees["keys"] == view[plot]["layout"]["meta"]["keys"]
+        shown = named({"data": view[plot]["data"] + (knees["traces"]["data"] if marked else [])})
         assert traces.keys() == shown.keys()
         # Guides share their names, and the screen thins their marks out.
         for name in shown.keys() - {"Closed form", "Each source alone", "Printed"}:
@@ -80,7 +83,8 @@ def test_a_designs_csv_holds_a_family_and_a_pin(export):
     corner = edits.remove_sensors(DESIGN, [2, *range(5, 12)])
     state = state.with_editor(pinned=corner)
     text = export(state, "editor", "curves_csv")
-    firsts = [row for row in rows_of(text) if float(row["snr (dB)"]) == -20]
+    bounds = [row for row in rows_of(text) if "threshold" not in row["curve"].lower()]
+    firsts = [row for row in bounds if float(row["snr (dB)"]) == -20]
     designs = [DESIGN, moved_to(DESIGN, "scale", 2), corner]
     expected = [nc_crb(each.changed(snr=-20).scenario()).rmse for each in designs]
     assert [float(row["NC CRB RMSE (rad)"]) for row in firsts] == pytest.approx(expected, 1e-9)

@@ -58,7 +58,8 @@ def with_level(state: Explorer, name: str, level: Array) -> Picture:
     """The page's curves, with this level in place of their own floor."""
     found = curves(state, subject_of(state, Budget(1)))
     (own,) = found.members
-    series = Series(name, "floor", own.values, np.broadcast_to(level, own.values.shape))
+    x = zoomed_grid(state, state.axes[state.axis], 21)
+    series = Series(name, "floor", x, np.broadcast_to(level, x.shape))
     return Picture(replace(found, members=(replace(own, guides=Guides()),)), (series,))
 
 
