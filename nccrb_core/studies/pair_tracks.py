@@ -115,8 +115,8 @@ def _sparklines(*shaping: float | str) -> Sparklines:
     pair = replace(batch.pair, known_moments=Moments(*table[5:]))
     traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
     scaled, factors = _scalings()
-    values = dict(zip(SHAPING, tracks, strict=True)) | scaled
-    return Sparklines(values, np.concatenate([traces[:, :-1], traces[:, -1:] * factors], axis=1))
+    along = dict(zip(SHAPING, tracks, strict=True)) | scaled
+    return Sparklines(along, np.concatenate([traces[:, :-1], traces[:, -1:] * factors], axis=1))
 
 
 @lru_cache(maxsize=1)

@@ -35,7 +35,7 @@ def test_millimetres_and_further_modes(see):
     expected = Scenario(
         positions, state.editor.design.mu, np.radians([0, 70, 30]), np.eye(3), 50, 0.1
     )
-    assert see(state, "editor")["nc_crb.value"][1] == number(nc_crb(expected).rmse, "rad")
+    assert see(state, "editor")["nc_crb.beside"] == number(nc_crb(expected).rmse, "rad")
 
 
 def test_a_change_of_unit_keeps_the_bounds(act):
