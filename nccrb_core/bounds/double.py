@@ -86,10 +86,17 @@ def normalised_bound(
 
 def correlation_root(covariance: Array) -> tuple[Array, Array]:
     """W with WᵀW = correlation, and the relative error of its weakest direction."""
-    values, vectors = np.linalg.eigh(correlation_of(covariance))
+    values, vectors = _eigenpairs(correlation_of(covariance))
     kept = values > rank_tolerance(values.shape[-1])
     root = np.sqrt(np.where(kept, values, 0))[..., None] * vectors.mT
     return root, EPS * values.shape[-1] / np.where(kept, values, 1).min(axis=-1)
+
+
+def _eigenpairs(correlation: Array) -> tuple[Array, Array]:
+    if correlation.shape[-1] != 2 or not diagonal(correlation).all():
+        return np.linalg.eigh(correlation)
+    # Two sources with power: their difference and their sum.
+    return 1 + correlation[..., 1, :1] * [-1, 1], np.array([[1, 1], [-1, 1]]) * 0.5**0.5
 
 
 def _solve(
@@ -125,12 +132,15 @@ def _solve(
     blocks = [rows * weights[..., row : row + 1, :] for row in range(d)]
     if blocks[0].dtype.kind == "c":
         blocks = [part for block in blocks for part in (block.real, block.imag)]
-    inverse = invert_triangle(triangle_of(*blocks, *pins))
+    # Without anything to pin, those rows are zeros, needed only to make the triangle square.
+    if prior.any() or rows.shape[-2] * len(blocks) < len(owner):
+        blocks += pins
+    inverse = invert_triangle(triangle_of(*blocks))
     matrix = times(inverse, inverse.mT)
 
     # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
     deviation = np.sqrt(diagonal(matrix))
-    length = _column_norms(triangle[..., :1])
+    length = np.abs(triangle[..., 0, :1])
     nuisance_inverse = invert_triangle(nuisance)
     sensitivity = length * (1 + np.abs(times(nuisance_inverse, coupling)).sum(axis=-2))
     amplification = (sensitivity * _column_norms(weights) * deviation).sum(axis=-1)

@@ -1,10 +1,14 @@
 """The response exp(j k·μ) of a `Scenario`, with every component of μ unknown."""
 
+from typing import Literal
+
 import numpy as np
 
+from ..batching import joint_shape
 from ..checks import EPS, Array
 from ..scenario import Scenario, steering
 from .exact import each, exact, phasors, product, relative_phases, scaled
+from .narrow import is_narrow
 from .response import BlindSpots, Exponent
 from .structure import Aperture
 
@@ -18,7 +22,7 @@ class MuResponse:
         self.aperture = aperture = Aperture.of(scenario.positions)
         self.scale = aperture.spread[..., None, :]
         # Small arguments keep their digits: subtract the mean μ and the first phase.
-        mu = scenario.mu - scenario.mu.mean(axis=-2, keepdims=True)
+        mu = scenario.mu - scenario.mu.sum(axis=-2, keepdims=True) / scenario.sources
         phases = scenario.phases - scenario.phases[..., :1]
         reach = np.abs(aperture.centroid) + aperture.spread
         angle = (np.abs(mu) * reach[..., None, :]).sum(axis=-1) + np.abs(phases)
@@ -29,12 +33,16 @@ class MuResponse:
     def columns(self, rows: slice, *ingredients: Array) -> Array:
         offsets, scale, mu, phases = ingredients
         block = offsets[..., rows, :]
+        if mu.shape[-2:] == (2, 1):
+            return _pair_columns(block[..., 0], scale[..., 0], mu[..., 0], phases)
         b = steering(block, mu, phases)
         slopes = b[..., None] * (1j * block / scale)[..., None, :]
         slopes = slopes.reshape(*b.shape[:-1], mu.shape[-2] * mu.shape[-1])
         return np.concatenate([b, slopes], axis=-1)
 
     def blind_spots(self) -> BlindSpots:
+        if not (blind := self.aperture.blind_directions).any():
+            return BlindSpots(np.full((1, self.scenario.modes), "", object), blind[..., None, :, :])
         shapes = ["all sensors are at one place", "the sensors lie on a line"]
         shapes += ["the sensors lie in a plane"]
         shapes += ["the sensors do not span every mode"] * self.scenario.modes
@@ -42,7 +50,7 @@ class MuResponse:
             shapes[0] = "one sensor cannot tell directions apart"
         shape = np.array(shapes, object)[self.aperture.dimensions[..., None]]
         reasons = np.where(self.aperture.blind_modes, shape, "")
-        return BlindSpots(reasons[..., None, :], self.aperture.blind_directions[..., None, :, :])
+        return BlindSpots(reasons[..., None, :], blind[..., None, :, :])
 
     def exponent(self) -> Exponent:
         point = self.scenario
@@ -55,3 +63,18 @@ class MuResponse:
         offsets = each(np.subtract, positions, exact(self.aperture.centroid))
         slopes = scaled(offsets, 1j / exact(self.aperture.spread))
         return np.hstack([b, scaled(b[:, :, None], slopes[:, None, :]).reshape(point.sensors, -1)])
+
+
+def _pair_columns(offsets: Array, scale: Array, mu: Array, phases: Array) -> Array:
+    """Two sources lie either side of their mean, so one exponential serves both."""
+    batch = joint_shape(part.shape[:-1] for part in (offsets, mu, phases))
+    order: Literal["F", "C"] = "F" if is_narrow(batch, offsets.shape[-1], 4) else "C"
+    columns = np.empty((*batch, offsets.shape[-1], 4), complex, order)
+    first, second = columns[..., 0], columns[..., 1]
+    angle = np.multiply(offsets, (mu[..., 1:] - mu[..., :1]) / 2, order=order)
+    np.cos(angle, out=second.real)
+    np.sin(angle, out=second.imag)
+    np.conjugate(second, out=first)
+    columns[..., :2] *= np.exp(1j * phases)[..., None, :]
+    np.multiply(columns[..., :2], (1j * (offsets / scale))[..., None], out=columns[..., 2:])
+    return columns

@@ -22,7 +22,7 @@ def is_narrow(batch: tuple[int, ...], rows: int, columns: int) -> bool:
 
 
 def triangle_of(*blocks: Array) -> Array:
-    """R of the QR factors of these blocks, one below the other."""
+    """R of the QR factors of these blocks, one below the other. A lone one may be overwritten."""
     work = _gathered(blocks)
     if work is None or work.shape[-2] < work.shape[-1]:
         return qr_triangle(blocks[0] if len(blocks) == 1 else stack_rows(*blocks))
@@ -38,11 +38,13 @@ def eliminated(count: int, *blocks: Array) -> tuple[Array, Array]:
 
 
 def _gathered(blocks: tuple[Array, ...]) -> Array | None:
-    """The blocks as one new array in Fortran order, if they are narrow."""
+    """The blocks as one array in Fortran order, if they are narrow."""
     batch = joint_shape(block.shape[:-2] for block in blocks)
     rows, columns = sum(block.shape[-2] for block in blocks), blocks[0].shape[-1]
     if not is_narrow(batch, rows, columns):
         return None
+    if len(blocks) == 1 and blocks[0].flags.f_contiguous:
+        return blocks[0]
     work, start = np.empty((*batch, rows, columns), np.result_type(*blocks), order="F"), 0
     for block in blocks:
         work[..., start : start + block.shape[-2], :] = block
@@ -58,14 +60,20 @@ def _gram_schmidt(matrix: Array, count: int) -> Array:
     *batch, rows, columns = matrix.shape
     work = matrix.T.reshape(columns, rows, -1)
     triangle = np.zeros((columns, count, work.shape[-1]), work.dtype)
+    squares, scratch = np.full((count, work.shape[-1]), np.inf), np.empty_like(work[0])
     for index, column in enumerate(work[:count]):
-        products = np.einsum("cmp,mp->cp", work[index:], column.conj())
-        square = products[0].real
-        square = np.where(square > NEGLIGIBLE, square, np.inf)
-        np.multiply(products, 1 / np.sqrt(square), out=triangle[index:, index])
-        if index + 1 < columns:
-            for later, share in zip(work[index + 1 :], products[1:] * (1 / square), strict=True):
-                later -= column * share
+        products = triangle[index:, index]
+        if work.dtype.kind == "c":  # each is the quicker for its type
+            np.vecdot(column, work[index:], axis=-2, out=products)
+        else:
+            np.einsum("cmp,mp->cp", work[index:], column, out=products)
+        np.copyto(squares[index], products[0].real, where=products[0].real > NEGLIGIBLE)
+        # Column by column: a larger temporary would be fresh memory every time.
+        for later in range(index + 1, columns):
+            work[later] -= np.multiply(
+                column, products[later - index] / squares[index], out=scratch
+            )
+    triangle *= 1 / np.sqrt(squares)
     return triangle.reshape(columns, count, *batch[::-1]).T
 
 

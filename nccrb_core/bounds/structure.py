@@ -32,21 +32,21 @@ class Aperture:
         sensors = positions.shape[-2]
         # In two steps, so that the mean of equal coordinates is that coordinate exactly.
         first = positions[..., :1, :]
-        centroid = first + (positions - first).mean(axis=-2, keepdims=True)
+        centroid = first + (positions - first).sum(axis=-2, keepdims=True) / sensors
         offsets = positions - centroid
         spread = np.abs(offsets).max(axis=-2)
         magnitude = np.abs(positions).max(axis=-2)
         flat = spread <= 2 * EPS * magnitude
         spread = np.where(flat, 1, spread)
         shape = np.where(flat[..., None, :], 0, offsets / spread[..., None, :])
-        shape = shape - shape.mean(axis=-2, keepdims=True)
+        shape = shape - shape.sum(axis=-2, keepdims=True) / sensors
         extents, directions = _principal_axes(shape)
         rounding = 4 * EPS * np.where(flat, 1, magnitude / spread).sum(axis=-1, keepdims=True)
         blind = directions * (extents <= np.minimum(rounding, 1e-3) * np.sqrt(sensors))[..., None]
-        involved = np.abs(blind).max(axis=-2, keepdims=True) > 16 * rounding[..., None].clip(
-            0, 1e-3
-        )
-        return cls(centroid[..., 0, :], offsets, spread, blind * involved)
+        if blind.any():
+            least = 16 * np.minimum(rounding[..., None], 1e-3)
+            blind = blind * (np.abs(blind).max(axis=-2, keepdims=True) > least)
+        return cls(centroid[..., 0, :], offsets, spread, blind)
 
     @property
     def blind_modes(self) -> Array:
@@ -76,6 +76,8 @@ def missing_information(response: Response) -> tuple[Array, Array]:
     scenario, blind = response.scenario, response.blind_spots()
     d, modes = scenario.sources, scenario.modes
     silent = scenario.powers == 0
+    if not (silent.any() or any(blind.reasons.flat) or blind.changes.any()):
+        return np.full((d, modes), "", object), np.zeros((d * modes, d * modes))
     reasons = np.where(silent[..., None], "the source has no power", blind.reasons)
     blocks = np.where(silent[..., None, None], np.eye(modes), blind.changes)
     prior = blocks[..., :, :, None, :] * np.eye(d)[:, None, :, None]
