@@ -102,6 +102,19 @@ def likelihood_search(
     return fits * each_fit + seconds(0, (0.5 * beams + 4 * sets) * grid, 0.6 * beams * products)
 
 
+def plain_likelihood(rows: int, snapshots: int, sources: int, unknowns: int, grid: float) -> float:
+    """One trial's subspace and a single pass over the grid for each source, with its fits.
+
+    It decides only what a page admits, so that a wider search refuses no stored scenario.
+    """
+    (short, long), columns = sorted((rows, snapshots)), sources * unknowns
+    return seconds(
+        1 + 12 * sources,
+        10 * short**2 + 2 * short * long + (16 + 0.4 * rows) * sources**2 * grid,
+        2 * short**2 * (long + short) + 120 * sources * (rows + columns) * columns * (columns + 20),
+    )
+
+
 def threshold_prediction(
     rows: int, sources: int, unknowns: int, grid: float, tables: float, products: float
 ) -> float:

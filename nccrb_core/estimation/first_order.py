@@ -13,7 +13,7 @@ def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
     """σ²/2 · [(S₀S₀ᵀ)⁻¹]ᵢᵢ · ‖w‖², with wᵀ = eᵢᵀ (J₁B)⁺ (J₂ e^{−jμᵢ} − J₁).
 
     The first-order MSE (..., d, 1) of Standard ESPRIT, or of NC Standard ESPRIT, in rad².
-    It is inf where the symbols are linearly dependent or two sources coincide.
+    It is inf where a source is silent, the symbols are linearly dependent or two sources coincide.
     """
     positions, d = scenario.positions, scenario.sources
     if positions.shape != (scenario.sensors, 1):

@@ -17,6 +17,8 @@ from .manifold import Manifold
 _RIDGE = 1e-9
 # Candidates within this many steps of the grid belong to one peak.
 _PEAK_RADIUS = 2.3
+# Most fits are done in so many steps. The others have a curvature that Gauss-Newton misjudges.
+_PLAIN_STEPS = 2
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,22 @@ class Fit:
         return int(self.manifold.candidates.shape[1]) + self.noncircular
 
     def residual(self, owners: Array, sources: Array) -> Array:
-        basis, data = self._factors(self._steering(sources))[0], self.data[owners]
+        basis, data = self._factors(self.steering(sources))[0], self.data[owners]
         return np.asarray(data - basis @ (adjoint(basis) @ data))
 
     def with_one_more(self, owners: Array, sources: Array, count: int) -> Array:
         """(H, count, d + 1, width): with each of the peaks that explain most of what is left."""
         gains, phasors = self._gains(owners, sources)
         gains = np.where(self.manifold.open_to(sources), gains, -np.inf)
-        cells, each, picks = self.manifold.cells, np.arange(len(owners)), list[Array]()
+        best = self.peaks(gains, count)
+        new = self.manifold.candidates[best]
+        if self.noncircular:
+            new = np.dstack([new, np.angle(np.take_along_axis(phasors, best, axis=1)) / 2])
+        return stack_rows(sources[:, None], new[:, :, None])
+
+    def peaks(self, gains: Array, count: int) -> Array:
+        """The candidates (H, count) at the highest peaks of `gains` (H, G), which it overwrites."""
+        cells, picks = self.manifold.cells, list[Array]()
         for _ in range(count):
             if picks:
                 last = cells[picks[-1]]
@@ -61,11 +71,7 @@ class Fit:
                 near = distances < _PEAK_RADIUS**2 - np.vecdot(last, last)[:, None]
                 np.minimum(gains, -1, out=gains, where=near)
             picks.append(gains.argmax(axis=1))
-        best = np.stack(picks, axis=1)
-        new = self.manifold.candidates[best]
-        if self.noncircular:
-            new = np.dstack([new, np.angle(phasors[each[:, None], best]) / 2])
-        return stack_rows(sources[:, None], new[:, :, None])
+        return np.stack(picks, axis=1)
 
     def refined(
         self, owners: Array, start: Array, tolerance: float, steps: int
@@ -74,7 +80,7 @@ class Fit:
         sources, damping = start.copy(), np.full(len(start), 1e-3)
         state = misfit, curvature, gradient, tangents = self._linearised(owners, sources)
         active, identity = np.arange(len(start)), np.eye(gradient.shape[-2])
-        for _ in range(steps):
+        for number in range(steps):
             scale = damping[active, None] * diagonal(curvature[active]) + 1e-200
             step = solve(curvature[active] + scale[..., None] * identity, gradient[active])
             promise = (step * gradient[active]).sum(axis=(1, 2))
@@ -84,11 +90,14 @@ class Fit:
             if not len(active):
                 break
             step /= np.abs(step).max(axis=1, keepdims=True).clip(1)
-            step = step.reshape(len(active), sources.shape[1], 1, -1)
-            moved = sources[active] + np.vecdot(tangents[active], step)
+            each = step.reshape(len(active), sources.shape[1], 1, -1)
+            moved = sources[active] + np.vecdot(tangents[active], each)
             self._points(moved)[:] = self.manifold.within(self._points(moved))
             results = self._linearised(owners[active], moved)
             better = results[0] < misfit[active]
+            if number >= _PLAIN_STEPS:
+                slow = results[0] > 0.8 * misfit[active]
+                results[1][:] += _secant(results[1], step, gradient[active] - results[2], slow)
             damping[active] = np.where(better, 0.2 * damping[active], 8 * damping[active] + 0.01)
             for old, new in zip((sources, *state), (moved, *results), strict=True):
                 old[active[better]] = new[better]
@@ -97,7 +106,7 @@ class Fit:
     def _points(self, sources: Array) -> Array:
         return sources[..., :-1] if self.noncircular else sources
 
-    def _steering(self, sources: Array) -> Array:
+    def steering(self, sources: Array) -> Array:
         vectors = self.manifold.steering(self._points(sources))
         return vectors * np.exp(1j * sources[..., -1:]) if self.noncircular else vectors
 
@@ -112,7 +121,7 @@ class Fit:
         gain, swing, shade = beams[:, 0].real, beams[:, -1], np.zeros(1)
         if sources.shape[1]:
             # The residual's beams follow from the data's by 2d products, however long it is.
-            basis, data = self._factors(self._steering(sources))[0], self.data[owners]
+            basis, data = self._factors(self.steering(sources))[0], self.data[owners]
             shares = adjoint(basis) @ data
             mixed = (2 * data - basis @ shares) @ adjoint(shares)
             taken, lost = (
@@ -134,7 +143,7 @@ class Fit:
         return ratio, swing + ratio * shade
 
     def _linearised(self, owners: Array, sources: Array) -> tuple[Array, Array, Array, Array]:
-        data, steering = self.data[owners], self._steering(sources)
+        data, steering = self.data[owners], self.steering(sources)
         basis, triangle = self._factors(steering)
         shares = adjoint(basis) @ data
         symbols, residual = solve(triangle, shares), data - basis @ shares
@@ -158,6 +167,15 @@ class Fit:
         curvature = curvature + bends.reshape(len(data), -1, 1) * np.eye(len(source))
         flat = residual.reshape(len(data), -1)
         return np.vecdot(flat, flat).real - self.floor[owners], curvature, gradient, tangents
+
+
+def _secant(curvature: Array, step: Array, change: Array, wanted: Array) -> Array:
+    """The BFGS term that gives the curvature the gradient's `change` over the last step."""
+    foreseen = curvature @ step
+    expected, met = (step.mT @ foreseen).clip(1e-200), step.mT @ change
+    usable = wanted[:, None, None] & (met > 1e-4 * expected)
+    term = change * change.mT / np.where(usable, met, 1) - foreseen * foreseen.mT / expected
+    return np.where(usable, term, 0)
 
 
 def with_phase(tangents: Array) -> Array:

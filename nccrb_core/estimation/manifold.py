@@ -7,10 +7,13 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from ..batching import wrap
 from ..checks import Array
 from ..elements import Pattern
-from ..geometry.generators import outer_grid
-from .regions import Circles, Region
+from ..geometry.generators import grid_of, outer_grid
+from .regions import Box, Circles, Region
+
+_TABLE_BLOCK = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,28 @@ class Manifold:
     @cached_property
     def _probes(self) -> list[Array]:
         pairs = zip(self.regions, self._factors, strict=True)
-        probes = [np.exp(-1j * (region.candidates @ slopes.T)) for region, slopes in pairs]
+        probes = [table for region, slopes in pairs for table in _tables(region, slopes)]
         if self.elements:
             probes[0] *= self.elements.amplitudes(self.regions[0].candidates)
         return probes
+
+
+def _tables(region: Region, slopes: Array) -> list[Array]:
+    """A large table of sensors on a full grid is the Kronecker product of a small one a mode."""
+    candidates = region.candidates
+    if isinstance(region, Box) and len(candidates) * len(slopes) > 8 * _TABLE_BLOCK:
+        modes = [np.unique(column) for column in slopes.T]
+        if math.prod(map(len, modes)) == len(slopes) and (grid_of(modes) == slopes).all():
+            pairs = zip(candidates.T, modes, strict=True)
+            return [_table(np.unique(mu)[:, None], mode[:, None]) for mu, mode in pairs]
+    return [_table(candidates, slopes)]
+
+
+def _table(candidates: Array, slopes: Array) -> Array:
+    """exp(−j k·p) (G, M). It only picks starts, so single precision does, and is much quicker."""
+    table, step = np.empty((len(candidates), len(slopes)), complex), _TABLE_BLOCK // len(slopes) + 1
+    for first in range(0, len(table), step):
+        turns = wrap(-candidates[first : first + step] @ slopes.T).astype(np.float32)
+        block = table[first : first + step]
+        block.real, block.imag = np.cos(turns), np.sin(turns)
+    return table

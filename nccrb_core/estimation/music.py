@@ -48,7 +48,7 @@ class Nulls(Fit):
 
     def vectors(self, sources: Array) -> Array:
         """Unit columns (H, rows, n) for sources (H, n, width)."""
-        columns = self._steering(sources).mT
+        columns = self.steering(sources).mT
         return unit_columns(real_rows(columns) if self.noncircular else columns)
 
     def of_trials(self, trials: Array) -> "Nulls":
@@ -80,7 +80,7 @@ class Nulls(Fit):
         return found.reshape(starts.shape), depths.reshape(starts.shape[:2])
 
     def _linearised(self, owners: Array, sources: Array) -> tuple[Array, Array, Array, Array]:
-        points, steering = self._points(sources), self._steering(sources)
+        points, steering = self._points(sources), self.steering(sources)
         rows = [steering, self.manifold.derivatives(points, steering)[:, 0]]
         columns = np.concatenate(rows + [1j * steering] * self.noncircular, axis=1).mT
         columns = real_rows(columns) if self.noncircular else columns

@@ -16,6 +16,8 @@ from .esprit import esprit, structure_of
 from .likelihood import check_search
 from .music import Peaks
 from .search import Search
+from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER
+from .symbols import coincidence
 from .unknowns import Unknowns, unknowns_of
 
 
@@ -59,6 +61,9 @@ class Estimator:
             structure_of(own, d, int(scenario.snapshots), unitary, self.noncircular)
         else:
             raise InputError("the sensors face different ways, so no shift repeats them", "facing")
+        if len(silent := np.flatnonzero(scenario.powers == 0)):
+            message = f"source {silent[0] + 1} has no power, so the data hold no trace of it"
+            raise InputError(message, "scenario")
         if unitary and not self.noncircular:  # averaging both ways decorrelates unequal phases
             phases = scenario.phases + in_mu.mu @ in_mu.positions.mean(axis=0)
             covariance = covariance * np.cos(phases[:, None] - phases)
@@ -70,15 +75,39 @@ class Estimator:
                 message = "the sources' responses are dependent, so their subspace is too small"
                 raise InputError(message, "scenario")
 
-    def trial_seconds(self, scenario: AnyScenario) -> float:
-        """On average, for a scenario that passes `check`."""
+    def trial_seconds(self, scenario: AnyScenario, symbols: str = "gaussian") -> float:
+        """Of a simulation's trial, with its share of the estimates that serve the interval."""
+        chance = coincidence(scenario.covariance, symbols, int(scenario.snapshots))[0]
+        plain = stressed = 1.0
+        if self.method == "likelihood":
+            search = self.search(unknowns_of(scenario))
+            weakest = min(filter(None, scenario.powers.tolist()), default=0)
+            snr = scenario.sensors * weakest / max(float(scenario.noise_power), 1e-300)
+            plain, stressed = search.slowdown(snr), search.slowdown(snr / STRESS_POWER)
+        estimates = plain * (1 + (chance > 0) / COINCIDE_EVERY) + stressed / STRESS_EVERY
+        return estimates * self.estimate_seconds(scenario)
+
+    def estimate_seconds(self, scenario: AnyScenario) -> float:
+        """Of one estimate on average, rivals aside, for a scenario that passes `check`."""
         rows, d = scenario.sensors * (1 + self.noncircular), scenario.sources
         common, unknowns = costs.subspace(rows, int(scenario.snapshots)), unknowns_of(scenario)
         if self.method == "music":
             return common + self._peaks(unknowns).seconds()
         if self.method != "likelihood":
             return common + costs.shift_fit(d, len(unknowns.axes))
-        return common + self.search(unknowns).seconds(rank_of(scenario.covariance) < d)
+        coherent = rank_of(scenario.covariance) < int(np.count_nonzero(scenario.powers))
+        return common + self.search(unknowns).seconds(coherent)
+
+    def fits(self, scenario: AnyScenario, seconds: float) -> bool:
+        """Whether one estimate fits this time; for maximum likelihood, in its plainest form."""
+        if self.estimate_seconds(scenario) <= seconds:
+            return True
+        if self.method != "likelihood":
+            return False
+        manifold, rows = unknowns_of(scenario).manifold, scenario.sensors * (1 + self.noncircular)
+        shape = (rows, int(scenario.snapshots), scenario.sources)
+        unknowns = manifold.unknowns + self.noncircular
+        return costs.plain_likelihood(*shape, unknowns, manifold.size) <= seconds
 
     def search(self, unknowns: Unknowns, drift_deg: float = 0) -> Search:
         """A misfit that tolerances or drift explain is no reason to search more widely."""

@@ -9,6 +9,7 @@ from ..batching import in_chunks, real_rows
 from ..checks import Array
 from .data import dominant
 from .fitting import Fit
+from .lobes import jumps
 from .manifold import Manifold
 
 # How many sets of sources a round keeps, and how many peaks it tries with each.
@@ -23,6 +24,12 @@ _ROUND_SECONDS = 1.0
 _DEVIATIONS = 2
 # One trial's sensor errors may well be this much larger, in energy, than their average.
 _MISMATCH_MARGIN = 2
+# Where other lobes leave less than this many times the misfit, so may sets that no jump reaches.
+_CLOSE_RIVAL = 4
+# What such rivals multiply the time by, for one, two, and more sources.
+_AMONG_RIVALS = (1, 2.5, 5)
+# Below this SNR over all sensors, the noise makes rivals too.
+_WEAK = 4
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,11 @@ class Search:
         first, *wider = self.round_seconds()
         shares = _ALWAYS_IN_DOUBT if self.snapshots <= self.d else _IN_DOUBT[coherent]
         return first + sum(share * each for share, each in zip(shares, wider, strict=False))
+
+    def slowdown(self, array_snr: float) -> float:
+        """About how many times longer it takes among rivals: high lobes, or peaks of the noise."""
+        sparse = self.manifold.size / 4**self.manifold.unknowns > 2 * self.rows
+        return _AMONG_RIVALS[min(self.d, 3) - 1] if sparse or array_snr < _WEAK else 1
 
     def round_seconds(self) -> list[float]:
         """Of each round that may be run, for one trial."""
@@ -58,7 +70,7 @@ class Search:
 
     def sources(self, data: Array) -> Array:
         """The points, and after each its phase at the centroid if it is non-circular."""
-        size = self.rows * self.snapshots + 2 * int(self.manifold.size)
+        size = self.rows * self.snapshots + max(2, self.d) * int(self.manifold.size)
         return in_chunks(lambda part: (self._best(part),), [(data, 2)], size)[0]
 
     def _best(self, data: Array) -> Array:
@@ -76,16 +88,24 @@ class Search:
 
         everyone = doubtful = np.arange(len(data))
         best, least = np.zeros((len(data), self.d, fit.width)), np.full(len(data), np.inf)
+        rival = least.copy()
         for number, (kept, peaks) in enumerate(ROUNDS[: len(self.round_seconds())]):
             sources, misfit = self._exchanged(
                 fit, doubtful, self._grown(fit, doubtful, kept, peaks)
+            )
+            # A set that an earlier round found has had its jumps.
+            new = misfit < 0.999 * least[doubtful]
+            sources[new], misfit[new], rival[doubtful[new]] = self._jumped(
+                fit, doubtful[new], sources[new], misfit[new]
             )
             better = misfit < least[doubtful]
             best[doubtful[better]], least[doubtful[better]] = sources[better], misfit[better]
             left = _energies(fit.residual(doubtful, best[doubtful]))
             allowed = usual + (_DEVIATIONS + number) * deviation
             unexplained = (left * strong[doubtful]).sum(axis=1) > allowed[doubtful]
-            doubtful = doubtful[unexplained | (has_rivals[doubtful] & (number == 0))]
+            contested = ((rival < _CLOSE_RIVAL * least) & strong.any(axis=1))[doubtful]
+            contested &= number < min(self.d - 1, 2)
+            doubtful = doubtful[unexplained | contested | (has_rivals[doubtful] & (number == 0))]
             if not len(doubtful):
                 break
         return fit.refined(everyone, best, 1e-9, 60)[0]
@@ -139,6 +159,34 @@ class Search:
             if not len(active):
                 break
         return sources, misfit
+
+    def _jumped(
+        self, fit: Fit, trials: Array, sources: Array, misfit: Array
+    ) -> tuple[Array, Array, Array]:
+        """Move sources to grating lobes together: the best set, its misfit, and a rival's.
+
+        Each source makes up for a part of another's wrong lobe, so none gains by moving alone.
+        """
+        rival, active = np.full(len(trials), np.inf), np.arange(len(trials))
+        for _ in range(self.d if self.d > 1 and len(trials) else 0):
+            sets, whose = jumps(fit, trials[active], sources[active], misfit[active])
+            if not len(sets):
+                break
+            whose = active[whose]
+            sets, misfits = in_chunks(
+                lambda owners, starts: fit.refined(owners, starts, 1e-2, 4),
+                [(trials[whose], 0), (sets, 2)],
+                2 * fit.data[0].size,
+            )
+            np.minimum.at(rival, whose, misfits)
+            order = np.argsort(misfits)
+            best = order[np.unique(whose[order], return_index=True)[1]]
+            best = best[misfits[best] < 0.999 * misfit[whose[best]] - 1e-20]
+            active = whose[best]
+            if not len(active):
+                break
+            sources[active], misfit[active] = self._exchanged(fit, trials[active], sets[best])
+        return sources, misfit, rival
 
     def _extended(self, fit: Fit, trials: Array, sets: Array, count: int) -> tuple[Array, Array]:
         """Each of the sets (trials, n, size, width) with each of its best peaks, refined."""

@@ -9,7 +9,7 @@ from ..checks import Array
 
 # Every fourth trial is estimated again with ten times the noise power, which brings out the
 # outliers that are too rare to be met. Their chance in the real trials is taken to be at most
-# their share in the stressed ones to this power.
+# their share in the stressed ones to this power, and less where the outliers differ in size.
 STRESS_EVERY, STRESS_POWER, _RARITY = 4, 10.0, 4
 # BPSK symbols of two sources may coincide over a whole block. So many trials share one that does.
 COINCIDE_EVERY = 16
@@ -107,11 +107,14 @@ class Simulation:
     @property
     def _unmet(self) -> float:
         """The squared error of one outlier, times the chance that this run may have missed one."""
-        share = self.stressed_outliers / max(self.stressed, self.stressed_outliers, 1)
         # Weighted by size, or a close pair's many small outliers would hide its few wild ones.
         size = self.their_stressed_squares / (self.stressed_squares or 1)
+        # Only as many count as would make up the sum at that size: small ones foretell no wild one.
+        wild = min(self.stressed_squares / (size or 1), self.stressed_outliers)
+        share = wild / max(self.stressed, self.stressed_outliers, 1)
+        chance = share**_RARITY * wild / max(self.stressed_outliers, 1)
         coincident = self.coincident_squares / max(self.coincidences, 1)
-        return max(min(self.trials * share**_RARITY, 1) * size, coincident)
+        return max(min(self.trials * chance, 1) * size, coincident)
 
 
 def _gamma_quantile(mean: float, variance: float, level: float) -> float:

@@ -171,7 +171,8 @@ class Experiment:
         names = [name for name in self.names if name not in reasons]
         if not names:
             return Point(reasons=reasons)
-        seconds = sum(ESTIMATORS[name].trial_seconds(scenario) for name in names)
+        symbols = self.settings.symbols
+        seconds = sum(ESTIMATORS[name].trial_seconds(scenario, symbols) for name in names)
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
         numbers = range(point.trials, min(point.trials + count, self.settings.trials))
@@ -202,7 +203,7 @@ class Experiment:
         if reason := self.subject.squared_bound(scenario, estimator.kind, Budget(TRIAL_SECONDS))[1]:
             return reason
         samples = scenario.sensors * scenario.snapshots
-        if samples > TRIAL_SAMPLES or estimator.trial_seconds(scenario) > TRIAL_SECONDS:
+        if samples > TRIAL_SAMPLES or not estimator.fits(scenario, TRIAL_SECONDS):
             return "one trial would take too long here"
         return ""
 

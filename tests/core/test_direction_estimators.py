@@ -48,7 +48,9 @@ OTHERS = {
 
 
 @pytest.mark.parametrize("name", GRIDS | OTHERS)
-def test_likelihood_reaches_its_bound(name):
+def test_likelihood_reaches_its_bound(monkeypatch, name):
+    # No interval is asked for, so only the first trial is estimated again with more noise.
+    monkeypatch.setattr("nccrb_core.estimation.monte_carlo.STRESS_EVERY", 200)
     for result in simulate((GRIDS | OTHERS)[name], ["ml", "nc_ml"], 200).values():
         assert result.rmse == pytest.approx(result.bound, rel=0.15)
         assert result.outliers == 0

@@ -104,7 +104,8 @@ HIGH_SNR = {
 
 
 @pytest.mark.parametrize("name", HIGH_SNR)
-def test_likelihood_reaches_its_bound(name):
+def test_likelihood_reaches_its_bound(monkeypatch, name):
+    monkeypatch.setattr(monte_carlo, "STRESS_EVERY", 400)  # no interval is asked for
     for result in simulate(HIGH_SNR[name], ["ml", "nc_ml"], 400).values():
         assert result.rmse == pytest.approx(result.bound, rel=0.1)
         assert result.outliers == 0
@@ -166,6 +167,42 @@ def test_a_run_does_not_depend_on_its_chunks(monkeypatch):
     assert 0 < whole["esprit"].outlier_share <= 1
 
 
+@pytest.mark.parametrize("name", [name for name in ESTIMATORS if not name.endswith("ml")])
+def test_a_silent_source_is_not_called_coherent(name):
+    with pytest.raises(InputError, match="source 2 has no power"):
+        simulate(HIGH_SNR["close pair"].replace(covariance=np.diag([1, 0])), [name], 1)
+
+
+def test_a_silent_source_is_not_priced_as_coherent():
+    silent, sounding, coherent = (
+        ESTIMATORS["ml"].trial_seconds(HIGH_SNR["close pair"].replace(covariance=each))
+        for each in (np.diag([1, 0]), np.eye(2), np.ones((2, 2)))
+    )
+    assert silent == sounding < coherent
+
+
+@pytest.mark.parametrize("symbols", ["gaussian", "bpsk"])
+def test_a_trials_cost_counts_every_estimate_that_is_made(monkeypatch, symbols):
+    scenario, estimator, counts = HIGH_SNR["close pair"], ESTIMATORS["esprit"], []
+    monkeypatch.setattr(
+        "nccrb_core.estimation.registry.esprit",
+        lambda x, *rest: counts.append(len(x)) or esprit(x, *rest),
+    )
+    simulate(scenario, ["esprit"], 32, symbols=symbols)
+    expected = sum(counts) / 32 * estimator.estimate_seconds(scenario)
+    assert estimator.trial_seconds(scenario, symbols) == pytest.approx(expected)
+
+
+def test_the_wider_searches_count_in_the_cost_but_refuse_nothing():
+    estimator, mu = ESTIMATORS["nc_ml"], [[-1, -1], [1, 1]]
+    large, huge = (
+        equal_sources(separable(ula(side), ula(side)), mu, [0, 1], 1, snapshots=400)
+        for side in (16, 32)
+    )
+    assert estimator.trial_seconds(large) > 0.25
+    assert (estimator.fits(large, 0.25), estimator.fits(huge, 0.25)) == (True, False)
+
+
 def test_errors_wrap_around():
     result = simulate(equal_sources(ula(6), [[np.pi], [1]], [0, 1]), ["esprit", "ml"], 200)
     assert [each.rmse < 1.5 * each.bound for each in result.values()] == [True, True]
@@ -178,9 +215,10 @@ def test_the_interval_covers_the_truth():
     assert 88 <= sum(low < truth < high for low, high in intervals) < 100
 
 
-def test_memory_does_not_grow_with_the_trials():
+def test_memory_does_not_grow_with_the_trials(monkeypatch):
+    monkeypatch.setattr("nccrb_core.estimation.trials._SAMPLES_AT_ONCE", 1 << 14)
     peaks = []
-    for trials in (1, 2000, 8000):
+    for trials in (1, 250, 1000):
         tracemalloc.start()
         simulate(HIGH_SNR["close pair"], ["esprit"], trials)
         peaks.append(tracemalloc.get_traced_memory()[1])

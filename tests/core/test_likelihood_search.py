@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
-from nccrb_core import Scenario, maximum_likelihood, simulate
+from nccrb_core import Scenario, maximum_likelihood
 from nccrb_core.directions import DirectionScenario
+from nccrb_core.estimation.likelihood import manifold_in_mu
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
+from nccrb_core.estimation.search import Search
+from nccrb_core.geometry.generators import separable
 from nccrb_core.geometry.sphere import unit_vectors
 from tests.oracles import ula
 
@@ -25,9 +28,9 @@ def misfit(x, positions, mu, phases=None):
     return (np.abs(x - columns @ np.linalg.pinv(columns) @ x) ** 2).sum(axis=(-2, -1))
 
 
-def failures(scenario, name, trials):
+def failures(scenario, name, trials, symbols="gaussian"):
     """The trials in which the true parameters are more likely than those found."""
-    (batch,) = draw(scenario, range(trials), "gaussian", 0)
+    (batch,) = draw(scenario, range(trials), symbols, 0)
     search, truth = ESTIMATORS[name].search(batch.unknowns), batch.unknowns.in_mu
     sources, noncircular = search.sources(batch.data), ESTIMATORS[name].noncircular
     mu = batch.unknowns.wave_vectors(sources[..., : sources.shape[-1] - noncircular])
@@ -46,13 +49,17 @@ def coherent_scene(seed):
 
 
 @pytest.mark.parametrize("in_angles", [False, True])
-def test_three_coherent_sources_on_an_irregular_array(in_angles):
+def test_three_coherent_sources_on_an_irregular_array(monkeypatch, in_angles):
     flat = np.pad(SENSORS, ((0, 0), (0, 1)))
     angles = DirectionScenario(flat, DIRECTIONS, PHASES, np.ones((3, 3)), 20, 0.01)
     scenario = angles if in_angles else COHERENT
-    for name, result in simulate(scenario, ["ml", "nc_ml"], 100).items():
-        assert result.outlier_share <= 0.02
-        assert failures(scenario, name, 100) == 0
+    (batch,) = draw(scenario, range(100), "gaussian", 0)
+    for name in ("ml", "nc_ml"):
+        sources = ESTIMATORS[name].search(batch.unknowns).sources(batch.data)
+        with monkeypatch.context() as patch:  # one search serves both checks
+            patch.setattr(Search, "sources", lambda *_, found=sources: found)
+            assert batch.errors(name)[1].mean() <= 0.02
+            assert failures(scenario, name, 100) == 0
 
 
 @pytest.mark.parametrize("name", ["ml", "nc_ml"])
@@ -81,6 +88,44 @@ HARD = {
 @pytest.mark.parametrize("case", HARD)
 def test_the_truth_is_never_more_likely(case, name):
     assert failures(HARD[case], name, 60) == 0
+
+
+CLUSTERS = np.array([[0.0], [1], [2], [12], [13], [14]])
+PATCHES = [(x + a, y + b) for x, y in [(0, 0), (7, 0), (0, 7)] for a, b in [(0, 0), (1, 0), (0, 1)]]
+SPARSE, THREE = np.array([[0.0], [1], [7], [15], [16], [22]]), [[-0.7], [0.9], [2.2]]
+LOBED = {
+    "two clusters": (Scenario(CLUSTERS, THREE[:2], [0, 1], np.eye(2), 10, 10**-0.89), 400),
+    "three sources": (Scenario(CLUSTERS, THREE, [0, 1, 2], np.eye(3), 10, 0.1), 40),
+    "sparse line": (Scenario(SPARSE, THREE, [0, 1, 2], np.eye(3), 10, 0.3), 40),
+    "azimuths": (
+        DirectionScenario(
+            CLUSTERS * [0, 1, 0], [[-13, 0], [17, 0]], [0, 1], np.eye(2), 10, 0.2, "azimuth"
+        ),
+        150,
+    ),
+    "patches": (Scenario(PATCHES, [[-0.7, 0.3], [0.9, -0.5]], [0, 1], np.eye(2), 10, 1), 40),
+    "patches, directions": (
+        DirectionScenario(
+            np.pad(PATCHES, ((0, 0), (0, 1))), DIRECTIONS, PHASES, np.eye(3), 10, 0.3
+        ),
+        15,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ["ml", "nc_ml"])
+@pytest.mark.parametrize("case", LOBED)
+def test_sources_jump_to_grating_lobes_together(case, name):
+    scenario, trials = LOBED[case]
+    assert failures(scenario, name, trials, "bpsk") == 0
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["by modes", "as one table"])
+def test_the_grids_beams_are_those_of_its_steering_vectors(order):
+    manifold = manifold_in_mu(separable(ula(12), 0.7 * ula(11))[::order])
+    x = np.random.default_rng(0).normal(size=(2, 132))
+    expected = x @ manifold.steering(manifold.candidates).conj().T
+    assert np.abs(manifold.correlated(x) - expected).max() < 1e-5
 
 
 def test_one_source_in_noise_is_the_highest_peak_of_all_the_data_in_the_region():

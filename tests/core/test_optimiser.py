@@ -112,7 +112,8 @@ def test_the_sidelobe_limit_holds_on_a_fine_grid(brief):
         ({"rectangle": [1, 2, 3]}, "rectangle: expected"),
     ],
 )
-def test_what_cannot_be_met_gets_a_message(brief, options, words):
+def test_what_cannot_be_met_gets_a_message(monkeypatch, options, words):
+    monkeypatch.setattr(search, "SEARCH_SECONDS", 0)  # the fewest starts, as none can succeed
     with pytest.raises(InputError, match=words):
         optimize_positions(NINE, **options)
 

@@ -134,6 +134,14 @@ def test_the_interval_allows_for_symbols_that_coincide():
     assert sum(run.interval[0] < truth < run.interval[1] for run in runs) >= 36
 
 
+def test_a_close_pairs_small_outliers_leave_the_interval_useful():
+    results = simulate(OPENING, ["esprit", "nc_esprit", "ml", "nc_ml"], 300)
+    assert min(results["esprit"].outliers, results["ml"].outliers) > 30
+    for result in results.values():
+        low, high = result.interval
+        assert high < 1.5 * low
+
+
 def test_the_interval_is_narrow_far_above_the_threshold():
     scenario = Scenario(ula(8), [[0.5]], [0], [[1]], 10, 0.1)
     run, short = (simulate(scenario, ["ml"], trials)["ml"] for trials in (400, 10))
