@@ -42,7 +42,7 @@ class Case:
         del values["tolerances"]
         if isinstance(values["reference"], str):
             values["reference"] = (values["sensors"] - 1) / 2
-        return cls(**{name: np.float64(value) for name, value in values.items()})  # type: ignore[arg-type]
+        return cls(**{name: np.asarray(value, float)[()] for name, value in values.items()})
 
     @cached_property
     def effective_phase(self) -> Array:
