@@ -18,6 +18,10 @@ MOST_AXES = 64
 
 def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = True) -> Array:
     """A read-only copy of `value`, whose last axes are the non-empty ones named in `axes`."""
+    if type(value) in (int, float) and not axes and abs(value) < 2**53:  # type: ignore[arg-type]
+        number = np.array(value, float if real else complex)  # nothing below can be wrong with it
+        number.flags.writeable = False
+        return number
     if _has_masked(value):
         raise unexpected(name, "a number in every entry", "masked entries")
     try:
@@ -75,7 +79,7 @@ def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     common: tuple[int, ...] = ()
     for name, shape in shapes.items():
         try:
-            common = np.broadcast_shapes(common, shape) if shape else common
+            common = np.broadcast_shapes(common, shape) if shape and common else shape or common
         except ValueError:
             raise unexpected(name, f"leading axes that broadcast with {common}", shape) from None
     return common

@@ -114,10 +114,7 @@ def _solve(
     if kind is Kind.NC_CRB:
         nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
         owner = np.concatenate([np.arange(d), owner])
-        silent = (root == 0).all(axis=-2, keepdims=True).mT * np.eye(d, d + size)
-        pins = [silent, _after_zero_columns(prior, d)]
     else:
-        pins = [prior]
         nuisance, coupling, rows = (
             triangle[..., :d, :d],
             triangle[..., :d, d:],
@@ -134,7 +131,7 @@ def _solve(
         blocks = [part for block in blocks for part in (block.real, block.imag)]
     # Without anything to pin, those rows are zeros, needed only to make the triangle square.
     if prior.any() or rows.shape[-2] * len(blocks) < len(owner):
-        blocks += pins
+        blocks += _nc_pins(root, prior) if kind is Kind.NC_CRB else [prior]
     inverse = invert_triangle(triangle_of(*blocks))
     matrix = times(inverse, inverse.mT)
 
@@ -151,6 +148,13 @@ def _solve(
         + np.minimum(root_error, EPS * d * conditioning**2)
     )
     return matrix[..., -size:, -size:], error
+
+
+def _nc_pins(root: Array, prior: Array) -> list[Array]:
+    """The phases of silent sources are pinned too."""
+    d, size = root.shape[-1], prior.shape[-1]
+    silent = (root == 0).all(axis=-2, keepdims=True).mT * np.eye(d, d + size)
+    return [silent, _after_zero_columns(prior, d)]
 
 
 def _eliminate_real_symbols(triangle: Array, d: int) -> tuple[Array, Array, Array]:

@@ -137,7 +137,7 @@ def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
     if not isinstance(effort, float) and finite_array("effort", effort).ndim:
         raise unexpected("effort", "one number of seconds", reprlib.repr(effort))
     bound = affordable_bound(scenario, kind, Budget(effort))
-    if np.isnan(bound.variances).any():
+    if np.isnan(diagonal(bound.matrix)).any():
         raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
     return bound
 

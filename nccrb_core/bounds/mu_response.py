@@ -75,6 +75,6 @@ def _pair_columns(offsets: Array, scale: Array, mu: Array, phases: Array) -> Arr
     np.cos(angle, out=second.real)
     np.sin(angle, out=second.imag)
     np.conjugate(second, out=first)
-    columns[..., :2] *= np.exp(1j * phases)[..., None, :]
+    second *= np.exp(1j * (phases[..., 1:] - phases[..., :1]))
     np.multiply(columns[..., :2], (1j * (offsets / scale))[..., None], out=columns[..., 2:])
     return columns

@@ -64,7 +64,7 @@ def _gram_schmidt(matrix: Array, count: int) -> Array:
     for index, column in enumerate(work[:count]):
         products = triangle[index:, index]
         if work.dtype.kind == "c":  # each is the quicker for its type
-            np.vecdot(column, work[index:], axis=-2, out=products)
+            np.vecdot(column.T, work[index:].mT, out=products)
         else:
             np.einsum("cmp,mp->cp", work[index:], column, out=products)
         np.copyto(squares[index], products[0].real, where=products[0].real > NEGLIGIBLE)
@@ -79,6 +79,8 @@ def _gram_schmidt(matrix: Array, count: int) -> Array:
 
 def times(left: Array, right: Array) -> Array:
     """left @ right."""
+    if left.shape[-1] == 1:
+        return np.asarray(left * right)
     if not is_narrow(left.shape[:-2], *right.shape[-2:]):
         return np.asarray(left @ right)
     return np.asarray(np.einsum("...ik,...kj->...ij", left, right))
