@@ -43,7 +43,7 @@ PLOTS = {
     "map": ("map",),
     "spectrum": ("spectrum",),
     "directions": ("backdrop", "results"),
-    "array": ("tables", "layer"),
+    "array": ("forms", "layer"),
 }
 
 

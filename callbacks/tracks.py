@@ -40,7 +40,7 @@ def track(asked: TrackRequest) -> dict[str, Any]:
         raise InputError("that slider is on another page")
     views, times, steady, heavy = list[bytes](), list[float](), list[str](), False
     for value in asked.values:
-        start, budget = time.thread_time(), Budget(DRAG_SECONDS)
+        start, budget = time.thread_time(), Budget(DRAG_SECONDS, all_or_nothing=True)
         parts = VIEWS[asked.page](_moved(asked.state, asked.path, value), budget, asked.memo)
         steady = [name for name, part in parts.items() if part.steady or part.still]
         moving = {name: part for name, part in parts.items() if name not in steady}

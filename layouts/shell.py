@@ -16,7 +16,7 @@ from nccrb_core.studies.results.lessons import Lesson
 PAGES = {"explorer": "Two sources", "editor": "Array editor", "lessons": "Lessons"}
 # Each is a pair of stores, "name-request" and "name-reply", with a callback between them.
 ERRANDS = ("part", "job", "export", "picture", "pdf")
-BROWSERS = "Chrome or Edge 123, Firefox 128, or Safari 17.5"
+BROWSERS = "Chrome or Edge 123, Firefox 121, or Safari 17.5"
 
 
 def index(assets: str) -> str:

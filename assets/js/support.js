@@ -8,7 +8,6 @@
       return (
         CSS.supports("color", "light-dark(red, red)") &&
         CSS.supports("color", "color-mix(in srgb, red, red)") &&
-        CSS.supports("content", '"x" / ""') &&
         CSS.supports("selector(:has(a))") &&
         [AbortSignal.timeout, Array.prototype.with, HTMLDialogElement, OffscreenCanvas, structuredClone].every(Boolean)
       );

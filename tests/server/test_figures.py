@@ -57,7 +57,8 @@ def test_in_print(errand, see, scene):
     page, state, plots = SCENES[scene]
     view = see(state, page)
     for plot in plots:
-        hint = view[plot]["layout"]["meta"]["hint"]
+        # The line under the Directions plot says what it shows, which a picture needs too.
+        hint = "" if plot == "directions" else view[plot]["layout"]["meta"]["hint"]
         for name, size in SIZES.items():
             request = {"page": page, "plot": plot, "size": name, "captioned": name == "page"}
             figure = errand(state, "picture", theme="dark", **request)["figure"]

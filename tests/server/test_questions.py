@@ -50,7 +50,7 @@ def test_tiles_table_and_results_file(ask, export, convention, find):
 @pytest.mark.parametrize("axis", asked("azel", "both").editor.axes)
 def test_every_axis(export, act, convention, find, axis):
     state = asked(convention, find, axis=axis)
-    rows = rows_of(export(state, "editor", "curves_csv"))
+    rows = [r for r in rows_of(export(state, "editor", "curves_csv")) if r["curve"] == "current"]
     for row in (rows[len(rows) // 4], rows[-len(rows) // 5]):
         value = float(next(iter(row.values())))
         moved = act(state, "move_along", value=value).editor.design
