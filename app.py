@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import logging
 import mimetypes
 import socket
@@ -48,6 +49,8 @@ def build_app(flask: Flask) -> Dash:
     at_rest.register(dash)
     uploads.register(dash)
     serving.register(dash, flask, Path(__file__).with_name("docs"))
+    # What exists by now lives for good, and the collector need not walk it during a request.
+    gc.freeze()
     return dash
 
 

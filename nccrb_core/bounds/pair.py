@@ -6,12 +6,13 @@ negative, hence no digits cancel. docs/mathematics.md has the formulas.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..batching import wrap
+from ..caching import cached_property
 from ..checks import EPS, Array
 from .kinds import Kind
 
@@ -123,6 +124,8 @@ class Pair:
         """cos² and sin² of half the phase, taking a rounded multiple of π as exact."""
         exact = np.abs(wrap(self.phase, np.pi)) <= 2 * EPS * np.abs(self.phase)
         cos, sin = np.cos(self.phase / 2) ** 2, np.sin(self.phase / 2) ** 2
+        if not exact.any():
+            return cos, sin
         return np.where(exact, np.rint(cos), cos), np.where(exact, np.rint(sin), sin)
 
     @cached_property

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
 from ..batching import wrap
+from ..caching import cached_property
 from ..checks import Array
 from ..elements import Pattern
 from ..geometry.generators import grid_of, outer_grid

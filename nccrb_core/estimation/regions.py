@@ -5,11 +5,11 @@ grid, a `chart` of the ways in which points (..., K) can go, and the nearest poi
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..batching import wrap
+from ..caching import cached_property
 from ..checks import Array
 from ..geometry.aliasing import lattice_of
 from ..geometry.generators import grid_of

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ..caching import cached_property
 from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
 from ..geometry.beam import outside_main_lobe

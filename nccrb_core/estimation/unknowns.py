@@ -4,11 +4,11 @@ Estimates are wave vectors (trials, d, R) in the coordinates of `in_mu`.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..batching import wrap
+from ..caching import cached_property
 from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
 from ..elements import Cosine

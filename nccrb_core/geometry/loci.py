@@ -1,10 +1,10 @@
 """The directions that a source may have, given what is known of it: a sphere, or a circle."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..caching import cached_property
 from ..checks import Array
 from .sphere import cos_sin
 from .symmetry import TOLERANCE, principal_axes

@@ -4,11 +4,11 @@ A lobe's level is |aᴴa₀|²/(‖a‖²‖a₀‖²): how like the source's re
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .. import costs
+from ..caching import cached_property
 from ..checks import Array
 from ..directions import DirectionScenario
 from ..geometry.beam import MAIN_LOBE

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.optimize import Bounds, minimize
 
 from .. import costs
 from ..bounds.kinds import Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError

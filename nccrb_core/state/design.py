@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, model_validator
 
+from ..caching import cached_property
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
 from ..directions import DirectionScenario

@@ -1,12 +1,12 @@
 """The state of the array editor."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from ..bounds.kinds import Kind
+from ..caching import cached_property
 from ..geometry.generators import MAX_SENSORS, line, separable
 from . import parameters as p
 from .design import SPEED_OF_LIGHT, Design, LengthUnit, Positions, Reference, SensorName

@@ -1,7 +1,6 @@
 """The bounds of a design, source by source, as the answer to its question."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from .. import costs
 from ..batching import diagonal
 from ..bounds.general import affordable_bound, in_one_line
 from ..bounds.kinds import DETERMINISTIC, Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..directions import AnyScenario, DirectionScenario

@@ -1,7 +1,7 @@
 """The editor's design, as sweeps, targets and simulations see it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from .. import costs
 from ..batching import wrap
 from ..bounds.general import affordable_bound
 from ..bounds.kinds import DETERMINISTIC, Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..correlation import least_common_correlation
 from ..costs import Budget

@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import astuple, dataclass, field
-from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pydantic import Field
 
 from .. import costs
 from ..bounds.kinds import Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..directions import AnyScenario

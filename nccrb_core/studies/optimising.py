@@ -2,12 +2,12 @@
 
 import time
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ..batching import wrap
 from ..bounds.general import affordable_bound, gain_of
 from ..bounds.kinds import DETERMINISTIC, Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..directions import AnyScenario

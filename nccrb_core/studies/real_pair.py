@@ -1,13 +1,13 @@
 """The two-source case with tolerances, for which there is no closed form."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from .. import costs
 from ..bounds.general import affordable_bound
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
+from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..directions import AnyScenario, DirectionScenario

@@ -1,7 +1,6 @@
 """The two-source case at a point, along a sweep or over a map."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..batching import wrap
 from ..bounds.general import gain_of
 from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
+from ..caching import cached_property
 from ..checks import EPS, Array
 from ..directions import DirectionScenario
 from ..elements import Tolerances
@@ -62,7 +62,8 @@ class Case:
 
     @property
     def noise_power(self) -> Array:
-        return np.asarray(10 ** (-self.snr / 10))
+        power: Array = 10 ** (-self.snr / 10)
+        return power
 
     @cached_property
     def pair(self) -> Pair:

@@ -1,13 +1,13 @@
 """Where a scenario's sources are and may be, and how far apart two such places lie."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
 from ..batching import wrap
+from ..caching import cached_property
 from ..checks import Array
 from ..directions import AnyScenario, DirectionScenario
 from ..estimation.manifold import Manifold

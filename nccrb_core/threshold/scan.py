@@ -1,7 +1,7 @@
 """The noise-free likelihood over the place of one source, while the others stay where they are."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..batching import adjoint
+from ..caching import cached_property
 from ..checks import Array
 from .signal import Signal
 

@@ -1,11 +1,11 @@
 """The noise-free data of a scenario, and how its likelihood bends about a set of sources."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..batching import adjoint, qr_triangle, real_rows
+from ..caching import cached_property
 from ..checks import Array
 from ..scenario import correlation_of, rank_tolerance
 from .places import Places

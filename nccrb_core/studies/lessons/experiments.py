@@ -70,8 +70,9 @@ SNR_EXPERIMENT = Lesson(
     story="Three correlated sources, with phases 0°, 45° and 90°, fall on a 4×3 array for N = 20 "
     "snapshots. Each point is 1,000 trials of ESPRIT, a fast method of finding directions. "
     "From 30 dB up, its NC versions beat the CRB, and stay within twice the NC CRB. The "
-    "stochastic NC CRB allows for any non-circular Gaussian signal, so here it is no better "
-    "than the CRB. The paper gives no coordinates for its array, so this is the uniform grid.",
+    "stochastic NC CRB, a bound for random Gaussian signals, is not told that they keep to a "
+    "line, so here it is no better than the CRB. The paper gives no coordinates for its array, "
+    "so this is the uniform grid.",
     formula=r"\text{RMSE}^2 = \mathbb{E}\, \sum_{i, r} \left(\widehat{\mu}_i^{(r)} - "
     r"\mu_i^{(r)}\right)^2",
     spoken="The squared RMSE is the expected squared error over all sources and modes",
@@ -108,14 +109,15 @@ def _averaged_over_symbols(state: Explorer, _: float) -> Picture:
 SENSORS_EXPERIMENT = Lesson(
     name="sensors_experiment",
     title="Closed forms against M",
-    story="Theorems 3 and 4 are series for two close sources. Here they stand beside the exact "
+    story="The paper’s Theorems 3 and 4 are closed forms: short formulas that come near the "
+    "bounds for two close sources. Here they stand beside the exact "
     "bounds, both averaged over 1,000 draws of N = 10 symbols, with ρ = 0.8, Δφ = π/3 at "
     "the first sensor, powers 1.5 and 0.5, and σ² = 0.032. They are drawn up to M·Δμ = 3.",
     formula=r"\text{tr}\,\mathbf{C} \,\sim\, \frac{1}{M^5 \Delta\mu^2}, \quad "
     r"\text{tr}\,\mathbf{C}_\text{nc} \,\sim\, \frac{1}{M^3}",
     spoken="For close sources the CRB falls as M to the fifth, and the NC CRB as M cubed",
     task="Widen Δμ. The two bounds draw together. From Δμ = 0.15 on they meet on the plot, "
-    "after the series have given out.",
+    "after the closed forms have given out.",
     knob=narrowed(p.SEPARATION, 0.01, 0.3),
     opening=0.1,
     state=pair(
@@ -207,7 +209,7 @@ def _beside_the_printed_table(_: Editor, draw: float) -> Picture:
 TABLE = Lesson(
     name="table",
     title="Table I: sources on four sensors",
-    story="Uncorrelated sources fall on four sensors, at 10 dB and N = 20. The printed values "
+    story="Uncorrelated sources fall on four sensors, at 10 dB and N = 20. The paper’s values "
     "come from random symbols and phases, so ours are medians of 200 draws, with bars from "
     "5 to 95 %. The sources are the first d of eight equally spaced points on [−2, 2]. That "
     "spacing is inferred: spread over all of [−2, 2], they do not give the printed values.",

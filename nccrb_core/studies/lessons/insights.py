@@ -43,8 +43,9 @@ def _received_symbols(state: Explorer, _: float, count: int = 120) -> Picture:
 SIGNALS = Lesson(
     name="signals",
     title="What is a non-circular signal?",
-    story="A receiver records complex numbers. Most signals fill the complex plane, but BPSK and "
-    "PAM send real symbols, which arrive turned by a fixed phase φ: they keep to one line. "
+    story="A receiver records complex numbers. Most signals fill the complex plane, but some "
+    "send real symbols: BPSK sends ±1, and 4-PAM four levels. They arrive turned by a fixed "
+    "phase φ, and keep to one line. "
     "Such a signal is strictly non-circular. The Cramér-Rao bound (CRB) is the least error "
     "with which an unbiased method can find a source’s direction. The NC CRB is that error "
     "for a method that knows about the lines, and it can be far smaller.",
@@ -131,8 +132,8 @@ GROUPS = Lesson(
     title="…and two groups of sources",
     story="Here are two pairs of sources. Within a pair the phases are equal and ρ = 0.5; between "
     "the pairs nothing is correlated. A quarter turn between them splits the problem in "
-    "two, even though the pairs interleave. This takes a centro-symmetric array, with the "
-    "phases measured at its centroid.",
+    "two, even though the pairs interleave. This takes an array that is symmetric about its "
+    "centroid, with the phases measured there.",
     formula=r"\mathbf{C}_\text{nc} = \begin{bmatrix} \mathbf{C}_1 & 0 \\ 0 & \mathbf{C}_2 "
     r"\end{bmatrix}",
     spoken="The NC bound is block diagonal, with one block for each group",
@@ -198,7 +199,7 @@ COHERENT = Lesson(
     title="A quarter turn decorrelates coherent sources",
     story="An echo is coherent with its source. That leaves no NC gain, and in phase it costs "
     "accuracy: the more, the closer they are. But the CRB feels the correlation only through "
-    "ρ cos Δϕ: a quarter turn apart, coherent sources are as easy as uncorrelated arbitrary ones.",
+    "ρ cos Δϕ: a quarter turn apart, its value is that of uncorrelated sources.",
     formula=r"\mathbf{C}(\rho, \Delta\mathit{\phi}) = \mathbf{C}(\rho \cos \Delta\mathit{\phi}, 0)",
     spoken="The CRB depends on rho and the phase only through rho times its cosine",
     task="Change Δμ. The curves always meet at ±π/2.",
@@ -235,8 +236,8 @@ def _against_source_count(_: Editor, sensors: float) -> Picture:
 CAPACITY = Lesson(
     name="capacity",
     title="Twice as many sources",
-    story="M sensors give M complex numbers a snapshot, or 2M real ones. An arbitrary source uses "
-    "up two of them and a real one only one, so the same array resolves twice as many "
+    story="M sensors give M complex numbers a snapshot, or 2M real ones. A complex symbol uses "
+    "up two of them and a real symbol only one, so the same array resolves twice as many "
     "non-circular sources. From three sensors on, that is more than it has sensors.",
     formula=r"d \le M - 1 \quad \longrightarrow \quad d \le 2\,(M - 1)",
     spoken="At most M minus 1 sources become twice as many",
