@@ -8,7 +8,7 @@ import threading
 from functools import cache
 from importlib.resources import files
 from typing import Annotated, Any
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, tostring
 
 from defusedxml import ElementTree
 
@@ -67,7 +67,32 @@ def _cleaned(svg: str) -> bytes:
                 del element.attrib[name]
         if style := element.get("style"):
             element.set("style", re.sub(r"font-family:[^;]*", _own_font, style))
+    _spell_out(root)
     return tostring(root)
+
+
+def _spell_out(root: Element) -> None:
+    """svglib misses what Plotly groups inside <defs>, and what is translucent in a heat map."""
+    root[:0] = [*root.iterfind(".//{*}clipPath"), *root.iterfind(".//{*}linearGradient")]
+    for defs in root.findall(".//{*}defs"):
+        defs.clear()
+    for stop in root.iterfind(".//{*}stop"):
+        opacity = float(stop.attrib.pop("stop-opacity", 1))
+        if parts := re.fullmatch(r"rgb\((\d+), (\d+), (\d+)\)", stop.get("stop-color", "")):
+            on_white = (round(255 - opacity * (255 - int(part))) for part in parts.groups())
+            stop.set("stop-color", f"#{bytes(on_white).hex()}")
+    for image in root.iterfind(".//{*}image"):
+        image.attrib |= {k: _on_white(v) for k, v in image.items() if k.endswith("href")}
+
+
+def _on_white(link: str) -> str:
+    from PIL import Image
+
+    image = Image.open(io.BytesIO(base64.b64decode(link[len(EMBEDDED) :]))).convert("RGBA")
+    paper, png = Image.new("RGB", image.size, "white"), io.BytesIO()
+    paper.paste(image, mask=image)
+    paper.save(png, "png")
+    return EMBEDDED + base64.b64encode(png.getvalue()).decode()
 
 
 def _is_small_image(link: str) -> bool:

@@ -74,6 +74,28 @@ def test_a_heat_maps_picture_is_kept_and_a_file_is_not_read(convert, tmp_path):
     assert not has_image(convert(svg(CURVE + image(tmp_path / "a.png"))))
 
 
+def test_curves_end_at_the_frame_and_a_colour_bar_is_painted(convert):
+    """Plotly keeps both kinds of definition in groups of their own."""
+    clip = '<g><clipPath id="frame"><rect width="77" height="55"/></clipPath></g>'
+    stops = (
+        '<stop offset="0%" stop-color="rgb(0, 0, 255)" stop-opacity="0"/>'
+        '<stop offset="100%" stop-color="rgb(0, 0, 255)" stop-opacity="1"/>'
+    )
+    defs = f'<defs>{clip}<g><linearGradient id="bar">{stops}</linearGradient></g></defs>'
+    bar = """<rect width="8" height="99" style="fill: url('#bar');"/>"""
+    pdf = convert(svg(f'{defs}<g clip-path="url(#frame)">{CURVE}</g>{bar}'))
+    assert re.search(rb"77 55 l[^W]*W\*?\s+n.*111 77 l", b"".join(streams(pdf)), re.DOTALL)
+    assert re.search(rb"/C0 \[ 1 1 1 \] /C1 \[ 0 0 1 \]", pdf)
+
+
+def test_a_translucent_heat_map_lies_on_white(convert):
+    png = io.BytesIO()
+    Image.new("RGBA", (2, 2), (0, 0, 255, 51)).save(png, "png")
+    pdf = convert(svg(image("data:image/png;base64," + base64.b64encode(png.getvalue()).decode())))
+    (pixels,) = re.findall(rb"\sID\s(.*?~>)", b"".join(streams(pdf)), re.DOTALL)
+    assert zlib.decompress(base64.a85decode(pixels, adobe=True)) == bytes([204, 204, 255] * 4)
+
+
 @pytest.mark.parametrize(
     ("picture", "words"),
     [
