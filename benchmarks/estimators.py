@@ -51,6 +51,7 @@ async def experiment() -> None:
         with Server() as server:
             await page.goto(f"{server.url}/lessons")
             await page.wait_for_selector(SETTLED, state="attached")
+            await page.get_by_role("button", name="The paper’s experiments").click()
             start = time.perf_counter()
             await page.get_by_role("button", name="Estimators against SNR").click()
             for event, sign in SIGNS.items():

@@ -20,6 +20,10 @@ def number(value: SupportsFloat, unit: str = "", digits: int = 4) -> str:
     return _with_unit(text.replace("-", "−"), unit)
 
 
+def power_of_ten(exponent: int) -> str:
+    return {0: "1", 1: "10"}.get(exponent, f"10{str(exponent).translate(_RAISED)}")
+
+
 def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     """`number` without trailing zeros, for running text."""
     if unit == "Hz" and (thousands := min(int(math.log10(value)) // 3, 4)) > 0:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from layouts.charts import Heat, Trace
-from layouts.numbers import short
+from layouts.numbers import power_of_ten, short
 from layouts.templates import CARD, COLOUR_SCALES, MEMBER_MARKERS, STYLES, Theme
 from nccrb_core.checks import Array
 
@@ -184,7 +184,10 @@ def _log_ticks(low: float, high: float) -> Json:
         ticks = [tick for tick in ticks if not low <= math.log10(tick) <= high]
         ticks += np.geomspace(10**low, 10**high, 9).tolist()[1::2]
     ticks.sort()
-    return {"tickvals": [math.log10(tick) for tick in ticks], "ticktext": list(map(_tick, ticks))}
+    places = [math.log10(tick) for tick in ticks]
+    if decades > 2.5 and (high >= 4 or low <= -3):
+        return {"tickvals": places, "ticktext": [power_of_ten(round(place)) for place in places]}
+    return {"tickvals": places, "ticktext": list(map(_tick, ticks))}
 
 
 def _tick(value: float) -> str:

@@ -43,6 +43,17 @@ export function LessonButton({ lesson, label }) {
   return h("button", { "aria-pressed": current, onClick: () => goTo("lessons", lesson) }, label);
 }
 
+/**
+ * The chapter of the open lesson unfolds by itself, and any other when it is asked for.
+ * @param {Props} props
+ */
+export function Chapter({ label, lessons, children }) {
+  const current = lessons.includes(useValue("lessons.lesson"));
+  const [open, setOpen] = useState(current);
+  useEffect(() => setOpen(current), [current]);
+  return h("div", { className: "fold" }, h("button", { "aria-expanded": open, onClick: () => setOpen(!open) }, label), open && children);
+}
+
 export function Notices() {
   const offline = useStore((s) => s.offline);
   const message = useStore((s) => s.messages.page);

@@ -1,7 +1,7 @@
 // @ts-check
 // Registers the components that layouts/ names, under Dash's namespace "nccrb".
 
-import { App, LessonButton, Notices, Page, PageLink } from "./app.js";
+import { App, Chapter, LessonButton, Notices, Page, PageLink } from "./app.js";
 import { ArrayCanvas } from "./canvas.js";
 import { ActionButton, Choice, Field, SetButton, Slider, Toggle, ViewButton } from "./controls.js";
 import { Directions } from "./directions.js";
@@ -19,7 +19,7 @@ import { ThemeButton } from "./theme.js";
 import { UndoButtons } from "./undo.js";
 
 const nccrb = {
-  ActionButton, App, ArrayCanvas, AxisFields, Choice, Directions, DownloadButton, Drawer,
+  ActionButton, App, ArrayCanvas, AxisFields, Chapter, Choice, Directions, DownloadButton, Drawer,
   DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,

@@ -21,7 +21,7 @@ def dialog() -> Component:
         html.Button("Choose a file, or drop it here"), id="upload", className="upload"
     )
     pasted = dcc.Textarea(
-        id="pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=4, spellCheck=False
+        id="pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=6, spellCheck=False
     )
     content = [
         html.H2("Open sensor positions or a saved scenario"),
@@ -59,10 +59,11 @@ def of_positions(reading: Reading) -> list[Component]:
     notes = [f"Converted: {how}." for how in found.converted]
     if any(len(name) > LONGEST_SENSOR_NAME for name in found.names):
         notes.append(f"Names are cut to {LONGEST_SENSOR_NAME} characters.")
+    label = "The first sensors" if len(found.coordinates) > ROWS_SHOWN else "The sensors"
     return [
         *(html.P(text) for text in (summary, *notes)),
         *_left_out(found.left_out),
-        w.Widget("Table", table={"label": "The first sensors", "head": head, "rows": rows}),
+        w.Widget("Table", table={"label": label, "head": head, "rows": rows}),
     ]
 
 

@@ -109,7 +109,7 @@ def _table(design: Design, here: DesignReading, pinned: DesignReading | None) ->
         rows.append([row_name(each), *cells, number(each.gain, "×", 3)])
     weight = "sin θ" if design.convention == "normal" else "cos el"
     arcs = here.unit == "deg" and design.question == "both"
-    weighted = f"In All, {design.naming.symbols[0]} counts times {weight}. " * arcs
+    weighted = f"“All” weights {design.naming.symbols[0]} by {weight}. " * arcs
     return {
         "label": "RMSE of each source",
         "head": ["Source", "CRB", "NC CRB", "Gain"],

@@ -14,17 +14,16 @@ from nccrb_core.studies.results.lessons import Lesson
 
 SYMBOLS = (
     "C is the CRB, and tr C its sum over the sources: the square of the RMSE, the root mean "
-    "square error. η is the NC gain. M counts sensors, N snapshots and d sources. μ = π sin θ is a "
-    "direction, P a power, σ² the noise power, SNR their ratio, and ρ a correlation. Δφ is a "
-    "difference of phases, and Δϕ that at the array’s centroid."
+    "square error. η is the NC gain. M counts sensors, d sources and N snapshots (samples in "
+    "time). μ = π sin θ stands for the direction θ. P is a power, σ² the noise power, SNR their "
+    "ratio, and ρ a correlation. Δφ is a difference of phases, and Δϕ that at the centroid, the "
+    "middle of the array."
 )
 CHOSEN = "lessons.lesson"
 
 
 def page(chapters: Mapping[str, Sequence[Lesson]]) -> list[Component]:
-    contents: list[Component] = []
-    for chapter, own in chapters.items():
-        contents += [html.H2(chapter), *(_link(lesson, lesson.title) for lesson in own)]
+    contents = [_chapter(title, own) for title, own in chapters.items()]
     lessons = [lesson for own in chapters.values() for lesson in own]
     words = [
         w.when(CHOSEN, _words(lesson, lessons[:index], lessons[index + 1 :]), among=[lesson.name])
@@ -33,6 +32,11 @@ def page(chapters: Mapping[str, Sequence[Lesson]]) -> list[Component]:
     index = html.Nav(contents, className="card contents", **w.labelled("Lessons"))
     article = html.Article([w.card(*words, style="words"), _figure(lessons)], className="lesson")
     return [html.Div([index, article], className="lessons")]
+
+
+def _chapter(title: str, lessons: Sequence[Lesson]) -> Component:
+    links = [_link(lesson, lesson.title) for lesson in lessons]
+    return w.Widget("Chapter", links, label=title, lessons=[lesson.name for lesson in lessons])
 
 
 def _link(lesson: Lesson, label: str) -> Component:
@@ -52,11 +56,13 @@ def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Co
         w.row(
             w.action(f"Open {place}", "open_lesson", "Undo there brings your own back", then=page),
             export_menu(),
-            html.Span(className="spacer"),
-            *(_link(each, "Previous") for each in before[-1:]),
-            *(_link(each, "Next") for each in after[:1]),
         ),
         w.note(SYMBOLS),
+        w.row(
+            *(_link(each, "Previous") for each in before[-1:]),
+            html.Span(className="spacer"),
+            *(_link(each, "Next") for each in after[:1]),
+        ),
     ]
 
 

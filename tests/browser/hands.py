@@ -11,6 +11,7 @@ from layouts.numbers import measured, number
 from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import from_link
 
+DESK, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
 # The page coordinates of every mark in some SVG paths.
 MARKS = """paths => paths.flatMap(path => {
   const {left, top} = path.closest(".surface").getBoundingClientRect();

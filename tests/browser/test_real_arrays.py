@@ -8,10 +8,8 @@ from layouts.numbers import number
 from nccrb_core import nc_crb, threshold_snr
 from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import curve, figure, linked, press, settle, type_into
+from tests.browser.hands import PHONE, curve, figure, linked, press, settle, type_into
 from tests.server.documents import lesson, ring
-
-PHONE = {"width": 390, "height": 844}
 
 
 def test_the_threshold_is_on_the_tiles_and_the_plot_or_else_its_reason(visit):

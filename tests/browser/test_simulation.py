@@ -7,7 +7,7 @@ from layouts.numbers import number
 from nccrb_core import simulate
 from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.explorer import OPENING_PAIR
-from nccrb_core.studies.lessons.catalogue import LESSONS
+from nccrb_core.studies.lessons.catalogue import CHAPTERS, LESSONS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import expect_bounds, figure, linked, press, type_into, view_held_back
 from tests.harness import Server
@@ -100,7 +100,10 @@ def test_lessons_load_nothing_late(visit):
 
 def test_every_lesson_has_a_formula_and_a_plot(visit):
     page = visit("/lessons")
+    firsts = {own[0].name: chapter for chapter, own in list(CHAPTERS.items())[1:]}
     for text in LESSONS.values():
+        if text.name in firsts:
+            press(page, firsts[text.name])
         press(page, text.title)
         expect(page.get_by_role("img", name=text.spoken).locator("svg").first).to_be_visible()
         assert figure(page, "rmse")["layout"]["meta"]["title"]
