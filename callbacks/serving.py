@@ -12,7 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from layouts.manual import manual_page
 
 MAX_REQUEST_BYTES = 8_000_000
-FIRST_PAGES = ("guide.md", "files.md", "mathematics.md", "api.md")
+FIRST_PAGES = ("guide.md", "worked-example.md", "files.md", "mathematics.md", "api.md")
 
 
 class LibraryCache:

@@ -1,6 +1,7 @@
 """The manual's pages, from their Markdown."""
 
 import html
+import re
 from collections.abc import Mapping
 
 from markdown_it import MarkdownIt
@@ -12,6 +13,13 @@ def title_of(text: str) -> str:
     return text.partition("\n")[0].lstrip("# ")
 
 
+def _anchored(heading: re.Match[str]) -> str:
+    """With the id that a link to a section has in Markdown."""
+    tag, text = heading.groups()
+    words = re.sub(r"[^\w -]", "", html.unescape(re.sub(r"<[^>]*>", "", text)).lower())
+    return f'<{tag} id="{words.replace(" ", "-")}">{text}</{tag}>'
+
+
 def manual_page(name: str, pages: Mapping[str, str], home: str, assets: str) -> str:
     """`pages` holds each page's Markdown by its file name."""
     links = "".join(
@@ -20,6 +28,7 @@ def manual_page(name: str, pages: Mapping[str, str], home: str, assets: str) -> 
         for other, text in pages.items()
     )
     body = _MARKDOWN.render(pages[name]).replace("<pre>", '<pre tabindex="0">')
+    body = re.sub(r"<(h[23])>(.*?)</\1>", _anchored, body)
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from layouts.manual import manual_page
 from tests.harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,3 +32,14 @@ def test_linked_files_and_commands_exist(page):
         ROOT / f"benchmarks/{name}.py" for name in re.findall(r"-m benchmarks\.(\w+)", text)
     ]
     assert [target for target in targets if not target.exists()] == []
+
+
+def test_links_to_sections_find_their_heading_in_the_served_manual():
+    texts = {page.name: page.read_text("utf-8") for page in PAGES[1:]}
+    links = {
+        (target or name, section)
+        for name, text in texts.items()
+        for target, section in re.findall(r"\]\(([\w.-]*)#([^)]+)\)", text)
+    }
+    assert links
+    assert [(n, s) for n, s in links if f'id="{s}"' not in manual_page(n, texts, "/", "/")] == []
