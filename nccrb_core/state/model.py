@@ -16,11 +16,14 @@ from pydantic import (
     WrapValidator,
 )
 
+from ..caching import cached_property
 from ..errors import InputError
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, ignored_types=(cached_property,)
+    )
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
