@@ -162,8 +162,9 @@ def _table(run: Run) -> w.View:
         "head": ["Estimator", f"RMSE ({unit})", column, "Outliers"],
         "rows": rows,
         "notes": notes,
-        "help": "Bars are 95 % intervals that allow for outliers too rare to have been met; ± is "
-        "their longer side. Trials are too few if under 20, or if a bar spans over a factor of 2. "
-        f"{held} Outliers failed or missed their source; they count in the RMSE. A point can lie "
-        "under a huge bound, since no estimate misses by more than the range searched.",
+        "help": "An outlier is a trial that failed or missed its source; it counts in the RMSE. "
+        "Bars are 95 % intervals that allow for outliers too rare to have been met; ± is their "
+        "longer side. Trials are too few if under 20, or if a bar spans over a factor of 2. "
+        f"{held} A point can lie under a huge bound, "
+        "since no estimate misses by more than the range searched.",
     }

@@ -162,7 +162,7 @@ def _uncalibrated(answers: Answers) -> list[Component]:
         both = f"{ours} for non-circular sources; for arbitrary ones, {theirs}."
         return html.P([html.B(f"{title}: "), f"{ours}." if ours == theirs else both])
 
-    heading = w.note("Those are for the best method. One that trusts the drawing needs:")
+    heading = w.note("Those are for the best method. An uncalibrated one needs:")
     return [html.Hr(), heading, line("SNR", snr), line("Calibration", calibration)]
 
 

@@ -49,7 +49,7 @@ def view(found: Tolerancing | None) -> w.View:
             row("Uncalibrated, at any SNR", floors),
         ],
         "help": "The best method works the errors out along with the directions; the tiles show "
-        "it. An uncalibrated one trusts the drawing, as most do.",
+        "it. An uncalibrated one takes the array as perfect, as most do.",
     }
     return {"tolerances": [html.P(_costliest(found)), w.Widget("Table", table=table)]}
 

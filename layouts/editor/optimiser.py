@@ -34,7 +34,7 @@ def tab() -> w.Tab:
             length(p.LEAST_SPACING),
             style="compact",
         ),
-        w.row(w.toggle(f"{PATH}.robust_phases", "Robust to unknown rotation phases")),
+        w.row(w.toggle(f"{PATH}.robust_phases", "Allow for any phases of the sources")),
         w.row(w.field(f"{PATH}.sector", p.SECTOR), style="compact"),
         w.row(
             w.toggle(f"{PATH}.limit_sidelobes", "Limit the sidelobes"),
@@ -58,7 +58,7 @@ def tab() -> w.Tab:
 
 def aim(editor: Editor) -> w.View:
     settings, design = editor.optimiser, editor.design
-    over = ["all rotation phases"] * settings.robust_phases
+    over = ["all phases of the sources"] * settings.robust_phases
     over += [f"directions within {short(settings.sector, '°')} of each source"] * bool(
         settings.sector
     )

@@ -123,8 +123,9 @@ def _question() -> list[Component]:
     angles = [
         _menu("Find", "find", path=f"{DESIGN}.find"),
         w.note(
-            "Every number and plot answers this question. An angle that you know, such as the "
-            "elevation of a transmitter on the ground, costs the other one no accuracy."
+            "Every number and plot answers this question. If you know one angle, such as the "
+            "elevation of a transmitter on the ground, ask only for the other: it may then be "
+            "found more accurately."
         ),
     ]
     in_mu = w.note(

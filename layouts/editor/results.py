@@ -18,7 +18,7 @@ from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes,
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
 MIRRORS = {
     "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
-    "line": "A line cannot tell the directions on a cone apart: the bounds are local.",
+    "line": "A line cannot tell the directions on a cone apart: the bounds ignore that.",
     "": "",
 }
 
@@ -161,7 +161,7 @@ def lobe_warnings(design: Design, lobes: Lobes) -> str:
             name = "A grating lobe" if lobe.level >= GRATING_LOBE else "A high sidelobe"
             return (
                 f"{name} ({decibels(lobe.level)}) {place} can be taken for "
-                f"source {lobe.source + 1}. The bounds are local, and miss such errors."
+                f"source {lobe.source + 1}. The bounds do not count such errors."
             )
     return (
         ""

@@ -51,7 +51,7 @@ def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(vi
     page = visit("/editor")
     press(page, "Optimise")
     expect(page.get_by_role("region", name="Optimiser", exact=True)).to_contain_text(
-        "all rotation phases"
+        "all phases of the sources"
     )
     page.mouse.click(*marks(page, "[data-plot=array] .sensor")[4])
     press(page, "Lock")

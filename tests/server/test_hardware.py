@@ -132,7 +132,7 @@ def test_no_calibration_helps_below_the_threshold_or_an_infinite_bound(see):
     own = REAL["explorer"].explorer.pair
     for changes, reason in (({"snr": -3}, "below the threshold"), ({"sensors": 2}, "not finite")):
         state = shown("explorer", own.changed(**changes), view="target", target={"deg": 5})
-        text = words(see(state, "explorer")["target"]).partition("trusts the drawing")[2]
+        text = words(see(state, "explorer")["target"]).partition("An uncalibrated one")[2]
         assert reason in text
         assert "∞" not in text
 
