@@ -109,6 +109,7 @@ def test_every_lesson_has_a_formula_and_a_plot(visit):
         assert figure(page, "rmse")["layout"]["meta"]["title"]
         if page.locator(".job").count():
             expect(page.locator(".errorbars path").first).to_be_attached()
+    press(page, LESSONS["threshold"].title)
     type_into(page, "Snapshots", 50)
     press(page, "Open on the two-source page")
     expect(page).to_have_url(re.compile(r"\d/#"))
