@@ -22,7 +22,7 @@ async def swing(
     centre = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
     # The slider that is the plot's own axis leaves the curves as they are.
     swept = parameter.name == OPENING.explorer.axis
-    watched = ".nc_crb-value" if swept else "[data-plot=rmse] path"
+    watched = ".crb-value" if swept else "[data-plot=rmse] path"
     network = await page.context.new_cdp_session(page)
     conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
     await network.send("Network.enable")

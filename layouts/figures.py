@@ -60,7 +60,7 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         place = {"x0": chart.current[0], "x1": chart.current[0], "yref": "paper", "y0": 0, "y1": 1}
         line = {"color": INK.on(theme), "width": 1}
         layout["shapes"].append(
-            {"type": "line", "layer": "between", "opacity": 0.45, "line": line} | place
+            {"type": "line", "layer": "above", "opacity": 0.45, "line": line} | place
         )
     elif chart.current:
         marker = {

@@ -10,12 +10,26 @@ import { snap } from "./numbers.js";
 import { post } from "./server.js";
 import { same, store, valueAt, withValue } from "./store.js";
 
-const COARSE = 84; // stops along the whole track
+const COARSE = 76; // stops along the whole track
 const FINE = 4; // to each coarse step
 // In shares of the track: a stop that is missing this near the hand starts a call for all that far.
 const [NEAR, FAR] = [0.24, 0.42];
 const [MOST_STOPS, FINE_STOPS] = [64, 16];
 const [HOLD_MS, LINGER_MS] = [160, 70];
+
+/**
+ * The views with what callbacks/tracks.py left out. Equal slots are one object, so React skips them.
+ * @type {(reply: Props) => Props[]}
+ */
+function unpacked({ views, arrays }) {
+  let whole = {};
+  return views.map((/** @type {Props} */ view) => {
+    for (const trace of Object.values(view).flatMap((slot) => (slot?.layout ? slot.data : []))) {
+      for (const axis of "xy") trace[axis] = typeof trace[axis] === "number" ? arrays[trace[axis]] : trace[axis];
+    }
+    return (whole = { ...whole, ...view });
+  });
+}
 
 export class Track {
   /** @type {Map<number, Props>} */
@@ -100,7 +114,7 @@ export class Track {
     if (!same(scenario, this.scenario) || this.ended) this.views.clear();
     if (!this.ended && same(scenario, this.scenarioNow())) {
       Object.assign(this, { scenario, steady: reply.steady });
-      reply.views.forEach((/** @type {Props} */ view, /** @type {number} */ i) => this.views.set(values[i], view));
+      unpacked(reply).forEach((view, i) => this.views.set(values[i], view));
     }
     if (this.moves) this.show();
     this.fetch();

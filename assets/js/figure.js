@@ -84,7 +84,8 @@ export function steadied(figure, before) {
   if (!layout.meta.filled) return figure;
   const range = widened(before.layout.yaxis.range, layout.meta.filled);
   const decades = range[1] - range[0];
-  const ticks = layout.yaxis.type === "log" && decades > 2.8 && { dtick: 1 + Math.floor(decades / 9), tickformat: "" };
+  const coarse = decades > 2.8 ? { dtick: 1 + Math.floor(decades / 9), tickformat: "", tickfont: { size: 0.85 * layout.font.size } } : { dtick: "D2" };
+  const ticks = layout.yaxis.type === "log" && decades > 0.9 && coarse;
   return { ...figure, layout: { ...layout, yaxis: { ...before.layout.yaxis, range, ...ticks } } };
 }
 

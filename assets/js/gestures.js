@@ -27,10 +27,11 @@ export function useDrag(begin) {
   };
   return {
     onPointerDown(event) {
-      const handlers = event.isPrimary && event.button < 2 && begin(pointerAt(event), event);
+      const start = pointerAt(event);
+      const handlers = event.isPrimary && event.button < 2 && begin(start, event);
       if (!handlers) return;
       event.currentTarget.setPointerCapture(event.pointerId);
-      gesture.current = { ...handlers, down: [event.clientX, event.clientY], id: event.pointerId, rewrites: store.rewrites };
+      gesture.current = { ...handlers, start, down: [event.clientX, event.clientY], id: event.pointerId, rewrites: store.rewrites };
     },
     onPointerMove(event) {
       const current = gesture.current;
@@ -38,7 +39,7 @@ export function useDrag(begin) {
       // On the screen, as the element itself may shift when the text around it changes.
       const by = [event.clientX - current.down[0], event.clientY - current.down[1]];
       current.moved ||= Math.hypot(...by) > CLICK_PIXELS;
-      if (current.moved) current.move(pointerAt(event), by);
+      if (current.moved) current.move(current.start.map((pixel, axis) => pixel + by[axis]), by);
     },
     onPointerUp: finish,
     onPointerCancel: finish,

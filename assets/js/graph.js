@@ -27,11 +27,16 @@ export function Graph({ slot, figure, above, children }) {
     return (own.wanted = plain && store.holding ? steadied(plain, own.wanted) : plain);
   }, [figure, size?.em, theme, hidden, revision]);
 
+  // Plotly would need several frames to widen an axis, so a log axis of a drag is the overlay's too.
+  const axis = wanted?.layout.yaxis;
+  const outgrown = frame && axis?.type === "log" && axis.dtick && sameQuantities(wanted, frame.figure) &&
+    String(axis.range) !== String(frame.figure.layout.yaxis.range);
+
   // One figure at a time goes to Plotly, and the latest wins.
   useEffect(() => {
     setBusy(own, Boolean(figure) && frame?.figure !== wanted);
     if (!wanted || own.drawing || frame?.figure === wanted) return;
-    if (dragging && frame && sameFrame(wanted, frame.figure)) return;
+    if (dragging && frame && sameFrame(outgrown ? withAxisOf(wanted, frame.figure) : wanted, frame.figure)) return;
     const text = JSON.stringify(wanted);
     if (frame && text === own.text) return setFrame({ ...frame, figure: (own.sent = wanted) });
     const copy = JSON.parse(text); // Plotly writes into what it is given
@@ -64,16 +69,19 @@ export function Graph({ slot, figure, above, children }) {
   }, []);
 
   own.overlaid = Boolean(frame && frame.figure !== wanted && (dragging || own.overlaid) && sameQuantities(wanted, frame.figure));
-  const state = !frame ? "undrawn" : own.overlaid ? "overlaid" : "";
+  const state = !frame ? "undrawn" : !own.overlaid ? "" : outgrown ? "overlaid outgrown" : "overlaid";
   return h(
     "div",
     { className: `graph ${state}`, ref },
     h("div", { className: "plotly-place" }, wanted && children),
     !frame && h("p", { className: "instead" }, "Drawing…"),
-    own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: frame.y }),
+    own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
     size && above?.(frame, size),
   );
 }
+
+/** @type {(figure: Json, other: Json) => Json} */
+const withAxisOf = (figure, other) => ({ ...figure, layout: { ...figure.layout, yaxis: other.layout.yaxis } });
 
 /** @param {Json} graph */
 function scalesOf({ _fullLayout: { xaxis, yaxis } }) {

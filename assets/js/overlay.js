@@ -6,8 +6,8 @@ import { dotsPath, linePath } from "./marks.js";
 import { areaOf, clippedTo, scale } from "./scales.js";
 import { h, useLayoutEffect, useMemo, useRef } from "./store.js";
 
-/** @param {{figure: Json, x: Scale, y: Scale}} props */
-export function Overlay({ figure, x, y }) {
+/** @param {{figure: Json, x: Scale, y: Scale, outgrown: boolean}} props */
+export function Overlay({ figure, x, y, outgrown }) {
   const heat = heatOf(figure);
   const shares = scale([0, 1], y.from, y.to);
   const { size } = figure.layout.font;
@@ -20,10 +20,26 @@ export function Overlay({ figure, x, y }) {
     const d = `M${x(x0)} ${y.from}V${y.to}${fillcolor ? `H${x(x1)}V${y.from}z` : ""}`;
     return h("path", { key, d, opacity, fill: fillcolor ?? "none", stroke: line.color, strokeWidth: line.width });
   });
+  const ticks = useMemo(() => outgrown && logTicks(figure.layout, x, y), [outgrown, String(y.range), x]);
   return [
     heat && h(Heat, { key: "heat", heat, x, y }),
-    h("svg", { key: "lines", className: "overlay", "aria-hidden": true }, h("svg", clippedTo(x, y), shapes, traces(true)), traces(false)),
+    h("svg", { key: "lines", className: "overlay", "aria-hidden": true }, ticks, h("svg", clippedTo(x, y), shapes, traces(true)), traces(false)),
   ];
+}
+
+/** @type {(layout: Json, x: Scale, y: Scale) => unknown} */
+function logTicks({ yaxis: { dtick, tickformat }, font }, x, y) {
+  const [low, high] = y.range;
+  const exponents = Array.from({ length: Math.ceil(high) - Math.floor(low) + 1 }, (_, i) => Math.floor(low) + i);
+  const ticks = exponents
+    .flatMap((exponent) => (dtick === "D2" ? [1, 2, 5] : exponent % dtick ? [] : [1]).map((factor) => [Number(`${factor}e${exponent}`), factor, exponent]))
+    .filter(([value]) => y(value) >= y.to && y(value) <= y.from);
+  const labels = ticks.map(([value, factor, exponent]) => {
+    const raised = h("tspan", { dy: "-0.6em", fontSize: "70%" }, String(exponent).replace("-", "−"));
+    const text = tickformat || exponent === 0 || exponent === 1 ? [value] : [factor > 1 ? `${factor}×10` : 10, raised];
+    return h("text", { key: value, x: x.from - 5, y: y(value) + 0.35 * font.size, textAnchor: "end" }, ...text);
+  });
+  return h("g", null, h("path", { className: "grid", d: ticks.map(([value]) => `M${x.from - 3} ${Math.round(y(value)) + 0.5}H${x.to}`).join("") }), labels);
 }
 
 /** @type {(trace: Json, key: number, x: Scale, y: Scale, fontSize: number) => unknown} */

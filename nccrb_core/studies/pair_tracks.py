@@ -82,7 +82,8 @@ def _around_alignments(
     """
     low, high = sorted((start + slope * end) / math.pi for end in (parameter.low, parameter.high))
     peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * math.pi - start) / slope
-    count = int(min(max(1.5 * points / len(peaks), points // 25), points / 6))
+    fewest = points // (25 if separation else 40)  # along Δμ, many peaks share a few pixels
+    count = int(min(max(1.5 * points / len(peaks), fewest), points / 6))
     width = sensors * (separation or np.maximum(peaks, parameter.low)) / 50
     nearest = np.minimum(width / (math.pi / 2), 1 / count)
     offsets = nearest ** (np.arange(count) / max(count - 1, 1)) * (math.pi / 2 / slope)

@@ -9,6 +9,16 @@ CASES += [("editor.design.snr", [-3, 40]), ("editor.design.snapshots", [7, 1000]
 CASES += [("lessons.values.signals", [0, 1])]
 
 
+def unpacked(reply):
+    whole = {}
+    for view in reply["views"]:
+        for slot in view.values():
+            for trace in slot.get("data", []) if isinstance(slot, dict) else []:
+                trace |= {k: reply["arrays"][trace[k]] for k in "xy" if isinstance(trace[k], int)}
+        whole = whole | view
+        yield dict(whole)
+
+
 @pytest.fixture
 def track(client, monkeypatch):
     for limit in ("HEAVY_SECONDS", "MOST_SECONDS"):
@@ -24,12 +34,13 @@ def track(client, monkeypatch):
 @pytest.mark.parametrize(("path", "values"), CASES)
 def test_each_view_is_the_one_that_a_drag_would_have_asked_for(track, ask, path, values):
     reply, (page, field, name) = track(path, values), path.split(".")
-    for value, view in zip(values, reply["views"], strict=True):
+    for value, view in zip(values, unpacked(reply), strict=True):
         state = dumped(OPENING)
         state[page][field][name] = value
         single = ask(state, page=page, dragging=True)["view"]
         assert view.pop("pending") == [p for p in single.pop("pending") if p not in reply["steady"]]
-        assert view == {slot: single[slot] for slot in view}
+        assert all(view[slot] == single[slot] for slot in view.keys() & single.keys())
+        assert {"rmse"} <= view.keys() & single.keys()
         before = ask(OPENING, page=page, dragging=True)["view"]
         assert all(before[slot] == single[slot] for slot in single.keys() - view.keys())
 
