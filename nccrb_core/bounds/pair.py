@@ -44,10 +44,11 @@ def _along_a_sweep(sensors: bytes, separation: bytes) -> Moments:
 
 
 def _anywhere(sensors: Array, separation: Array) -> Moments:
-    sensors, separation = np.broadcast_arrays(sensors, separation)
     close = (sensors * separation < 2) | (sensors < 4)
     values = np.array(_by_dirichlet_kernel(sensors, separation))
     if close.any():
+        nothing = np.zeros(close.shape)
+        sensors, separation = sensors + nothing, separation + nothing
         values[:, close] = _by_summing(sensors[close], separation[close])
     return Moments(*values)
 

@@ -21,7 +21,7 @@ from ..state.model import plain_errors
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter
 from ..state.plots import AngleUnit
 from ..threshold.ceiling import pair_ceiling
-from .pair_tracks import sweep_values
+from .pair_tracks import sweep_values, swept_case
 from .results.curves import Guides, Setting
 from .results.readings import PairReading
 from .subject import Errors, Search
@@ -165,5 +165,5 @@ class PairSubject:
         """The last one is kept, since a sweep's guides share most of its work."""
         last: tuple[Array, Case] | None = vars(self).get("_last")
         if last is None or last[0] is not values:
-            last = vars(self)["_last"] = values, Case.of(self.source, **{axis: values})
+            last = vars(self)["_last"] = values, swept_case(self.source, axis, values)
         return last[1]

@@ -32,6 +32,21 @@ def sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
     return np.concatenate([values[:at], [own], values[at:]])
 
 
+def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
+    """A step of Δμ moves one point of its own sweep, so the others' moments are kept apart."""
+    case = Case.of(settings, **{axis: values})
+    if axis != "separation" or values.ndim != 1 or len(values) < 2:
+        return case
+    at = int(values.searchsorted(settings.separation))
+    if at == len(values) or values[at] != settings.separation:
+        return case
+    others = np.array(moments(case.sensors, np.concatenate([values[:at], values[at + 1 :]])))
+    own = np.array(moments(case.sensors, values[at]))[:, None]
+    known = Moments(*np.concatenate([others[:, :at], own, others[:, at:]], axis=1))
+    vars(case)["pair"] = replace(case.pair, known_moments=known)
+    return case
+
+
 def _track(here: Case, parameter: Parameter, points: int) -> Array:
     name, (m, step, phase, delta) = parameter.name, _place(here)
     if name == "separation":
@@ -84,10 +99,15 @@ def _around_alignments(
     peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * math.pi - start) / slope
     fewest = points // (25 if separation else 40)  # along Δμ, many peaks share a few pixels
     count = int(min(max(1.5 * points / len(peaks), fewest), points / 6))
-    width = sensors * (separation or np.maximum(peaks, parameter.low)) / 50
+    width = sensors / 50 * (separation or np.maximum(peaks, parameter.low))
     nearest = np.minimum(width / (math.pi / 2), 1 / count)
-    offsets = nearest ** (np.arange(count) / max(count - 1, 1)) * (math.pi / 2 / slope)
+    offsets = nearest ** _shares(count) * (math.pi / 2 / slope)
     return np.concatenate([peaks, peaks + offsets, peaks - offsets[..., 1:]], axis=None)
+
+
+@lru_cache(maxsize=128)
+def _shares(count: int) -> Array:
+    return np.linspace(0, 1, count)
 
 
 def along_every_slider(settings: PairSettings) -> Sparklines:
