@@ -2,6 +2,7 @@
 
 import os
 import random
+import threading
 from typing import Any
 
 wsgi_app = "app:server"
@@ -18,7 +19,15 @@ preload_app = True
 control_socket_disable = True
 
 
+_at_work: set[int] = set()
+
+
 def pre_request(worker: Any, request: Any) -> None:
-    """End a connection now and then: its client comes back to whichever worker is idle."""
-    if random.random() < 0.1:
+    """A busy worker ends a connection now and then: its client comes back to an idle one."""
+    if _at_work and random.random() < 0.15:
         request.force_close()
+    _at_work.add(threading.get_ident())
+
+
+def post_request(worker: Any, request: Any, environ: Any, response: Any) -> None:
+    _at_work.discard(threading.get_ident())

@@ -136,6 +136,10 @@ def _question() -> list[Component]:
         w.when("editor.unit", angles, among=["deg"]),
         w.choice("editor.unit", "Answers in", dict(reversed(UNITS.items()))),
         w.when("editor.unit", in_mu, among=["rad"]),
+        w.note(
+            "The Cramér-Rao bound (CRB) is the least root-mean-square error (RMSE) of an unbiased "
+            "estimate. The NC CRB is that for non-circular signals, such as BPSK."
+        ),
     ]
 
 

@@ -27,7 +27,7 @@ from .results.readings import PairReading
 from .subject import Errors, Search
 from .two_sources import Case
 
-SWEEP_POINTS = 200
+SWEEP_POINTS = 150
 # How far the search for a target goes past the sliders.
 MOST_SENSORS, LEAST_SEPARATION = 1024, 1e-8
 

@@ -17,7 +17,7 @@ from ..state.parameters import PAIR_PARAMETERS, Parameter
 from .results.curves import Sparklines
 from .two_sources import Case
 
-SPARKLINE_POINTS = 48
+SPARKLINE_POINTS = 40
 # The other sliders scale both bounds alike, which leaves a small curve's shape as it is.
 SHAPING = ("sensors", "separation", "phase", "correlation", "reference")
 _NEUTRAL = {"snr": 0.0, "snapshots": 1.0, "power_ratio": 0.0}

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from nccrb_core import crb
 from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.studies.pair_subject import SWEEP_POINTS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import (
     curve,
@@ -41,7 +42,7 @@ def test_a_zoom_is_swept_again_survives_a_drag_and_is_undone_by_a_double_click(v
         ends = 10 ** np.array(figure(page, slot)["layout"]["xaxis"]["range"])
         assert ends == pytest.approx([0.01, 0.02], rel=0.05)
     line, pair = curve(page, "rmse", "CRB"), linked(page).explorer.pair
-    assert len(line["x"]) >= 200
+    assert len(line["x"]) >= SWEEP_POINTS
     assert [line["x"][0], line["x"][-1]] == pytest.approx(ends)
     there = Case.of(pair, separation=line["x"][7]).scenario()
     assert line["y"][7] == pytest.approx(crb(there).rmse, rel=1e-6)

@@ -6,6 +6,7 @@ import pytest
 from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import OPENING, VERSION, from_link
 from nccrb_core.studies.design_axes import moved_to
+from nccrb_core.studies.pair_subject import SWEEP_POINTS
 from nccrb_core.studies.two_sources import Case
 from tests.core.test_stored import STORED
 from tests.server.browsing import named, unpacked
@@ -123,7 +124,7 @@ def test_each_axis_takes_either_scale(act, see):
     assert (layout["xaxis"]["type"], layout["yaxis"]["type"]) == ("linear", "linear")
     assert layout["yaxis"]["range"] == [0, 2]
     assert view["gain"]["layout"]["yaxis"]["type"] == "log"
-    assert np.diff(named(view["rmse"])["CRB"]["x"]).max() < np.pi / 190
+    assert np.diff(named(view["rmse"])["CRB"]["x"]).max() < np.pi / (SWEEP_POINTS - 1)
     state = act(state, "frame", page="explorer", axes={"rmse_rad": {"scale": "log"}})
     shown = see(state, "explorer")["rmse"]["layout"]["yaxis"]
     assert (shown["type"], shown["range"][1]) == ("log", pytest.approx(np.log10(2)))
