@@ -15,7 +15,7 @@ const FINE = 4; // to each coarse step
 // In shares of the track: a stop that is missing this near the hand starts a call for all that far.
 const [NEAR, FAR] = [0.24, 0.42];
 const [MOST_STOPS, FINE_STOPS] = [64, 16];
-const [HOLD_MS, LINGER_MS] = [160, 70];
+const [GRASP_MS, HOLD_MS, LINGER_MS] = [25, 160, 70];
 
 /**
  * The views with what callbacks/tracks.py left out. Equal slots are one object, so React skips them.
@@ -49,8 +49,7 @@ export class Track {
     this.source = source;
     this.wanted = value;
     this.scenario = this.scenarioNow();
-    // A click on the track is no drag, and needs nothing fetched.
-    this.timer = setTimeout(() => this.fetch(), HOLD_MS);
+    this.timer = setTimeout(() => this.fetch(), GRASP_MS);
   }
 
   /** All that the views depend on, but for the slider. */
@@ -81,12 +80,12 @@ export class Track {
     this.show();
     this.lingering = valueAt(store.doc, this.path) === before;
     if (++this.moves > 1) this.fetch();
-    if (this.moves === 1) return;
     clearTimeout(this.timer);
+    // A click beside the thumb is one move at once. It is no drag, and needs nothing fetched.
     this.timer = setTimeout(() => {
-      this.lingering = true;
+      this.lingering = this.moves > 1;
       this.fetch();
-    }, LINGER_MS);
+    }, this.moves > 1 ? LINGER_MS : HOLD_MS);
   }
 
   show() {
