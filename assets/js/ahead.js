@@ -91,7 +91,9 @@ export class Track {
   show() {
     if (!same(this.scenario, this.scenarioNow())) this.views.clear();
     const away = (/** @type {number} */ value) => Math.abs(this.share(value) - this.share(this.wanted));
-    const [nearest] = [...this.views.keys()].sort((a, b) => away(a) - away(b));
+    // A thumb that is put at an end early gives no event when the hand gets there.
+    const inside = (/** @type {number} */ value) => value === this.wanted || (value > this.parameter.low && value < this.parameter.high);
+    const [nearest] = [...this.views.keys()].filter(inside).sort((a, b) => away(a) - away(b));
     const fetched = nearest !== undefined && away(nearest) < 1 / COARSE;
     if (fetched) showAhead(this.path, nearest, this.source, this.views.get(nearest) ?? {}, this.steady);
     else if (this.wanted !== valueAt(store.doc, this.path)) edit(this.path, this.wanted, this.source);
