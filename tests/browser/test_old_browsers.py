@@ -14,7 +14,6 @@ REMOVALS = {
     "CSS.supports": "delete window.CSS",
     "light-dark": WITHOUT_CSS % "light-dark",
     "has": WITHOUT_CSS % ":has",
-    "alternative text": WITHOUT_CSS % "content",
 }
 
 
