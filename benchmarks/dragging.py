@@ -50,7 +50,7 @@ window.watch = (selector) => {
 """
 SETTLED = "body[data-settled=true]"
 PACE = "{:3.0f} repaints/s, {:3.0f} ms"
-SECONDS = 2.0
+HOLD_SECONDS, SECONDS = 0.2, 2.0
 
 
 class Pace(NamedTuple):
@@ -72,7 +72,7 @@ async def drag(page: Page, start: tuple[float, float], reach: float, watched: st
     """Swing the pointer `reach` pixels either side of `start`, at a mouse's 60 moves a second."""
     await page.mouse.move(*start)
     await page.mouse.down()
-    await asyncio.sleep(0.2)
+    await asyncio.sleep(HOLD_SECONDS)
     await page.evaluate("(selector) => watch(selector)", watched)
     device = await page.context.new_cdp_session(page)
     begin, moves = time.perf_counter(), []
