@@ -35,7 +35,9 @@ def install(*packages: str) -> None:
     stamp = ENVIRONMENT / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
     if not stamp.exists():
         print("Installing into .venv; this takes a minute, once.", flush=True)
-        venv.create(ENVIRONMENT, with_pip=True)
+        # Over one that `python -m venv` made, this would copy the interpreter onto itself.
+        if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
+            venv.create(ENVIRONMENT, with_pip=True)
         python("-m", "pip", "install", "--quiet", "-r", "requirements.txt", *packages)
         stamp.touch()
 
