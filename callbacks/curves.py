@@ -43,17 +43,19 @@ def threshold_part(state: Explorer | Editor, subject: Subject, memo: Memo) -> Pa
 
 
 def parts(state: Explorer | Editor, subject: Subject, pick: dict[str, Any]) -> Parts:
+    pins = pins_of(state, subject.budget)
+
     def charts() -> View:
         try:
-            return bound_charts(all_curves(state, subject), state, pick)
+            found = curves(state, subject, pins, rivals_of(state, subject.budget))
+            return bound_charts(found, state, pick)
         except InputError as error:
             return dict.fromkeys(("rmse", "gain"), NoChart(str(error)))
 
     def target() -> View:
         return targets.view(answers(subject, state.target_in(subject.unit)))
 
-    others = pins_of(state, subject.budget)
-    others += [subject] * len(state.rivals) if isinstance(state, Editor) else []
+    others = pins + ([subject] * len(state.rivals) if isinstance(state, Editor) else [])
     found = {"curves": Part(curves_seconds(state, subject, others), charts)}
     if state.view == "target":
         found["target"] = Part(SLOW_SECONDS, target)

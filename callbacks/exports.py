@@ -115,10 +115,9 @@ class Shown(PageRequest):
 
 
 def _curves_csv(shown: Shown) -> str:
-    first = shown.chart("rmse") if shown.is_sweep else shown.charts()[0]
     if not shown.is_sweep:
-        return exports.chart_csv(first)
-    own, views = shown.own, []
+        return exports.chart_csv(shown.charts()[0])
+    first, own, views = shown.chart("rmse"), shown.own, []
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:

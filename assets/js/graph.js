@@ -10,7 +10,7 @@ import { h, setBusy, store, update, useEffect, useMemo, useRef, useState, useSto
 let serial = 0;
 
 /**
- * `children` is the dcc.Graph whose id is "page-slot". `above(frame, size)` draws on top of it.
+ * `children` is the dcc.Graph whose id is "page-slot". `above(frame)` draws on top of it.
  * `figure` must keep its identity for as long as it is the same.
  * @param {Props} props
  */
@@ -76,7 +76,7 @@ export function Graph({ slot, figure, above, children }) {
     h("div", { className: "plotly-place" }, wanted && children),
     !frame && h("p", { className: "instead" }, "Drawing…"),
     own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
-    size && above?.(frame, size),
+    above?.(frame),
   );
 }
 
