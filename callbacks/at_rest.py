@@ -27,14 +27,16 @@ def part(asked: PartRequest) -> View:
 
 
 def register(app: Dash) -> None:
-    _errand(app, "part", PartRequest, part)
-    _errand(app, "job", jobs.JobRequest, jobs.step)
-    _errand(app, "export", exports.ExportRequest, exports.file)
-    _errand(app, "picture", exports.PictureRequest, exports.picture)
-    _errand(app, "pdf", pdf.PdfRequest, pdf.pdf)
+    _register(app, "part", PartRequest, part)
+    _register(app, "job", jobs.JobRequest, jobs.step)
+    _register(app, "export", exports.ExportRequest, exports.file)
+    _register(app, "picture", exports.PictureRequest, exports.picture)
+    _register(app, "pdf", pdf.PdfRequest, pdf.pdf)
 
 
-def _errand(app: Dash, name: str, model: type[Request], answer: Callable[[Request], View]) -> None:
+def _register(
+    app: Dash, name: str, model: type[Request], answer: Callable[[Request], View]
+) -> None:
     """A request is about the settled document, unless it brings the one that it began from."""
 
     @app.callback(

@@ -9,11 +9,11 @@ from callbacks import courtesy, tracks
 from callbacks.actions import ACTIONS
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
-from nccrb_core.bounds.turns import urgent
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
 from nccrb_core.state.model import Model, one_of, plain_errors
+from nccrb_core.turns import urgent
 
 api = Blueprint("api", __name__)
 

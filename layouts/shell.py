@@ -15,7 +15,7 @@ from nccrb_core.studies.results.lessons import Lesson
 
 PAGES = {"explorer": "Two sources", "editor": "Array editor", "lessons": "Lessons"}
 # Each is a pair of stores, "name-request" and "name-reply", with a callback between them.
-ERRANDS = ("part", "job", "export", "picture", "pdf")
+REQUESTS_AT_REST = ("part", "job", "export", "picture", "pdf")
 BROWSERS = "Chrome or Edge 123, Firefox 121, or Safari 17.5"
 
 
@@ -51,8 +51,10 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
         "Strictly Non-Circular Sources and Analytical Analysis of the Achievable Gains”."
     )
     opening = OPENING.model_dump(mode="json")
-    errands = [dcc.Store(f"{name}-{end}") for name in ERRANDS for end in ("request", "reply")]
-    wiring = [*errands, dcc.Store("document", data=opening), dcc.Download("download")]
+    stores = [
+        dcc.Store(f"{name}-{end}") for name in REQUESTS_AT_REST for end in ("request", "reply")
+    ]
+    wiring = [*stores, dcc.Store("document", data=opening), dcc.Download("download")]
     main = html.Main([Widget("Notices"), *pages, html.Div(id="extras")])
     return Widget(
         "App",

@@ -16,18 +16,19 @@ from .bounds.general import (
     stochastic_nc_crb,
     uncalibrated_error,
 )
-from .directions import DirectionScenario
-from .elements import Cardioid, Cosine, Tolerances
 from .errors import AmbiguousFileError, InputError, PrecisionError
 from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
 from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
 from .estimation.music import music
+from .model.directions import DirectionScenario
+from .model.patterns import Cardioid, Cosine
+from .model.scenario import Scenario
+from .model.tolerances import Tolerances
 from .optimisation.optimize import Optimum, optimize_positions
 from .readers.found import Positions
 from .readers.positions import read_positions
-from .scenario import Scenario
 from .state.loading import load
 from .threshold.prediction import NoThresholdError, threshold_snr
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .checks import Array
-from .scenario import ROUNDING
+from .model.scenario import ROUNDING
 
 
 def common_correlation(rho: Array, sources: int) -> Array:

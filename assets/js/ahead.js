@@ -4,7 +4,7 @@
 // The slider then stands on the fetched stop that is nearest to the hand, so what is drawn is
 // exact for the value shown. Stops are coarse at first, and finer where the hand slows down.
 
-import { fromPage } from "./errands.js";
+import { fromPage } from "./requests.js";
 import { edit, isSettling, showAhead } from "./live.js";
 import { snap } from "./numbers.js";
 import { post } from "./server.js";

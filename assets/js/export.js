@@ -2,7 +2,7 @@
 // The Export menu, and files from the server.
 
 import { currentLink } from "./address.js";
-import { ask, fromPage } from "./errands.js";
+import { ask, fromPage } from "./requests.js";
 import { jobsOnShow } from "./jobs.js";
 import { atRest } from "./live.js";
 import { PictureDialog } from "./picture.js";

@@ -3,7 +3,7 @@
 
 import { Message } from "./controls.js";
 import { render } from "./displays.js";
-import { ask } from "./errands.js";
+import { ask } from "./requests.js";
 import { DownloadButton } from "./export.js";
 import { edit } from "./live.js";
 import { h, same, say, store, update, useEffect, useSlot, useStore, useValue, valueAt } from "./store.js";

@@ -2,7 +2,7 @@
 // The document's one writer: edits and actions queue up, one request is in flight, and the latest
 // value wins. What the server refuses is dropped, so the last good state stays.
 
-import { ask, fromPage } from "./errands.js";
+import { ask, fromPage } from "./requests.js";
 import { pause, persistently, post } from "./server.js";
 import { same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 

@@ -6,7 +6,7 @@ import { ArrayCanvas } from "./canvas.js";
 import { ActionButton, Choice, Field, SetButton, Slider, Toggle, ViewButton } from "./controls.js";
 import { Directions } from "./directions.js";
 import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged } from "./displays.js";
-import { onCallback, receive } from "./errands.js";
+import { onCallback, receive } from "./requests.js";
 import { DownloadButton, ExportMenu } from "./export.js";
 import { GeneratorForm, NameForm, TextArea } from "./forms.js";
 import { AxisFields, FamilyFields } from "./framing.js";

@@ -2,7 +2,7 @@
 // The dialog around dcc.Upload and its preview, which callbacks/uploads.py fills.
 
 import { Message } from "./controls.js";
-import { failureListeners } from "./errands.js";
+import { failureListeners } from "./requests.js";
 import { act } from "./live.js";
 import { h, say, useEffect, useId, useRef, useState } from "./store.js";
 

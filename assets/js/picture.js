@@ -2,7 +2,7 @@
 // One plot as a file: the server lays the figure out for print, and the browser's Plotly draws it.
 
 import { Message } from "./controls.js";
-import { ask, fromPage } from "./errands.js";
+import { ask, fromPage } from "./requests.js";
 import { jobsOnShow } from "./jobs.js";
 import { atRest } from "./live.js";
 import { h, say, useEffect, useId, useKept, useRef, useState, useStore } from "./store.js";

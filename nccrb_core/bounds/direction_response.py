@@ -5,10 +5,10 @@ import numpy as np
 
 from ..batching import spread_over, wrap
 from ..checks import EPS, Array
-from ..directions import DirectionScenario
 from ..geometry.generators import grid_of, outer_grid
-from ..scenario import steering
-from .exact import each, exact, floats, phasors, product, relative_phases, scaled
+from ..model.directions import DirectionScenario
+from ..model.scenario import steering
+from ..multiprecision import each, exact, floats, phasors, product, relative_phases, scaled
 from .response import BlindSpots, Exponent
 from .sight import Sight
 from .structure import coinciding, phase_slack

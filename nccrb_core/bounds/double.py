@@ -10,8 +10,8 @@ import numpy as np
 
 from ..batching import adjoint, diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
-from ..directions import AnyScenario
-from ..scenario import correlation_of, rank_tolerance
+from ..model.directions import AnyScenario
+from ..model.scenario import correlation_of, rank_tolerance
 from .kinds import Kind
 from .narrow import eliminated, invert_triangle, times, triangle_of
 from .response import Response

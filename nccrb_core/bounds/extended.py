@@ -11,15 +11,15 @@ import flint
 import numpy as np
 
 from ..checks import EPS, Array
-from ..directions import AnyScenario
-from ..scenario import Scenario, rank_tolerance, steering
+from ..model.directions import AnyScenario
+from ..model.scenario import Scenario, rank_tolerance, steering
+from ..multiprecision import each, exact, floats, product, real, ridge_solve, scaled
+from ..turns import working_precision
 from .direction_response import DirectionResponse
-from .exact import each, exact, floats, product, real, ridge_solve, scaled
 from .kinds import Kind
 from .response import Exponent, Response
 from .structure import Aperture
 from .tolerant_extended import tolerant_inverse
-from .turns import working_precision
 
 RIDGE_STEP_BITS = 32
 

@@ -9,8 +9,8 @@ import numpy as np
 from ..batching import diagonal, spread_over
 from ..checks import Array, finite_array
 from ..costs import Budget, more_digits, tolerances, tolerant_digits
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import PrecisionError, unexpected
+from ..model.directions import AnyScenario, DirectionScenario
 from .direction_response import DirectionResponse
 from .double import Projection, normalised_bound
 from .extended import extended_bound, further_bits, ridge_bits

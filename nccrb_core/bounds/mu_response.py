@@ -6,8 +6,8 @@ import numpy as np
 
 from ..batching import joint_shape
 from ..checks import EPS, Array
-from ..scenario import Scenario, steering
-from .exact import each, exact, phasors, product, relative_phases, scaled
+from ..model.scenario import Scenario, steering
+from ..multiprecision import each, exact, phasors, product, relative_phases, scaled
 from .narrow import is_narrow
 from .response import BlindSpots, Exponent
 from .structure import Aperture

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..batching import in_chunks, spread_over
 from ..checks import EPS, Array
-from ..directions import GRAZING, DirectionScenario
-from ..elements import Cosine, Pattern
+from ..model.directions import GRAZING, DirectionScenario
+from ..model.patterns import Cosine, Pattern
+from ..multiprecision import each, exact, product, scaled
 from .direction_response import DirectionResponse, beside
-from .exact import each, exact, product, scaled
 from .response import BlindSpots, Exponent
 from .structure import coinciding
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..batching import spread_over
 from ..checks import Array
-from ..directions import DirectionScenario
 from ..geometry.sphere import unit_vectors
+from ..model.directions import DirectionScenario
 
 
 class Unknowns(NamedTuple):

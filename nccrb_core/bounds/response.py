@@ -3,8 +3,8 @@
 from typing import NamedTuple, Protocol
 
 from ..checks import Array
-from ..directions import AnyScenario
-from ..scenario import Scenario
+from ..model.directions import AnyScenario
+from ..model.scenario import Scenario
 
 
 class BlindSpots(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..batching import qr_triangle
 from ..checks import EPS, Array
-from ..directions import DirectionScenario
 from ..geometry.sphere import frames
+from ..model.directions import DirectionScenario
 from .response import BlindSpots
 
 # Beyond this, an azimuth is taken as exact rather than as too coarse to mean anything.

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..batching import qr_triangle, stack_rows, wrap
 from ..checks import EPS, Array
-from ..directions import AnyScenario, DirectionScenario
 from ..geometry.sphere import unit_vectors
 from ..geometry.symmetry import mirror_order
-from ..scenario import Scenario, rank_of
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import Scenario, rank_of
 from .kinds import Kind
 from .response import Exponent, Response
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..batching import in_chunks, qr_triangle, spread_over, stack_rows
 from ..checks import EPS, Array
-from ..directions import DirectionScenario
+from ..model.directions import DirectionScenario
 from .double import TRUSTED_ERROR, correlation_root
 from .narrow import invert_triangle
 from .perturbation import Unknowns, error_effects

@@ -7,8 +7,8 @@ import flint
 import numpy as np
 
 from ..checks import Array
+from ..multiprecision import each, exact, product, real, ridge_solve, scaled
 from .direction_response import DirectionResponse
-from .exact import each, exact, product, real, ridge_solve, scaled
 from .kinds import UNCALIBRATED, Kind
 from .perturbation import Unknowns, error_effects
 

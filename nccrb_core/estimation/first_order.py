@@ -5,7 +5,7 @@ import numpy as np
 from ..batching import adjoint, diagonal, spread_over
 from ..checks import Array
 from ..errors import unexpected
-from ..scenario import Scenario, correlation_of, rank_tolerance, steering
+from ..model.scenario import Scenario, correlation_of, rank_tolerance, steering
 from .esprit import structure_of
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..batching import wrap
 from ..caching import cached_property
 from ..checks import Array
-from ..elements import Pattern
 from ..geometry.generators import grid_of, outer_grid
+from ..model.patterns import Pattern
 from .regions import Box, Circles, Region
 
 _TABLE_BLOCK = 1 << 14

@@ -8,9 +8,9 @@ from ..bounds.general import DEFAULT_EFFORT, affordable_bound
 from ..bounds.kinds import Kind
 from ..checks import Array, count_array, finite_array
 from ..costs import Budget
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import unexpected
-from ..scenario import single_scenario
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import single_scenario
 from .registry import ESTIMATORS
 from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER, Simulation
 from .symbols import SYMBOLS, coincidence

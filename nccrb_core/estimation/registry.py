@@ -8,9 +8,9 @@ from .. import costs
 from ..batching import real_rows
 from ..bounds.kinds import Kind
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
-from ..scenario import rank_of
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import rank_of
 from .data import unit_columns
 from .esprit import esprit, structure_of
 from .likelihood import check_search

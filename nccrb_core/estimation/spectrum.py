@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..batching import in_chunks
 from ..checks import EPS, Array, finite_array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import unexpected
 from ..geometry.sphere import unit_vectors
+from ..model.directions import AnyScenario, DirectionScenario
 from .data import unit_columns
 from .music import signal_subspace
 from .registry import ESTIMATORS

@@ -8,7 +8,7 @@ import numpy as np
 from ..batching import diagonal
 from ..checks import Array
 from ..errors import InputError
-from ..scenario import correlation_of, rank_tolerance
+from ..model.scenario import correlation_of, rank_tolerance
 
 SYMBOLS = {"gaussian": "Gaussian", "bpsk": "BPSK", "pam": "4-PAM"}
 _LEVELS = {"bpsk": np.array([-1.0, 1]), "pam": np.array([-3, -1, 1, 3]) / np.sqrt(5)}

@@ -8,10 +8,10 @@ from scipy.optimize import linear_sum_assignment
 
 from ..caching import cached_property
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..geometry.beam import outside_main_lobe
 from ..geometry.sphere import unit_vectors
-from ..scenario import nearest_distances
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import nearest_distances
 from .registry import ESTIMATORS
 from .symbols import shaped
 from .unknowns import Unknowns, unknowns_of

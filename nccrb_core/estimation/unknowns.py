@@ -10,14 +10,14 @@ import numpy as np
 from ..batching import wrap
 from ..caching import cached_property
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
-from ..elements import Cosine
 from ..errors import InputError
 from ..geometry.aliasing import lattice_of, least_alias
 from ..geometry.loci import Locus
 from ..geometry.sphere import directions_of, unit_vectors
 from ..geometry.symmetry import principal_axes
-from ..scenario import Scenario, steering
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.patterns import Cosine
+from ..model.scenario import Scenario, steering
 from .likelihood import manifold_in_mu
 from .manifold import Elements, Manifold
 from .regions import Box, Circles, Sphere

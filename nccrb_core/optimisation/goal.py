@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
 from ..geometry.generators import grid_of
 from ..geometry.loci import cap_points, spread_out
 from ..geometry.sphere import directions_of, frames, tangents, unit_vectors
 from ..geometry.symmetry import own_axes
-from ..scenario import Scenario
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import Scenario
 from .lobes import DiscLobes
 from .locus_lobes import LocusLobes
 from .objective import LogTrace

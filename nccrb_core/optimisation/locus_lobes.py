@@ -10,10 +10,10 @@ import numpy as np
 from .. import costs
 from ..caching import cached_property
 from ..checks import Array
-from ..directions import DirectionScenario
 from ..geometry.beam import MAIN_LOBE
 from ..geometry.loci import Locus, cap_points, spread_out, within_cap
 from ..geometry.sphere import unit_vectors
+from ..model.directions import DirectionScenario
 from .lobes import TOPS, climbed, highest
 from .objective import HEADROOM, PENALTY
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..batching import adjoint, diagonal, real_rows, stack_rows
 from ..checks import Array
 from ..geometry.generators import outer_grid
-from ..scenario import steering
+from ..model.scenario import steering
 
 # Keeps the objective finite, though huge, where the bound is not.
 _RIDGE = 1e-13

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from ..bounds.general import crb, nc_crb
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array, count_array, finite_array, positive_array, require
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError, unexpected
 from ..geometry.symmetry import own_axes
-from ..scenario import single_scenario
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import single_scenario
 from .region import Region
 from .search import Problem, Progress
 

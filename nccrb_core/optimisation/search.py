@@ -11,8 +11,8 @@ from .. import costs
 from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
+from ..model.directions import AnyScenario, DirectionScenario
 from .goal import Draws, Goal
 from .objective import LogTrace
 from .region import Region

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from ..checks import Array
-from ..elements import Cardioid, Cosine, Pattern, Tolerances
 from ..geometry.generators import MAX_SENSORS
+from ..model.patterns import Cardioid, Cosine, Pattern
+from ..model.tolerances import Tolerances
 from . import parameters as p
 from .model import Model
 

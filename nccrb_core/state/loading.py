@@ -5,8 +5,8 @@ import re
 import reprlib
 from pathlib import Path
 
-from ..directions import AnyScenario
 from ..errors import InputError, unexpected
+from ..model.directions import AnyScenario
 from .document import MAX_DOCUMENT_BYTES, from_json, from_link
 from .editor import OPENING_DESIGN
 from .edits import from_pair

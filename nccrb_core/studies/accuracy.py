@@ -12,8 +12,8 @@ from ..bounds.kinds import DETERMINISTIC, Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
-from ..directions import AnyScenario, DirectionScenario
 from ..geometry.sphere import cos_sin
+from ..model.directions import AnyScenario, DirectionScenario
 from ..state.design import Design
 from ..state.plots import AngleUnit
 

@@ -11,7 +11,7 @@ from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
 from ..geometry import symmetry
 from ..geometry.conventions import Find, angle_between
-from ..scenario import rank_of
+from ..model.scenario import rank_of
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES, Study
 from .results.readings import DesignReading, Quantity, Symmetries

@@ -14,11 +14,11 @@ from ..caching import cached_property
 from ..checks import Array
 from ..correlation import least_common_correlation
 from ..costs import Budget
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
 from ..geometry.conventions import arcs_towards
 from ..geometry.generators import grid_of, line
 from ..geometry.sphere import unit_vectors
+from ..model.directions import AnyScenario, DirectionScenario
 from ..state import parameters as p
 from ..state.design import Design
 from ..state.edits import with_shape

@@ -13,11 +13,11 @@ from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
-from ..directions import AnyScenario
 from ..errors import InputError
 from ..estimation.monte_carlo import Scoring, Simulation, run_trials
 from ..estimation.registry import ESTIMATORS
 from ..estimation.symbols import mixing_matrix
+from ..model.directions import AnyScenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model

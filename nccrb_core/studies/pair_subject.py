@@ -12,10 +12,10 @@ from ..bounds.kinds import DETERMINISTIC, Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
-from ..directions import AnyScenario
-from ..elements import NO_TOLERANCES
 from ..geometry.angles import squared_angle_between
-from ..scenario import Scenario
+from ..model.directions import AnyScenario
+from ..model.scenario import Scenario
+from ..model.tolerances import NO_TOLERANCES
 from ..state.explorer import PairSettings
 from ..state.model import plain_errors
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter

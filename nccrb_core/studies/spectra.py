@@ -5,10 +5,10 @@ import numpy as np
 from .. import costs
 from ..bounds.kinds import Kind
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError
 from ..estimation.spectrum import trial_spectrum
 from ..geometry.generators import grid_of
+from ..model.directions import AnyScenario, DirectionScenario
 from ..state.plots import SimulationSettings
 from ..state.sky import Sky
 from .accuracy import Study

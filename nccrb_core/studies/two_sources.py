@@ -12,9 +12,9 @@ from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
 from ..caching import cached_property
 from ..checks import EPS, Array
-from ..directions import DirectionScenario
-from ..elements import Tolerances
-from ..scenario import Scenario
+from ..model.directions import DirectionScenario
+from ..model.scenario import Scenario
+from ..model.tolerances import Tolerances
 from ..state.explorer import PairSettings
 from ..state.plots import AngleUnit
 

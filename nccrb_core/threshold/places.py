@@ -9,13 +9,13 @@ from scipy.spatial import KDTree
 from ..batching import wrap
 from ..caching import cached_property
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..estimation.manifold import Manifold
 from ..estimation.regions import Box, Circles
 from ..estimation.unknowns import unknowns_of
 from ..geometry.loci import Locus
 from ..geometry.symmetry import TOLERANCE, principal_axes
-from ..scenario import Scenario
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import Scenario
 
 # The distance between circles, in any measure: a source never leaves its own.
 _OUT_OF_REACH = 1e3

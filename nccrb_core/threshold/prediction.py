@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from .. import costs
 from ..batching import wrap
 from ..checks import Array
-from ..directions import AnyScenario, DirectionScenario
 from ..errors import InputError, unexpected
-from ..scenario import Scenario, correlation_of
+from ..model.directions import AnyScenario, DirectionScenario
+from ..model.scenario import Scenario, correlation_of
 from .chances import chance_of_winning, freedom
 from .places import Places
 from .rivals import Rivals, find_rivals

@@ -7,7 +7,7 @@ import numpy as np
 from ..batching import adjoint, qr_triangle, real_rows
 from ..caching import cached_property
 from ..checks import Array
-from ..scenario import correlation_of, rank_tolerance
+from ..model.scenario import correlation_of, rank_tolerance
 from .places import Places
 
 # Of a singular value against the largest that it could be: below this, rounding decides it.

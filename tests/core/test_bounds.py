@@ -17,7 +17,7 @@ from nccrb_core import (
     stochastic_crb,
     stochastic_nc_crb,
 )
-from nccrb_core.scenario import CORE_AXES
+from nccrb_core.model.scenario import CORE_AXES
 from tests.oracles import brute_force, gaussian_fisher, printed_bounds, random_scenario, ula
 
 CASES = json.loads((Path(__file__).parents[1] / "data/bounds.json").read_text(encoding="utf-8"))

@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from nccrb_core import InputError, simulate
-from nccrb_core.directions import DirectionScenario
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
+from nccrb_core.model.directions import DirectionScenario
 
 
 def block(*sides):

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from nccrb_core import Scenario, maximum_likelihood
-from nccrb_core.directions import DirectionScenario
 from nccrb_core.estimation.likelihood import manifold_in_mu
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.search import Search
 from nccrb_core.geometry.generators import separable
 from nccrb_core.geometry.sphere import unit_vectors
+from nccrb_core.model.directions import DirectionScenario
 from tests.oracles import ula
 
 SENSORS = [

@@ -6,7 +6,7 @@ from nccrb_core import InputError, Scenario, esprit, maximum_likelihood, music, 
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.spectrum import trial_spectrum
 from nccrb_core.estimation.trials import draw
-from nccrb_core.scenario import steering
+from nccrb_core.model.scenario import steering
 from tests.core.test_direction_estimators import GRIDS, OTHERS
 from tests.oracles import ula
 

@@ -7,8 +7,9 @@ import flint
 import numpy as np
 import pytest
 
-from nccrb_core import Scenario, crb, nc_crb, stochastic_crb, stochastic_nc_crb
-from nccrb_core.bounds import exact, general, turns
+from nccrb_core import Scenario, crb, nc_crb, stochastic_crb, stochastic_nc_crb, turns
+from nccrb_core import multiprecision as exact
+from nccrb_core.bounds import general
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
 from tests.oracles import ula

@@ -36,7 +36,7 @@ def act(ask):
 
 
 @pytest.fixture(scope="session")
-def errand(client):
+def at_rest(client):
     """The reply of a callback in callbacks/at_rest.py, with its file as `download`."""
 
     def run(document, kind, /, **request):
@@ -50,11 +50,11 @@ def errand(client):
 
 
 @pytest.fixture(scope="session")
-def export(errand):
+def export(at_rest):
     """The text of a file."""
 
     def text(document, page, name, **request):
-        reply = errand(document, "export", page=page, name=name, **request)
+        reply = at_rest(document, "export", page=page, name=name, **request)
         assert "refusal" not in reply, reply
         return reply["download"]["content"]
 
@@ -102,26 +102,26 @@ def upload(client):
 
 
 @pytest.fixture(scope="session")
-def see(ask, errand):
+def see(ask, at_rest):
     """The whole view, with the parts that were left pending."""
 
     def view_of(document, page, theme="light"):
         view = ask(document, page=page, theme=theme)["view"]
         for name in view["pending"]:
-            view |= errand(document, "part", page=page, name=name, theme=theme)["view"]
+            view |= at_rest(document, "part", page=page, name=name, theme=theme)["view"]
         return view
 
     return view_of
 
 
 @pytest.fixture(scope="session")
-def finish(errand):
+def finish(at_rest):
     """A job's last reply."""
 
     def run(document, page, name, memory=None):
         reply = {"progress": 0, "memory": memory or {}}
         while reply.get("progress", 1) < 1:
-            reply = errand(document, "job", page=page, name=name, memory=reply["memory"])
+            reply = at_rest(document, "job", page=page, name=name, memory=reply["memory"])
         return reply
 
     return run

@@ -98,9 +98,9 @@ def test_two_different_sliders(see):
 
 
 @pytest.mark.parametrize("stochastic", [False, True])
-def test_a_sweep_that_is_too_large(errand, stochastic):
+def test_a_sweep_that_is_too_large(at_rest, stochastic):
     def curves(state):
-        return errand(state, "part", page="editor", name="curves")["view"]["rmse"]
+        return at_rest(state, "part", page="editor", name="curves")["view"]["rmse"]
 
     state = design(
         positions=np.random.default_rng(0).normal(scale=30, size=(4096, 2)).tolist(),
@@ -138,11 +138,11 @@ def test_estimators(finish, monkeypatch):
     assert len(run("esprit", "nc_ml")["view"]["table"]["props"]["table"]["rows"]) == 1
 
 
-def test_a_run_comes_before_its_table(errand, export):
+def test_a_run_comes_before_its_table(at_rest, export):
     request = {"page": "explorer", "name": "simulation_csv"}
     jobs = {"simulate": {"state": dumped(OPENING), "memory": {}}}
-    assert "Run the simulation first" in errand(OPENING, "export", jobs=jobs, **request)["refusal"]
-    reply = errand(OPENING, "job", page="explorer", name="simulate", memory={})
+    assert "Run the simulation first" in at_rest(OPENING, "export", jobs=jobs, **request)["refusal"]
+    reply = at_rest(OPENING, "job", page="explorer", name="simulate", memory={})
     jobs["simulate"]["memory"] = reply["memory"]
     assert "NC Standard ESPRIT" in export(OPENING, jobs=jobs, **request)
 
@@ -155,18 +155,18 @@ def test_python_simulates_what_is_too_large_for_the_page(finish):
     assert (found.trials, found.outliers) == (1, 0)
 
 
-def test_python_optimises_what_is_too_large_for_the_page(errand, monkeypatch):
+def test_python_optimises_what_is_too_large_for_the_page(at_rest, monkeypatch):
     state = crowd(64, 32).with_editor(optimiser={"radius": 8})
-    reply = errand(state, "job", page="editor", name="optimise", memory={})
+    reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     assert "use optimize_positions" in reply["refusal"]
     monkeypatch.setattr(search.Problem, "starts", 1)
     scenario = state.editor.design.scenario()
     assert optimize_positions(scenario, radius=8).rmse < nc_crb(scenario).rmse
 
 
-def test_the_optimiser_runs_without_a_long_mode(errand, act):
+def test_the_optimiser_runs_without_a_long_mode(at_rest, act):
     def step(state):
-        return errand(state, "job", page="editor", name="optimise", memory={})
+        return at_rest(state, "job", page="editor", name="optimise", memory={})
 
     state = act(
         act(OPENING, "add_mode", kind="other"), "set_uniform_grid", index=0, samples=4096, spacing=1

@@ -242,13 +242,13 @@ def test_actions_on_awkward_states(ask, state, name):
 
 
 @pytest.mark.parametrize(("name", "model"), [("simulate", Tally), ("optimise", Memory)])
-def test_damaged_memories(errand, name, model):
-    memory = errand(OPENING, "job", page="editor", name=name, memory={})["memory"]
+def test_damaged_memories(at_rest, name, model):
+    memory = at_rest(OPENING, "job", page="editor", name=name, memory={})["memory"]
 
     @examples(25)
     @given(damaged_json(memory))
     def go_on(damaged):
-        reply = errand(OPENING, "job", page="editor", name=name, memory=damaged)
+        reply = at_rest(OPENING, "job", page="editor", name=name, memory=damaged)
         if not is_valid(model.model_validate, damaged):
             return assert_refusal(reply)
         arrays = [damaged.get(key) for key in ("current", "best")]
@@ -276,7 +276,7 @@ def coarse(monkeypatch):
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
 @pytest.mark.usefixtures("coarse")
-def test_awkward_states(errand, see, state, export):
+def test_awkward_states(at_rest, see, state, export):
     document = read_document(state)
     for page in ("explorer", "editor"):
         own, view = getattr(document, page), see(state, page)
@@ -285,19 +285,19 @@ def test_awkward_states(errand, see, state, export):
         obstacle = obstacle_to_plot(own)
         assert obstacle in view[plot]["message"] if obstacle else view[plot]["data"]
         assert_outcome(
-            errand(state, "job", page=page, name="simulate", memory={}),
+            at_rest(state, "job", page=page, name="simulate", memory={}),
             not own.simulation.estimators and "at least one estimator",
         )
-        reply = errand(state, "export", page=page, name=export)
+        reply = at_rest(state, "export", page=page, name=export)
         if export in ("simulation_csv", "optimiser_csv"):
             assert_refusal(reply, "no run to save")
         elif obstacle and export in ("curves_csv", "python"):
             assert_refusal(reply, obstacle)
         else:
             assert not re.search(r"(?<!np\.)nan", reply["download"]["content"])
-        reply = errand(state, "picture", page=page, plot=plot, size="column", captioned=True)
+        reply = at_rest(state, "picture", page=page, plot=plot, size="column", captioned=True)
         assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
-    reply = errand(state, "job", page="editor", name="optimise", memory={})
+    reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     own, in_mu = document.editor.design, document.editor.shown_unit == "rad"
     on_a_line = own.dimensions == 1 or (own.dimensions == 3 and len(own_axes(own.sensors())) == 1)
     if in_mu and own.dimensions == 3:

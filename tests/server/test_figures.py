@@ -53,7 +53,7 @@ def test_on_the_screen(see, scene):
 
 
 @pytest.mark.parametrize("scene", SCENES)
-def test_in_print(errand, see, scene):
+def test_in_print(at_rest, see, scene):
     page, state, plots = SCENES[scene]
     view = see(state, page)
     for plot in plots:
@@ -61,7 +61,7 @@ def test_in_print(errand, see, scene):
         hint = "" if plot == "directions" else view[plot]["layout"]["meta"]["hint"]
         for name, size in SIZES.items():
             request = {"page": page, "plot": plot, "size": name, "captioned": name == "page"}
-            figure = errand(state, "picture", theme="dark", **request)["figure"]
+            figure = at_rest(state, "picture", theme="dark", **request)["figure"]
             assert figure["data"]
             layout = figure["layout"]
             assert layout.pop("template") == json.loads(json.dumps(TEMPLATES["light"]))
@@ -77,9 +77,9 @@ def test_the_screen_has_the_hints_that_print_leaves_out(see):
     assert "Click" in see(SCENES["map"][1], "explorer")["map"]["layout"]["meta"]["hint"]
 
 
-def test_curves_in_print_differ_in_more_than_colour(errand):
+def test_curves_in_print_differ_in_more_than_colour(at_rest):
     state = on_page("explorer", family=FAMILY, pinned=PINNED, stochastic=True)
-    figure = errand(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
+    figure = at_rest(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
     looks = [
         (
             *(trace.get("line", {}).get(key) for key in ("dash", "width")),
@@ -91,10 +91,10 @@ def test_curves_in_print_differ_in_more_than_colour(errand):
     assert len(set(looks)) == len(looks) >= 14
 
 
-def test_a_caption_gives_the_settings_that_do_not_vary(errand):
+def test_a_caption_gives_the_settings_that_do_not_vary(at_rest):
     request = {"page": "explorer", "plot": "rmse", "size": "page", "captioned": True}
     state = on_page("explorer", family={"parameter": "sensors", "values": [4, 8]})
-    (caption,) = errand(state, "picture", **request)["figure"]["layout"]["annotations"]
+    (caption,) = at_rest(state, "picture", **request)["figure"]["layout"]["annotations"]
     text = " ".join(caption["text"].split())
     assert "SNR = 20 dB" in text
     assert "M =" not in text
@@ -102,7 +102,7 @@ def test_a_caption_gives_the_settings_that_do_not_vary(errand):
 
 
 @pytest.mark.parametrize("scene", ["plane", "line"])
-def test_a_simulation_joins_the_plots_until_its_scenario_changes(errand, finish, scene):
+def test_a_simulation_joins_the_plots_until_its_scenario_changes(at_rest, finish, scene):
     state = SCENES[scene][1].with_editor(simulation={"trials": 10, "estimators": ["nc_ml"]})
     reply = finish(state, "editor", "simulate")
     for theme in THEMES:
@@ -113,12 +113,12 @@ def test_a_simulation_joins_the_plots_until_its_scenario_changes(errand, finish,
     later = state.with_editor(design=state.editor.design.changed(snr=0))
     for plot, name in (("rmse", "NC maximum likelihood"), ("directions", "Estimates")):
         request = {"page": "editor", "plot": plot, "size": "slide", "jobs": jobs}
-        figure = errand(state, "picture", **request)["figure"]
+        figure = at_rest(state, "picture", **request)["figure"]
         assert_valid(figure)
         assert name in named(figure)
-        assert name not in named(errand(later, "picture", **request)["figure"])
+        assert name not in named(at_rest(later, "picture", **request)["figure"])
 
 
-def test_a_plot_that_is_not_on_show_is_refused(errand):
-    reply = errand(OPENING, "picture", page="explorer", plot="map", size="column")
+def test_a_plot_that_is_not_on_show_is_refused(at_rest):
+    reply = at_rest(OPENING, "picture", page="explorer", plot="map", size="column")
     assert "not on show" in reply["refusal"]

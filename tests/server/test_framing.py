@@ -133,13 +133,13 @@ def test_each_axis_takes_either_scale(act, see):
     assert act(state, "frame", page="explorer", axes=whole) == OPENING
 
 
-def test_a_hidden_curve_leaves_the_axis_and_the_print(see, errand):
+def test_a_hidden_curve_leaves_the_axis_and_the_print(see, at_rest):
     state = on_page("explorer", framing={"hidden": ["crb", "closed"]})
     tops = [
         see(each, "explorer")["rmse"]["layout"]["yaxis"]["range"][1] for each in (OPENING, state)
     ]
     assert tops[1] < tops[0] - 3
-    figure = errand(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
+    figure = at_rest(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
     assert legend(figure) == ["NC CRB", "Each source alone"]
 
 

@@ -23,9 +23,9 @@ LABEL = '<text x="5" y="99" style="font-family: Times, serif; font-size: 12px;">
 
 
 @pytest.fixture
-def convert(errand):
+def convert(at_rest):
     def pdf(picture):
-        reply = errand(OPENING, "pdf", plot="rmse", svg=picture)
+        reply = at_rest(OPENING, "pdf", plot="rmse", svg=picture)
         if "refusal" in reply:
             return reply["refusal"]
         assert (reply["download"]["filename"], reply["download"]["base64"]) == (

@@ -55,10 +55,10 @@ def test_only_a_tile_below_its_threshold_says_so(see, page, unit):
 
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
-def test_plots_pictures_and_tables_against_snr_mark_it(see, errand, export, page, unit):
+def test_plots_pictures_and_tables_against_snr_mark_it(see, at_rest, export, page, unit):
     state = on_page(page, axis="snr", unit=unit)
     view = see(state, page)
-    picture = errand(state, "picture", page=page, plot="rmse", size="column")["figure"]
+    picture = at_rest(state, "picture", page=page, plot="rmse", size="column")["figure"]
     rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["curve"] == "Threshold"]
     assert view["knees"]["keys"] == view["rmse"]["layout"]["meta"]["keys"]
     expected = [threshold_snr(SCENARIOS[page, unit], nc) for nc in (True, False)]
@@ -96,13 +96,13 @@ def test_an_infinite_bound_has_no_threshold_to_simulate(see):
 
 
 @pytest.mark.parametrize("page", ["explorer", "editor"])
-def test_a_memo_saves_work_and_a_stale_or_damaged_one_does_no_harm(ask, see, errand, page):
+def test_a_memo_saves_work_and_a_stale_or_damaged_one_does_no_harm(ask, see, at_rest, page):
     memo, state = see(on_page(page, axis="snr"), page)["memo"], at_snr(page, -15, axis="snr")
     fresh, quick = see(state, page), ask(state, page=page, memo=memo, dragging=True)["view"]
     assert "threshold" not in quick["pending"]
     assert (quick["knees"], quick["crb.caution"]) == (fresh["knees"], fresh["crb.caution"])
     other = at_snr(page, -15, axis="snr", unit="deg" if page == "explorer" else "rad")
-    assert errand(other, "part", page=page, name="threshold", memo=memo)["view"].items() <= (
+    assert at_rest(other, "part", page=page, name="threshold", memo=memo)["view"].items() <= (
         see(other, page).items()
     )
 

@@ -14,7 +14,7 @@ from ...costs import Budget
 from ...estimation.first_order import esprit_gain
 from ...estimation.symbols import shaped
 from ...geometry.generators import line
-from ...scenario import Scenario, correlation_of
+from ...model.scenario import Scenario, correlation_of
 from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer

@@ -9,8 +9,8 @@ from typing import Any
 import flint
 import numpy as np
 
-from ..batching import wrap
-from ..checks import EPS, Array
+from .batching import wrap
+from .checks import EPS, Array
 from .turns import give_way
 
 # One piece, at the usual precision: entries of an array, and multiplications in a matrix product.

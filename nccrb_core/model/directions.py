@@ -9,13 +9,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .batching import diagonal, spread_over
-from .checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
-from .elements import NO_TOLERANCES, Pattern, Tolerances
-from .errors import unexpected
-from .geometry.generators import grid_of, outer_grid
-from .geometry.sphere import unit_vectors
+from ..batching import diagonal, spread_over
+from ..checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
+from ..errors import unexpected
+from ..geometry.generators import grid_of, outer_grid
+from ..geometry.sphere import unit_vectors
+from .patterns import Pattern
 from .scenario import Scenario, check_covariance
+from .tolerances import NO_TOLERANCES, Tolerances
 
 Estimate = Literal["both", "azimuth", "elevation"]
 # The columns of `directions_deg` that are unknown.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .batching import diagonal, spread_over
-from .checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
-from .errors import unexpected
+from ..batching import diagonal, spread_over
+from ..checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
+from ..errors import unexpected
 
 # How far a correlation matrix may miss symmetry or semidefiniteness through rounding.
 ROUNDING = 1e-12

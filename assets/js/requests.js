@@ -14,10 +14,10 @@ let serial = 0;
 
 /**
  * The reply, which may be a {refusal}. A store holds one request, so those of a kind take turns.
- * @type {(errand: string, request: Props) => Promise<Json>}
+ * @type {(name: string, request: Props) => Promise<Json>}
  */
-export function ask(errand, request) {
-  const id = `${errand}-request`;
+export function ask(name, request) {
+  const id = `${name}-request`;
   const attempt = () =>
     new Promise((answer) => {
       waiting.set(id, { serial: ++serial, answer });

@@ -1,0 +1,1 @@
+"""The signal model: scenarios, their array manifolds, element patterns and tolerances."""
