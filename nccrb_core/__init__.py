@@ -1,14 +1,16 @@
 """Cramér-Rao bounds for arbitrary and for strictly non-circular sources.
 
 After Steinwandt, Roemer, Haardt and Del Galdo, "Deterministic Cramér-Rao Bound for Strictly
-Non-Circular Sources and Analytical Analysis of the Achievable Gains".
+Non-Circular Sources and Analytical Analysis of the Achievable Gains", IEEE Transactions on Signal
+Processing 64(17), 4417–4431, 2016.
 
 The names in `__all__` are the public API. Everything else may change between releases.
 """
 
 from . import closed_forms
-from .bounds.general import (
-    Bound,
+from .beams.public import beam
+from .bounds.general import Bound
+from .bounds.public import (
     crb,
     nc_crb,
     nc_gain,
@@ -22,6 +24,7 @@ from .estimation.first_order import esprit_gain, esprit_mse
 from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
 from .estimation.music import music
+from .model.custom_pattern import CustomPattern
 from .model.directions import DirectionScenario
 from .model.patterns import Cardioid, Cosine
 from .model.scenario import Scenario
@@ -37,6 +40,7 @@ __all__ = [
     "Bound",
     "Cardioid",
     "Cosine",
+    "CustomPattern",
     "DirectionScenario",
     "InputError",
     "NoThresholdError",
@@ -46,6 +50,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "Tolerances",
+    "beam",
     "closed_forms",
     "crb",
     "esprit",

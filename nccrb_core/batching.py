@@ -8,6 +8,8 @@ import numpy as np
 from .checks import Array
 
 CHUNK_ELEMENTS = 1 << 19
+# A response below this amplitude counts as none: its square would near the end of the doubles.
+FAINTEST = 1e-100
 
 
 def in_chunks(
@@ -52,6 +54,14 @@ def stack_rows(*blocks: Array) -> Array:
     return np.concatenate([spread_over(shape, block, 2) for block in blocks], axis=-2)
 
 
+def beside(*parts: Array) -> Array:
+    """Arrays joined along their last axis, with the other axes broadcast."""
+    if len(parts) == 1:
+        return parts[0]
+    shape = joint_shape(part.shape[:-1] for part in parts)
+    return np.concatenate([spread_over(shape, part, 1) for part in parts], axis=-1)
+
+
 def real_rows(matrix: Array) -> Array:
     """Real parts above imaginary parts."""
     return np.concatenate([matrix.real, matrix.imag], axis=-2)
@@ -65,6 +75,31 @@ def diagonal(matrix: Array) -> Array:
     return matrix.diagonal(0, -2, -1)
 
 
+def norms(vectors: Array) -> Array:
+    """The length of each real or complex vector along the last axis."""
+    return np.asarray(np.sqrt(np.vecdot(vectors, vectors).real))
+
+
+def rms(values: Array) -> Array:
+    """The root mean square along the last axis."""
+    return np.asarray(norms(values) / values.shape[-1] ** 0.5)
+
+
+def unit_scale(vectors: Array) -> Array:
+    """(..., 1): the factor that gives each vector a mean square of 1, or 0 if it is too faint."""
+    level = rms(vectors)[..., None]
+    return 1 / np.where(level > FAINTEST, level, np.inf)
+
+
+def squared_magnitude(values: Array) -> Array:
+    return np.asarray(values.real**2 + values.imag**2)
+
+
+def projected_out(basis: Array, columns: Array) -> Array:
+    """Π⊥ columns: what is left of them outside the span of an orthonormal `basis`."""
+    return np.asarray(columns - basis @ (adjoint(basis) @ columns))
+
+
 def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:
     """`angle` moved by whole periods to within half a period of zero."""
     wrapped: Array = angle - period * np.rint(angle / period)
@@ -73,3 +108,11 @@ def wrap(angle: Array, period: float | Array = 2 * np.pi) -> Array:
 
 def qr_triangle(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
+def solve(matrix: Array, right: Array) -> Array:
+    """`np.linalg.solve`, but one singular matrix does not stop the rest of the batch."""
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return np.asarray(np.linalg.pinv(matrix) @ right)

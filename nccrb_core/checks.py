@@ -19,7 +19,7 @@ MOST_AXES = 64
 def finite_array(name: str, value: ArrayLike, axes: str = "", *, real: bool = True) -> Array:
     """A read-only copy of `value`, whose last axes are the non-empty ones named in `axes`."""
     if type(value) in (int, float) and not axes and abs(value) < 2**53:  # type: ignore[arg-type]
-        number = np.array(value, float if real else complex)  # nothing below can be wrong with it
+        number = np.array(value, float if real else complex)  # a plain number needs no checks
         number.flags.writeable = False
         return number
     if _has_masked(value):
@@ -66,6 +66,18 @@ def count_array(name: str, value: ArrayLike, least: int = 1) -> Array:
     array = finite_array(name, value)
     require(name, f"whole numbers from {least}", array, (array >= least) & (array % 1 == 0))
     return array
+
+
+def whole_number(name: str, value: ArrayLike, least: int = 1) -> int:
+    if (array := count_array(name, value, least)).ndim:
+        raise unexpected(name, "one whole number", reprlib.repr(value))
+    return int(array)
+
+
+def true_or_false(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise unexpected(name, "True or False", reprlib.repr(value))
+    return bool(value)
 
 
 def require(name: str, expected: str, values: Array, holds: Array) -> None:

@@ -85,18 +85,18 @@ def _information(
     sensors: ArrayLike, separation: ArrayLike, phase: ArrayLike, correlation: ArrayLike
 ) -> tuple[Array, Array]:
     m, rho = count_array("sensors", sensors, 2), finite_array("correlation", correlation)
-    step, turn = finite_array("separation", separation), finite_array("phase", phase)
+    step, angle = finite_array("separation", separation), finite_array("phase", phase)
     require("correlation", "values from −1 to 1", rho, np.abs(rho) <= 1)
     common_shape(
-        {"sensors": m.shape, "separation": step.shape, "phase": turn.shape}
+        {"sensors": m.shape, "separation": step.shape, "phase": angle.shape}
         | {"correlation": rho.shape}
     )
-    return series_information(m, step, turn, rho)
+    return series_information(m, step, angle, rho)
 
 
-def series_information(m: Array, step: Array, turn: Array, rho: Array) -> tuple[Array, Array]:
+def series_information(m: Array, step: Array, angle: Array, rho: Array) -> tuple[Array, Array]:
     """The denominators of Theorems 4 and 3, over their common numerator 50400. Unchecked."""
-    cos, sin = np.cos(turn) ** 2, np.sin(turn) ** 2
+    cos, sin = np.cos(angle) ** 2, np.sin(angle) ** 2
     curvature = step**2 * (m**2 - 4)
     coherent = rho**2 * curvature * (step**2 * (m**2 - 9) * cos + 140 * sin)
     free, scale = (1 - rho) * (1 + rho), m * (m**2 - 1) / 50400

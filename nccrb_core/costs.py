@@ -19,7 +19,7 @@ class Budget:
 
     seconds: float
     refusals: int = 0
-    all_or_nothing: bool = False  # what meets a refusal is thrown away, so it may stop there
+    all_or_nothing: bool = False  # if true, the work may stop at the first refusal
 
     def spend(self, seconds: float) -> bool:
         affordable = seconds <= self.seconds
@@ -118,7 +118,7 @@ def plain_likelihood(rows: int, snapshots: int, sources: int, unknowns: int, gri
 def threshold_prediction(
     rows: int, sources: int, unknowns: int, grid: float, tables: float, products: float
 ) -> float:
-    """The rivals of one scenario. `tables` counts the entries of the grid's steering vectors."""
+    """The false peaks of one scenario. `tables` counts the entries of the search grid's tables."""
     scans, columns = 2 * sources - (sources == 1), 2 * sources - 1
     each_scan = seconds(
         170, grid * (8 + 3 * columns) + rows * (100 * unknowns**2 + 30 * sources**2 * unknowns)
@@ -140,13 +140,22 @@ def pattern(sensors: int, points: int) -> float:
     return seconds(12, 7 * math.sqrt(points) * sensors + points, 0.6 * points * sensors)
 
 
-def locus_pattern(sensors: int, points: int, beams: int) -> float:
+def direction_pattern(sensors: int, points: int, beams: int) -> float:
     """Several beams and their gradient, at points that lie on no grid."""
     return seconds(6, points * (3 * sensors + 1.5 * beams), 2 * points * sensors * beams)
 
 
 def lobe_search(sensors: int, points: int) -> float:
     return pattern(sensors, points) + seconds(60 + 0.3 * sensors, 6 * points)
+
+
+def coarse_beam(sensors: int, points: int) -> float:
+    """A beam in single precision, at points that lie on no grid."""
+    return seconds(20, points * (15 + 0.4 * sensors))
+
+
+def direction_lobe_search(sensors: int, points: int, sources: int) -> float:
+    return coarse_beam(sensors, points) + seconds(150 * sources, 30 * points * sources)
 
 
 def symmetries(sensors: int) -> float:
@@ -156,7 +165,7 @@ def symmetries(sensors: int) -> float:
 def descent_step(
     draws: int, samples: int, columns: int, unknowns: int, constraints: int, lobes: float = 0
 ) -> float:
-    """One iteration of the optimiser. `lobes` is the cost of the pattern that it must watch."""
+    """One iteration of the optimiser. `lobes` is the cost of one evaluation of the sidelobes."""
     size = draws * (samples + columns) * columns
     objective = seconds(0, 5 * size, 8 * size * columns)
     # The penalty on sidelobes takes several evaluations an iteration.

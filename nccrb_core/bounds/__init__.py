@@ -1,1 +1,1 @@
-"""Cramér-Rao bounds: `general` for any scenario, `pair` and `closed_forms` for special ones."""
+"""Cramér-Rao bounds: `public` and `general` for any scenario, `pair` for two sources on a line."""

@@ -1,25 +1,28 @@
 """The bounds in double precision by QR factors, each with an estimate of its own error.
 
 Everything here is normalised: unit source powers, 2N/σ² = 1, and derivatives divided by the
-response's scale. Parameters are ordered source by source.
+Jacobian's scale. Parameters are ordered source by source.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..batching import adjoint, diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
-from ..model.directions import AnyScenario
-from ..model.scenario import correlation_of, rank_tolerance
+from ..correlation import correlation_root
+from ..model.scenario import AnyScenario
+from ..small_matrices import eliminated, invert_triangle, times, triangle_of
 from .kinds import Kind
-from .narrow import eliminated, invert_triangle, times, triangle_of
-from .response import Response
-from .structure import has_pattern, missing_information, outnumbered
+from .structure import missing_information, outnumbered
 
-# A tenth of the accuracy that is promised; the estimate is itself pessimistic.
-TRUSTED_ERROR = 1e-7
 SENSORS_PER_BLOCK = 2048
+
+
+class Solution(NamedTuple):
+    matrix: Array  # normalised
+    error: Array  # an estimate of the relative error of its variances
 
 
 @dataclass(frozen=True)
@@ -32,28 +35,29 @@ class Projection:
     scale: Array  # what the derivatives were divided by
     reasons: Array  # why a parameter is plainly unidentifiable, or ""
     prior: Array  # rows that pin those parameters
-    root: Array  # and its error, from `correlation_root`
+    root: Array  # of the sources' correlation matrix
     root_error: Array
 
     @classmethod
-    def of(cls, response: Response) -> "Projection":
-        scenario = response.scenario
+    def of(cls, scenario: AnyScenario) -> "Projection":
+        jacobian = scenario.jacobian()
 
-        def factor(*ingredients: Array) -> tuple[Array]:
+        def factor(*arguments: Array) -> tuple[Array]:
             triangles = [
-                triangle_of(response.columns(slice(start, start + SENSORS_PER_BLOCK), *ingredients))
+                triangle_of(jacobian.columns(slice(start, start + SENSORS_PER_BLOCK), *arguments))
                 for start in range(0, scenario.sensors, SENSORS_PER_BLOCK)
             ]
             return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
 
         elements = 2 * scenario.sensors * scenario.sources * (scenario.modes + 1)
-        (triangle,) = in_chunks(factor, response.ingredients, elements)
-        if has_pattern(scenario):
+        (triangle,) = in_chunks(factor, jacobian.arguments, elements)
+        if not scenario.manifold.isotropic:
             # A source that no sensor sees gets a row of its own, which keeps B regular.
-            unseen = (response.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
+            unseen = (jacobian.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
             triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
-        missing, root = missing_information(response), correlation_root(scenario.covariance)
-        return cls(triangle, response.rounding, response.gain, response.scale, *missing, *root)
+        missing = missing_information(scenario, jacobian.blind_spots())
+        root = correlation_root(scenario.covariance)
+        return cls(triangle, jacobian.rounding, jacobian.gain, jacobian.scale, *missing, *root)
 
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""
@@ -63,13 +67,10 @@ class Projection:
         return np.asarray(overlap.max(axis=(-2, -1)) < 1 - 1e-9)
 
 
-def normalised_bound(
-    scenario: AnyScenario, projection: Projection, kind: Kind
-) -> tuple[Array, Array]:
-    """The normalised bound matrix, and whether its error estimate allows it to be used."""
+def normalised_bound(scenario: AnyScenario, projection: Projection, kind: Kind) -> Solution:
     d, size = scenario.sources, scenario.sources * scenario.modes
     if outnumbered(scenario, kind):
-        return np.zeros((size, size)), np.array(False)
+        return Solution(np.zeros((size, size)), np.array(np.inf))
     arguments = [(projection.triangle, 2), (projection.rounding, 0), (projection.root, 2)]
     arguments += [(projection.root_error, 0), (projection.prior, 2)]
     if kind.stochastic:
@@ -79,27 +80,12 @@ def normalised_bound(
         arguments.append((amplitude * projection.gain, 1))
     with np.errstate(all="ignore"):
         matrix, error = in_chunks(
-            lambda *parts: _solve(kind, *parts), arguments, 4 * d * (size + d) ** 2
+            lambda *parts: _bound_by_qr(kind, *parts), arguments, 4 * d * (size + d) ** 2
         )
-        return matrix, error < TRUSTED_ERROR
+        return Solution(matrix, error)
 
 
-def correlation_root(covariance: Array) -> tuple[Array, Array]:
-    """W with WᵀW = correlation, and the relative error of its weakest direction."""
-    values, vectors = _eigenpairs(correlation_of(covariance))
-    kept = values > rank_tolerance(values.shape[-1])
-    root = np.sqrt(np.where(kept, values, 0))[..., None] * vectors.mT
-    return root, EPS * values.shape[-1] / np.where(kept, values, 1).min(axis=-1)
-
-
-def _eigenpairs(correlation: Array) -> tuple[Array, Array]:
-    if correlation.shape[-1] != 2 or not diagonal(correlation).all():
-        return np.linalg.eigh(correlation)
-    # Two sources with power: their difference and their sum.
-    return 1 + correlation[..., 1, :1] * [-1, 1], np.array([[1, 1], [-1, 1]]) * 0.5**0.5
-
-
-def _solve(
+def _bound_by_qr(
     kind: Kind,
     triangle: Array,
     rounding: Array,
@@ -108,34 +94,59 @@ def _solve(
     prior: Array,
     amplitude_over_noise: Array | None = None,
 ) -> tuple[Array, Array]:
+    """The paper's Theorem 1 and the other three bounds, with an estimate of their error.
+
+    Theorem 1 is written in Gram matrices of B = AΨ and its derivatives D:
+    G₀ + jH₀ = BᴴB, G₁ + jH₁ = DᴴB and G₂ = Re DᴴD. With the real symbols eliminated, the Fisher
+    matrix of the rotation phases φ and of μ is 2N/σ² times
+
+        F_φφ = (G₀ − H₀ᵀ G₀⁻¹ H₀) ⊙ R̂
+        F_μφ = (G₁ G₀⁻¹ H₀ − H₁) ⊙ R̂
+        F_μμ = (G₂ − G₁ G₀⁻¹ G₁ᵀ) ⊙ R̂
+
+    and the theorem is C = σ²/(2N) · (F_μμ − F_μφ F_φφ⁻¹ F_μφᵀ)⁻¹, multiplied out. Gram matrices
+    would square the condition number, so each step here works on a square root:
+
+    1. Put real parts above imaginary parts. A QR step takes B out of [B, jB, D] and leaves `rows`.
+       Their Gram matrix holds the three brackets above.
+    2. Stack one copy of `rows` for each row of W, where WᵀW = R̂, and scale each column by its
+       source's entry in that row. The Gram matrix of the stack is F: this is the product ⊙ R̂.
+    3. The QR triangle T of the stack has TᵀT = F, and the last block of T⁻¹T⁻ᵀ is C.
+
+    The CRB's symbols are complex, so its step 1 takes out jB too, and leaves Dᴴ Π⊥ D. The
+    stochastic bounds also have another W in step 2. In tests/core/test_bounds.py,
+    `test_whole_matrix_equals_the_printed_formulas` holds the result to the printed theorem.
+    """
     d = root.shape[-1]
     size = triangle.shape[-1] - d
-    owner = np.arange(size) // (size // d)
+    source_of_column = np.arange(size) // (size // d)
+
+    # Step 1. `triangle` has the Gram matrix of [B, D], so it stands in for them.
     if kind is Kind.NC_CRB:
         nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
-        owner = np.concatenate([np.arange(d), owner])
+        source_of_column = np.concatenate([np.arange(d), source_of_column])
     else:
-        nuisance, coupling, rows = (
-            triangle[..., :d, :d],
-            triangle[..., :d, d:],
-            triangle[..., d:, d:],
-        )
+        nuisance, coupling = triangle[..., :d, :d], triangle[..., :d, d:]
+        rows = triangle[..., d:, d:]
+
+    # Step 2.
     weights, weight_error = root, np.zeros(())
     if amplitude_over_noise is not None:
         signal = real_rows(nuisance) if kind is Kind.STOCHASTIC_NC_CRB else nuisance
         weights, weight_error = _stochastic_weights(signal, root, amplitude_over_noise)
-
-    weights = weights[..., owner]
+    weights = weights[..., source_of_column]
     blocks = [rows * weights[..., row : row + 1, :] for row in range(d)]
     if blocks[0].dtype.kind == "c":
         blocks = [part for block in blocks for part in (block.real, block.imag)]
-    # Without anything to pin, those rows are zeros, needed only to make the triangle square.
-    if prior.any() or rows.shape[-2] * len(blocks) < len(owner):
+    # With no parameter to pin the prior is zeros, which only a stack with too few rows needs.
+    if prior.any() or rows.shape[-2] * len(blocks) < len(source_of_column):
         blocks += _nc_pins(root, prior) if kind is Kind.NC_CRB else [prior]
+
+    # Step 3.
     inverse = invert_triangle(triangle_of(*blocks))
     matrix = times(inverse, inverse.mT)
 
-    # First order: a column that moves by δ changes any variance by at most 2·δ·deviation.
+    # To first order, an error δ in a column changes a variance by a share of 2·δ·deviation.
     deviation = np.sqrt(diagonal(matrix))
     length = np.abs(triangle[..., 0, :1])
     nuisance_inverse = invert_triangle(nuisance)
@@ -186,5 +197,5 @@ def _after_zero_columns(matrix: Array, count: int) -> Array:
 
 
 def _column_norms(matrix: Array) -> Array:
-    norms: Array = np.sqrt(np.einsum("...mc,...mc->...c", matrix.conj(), matrix).real)
-    return norms
+    """Quicker than `norms` for the long batches that are kept in Fortran order."""
+    return np.asarray(np.sqrt(np.einsum("...mc,...mc->...c", matrix.conj(), matrix).real))

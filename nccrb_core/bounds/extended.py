@@ -10,67 +10,53 @@ from typing import Any
 import flint
 import numpy as np
 
-from ..checks import EPS, Array
-from ..model.directions import AnyScenario
-from ..model.scenario import Scenario, rank_tolerance, steering
+from ..checks import Array
+from ..correlation import rank_tolerance
+from ..model.jacobians.jacobian import Jacobian
+from ..model.jacobians.steering_form import SteeringForm
+from ..model.scenario import AnyScenario
 from ..multiprecision import each, exact, floats, product, real, ridge_solve, scaled
 from ..turns import working_precision
-from .direction_response import DirectionResponse
 from .kinds import Kind
-from .response import Exponent, Response
-from .structure import Aperture
 from .tolerant_extended import tolerant_inverse
 
 RIDGE_STEP_BITS = 32
 
 
-def ridge_bits(point: Scenario) -> int:
-    """−log₂ ε. Each close neighbour costs a source four powers of their distance."""
-    aperture = Aperture.of(point.positions)
-    vectors = steering(aperture.offsets, point.mu - point.mu.mean(axis=0))
-    overlap = np.abs(vectors.conj().T @ vectors) / point.sensors
-    steps = np.abs(point.mu[:, None] - point.mu[None]) * aperture.spread
-    nearest_mode = np.where(steps > 0, steps, 1).min(axis=-1)
-    distance = np.minimum(nearest_mode, np.sqrt(np.clip(1 - overlap**2, EPS**2, 1)))
-    np.fill_diagonal(distance, 1)
-    turns = np.abs(point.phases[:, None] - point.phases[None])
-    smallest_turn = np.where(turns > 0, turns, 1).min(initial=1)
+def ridge_bits(point: AnyScenario, form: SteeringForm, gain: Array) -> int:
+    """−log₂ ε. An eigenvalue falls as the fourth power of anything that is small in the scenario.
+
+    That may be the distance to each close neighbour, a difference of phases, or an amplitude.
+    """
+    phase_steps = np.abs(point.phases[:, None] - point.phases)
+    smallest = -np.log2(form.separations()).sum(axis=1).min()
+    for factors in (phase_steps, gain, np.ones(1) if form.amplitudes is None else form.amplitudes):
+        smallest -= np.log2(factors[factors > 0].min(initial=1))
     snr = point.powers[point.powers > 0] / point.noise_power
-    cluster = -np.log2(distance).sum(axis=1).min()
-    return int(320 + 4 * cluster - 4 * np.log2(smallest_turn) - np.log2(snr.min(initial=1)))
-
-
-def further_bits(response: Response, exponent: Exponent) -> int:
-    """What faint sensors, and errors far above the noise, add to `ridge_bits`."""
-    point, bits = response.scenario, 0.0
-    if exponent.amplitudes is not None:
-        for factors in (exponent.amplitudes, response.gain):
-            bits -= 4 * np.log2(factors[factors > 0].min(initial=1))
-    if isinstance(response, DirectionResponse) and response.scenario.tolerances:
-        largest = response.scenario.tolerances.in_exponent().max()
-        factors = np.array([largest, largest, point.powers.max(), point.snapshots, point.sensors])
-        bits += max(np.log2(factors[factors > 0]).sum() - np.log2(point.noise_power), 0)
+    bits = 320 + 4 * smallest - np.log2(snr.min(initial=1))
+    if point.tolerances:  # errors far above the noise leave little of the information
+        sizes = [point.tolerances.mismatch, point.powers.max(), point.snapshots, point.sensors]
+        bits += max(sum(np.log2(size) for size in sizes if size) - np.log2(point.noise_power), 0)
     return int(bits)
 
 
 def extended_bound(
-    response: Response, prior: Array, kind: Kind, bits: int
+    point: AnyScenario, jacobian: Jacobian, prior: Array, kind: Kind, bits: int
 ) -> tuple[Array, Array] | None:
     """The bound matrix and which of its parameters are unidentifiable; None if `bits` is short."""
-    point = response.scenario
     with working_precision(2 * bits + 4 * RIDGE_STEP_BITS):
-        entries = response.exact_columns()
+        entries = jacobian.exact_columns()
         gram = product(entries.T, entries, conjugate=True)
         root, amplitude = _correlation_root(point)
-        received = amplitude * exact(response.gain)
+        received = amplitude * exact(jacobian.gain)
         pinned = product(exact(prior.T), exact(prior))
-        if isinstance(response, DirectionResponse) and response.scenario.tolerances:
-            inverse = tolerant_inverse(response, kind, entries, gram, root, received, pinned)
+        if point.tolerances:
+            inverse = tolerant_inverse(point, jacobian, kind, entries, gram, root, received, pinned)
         else:
             inverse = partial(_inverse_fisher, kind, gram, root, received, pinned)
         coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
-        scale = 1 / (amplitude[:, None] * exact(response.scale)).ravel()
+        scale = 1 / (amplitude[:, None] * exact(jacobian.scale)).ravel()
         matrix = floats(scaled(scaled(fine, scale[:, None]), scale / (2 * float(point.snapshots))))
     unidentifiable = np.abs(growth / 2**RIDGE_STEP_BITS - 1) < 1e-9
     if not (unidentifiable | (np.abs(growth - 1) < 1e-9)).all():
@@ -99,20 +85,25 @@ def _inverse_fisher(
     kind: Kind, gram: Array, root: Array, amplitude: Array, pinned: Array, ridge: Any
 ) -> Array:
     d, size = root.shape[1], len(pinned)
-    owner = np.arange(size) // (size // d)
+    source_of_column = np.arange(size) // (size // d)
     weights = product(root.T, root)
     if kind is Kind.NC_CRB:
-        # Real columns B, jB and D, of which only B is a nuisance in every snapshot.
+        # The real columns are B, jB and D. Only B has unknowns of its own in every snapshot.
         source = np.concatenate([np.arange(d), np.arange(d + size)])
-        turn = np.where(np.arange(2 * d + size) // d == 1, 1j, 1)
-        gram = real(scaled(gram[np.ix_(source, source)], exact(np.outer(turn.conj(), turn))))
-        owner = np.concatenate([np.arange(d), owner])
+        factor = np.where(np.arange(2 * d + size) // d == 1, 1j, 1)
+        gram = real(scaled(gram[np.ix_(source, source)], exact(np.outer(factor.conj(), factor))))
+        source_of_column = np.concatenate([np.arange(d), source_of_column])
     elif kind.stochastic:
         signal = scaled(real(gram[:d, :d]), 2) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
-        loud = scaled(root, amplitude)
-        loop = product(product(loud, signal), loud.T)
-        weights = product(product(root.T, loop), ridge_solve(loop, 1, root)).T
+        weighted = scaled(root, amplitude)
+        received = product(product(weighted, signal), weighted.T)
+        weights = product(product(root.T, received), ridge_solve(received, 1, root)).T
     absorbed = product(gram[d:, :d], ridge_solve(gram[:d, :d], ridge, gram[:d, d:]))
-    fisher = real(scaled(each(np.subtract, gram[d:, d:], absorbed), weights[np.ix_(owner, owner)]))
+    fisher = real(
+        scaled(
+            each(np.subtract, gram[d:, d:], absorbed),
+            weights[np.ix_(source_of_column, source_of_column)],
+        )
+    )
     fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
     return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]

@@ -5,103 +5,100 @@ The hybrid bound is (GᵀΣ⁻¹G)⁻¹, and the uncalibrated error G⁺ΣG⁺�
 """
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ..batching import in_chunks, qr_triangle, spread_over, stack_rows
+from ..batching import in_chunks, norms, qr_triangle, spread_over, stack_rows
 from ..checks import EPS, Array
-from ..model.directions import DirectionScenario
-from .double import TRUSTED_ERROR, correlation_root
-from .narrow import invert_triangle
-from .perturbation import Unknowns, error_effects
-from .response import Response
-
-
-class Solution(NamedTuple):
-    matrix: Array
-    trusted: Array  # whether its error estimate allows it to be used
+from ..correlation import correlation_root
+from ..model.jacobians.jacobian import Jacobian
+from ..model.scenario import AnyScenario
+from ..small_matrices import invert_triangle
+from .double import Solution
+from .perturbation import JacobianColumns, error_effects
 
 
 def with_tolerances(
-    scenario: DirectionScenario, response: Response, prior: Array, noncircular: bool
+    scenario: AnyScenario, prior: Array, noncircular: bool
 ) -> tuple[Solution, Solution]:
     """The normalised hybrid bound, and the normalised uncalibrated error."""
-    d = scenario.sources
-    unknowns = Unknowns.of(d, scenario.modes, d, noncircular)
+    d, manifold, steering = scenario.sources, scenario.manifold, scenario.jacobian()
+    unknowns = JacobianColumns.of(d, scenario.modes, d, noncircular)
     root, root_error = correlation_root(scenario.covariance)
     root = root * (scenario.powers > 0)[..., None, :]
     with np.errstate(all="ignore"):
         noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None]
-        amplitude = np.sqrt(scenario.powers) / noise * response.gain
-        effects = error_effects(scenario) * amplitude[..., None]
-        arguments = [(root, 2), (root_error, 0), (effects, 2), (prior, 2), (response.rounding, 0)]
+        amplitude = np.sqrt(scenario.powers) / noise * steering.gain
+        effects = error_effects(scenario.tolerances, manifold.position_derivatives(scenario.points))
+        effects = effects * amplitude[..., None, None]
+        arguments = [(root, 2), (root_error, 0), (effects, 3), (prior, 2), (steering.rounding, 0)]
         hybrid, hybrid_error, plain, plain_error = in_chunks(
-            partial(_solve, response, unknowns, scenario.positions.shape[-2]),
-            arguments + response.ingredients,
+            partial(_solve, steering, unknowns, manifold.sensors),
+            arguments + steering.arguments,
             4 * scenario.sensors * d * (len(unknowns.column) + 5),
         )
-    return (
-        Solution(hybrid, hybrid_error < TRUSTED_ERROR),
-        Solution(plain, plain_error < TRUSTED_ERROR),
-    )
+    return Solution(hybrid, hybrid_error), Solution(plain, plain_error)
 
 
 def _solve(
-    response: Response,
-    unknowns: Unknowns,
+    steering: Jacobian,
+    unknowns: JacobianColumns,
     sensors: int,
     root: Array,
     root_error: Array,
     effects: Array,
     prior: Array,
     rounding: Array,
-    *ingredients: Array,
+    *arguments: Array,
 ) -> tuple[Array, Array, Array, Array]:
     d, size, count = root.shape[-1], prior.shape[-1], len(unknowns.column)
-    columns = response.columns(slice(None), *ingredients)
+    columns = steering.columns(slice(None), *arguments)
     waveforms = np.concatenate([np.broadcast_to(np.eye(d), root.shape), root], axis=-1)
-    spatial = columns[..., unknowns.column] * unknowns.turn
+    spatial = columns[..., unknowns.column] * unknowns.factor
     temporal = waveforms[..., unknowns.waveform]
     jacobian = _by_sensor(spatial[..., :, None, :] * temporal[..., None, :, :], sensors)
-    mixed = root.mT[..., None] * effects[..., :, None, :]
-    errors = columns[..., :d] @ mixed.reshape(*mixed.shape[:-2], d * mixed.shape[-1])
-    errors = _by_sensor(errors.reshape(*errors.shape[:-1], d, effects.shape[-1]), sensors)
+    rows, kinds = columns.shape[-2], effects.shape[-1]
+    by_sensor = columns[..., :d].reshape(*columns.shape[:-2], sensors, rows // sensors, 1, d)
+    errors = by_sensor * np.moveaxis(effects, -3, -1)[..., None, :, :]
+    errors = errors.reshape(*errors.shape[:-4], rows * kinds, d) @ root.mT
+    errors = _by_sensor(errors.reshape(*errors.shape[:-2], rows, kinds, d).mT, sensors)
     # No block of E is longer than this, whatever cancels in it.
-    reach = np.abs(columns[..., :d]).max(axis=-2) * _norms(effects.mT)
-    reach = reach.sum(axis=-1, keepdims=True) * np.sqrt(columns.shape[-2] / sensors)
+    largest_block = np.abs(columns[..., :d]).max(axis=-2) * norms(effects).max(axis=-1)
+    largest_block = largest_block.sum(axis=-1, keepdims=True) * np.sqrt(rows / sensors)
 
-    lengths = _norms(spatial) * _norms(temporal)
+    lengths = _column_norms(spatial) * _column_norms(temporal)
     pins = np.zeros((*np.broadcast_shapes(lengths.shape[:-1], prior.shape[:-2]), count, count))
     pins += (lengths == 0)[..., None] * np.eye(count)
     pins[..., -size:, -size:] = prior
     rounding, root_error = rounding[..., None], root_error[..., None]
 
-    # The hybrid bound. Rounding acts through the two shares of each variance: noise and errors.
+    # The hybrid bound. A variance has a share from the noise and one from the sensors' errors,
+    # and the estimate of the rounding has a term for each.
     whitened, reflections = _whitened(jacobian, errors)
     covariance, deviation, conditioning = _inverse_fisher(whitened, pins, lengths, size)
     weights = whitened @ covariance[..., None, :, :]
     for vector, factor in reversed(reflections):
         weights = weights - factor * vector * (vector.mT @ weights)
-    noise_share = _norms(_joined(weights)) / deviation
-    error_share = np.minimum(_norms(_joined(errors.mT @ weights)) / deviation, 1)
+    noise_share = _column_norms(_joined(weights)) / deviation
+    error_share = np.minimum(_column_norms(_joined(errors.mT @ weights)) / deviation, 1)
     amplification = (lengths[..., None] * np.abs(covariance)).sum(axis=-2) / deviation
     hybrid_error = (
-        2 * (rounding * noise_share + 4 * EPS) * (amplification + reach * error_share)
-        + (rounding * (conditioning + reach)) ** 2
-        + np.minimum(root_error, EPS * d * (conditioning + reach) ** 2)
+        2 * (rounding * noise_share + 4 * EPS) * (amplification + largest_block * error_share)
+        + (rounding * (conditioning + largest_block)) ** 2
+        + np.minimum(root_error, EPS * d * (conditioning + largest_block) ** 2)
     )
 
     # The uncalibrated error: the ideal estimator's weights on the data, applied to E.
     ideal, deviation, conditioning = _inverse_fisher(jacobian, pins, lengths, size)
     bias = _joined(errors.mT @ (jacobian @ ideal[..., None, :, :]))
-    floor = _norms(bias)
+    floor = _column_norms(bias)
     total = np.hypot(deviation, floor)
-    slip = 2 * rounding * conditioning * reach * deviation / total
+    bias_error = 2 * rounding * conditioning * largest_block * deviation / total
     plain_error = (
         2 * rounding * conditioning
-        + slip * (2 * floor / total + slip)
-        + np.minimum(root_error, EPS * d * conditioning**2) * (1 + reach * deviation / total)
+        + bias_error * (2 * floor / total + bias_error)
+        + np.minimum(root_error, EPS * d * conditioning**2)
+        * (1 + largest_block * deviation / total)
     )
     plain = ideal[..., -size:, :] + bias.mT @ bias
     return covariance[..., -size:, :], hybrid_error.max(axis=-1), plain, plain_error.max(axis=-1)
@@ -129,7 +126,7 @@ def _inverse_fisher(
 ) -> tuple[Array, Array, Array]:
     """The last `size` columns of (GᵀG)⁻¹, their deviations, and a condition number of G."""
     inverse = invert_triangle(qr_triangle(stack_rows(_joined(jacobian), pins)))
-    deviations = _norms(inverse.mT)
+    deviations = norms(inverse)
     conditioning = (lengths * deviations).sum(axis=-1, keepdims=True)
     return inverse @ inverse[..., -size:, :].mT, deviations[..., -size:], conditioning
 
@@ -146,5 +143,5 @@ def _joined(blocks: Array) -> Array:
     return blocks.reshape(*batch, sensors * rows, count)
 
 
-def _norms(matrix: Array) -> Array:
-    return np.asarray(np.sqrt(np.vecdot(matrix.mT, matrix.mT).real))
+def _column_norms(matrix: Array) -> Array:
+    return norms(matrix.mT)

@@ -7,14 +7,16 @@ import flint
 import numpy as np
 
 from ..checks import Array
+from ..model.jacobians.jacobian import Jacobian
+from ..model.scenario import AnyScenario
 from ..multiprecision import each, exact, product, real, ridge_solve, scaled
-from .direction_response import DirectionResponse
 from .kinds import UNCALIBRATED, Kind
-from .perturbation import Unknowns, error_effects
+from .perturbation import JacobianColumns, error_effects
 
 
 def tolerant_inverse(
-    response: DirectionResponse,
+    point: AnyScenario,
+    jacobian: Jacobian,
     kind: Kind,
     columns: Array,
     gram: Array,
@@ -23,20 +25,27 @@ def tolerant_inverse(
     pinned: Array,
 ) -> Callable[[Any], Array]:
     """The normalised result as a function of the ridge. `amplitude` is each source's, over σ."""
-    point, size, (snapshots, d) = response.scenario, len(pinned), root.shape
-    sensors = point.positions.shape[-2]
-    column, turn, waveform = Unknowns.of(d, point.modes, snapshots, kind.ideal is Kind.NC_CRB)
+    size, (snapshots, d) = len(pinned), root.shape
+    sensors = point.manifold.sensors
+    column, factor, waveform = JacobianColumns.of(
+        d, point.modes, snapshots, kind.ideal is Kind.NC_CRB
+    )
     temporal = np.hstack([exact(np.eye(snapshots)), root])[:, waveform]
-    spatial = scaled(gram[np.ix_(column, column)], exact(np.outer(turn.conj(), turn)))
+    spatial = scaled(gram[np.ix_(column, column)], exact(np.outer(factor.conj(), factor)))
     fisher = scaled(real(spatial), product(temporal.T, temporal))
     fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
 
     amplitude = amplitude * flint.acb(2 * float(point.snapshots)).sqrt()
-    effects = error_effects(point, response.exact_frames()[:, 0]) * amplitude[:, None]
-    count = effects.shape[1]
+    effects = error_effects(point.tolerances, jacobian.exact_position_derivatives())
+    effects, count = scaled(effects, amplitude[:, None, None]), effects.shape[-1]
+    by_sensor = columns[:, :d].reshape(sensors, -1, 1, d)
     # E's adjoint, (samples · errors, snapshots), and then EᵀG for each sensor.
-    errors = product(scaled(columns[:, None, :d], effects.T).reshape(-1, d), root.T, conjugate=True)
-    waveforms = scaled(temporal, exact(turn))
+    errors = product(
+        scaled(by_sensor, np.moveaxis(effects, 0, -1)[:, None]).reshape(-1, d),
+        root.T,
+        conjugate=True,
+    )
+    waveforms = scaled(temporal, exact(factor))
     blocks = errors.reshape(sensors, -1, count, snapshots).swapaxes(1, 2)
     coupling = np.array(
         [

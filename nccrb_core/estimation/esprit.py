@@ -1,20 +1,25 @@
 """R-D least-squares ESPRIT: Standard, Unitary, and both for strictly non-circular sources."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import adjoint, diagonal, in_chunks
+from .. import costs
+from ..batching import adjoint, diagonal, in_chunks, solve
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.aliasing import least_alias
+from ..geometry.sphere import GOLDEN_ANGLE
 from ..geometry.symmetry import Shift, mirror_order, shift_invariances
-from .data import checked, dominant, solve, unit_columns
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
+from .data import checked, dominant, sorted_sources, unit_columns
+from .estimator import Estimator, check_signal_subspace, check_snapshots
 
 # How many mixtures of the modes are tried for pairing. Their weights are irrational.
 _MIXTURES = 3
-_GOLDEN_ANGLE = 2.399963
 # Within about 0.15 rad of μ = π, Unitary ESPRIT measures μ/2 from this offset.
 _OFFSET, _NEAR_POLE = 0.37, 0.05
 
@@ -42,21 +47,64 @@ def esprit(
     Returns:
         μ (..., d, R) in rad, with the modes paired and the sources sorted by their first mode.
         Of values that the shifts cannot tell apart, it gives the one nearest to 0.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import esprit
+        >>> line, symbols = np.arange(8)[:, None], np.random.default_rng(0).normal(size=(2, 10))
+        >>> x = np.exp(1j * (line * [0.3, 0.5] + [0, 1])) @ symbols
+        >>> esprit(x, line, 2, noncircular=True).round(4).tolist()
+        [[0.3], [0.5]]
     """
     data, points, d = checked(x, positions, d)
+    return _esprit(data, points, d, bool(unitary), bool(noncircular))
+
+
+class StandardEsprit(Estimator):
+    method: ClassVar[str] = "standard"
+    unitary: ClassVar[bool] = False
+
+    def check(self, scenario: AnyScenario) -> None:
+        scenario.manifold.check_searchable(scenario.parameters)
+        (positions, _), snapshots = scenario.manifold.plane_wave_form(), int(scenario.snapshots)
+        structure_of(positions, scenario.sources, snapshots, self.unitary, self.noncircular)
+        check_signal_subspace(self._effective_covariance(scenario))
+
+    def _effective_covariance(self, scenario: AnyScenario) -> Array:
+        return scenario.covariance
+
+    def estimate(
+        self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
+    ) -> Array:
+        positions, axes = scenario.manifold.plane_wave_form()
+        return _esprit(x, positions, scenario.sources, self.unitary, self.noncircular) @ axes
+
+    def _own_seconds(self, scenario: AnyScenario) -> float:
+        return costs.shift_fit(scenario.sources, len(scenario.manifold.domain.sensed_axes))
+
+
+class UnitaryEsprit(StandardEsprit):
+    method: ClassVar[str] = "unitary"
+    unitary: ClassVar[bool] = True
+
+    def _effective_covariance(self, scenario: AnyScenario) -> Array:
+        """Averaging forwards and backwards decorrelates sources of unequal phases."""
+        if self.noncircular:
+            return scenario.covariance
+        phases = scenario.centred_phases
+        return np.asarray(scenario.covariance * np.cos(phases[:, None] - phases))
+
+
+def _esprit(data: Array, points: Array, d: int, unitary: bool, noncircular: bool) -> Array:
     structure = structure_of(points, d, data.shape[-1], unitary, noncircular)
-    method = _unitary_turns if unitary else _standard_turns
-    (turns,) = in_chunks(
+    method = _unitary_steps if unitary else _standard_steps
+    (steps,) = in_chunks(
         lambda part: (method(part, structure, d, noncircular),),
         [(data, 2)],
         8 * len(points) * data.shape[-1],
     )
     vectors = np.array([shift.vector for shift in structure.shifts])
-    return sorted_sources(least_alias(turns @ np.linalg.inv(vectors).T, vectors))
-
-
-def sorted_sources(mu: Array) -> Array:
-    return np.take_along_axis(mu, np.argsort(mu[..., :1], axis=-2), axis=-2)
+    return sorted_sources(least_alias(steps @ np.linalg.inv(vectors).T, vectors))
 
 
 def structure_of(
@@ -80,12 +128,11 @@ def structure_of(
         raise InputError("the positions are not centro-symmetric", "positions")
     if d > (most := min(len(shift.first) for shift in shifts)):
         raise InputError(f"d = {d} is too many sources: these shifts resolve at most {most}", "d")
-    if d > snapshots * (2 if unitary and not noncircular else 1):
-        raise InputError(f"x has too few snapshots ({snapshots}) for {d} sources", "x")
+    check_snapshots(snapshots, snapshots * (2 if unitary and not noncircular else 1), d)
     return Structure(shifts, mirror)
 
 
-def _standard_turns(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:
+def _standard_steps(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:
     """(..., d, R): each source's phase step along each shift."""
     data = np.concatenate([data, data.conj()], axis=-2) if noncircular else data
     basis = unit_columns(dominant(data, d))
@@ -93,8 +140,8 @@ def _standard_turns(data: Array, structure: Structure, d: int, noncircular: bool
     return np.angle(_joint_eigenvalues(fits))
 
 
-def _unitary_turns(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:
-    """A vector that is its own conjugate mirror image is held, in reals, as Re + Im."""
+def _unitary_steps(data: Array, structure: Structure, d: int, noncircular: bool) -> Array:
+    """A vector that equals its own conjugate mirror image is stored as the real vector Re + Im."""
     plus, minus, mirror = data.real + data.imag, data.real - data.imag, structure.mirror
     if noncircular:
         real = np.concatenate([plus, minus], axis=-2)
@@ -106,9 +153,9 @@ def _unitary_turns(data: Array, structure: Structure, d: int, noncircular: bool)
         cos = basis[..., shift.first, :] + basis[..., shift.second, :]
         sin = mirrored[..., shift.first, :] - mirrored[..., shift.second, :]
         # tan(μ/2) has a pole at μ = π: a trial that is near it measures from another angle.
-        turned = np.cos(_OFFSET) * cos + np.sin(_OFFSET) * sin
-        room, other = (np.linalg.eigvalsh(m.mT @ m)[..., :1] for m in (cos, turned))
-        offset = np.where(room < _NEAR_POLE * other, _OFFSET, 0)
+        rotated = np.cos(_OFFSET) * cos + np.sin(_OFFSET) * sin
+        clearance, other = (np.linalg.eigvalsh(m.mT @ m)[..., :1] for m in (cos, rotated))
+        offset = np.where(clearance < _NEAR_POLE * other, _OFFSET, 0)
         c, s = np.cos(offset)[..., None], np.sin(offset)[..., None]
         tangents.append(_fit(c * cos + s * sin, c * sin - s * cos))
         offsets.append(offset)
@@ -131,9 +178,9 @@ def _joint_eigenvalues(matrices: list[Array]) -> Array:
         return np.asarray(np.linalg.eigvals(matrices[0])[..., None])
     stacked = np.stack(matrices)
     steps = np.outer(np.arange(1, _MIXTURES + 1), np.arange(1, len(matrices) + 1) ** 0.5)
-    mixtures = np.tensordot(np.cos(_GOLDEN_ANGLE * steps), stacked, 1)
+    mixtures = np.tensordot(np.cos(GOLDEN_ANGLE * steps), stacked, 1)
     vectors = np.linalg.eig(mixtures)[1][:, None]
-    turned = solve(vectors, stacked @ vectors)
-    residue = (np.abs(turned * (1 - np.eye(turned.shape[-1]))) ** 2).sum(axis=(1, -2, -1))
+    rotated = solve(vectors, stacked @ vectors)
+    residue = (np.abs(rotated * (1 - np.eye(rotated.shape[-1]))) ** 2).sum(axis=(1, -2, -1))
     best = residue.argmin(axis=0)[None, None, ..., None]
-    return np.moveaxis(np.take_along_axis(diagonal(turned), best, axis=0)[0], 0, -1)
+    return np.moveaxis(np.take_along_axis(diagonal(rotated), best, axis=0)[0], 0, -1)

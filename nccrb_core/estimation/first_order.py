@@ -4,22 +4,38 @@ import numpy as np
 
 from ..batching import adjoint, diagonal, spread_over
 from ..checks import Array
+from ..correlation import correlation_of, rank_tolerance
 from ..errors import unexpected
-from ..model.scenario import Scenario, correlation_of, rank_tolerance, steering
+from ..model.scenario import Scenario, check_scenario
 from .esprit import structure_of
 
 
 def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
     """σ²/2 · [(S₀S₀ᵀ)⁻¹]ᵢᵢ · ‖w‖², with wᵀ = eᵢᵀ (J₁B)⁺ (J₂ e^{−jμᵢ} − J₁).
 
-    The first-order MSE (..., d, 1) of Standard ESPRIT, or of NC Standard ESPRIT, in rad².
-    It is inf where a source is silent, the symbols are linearly dependent or two sources coincide.
+    This is the MSE of least-squares ESPRIT on a line at high SNR, to first order in the noise.
+
+    Args:
+        scenario: a `Scenario` with positions (M, 1), and any batch axes (...) in the rest.
+        noncircular: for NC Standard ESPRIT in place of Standard ESPRIT.
+
+    Returns:
+        (..., d, 1) in rad². It is inf where a source is silent, the symbols are linearly dependent
+        or two sources coincide.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario, crb, esprit_mse
+        >>> one = Scenario(np.arange(8)[:, None], [[0.5]], [0], [[1]], 100, 0.01)
+        >>> print(f"{esprit_mse(one).sum() / crb(one).trace:.3f}")  # M (M + 1) / (6 (M − 1))
+        1.714
     """
+    check_scenario(scenario)
     positions, d = scenario.positions, scenario.sources
     if positions.shape != (scenario.sensors, 1):
         raise unexpected("scenario", "positions of shape (M, 1)", f"shape {positions.shape}")
     (shift,) = structure_of(positions, d, d, False, noncircular).shifts
-    b = steering(positions, scenario.mu, scenario.phases)
+    b = scenario.steering_matrix()
     b = np.concatenate([b, b.conj()], axis=-2) if noncircular else b
     left, strengths, right = np.linalg.svd(b[..., shift.first, :], full_matrices=False)
     values, vectors = np.linalg.eigh(correlation_of(scenario.covariance))
@@ -40,7 +56,22 @@ def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
 
 
 def esprit_gain(scenario: Scenario) -> Array:
-    """Standard ESPRIT's total first-order MSE over NC Standard ESPRIT's; NaN if both are inf."""
+    """Standard ESPRIT's total first-order MSE over NC Standard ESPRIT's.
+
+    Args:
+        scenario: as in `esprit_mse`.
+
+    Returns:
+        (...), a ratio of variances. It is NaN where both are inf.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario, esprit_gain
+        >>> line = np.arange(15)[:, None] - 7
+        >>> pair = Scenario(line, [[0], [0.01]], [0, np.pi / 2], np.eye(2), 10, 0.01)
+        >>> print(f"{esprit_gain(pair):.1f}")
+        1846.5
+    """
     plain, noncircular = (esprit_mse(scenario, nc).sum(axis=(-2, -1)) for nc in (False, True))
     with np.errstate(invalid="ignore"):
         return np.asarray(plain / noncircular)

@@ -1,18 +1,19 @@
 """Deterministic maximum likelihood for any geometry, started from a search of the data."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import costs
 from ..checks import Array
+from ..correlation import rank_of
 from ..errors import InputError
-from ..geometry.aliasing import lattice_of, least_alias
-from .data import checked
-from .esprit import sorted_sources
-from .manifold import Manifold
-from .regions import Box
-from .search import Search
-
-MAX_SEARCH = 20_000_000  # grid points times sensors
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
+from .data import check_grid, checked, grid_in_mu, presented
+from .estimator import Estimator
+from .likelihood_search import LikelihoodSearch
 
 
 def maximum_likelihood(
@@ -20,32 +21,78 @@ def maximum_likelihood(
 ) -> Array:
     """Minimises ‖X − A(μ) S‖² over μ and S, or ‖X − A(μ) Ψ S₀‖² over μ, Ψ and a real S₀.
 
-    μ stays between −π and π in each mode. Arguments and result are as in `esprit`.
+    It takes any geometry, and coherent sources too. The search is a heuristic one.
+
+    Args:
+        x: (..., M, N), the complex snapshots of any number of trials.
+        positions: (M, R), in half wavelengths.
+        d: the number of sources.
+        noncircular: use that the symbols are real.
+
+    Returns:
+        μ (..., d, R) in rad, from −π to π, with the sources sorted by their first mode.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import maximum_likelihood
+        >>> sparse = np.array([[0], [1], [4], [6]])
+        >>> x = np.exp(1j * sparse * [0.3, 1.5]) @ np.ones((2, 1))  # one snapshot
+        >>> maximum_likelihood(x, sparse, 2).round(4).tolist()
+        [[0.3], [1.5]]
     """
     data, points, d = checked(x, positions, d)
-    manifold = manifold_in_mu(points)
-    check_search(manifold, d, noncircular)
-    search = Search(manifold, d, noncircular, *data.shape[-2:])
+    search = LikelihoodSearch(grid_in_mu(points), d, bool(noncircular), data.shape[-1])
+    _check(search)
     return presented(search.points(data.reshape(-1, *data.shape[-2:])), points, data.shape[:-2])
 
 
-def presented(mu: Array, positions: Array, batch_shape: tuple[int, ...]) -> Array:
-    """A search's points (trials, d, R) as least aliases, sorted, in the caller's batch shape."""
-    alias = least_alias(mu, lattice_of(positions))
-    mu = np.where((np.abs(alias) <= np.pi).all(axis=-1, keepdims=True), alias, mu)
-    return sorted_sources(mu).reshape(*batch_shape, *mu.shape[1:])
+class MaximumLikelihood(Estimator):
+    method: ClassVar[str] = "likelihood"
+
+    def check(self, scenario: AnyScenario) -> None:
+        scenario.manifold.check_searchable(scenario.parameters)
+        _check(self.search(scenario))
+
+    def estimate(
+        self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
+    ) -> Array:
+        return self.search(scenario, grid, drift_deg).points(x)
+
+    def search(
+        self, scenario: AnyScenario, grid: SearchGrid | None = None, drift_deg: float = 0
+    ) -> LikelihoodSearch:
+        """A misfit that tolerances or drift explain is no reason to search more widely."""
+        drift = self.noncircular * min(np.radians(drift_deg) ** 2 / 12, 0.5)
+        return LikelihoodSearch(
+            grid or SearchGrid(scenario.manifold),
+            scenario.sources,
+            self.noncircular,
+            int(scenario.snapshots),
+            scenario.tolerances.mismatch + drift,
+        )
+
+    def _own_seconds(self, scenario: AnyScenario) -> float:
+        coherent = rank_of(scenario.covariance) < int(np.count_nonzero(scenario.powers))
+        return self.search(scenario).seconds(coherent)
+
+    def _slowdown(self, scenario: AnyScenario, noise_factor: float) -> float:
+        weakest = min(filter(None, scenario.powers.tolist()), default=0)
+        noise = noise_factor * float(scenario.noise_power)
+        return self.search(scenario).slowdown(scenario.sensors * weakest / noise)
+
+    def fits(self, scenario: AnyScenario, seconds: float) -> bool:
+        """It is enough that the plainest search fits, so that a wider one refuses no scenario."""
+        rows, unknowns = (
+            scenario.sensors * (1 + self.noncircular),
+            scenario.modes + self.noncircular,
+        )
+        sizes = rows, int(scenario.snapshots), scenario.sources, unknowns
+        plainest = costs.plain_likelihood(*sizes, scenario.manifold.domain.size)
+        return plainest <= seconds or super().fits(scenario, seconds)
 
 
-def manifold_in_mu(positions: Array) -> Manifold:
-    if np.linalg.matrix_rank(positions - positions[0]) < positions.shape[1]:
-        raise InputError("the positions do not span every mode", "positions")
-    return Manifold((Box(positions),))
-
-
-def check_search(manifold: Manifold, d: int, noncircular: bool) -> None:
-    rows = int(np.prod([len(region.positions) for region in manifold.regions]))
-    if d > (most := (rows - 1) * (1 + noncircular)):
-        raise InputError(f"d = {d} is too many sources: these sensors resolve at most {most}", "d")
-    tables = sum(region.size * len(region.positions) for region in manifold.regions)
-    if max(tables, 10 * manifold.size) > MAX_SEARCH:
-        raise InputError("the positions are too many, or too far apart, for a search", "positions")
+def _check(search: LikelihoodSearch) -> None:
+    if search.d > (most := (search.rows - 1) * (1 + search.noncircular)):
+        message = f"d = {search.d} is too many sources: these sensors resolve at most {most}"
+        raise InputError(message, "d")
+    check_grid(search.grid)

@@ -1,16 +1,16 @@
 """Seeded trials of estimators, held against the bounds of the symbols that were drawn."""
 
-from collections.abc import Sequence
+import reprlib
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..bounds.general import DEFAULT_EFFORT, affordable_bound
 from ..bounds.kinds import Kind
-from ..checks import Array, count_array, finite_array
+from ..checks import Array, finite_array, whole_number
 from ..costs import Budget
 from ..errors import unexpected
-from ..model.directions import AnyScenario, DirectionScenario
-from ..model.scenario import single_scenario
+from ..model.scenario import AnyScenario, check_scenario
 from .registry import ESTIMATORS
 from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER, Simulation
 from .symbols import SYMBOLS, coincidence
@@ -21,7 +21,7 @@ __all__ = ["Scoring", "Simulation", "draw", "run_trials", "simulate"]
 
 def simulate(
     scenario: AnyScenario,
-    estimators: Sequence[str],
+    estimators: Iterable[str],
     trials: int = 1000,
     *,
     symbols: str = "gaussian",
@@ -31,33 +31,50 @@ def simulate(
 ) -> dict[str, Simulation]:
     """Monte Carlo trials of X = A Ψ S₀ + noise, with the same data for every estimator.
 
-    Errors are in rad, over the scenario's unknowns. With a `DirectionScenario` the estimators use
-    any known angle, and an estimate counts as the nearest of its mirror images: a flat array
-    cannot tell its two sides apart, nor a line the directions on a cone. A pattern that tells
-    them apart ends that. Tolerances are drawn anew for each trial, unknown to the estimators.
+    With a `DirectionScenario` the estimators use any known angle, and an estimate counts as the
+    nearest of its mirror images: a flat array cannot tell its two sides apart, nor a line the
+    directions on a cone. Element patterns that tell them apart make a mirror image an error.
+    Tolerances are drawn anew for each trial, and the estimators do not know them.
 
     Args:
-        scenario: one point, not a batch. Its covariance is that of the symbols' law.
+        scenario: one point, not a batch. Its covariance is that of the symbols' distribution.
         estimators: of "esprit", "unitary_esprit", "music" and "ml", each also with "nc_" in front.
+        trials: how many to run.
         symbols: "gaussian", "bpsk" or "pam" (four levels).
+        seed: the same seed gives the same trials.
         first_trial: where to go on, to extend an earlier run with the same seed.
-        phase_drift_deg: how far all rotation phases turn, steadily and together, over the block.
+        phase_drift_deg: how far all rotation phases drift, steadily and together, over the block.
+
+    Returns:
+        A `Simulation` for each name, with errors in rad over the scenario's unknowns.
+
+    Raises:
+        InputError: with the reason, if an estimator does not apply to the scenario.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario, simulate
+        >>> pair = Scenario(np.arange(8)[:, None] - 3.5, [[0], [0.1]], [0, 1], np.eye(2), 20, 0.01)
+        >>> run = simulate(pair, ["nc_ml"], 200, symbols="bpsk", seed=1)["nc_ml"]
+        >>> print(f"{run.rmse:.3f} rad against a bound of {run.bound:.3f} rad")
+        0.004 rad against a bound of 0.004 rad
     """
-    single_scenario(scenario.in_mu() if isinstance(scenario, DirectionScenario) else scenario)
-    if scenario.batch_shape:
-        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
-    if isinstance(estimators, str) or not set(estimators) <= set(ESTIMATORS):
-        raise unexpected("estimators", f"a list out of {', '.join(ESTIMATORS)}", repr(estimators))
-    if symbols not in SYMBOLS:
+    check_scenario(scenario, batch=False)
+    listed = isinstance(estimators, Iterable) and not isinstance(estimators, str)
+    names = list(estimators) if listed else [""]
+    if not all(isinstance(name, str) and name in ESTIMATORS for name in names):
+        got = reprlib.repr(names if listed else estimators)
+        raise unexpected("estimators", f"a list out of {', '.join(ESTIMATORS)}", got)
+    if not isinstance(symbols, str) or symbols not in SYMBOLS:
         raise unexpected("symbols", f"one of {', '.join(SYMBOLS)}", repr(symbols))
-    first = int(count_array("first_trial", first_trial, 0))
-    numbers = range(first, first + int(count_array("trials", trials)))
-    count_array("seed", seed, 0)
+    first = whole_number("first_trial", first_trial, 0)
+    numbers = range(first, first + whole_number("trials", trials))
+    whole_number("seed", seed, 0)
     if (drift := finite_array("phase_drift_deg", phase_drift_deg)).ndim:
         raise unexpected("phase_drift_deg", "one number", f"shape {drift.shape}")
-    for name in estimators:
+    for name in names:
         ESTIMATORS[name].check(scenario)
-    return run_trials(scenario, estimators, numbers, symbols, int(seed), Scoring(), float(drift))
+    return run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
 
 
 class Scoring:

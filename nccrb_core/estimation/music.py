@@ -1,34 +1,78 @@
 """MUSIC and NC MUSIC for any geometry: the deepest nulls of the noise subspace's response."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import costs
-from ..batching import adjoint, in_chunks, real_rows
+from ..batching import adjoint, in_chunks, projected_out, real_rows
 from ..checks import Array
 from ..errors import InputError
-from .data import checked, dominant, unit_columns
-from .fitting import Fit, with_phase
-from .likelihood import check_search, manifold_in_mu, presented
-from .manifold import Manifold
+from ..fitting import Fit, Linearisation
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
+from .data import check_grid, checked, dominant, grid_in_mu, presented, unit_columns
+from .estimator import Estimator, check_signal_subspace, check_snapshots
+from .grid_scan import GridScan
 
-# A null this much shallower than the deepest is in doubt, and more starts are tried for it.
+# A null this many times shallower than the deepest may be a wrong one, so it gets more starts.
 _FAR_SHALLOWER, _MORE_TRIES = 1e5, 48
 
 
 def music(x: ArrayLike, positions: ArrayLike, d: int, noncircular: bool = False) -> Array:
     """The d highest peaks of 1/‖Π⊥ a(μ)‖², with Π⊥ the projector onto the noise subspace of `x`.
 
-    NC MUSIC takes that subspace from [Re X; Im X], and a(μ) with the rotation phase that fits best.
-    Peaks are refined off the grid, and μ stays between −π and π in each mode. A spectrum with
-    fewer than d peaks gives its highest one again. Arguments and result are as in `esprit`.
+    It takes any geometry. Peaks are refined off the grid. A spectrum with fewer than d peaks gives
+    its highest one again.
+
+    Args:
+        x: (..., M, N), the complex snapshots of any number of trials.
+        positions: (M, R), in half wavelengths.
+        d: the number of sources.
+        noncircular: take the subspace from [Re X; Im X], and a(μ) with the phase that fits best.
+
+    Returns:
+        μ (..., d, R) in rad, from −π to π, with the sources sorted by their first mode.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import music
+        >>> sparse = np.array([[0], [1], [4], [6]])
+        >>> x = np.exp(1j * sparse * [0.3, 0.5]) @ np.random.default_rng(0).normal(size=(2, 10))
+        >>> music(x, sparse, 2).round(4).tolist()
+        [[0.3], [0.5]]
     """
     data, points, d = checked(x, positions, d)
-    peaks = Peaks(manifold_in_mu(points), d, noncircular, *data.shape[-2:])
-    peaks.check()
-    return presented(peaks.points(data.reshape(-1, *data.shape[-2:])), points, data.shape[:-2])
+    search = NullSearch(grid_in_mu(points), d, bool(noncircular), data.shape[-1])
+    search.check()
+    return presented(search.points(data.reshape(-1, *data.shape[-2:])), points, data.shape[:-2])
+
+
+class Music(Estimator):
+    method: ClassVar[str] = "music"
+
+    def check(self, scenario: AnyScenario) -> None:
+        scenario.manifold.check_searchable(scenario.parameters)
+        self._search(scenario, SearchGrid(scenario.manifold)).check()
+        check_signal_subspace(scenario.covariance)
+        columns = scenario.steering_matrix()
+        columns = unit_columns(real_rows(columns) if self.noncircular else columns)
+        if np.linalg.matrix_rank(columns, tol=1e-12) < scenario.sources:
+            message = "the sources' responses are dependent, so their subspace is too small"
+            raise InputError(message, "scenario")
+
+    def estimate(
+        self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
+    ) -> Array:
+        return self._search(scenario, grid).points(x)
+
+    def _own_seconds(self, scenario: AnyScenario) -> float:
+        return self._search(scenario, SearchGrid(scenario.manifold)).seconds()
+
+    def _search(self, scenario: AnyScenario, grid: SearchGrid) -> "NullSearch":
+        return NullSearch(grid, scenario.sources, self.noncircular, int(scenario.snapshots))
 
 
 def signal_subspace(data: Array, d: int, noncircular: bool) -> Array:
@@ -38,159 +82,156 @@ def signal_subspace(data: Array, d: int, noncircular: bool) -> Array:
 
 
 @dataclass(frozen=True)
-class Nulls(Fit):
+class NullFit(Fit):
     """`data` is the signal subspace. A hypothesis is one source, with the misfit ‖Π⊥a‖²/‖a‖².
 
-    `taken` spans a part of that subspace to leave out of ‖a‖, which fills the nulls found so far.
+    `known` (trials, rows, n) spans the nulls found so far. Leaving it out of ‖a‖ fills those nulls,
+    so that a fit no longer ends in them.
     """
 
-    taken: Array | None = None
+    known: Array | None = None
 
-    def vectors(self, sources: Array) -> Array:
-        """Unit columns (H, rows, n) for sources (H, n, width)."""
-        columns = self.steering(sources).mT
-        return unit_columns(real_rows(columns) if self.noncircular else columns)
+    def unit_columns(self, sources: Array) -> Array:
+        """(trials, rows, n) for sources (trials, n, width)."""
+        return unit_columns(self.columns(self.steering(sources)))
 
-    def of_trials(self, trials: Array) -> "Nulls":
-        parts = (self.data[trials], self.floor[trials], self.beams[trials])
-        return Nulls(self.manifold, self.noncircular, *parts)
+    def of_trials(self, trials: Array) -> "NullFit":
+        return replace(self, data=self.data[trials], floor=self.floor[trials])
 
-    def filled(self, sources: Array) -> "Nulls":
+    def filled(self, sources: Array) -> "NullFit":
         if not sources.shape[1]:
             return self
-        shares = np.linalg.qr(adjoint(self.data) @ self.vectors(sources))[0]
-        return replace(self, taken=self.data @ shares)
+        shares = np.linalg.qr(adjoint(self.data) @ self.unit_columns(sources))[0]
+        return replace(self, known=self.data @ shares)
 
     def around(self, sources: Array) -> Array:
         """Starts (trials, 12 n, width) at several small distances from each, in any phase."""
-        points = self._points(sources)
-        tangents = self.manifold.chart(points, 0 * points)[0]
-        turns = np.outer(np.arange(1, 13), np.sqrt(np.arange(2, 2 + tangents.shape[-1]) * 3))
-        steps = np.cos(turns) * np.geomspace(0.3, 1e-3, 12)[:, None]
+        points, domain = self.points(sources), self.manifold.domain
+        tangents = domain.chart(points, 0 * points)[0]
+        angles = np.outer(np.arange(1, 13), np.sqrt(np.arange(2, 2 + domain.unknowns) * 3))
+        steps = np.cos(angles) * np.geomspace(0.3, 1e-3, 12)[:, None]
         starts = np.repeat(sources[:, :, None], 12, axis=2)
-        self._points(starts)[:] = self.manifold.within(points[:, :, None] + steps @ tangents.mT)
+        self.points(starts)[:] = domain.within(points[:, :, None] + steps @ tangents.mT)
         if self.noncircular:
             starts[..., -1] += 1.2 * np.arange(12)
         return starts.reshape(len(sources), -1, self.width)
 
     def each_refined(self, starts: Array, tolerance: float, steps: int) -> tuple[Array, Array]:
-        """Of (trials, n, width), one by one."""
-        owners = np.repeat(np.arange(len(starts)), starts.shape[1])
-        found, depths = self.refined(owners, starts.reshape(-1, 1, self.width), tolerance, steps)
+        """The nulls and their depths from starts (trials, n, width), one by one."""
+        trials = np.repeat(np.arange(len(starts)), starts.shape[1])
+        found, depths = self.refined(trials, starts.reshape(-1, 1, self.width), tolerance, steps)
         return found.reshape(starts.shape), depths.reshape(starts.shape[:2])
 
-    def _linearised(self, owners: Array, sources: Array) -> tuple[Array, Array, Array, Array]:
-        points, steering = self._points(sources), self.steering(sources)
-        rows = [steering, self.manifold.derivatives(points, steering)[:, 0]]
-        columns = np.concatenate(rows + [1j * steering] * self.noncircular, axis=1).mT
-        columns = real_rows(columns) if self.noncircular else columns
-        if self.taken is not None:
-            columns = _outside(self.taken[owners], columns)
+    def _linearised(self, trials: Array, sources: Array) -> Linearisation:
+        steering, slopes = self.derivatives(sources)
+        columns = self.columns(np.concatenate([steering, slopes[:, 0]], axis=1))
+        if self.known is not None:
+            columns = projected_out(self.known[trials], columns)
         length = np.linalg.norm(columns[..., :1], axis=1, keepdims=True)
         columns = columns / length.clip(1e-100)
-        columns[..., 1:] = _outside(columns[..., :1], columns[..., 1:])
-        left = _outside(self.data[owners], columns)
+        columns[..., 1:] = projected_out(columns[..., :1], columns[..., 1:])
+        left = projected_out(self.data[trials], columns)
         products = (adjoint(left) @ left).real
-        depth, pull = np.where(length[:, 0, 0] > 1e-100, products[:, 0, 0], 1), -products[:, 1:, :1]
+        depth = np.where(length[:, 0, 0] > 1e-100, products[:, 0, 0], 1)
+        downhill = -products[:, 1:, :1]
 
-        tangents, bends = self.manifold.chart(points, pull.mT[..., : points.shape[-1]])
-        if self.noncircular:
-            tangents, bends = with_phase(tangents), np.dstack([bends, 0 * bends[..., 0]])
+        tangents, own_curvature = self._chart(sources, downhill.mT)
         along = tangents[:, 0]
         # Gauss-Newton's curvature is that of a deep null. A shallow one is flatter by about this.
         flatter = ((1 - depth) * (1 + 2 * depth)).clip(1e-3)[:, None, None]
         curvature = flatter * (along.mT @ products[:, 1:, 1:] @ along)
-        return depth, curvature + bends * np.eye(bends.shape[-1]), along.mT @ pull, tangents
+        curvature = curvature + own_curvature * np.eye(along.shape[-1])
+        return Linearisation(depth, curvature, along.mT @ downhill, tangents)
 
 
 @dataclass(frozen=True)
-class Peaks:
-    """The search for the spectrum's highest peaks, also for those closer than a grid step."""
+class NullSearch:
+    """The search for the d deepest nulls, also for those closer than a step of the grid."""
 
-    manifold: Manifold
+    grid: SearchGrid
     d: int
     noncircular: bool
-    rows: int  # of the complex data
     snapshots: int
 
     def check(self) -> None:
         """Raises `InputError` with the reason if the spectrum does not single out d sources."""
-        check_search(self.manifold, 0, self.noncircular)
+        check_grid(self.grid)
         # A null must meet more real equations than it has unknowns, or false ones appear.
-        # On a uniform line a polynomial's degree leaves no room for them.
-        spare = 2 * self.rows - self.manifold.unknowns - 1
+        # A uniform line needs one equation fewer, as its polynomial has no roots to spare.
+        manifold = self.grid.manifold
+        spare = 2 * manifold.rows - manifold.domain.unknowns - 1
         most = spare - (not self._uniform_line) if self.noncircular else spare // 2
         if self.d > most:
             message = f"d = {self.d} is too many sources: this spectrum resolves at most {most}"
             raise InputError(message, "d")
-        if self.d > self.snapshots:
-            raise InputError(
-                f"x has too few snapshots ({self.snapshots}) for {self.d} sources", "x"
-            )
+        check_snapshots(self.snapshots, self.snapshots, self.d)
 
     def seconds(self) -> float:
-        manifold, rows = self.manifold, self.rows * (1 + self.noncircular)
-        starts, unknowns = self.d * (self._tries + 1), manifold.unknowns + self.noncircular
-        return costs.peak_search(rows, self.d, unknowns, manifold.size, manifold.products, starts)
+        grid, starts = self.grid, self.d * (self._tries + 1)
+        rows = grid.manifold.rows * (1 + self.noncircular)
+        unknowns = grid.manifold.domain.unknowns + self.noncircular
+        return costs.peak_search(rows, self.d, unknowns, grid.size, grid.products, starts)
 
     def points(self, data: Array) -> Array:
-        """(trials, d, K) on the manifold, from data (trials, M, N)."""
-        each = 4 * int(self.manifold.size) + self.rows * (self.snapshots + 8 * self.d * self._tries)
-        return in_chunks(lambda part: (self._best(part),), [(data, 2)], self.d * each // 2)[0]
+        """(trials, d, K) on the manifold, from data (trials, rows, N)."""
+        each = 4 * int(self.grid.size) + len(data[0]) * (self.snapshots + 8 * self.d * self._tries)
+        (points,) = in_chunks(lambda part: (self._best(part),), [(data, 2)], self.d * each // 2)
+        return self.grid.manifold.domain.wrapped(points)
 
     @property
     def _tries(self) -> int:
         """A crowded spectrum has more peaks that look alike on the grid."""
-        return 3 if 2 * self.d <= self.rows else 8
+        return 3 if 2 * self.d <= self.grid.manifold.rows else 8
 
     @property
     def _uniform_line(self) -> bool:
-        positions = self.manifold.regions[0].positions
+        positions = self.grid.manifold.positions
         steps = np.diff(positions[np.argsort(positions[:, np.ptp(positions, 0).argmax()])], axis=0)
-        return len(positions) == self.rows and np.allclose(steps, steps[:1], atol=1e-9)
+        return self.grid.manifold.samples == 1 and np.allclose(steps, steps[:1], atol=1e-9)
+
+    def _scan(self, fit: NullFit) -> GridScan:
+        """A line's null is a cone, which says nothing of the circle that its source is on."""
+        region = fit.manifold.domain.direction
+        cones = len(region.sensed_axes) == 1 and not region.patterns_resolve
+        return GridScan(fit, self.grid, region.source_counts[: 0 if cones else None])
 
     def _best(self, data: Array) -> Array:
-        """Each null that is found is filled in, which lays bare any null right beside it."""
+        """Each null that is found is filled in, which uncovers any null right beside it."""
         basis, trials = signal_subspace(data, self.d, self.noncircular), np.arange(len(data))
-        beams = Fit.of(self.manifold, self.noncircular, basis, np.zeros(len(data)))
-        nulls, found, pool = Nulls(**vars(beams)), np.zeros((len(data), 0, beams.width)), []
+        fit = NullFit(self.grid.manifold, self.noncircular, basis, np.zeros(len(data)))
+        scan, found, pool = self._scan(fit), np.zeros((len(data), 0, fit.width)), []
         for size in range(self.d):
-            starts = beams.with_one_more(trials, found, self._tries + self.d * (size == 0))
-            sources, depths = nulls.filled(found).each_refined(starts[:, :, -1], 1e-3, 30)
+            starts = scan.with_one_more(trials, found, self._tries + self.d * (size == 0))
+            sources, depths = fit.filled(found).each_refined(starts[:, :, -1], 1e-3, 30)
             found = np.hstack([found, sources[trials, depths.argmin(axis=1), None]])
             pool.append(sources)
-        chosen, ranks = self._deepest(nulls, np.hstack(pool))
+        chosen, ranks = self._deepest(fit, np.hstack(pool))
         for _ in range(self.d):
             trials = trials[ranks[trials, -1] > _FAR_SHALLOWER * ranks[trials, 0].clip(1e-26)]
             if not len(trials):
                 break
             before = ranks[trials].sum(axis=1)
-            chosen[trials], ranks[trials] = self._widened(nulls.of_trials(trials), chosen[trials])
+            chosen[trials], ranks[trials] = self._widened(fit.of_trials(trials), chosen[trials])
             trials = trials[ranks[trials].sum(axis=1) < 0.999 * before]
-        return chosen[..., :-1] if self.noncircular else chosen
+        return fit.points(chosen)
 
-    def _widened(self, nulls: Nulls, chosen: Array) -> tuple[Array, Array]:
+    def _widened(self, fit: NullFit, chosen: Array) -> tuple[Array, Array]:
         """Look for the last source again: at many more peaks, and closely around the others."""
-        others = chosen[:, :-1]
-        peaks = nulls.with_one_more(np.arange(len(chosen)), others, _MORE_TRIES)[:, :, -1]
-        starts = np.hstack([peaks, nulls.around(others)])
-        more = nulls.filled(others).each_refined(starts, 1e-3, 40)[0]
-        return self._deepest(nulls, np.hstack([chosen, more]))
+        others, trials = chosen[:, :-1], np.arange(len(chosen))
+        peaks = self._scan(fit).with_one_more(trials, others, _MORE_TRIES)[:, :, -1]
+        more = fit.filled(others).each_refined(np.hstack([peaks, fit.around(others)]), 1e-3, 40)[0]
+        return self._deepest(fit, np.hstack([chosen, more]))
 
-    def _deepest(self, nulls: Nulls, starts: Array) -> tuple[Array, Array]:
-        """The d deepest distinct nulls, in order, and their depths; over 2 for a repeated one."""
-        sources, depths = nulls.each_refined(starts, 1e-9, 50)
-        trials, vectors = np.arange(len(sources)), nulls.vectors(sources)
+    def _deepest(self, fit: NullFit, starts: Array) -> tuple[Array, Array]:
+        """The d deepest distinct nulls in order, and their depths, plus 2 for a repeated one."""
+        sources, depths = fit.each_refined(starts, 1e-9, 50)
+        trials, vectors, scan = np.arange(len(sources)), fit.unit_columns(sources), self._scan(fit)
         chosen, ranks, reached = sources[:, :0], depths, []
         for _ in range(self.d):
-            best = np.where(self.manifold.admits(chosen, sources), ranks, np.inf).argmin(axis=1)
+            best = np.where(scan.has_room(chosen, sources), ranks, np.inf).argmin(axis=1)
             chosen = np.hstack([chosen, sources[trials, best, None]])
             reached.append(ranks[trials, best])
             apart = 1 - np.abs(vectors[trials, None, :, best].conj() @ vectors)[:, 0] ** 2
-            # Two nulls this close would need more depth to have a ridge between them.
+            # Two fits that end this close, for their depth, have found the same null.
             ranks = np.where(apart < 1e-2 * np.sqrt(depths) + 1e-14, depths + 2, ranks)
         return chosen, np.stack(reached, axis=1)
-
-
-def _outside(basis: Array, columns: Array) -> Array:
-    return np.asarray(columns - basis @ (adjoint(basis) @ columns))

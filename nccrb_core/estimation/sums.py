@@ -7,11 +7,11 @@ from scipy.special import gammaincinv
 
 from ..checks import Array
 
-# Every fourth trial is estimated again with ten times the noise power, which brings out the
-# outliers that are too rare to be met. Their chance in the real trials is taken to be at most
-# their share in the stressed ones to this power, and less where the outliers differ in size.
+# Outliers can be too rare to occur in a run, and still carry its MSE. To find them, every fourth
+# trial is estimated again with ten times the noise power. If a share p of those are outliers,
+# their chance in a real trial is taken to be at most p⁴.
 STRESS_EVERY, STRESS_POWER, _RARITY = 4, 10.0, 4
-# BPSK symbols of two sources may coincide over a whole block. So many trials share one that does.
+# Two sources may send the same BPSK block. One trial in so many is repeated with such a block.
 COINCIDE_EVERY = 16
 _FEWEST_TRIALS = 20
 
@@ -26,6 +26,20 @@ class Simulation:
             way to the nearest other source or to the edge of the main lobe.
         stressed: the trials that were repeated with 10 dB more noise, for `interval` alone.
         coincidences: the expected number of trials in which two sources send the same symbols.
+        rmse: in rad, over all sources and unknowns.
+        bound: the RMSE that the estimator's own bound gives for the same trials, in rad.
+        interval: a 95 % confidence interval of `rmse`.
+        too_few: whether more trials are needed to trust `rmse`.
+        outlier_share: `outliers` over `trials`.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario, simulate
+        >>> one = Scenario(np.arange(8)[:, None], [[0.5]], [0], [[1]], 20, 0.1)
+        >>> run = simulate(one, ["esprit"], 10)["esprit"]
+        >>> run += simulate(one, ["esprit"], 190, first_trial=10)["esprit"]
+        >>> run.trials, run.outliers, run.too_few
+        (200, 0, False)
     """
 
     trials: int = 0
@@ -73,7 +87,7 @@ class Simulation:
     def interval(self) -> tuple[float, float]:
         """A 95 % confidence interval of the RMSE, which allows for outliers that were not met.
 
-        The sum of squares is given a gamma law, which holds too when a few trials carry it.
+        The sum of squares is taken as gamma distributed, which also fits if a few trials carry it.
         The upper end counts one outlier more, as far as the stressed trials make that likely.
         """
         total = self.squared_errors
@@ -81,9 +95,11 @@ class Simulation:
             return 0, math.inf
         excess = max(self.their_squares / total**2 - 1 / self.trials, 0)
         spread = excess * self.trials / (self.trials - 1)
-        unmet = max(self._unmet / total, excess / 2)  # a skewed sum mostly falls short
+        missed = max(
+            self._missed_outlier / total, excess / 2
+        )  # most runs fall short of a skewed sum's mean
         low = _gamma_quantile(1, spread, 0.025)
-        high = _gamma_quantile(1 + unmet, spread + unmet * unmet, 0.975)
+        high = _gamma_quantile(1 + missed, spread + missed * missed, 0.975)
         return self.rmse * math.sqrt(low), self.rmse * math.sqrt(high)
 
     @property
@@ -105,14 +121,16 @@ class Simulation:
         return math.sqrt(self.bound_traces / self.trials)
 
     @property
-    def _unmet(self) -> float:
+    def _missed_outlier(self) -> float:
         """The squared error of one outlier, times the chance that this run may have missed one."""
-        # Weighted by size, or a close pair's many small outliers would hide its few wild ones.
+        # A close pair has many small outliers and a few huge ones. Weighting each by its own size
+        # gives the size of those that carry the sum.
         size = self.their_stressed_squares / (self.stressed_squares or 1)
-        # Only as many count as would make up the sum at that size: small ones foretell no wild one.
-        wild = min(self.stressed_squares / (size or 1), self.stressed_outliers)
-        share = wild / max(self.stressed, self.stressed_outliers, 1)
-        chance = share**_RARITY * wild / max(self.stressed_outliers, 1)
+        # Small outliers say little about the chance of a huge one. So the count is the number of
+        # outliers of that size that would give the same sum.
+        large = min(self.stressed_squares / (size or 1), self.stressed_outliers)
+        share = large / max(self.stressed, self.stressed_outliers, 1)
+        chance = share**_RARITY * large / max(self.stressed_outliers, 1)
         coincident = self.coincident_squares / max(self.coincidences, 1)
         return max(min(self.trials * chance, 1) * size, coincident)
 

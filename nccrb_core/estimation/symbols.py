@@ -1,4 +1,4 @@
-"""Real symbols with a given covariance, as levels into which Gaussian numbers are sorted."""
+"""Real symbols with a given covariance, made by quantising correlated Gaussian numbers."""
 
 from functools import cache
 from statistics import NormalDist
@@ -7,8 +7,8 @@ import numpy as np
 
 from ..batching import diagonal
 from ..checks import Array
+from ..correlation import correlation_of, rank_tolerance
 from ..errors import InputError
-from ..model.scenario import correlation_of, rank_tolerance
 
 SYMBOLS = {"gaussian": "Gaussian", "bpsk": "BPSK", "pam": "4-PAM"}
 _LEVELS = {"bpsk": np.array([-1.0, 1]), "pam": np.array([-3, -1, 1, 3]) / np.sqrt(5)}
@@ -23,7 +23,7 @@ def shaped(white: Array, covariance: Array, symbols: str) -> Array:
 
 
 def mixing_matrix(covariance: Array, symbols: str) -> Array:
-    """Sorting into levels weakens a correlation, so the Gaussian one is made stronger."""
+    """Quantising weakens a correlation, so the Gaussian one is made stronger."""
     correlation = correlation_of(covariance)
     if symbols in _LEVELS:
         correlation = np.sin(np.interp(correlation, *_correlation_curve(symbols)))
@@ -37,9 +37,10 @@ def mixing_matrix(covariance: Array, symbols: str) -> Array:
 
 
 def coincidence(covariance: Array, symbols: str, snapshots: int) -> tuple[float, Array]:
-    """The chance that two sources' BPSK symbols agree throughout, up to a sign, if that matters.
+    """The chance that two sources send the same BPSK block, up to a sign, or 0 if it is negligible.
 
-    The matrix (d, d) makes the likeliest pair's symbols do so. Coherent sources always do.
+    The second result is a matrix (d, d) that copies the symbols within the likeliest such pair.
+    Coherent sources are left out, as they send the same block in every trial.
     """
     correlation, copying = correlation_of(covariance), np.eye(len(covariance))
     chances = ((1 + correlation) / 2) ** snapshots + ((1 - correlation) / 2) ** snapshots

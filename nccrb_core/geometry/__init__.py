@@ -1,1 +1,1 @@
-"""Sensor arrays as shapes: generators, symmetries, beam patterns and angles."""
+"""Sensor arrays and directions as shapes: generators, symmetries, aliasing and angles."""

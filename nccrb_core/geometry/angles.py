@@ -25,6 +25,13 @@ def squared_angle_between(mu: Array, other: Array) -> Array:
     return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1))) ** 2)
 
 
+def nearest_distances(mu: Array) -> Array:
+    """Each source's distance in μ from its nearest neighbour; inf for a lone source."""
+    distances = np.linalg.norm(mu[:, None] - mu, axis=-1)
+    np.fill_diagonal(distances, np.inf)
+    return np.asarray(distances.min(axis=1))
+
+
 def _height(mu: Array) -> Array:
     """π cos θ, which is exactly 0 within rounding of the horizon."""
     square = np.pi**2 - (mu**2).sum(axis=-1, keepdims=True)

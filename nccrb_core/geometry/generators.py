@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
+from .sphere import evenly_spread
 
 MAX_SENSORS = 4096
 
@@ -46,9 +47,7 @@ def circle(count: int, radius: float) -> Array:
 
 def sphere(count: int, radius: float) -> Array:
     """Nearly evenly spread, on a golden spiral."""
-    height = (2 * np.arange(count) + 1) / count - 1
-    around = np.sqrt(1 - height**2) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * np.arange(count))
-    return radius * np.column_stack([around.real, around.imag, height])
+    return radius * evenly_spread(count)
 
 
 def cylinder(count: int, rings: int, radius: float, spacing: float) -> Array:
@@ -91,13 +90,13 @@ def coprime(p: int, q: int, spacing: float) -> Array:
 
 
 def random_disc(count: int, radius: float, seed: int) -> Array:
-    area, turn = np.random.default_rng(seed).random((2, count))
-    points = radius * np.sqrt(area) * np.exp(2j * np.pi * turn)
+    area, angle = np.random.default_rng(seed).random((2, count))
+    points = radius * np.sqrt(area) * np.exp(2j * np.pi * angle)
     return np.stack([points.real, points.imag], axis=1)
 
 
 def virtual_array(transmit: Array, receive: Array) -> Array:
-    """Sums that fall on one place all stay: each is a channel with noise of its own."""
+    """Equal sums of positions all stay, as each is a channel with noise of its own."""
     check_count(len(transmit) * len(receive))
     width = max(transmit.shape[1], receive.shape[1])
     first, second = (np.pad(a, ((0, 0), (0, width - a.shape[1]))) for a in (transmit, receive))

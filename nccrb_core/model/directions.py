@@ -1,44 +1,35 @@
 """The signal model with directions as its unknowns, as one immutable, validated value."""
 
-import math
 import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import diagonal, spread_over
-from ..checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
+from ..batching import beside, norms
+from ..caching import cached_property
+from ..checks import Array, finite_array, require
 from ..errors import unexpected
 from ..geometry.generators import grid_of, outer_grid
-from ..geometry.sphere import unit_vectors
+from ..geometry.sphere import directions_of, unit_vectors
+from .far_field import ESTIMATED_ANGLES, Estimate, FarField
+from .manifold import Manifold
+from .patterned import PatternedFarField
 from .patterns import Pattern
-from .scenario import Scenario, check_covariance
+from .scenario import SIGNAL_AXES, AnyScenario, Scenario, checked_signals
 from .tolerances import NO_TOLERANCES, Tolerances
 
-Estimate = Literal["both", "azimuth", "elevation"]
-# The columns of `directions_deg` that are unknown.
-ESTIMATED_ANGLES = {"both": (0, 1), "azimuth": (0,), "elevation": (1,)}
-CORE_AXES = {
-    "positions": 2,
-    "directions_deg": 2,
-    "phases": 1,
-    "covariance": 2,
-    "snapshots": 0,
-    "noise_power": 0,
-    "mu": 2,
-    "facing": 2,
-}
-# An n·u below this is a right angle that rounding has moved, which matters to a steep pattern.
-GRAZING = 16 * EPS
+# A pole has no azimuth, but a direction there has a finite error. It is taken at this elevation.
+NEARLY_POLE = 90 - 1e-5
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class DirectionScenario:
-    """An array in space and its sources: A[m, i] = f(nₘ · uᵢ) exp(jπ positions[m] · uᵢ).
+class DirectionScenario(AnyScenario):
+    """An array in space and its sources, with directions as the unknowns.
 
+    The data are those of a `Scenario`, with A[m, i] = fₘ(uᵢ) exp(jπ positions[m] · uᵢ) and
     u = (cos el cos az, cos el sin az, sin el). The unknowns of a source are its estimated angles
     in rad, azimuth before elevation, and then its μ. Leading axes broadcast.
 
@@ -50,13 +41,29 @@ class DirectionScenario:
         snapshots: (...), the number N of snapshots.
         noise_power: (...), the variance σ² of one complex noise sample.
         estimate: "both", or "azimuth" or "elevation" if the other angle is known.
-        pattern: the amplitude f of every sensor, `Cosine(q)` or `Cardioid()`; None for f = 1.
-        facing: (3,) or (..., M, 3), the sensors' axes n, of any length. A pattern needs it.
+        pattern: the element pattern f: `Cosine(q)`, `Cardioid()` or a `CustomPattern`; None for 1.
+        facing: (3,) or (..., M, 3), the way that the sensors face, as vectors of any length.
+            `Cosine` and `Cardioid` need it, and a `CustomPattern` takes none.
         tolerances: the standard deviations of the sensors' errors.
         grids: Q sample grids of further modes, such as subcarriers, that every sensor has.
             Rows of the data run through the last grid fastest, and the sensors slowest.
         mu: (..., d, Q), the frequencies in those modes: phase = grid point · μ.
+
+    Example:
+        A ring of five sensors, and a source on the horizon whose azimuth is sought:
+
+        >>> import numpy as np
+        >>> from nccrb_core import DirectionScenario, crb
+        >>> angles = 2 * np.pi * np.arange(5) / 5
+        >>> ring = 0.5777 * np.c_[np.cos(angles), np.sin(angles), np.zeros(5)]
+        >>> scenario = DirectionScenario(ring, [[40, 0]], [0], [[1]], 50, 0.1, estimate="azimuth")
+        >>> print(f"{np.degrees(crb(scenario).rmse):.3f}°")
+        0.631°
     """
+
+    ARRAYS: ClassVar[dict[str, int]] = (
+        dict.fromkeys(("positions", "directions_deg", "mu", "facing"), 2) | SIGNAL_AXES
+    )
 
     positions: Array
     directions_deg: Array
@@ -91,17 +98,14 @@ class DirectionScenario:
         if not isinstance(estimate, str) or estimate not in ESTIMATED_ANGLES:
             raise unexpected("estimate", "'both', 'azimuth' or 'elevation'", reprlib.repr(estimate))
         if pattern is not None and not isinstance(pattern, Pattern):
-            raise unexpected("pattern", "Cosine(q), Cardioid() or None", reprlib.repr(pattern))
+            expected = "Cosine(q), Cardioid(), CustomPattern(f) or None"
+            raise unexpected("pattern", expected, reprlib.repr(pattern))
         if not isinstance(tolerances, Tolerances):
             raise unexpected("tolerances", "a Tolerances", reprlib.repr(tolerances))
         arrays = {
             "positions": finite_array("positions", positions, "M 3"),
             "directions_deg": finite_array("directions_deg", directions_deg, "d 2"),
-            "phases": finite_array("phases", phases, "d"),
-            "covariance": finite_array("covariance", covariance, "d d"),
-            "snapshots": count_array("snapshots", snapshots),
-            "noise_power": positive_array("noise_power", noise_power),
-        }
+        } | checked_signals(phases, covariance, snapshots, noise_power)
         checked_grids, d = _checked_grids(grids), arrays["directions_deg"].shape[-2]
         arrays["mu"] = _checked_mu(mu, d, len(checked_grids))
         for name, (ending, meaning) in {
@@ -114,55 +118,61 @@ class DirectionScenario:
                 raise unexpected(name, f"shape (..., {meaning}", f"shape {arrays[name].shape}")
         elevation = arrays["directions_deg"][..., 1]
         require("directions_deg", "elevations from −90 to 90", elevation, np.abs(elevation) <= 90)
-        check_covariance(arrays["covariance"])
-        if pattern is not None or facing is not None:
+        if pattern and not pattern.needs_facing:
+            if facing is not None:
+                raise unexpected("facing", "None, as this pattern holds the facing", "vectors")
+        elif pattern or facing is not None:
             arrays["facing"] = _checked_facing(facing, arrays["positions"].shape[-2])
-        leading = {name: a.shape[: a.ndim - CORE_AXES[name]] for name, a in arrays.items()}
         vars(self).update(
-            {"facing": None, **arrays},
+            facing=None,
             estimate=estimate,
             pattern=pattern,
             tolerances=tolerances,
             grids=checked_grids,
-            batch_shape=common_shape(leading | {"tolerances": tolerances.batch_shape}),
         )
+        self._store(arrays, tolerances=tolerances.batch_shape)
 
-    @property
-    def sensors(self) -> int:
-        """The rows of the data: M times the size of each grid."""
-        return int(self.positions.shape[-2]) * math.prod(map(len, self.grids))
-
-    @property
-    def sources(self) -> int:
-        return int(self.directions_deg.shape[-2])
-
-    @property
-    def angles(self) -> tuple[int, ...]:
-        """The columns of `directions_deg` that are estimated."""
-        return ESTIMATED_ANGLES[self.estimate]
+    @cached_property
+    def manifold(self) -> Manifold:
+        array = self.positions, self.estimate, self.directions_deg
+        if self.pattern is None:
+            return FarField(*array, grids=self.grids)
+        return PatternedFarField(*array, self.pattern, self.normals, grids=self.grids)
 
     @property
     def modes(self) -> int:
-        """The unknowns of one source."""
-        return len(self.angles) + len(self.grids)
+        """The number of unknowns of one source: its estimated angles, and its μ."""
+        return len(ESTIMATED_ANGLES[self.estimate]) + len(self.grids)
 
     @property
-    def powers(self) -> Array:
-        return diagonal(self.covariance)
+    def parameters(self) -> Array:
+        return beside(self.directions_deg, self.mu) if self.grids else self.directions_deg
+
+    def with_parameters(self, parameters: Array) -> "DirectionScenario":
+        """An elevation past a pole gets its ordinary name."""
+        directions = parameters[..., :2]
+        past = np.abs(directions[..., 1:]) > 90
+        directions = np.where(past, directions_of(unit_vectors(directions)), directions)
+        return self.replace(directions_deg=directions, mu=parameters[..., 2:])
+
+    def off_the_poles(self) -> "DirectionScenario":
+        azimuth, elevation = np.moveaxis(self.directions_deg, -1, 0)
+        if self.estimate != "both" or not (pole := np.abs(elevation) == 90).any():
+            return self
+        # Sources on one pole must still coincide, so they share one azimuth.
+        near = np.abs(elevation) > NEARLY_POLE
+        shared = np.take_along_axis(azimuth, near.argmax(axis=-1, keepdims=True), axis=-1)
+        moved = np.stack(np.broadcast_arrays(shared, np.sign(elevation) * NEARLY_POLE), axis=-1)
+        return self.replace(directions_deg=np.where(pole[..., None], moved, self.directions_deg))
 
     @property
     def normals(self) -> Array:
-        """(..., M, 3): `facing` at unit length, for every sensor."""
+        """(..., M, 3): `facing` at unit length for every sensor, or zeros if there is none."""
         if self.facing is None:
-            raise unexpected("facing", "the sensors' axes", None)
+            return np.zeros(self.positions.shape[-2:])
         scaled = self.facing / np.abs(self.facing).max(axis=-1, keepdims=True)
-        unit = scaled / np.linalg.norm(scaled, axis=-1, keepdims=True)
+        unit = scaled / norms(scaled)[..., None]
         return np.broadcast_to(unit, (*unit.shape[:-2], *self.positions.shape[-2:]))
-
-    def cosines(self, vectors: Array) -> Array:
-        """(..., M, n): n·u for unit vectors (..., n, 3); 0 where only rounding says otherwise."""
-        cosines = self.normals @ vectors.mT
-        return np.where(np.abs(cosines) <= GRAZING, 0, cosines)
 
     def amplitudes(self, vectors: ArrayLike) -> Array:
         """(..., M, n): each sensor's f towards unit vectors (..., n, 3)."""
@@ -171,44 +181,30 @@ class DirectionScenario:
             raise unexpected("vectors", "shape (..., n, 3)", f"shape {vectors.shape}")
         if self.pattern is None:
             return np.ones((*vectors.shape[:-2], self.positions.shape[-2], vectors.shape[-2]))
-        return self.pattern.amplitude(self.cosines(vectors))
+        return self.pattern.values(vectors, self.normals).mT
 
     def replace(self, **changes: Any) -> "DirectionScenario":
         """A copy with some of the constructor's arguments changed."""
-        names = (*CORE_AXES, "estimate", "pattern", "tolerances", "grids")
+        names = (*self.ARRAYS, "estimate", "pattern", "tolerances", "grids")
         arguments = {name: getattr(self, name) for name in names}
         if not self.grids:
             del arguments["mu"]  # it is empty, and must not hold the number of sources fixed
+        if not getattr(changes.get("pattern"), "needs_facing", True):
+            del arguments["facing"]
         return DirectionScenario(**(arguments | changes))
 
     def at(self, index: int | tuple[int, ...]) -> "DirectionScenario":
         """The scenario at one index of the batch."""
-        return self.replace(
-            tolerances=self.tolerances.at(self.batch_shape, index),
-            **{
-                name: spread_over(self.batch_shape, getattr(self, name), core)[index]
-                for name, core in CORE_AXES.items()
-                if getattr(self, name) is not None
-            },
-        )
-
-    def samples(self) -> Array:
-        """(..., sensors, 3 + Q): each row of the data's position, then its grid points."""
-        if not self.grids:
-            return self.positions
-        return outer_grid(self.positions, grid_of(list(self.grids)))
+        tolerances = self.tolerances.at(self.batch_shape, index)
+        return self.replace(tolerances=tolerances, **self._arrays_at(index))
 
     def in_mu(self) -> Scenario:
         """The data of ideal isotropic sensors, with μ = π u as three free modes, then the rest."""
-        spatial = np.pi * unit_vectors(self.directions_deg)
-        shape = np.broadcast_shapes(spatial.shape[:-2], self.mu.shape[:-2])
-        mu = np.concatenate([spread_over(shape, part, 2) for part in (spatial, self.mu)], axis=-1)
-        return Scenario(
-            self.samples(), mu, self.phases, self.covariance, self.snapshots, self.noise_power
-        )
-
-
-AnyScenario = Scenario | DirectionScenario
+        rows = self.positions
+        if self.grids:
+            rows = outer_grid(rows, grid_of(list(self.grids)))
+        mu = beside(np.pi * unit_vectors(self.directions_deg), self.mu)
+        return Scenario(rows, mu, self.phases, self.covariance, self.snapshots, self.noise_power)
 
 
 def _checked_facing(facing: ArrayLike | None, sensors: int) -> Array:

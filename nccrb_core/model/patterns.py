@@ -1,18 +1,170 @@
-"""What a real sensor adds to a point in space: its pattern, and how well it is calibrated."""
+"""Element patterns: each sensor's complex amplitude f, as a function of direction."""
 
 import reprlib
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, finite_array
+from ..batching import norms, rms, unit_scale
+from ..checks import EPS, Array, finite_array
 from ..errors import unexpected
+from ..geometry.sphere import evenly_spread, tangent_pairs
+
+# An n·u below this is a right angle that rounding has moved, which matters to a steep pattern.
+GRAZING = 16 * EPS
+# The steps of central differences, in rad: one for searches, and several for the bounds.
+_QUICK_STEP, _CHECKED_STEPS = 1e-4, 2.0 ** -np.arange(5, 21, 3)
+# A pattern that only hides some directions still needs a few candidates in front and behind.
+_LEAST_EXTENT = 0.25
+
+
+class PowerLaw(NamedTuple):
+    """f = ((n·u − edge) / (1 − edge))^q where n·u > edge, and 0 elsewhere."""
+
+    edge: float
+    q: float
+
+    def amplitude(self, cosines: ArrayLike) -> Array:
+        return self._power(cosines, self.q)
+
+    def slope(self, cosines: ArrayLike) -> Array:
+        return self.q / (1 - self.edge) * self._power(cosines, self.q - 1)
+
+    def _power(self, cosines: ArrayLike, exponent: float) -> Array:
+        base = (np.asarray(cosines, float) - self.edge) / (1 - self.edge)
+        return np.asarray(np.power(base, exponent, out=np.zeros(np.shape(base)), where=base > 0))
+
+
+class Pattern(ABC):
+    """A new pattern needs only `values`. The rest follows numerically, unless it knows better.
+
+    `vectors` are unit vectors (..., n, 3). `normals` (..., M, 3) are the unit vectors that the
+    sensors face, or zeros for a pattern that needs no facing.
+    """
+
+    needs_facing: ClassVar[bool] = False
+
+    @abstractmethod
+    def values(self, vectors: Array, normals: Array) -> Array:
+        """(..., n, M): each sensor's f, phased to its own position."""
+
+    def gradient(self, vectors: Array, normals: Array) -> Array:
+        """(..., n, 3, M): of f in u. Only its part along the sphere has a meaning."""
+        tangents = tangent_pairs(vectors)
+        return np.asarray(tangents.mT @ self._differences(vectors, tangents, normals, _QUICK_STEP))
+
+    def checked_gradient(self, vectors: Array, normals: Array) -> tuple[Array, Array]:
+        """The gradient with all the digits that can be had, and its RMS error (..., n).
+
+        A long step is inexact where f is sharp, and a short one where f is noisy. So, as in
+        Ridders' method, each slope is taken where the extrapolations of two steps agree best.
+        """
+        tangents = tangent_pairs(vectors)
+
+        def extrapolated(step: float) -> Array:
+            short, long = (
+                self._differences(vectors, tangents, normals, h) for h in (step, 2 * step)
+            )
+            return (4 * short - long) / 3
+
+        slopes = np.array([extrapolated(step) for step in _CHECKED_STEPS])
+        errors = np.abs(np.diff(slopes, axis=0))
+        best = np.take_along_axis(slopes, errors.argmin(axis=0)[None], axis=0)[0]
+        return tangents.mT @ best, rms(errors.min(axis=0)).max(axis=-1)
+
+    def _differences(self, vectors: Array, tangents: Array, normals: Array, step: float) -> Array:
+        """(..., n, 2, M): central differences along both tangents."""
+        sides = np.sin(step) * np.concatenate([tangents, -tangents], axis=-2)
+        around = np.cos(step) * vectors[..., None, :] + sides
+        values = self.values(around, normals[..., None, :, :])
+        return np.asarray((values[..., :2, :] - values[..., 2:, :]) / (2 * step))
+
+    def extent(self, normals: Array) -> float:
+        """The length, in half wavelengths, of a line whose response changes as quickly as f.
+
+        A search grid must be as fine as for an array that is this much larger.
+        """
+        vectors = evenly_spread(256)
+        values = self.values(vectors, normals)
+        scale = unit_scale(values)[..., None]
+        unit, slopes = values[:, None] * scale, self.gradient(vectors, normals) * scale
+        slopes = slopes - unit * np.vecdot(unit, slopes)[..., None] / values.shape[-1]
+        # Beside a null that all sensors share the slope has no limit, so the top is left out.
+        steepness = np.quantile(norms(rms(slopes))[values.any(axis=1) | ~values.any()], 0.9)
+        return _LEAST_EXTENT + float(steepness) * 12**0.5 / np.pi
+
+    def is_common(self, normals: Array) -> bool:
+        """Whether all sensors are known to have the same f."""
+        return False
+
+    @property
+    def power_law(self) -> PowerLaw | None:
+        """The formula for extended precision, if there is one."""
+        return None
+
+
+class AxialPattern(Pattern):
+    """A real pattern that depends only on the angle from the way that a sensor faces."""
+
+    needs_facing: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def _law(self) -> PowerLaw: ...
+
+    def amplitude(self, cosines: ArrayLike) -> Array:
+        """f at each n·u."""
+        return self._law.amplitude(cosines)
+
+    def slope(self, cosines: ArrayLike) -> Array:
+        """df/d(n·u). At the edge of the pattern it is that of the side behind, 0."""
+        return self._law.slope(cosines)
+
+    def _replaces(self, method: str) -> bool:
+        """Whether a subclass, or this object itself, has its own form of a method."""
+        return getattr(getattr(self, method), "__func__", None) is not vars(AxialPattern)[method]
+
+    @property
+    def power_law(self) -> PowerLaw | None:
+        return None if self._replaces("amplitude") or self._replaces("slope") else self._law
+
+    def values(self, vectors: Array, normals: Array) -> Array:
+        return np.asarray(self.amplitude(_cosines(vectors, normals)))
+
+    def gradient(self, vectors: Array, normals: Array) -> Array:
+        if self.power_law is None:
+            return super().gradient(vectors, normals)
+        slopes = self.slope(_cosines(vectors, normals))
+        return np.asarray(slopes[..., None, :] * normals.mT[..., None, :, :])
+
+    def extent(self, normals: Array) -> float:
+        if (law := self.power_law) is None:
+            return super().extent(normals)
+        if self.is_common(normals):
+            return _LEAST_EXTENT if law.edge > -1 else 0
+        return _LEAST_EXTENT + (law.q**0.5 if law.edge > -1 else 0)
+
+    def is_common(self, normals: Array) -> bool:
+        return bool(np.ptp(normals, axis=0).max() < 1e-12)
 
 
 @dataclass(frozen=True)
-class Cosine:
-    """The amplitude max(n·u, 0)^q of a sensor that faces n: nothing at or behind its horizon."""
+class Cosine(AxialPattern):
+    """The element pattern f = max(n·u, 0)^q, for a sensor that faces n and a source along u.
+
+    The sensor receives nothing from its horizon or from behind. A patch antenna has q near 1.
+
+    Args:
+        q: the exponent of the amplitude, 0 or more.
+
+    Example:
+        >>> from nccrb_core import Cosine
+        >>> Cosine(2).amplitude([1, 0.5, -0.5]).tolist()  # at 0°, 60° and 120° from n
+        [1.0, 0.25, 0.0]
+    """
 
     q: float
 
@@ -22,31 +174,28 @@ class Cosine:
             raise unexpected("q", "one number of 0 or more", reprlib.repr(self.q))
         object.__setattr__(self, "q", float(q))
 
-    def amplitude(self, cosines: ArrayLike) -> Array:
-        """f at each n·u."""
-        return _power_in_front(cosines, self.q)
-
-    def slope(self, cosines: ArrayLike) -> Array:
-        """df/d(n·u). On the horizon it is that of the side behind, 0, whatever q is."""
-        return self.q * _power_in_front(cosines, self.q - 1)
+    @property
+    def _law(self) -> PowerLaw:
+        return PowerLaw(0, self.q)
 
 
 @dataclass(frozen=True)
-class Cardioid:
-    """The amplitude (1 + n·u)/2 of a sensor that faces n."""
+class Cardioid(AxialPattern):
+    """The element pattern f = (1 + n·u)/2, for a sensor that faces n and a source along u.
 
-    def amplitude(self, cosines: ArrayLike) -> Array:
-        """f at each n·u."""
-        return np.asarray(np.maximum(1 + np.asarray(cosines, float), 0) / 2)
+    It takes no arguments. Its only null is straight behind the sensor.
 
-    def slope(self, cosines: ArrayLike) -> Array:
-        """df/d(n·u)."""
-        return np.full(np.shape(cosines), 0.5)
+    Example:
+        >>> from nccrb_core import Cardioid
+        >>> Cardioid().amplitude([1, 0, -1]).tolist()  # in front, to the side and behind
+        [1.0, 0.5, 0.0]
+    """
+
+    @property
+    def _law(self) -> PowerLaw:
+        return PowerLaw(-1, 1)
 
 
-Pattern = Cosine | Cardioid
-
-
-def _power_in_front(cosines: ArrayLike, exponent: float) -> Array:
-    cosines = np.asarray(cosines, float)
-    return np.asarray(np.power(cosines, exponent, out=np.zeros(cosines.shape), where=cosines > 0))
+def _cosines(vectors: Array, normals: Array) -> Array:
+    cosines = vectors @ normals.mT
+    return np.where(np.abs(cosines) <= GRAZING, 0, cosines)

@@ -1,41 +1,166 @@
 """The signal model X = A Ψ S₀ + noise, as one immutable, validated value."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..batching import diagonal, spread_over
-from ..checks import EPS, Array, common_shape, count_array, finite_array, positive_array, require
+from ..caching import cached_property
+from ..checks import Array, common_shape, count_array, finite_array, positive_array
+from ..correlation import check_covariance
 from ..errors import unexpected
+from ..geometry.angles import to_angles
+from .far_field import FarField
+from .jacobians.jacobian import Jacobian
+from .manifold import Manifold
+from .plane_waves import PlaneWaves
+from .tolerances import NO_TOLERANCES, Tolerances
 
-# How far a correlation matrix may miss symmetry or semidefiniteness through rounding.
-ROUNDING = 1e-12
-CORE_AXES = {
-    "positions": 2,
-    "mu": 2,
-    "phases": 1,
-    "covariance": 2,
-    "snapshots": 0,
-    "noise_power": 0,
-}
+SIGNAL_AXES = {"phases": 1, "covariance": 2, "snapshots": 0, "noise_power": 0}
+
+
+class AnyScenario(ABC):
+    """An array manifold, sources on it, and their signals. All mathematics takes just this."""
+
+    # The constructor's array arguments, each with the number of its axes that are not batch axes.
+    ARRAYS: ClassVar[dict[str, int]]
+
+    positions: Array
+    phases: Array
+    covariance: Array
+    snapshots: Array
+    noise_power: Array
+    batch_shape: tuple[int, ...]
+    tolerances: Tolerances = NO_TOLERANCES
+
+    @property
+    @abstractmethod
+    def manifold(self) -> Manifold: ...
+
+    @property
+    @abstractmethod
+    def parameters(self) -> Array:
+        """(..., d, P): where the sources are, in the terms of the manifold's domain."""
+
+    @abstractmethod
+    def with_parameters(self, parameters: Array) -> "AnyScenario":
+        """The scenario with its sources moved."""
+
+    @property
+    def sensors(self) -> int:
+        """The number of rows of the data."""
+        return self.manifold.rows
+
+    @property
+    def sources(self) -> int:
+        """The number d of sources."""
+        return int(self.phases.shape[-1])
+
+    @property
+    def modes(self) -> int:
+        """The number of unknowns of one source."""
+        return self.manifold.domain.unknowns
+
+    @property
+    def powers(self) -> Array:
+        """(..., d): the diagonal of `covariance`."""
+        return diagonal(self.covariance)
+
+    @cached_property
+    def points(self) -> Array:
+        """(..., d, K): the sources as points of the manifold."""
+        return self.manifold.domain.points(self.parameters)
+
+    def steering_matrix(self, manifold: Manifold | None = None) -> Array:
+        """(..., rows, d): A Ψ, of the scenario's own array or of another."""
+        response = (manifold or self.manifold).response(self.points)
+        return np.asarray((response * np.exp(1j * self.phases)[..., None]).mT)
+
+    @property
+    def centred_phases(self) -> Array:
+        """(..., d): the rotation phases that go with the manifold's `unit_response`."""
+        return np.asarray(self.phases + self.manifold.centre_phases(self.points))
+
+    def jacobian(self) -> Jacobian:
+        return self.manifold.jacobian(self.parameters, self.phases)
+
+    def in_angles(self, source: int) -> tuple[Manifold, Array]:
+        """The manifold with only angles as unknowns, and one source's parameters (1, 2) on it."""
+        return self.manifold.without_grids(), self.parameters[[source], :2]
+
+    def off_the_poles(self) -> "AnyScenario":
+        """The scenario with no source exactly where one of its unknowns has no meaning."""
+        return self
+
+    @abstractmethod
+    def replace(self, **changes: Any) -> "AnyScenario":
+        """A copy with some of the constructor's arguments changed."""
+
+    @abstractmethod
+    def at(self, index: int | tuple[int, ...]) -> "AnyScenario":
+        """The scenario at one index of the batch."""
+
+    def _arrays_at(self, index: int | tuple[int, ...]) -> dict[str, Any]:
+        return {
+            name: spread_over(self.batch_shape, array, core)[index]
+            for name, core in self.ARRAYS.items()
+            if (array := getattr(self, name)) is not None
+        }
+
+    def _store(self, arrays: dict[str, Array], **batch_shapes: tuple[int, ...]) -> None:
+        check_covariance(arrays["covariance"])
+        leading = {name: a.shape[: a.ndim - self.ARRAYS[name]] for name, a in arrays.items()}
+        vars(self).update(arrays, batch_shape=common_shape(leading | batch_shapes))
+
+
+def checked_signals(
+    phases: ArrayLike, covariance: ArrayLike, snapshots: ArrayLike, noise_power: ArrayLike
+) -> dict[str, Array]:
+    return {
+        "phases": finite_array("phases", phases, "d"),
+        "covariance": finite_array("covariance", covariance, "d d"),
+        "snapshots": count_array("snapshots", snapshots),
+        "noise_power": positive_array("noise_power", noise_power),
+    }
+
+
+def check_scenario(scenario: object, batch: bool = True) -> None:
+    """For the public functions, of which some take no `batch`."""
+    if not isinstance(scenario, AnyScenario):
+        raise unexpected("scenario", "a Scenario or a DirectionScenario", type(scenario).__name__)
+    if scenario.batch_shape and not batch:
+        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Scenario:
-    """An array and the sources that it sees: A[m, i] = exp(j Σᵣ positions[m, r] mu[i, r]).
+class Scenario(AnyScenario):
+    """An array and its sources, with spatial frequencies as the unknowns.
 
-    Leading axes broadcast, so one scenario can hold a whole sweep.
+    The data are X = A Ψ S₀ + noise, with A[m, i] = exp(j Σᵣ positions[m, r] mu[i, r]),
+    Ψ = diag(exp(j phases)) and real symbols S₀. A scenario is immutable: `replace` gives a changed
+    copy. Leading axes broadcast, so one scenario can hold a whole sweep, and `at` picks a point.
 
     Args:
         positions: (..., M, R), in half wavelengths from the phase reference.
-        mu: (..., d, R), spatial frequencies in rad.
+        mu: (..., d, R), spatial frequencies in rad. On a line, μ = π sin θ.
         phases: (..., d), rotation phases in rad.
         covariance: (..., d, d), S₀S₀ᵀ/N of the real symbols; it may be singular.
         snapshots: (...), the number N of snapshots.
         noise_power: (...), the variance σ² of one complex noise sample.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario
+        >>> line = np.arange(8)[:, None] - 3.5
+        >>> pair = Scenario(line, [[0], [0.1]], [0, np.pi / 3], np.eye(2), 20, 0.01)
+        >>> pair.sensors, pair.sources, pair.replace(snapshots=[10, 100, 1000]).batch_shape
+        (8, 2, (3,))
     """
+
+    ARRAYS: ClassVar[dict[str, int]] = {"positions": 2, "mu": 2} | SIGNAL_AXES
 
     positions: Array
     mu: Array
@@ -57,103 +182,48 @@ class Scenario:
         arrays = {
             "positions": finite_array("positions", positions, "M R"),
             "mu": finite_array("mu", mu, "d R"),
-            "phases": finite_array("phases", phases, "d"),
-            "covariance": finite_array("covariance", covariance, "d d"),
-            "snapshots": count_array("snapshots", snapshots),
-            "noise_power": positive_array("noise_power", noise_power),
-        }
+        } | checked_signals(phases, covariance, snapshots, noise_power)
         d, modes = arrays["mu"].shape[-2], arrays["positions"].shape[-1]
         for name, ending in {"mu": (d, modes), "phases": (d,), "covariance": (d, d)}.items():
             if arrays[name].shape[-len(ending) :] != ending:
                 sizes = ", ".join(map(str, ending))
                 expected = f"shape (..., {sizes}) for d = {d} and R = {modes}"
                 raise unexpected(name, expected, f"shape {arrays[name].shape}")
-        check_covariance(arrays["covariance"])
-        leading = {name: a.shape[: a.ndim - CORE_AXES[name]] for name, a in arrays.items()}
-        vars(self).update(arrays, batch_shape=common_shape(leading))
+        self._store(arrays)
 
-    @property
-    def sensors(self) -> int:
-        return int(self.positions.shape[-2])
-
-    @property
-    def sources(self) -> int:
-        return int(self.mu.shape[-2])
+    @cached_property
+    def manifold(self) -> Manifold:
+        return PlaneWaves(self.positions)
 
     @property
     def modes(self) -> int:
+        """The number R of modes."""
         return int(self.mu.shape[-1])
 
     @property
-    def powers(self) -> Array:
-        return diagonal(self.covariance)
+    def parameters(self) -> Array:
+        return self.mu
+
+    def with_parameters(self, parameters: Array) -> "Scenario":
+        return self.replace(mu=parameters)
+
+    def in_angles(self, source: int) -> tuple[Manifold, Array]:
+        """A line lies along y, so that its azimuth is θ. A plane is that of x and y."""
+        if self.modes > 2:
+            expected = "one or two modes, or a DirectionScenario"
+            raise unexpected("scenario", expected, f"{self.modes} modes")
+        if np.isnan(angles := to_angles(self.mu[source])).any():
+            raise unexpected("source", "a real direction, with ‖μ‖ ≤ π", f"μ = {self.mu[source]}")
+        if self.modes == 1:
+            direction = np.array([[angles[0], 0]])
+            return FarField(self.positions * [0, 1, 0], "azimuth", direction), direction
+        direction = np.array([[angles[1], 90 - angles[0]]])
+        return FarField(self.positions @ np.eye(2, 3), "both", direction), direction
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some of the constructor's arguments changed."""
-        return Scenario(**({name: getattr(self, name) for name in CORE_AXES} | changes))
+        return Scenario(**({name: getattr(self, name) for name in self.ARRAYS} | changes))
 
     def at(self, index: int | tuple[int, ...]) -> "Scenario":
         """The scenario at one index of the batch."""
-        return Scenario(
-            *(
-                spread_over(self.batch_shape, getattr(self, name), core)[index]
-                for name, core in CORE_AXES.items()
-            )
-        )
-
-
-def single_scenario(scenario: object) -> None:
-    if not isinstance(scenario, Scenario):
-        raise unexpected("scenario", "a Scenario", type(scenario).__name__)
-    if scenario.batch_shape:
-        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
-
-
-def steering(positions: Array, mu: Array, phases: Array | None = None) -> Array:
-    """The matrix A, or A Ψ if `phases` are given: (..., M, d)."""
-    angle = positions @ mu.mT
-    return np.exp(1j * (angle if phases is None else angle + phases[..., None, :]))
-
-
-def nearest_distances(mu: Array) -> Array:
-    """Each source's distance in μ from its nearest neighbour; inf for a lone source."""
-    distances = np.linalg.norm(mu[:, None] - mu, axis=-1)
-    np.fill_diagonal(distances, np.inf)
-    return np.asarray(distances.min(axis=1))
-
-
-def correlation_of(covariance: Array) -> Array:
-    """The covariance scaled to a unit diagonal. A source without power keeps its zeros."""
-    amplitude = np.sqrt(diagonal(covariance))
-    amplitude = np.where(amplitude > 0, amplitude, 1)
-    correlation: Array = covariance / amplitude[..., :, None] / amplitude[..., None, :]
-    return correlation
-
-
-def rank_tolerance(sources: int) -> float:
-    """Eigenvalues of a correlation matrix below this are zeros that rounding has moved."""
-    return 2 * sources * EPS
-
-
-def rank_of(covariance: Array) -> int:
-    values = np.linalg.eigvalsh(correlation_of(covariance))
-    return int((values > rank_tolerance(len(values))).sum())
-
-
-def check_covariance(covariance: Array) -> None:
-    powers = diagonal(covariance)
-    require("covariance", "powers of 0 or more on the diagonal", powers, powers >= 0)
-    amplitude = np.sqrt(powers)
-    largest = amplitude[..., :, None] * amplitude[..., None, :]
-    require(
-        "covariance",
-        "a positive semidefinite matrix, with no entry above √(PᵢPⱼ)",
-        covariance,
-        np.abs(covariance) <= largest * (1 + ROUNDING),
-    )
-    symmetric = np.abs(covariance - covariance.mT) <= ROUNDING * largest
-    require("covariance", "a symmetric matrix, each entry like its mirror", covariance, symmetric)
-    if covariance.shape[-1] > 2:
-        least = np.linalg.eigvalsh(correlation_of(covariance))[..., 0]
-        expected = "a positive semidefinite matrix, with no negative eigenvalue"
-        require("covariance", expected, least, least >= -ROUNDING * covariance.shape[-1])
+        return Scenario(**self._arrays_at(index))

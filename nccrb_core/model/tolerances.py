@@ -13,14 +13,24 @@ TOLERANCE_NAMES = ("position", "gain_db", "phase_deg")
 
 @dataclass(frozen=True, eq=False)
 class Tolerances:
-    """Standard deviations of each sensor's errors: independent, Gaussian, fixed over the block.
+    """How far the sensors may be from their drawing, as standard deviations.
 
-    Each is a number, or an array whose axes are batch axes. True if any of them is not zero.
+    Each sensor's errors are independent, Gaussian and fixed over the snapshots. Pass this as the
+    `tolerances` of a `DirectionScenario`. It is true if any tolerance is not zero.
 
     Args:
         position: in half wavelengths, along each of the three axes.
         gain_db: of the amplitude, in dB.
-        phase_deg: in degrees.
+        phase_deg: in degrees. Each of the three is a number, or an array of batch axes.
+
+    Example:
+        >>> import numpy as np
+        >>> from nccrb_core import DirectionScenario, Tolerances, crb
+        >>> line = np.arange(8)[:, None] * [0, 1, 0]
+        >>> ideal = DirectionScenario(line, [[0, 0]], [0], [[1]], 50, 0.1, "azimuth")
+        >>> built = ideal.replace(tolerances=Tolerances(phase_deg=[0, 5]))
+        >>> np.degrees(crb(built).rmse).round(2).tolist()
+        [0.09, 0.26]
     """
 
     position: float | Array = 0.0
@@ -56,10 +66,15 @@ class Tolerances:
             return self
         return Tolerances(*(np.broadcast_to(value, shape)[index] for value in self._values))
 
-    def in_exponent(self) -> Array:
-        """(..., 3): what each does to the logarithm of a response, in rad, nepers and rad."""
+    def deviations(self) -> Array:
+        """(..., 3): the three in half wavelengths, nepers and rad."""
         values = np.stack(np.broadcast_arrays(*self._values), axis=-1)
-        return np.asarray(values * [np.pi, NEPERS_PER_DB, np.pi / 180])
+        return np.asarray(values * [1, NEPERS_PER_DB, np.pi / 180])
+
+    @property
+    def mismatch(self) -> float:
+        """The variance that they give a sensor's response, over its square."""
+        return float(((self.deviations() * [np.pi, 1, 1]) ** 2).sum())
 
     @property
     def _values(self) -> tuple[float | Array, ...]:

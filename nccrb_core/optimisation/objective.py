@@ -5,64 +5,71 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..batching import adjoint, diagonal, real_rows, stack_rows
+from ..caching import cached_property
 from ..checks import Array
-from ..geometry.generators import outer_grid
-from ..model.scenario import steering
+from ..model.manifold import Manifold
 
-# Keeps the objective finite, though huge, where the bound is not.
+# This keeps the objective finite, though huge, where the bound is not.
 _RIDGE = 1e-13
-# The sampled pattern misses a lobe's very top, so it is held a little under the limit.
-HEADROOM, PENALTY = 0.88, 0.5
+_STEP = 1e-4  # in rad, for a central difference
 
 
 @dataclass(frozen=True)
 class LogTrace:
-    """The mean, over some draws of the sources, of the logarithm of a bound's trace."""
+    """The mean, over K draws of the sources, of the logarithm of a bound's trace.
 
-    mu: Array  # (K, d, R)
+    The trace has the unknowns that the domain counts, each as an arc.
+    """
+
+    manifold: Manifold
+    parameters: Array  # (K, d, P)
     phases: Array  # (K, d)
     covariance: Array
     noncircular: bool
-    further: Array  # (S, modes that do not move): the samples that every sensor takes
-    tangents: Array | None = None  # (K, d, R, unknowns): ∂μ/∂unknown, if those are not μ itself
-    counted: int | None = None  # how many of a source's first unknowns the trace has, if not all
-    amplitudes: Array | float = 1  # (K, M·S, d), of the sensors' pattern
-    growth: Array | float = 0  # (K, M·S, d, columns of a source): the slopes of their logarithms
+
+    @cached_property
+    def _points(self) -> Array:
+        return self.manifold.domain.points(self.parameters)
+
+    @cached_property
+    def _tangents(self) -> Array:
+        return self.manifold.domain.tangents(self.parameters)
 
     def __call__(self, positions: Array) -> tuple[float, Array]:
-        (draws, d, modes), moving = self.mu.shape, positions.shape[1]
-        samples = outer_grid(positions, self.further)
-        centred = samples - samples.mean(axis=0)
-        b = steering(samples, self.mu, self.phases) * self.amplitudes
+        manifold, (draws, d, unknowns) = self.manifold.moved(positions), self._tangents.shape[:3]
+        response, slopes = manifold.derivatives(self._points)
         # The columns of interest: each source's derivatives, and for the NC CRB that of its phase.
-        tangents = np.eye(modes) if self.tangents is None else self.tangents
-        slopes = np.broadcast_to(centred @ tangents, (draws, d, len(samples), tangents.shape[-1]))
+        slopes = self._tangents @ slopes
         if self.noncircular:
-            slopes = np.concatenate([slopes, np.ones_like(slopes[..., :1])], axis=-1)
-        width = slopes.shape[-1]
-        columns = 1j * b[..., None] * slopes.swapaxes(1, 2) + b[..., None] * self.growth
-        columns = columns.reshape(draws, len(samples), -1)
+            slopes = np.concatenate([slopes, 1j * response[:, :, None]], axis=2)
+        rotation, width = np.exp(1j * self.phases)[..., None], slopes.shape[2]
+        b, columns = (response * rotation).mT, (slopes * rotation[..., None])
+        columns = columns.reshape(draws, d * width, -1).mT
         rows = real_rows if self.noncircular else np.asarray
         basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
         shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
         rest = columns - b @ shares
 
-        owner = np.arange(d * width) // width
-        weights = self.covariance[np.ix_(owner, owner)] / np.trace(self.covariance)
+        source = np.arange(d * width) // width
+        weights = self.covariance[np.ix_(source, source)] / np.trace(self.covariance)
         fisher = (adjoint(rest) @ rest).real * weights
         fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(d * width)
-        counted = np.arange(d * width) % width < (self.counted or tangents.shape[-1])
+        counted = (
+            np.tile(np.append(self.manifold.domain.counted, [False] * self.noncircular), d) > 0
+        )
         wanted = np.linalg.inv(fisher)[..., counted]
         trace = np.abs(diagonal(wanted[:, counted])).sum(axis=-1)
 
         # d tr = −2 Re⟨rest · W, d columns − d b · shares⟩, with W = (F⁻¹ S F⁻¹) ⊙ R.
-        pull = (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]
-        split = (draws, len(samples), d, width)
-        turning = (pull * columns).reshape(split).sum(axis=-1) - (pull @ shares.mT) * b
-        along = (pull.reshape(split) * b[..., None])[..., : tangents.shape[-1]]
-        if self.tangents is not None:
-            along = (along.swapaxes(1, 2) @ tangents.mT).swapaxes(1, 2)
-        stretching = along.sum(axis=-2)[..., :moving]
-        gradient = 2 * (turning @ self.mu[..., :moving] + stretching).imag.mean(axis=0)
-        per_sensor = gradient.reshape(len(positions), -1, moving).sum(axis=1)
-        return float(np.log(trace).mean()), per_sensor
+        sensitivity = -2 * (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]
+        by_source = (draws, d, width, -1)
+        # A sensor that moves multiplies its rows of b and of the columns by 1 + d ln a.
+        of_factor = (sensitivity * columns).mT.reshape(by_source).sum(axis=2)
+        of_factor -= ((sensitivity @ shares.mT) * b).mT
+        gradient = manifold.position_gradient(self._points, of_factor)
+        # That factor depends on the direction too, which adds b times its slope to each derivative.
+        of_slope = sensitivity.mT.reshape(by_source)[:, :, :unknowns] * b.mT[:, :, None]
+        for step in (_STEP, -_STEP):
+            moved = self._points[:, :, None] + step * self._tangents
+            gradient += manifold.position_gradient(moved, of_slope) / (2 * step)
+        return float(np.log(trace).mean()), gradient / draws

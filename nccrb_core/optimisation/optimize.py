@@ -1,20 +1,18 @@
 """The optimiser as one call."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..bounds.general import crb, nc_crb
 from ..bounds.kinds import DETERMINISTIC, Kind
-from ..checks import Array, count_array, finite_array, positive_array, require
+from ..bounds.public import crb, nc_crb
+from ..checks import Array, count_array, finite_array, positive_array, require, whole_number
 from ..errors import InputError, unexpected
-from ..geometry.symmetry import own_axes
-from ..model.directions import AnyScenario, DirectionScenario
-from ..model.scenario import single_scenario
-from .region import Region
-from .search import Problem, Progress
+from ..model.scenario import AnyScenario, check_scenario
+from .constraints import Constraints
+from .search import SEARCH_SECONDS, Problem, Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +21,16 @@ class Optimum:
 
     Attributes:
         positions: shaped like the scenario's, in half wavelengths from its phase reference.
-        rmse: the chosen bound's, for the scenario's own sources.
+        rmse: the chosen bound's in rad, for the scenario's own sources.
         sidelobe_db: the highest lobe, for a source anywhere in its sector. It is -inf if the main
             lobe covers every direction, and None for a region too large to take a sidelobe limit.
+
+    Example:
+        >>> from nccrb_core import Scenario, optimize_positions
+        >>> line = Scenario([[-1], [0], [1]], [[0]], [0], [[1]], 10, 0.1)
+        >>> best = optimize_positions(line, radius=4, effort=0.1)
+        >>> best.positions.shape, round(best.rmse, 4)
+        ((3, 1), 0.0115)
     """
 
     positions: Array
@@ -45,6 +50,7 @@ def optimize_positions(
     robust_phases: bool = False,
     sector: float = 0,
     max_sidelobe_db: float | None = None,
+    effort: float = SEARCH_SECONDS,
 ) -> Optimum:
     """Minimises a bound's trace over the positions, by seeded starts of a local search.
 
@@ -58,23 +64,38 @@ def optimize_positions(
     is minimised; `rmse` includes them.
 
     Args:
+        scenario: one point, not a batch. Its positions are the first start.
         radius: of the disc, or half the length of the line.
-        rectangle: its size in each mode, or along each of the array's own axes, for the disc.
+        min_spacing: the least distance between two sensors.
+        seed: the same seed gives the same result.
+        rectangle: in place of the disc: its size in each mode, or along the array's own axes.
         locked: indices of sensors that stay where they are.
         bound: "nc_crb" or "crb".
         robust_phases: minimise the geometric mean over random rotation phases.
         sector: likewise over directions this far from each source: in μ, or an angle in rad.
         max_sidelobe_db: the highest lobe allowed in any real direction, such as −6, for a source
             anywhere in its sector.
+        effort: about how many seconds the search may take. This sets the number of starts, from
+            3 to 150, by an estimate and not by a clock.
+
+    Returns:
+        The `Optimum`.
+
+    Example:
+        For one source, the sensors of a line go to its two ends:
+
+        >>> import numpy as np
+        >>> from nccrb_core import Scenario, optimize_positions
+        >>> line = Scenario(np.arange(4)[:, None] - 1.5, [[0.3]], [0], [[1]], 10, 0.1)
+        >>> best = optimize_positions(line, radius=5, min_spacing=1, effort=0.5)
+        >>> np.sort(best.positions.ravel()).round(3).tolist()
+        [-5.0, -4.0, 4.0, 5.0]
     """
-    in_angles = isinstance(scenario, DirectionScenario)
-    single_scenario(scenario.in_mu() if isinstance(scenario, DirectionScenario) else scenario)
-    if scenario.batch_shape:
-        raise unexpected("scenario", "no batch axes", f"batch shape {scenario.batch_shape}")
+    check_scenario(scenario, batch=False)
     if bound not in DETERMINISTIC:
         raise unexpected("bound", '"nc_crb" or "crb"', repr(bound))
-    sensors = len(scenario.positions)
-    moving = len(own_axes(scenario.positions)) if in_angles else scenario.modes
+    manifold = scenario.manifold
+    sensors, moving = manifold.sensors, len(manifold.own_axes)
     sizes = np.full(moving, 2 * _number("radius", radius, 1e-6))
     if rectangle is not None:
         sizes = positive_array("rectangle", rectangle)
@@ -85,41 +106,31 @@ def optimize_positions(
     free = ~np.isin(np.arange(sensors), indices)
     problem = Problem.of(
         scenario,
-        Region(sizes / 2, rectangle is None, _number("min_spacing", min_spacing, 0), free),
+        Constraints(sizes / 2, rectangle is None, _number("min_spacing", min_spacing, 0), free),
         Kind(bound),
-        seed=int(count_array("seed", seed, 0)),
-        robust_phases=robust_phases,
-        sector=_number("sector", sector, 0, np.pi if in_angles else 1e6),
+        seed=whole_number("seed", seed, 0),
+        robust_phases=bool(robust_phases),
+        sector=_number("sector", sector, 0, manifold.domain.direction.largest_error),
         max_sidelobe_db=None
         if max_sidelobe_db is None
         else _number("max_sidelobe_db", max_sidelobe_db, -100, 0),
     )
-    progress = Progress()
+    problem, progress = replace(problem, seconds=_number("effort", effort, 0)), Progress()
     while progress.start < problem.starts:
         progress = problem.advanced(progress)
     positions = np.where(free[:, None], problem.result(progress), scenario.positions)
     best, bound_of = scenario.replace(positions=positions), crb if bound == Kind.CRB else nc_crb
     reached = bound_of(best)
-    if reached.reason and bound_of(_off_the_poles(best)).reason:
+    if reached.reason and bound_of(best.off_the_poles()).reason:
         raise InputError(f"no array has a finite bound: {reached.reason}", "scenario")
     return Optimum(positions, float(reached.rmse), _sidelobe_db(problem, progress))
 
 
 def _sidelobe_db(problem: Problem, progress: Progress) -> float | None:
-    if progress.best is None or problem.extent > problem.goal.lobes.widest:
+    if progress.best is None or problem.extent > problem.goal.sidelobes.widest:
         return None
     level = problem.sidelobe(progress.best)
     return float(10 * np.log10(level)) if level else -np.inf
-
-
-def _off_the_poles(scenario: AnyScenario) -> AnyScenario:
-    """A pole has no azimuth, but a direction there has a finite error."""
-    if not isinstance(scenario, DirectionScenario) or scenario.estimate != "both":
-        return scenario
-    azimuth, elevation = scenario.directions_deg.T
-    moved = np.column_stack([0 * azimuth, elevation * (1 - 1e-7)])
-    at_pole = np.abs(elevation[:, None]) == 90
-    return scenario.replace(directions_deg=np.where(at_pole, moved, scenario.directions_deg))
 
 
 def _number(name: str, value: float, low: float, high: float = 1e6) -> float:

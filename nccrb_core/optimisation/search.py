@@ -1,6 +1,5 @@
 """Seeded starts of SLSQP, in rounds that are short enough for one request each."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,15 +11,17 @@ from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..errors import InputError
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.manifold import Manifold
+from ..model.scenario import AnyScenario
+from .constraints import Constraints
 from .goal import Draws, Goal
-from .objective import LogTrace
-from .region import Region
 
 MAX_FREE, MAX_SENSORS = 64, 256
 # By the cost model: the search as a whole, and one round of it.
 SEARCH_SECONDS, ROUND_SECONDS = 5.0, 0.1
 ITERATIONS_A_START = 90
+# So many enlarged copies of the given array are tried before the descents.
+_SCALINGS = 12
 
 
 @dataclass(frozen=True)
@@ -39,86 +40,77 @@ class Problem:
     """All positions but those of `result` are in the goal's coordinates."""
 
     goal: Goal
-    region: Region
+    constraints: Constraints
     max_sidelobe: float | None  # a ratio of powers
     seed: int
+    seconds: float = SEARCH_SECONDS
 
     @classmethod
     def of(
         cls,
         scenario: AnyScenario,
-        region: Region,
+        constraints: Constraints,
         kind: Kind,
         *,
         seed: int,
         robust_phases: bool,
         sector: float,
         max_sidelobe_db: float | None,
-        samples_a_sensor: int = 1,
+        manifold: Manifold | None = None,
         axes: Array | None = None,
     ) -> "Problem":
-        """`samples_a_sensor` is for a scenario in μ, and `axes` for directions: see `Goal`."""
-        if not 0 < region.free.sum() <= MAX_FREE or len(region.free) > MAX_SENSORS:
+        """`manifold` and `axes` are as in `Goal.of`."""
+        if not 0 < constraints.free.sum() <= MAX_FREE or len(constraints.free) > MAX_SENSORS:
             limits = f"1 to {MAX_FREE} unlocked sensors, of at most {MAX_SENSORS}"
             raise InputError(f"the optimiser moves {limits}", "locked")
-        region.check_room()
+        constraints.check_room()
         draws, noncircular = Draws(seed, robust_phases, sector), kind is Kind.NC_CRB
-        if isinstance(scenario, DirectionScenario):
-            goal = Goal.in_angles(scenario, noncircular, draws, axes)
-        else:
-            moving = len(region.half_sizes)
-            goal = Goal.in_mu(scenario, noncircular, draws, moving, samples_a_sensor)
+        goal = Goal.of(scenario, noncircular, draws, manifold, axes)
         limit = None if max_sidelobe_db is None else 10 ** (max_sidelobe_db / 10)
-        problem = cls(goal, region, limit, seed)
-        if limit and problem.extent > goal.lobes.widest:
-            arrays = f"{'regions' if goal.lobes.widest else 'lines and planes'} up to"
-            size = f"{goal.lobes.widest or 32} half wavelengths across"
+        problem = cls(goal, constraints, limit, seed)
+        if limit and problem.extent > goal.sidelobes.widest:
+            arrays = f"{'regions' if goal.sidelobes.widest else 'lines and planes'} up to"
+            size = f"{goal.sidelobes.widest or 32} half wavelengths across"
             raise InputError(f"sidelobes can be limited for {arrays} {size}", "max_sidelobe_db")
         return problem
 
     @property
     def positions(self) -> Array:
-        return self.goal.positions
-
-    @property
-    def objective(self) -> LogTrace:
-        return self.goal.objective
+        return self.goal.given
 
     @cached_property
     def extent(self) -> float:
-        locked = np.abs(self.positions[~self.region.free]).max(initial=0)
-        return float(2 * max(self.region.half_sizes.max(), locked))
+        locked = np.abs(self.positions[~self.constraints.free]).max(initial=0)
+        return float(2 * max(self.constraints.half_sizes.max(), locked))
 
     @cached_property
     def iteration_seconds(self) -> float:
-        (draws, d, modes), sensors = self.objective.mu.shape, len(self.positions)
+        objective = self.goal.objective
+        (draws, d), manifold = objective.phases.shape, objective.manifold
         return costs.descent_step(
             draws,
-            sensors * len(self.objective.further),
-            d * (modes + 1),
-            self.positions[self.region.free].size,
-            len(self.region.pairs[0]),
-            self.goal.lobes.seconds(sensors, self.extent) if self.max_sidelobe else 0,
+            manifold.rows,
+            d * (self.positions.shape[1] + len(manifold.grids) + 1),
+            self.positions[self.constraints.free].size,
+            len(self.constraints.pairs[0]),
+            self.goal.sidelobes.seconds(self.extent) if self.max_sidelobe else 0,
         )
 
     @property
     def starts(self) -> int:
         return int(
-            np.clip(SEARCH_SECONDS / (0.6 * ITERATIONS_A_START * self.iteration_seconds), 3, 150)
+            np.clip(self.seconds / (0.6 * ITERATIONS_A_START * self.iteration_seconds), 3, 150)
         )
 
     def sidelobe(self, positions: Array) -> float:
         """The highest, for a source anywhere in its sector: not only where one was drawn."""
-        return self.goal.lobes.level(positions)
-
-    def placed(self, positions: Array) -> Array:
-        """In the scenario's coordinates."""
-        return np.asarray(self.goal.origin + positions @ self.goal.axes)
+        return self.goal.sidelobes.level(self.goal.placed(positions))
 
     def advanced(self, progress: Progress) -> Progress:
         """One round further."""
         if progress.start == progress.round == 0:
-            progress = self._with_candidate(progress, self.positions)
+            for scaled in self._scaled_copies():
+                progress = self._with_candidate(progress, scaled)
         begin = self._start(progress) if progress.current is None else progress.current
         iterations = int(np.clip(ROUND_SECONDS / self.iteration_seconds, 12, ITERATIONS_A_START))
         positions, converged = self._descend(begin, iterations)
@@ -138,62 +130,76 @@ class Problem:
             missed = "the limit was missed: no array was found with sidelobes that low"
             message = f"{missed}; the lowest had {lowest}"
             raise InputError(message, "max_sidelobe_db")
-        return self.placed(progress.best)
+        return self.goal.placed(progress.best)
+
+    def _scaled_copies(self) -> list[Array]:
+        """The given array, and copies from the largest that fits down to its own size or below.
+
+        A good layout often stays good when it is scaled, and a descent can miss that.
+        """
+        free, given = self.constraints.free[:, None], self.positions
+        if (largest := self.constraints.largest_scale(given)) == np.inf:
+            return [given]
+        factors = np.linspace(largest, min(largest / 2, 1), _SCALINGS)
+        return [given, *(np.where(free, factor * given, given) for factor in factors)]
 
     def _start(self, progress: Progress) -> Array:
-        """The given array, then random ones by turns with the best one shaken."""
+        """The given array. Then, alternately, a random one and the best with some sensors moved."""
         rng, free = (
             np.random.default_rng([self.seed, progress.start]),
-            np.flatnonzero(self.region.free),
+            np.flatnonzero(self.constraints.free),
         )
-        shaken = progress.start % 2 == 0 and progress.best is not None
-        positions = np.array(progress.best if shaken else self.positions)
-        moved = rng.choice(free, 1 + len(free) // 5) if shaken else free
+        from_best = progress.start % 2 == 0 and progress.best is not None
+        positions = np.array(progress.best if from_best else self.positions)
+        moved = rng.choice(free, 1 + len(free) // 5) if from_best else free
         if progress.start:
-            positions[moved] = self.region.random_points(rng, len(moved))
+            positions[moved] = self.constraints.random_points(rng, len(moved))
         # A symmetric array is a saddle point, which the gradient alone would never leave.
-        positions[free] += 0.02 * self.region.random_points(rng, len(free))
+        positions[free] += 0.02 * self.constraints.random_points(rng, len(free))
         return positions
 
     def _descend(self, begin: Array, iterations: int) -> tuple[Array, bool]:
-        region, terms = self.region, list[Callable[[Array], tuple[float, Array]]]([self.objective])
+        constraints, goal = self.constraints, self.goal
+        penalty = None
         if self.max_sidelobe:
-            terms.append(self.goal.lobes.penalty(begin, self.max_sidelobe, self.extent))
+            penalty = goal.sidelobes.penalty(goal.placed(begin), self.max_sidelobe, self.extent)
         # In these units the curvature is about 1, which is SLSQP's first guess.
-        unit = region.half_sizes.max() * np.sqrt(len(begin) / 2)
+        unit = constraints.half_sizes.max() * np.sqrt(len(begin) / 2)
 
         def moved(x: Array) -> Array:
             positions = begin.copy()
-            positions[region.free] = unit * x.reshape(-1, begin.shape[1])
+            positions[constraints.free] = unit * x.reshape(-1, begin.shape[1])
             return positions
 
         def cost(x: Array) -> tuple[float, Array]:
-            (value, gradient), *others = (term(moved(x)) for term in terms)
-            for penalty, slopes in others:  # tempered, or a bad start would be flung away
-                value, gradient = value + np.log1p(penalty), gradient + slopes / (1 + penalty)
-            return value, unit * gradient[region.free].ravel()
+            positions = goal.placed(moved(x))
+            value, gradient = goal.objective(positions)
+            if penalty:  # its logarithm keeps the first steps short where the sidelobes are high
+                excess, slopes = penalty(positions)
+                value, gradient = value + np.log1p(excess), gradient + slopes / (1 + excess)
+            return value, unit * (gradient @ goal.axes.T)[constraints.free].ravel()
 
-        constraints: Any = {
+        inequalities: Any = {
             "type": "ineq",
-            "fun": lambda x: region.margins(moved(x)) / unit,
-            "jac": lambda x: region.margin_slopes(moved(x)),
+            "fun": lambda x: constraints.margins(moved(x)) / unit,
+            "jac": lambda x: constraints.margin_slopes(moved(x)),
         }
-        limits = np.tile(region.half_sizes, region.free.sum()) / unit
+        limits = np.tile(constraints.half_sizes, constraints.free.sum()) / unit
         found = minimize(
             cost,
-            np.clip(begin[region.free].ravel() / unit, -limits, limits),
+            np.clip(begin[constraints.free].ravel() / unit, -limits, limits),
             method="SLSQP",
             jac=True,
             bounds=Bounds(-limits, limits),
-            constraints=constraints,
+            constraints=inequalities,
             options={"maxiter": iterations, "ftol": 1e-7},
         )
-        return region.repaired(moved(found.x)), found.nit < iterations
+        return constraints.repaired(moved(found.x)), found.nit < iterations
 
     def _with_candidate(self, progress: Progress, positions: Array) -> Progress:
-        if not self.region.holds(positions):
+        if not self.constraints.holds(positions):
             return progress
-        value = self.objective(positions)[0]
+        value = self.goal.objective(self.goal.placed(positions))[0]
         if progress.best is not None and progress.score <= (0, value):
             return progress
         excess = max(self.sidelobe(positions) - self.max_sidelobe, 0) if self.max_sidelobe else 0

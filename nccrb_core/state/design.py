@@ -10,11 +10,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, m
 from ..caching import cached_property
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
-from ..geometry.angles import to_angles
+from ..geometry.angles import nearest_distances, to_angles
 from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find
 from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..model.directions import DirectionScenario
-from ..model.scenario import Scenario, nearest_distances
+from ..model.scenario import Scenario
 from . import parameters as p
 from .hardware import Elements, ToleranceSettings
 from .model import Model, at_most, either, one_of

@@ -6,7 +6,7 @@ import reprlib
 from pathlib import Path
 
 from ..errors import InputError, unexpected
-from ..model.directions import AnyScenario
+from ..model.scenario import AnyScenario
 from .document import MAX_DOCUMENT_BYTES, from_json, from_link
 from .editor import OPENING_DESIGN
 from .edits import from_pair

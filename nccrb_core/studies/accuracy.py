@@ -13,7 +13,8 @@ from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..geometry.sphere import cos_sin
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.directions import DirectionScenario
+from ..model.scenario import AnyScenario
 from ..state.design import Design
 from ..state.plots import AngleUnit
 

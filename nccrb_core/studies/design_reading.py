@@ -9,9 +9,9 @@ import numpy as np
 from ..batching import diagonal
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
+from ..correlation import rank_of
 from ..geometry import symmetry
 from ..geometry.conventions import Find, angle_between
-from ..model.scenario import rank_of
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES, Study
 from .results.readings import DesignReading, Quantity, Symmetries

@@ -18,7 +18,8 @@ from ..errors import InputError
 from ..geometry.conventions import arcs_towards
 from ..geometry.generators import grid_of, line
 from ..geometry.sphere import unit_vectors
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.directions import DirectionScenario
+from ..model.scenario import AnyScenario
 from ..state import parameters as p
 from ..state.design import Design
 from ..state.edits import with_shape

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..estimation.monte_carlo import Scoring, Simulation, run_trials
 from ..estimation.registry import ESTIMATORS
 from ..estimation.symbols import mixing_matrix
-from ..model.directions import AnyScenario
+from ..model.scenario import AnyScenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model

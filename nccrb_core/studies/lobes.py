@@ -6,11 +6,15 @@ from functools import lru_cache
 import numpy as np
 
 from .. import costs
+from ..batching import squared_magnitude
+from ..beams.levels import coarse_levels
+from ..beams.rasters import QUICK
+from ..beams.sidelobes import Sidelobe, SidelobeSearch
 from ..checks import Array
-from ..geometry import beam, sky_beam
 from ..geometry.conventions import CONVENTIONS
 from ..geometry.generators import grid_of
 from ..geometry.sphere import unit_vectors
+from ..model.plane_waves import PlaneWaves, array_factor
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
 from .accuracy import Study
@@ -19,7 +23,7 @@ from .results.readings import Ambiguity, Lobes
 
 # The least and most samples of a drawn pattern along each axis, for one axis and for two.
 _STEPS = {1: (361, 2000), 2: (61, 300)}
-# Directions times sensors, for a picture or a search over the sphere.
+# Directions times sensors, for a picture.
 _MOST_TERMS = 6e7
 
 
@@ -29,12 +33,14 @@ def beam_of(sky: Sky, source: int) -> Beam:
     if sky.in_mu:
         axes = [np.linspace(-np.pi, np.pi, steps)] * design.angular
         offsets = [axis - mu for axis, mu in zip(axes, design.mu[source], strict=False)]
-        return Beam(axes, beam.pattern(_in_plane(design), offsets), needed <= 2 * steps)
+        levels = squared_magnitude(array_factor(_in_plane(design), offsets))
+        return Beam(axes, levels, needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
-    own, scenario = tuple(design.rows[source, :2].tolist()), design.direction_scenario()
+    own = tuple(design.rows[source, :2].tolist())
     vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
-    gains = scenario.amplitudes if scenario.pattern else None
-    levels = sky_beam.levels(scenario.positions, vectors[:-1], vectors[-1:], gains)
+    # With both angles unknown, a point is just πu. The beam is the same for any question.
+    manifold = design.direction_scenario().replace(estimate="both").manifold.without_grids()
+    levels = coarse_levels(manifold, np.pi * vectors[:-1], np.pi * vectors[-1:])
     return Beam(axes, levels.reshape([steps] * len(axes)), needed <= 2 * steps)
 
 
@@ -55,67 +61,49 @@ def _vectors(
 
 def beam_seconds(sky: Sky) -> float:
     sensors, points = len(sky.design.positions), _steps(sky)[1] ** len(sky.spans)
-    return costs.pattern(sensors, points) if sky.in_mu else _sky_seconds(sensors, points)
+    return costs.pattern(sensors, points) if sky.in_mu else costs.coarse_beam(sensors, points)
 
 
 def highest_lobes(study: Study) -> Lobes:
     """One among the directions, and one in each further mode."""
-    design, mu = study.design, np.array(study.design.mu)
-    found, complete = _among_directions(study)
-    for index, mode in enumerate(design.modes, design.dimensions):
-        grid = np.array(mode.grid)[:, None]
-        if lobe := beam.highest_lobe(grid, mu[:, index, None]):
-            found.append(Ambiguity(lobe.source, lobe.level, mode=design.mode_names[index]))
-        complete &= beam.lobe_search_is_complete(grid)
-    return Lobes(tuple(found), complete)
+    design, searches, found = study.design, _searches(study), []
+    for mode, search in searches.items():
+        if (lobe := search.highest()) and lobe.level:
+            angles = () if mode else _angles(design, lobe, study.unit == "rad")
+            found.append(Ambiguity(lobe.source, lobe.level, angles, mode))
+    return Lobes(tuple(found), all(search.raster.complete for search in searches.values()))
 
 
 def search_seconds(study: Study) -> float:
-    design = study.design
-    further = sum(beam.search_seconds(np.array(mode.grid)[:, None]) for mode in design.modes)
-    if _is_searched_in_mu(study):
-        return further + beam.search_seconds(_in_plane(design))
-    steps, d = _circle_steps(design)[1], len(design.mu)
-    points = steps**2 // 2 if design.question == "both" else steps * d
-    return (
-        further
-        + _sky_seconds(len(design.positions), points)
-        + costs.seconds(150 * d, 30 * points * d)
-    )
+    return sum(search.raster.seconds(len(study.design.mu)) for search in _searches(study).values())
 
 
-def _is_searched_in_mu(study: Study) -> bool:
-    """That is far quicker, and the same wherever all of a flat array's μ are in question."""
-    design = study.design
-    flat = design.dimensions < 3 and design.question == "both" and not design.elements.pattern
-    return study.unit == "rad" or flat
-
-
-def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
-    design = study.design
-    if _is_searched_in_mu(study):
-        positions, mu = _in_plane(design), np.array(design.mu)[:, : design.angular]
-        complete = beam.lobe_search_is_complete(positions)
-        if not (lobe := beam.highest_lobe(positions, mu)):
-            return [], complete
-        source, level, vector = lobe.source, lobe.level, np.pad(lobe.mu, (0, 3 - len(lobe.mu)))
-        vector[2] = math.sqrt(max(np.pi**2 - vector @ vector, 0))
+def _searches(study: Study) -> dict[str, SidelobeSearch]:
+    """By the name of the mode; "" for the directions. A beam is the product of the modes' own."""
+    design, mu = study.design, np.array(study.design.mu)
+    if study.unit == "rad":
+        search = SidelobeSearch(PlaneWaves(_in_plane(design)), mu[:, : design.angular], QUICK)
     else:
-        needed, steps = _circle_steps(design)
-        positions = design.sensors() @ design.frame.T[: design.dimensions]
-        standard, complete = design.naming.standard(design.rows[:, :2]), needed <= steps
-        gains = design.direction_scenario().amplitudes if design.elements.pattern else None
-        if not (rival := sky_beam.highest_lobe(positions, standard, design.sought, steps, gains)):
-            return [], complete
-        source, vector, level = rival[0], unit_vectors(rival[1]) @ design.frame, rival[2]
-    return [Ambiguity(source, level, _angles(design, source, vector))], complete
+        scenario = study.scenario
+        search = SidelobeSearch(
+            scenario.manifold.without_grids(), scenario.parameters[:, :2], QUICK
+        )
+    searches = {"": search}
+    for index, mode in enumerate(design.modes, design.dimensions):
+        manifold = PlaneWaves(np.array(mode.grid)[:, None])
+        searches[design.mode_names[index]] = SidelobeSearch(manifold, mu[:, [index]], QUICK)
+    return searches
 
 
-def _angles(design: Design, source: int, vector: Array) -> tuple[float, ...]:
-    """Of a lobe's mirror images, the one on its source's side, named as the source is."""
-    own, flat = np.nan_to_num(design.rows[source, :2]), slice(design.dimensions, 3)
-    if not design.elements.pattern:
-        vector[flat] = np.copysign(vector[flat], design.naming.vectors(own)[flat] + 0.0)
+def _angles(design: Design, lobe: Sidelobe, in_mu: bool) -> tuple[float, ...]:
+    """A lobe's direction, named as its source's is."""
+    own = np.nan_to_num(design.rows[lobe.source, :2])
+    if in_mu:  # μ leaves the side of the array open, so it is taken to be the source's
+        vector = np.pad(lobe.point, (0, 3 - len(lobe.point)))
+        height = math.sqrt(max(np.pi**2 - vector @ vector, 0))
+        vector[2] = math.copysign(height, design.naming.vectors(own)[2] + 0.0)
+    else:
+        vector = lobe.point[:3] @ design.frame
     around, up = design.naming.pairs(vector).tolist()
     if design.convention == "normal" and design.question == "elevation":
         opposite = math.isclose(math.cos(math.radians(around - own[0])), -1)
@@ -127,21 +115,11 @@ def _in_plane(design: Design) -> Array:
     return design.sensors()[:, : design.angular]
 
 
-def _sky_seconds(sensors: int, points: int) -> float:
-    return costs.seconds(20, points * (15 + 0.4 * sensors))
-
-
-def _circle_steps(design: Design) -> tuple[int, int]:
-    needed = beam.steps_needed(design.sensors(), 2 * np.pi**2)
-    most = _MOST_TERMS / len(design.positions) / 4
-    most = min(math.sqrt(2 * most), 400) if design.question == "both" else most / len(design.mu)
-    return needed, 4 * int(max(min(needed + 3, most, 20_000), 48) // 4)
-
-
 def _steps(sky: Sky) -> tuple[int, int]:
     design, (low, high) = sky.design, sky.spans[0]
     width = 2 * np.pi if sky.in_mu else np.pi * math.radians(high - low)
-    needed = 2 * beam.steps_needed(_in_plane(design) if sky.in_mu else design.sensors(), width)
+    extent = np.ptp(_in_plane(design) if sky.in_mu else design.sensors(), axis=0).max()
+    needed = 2 * (int(3 * extent * width / (2 * np.pi)) + 1)  # about six on each lobe
     least, most = _STEPS[len(sky.spans)]
     if not sky.in_mu:
         most = min(most, int((_MOST_TERMS / len(design.positions)) ** (1 / len(sky.spans))))

@@ -12,7 +12,8 @@ from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError
 from ..geometry.symmetry import own_axes
-from ..optimisation.region import Region
+from ..model.plane_waves import PlaneWaves
+from ..optimisation.constraints import Constraints
 from ..optimisation.search import Problem, Progress
 from ..state.design import Design, Point
 from ..state.editor import OptimiserSettings
@@ -59,17 +60,19 @@ class Optimisation:
         free = ~np.isin(np.arange(len(design.positions)), design.locked)
         width, height = settings.half_sizes
         half_sizes = np.array([width, height, height][: len(self.axes)])
-        sector = np.radians(settings.sector)
+        sector, in_mu = np.radians(settings.sector), self.unit == "rad"
+        # A scenario in μ has a row for each sample, but only whole sensors can move.
+        grids = tuple(np.array(mode.grid) for mode in design.modes)
         problem = Problem.of(
             Study(design, Budget(0), self.unit).scenario,
-            Region(half_sizes, settings.shape == "disc", settings.spacing, free),
+            Constraints(half_sizes, settings.shape == "disc", settings.spacing, free),
             settings.bound,
             seed=settings.seed,
             robust_phases=settings.robust_phases,
-            sector=sector if self.unit == "deg" else np.pi * np.sin(sector),
+            sector=np.pi * np.sin(sector) if in_mu else sector,
             max_sidelobe_db=settings.sidelobe if settings.limit_sidelobes else None,
-            samples_a_sensor=design.samples // len(design.positions),
-            axes=self.axes @ design.frame.T[: design.dimensions],
+            manifold=PlaneWaves(design.sensors(), grids=grids) if in_mu else None,
+            axes=None if in_mu else self.axes @ design.frame.T[: design.dimensions],
         )
         if problem.iteration_seconds > ITERATION_SECONDS:
             # The function would take the samples of further modes for sensors.
@@ -100,11 +103,11 @@ class Optimisation:
             self.problem.result(progress)
         if progress.best is None or progress.score[0]:
             return None
-        sensors = self.problem.placed(progress.best)
+        sensors = self.problem.goal.placed(progress.best)
         if self.unit == "deg":
             sensors = sensors @ design.frame[:, : design.dimensions]
         moved = sensors * design.half_wavelength + design.origin
-        positions = np.where(self.problem.region.free[:, None], moved, design.points)
+        positions = np.where(self.problem.constraints.free[:, None], moved, design.points)
         # The phases were taken at the old reference, so it must not follow the new centroid.
         best = design.changed(positions=positions.tolist(), reference=design.origin.tolist())
         if (elements := design.elements).pattern and elements.aim in ("outwards", "level"):
@@ -124,7 +127,9 @@ class Optimisation:
 
     def _merit(self, design: Design) -> Merit:
         study = Study(design, Budget(0.2), self.unit)
-        averaged = self._averaged_rmse(study) if len(self.problem.objective.mu) > 1 else None
+        averaged = (
+            self._averaged_rmse(study) if len(self.problem.goal.objective.phases) > 1 else None
+        )
         sidelobe = self.problem.sidelobe(design.sensors() @ self.axes.T)
         # Before and after must be the same quantity: all that is minimised.
         whole = total(study, np.ones_like(study.counted))
@@ -132,7 +137,7 @@ class Optimisation:
 
     def _averaged_rmse(self, study: Study) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""
-        drawn = self.problem.goal.drawn.replace(positions=study.scenario.positions)
+        drawn = self.problem.goal.drawn(study.scenario)
         traces = Accuracy.of(drawn, self.settings.bound, Budget(0.2)).total()
         return float(np.exp(np.log(traces).mean() / 2))
 

@@ -13,8 +13,7 @@ from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..geometry.angles import squared_angle_between
-from ..model.directions import AnyScenario
-from ..model.scenario import Scenario
+from ..model.scenario import AnyScenario, Scenario
 from ..model.tolerances import NO_TOLERANCES
 from ..state.explorer import PairSettings
 from ..state.model import plain_errors

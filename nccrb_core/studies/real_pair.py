@@ -10,7 +10,8 @@ from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.directions import DirectionScenario
+from ..model.scenario import AnyScenario
 from ..state.explorer import PairSettings
 from ..state.parameters import PAIR_PARAMETERS, SEPARATION, Parameter
 from ..state.plots import AngleUnit

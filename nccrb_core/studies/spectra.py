@@ -8,7 +8,8 @@ from ..checks import Array
 from ..errors import InputError
 from ..estimation.spectrum import trial_spectrum
 from ..geometry.generators import grid_of
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.directions import DirectionScenario
+from ..model.scenario import AnyScenario
 from ..state.plots import SimulationSettings
 from ..state.sky import Sky
 from .accuracy import Study

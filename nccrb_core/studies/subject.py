@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, Self
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..costs import Budget
-from ..model.directions import AnyScenario
+from ..model.scenario import AnyScenario
 from ..state.design import Design
 from ..state.explorer import PairSettings
 from ..state.parameters import Parameter

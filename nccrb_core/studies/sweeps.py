@@ -9,9 +9,9 @@ import numpy as np
 from ..bounds.general import gain_of
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
+from ..correlation import rank_of
 from ..errors import InputError
 from ..model.directions import DirectionScenario
-from ..model.scenario import rank_of
 from ..state.parameters import Parameter
 from ..state.plots import Plots
 from .results.curves import Curves, Guides, Setting, Sweep

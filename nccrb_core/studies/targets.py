@@ -10,7 +10,7 @@ import numpy as np
 
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
-from ..model.scenario import rank_of
+from ..correlation import rank_of
 from ..threshold.prediction import FEWEST_SENSORS, NoThresholdError, Prediction, prediction_seconds
 from .results.answers import Answer, Answers, Least
 from .results.readings import Tolerancing

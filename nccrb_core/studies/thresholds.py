@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from ..bounds.kinds import DETERMINISTIC, Kind
-from ..model.directions import AnyScenario
+from ..model.scenario import AnyScenario
 from ..state.hardware import ToleranceSettings
 from ..state.model import Model
 from ..state.parameters import SNR

@@ -5,12 +5,12 @@ import numpy as np
 from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
 from ..checks import Array
-from .chances import freedom
+from .pairwise_error import freedom
 from .prediction import CLOSE, COHERENT, FEWEST_SENSORS
 
-# The least share of a dropped source's energy that no sidelobe wins back.
+# A source that is moved to a sidelobe loses at least this share of its energy.
 _KEPT_LOSS = 0.6
-# Where the prediction does not hold, only an SNR this much higher still is sure.
+# Where the prediction does not hold, the SNR must be this much higher to be sure.
 _DOUBT_DB = 15
 
 
@@ -24,20 +24,21 @@ def pair_ceiling(pair: Pair, noncircular: bool) -> Array:
     (first, second), (cos, sin), nu = pair.snr, pair.half_turn, freedom(n, noncircular)
     bound = pair.trace(Kind.NC_CRB if noncircular else Kind.CRB)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        # No single source explains the lesser eigenvalue of the noise-free covariance.
+        # A fit that misses one source loses at least the lesser eigenvalue of the signals.
         even, odd = moments.even * cos + moments.odd * sin, moments.even * sin + moments.odd * cos
         total = m * (first + second) + 2 * rho * np.sqrt(first * second) * (even - odd)
         spanned = even * odd if noncircular else moments.even * moments.odd
         product = 4 * spanned * first * second * (1 - rho) * (1 + rho)
         lesser = 2 * n * product / (total + np.sqrt(np.abs(total**2 - 4 * product)))
 
-        # Coherent sources have no such eigenvalue, and their bound must stand in for it.
+        # For coherent sources that eigenvalue is 0, so the loss is estimated from their bound.
         many = m >= FEWEST_SENSORS
         curved = many * np.minimum(pair.separation, 2 * np.pi / m) ** 2 / (16 * bound)
         slopes, least_gram = m * (m * m - 1) / 12, 2 * np.minimum(moments.even, moments.odd)
         local = nu * np.minimum(1 / lesser, 2 * bound * slopes / least_gram)
 
-        # Chernoff's bound gives each of about M rivals at most exp(−t²/(4t + 4ν)) for a loss t.
+        # There are about M false peaks. By Chernoff's bound, one that loses the energy t wins
+        # with a chance of at most exp(−t²/(4t + 4ν)).
         loss = _KEPT_LOSS * np.maximum(lesser, curved)
         odds = m * np.pi**2 / (2 * bound * loss)
         needed = 10 * (1 + np.sqrt(nu))

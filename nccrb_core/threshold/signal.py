@@ -1,139 +1,135 @@
-"""The noise-free data of a scenario, and how its likelihood bends about a set of sources."""
+"""The noise-free data of a scenario, and the local error of maximum likelihood on them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import adjoint, qr_triangle, real_rows
+from ..batching import projected_out, qr_triangle, real_rows, rms
 from ..caching import cached_property
 from ..checks import Array
-from ..model.scenario import correlation_of, rank_tolerance
-from .places import Places
+from ..correlation import correlation_root
+from ..fitting import Fit
+from ..model.domain.domain import Domain
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
 
-# Of a singular value against the largest that it could be: below this, rounding decides it.
+# A singular value below this share of the largest possible one is taken for rounding.
 _LEAST_STRENGTH = 1e-10
-_REFIT_STEPS = 25
+# The error of a blind guess is averaged over at most so many candidates.
+_GUESSES, _GOLDEN_RATIO = 1000, (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
 class Signal:
-    """At a mean power of 1. For non-circular sources, real parts stand above imaginary ones."""
+    """At a mean power of 1. Sources and columns have the form that `Fit` gives them."""
 
-    places: Places
+    scenario: AnyScenario
+    grid: SearchGrid
     noncircular: bool
 
+    @property
+    def domain(self) -> Domain:
+        return self.scenario.manifold.domain
+
+    @property
+    def truth(self) -> Array:
+        """(d, K): the true points."""
+        return self.scenario.points
+
     @cached_property
-    def phases(self) -> Array:
-        """At the centroid."""
-        scenario = self.places.in_mu
-        return np.asarray(scenario.phases + scenario.mu @ scenario.positions.mean(axis=0))
+    def sources(self) -> Array:
+        """(d, width): the true points, with their phases if they are non-circular."""
+        phases = self.scenario.centred_phases
+        return np.column_stack([self.truth, phases]) if self.noncircular else self.truth
 
     @cached_property
     def symbols(self) -> Array:
-        """(d, d), a square root of R̂ with the gains that the manifold leaves out."""
-        scenario = self.places.scenario
-        values, vectors = np.linalg.eigh(correlation_of(scenario.covariance))
-        amplitudes = np.sqrt(scenario.powers / (scenario.powers.mean() or 1)) * self.places.gains
-        kept = np.where(values > rank_tolerance(len(values)), values, 0)
-        return np.asarray(amplitudes[:, None] * vectors * np.sqrt(kept))
+        """(d, d): a square root of R̂, with the gains that a unit response leaves out."""
+        scenario = self.scenario
+        gains = rms(scenario.manifold.response(self.truth))
+        if not self.noncircular:
+            gains = gains * np.exp(1j * scenario.centred_phases)
+        amplitudes = np.sqrt(scenario.powers / (scenario.powers.mean() or 1)) * gains
+        return np.asarray(amplitudes[:, None] * correlation_root(scenario.covariance)[0].T)
+
+    def fit_to(self, data: Array, fixed: Array | None = None) -> Fit:
+        """Of one trial with these columns."""
+        return Fit(self.scenario.manifold, self.noncircular, data[None], np.zeros(1), fixed)
 
     @cached_property
-    def _factors(self) -> tuple[Array, Array]:
-        basis, triangle = np.linalg.qr(self.columns(self.places.truth, self.phases))
+    def fit(self) -> Fit:
+        """Of the noise-free data themselves."""
+        model = self.fit_to(np.zeros((0, 0)))
+        return self.fit_to(model.columns(model.steering(self.sources)) @ self.symbols)
+
+    def factors(self, sources: Array) -> tuple[Array, Array]:
+        """The QR factors of the sources' columns."""
+        basis, triangle = np.linalg.qr(self.fit.columns(self.fit.steering(sources)))
         return basis, triangle
+
+    @cached_property
+    def _true_factors(self) -> tuple[Array, Array]:
+        return self.factors(self.sources)
 
     @property
     def basis(self) -> Array:
         """Orthonormal columns that span the true sources."""
-        return self._factors[0]
+        return self._true_factors[0]
 
     @cached_property
     def content(self) -> Array:
         """(d, d): the data are `basis @ content`."""
-        return np.asarray(self._factors[1] @ self.symbols)
+        return np.asarray(self._true_factors[1] @ self.symbols)
 
-    def columns(self, points: Array, phases: Array) -> Array:
-        """B = AΨ."""
-        return self._stacked(self.places.manifold.steering(points).T * np.exp(1j * phases))
+    def refitted(self, sources: Array) -> Array:
+        """The nearest best fit to the data, for each set of sources (H, n, width)."""
+        return self.fit.refined(np.zeros(len(sources), int), sources, 1e-5, 25)[0]
 
     def local_error(self) -> tuple[float, float] | None:
-        """tr J⁻¹ and tr J⁻¹WJ⁻¹ over the errors that count; None if J is singular."""
-        places, triangle = self.places, self._factors[1]
-        d, largest = len(self.phases), np.sqrt(places.scenario.sensors)
-        if len(self.basis) <= d or _least(triangle) < _LEAST_STRENGTH * largest:
-            return None
-        slopes = qr_triangle(self._slopes(places.truth, self.phases, self.basis))
+        """tr J⁻¹ and tr J⁻¹WJ⁻¹ over the errors that count; None if J is singular.
+
+        With H = DᴴΠ⊥D, J = Re(H ⊙ R̂) gives the bound, and W = Re(H ⊙ (BᴴB)⁻ᵀ) the second order.
+        """
+        domain, triangle = self.domain, self._true_factors[1]
+        d, largest = len(self.truth), np.sqrt(self.scenario.sensors)
         amplitudes = np.linalg.norm(self.symbols, axis=1, keepdims=True)
-        if not amplitudes.all():
+        if len(self.basis) <= d or _least(triangle) < _LEAST_STRENGTH * largest or 0 in amplitudes:
             return None
-        root = qr_triangle(_jacobian(slopes, self.symbols / amplitudes))
+        slopes = qr_triangle(self._projected_slopes())
+        root = qr_triangle(_weighted(slopes, self.symbols / amplitudes))
         if len(root) < root.shape[1] or _least(root) < _LEAST_STRENGTH * largest:
             return None
-        each = slopes.shape[1] // d
-        inverse = np.linalg.inv(root) / np.repeat(amplitudes, each, axis=0)
-        counted = np.pad(np.sqrt(places.weights) * places.strides, (0, int(self.noncircular)))
-        errors = inverse * np.tile(counted, d)[:, None]
-        second = _jacobian(slopes, np.linalg.inv(triangle)) @ inverse @ errors.T
+        inverse = np.linalg.inv(root) / np.repeat(amplitudes, slopes.shape[1] // d, axis=0)
+        radians = domain.counted * domain.radians_per_step * domain.beamwidths
+        errors = inverse * np.tile(np.pad(radians, (0, int(self.noncircular))), d)[:, None]
+        second = _weighted(slopes, np.linalg.inv(triangle)) @ inverse @ errors.T
         return float((errors**2).sum()), float((second**2).sum())
 
-    def refitted(self, points: Array, phases: Array) -> tuple[Array, Array]:
-        return self.fitted_to(self.basis @ self.content, points, phases)
+    def _projected_slopes(self) -> Array:
+        """Π⊥D, for one beamwidth of each unknown and for one radian of a non-circular phase."""
+        _, slopes = self.fit.derivatives(self.sources)
+        count = self.domain.coordinates
+        slopes = np.hstack([self.domain.steps(self.truth) @ slopes[:, :count], slopes[:, count:]])
+        return projected_out(self.basis, self.fit.columns(slopes.reshape(-1, slopes.shape[-1])))
 
-    def fitted_to(self, data: Array, points: Array, phases: Array) -> tuple[Array, Array]:
-        """The points and phases of the nearest best fit, by Gauss and Newton."""
-        places = self.places
-        best, least, length = (points, phases), np.inf, 1.0
-        for _ in range(_REFIT_STEPS):
-            basis, triangle = np.linalg.qr(self.columns(points, phases))
-            seen = adjoint(basis) @ data
-            residual = data - basis @ seen
-            misfit = float(np.linalg.norm(residual)) ** 2
-            if abs(misfit - least) <= 1e-4 * misfit:
-                break
-            if misfit < least:
-                best, least, length = (points, phases), misfit, 1.0
-                symbols = np.linalg.lstsq(triangle, seen)[0]
-                step = _gauss_newton(self._slopes(points, phases, basis), symbols, residual)
-            else:
-                length /= 3
-            along = length * step[:, : len(places.strides), None] * places.strides[:, None]
-            unwrapped = places.moved(best[0], (places.tangents(best[0]) @ along)[..., 0])
-            points = places.manifold.within(unwrapped)
-            # A whole period of μ can turn the phase at the centroid, so follow the response.
-            turn = np.vecdot(*map(places.manifold.steering, (points, unwrapped)))
-            phases = best[1] + np.angle(turn) + length * step[:, -1] * self.noncircular
-        return best
-
-    def _slopes(self, points: Array, phases: Array, basis: Array) -> Array:
-        """Π⊥D for a stride along each unknown, and for a radian of a non-circular phase."""
-        places = self.places
-        steering = places.manifold.steering(points)
-        tangents = places.tangents(points) * places.strides
-        slopes = tangents.mT @ places.manifold.derivatives(points, steering)
-        if self.noncircular:
-            slopes = np.concatenate([slopes, 1j * steering[:, None]], axis=1)
-        turned = slopes * np.exp(1j * phases)[:, None, None]
-        columns = self._stacked(turned.reshape(-1, steering.shape[1]).T)
-        return np.asarray(columns - basis @ (adjoint(basis) @ columns))
-
-    def _stacked(self, columns: Array) -> Array:
-        return real_rows(columns) if self.noncircular else columns
+    def blind_error(self) -> float:
+        """The mean squared error of guesses that are spread evenly over the candidates."""
+        total = 0.0
+        for source in self.truth:
+            guesses = np.flatnonzero(self.grid.open_to(source))
+            if len(guesses) > _GUESSES:
+                # Steps of the golden ratio never line up with the rows of a grid.
+                shares = np.arange(_GUESSES) * _GOLDEN_RATIO % 1
+                guesses = guesses[(shares * len(guesses)).astype(int)]
+            total += self.domain.squared_errors(self.grid.candidates[guesses], source[None]).mean()
+        return float(total)
 
 
-def _jacobian(slopes: Array, symbols: Array) -> Array:
+def _weighted(slopes: Array, symbols: Array) -> Array:
     """A real G with GᵀG = Re(slopesᴴ slopes ⊙ (symbols symbolsᴴ)ᵀ)."""
     each = np.repeat(symbols, slopes.shape[1] // len(symbols), axis=0)
     rows = (slopes[:, None] * each.T).reshape(-1, slopes.shape[1])
     return real_rows(rows) if np.iscomplexobj(rows) else rows
-
-
-def _gauss_newton(slopes: Array, symbols: Array, residual: Array) -> Array:
-    """Each source's step, none longer than half a stride."""
-    each = np.repeat(symbols, slopes.shape[1] // len(symbols), axis=0)
-    curvature = (adjoint(slopes) @ slopes * (each.conj() @ each.T)).real
-    gradient = np.vecdot(each, adjoint(slopes) @ residual).real
-    step = np.linalg.lstsq(curvature, gradient, 1e-13)[0].reshape(len(symbols), -1)
-    return np.asarray(step / max(1, 2 * np.abs(step).max()))
 
 
 def _least(matrix: Array) -> float:

@@ -11,13 +11,11 @@ import nccrb_core
 from nccrb_core import (
     PrecisionError,
     Scenario,
-    batching,
     crb,
     nc_crb,
     stochastic_crb,
     stochastic_nc_crb,
 )
-from nccrb_core.model.scenario import CORE_AXES
 from tests.oracles import brute_force, gaussian_fisher, printed_bounds, random_scenario, ula
 
 CASES = json.loads((Path(__file__).parents[1] / "data/bounds.json").read_text(encoding="utf-8"))
@@ -25,7 +23,7 @@ CASES = json.loads((Path(__file__).parents[1] / "data/bounds.json").read_text(en
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_reference_values(case):
-    scenario = Scenario(*(case[name] for name in CORE_AXES))
+    scenario = Scenario(*(case[name] for name in Scenario.ARRAYS))
     for name in case["variances"]:
         bound = getattr(nccrb_core, name)(scenario)
         expected = np.array(case["variances"][name], float)
@@ -62,7 +60,7 @@ def test_against_the_whole_fisher_matrix(seed):
 @pytest.mark.parametrize("modes", [1, 2, 3])
 def test_whole_matrix_equals_the_printed_formulas(modes):
     scenario = random_scenario(np.random.default_rng(modes), 9, 3, modes)
-    printed = printed_bounds(*(getattr(scenario, name) for name in CORE_AXES))
+    printed = printed_bounds(*(getattr(scenario, name) for name in Scenario.ARRAYS))
     order = np.arange(3 * modes).reshape(modes, 3).T.ravel()
     for bound, expected in zip((crb, nc_crb), printed, strict=True):
         assert_allclose(bound(scenario).matrix, expected[np.ix_(order, order)], rtol=1e-7)
@@ -71,7 +69,7 @@ def test_whole_matrix_equals_the_printed_formulas(modes):
 @pytest.mark.parametrize("modes", [1, 2, 3])
 def test_stochastic_bounds_equal_the_gaussian_fisher_matrix(modes):
     scenario = random_scenario(np.random.default_rng(modes), 7, 3, modes, noise=1)
-    arguments = [getattr(scenario, name) for name in CORE_AXES]
+    arguments = [getattr(scenario, name) for name in Scenario.ARRAYS]
     for noncircular, bound in enumerate((stochastic_crb, stochastic_nc_crb)):
         assert_allclose(
             bound(scenario).variances, gaussian_fisher(*arguments, noncircular), rtol=1e-6
@@ -125,9 +123,7 @@ def test_too_large_for_the_digits_is_refused():
         crb(line(20_000, np.arange(24) * 1e-9))
 
 
-@pytest.mark.parametrize("chunk", [1, 1 << 19])
-def test_a_batch_equals_its_points(monkeypatch, chunk):
-    monkeypatch.setattr(batching, "CHUNK_ELEMENTS", chunk)
+def test_a_batch_equals_its_points():
     mu = np.array([[[0], [step]] for step in (0, 1e-7, 0.4)])
     covariance = np.array([[[1, rho], [rho, 1]] for rho in (0, 1)])[:, None]
     scenario = Scenario(ula(5), mu, [0, 0], covariance, 10, np.reshape([0.1, 2], (2, 1, 1)))

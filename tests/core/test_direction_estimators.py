@@ -9,6 +9,7 @@ from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.model.directions import DirectionScenario
+from nccrb_core.model.far_field import ESTIMATED_ANGLES
 
 
 def block(*sides):
@@ -22,8 +23,8 @@ def scene(positions, directions, estimate="both", noise=1e-3, **further):
     )
 
 
-TURNS = 2 * np.pi * np.arange(5) / 5
-RING = 0.5777 * np.column_stack([np.cos(TURNS), np.sin(TURNS), 0 * TURNS])
+AROUND = 2 * np.pi * np.arange(5) / 5
+RING = 0.5777 * np.column_stack([np.cos(AROUND), np.sin(AROUND), 0 * AROUND])
 TETRAHEDRON = 0.35 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 PANEL, TILT = block(1, 4, 3), Rotation.from_rotvec([0.3, -0.5, 0.2]).as_matrix()
 SUBCARRIERS = {"grids": [np.arange(8.0)], "mu": [[3.14], [-1]]}
@@ -48,9 +49,7 @@ OTHERS = {
 
 
 @pytest.mark.parametrize("name", GRIDS | OTHERS)
-def test_likelihood_reaches_its_bound(monkeypatch, name):
-    # No interval is asked for, so only the first trial is estimated again with more noise.
-    monkeypatch.setattr("nccrb_core.estimation.monte_carlo.STRESS_EVERY", 200)
+def test_likelihood_reaches_its_bound(name):
     for result in simulate((GRIDS | OTHERS)[name], ["ml", "nc_ml"], 200).values():
         assert result.rmse == pytest.approx(result.bound, rel=0.15)
         assert result.outliers == 0
@@ -79,7 +78,7 @@ def test_truth_plus_error_is_the_estimated_direction(estimate):
     scenario = scene(TETRAHEDRON, [[179, 80]], estimate, noise=3)
     (batch,) = draw(scenario, range(40), "gaussian", 0)
     directions = np.tile(scenario.directions_deg, (40, 1, 1))
-    directions[..., scenario.angles] += np.degrees(batch.errors("ml")[0])
+    directions[..., ESTIMATED_ANGLES[scenario.estimate]] += np.degrees(batch.errors("ml")[0])
     found = ESTIMATORS["ml"].estimate(batch.data, batch.unknowns)
     assert_allclose(np.pi * unit_vectors(directions), found, atol=1e-9)
 

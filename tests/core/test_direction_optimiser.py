@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -5,10 +7,9 @@ from scipy.spatial.distance import pdist
 
 from nccrb_core import InputError, crb, nc_crb, optimize_positions
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.geometry.beam import outside_main_lobe
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
-from nccrb_core.optimisation import search
+from nccrb_core.model.manifold import MAIN_LOBE
 from nccrb_core.optimisation.goal import Draws, Goal
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
@@ -21,13 +22,11 @@ CLOUD = np.random.default_rng(0).normal(size=(9, 3))
 ESTIMATES = ["both", "azimuth", "elevation"]
 
 
-@pytest.fixture(autouse=True)
-def brief(monkeypatch):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.3)
+briefly = partial(optimize_positions, effort=0.3)
 
 
 def angular_error(scenario, bound=nc_crb):
-    variances = bound(scenario).variances[:, : len(scenario.angles)].copy()
+    variances = bound(scenario).variances[:, : scenario.modes - len(scenario.grids)].copy()
     if scenario.estimate == "both":
         variances[:, 0] *= np.cos(np.radians(scenario.directions_deg[:, 1])) ** 2
     return variances.sum()
@@ -39,21 +38,21 @@ def angular_error(scenario, bound=nc_crb):
 def test_the_objective_is_the_angular_error(positions, estimate, bound):
     scenario = scene(positions, SOURCES, estimate, grids=[[0, 1.5]], mu=[[0.3], [0.5]])
     scenario = scenario.replace(covariance=[[1, 0.8], [0.8, 2]])
-    goal = Goal.in_angles(scenario, bound is nc_crb, EXACT, None)
+    goal = Goal.of(scenario, bound is nc_crb, EXACT)
 
     def logarithm(own):
         moved = scenario.replace(positions=goal.origin + own @ goal.axes)
         return np.log(angular_error(moved, bound))
 
-    value, gradient = goal.objective(goal.positions)
+    value, gradient = goal.objective(goal.placed(goal.given))
     assert np.exp(value) * 1e-3 / (2 * 20 * 3) == pytest.approx(angular_error(scenario, bound))
-    assert_allclose(gradient, numerical_gradient(logarithm, goal.positions), atol=1e-7)
+    assert_allclose(gradient @ goal.axes.T, numerical_gradient(logarithm, goal.given), atol=1e-7)
 
 
 @pytest.mark.parametrize("estimate", ESTIMATES)
 def test_the_penaltys_gradient(estimate):
-    goal = Goal.in_angles(scene(CLOUD, SOURCES, estimate), True, EXACT, None)
-    penalty = goal.lobes.penalty(CLOUD, 0.1, 3)
+    goal = Goal.of(scene(CLOUD, SOURCES, estimate), True, EXACT)
+    penalty = goal.sidelobes.penalty(CLOUD, 0.1, 3)
     assert penalty(CLOUD)[0] > 0
     expected = numerical_gradient(lambda p: penalty(p)[0], CLOUD)
     assert_allclose(penalty(CLOUD)[1], expected, rtol=1e-7, atol=1e-7)
@@ -61,7 +60,7 @@ def test_the_penaltys_gradient(estimate):
 
 @pytest.mark.parametrize("direction", [[30, 40], [0, 90]])
 def test_in_a_ball_one_source_gets_a_ring_that_faces_it(direction):
-    positions = optimize_positions(scene(CLOUD, [direction]), radius=3).positions
+    positions = briefly(scene(CLOUD, [direction]), radius=3).positions
     assert_allclose(np.linalg.norm(positions, axis=1), 3, atol=1e-3)
     assert_allclose(positions @ unit_vectors(direction), 0, atol=0.02)
 
@@ -72,7 +71,7 @@ def test_in_a_ball_one_source_gets_a_ring_that_faces_it(direction):
 )
 def test_a_tilted_line_or_plane_stays_in_its_own(flat, normals, estimate):
     scenario = scene(flat @ TILT + 0.5 * TILT[2], SOURCES, estimate)
-    optimum = optimize_positions(scenario, radius=4, locked=[1])
+    optimum = briefly(scenario, radius=4, locked=[1])
     best = scenario.replace(positions=optimum.positions)
     assert_allclose(best.positions @ normals.T, scenario.positions @ normals.T, atol=1e-12)
     assert (best.positions[1] == scenario.positions[1]).all()
@@ -83,14 +82,14 @@ def test_a_tilted_line_or_plane_stays_in_its_own(flat, normals, estimate):
 
 
 def test_an_upright_panels_rectangle_is_its_width_and_height():
-    positions = optimize_positions(scene(PANEL, [[0, 0]]), rectangle=[8, 3]).positions
+    positions = briefly(scene(PANEL, [[0, 0]]), rectangle=[8, 3]).positions
     assert_allclose(np.ptp(positions, axis=0), [0, 8, 3], atol=1e-9)
 
 
 @pytest.mark.parametrize("estimate", ESTIMATES)
 def test_the_sector_is_an_angle(estimate):
     scenario = scene(CLOUD, [[20, 0], [-30, 85]], estimate)
-    drawn = Goal.in_angles(scenario, True, Draws(0, False, 0.3), None).drawn
+    drawn = Goal.of(scenario, True, Draws(0, False, 0.3)).drawn(scenario)
     arcs = np.arccos(np.vecdot(*(unit_vectors(s.directions_deg) for s in (drawn, scenario))))
     assert 0.25 < arcs.max() <= 0.3
 
@@ -101,13 +100,13 @@ def test_the_sector_is_an_angle(estimate):
 )
 def test_the_sidelobe_limit_holds_over_the_questions_directions(positions, estimate, limit):
     scenario = scene(positions, SOURCES, estimate)
-    best = optimize_positions(scenario, radius=2.5, max_sidelobe_db=limit).positions
-    turn = np.linspace(-180, 180, 361)
+    best = briefly(scenario, radius=2.5, max_sidelobe_db=limit).positions
+    circle = np.linspace(-180, 180, 361)
     for azimuth, elevation in SOURCES:
-        axes = {"both": [turn, turn / 2], "azimuth": [turn, [elevation]]}
-        others = unit_vectors(grid_of(axes.get(estimate, [[azimuth], turn])))
+        axes = {"both": [circle, circle / 2], "azimuth": [circle, [elevation]]}
+        others = unit_vectors(grid_of(axes.get(estimate, [[azimuth], circle])))
         offsets = np.pi * (others - unit_vectors([azimuth, elevation]))
-        offsets = offsets[outside_main_lobe(best, offsets)]
+        offsets = offsets[np.vecdot(offsets @ np.cov(best.T, bias=True), offsets) >= MAIN_LOBE]
         assert 20 * np.log10(np.abs(np.exp(1j * offsets @ best.T).mean(axis=1)).max()) <= limit
 
 
@@ -123,7 +122,7 @@ def test_the_sidelobe_limit_holds_over_the_questions_directions(positions, estim
 )
 def test_what_cannot_be_met_gets_a_message(scenario, options, words):
     with pytest.raises(InputError, match=words):
-        optimize_positions(scenario, **options)
+        briefly(scenario, **options)
 
 
 @pytest.mark.parametrize("convention", ["normal", "bearing", "radar_y"])
@@ -137,7 +136,7 @@ def test_the_page_optimises_in_degrees(points, convention):
     )
     settings = OptimiserSettings(robust_phases=False, sector=0, limit_sidelobes=False)
     run, memory = Optimisation(design, settings, "deg"), Memory()
-    while run.share_done(memory) < 1:
+    while memory.start < 6:
         memory = run.advanced(memory)
     found = run.improvement(memory)
     best = found.after.design

@@ -10,12 +10,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nccrb_core
-from nccrb_core import DirectionScenario, InputError, batching, crb, nc_crb, nc_gain
-from nccrb_core.bounds import double
-from nccrb_core.bounds.general import affordable_bound
+from nccrb_core import DirectionScenario, InputError, crb, nc_crb, nc_gain
+from nccrb_core.bounds.general import TRUSTED_ERROR, affordable_bound
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
-from nccrb_core.geometry.sphere import directions_of, tangents, unit_vectors
+from nccrb_core.geometry.sphere import directions_of, frames, unit_vectors
 from tests.oracles import brute_force_directions, slepian_bangs
 
 FILE = Path(__file__).parents[1] / "data/directions.json"
@@ -107,11 +106,9 @@ def test_close_pairs(step, symbols):
     assert_like_brute_force(scene(CLOUD, [[30, 20], [30 + step, 20 - step]]), np.array(symbols))
 
 
-@pytest.mark.parametrize("digits", ["double", "extended"])
+@pytest.mark.parametrize("trusted_error", [TRUSTED_ERROR, 0], ids=["double", "extended"])
 @pytest.mark.parametrize("kind", [Kind.STOCHASTIC_CRB, Kind.STOCHASTIC_NC_CRB])
-def test_stochastic_bounds_against_slepian_bangs(kind, digits, monkeypatch):
-    if digits == "extended":
-        monkeypatch.setattr(double, "TRUSTED_ERROR", 0)
+def test_stochastic_bounds_against_slepian_bangs(kind, trusted_error):
     scenario = scene(CLOUD, [[30, 20], [55, -10]]).replace(covariance=[[1, 0.4], [0.4, 2]])
 
     def steering(step):
@@ -122,7 +119,9 @@ def test_stochastic_bounds_against_slepian_bangs(kind, digits, monkeypatch):
     slopes = np.stack([steering(h) - steering(-h) for h in 1e-6 * np.eye(2)], axis=-1) / 2e-6
     noncircular = kind is Kind.STOCHASTIC_NC_CRB
     expected = slepian_bangs(steering(0), slopes, scenario.covariance, 50, 0.1, noncircular)
-    assert_allclose(getattr(nccrb_core, kind)(scenario).variances, expected, rtol=1e-6)
+    assert_allclose(
+        affordable_bound(scenario, kind, Budget(30), trusted_error).variances, expected, rtol=1e-6
+    )
 
 
 def test_a_direction_finder_all_round_the_horizon():
@@ -262,10 +261,8 @@ def test_mirror_images_coincide_and_rounding_does_not_reach_a_third_source(seed,
     assert_allclose(angular_variance(tilted, kind), expected, rtol=1e-6)
 
 
-@pytest.mark.parametrize("chunk", [1, batching.CHUNK_ELEMENTS])
 @pytest.mark.parametrize("further", [{}, {"grids": ([0, 1],), "mu": [[[[[0.1], [0.1]]]]] * 2}])
-def test_a_batch_equals_its_points(chunk, further, monkeypatch):
-    monkeypatch.setattr(batching, "CHUNK_ELEMENTS", chunk)
+def test_a_batch_equals_its_points(further):
     arrays = np.array([CLOUD, CLOUD * [1, 1, 0], CLOUD * [1, 0, 0]])[:, None]
     directions = [[[30, 20], other] for other in ([70, 0], [30, 20], [30, 20.00001], [0, 90])]
     batch = scene(arrays, directions, **further)
@@ -300,7 +297,8 @@ def test_unit_vectors_are_exact_on_the_axes_and_tangents_are_their_derivatives()
     axes = unit_vectors([[90, 0], [-180, 0], [630, 0], [12, 90]])
     assert_array_equal(axes, [[0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, 1]])
     at, steps = np.array([130, -50]), np.degrees(1e-6) * np.eye(2)
-    assert_allclose(tangents(at), (unit_vectors(at + steps) - unit_vectors(at - steps)) / 2e-6)
+    tangents = frames(at)[1:] * [[np.cos(np.radians(at[1]))], [1]]
+    assert_allclose(tangents, (unit_vectors(at + steps) - unit_vectors(at - steps)) / 2e-6)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import nccrb_core
 from nccrb_core import (
     Cardioid,
     Cosine,
@@ -14,15 +13,13 @@ from nccrb_core import (
     InputError,
     Scenario,
     Tolerances,
-    batching,
     crb,
     nc_crb,
 )
-from nccrb_core.bounds import double
-from nccrb_core.bounds.general import affordable_bound
+from nccrb_core.bounds.general import TRUSTED_ERROR, affordable_bound
 from nccrb_core.bounds.kinds import DETERMINISTIC, STOCHASTIC, Kind
 from nccrb_core.costs import Budget
-from nccrb_core.geometry.sphere import tangents, unit_vectors
+from nccrb_core.geometry.sphere import frames, unit_vectors
 from tests.core.test_directions import CLOUD, FILE, RING, grid, in_doubles
 from tests.oracles import brute_force_elements, slepian_bangs, ula
 
@@ -64,17 +61,15 @@ def assert_like_brute_force(scenario, symbols=None):
         assert_allclose(bound(scenario).variances, expected, rtol=1e-6)
 
 
-@pytest.fixture(params=["double", "extended"])
-def precision(request, monkeypatch):
-    if request.param == "extended":
-        monkeypatch.setattr(double, "TRUSTED_ERROR", 0)
+@pytest.fixture(params=[TRUSTED_ERROR, 0], ids=["double", "extended"])
+def bound_of(request):
+    return lambda scenario, kind: affordable_bound(scenario, Kind(kind), Budget(30), request.param)
 
 
-@pytest.mark.usefixtures("precision")
 @pytest.mark.parametrize("case", cases("patterns"), ids=lambda case: case["name"])
-def test_reference_values(case):
+def test_reference_values(case, bound_of):
     for name, expected in case["variances"].items():
-        bound = getattr(nccrb_core, name)(scenario_of(case))
+        bound = bound_of(scenario_of(case), name)
         assert_allclose(bound.variances, np.array(expected, float), rtol=1e-6)
 
 
@@ -94,13 +89,13 @@ def test_random_problems_match_the_whole_fisher_matrix(seed):
     assert_like_brute_force(scenario, rng.normal(size=(d, rng.integers(1, 4))))
 
 
-@pytest.mark.usefixtures("precision")
 @pytest.mark.parametrize("kind", STOCHASTIC)
-def test_stochastic_bounds_match_slepian_bangs_beside_an_unseen_source(kind):
+def test_stochastic_bounds_match_slepian_bangs_beside_an_unseen_source(kind, bound_of):
     facing = np.random.default_rng(1).normal([3, 0, 0], 0.6, CLOUD.shape)
     scenario = scene(CLOUD, [[30, 20], [-25, 5], [180, 0]], pattern=Cosine(2), facing=facing)
     scenario = scenario.replace(covariance=(np.eye(3) + 1) / 2)
-    u, t = unit_vectors(scenario.directions_deg[:2]), tangents(scenario.directions_deg[:2])
+    u, t = unit_vectors(scenario.directions_deg[:2]), frames(scenario.directions_deg[:2])[:, 1:]
+    t[:, 0] *= np.cos(np.radians(scenario.directions_deg[:2, 1:]))
     normals = facing / np.linalg.norm(facing, axis=1, keepdims=True)
     cosines = normals @ u.T
     b = cosines**2 * np.exp(1j * (np.pi * CLOUD @ u.T + scenario.phases[:2]))
@@ -108,7 +103,7 @@ def test_stochastic_bounds_match_slepian_bangs_beside_an_unseen_source(kind):
     noncircular = kind is Kind.STOCHASTIC_NC_CRB
     covariance = scenario.covariance[:2, :2]
     expected = slepian_bangs(b, b[..., None] * rates, covariance, 50, 0.1, noncircular)
-    variances = affordable_bound(scenario, kind, Budget(30)).variances
+    variances = bound_of(scenario, kind).variances
     assert_allclose(variances, [*expected, [np.inf] * 2], rtol=1e-6)
 
 
@@ -180,10 +175,7 @@ def test_a_crowded_side_leaves_the_other_side_finite():
     assert_allclose(crb(scenario).variances, [[np.inf]] * 5 + [*crb(alone).variances])
 
 
-@pytest.mark.parametrize("chunk", [1, batching.CHUNK_ELEMENTS])
-def test_a_batch_equals_its_points(chunk, monkeypatch):
-    monkeypatch.setattr(batching, "CHUNK_ELEMENTS", chunk)
-    monkeypatch.setattr(double, "SENSORS_PER_BLOCK", 3)
+def test_a_batch_equals_its_points():
     facing = np.array([RING, [[1, 0, 0]] * 5])[:, None]
     directions = [[[30, 20], other] for other in ([170, 0], [30, 20], [30, 20.0001], [0, 90])]
     further = {"grids": ([0, 1],), "mu": [[0.1], [0.1]]}

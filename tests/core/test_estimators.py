@@ -18,7 +18,9 @@ from nccrb_core import (
 )
 from nccrb_core.estimation import monte_carlo
 from nccrb_core.estimation.registry import ESTIMATORS
-from nccrb_core.estimation.symbols import SYMBOLS, shaped
+from nccrb_core.estimation.sums import COINCIDE_EVERY
+from nccrb_core.estimation.symbols import SYMBOLS, coincidence, shaped
+from nccrb_core.estimation.trials import draw
 from nccrb_core.geometry.generators import outer_grid, separable
 from tests.core.test_geometry import standard
 from tests.oracles import ula
@@ -75,13 +77,25 @@ def test_nc_esprit_resolves_more_sources_than_sensors(unitary):
 
 
 @pytest.mark.parametrize("noncircular", [False, True])
-def test_unitary_esprit_decomposes_only_real_matrices(monkeypatch, noncircular):
-    kinds = set()
-    for name in ("eigh", "eig", "qr"):
-        plain = getattr(np.linalg, name)
-        monkeypatch.setattr(np.linalg, name, lambda a, f=plain: kinds.add(a.dtype.kind) or f(a))
-    esprit(clean_data(*ARRAYS["shared coordinates"]), GRID, 4, True, noncircular)
-    assert kinds == {"f"}
+def test_unitary_esprit_is_the_real_valued_method_of_the_textbook(noncircular):
+    """Haardt and Nossek's form on a uniform line, with their unitary matrices written out."""
+    (batch,) = draw(equal_sources(ula(6), [[-0.5], [0.4]], [0, 1], noise=0.5), range(1), "bpsk", 0)
+    x, shift = batch.data[0], np.eye(5, 6, 1)
+
+    def to_real(size):
+        eye, middle = np.eye(size // 2), np.sqrt(2) * np.eye(size)[:, [size // 2] * (size % 2)]
+        gap = np.zeros((size % 2, size // 2))
+        halves = np.vstack([eye, gap, eye[::-1]]), 1j * np.vstack([eye, gap, -eye[::-1]])
+        return np.hstack([halves[0], middle, halves[1]]) / np.sqrt(2)
+
+    if noncircular:
+        x, shift = np.vstack([x, x[::-1].conj()]), np.kron(np.eye(2), shift)
+    rotated = to_real(len(x)).conj().T @ x
+    basis = np.linalg.svd(np.hstack([rotated.real, rotated.imag]))[0][:, :2]
+    selection = to_real(len(shift)).conj().T @ shift @ to_real(len(x))
+    tangents = np.linalg.eigvals(np.linalg.lstsq(selection.real @ basis, selection.imag @ basis)[0])
+    found = esprit(batch.data[0], ula(6), 2, True, noncircular)
+    assert found.ravel() == pytest.approx(np.sort(2 * np.arctan(tangents)), abs=1e-10)
 
 
 @pytest.mark.parametrize("noncircular", [False, True])
@@ -104,8 +118,7 @@ HIGH_SNR = {
 
 
 @pytest.mark.parametrize("name", HIGH_SNR)
-def test_likelihood_reaches_its_bound(monkeypatch, name):
-    monkeypatch.setattr(monte_carlo, "STRESS_EVERY", 400)  # no interval is asked for
+def test_likelihood_reaches_its_bound(name):
     for result in simulate(HIGH_SNR[name], ["ml", "nc_ml"], 400).values():
         assert result.rmse == pytest.approx(result.bound, rel=0.1)
         assert result.outliers == 0
@@ -154,10 +167,10 @@ def test_the_noise_power_and_the_bound_of_the_drawn_symbols():
         assert result.bound == pytest.approx(np.sqrt(bound(used).trace.mean()), rel=1e-6, abs=0)
 
 
-def test_a_run_does_not_depend_on_its_chunks(monkeypatch):
-    scenario = HIGH_SNR["close pair"].replace(noise_power=0.5)
+def test_a_run_does_not_depend_on_its_chunks():
+    scenario = HIGH_SNR["close pair"].replace(noise_power=100, snapshots=4000)
+    assert len(list(draw(scenario, range(30), "pam", 7))) > 5
     whole = simulate(scenario, list(ESTIMATORS), 30, symbols="pam", seed=7)
-    monkeypatch.setattr("nccrb_core.estimation.trials._SAMPLES_AT_ONCE", 1000)
     first, rest = (
         simulate(scenario, list(ESTIMATORS), n, symbols="pam", seed=7, first_trial=t)
         for t, n in ((0, 11), (11, 19))
@@ -182,14 +195,13 @@ def test_a_silent_source_is_not_priced_as_coherent():
 
 
 @pytest.mark.parametrize("symbols", ["gaussian", "bpsk"])
-def test_a_trials_cost_counts_every_estimate_that_is_made(monkeypatch, symbols):
-    scenario, estimator, counts = HIGH_SNR["close pair"], ESTIMATORS["esprit"], []
-    monkeypatch.setattr(
-        "nccrb_core.estimation.registry.esprit",
-        lambda x, *rest: counts.append(len(x)) or esprit(x, *rest),
-    )
-    simulate(scenario, ["esprit"], 32, symbols=symbols)
-    expected = sum(counts) / 32 * estimator.estimate_seconds(scenario)
+def test_a_trials_cost_counts_every_estimate_that_is_made(symbols):
+    scenario, estimator = HIGH_SNR["close pair"], ESTIMATORS["esprit"]
+    run = simulate(scenario, ["esprit"], 32, symbols=symbols)["esprit"]
+    chance = coincidence(scenario.covariance, symbols, int(scenario.snapshots))[0]
+    coincident = run.coincidences / (COINCIDE_EVERY * chance) if chance else 0
+    assert (coincident > 0) == (symbols == "bpsk")
+    expected = (run.trials + run.stressed + coincident) / 32 * estimator.estimate_seconds(scenario)
     assert estimator.trial_seconds(scenario, symbols) == pytest.approx(expected)
 
 
@@ -215,12 +227,11 @@ def test_the_interval_covers_the_truth():
     assert 88 <= sum(low < truth < high for low, high in intervals) < 100
 
 
-def test_memory_does_not_grow_with_the_trials(monkeypatch):
-    monkeypatch.setattr("nccrb_core.estimation.trials._SAMPLES_AT_ONCE", 1 << 14)
+def test_memory_does_not_grow_with_the_trials():
     peaks = []
     for trials in (1, 250, 1000):
         tracemalloc.start()
-        simulate(HIGH_SNR["close pair"], ["esprit"], trials)
+        simulate(HIGH_SNR["close pair"].replace(snapshots=200), ["esprit"], trials)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.1 * peaks[1]

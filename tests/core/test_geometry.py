@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from nccrb_core import DirectionScenario, InputError, crb
 from nccrb_core.correlation import correlation_fault, nearest_correlation
-from nccrb_core.geometry import angles, beam, symmetry
+from nccrb_core.geometry import angles, symmetry
 from nccrb_core.geometry.earth import east_north_up, is_earth_centred
 from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.typed import generate, write_numbers
@@ -108,21 +108,6 @@ def test_where_angles_fail():
     bound = crb(DirectionScenario(in_space(standard("rectangle")), directions, [0], [[1]], 10, 0.1))
     assert np.isinf(bound.variances[:, 0, ::-1]).tolist() == [[1, 0], [0, 1], [0, 0], [0, 0]]
     assert np.isnan(angles.to_angles(np.array([3.0, 3]))[0])
-
-
-@pytest.mark.parametrize("modes", [1, 2])
-def test_the_pattern_is_the_plain_sum(modes):
-    points, nu = np.random.default_rng(2).normal(size=(7, modes)), np.linspace(-3, 2, 23)
-    grid = np.stack(np.meshgrid(*[nu] * modes, indexing="ij"), axis=-1)
-    expected = np.abs(np.exp(1j * grid @ points.T).mean(axis=-1)) ** 2
-    assert_allclose(beam.pattern(points, [nu] * modes), expected, atol=1e-12)
-
-
-def test_lobes_of_a_line():
-    mu = to_mu(np.array([[40.0]]))
-    grating = beam.highest_lobe(2 * ula(8), mu)
-    assert (grating.level, *grating.mu) == pytest.approx([1, mu[0, 0] - np.pi], abs=2e-3)
-    assert 10 * np.log10(beam.highest_lobe(ula(64), mu).level) == pytest.approx(-13.25, abs=0.05)
 
 
 def test_the_nearest_correlation_matrix_is_highams():

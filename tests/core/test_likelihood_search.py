@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from nccrb_core import Scenario, maximum_likelihood
-from nccrb_core.estimation.likelihood import manifold_in_mu
+from nccrb_core.estimation.data import grid_in_mu
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
-from nccrb_core.estimation.search import Search
 from nccrb_core.geometry.generators import separable
 from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.model.directions import DirectionScenario
@@ -31,9 +30,14 @@ def misfit(x, positions, mu, phases=None):
 def failures(scenario, name, trials, symbols="gaussian"):
     """The trials in which the true parameters are more likely than those found."""
     (batch,) = draw(scenario, range(trials), symbols, 0)
-    search, truth = ESTIMATORS[name].search(batch.unknowns), batch.unknowns.in_mu
-    sources, noncircular = search.sources(batch.data), ESTIMATORS[name].noncircular
-    mu = batch.unknowns.wave_vectors(sources[..., : sources.shape[-1] - noncircular])
+    return more_likely_truths(batch, name, ESTIMATORS[name].search(scenario).sources(batch.data))
+
+
+def more_likely_truths(batch, name, sources):
+    scenario, noncircular = batch.scenario, ESTIMATORS[name].noncircular
+    truth, mu = scenario, sources[..., : sources.shape[-1] - noncircular]
+    if isinstance(scenario, DirectionScenario):
+        truth, mu = scenario.in_mu(), mu if scenario.estimate == "both" else np.delete(mu, 3, -1)
     # The search takes its phases at the centroid.
     centred = truth.positions - truth.positions.mean(axis=0)
     found = misfit(batch.data, centred, mu, sources[..., -1] if noncircular else None)
@@ -49,17 +53,15 @@ def coherent_scene(seed):
 
 
 @pytest.mark.parametrize("in_angles", [False, True])
-def test_three_coherent_sources_on_an_irregular_array(monkeypatch, in_angles):
+def test_three_coherent_sources_on_an_irregular_array(in_angles):
     flat = np.pad(SENSORS, ((0, 0), (0, 1)))
     angles = DirectionScenario(flat, DIRECTIONS, PHASES, np.ones((3, 3)), 20, 0.01)
     scenario = angles if in_angles else COHERENT
     (batch,) = draw(scenario, range(100), "gaussian", 0)
     for name in ("ml", "nc_ml"):
-        sources = ESTIMATORS[name].search(batch.unknowns).sources(batch.data)
-        with monkeypatch.context() as patch:  # one search serves both checks
-            patch.setattr(Search, "sources", lambda *_, found=sources: found)
-            assert batch.errors(name)[1].mean() <= 0.02
-            assert failures(scenario, name, 100) == 0
+        sources = ESTIMATORS[name].search(scenario).sources(batch.data)
+        assert batch.scored(sources[..., : scenario.points.shape[1]])[1].mean() <= 0.02
+        assert more_likely_truths(batch, name, sources) == 0
 
 
 @pytest.mark.parametrize("name", ["ml", "nc_ml"])
@@ -122,10 +124,10 @@ def test_sources_jump_to_grating_lobes_together(case, name):
 
 @pytest.mark.parametrize("order", [1, -1], ids=["by modes", "as one table"])
 def test_the_grids_beams_are_those_of_its_steering_vectors(order):
-    manifold = manifold_in_mu(separable(ula(12), 0.7 * ula(11))[::order])
+    grid = grid_in_mu(separable(ula(12), 0.7 * ula(11))[::order])
     x = np.random.default_rng(0).normal(size=(2, 132))
-    expected = x @ manifold.steering(manifold.candidates).conj().T
-    assert np.abs(manifold.correlated(x) - expected).max() < 1e-5
+    expected = x @ grid.manifold.unit_response(grid.candidates).conj().T
+    assert np.abs(grid.correlated(x) - expected).max() < 1e-5
 
 
 def test_one_source_in_noise_is_the_highest_peak_of_all_the_data_in_the_region():

@@ -6,7 +6,6 @@ from nccrb_core import InputError, Scenario, esprit, maximum_likelihood, music, 
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.spectrum import trial_spectrum
 from nccrb_core.estimation.trials import draw
-from nccrb_core.model.scenario import steering
 from tests.core.test_direction_estimators import GRIDS, OTHERS
 from tests.oracles import ula
 
@@ -29,7 +28,7 @@ MANY = {
 
 def assert_exact(positions, mu, noncircular):
     rng, mu = np.random.default_rng(1), np.array(mu)
-    columns = steering(positions, mu, rng.uniform(0, np.pi, (2, 5, len(mu))))
+    columns = np.exp(1j * (positions @ mu.T + rng.uniform(0, np.pi, (2, 5, 1, len(mu)))))
     found = music(columns @ rng.normal(size=(2, 5, len(mu), 20)), positions, len(mu), noncircular)
     assert_allclose(found, np.broadcast_to(mu, (2, 5, *mu.shape)), atol=1e-9)
 

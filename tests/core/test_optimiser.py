@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -5,9 +7,9 @@ from scipy.spatial.distance import pdist
 
 from nccrb_core import InputError, Scenario, crb, nc_crb, optimize_positions
 from nccrb_core.geometry.generators import grid_of, outer_grid, separable
-from nccrb_core.optimisation import search
-from nccrb_core.optimisation.lobes import DiscLobes
+from nccrb_core.model.plane_waves import PlaneWaves
 from nccrb_core.optimisation.objective import LogTrace
+from nccrb_core.optimisation.sidelobes import Sidelobes
 from tests.oracles import random_scenario, ula
 
 NINE = Scenario(
@@ -20,9 +22,7 @@ NINE = Scenario(
 )
 
 
-@pytest.fixture
-def brief(monkeypatch):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.6)
+briefly = partial(optimize_positions, effort=0.6)
 
 
 def numerical_gradient(function, positions):
@@ -40,7 +40,11 @@ def test_the_objectives_gradient_is_that_of_the_real_bound(bound):
     scenario, further = random_scenario(np.random.default_rng(0), modes=3), np.array([[0.0], [1.5]])
     positions = scenario.positions[:, :2]
     objective = LogTrace(
-        scenario.mu[None], scenario.phases[None], scenario.covariance, bound is nc_crb, further
+        PlaneWaves(positions, grids=(further[:, 0],)),
+        scenario.mu[None],
+        scenario.phases[None],
+        scenario.covariance,
+        bound is nc_crb,
     )
     expected = numerical_gradient(
         lambda p: np.log(bound(scenario.replace(positions=outer_grid(p, further))).trace), positions
@@ -51,7 +55,9 @@ def test_the_objectives_gradient_is_that_of_the_real_bound(bound):
 @pytest.mark.parametrize("modes", [1, 2])
 def test_the_penaltys_gradient(modes):
     positions = np.random.default_rng(1).uniform(-3, 3, (6, modes))
-    penalty = DiscLobes(np.zeros((1, modes))).penalty(positions, 0.1, 6)
+    penalty = Sidelobes(PlaneWaves(positions), np.zeros((1, modes)), 0, np.eye(modes)).penalty(
+        positions, 0.1, 6
+    )
     assert penalty(positions)[0] > 0
     assert_allclose(
         penalty(positions)[1], numerical_gradient(lambda p: penalty(p)[0], positions), rtol=1e-5
@@ -59,9 +65,9 @@ def test_the_penaltys_gradient(modes):
 
 
 @pytest.mark.parametrize(("sensors", "radius"), [(5, 3), (12, 2.5)])
-def test_one_source_reaches_the_ring(brief, sensors, radius):
+def test_one_source_reaches_the_ring(sensors, radius):
     start = np.random.default_rng(0).normal(size=(sensors, 2))
-    optimum = optimize_positions(Scenario(start, [[0.3, 0.1]], [0], [[2]], 10, 0.1), radius)
+    optimum = briefly(Scenario(start, [[0.3, 0.1]], [0], [[2]], 10, 0.1), radius)
     assert optimum.rmse**2 == pytest.approx(2 * 0.1 / (10 * 2 * sensors * radius**2), rel=1e-3)
 
 
@@ -72,10 +78,9 @@ def test_nine_sensors_and_three_sources():
     assert pdist(positions).min() >= 1 - 1e-9
 
 
-def test_a_rectangle_with_locked_sensors_is_seeded(brief):
+def test_a_rectangle_with_locked_sensors_is_seeded():
     first, again = (
-        optimize_positions(NINE, rectangle=[6, 3], locked=[4, 0], bound="crb", seed=3)
-        for _ in range(2)
+        briefly(NINE, rectangle=[6, 3], locked=[4, 0], bound="crb", seed=3) for _ in range(2)
     )
     assert (first.positions == again.positions).all()
     assert (first.positions[[0, 4]] == NINE.positions[[0, 4]]).all()
@@ -84,15 +89,13 @@ def test_a_rectangle_with_locked_sensors_is_seeded(brief):
     assert first.rmse < crb(NINE).rmse / 2
 
 
-def test_a_line_puts_its_sensors_at_both_ends(brief):
-    optimum = optimize_positions(Scenario(ula(4), [[0.3]], [0], [[1]], 10, 0.1), radius=5)
+def test_a_line_puts_its_sensors_at_both_ends():
+    optimum = briefly(Scenario(ula(4), [[0.3]], [0], [[1]], 10, 0.1), radius=5)
     assert_allclose(np.sort(optimum.positions[:, 0]), [-5, -4, 4, 5], atol=1e-6)
 
 
-def test_the_sidelobe_limit_holds_on_a_fine_grid(brief):
-    positions = optimize_positions(
-        NINE, robust_phases=True, sector=0.5, max_sidelobe_db=-4
-    ).positions
+def test_the_sidelobe_limit_holds_on_a_fine_grid():
+    positions = briefly(NINE, robust_phases=True, sector=0.5, max_sidelobe_db=-4).positions
     directions = grid_of([np.linspace(-np.pi, np.pi, 301)] * 2)
     for mu in NINE.mu:
         offsets = directions[np.linalg.norm(directions, axis=1) <= np.pi] - mu
@@ -112,12 +115,11 @@ def test_the_sidelobe_limit_holds_on_a_fine_grid(brief):
         ({"rectangle": [1, 2, 3]}, "rectangle: expected"),
     ],
 )
-def test_what_cannot_be_met_gets_a_message(monkeypatch, options, words):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0)  # the fewest starts, as none can succeed
+def test_what_cannot_be_met_gets_a_message(options, words):
     with pytest.raises(InputError, match=words):
-        optimize_positions(NINE, **options)
+        optimize_positions(NINE, effort=0, **options)
 
 
-def test_an_infinite_bound_gets_its_reason(brief):
+def test_an_infinite_bound_gets_its_reason():
     with pytest.raises(InputError, match="coincide"):
-        optimize_positions(NINE.replace(mu=np.zeros((3, 2))))
+        briefly(NINE.replace(mu=np.zeros((3, 2))))

@@ -1,12 +1,13 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from nccrb_core import Cardioid, Cosine, Scenario, Tolerances, crb, nc_crb, optimize_positions
-from nccrb_core.geometry.beam import MAIN_LOBE
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
-from nccrb_core.optimisation import search
+from nccrb_core.model.manifold import MAIN_LOBE
 from nccrb_core.optimisation.goal import Goal
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
@@ -19,9 +20,7 @@ from tests.oracles import ula
 FACING = CLOUD[::-1] + np.array([1, 0, 1])
 
 
-@pytest.fixture(autouse=True)
-def brief(monkeypatch):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.3)
+briefly = partial(optimize_positions, effort=0.3)
 
 
 def highest_db(positions, source, others, own=1.0, theirs=1.0):
@@ -37,7 +36,7 @@ def highest_db(positions, source, others, own=1.0, theirs=1.0):
 
 def test_the_limit_holds_over_a_sector_in_mu():
     scenario = Scenario(ula(8), [[0.3], [0.8]], [0, 1], np.eye(2), 20, 0.1)
-    found = optimize_positions(scenario, 5, 0.5, sector=1.8, max_sidelobe_db=-7)
+    found = briefly(scenario, 5, 0.5, sector=1.8, max_sidelobe_db=-7)
     others = np.linspace(-np.pi, np.pi, 2000)[:, None]
     reached = max(highest_db(found.positions, mu, others) for mu in np.linspace(-1.5, 2.6, 21))
     assert reached <= -7
@@ -56,16 +55,16 @@ SECTORS = {
 @pytest.mark.parametrize("name", SECTORS)
 def test_the_limit_holds_over_a_sector_of_directions(name):
     (scenario, limit), sector = SECTORS[name], 0.5
-    found = optimize_positions(scenario, 2, 0.5, sector=sector, max_sidelobe_db=limit)
-    (home,), turn = scenario.directions_deg, np.linspace(-180, 180, 1441)
+    found = briefly(scenario, 2, 0.5, sector=sector, max_sidelobe_db=limit)
+    (home,), circle = scenario.directions_deg, np.linspace(-180, 180, 1441)
     if scenario.estimate == "both":
-        others = unit_vectors(grid_of([turn[::8], turn[::16] / 2]))
+        others = unit_vectors(grid_of([circle[::8], circle[::16] / 2]))
         u, side = unit_vectors(home), np.linalg.svd(unit_vectors(home)[None])[2][1:]
-        ways = unit_vectors(np.column_stack([turn[::60], 0 * turn[::60]]))[:, :2] @ side
+        ways = unit_vectors(np.column_stack([circle[::60], 0 * circle[::60]]))[:, :2] @ side
         sources = [u, *(np.cos(sector) * u + np.sin(sector) * ways)]
     else:
-        way = np.eye(2)[scenario.angles[0]]
-        others = unit_vectors(home + turn[:, None] * way)
+        way = np.eye(2)[int(scenario.estimate == "elevation")]
+        others = unit_vectors(home + circle[:, None] * way)
         sources = unit_vectors(home + np.degrees(np.linspace(-sector, sector, 41))[:, None] * way)
     theirs = scenario.amplitudes(others).T
     reached = max(
@@ -77,16 +76,16 @@ def test_the_limit_holds_over_a_sector_of_directions(name):
 
 def test_the_level_is_reported_without_a_limit_too():
     scenario = Scenario(ula(6), [[0.3]], [0], [[1]], 20, 0.1)
-    found = optimize_positions(scenario, 6)
+    found = briefly(scenario, 6)
     reached = highest_db(found.positions, 0.3, np.linspace(-np.pi, np.pi, 4000)[:, None])
     assert found.sidelobe_db == pytest.approx(reached, abs=0.01)
-    assert optimize_positions(scenario, 100).sidelobe_db is None
+    assert briefly(scenario, 100).sidelobe_db is None
 
 
 @pytest.mark.parametrize("estimate", ["both", "azimuth"])
 def test_a_tiny_array_has_no_sidelobe(estimate):
     scenario = scene(0.1 * block(1, 2, 2), [[10, 5]], estimate)
-    assert optimize_positions(scenario, 0.1, 0.05, sector=0.1).sidelobe_db == -np.inf
+    assert briefly(scenario, 0.1, 0.05, sector=0.1).sidelobe_db == -np.inf
 
 
 @pytest.mark.parametrize("bound", [crb, nc_crb])
@@ -95,7 +94,7 @@ def test_a_tiny_array_has_no_sidelobe(estimate):
 def test_the_objective_follows_the_pattern(pattern, estimate, bound):
     further = {"grids": [[0, 1.5]], "mu": [[0.3], [0.5]]}
     scenario = scene(CLOUD, SOURCES, estimate, pattern=pattern, facing=FACING, **further)
-    goal = Goal.in_angles(scenario, bound is nc_crb, EXACT, None)
+    goal = Goal.of(scenario, bound is nc_crb, EXACT)
 
     def logarithm(own):
         return np.log(angular_error(scenario.replace(positions=own), bound))
@@ -118,6 +117,6 @@ def test_on_the_page_sensors_keep_their_facing():
 def test_tolerances_do_not_move_the_optimum():
     ideal = scene(block(1, 4, 1), [[20, 0], [30, 0]], "azimuth")
     rough = ideal.replace(tolerances=Tolerances(phase_deg=5))
-    best, same = optimize_positions(ideal), optimize_positions(rough)
+    best, same = briefly(ideal), briefly(rough)
     assert (best.positions == same.positions).all()
     assert same.rmse > best.rmse

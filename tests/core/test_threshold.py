@@ -25,7 +25,7 @@ from nccrb_core.bounds.pair import Pair
 from nccrb_core.state import parameters
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.threshold.ceiling import pair_ceiling
-from nccrb_core.threshold.chances import chance_of_winning
+from nccrb_core.threshold.pairwise_error import pairwise_error
 from nccrb_core.threshold.prediction import predict, prediction_seconds
 from tests.harness import ROOT
 
@@ -63,7 +63,7 @@ def test_reference(case, noncircular):
 
 def test_the_chance_of_a_sidelobe_meets_its_exact_value():
     gap = np.array([1 - 0.5**2])
-    assert chance_of_winning(gap, 30 * gap, np.array(10), False) == pytest.approx(8.20096e-4, 1e-3)
+    assert pairwise_error(gap, 30 * gap, np.array(10), False) == pytest.approx(8.20096e-4, 1e-3)
 
 
 def noisy(clean, snr_db, trials):
@@ -196,7 +196,7 @@ def test_the_curve_runs_from_a_guess_to_the_bound(scenario, noncircular):
     prediction = predict(scenario, noncircular)
     variances = (nc_crb if noncircular else crb)(scenario).variances
     if isinstance(scenario, DirectionScenario):
-        variances = variances[:, : len(scenario.angles)].copy()
+        variances = variances[:, : scenario.modes - len(scenario.grids)].copy()
         if scenario.estimate == "both":
             variances[:, 0] *= np.cos(np.radians(scenario.directions_deg[:, 1])) ** 2
     assert prediction.first_order / (2 * scenario.snapshots) == pytest.approx(variances.sum(), 1e-5)

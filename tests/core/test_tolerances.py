@@ -10,15 +10,13 @@ from nccrb_core import (
     InputError,
     PrecisionError,
     Tolerances,
-    batching,
     crb,
     nc_crb,
     stochastic_crb,
     stochastic_nc_crb,
     uncalibrated_error,
 )
-from nccrb_core.bounds import tolerant
-from nccrb_core.bounds.general import affordable_bound
+from nccrb_core.bounds.general import TRUSTED_ERROR, affordable_bound
 from nccrb_core.bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from nccrb_core.costs import Budget
 from tests.core.test_directions import CLOUD, RING, grid, in_doubles
@@ -41,12 +39,12 @@ def assert_like_brute_force(scenario, symbols):
 
 @pytest.mark.parametrize("extended", [False, True])
 @pytest.mark.parametrize("case", cases("tolerances"), ids=lambda case: case["name"])
-def test_reference_values(case, extended, monkeypatch):
-    if extended:
-        monkeypatch.setattr(tolerant, "TRUSTED_ERROR", 0)
+def test_reference_values(case, extended):
     scenario = scenario_of(case)
     for name, expected in case["variances"].items():
-        bound = affordable_bound(scenario, Kind(name), Budget(30 * extended))
+        bound = affordable_bound(
+            scenario, Kind(name), Budget(30 * extended), 0 if extended else TRUSTED_ERROR
+        )
         assert_allclose(bound.variances, expected, rtol=1e-6)
 
 
@@ -116,9 +114,7 @@ def test_without_tolerances_the_uncalibrated_error_is_the_bound():
         assert_array_equal(uncalibrated_error(scenario, True).matrix, nc_crb(scenario).matrix)
 
 
-@pytest.mark.parametrize("chunk", [1, batching.CHUNK_ELEMENTS])
-def test_a_batch_equals_its_points(chunk, monkeypatch):
-    monkeypatch.setattr(batching, "CHUNK_ELEMENTS", chunk)
+def test_a_batch_equals_its_points():
     directions = [[[30, 20], other] for other in ([170, 0], [30, 20], [30, 20.00001], [0, 40])]
     tolerances = Tolerances([[0], [0.02]], 0, [[0], [3]])
     batch = scene(CLOUD, directions, "both", Cosine(1), [1, 0, 0], tolerances)

@@ -10,11 +10,12 @@ from ...bounds.general import affordable_bound
 from ...bounds.kinds import DETERMINISTIC, Kind
 from ...bounds.pair import Pair
 from ...checks import Array
+from ...correlation import correlation_of
 from ...costs import Budget
 from ...estimation.first_order import esprit_gain
 from ...estimation.symbols import shaped
 from ...geometry.generators import line
-from ...model.scenario import Scenario, correlation_of
+from ...model.scenario import Scenario
 from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer

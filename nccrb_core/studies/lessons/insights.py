@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ... import closed_forms
-from ...bounds.general import affordable_bound, nc_crb, nc_gain
+from ...bounds.general import affordable_bound
 from ...bounds.kinds import DETERMINISTIC, Kind
+from ...bounds.public import nc_crb, nc_gain
 from ...costs import Budget
 from ...estimation.symbols import shaped
 from ...state import parameters as p

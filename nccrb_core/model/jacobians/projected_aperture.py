@@ -1,16 +1,15 @@
-"""How well an array sees each source turn, and which turns it cannot see at all."""
+"""The array's width as seen from each source, and the angles for which it has none."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import qr_triangle
-from ..checks import EPS, Array
-from ..geometry.sphere import frames
-from ..model.directions import DirectionScenario
-from .response import BlindSpots
+from ...batching import norms, qr_triangle
+from ...checks import EPS, Array
+from ...geometry.sphere import frames
+from .jacobian import ANGLE_NAMES, AT_POLE, BlindSpots
 
-# Beyond this, an azimuth is taken as exact rather than as too coarse to mean anything.
+# A larger azimuth is taken as exact. Its rounding would otherwise make every angle look blind.
 LARGEST_ROUNDED_AZIMUTH = 1e6
 
 
@@ -26,16 +25,16 @@ def _reasons_for(angle: str) -> list[str]:
         f"the source is at end-fire of the line of sensors, where {unseen}",
         f"the sensors lie on a line, which gives only the angle from that line, {apart}",
         f"the source is in the plane of the sensors, which gives only the angle in it, {apart}",
-        "a source straight above or below has no azimuth",
+        AT_POLE,
     ]
 
 
-REASONS = np.array([_reasons_for("azimuth"), _reasons_for("elevation")], object)
+REASONS = np.array([_reasons_for(name) for name in ANGLE_NAMES], object)
 SEEN, ONE_SENSOR, POINT, LINE, PLANE, END_FIRE, LINE_MIXES, PLANE_MIXES, POLE = range(9)
 
 
 @dataclass(frozen=True)
-class Sight:
+class ProjectedAperture:
     """The sensors as seen from each source. A last axis of 2 is azimuth and elevation."""
 
     centroid: Array  # (..., 1, 3)
@@ -46,30 +45,30 @@ class Sight:
     width: Array  # (..., d, 2): the RMS of the offsets along each tangent
     position_slack: Array  # (..., 1): how far rounding may have moved a sensor
     angle_slack: Array  # (..., d): and a direction, in rad
-    least_width: Array  # (..., d): what those two can make of no width at all
+    least_width: Array  # (..., d): the width that those two slacks alone could give
 
     @classmethod
-    def of(cls, scenario: DirectionScenario) -> "Sight":
-        positions, count = scenario.positions, scenario.positions.shape[-2]
+    def of(cls, positions: Array, directions_deg: Array) -> "ProjectedAperture":
+        count = positions.shape[-2]
         centroid = positions.sum(axis=-2, keepdims=True) / count
         offsets = positions - centroid
         # A first column of ones takes out what rounding has left of the mean.
         padded = np.zeros((*positions.shape[:-2], max(count, 4), 4))
         padded[..., :count, 0], padded[..., :count, 1:] = 1, offsets
         shape = qr_triangle(padded)[..., 1:, 1:] / count**0.5
-        frame = frames(scenario.directions_deg)
+        frame = frames(directions_deg)
         across = frame[..., 1:, :] @ shape.mT[..., None, :, :]
-        azimuth = np.minimum(np.abs(scenario.directions_deg[..., 0]), LARGEST_ROUNDED_AZIMUTH)
+        azimuth = np.minimum(np.abs(directions_deg[..., 0]), LARGEST_ROUNDED_AZIMUTH)
         angle_slack = EPS * (4 + np.radians(azimuth) * frame[..., 2, 2])
         position_slack = 4 * EPS * np.abs(positions).max(axis=(-2, -1))[..., None]
-        least_width = position_slack + 2 * angle_slack * _length(_length(shape))[..., None]
+        least_width = position_slack + 2 * angle_slack * norms(norms(shape))[..., None]
         return cls(
             centroid,
             offsets,
             shape,
             frame,
             across,
-            _length(across),
+            norms(across),
             position_slack,
             angle_slack,
             least_width,
@@ -102,7 +101,7 @@ class Sight:
             first, second = self.across[..., 0, :], self.across[..., 1, :]
             outer = first[..., :, None] * second[..., None, :]
             area = np.hypot.reduce((outer - outer.mT)[..., [0, 0, 1], [1, 2, 2]], axis=-1)
-            mixed = (area <= self.least_width * _length(self.width)) & ~unseen.any(axis=-1)
+            mixed = (area <= self.least_width * norms(self.width)) & ~unseen.any(axis=-1)
         if not (unseen.any() or mixed.any()):
             return BlindSpots(np.full(unseen.shape, "", object), changes)
         if mixed.any():
@@ -126,8 +125,3 @@ class Sight:
         causes[..., 0] = np.where(self.at_pole & ~point, POLE, causes[..., 0])
         mixture = np.where(line, LINE_MIXES, PLANE_MIXES)
         return np.where(mixed[..., None], mixture[..., None], causes)
-
-
-def _length(vectors: Array) -> Array:
-    length: Array = np.sqrt(np.vecdot(vectors, vectors))
-    return length

@@ -11,7 +11,7 @@ from ..errors import InputError
 
 
 @dataclass(frozen=True)
-class Region:
+class Constraints:
     half_sizes: Array  # (R,)
     disc: bool
     spacing: float
@@ -41,9 +41,13 @@ class Region:
         modes = len(self.half_sizes)
         if not self.disc:
             return np.asarray(rng.uniform(-1, 1, (count, modes)) * self.half_sizes)
-        points = rng.normal(size=(count, modes))
-        radii = rng.random((count, 1)) ** (1 / modes) * self.half_sizes
-        return np.asarray(points / np.linalg.norm(points, axis=1, keepdims=True) * radii)
+        return np.asarray(points_in_ball(rng, count, modes) * self.half_sizes)
+
+    def largest_scale(self, positions: Array) -> float:
+        """The factor that takes the outermost free sensor to the edge of the region."""
+        shares = positions[self.free] / self.half_sizes
+        reach = np.linalg.norm(shares, ord=2 if self.disc else np.inf, axis=1).max()
+        return float(1 / reach) if reach else np.inf
 
     def margins(self, positions: Array) -> Array:
         """None is negative if the spacing and the disc are kept."""
@@ -63,7 +67,7 @@ class Region:
         return slopes[:, free].reshape(len(slopes), positions[free].size)
 
     def repaired(self, positions: Array) -> Array:
-        """A search ends a hair outside its constraints. A few least-squares steps bring it in."""
+        """SLSQP may end just outside its constraints. A few least-squares steps bring it in."""
         positions = positions.copy()
         for _ in range(6):
             if self.holds(positions) or not np.isfinite(positions).all():
@@ -85,6 +89,12 @@ class Region:
         slack = 1e-11 * self.half_sizes.max()
         inside = (np.abs(positions[self.free]) <= self.half_sizes + slack).all()
         return bool(inside and (self.margins(positions) >= -slack).all())
+
+
+def points_in_ball(rng: np.random.Generator, count: int, dimensions: int) -> Array:
+    """Uniformly random, within a radius of 1."""
+    points = rng.normal(size=(count, dimensions))
+    return np.asarray(_unit(points) * rng.random((count, 1)) ** (1 / dimensions))
 
 
 def _unit(vectors: Array) -> Array:

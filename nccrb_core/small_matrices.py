@@ -8,15 +8,15 @@ import math
 
 import numpy as np
 
-from ..batching import diagonal, joint_shape, qr_triangle, stack_rows
-from ..checks import Array
+from .batching import diagonal, joint_shape, qr_triangle, stack_rows
+from .checks import Array
 
 FEWEST_POINTS, MOST_COLUMNS, MOST_ENTRIES = 48, 6, 160
 # Columns here are about 1 long. Below this a squared length has lost digits, and counts as zero.
 NEGLIGIBLE = 1e-280
 
 
-def is_narrow(batch: tuple[int, ...], rows: int, columns: int) -> bool:
+def is_long_and_small(batch: tuple[int, ...], rows: int, columns: int) -> bool:
     small = columns <= MOST_COLUMNS and rows * columns <= MOST_ENTRIES
     return small and math.prod(batch) >= FEWEST_POINTS
 
@@ -38,10 +38,10 @@ def eliminated(count: int, *blocks: Array) -> tuple[Array, Array]:
 
 
 def _gathered(blocks: tuple[Array, ...]) -> Array | None:
-    """The blocks as one array in Fortran order, if they are narrow."""
+    """The blocks as one array in Fortran order, if they are a long batch of small matrices."""
     batch = joint_shape(block.shape[:-2] for block in blocks)
     rows, columns = sum(block.shape[-2] for block in blocks), blocks[0].shape[-1]
-    if not is_narrow(batch, rows, columns):
+    if not is_long_and_small(batch, rows, columns):
         return None
     if len(blocks) == 1 and blocks[0].flags.f_contiguous:
         return blocks[0]
@@ -63,7 +63,7 @@ def _gram_schmidt(matrix: Array, count: int) -> Array:
     squares, scratch = np.full((count, work.shape[-1]), np.inf), np.empty_like(work[0])
     for index, column in enumerate(work[:count]):
         products = triangle[index:, index]
-        if work.dtype.kind == "c":  # each is the quicker for its type
+        if work.dtype.kind == "c":  # vecdot is quicker for complex numbers, einsum for real ones
             np.vecdot(column.T, work[index:].mT, out=products)
         else:
             np.einsum("cmp,mp->cp", work[index:], column, out=products)
@@ -81,7 +81,7 @@ def times(left: Array, right: Array) -> Array:
     """left @ right."""
     if left.shape[-1] == 1:
         return np.asarray(left * right)
-    if not is_narrow(left.shape[:-2], *right.shape[-2:]):
+    if not is_long_and_small(left.shape[:-2], *right.shape[-2:]):
         return np.asarray(left @ right)
     return np.asarray(np.einsum("...ik,...kj->...ij", left, right))
 

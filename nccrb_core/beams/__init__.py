@@ -1,0 +1,1 @@
+"""Beam patterns: their levels, their half-power widths and their highest sidelobe."""

@@ -1,0 +1,61 @@
+"""The level of a beam, |aᴴa₀|² / (‖a‖² ‖a₀‖²): how much a response a resembles a source's a₀.
+
+Both are normalised because a source's amplitude is unknown. A weak response of the right shape
+is as good an explanation of the data as a strong one.
+"""
+
+import numpy as np
+
+from ..batching import squared_magnitude
+from ..checks import Array
+from ..model.manifold import Manifold
+
+_ELEMENTS_AT_ONCE = 1 << 17
+
+
+def levels(manifold: Manifold, points: Array, sources: Array) -> Array:
+    """(...): of points (..., K) in the beams of sources (..., K), which broadcast."""
+    products = np.vecdot(manifold.unit_response(points), manifold.unit_response(sources))
+    return squared_magnitude(products / manifold.rows)
+
+
+def coarse_levels(manifold: Manifold, points: Array, sources: Array) -> Array:
+    """(n, d): of many points (n, K) in the beam of each source (d, K), in single precision."""
+    weights = (manifold.unit_response(sources).conj().T / manifold.rows).astype(np.complex64)
+    pieces = np.array_split(points, 1 + len(points) * manifold.rows // _ELEMENTS_AT_ONCE)
+    products = np.concatenate([manifold.coarse_response(piece) @ weights for piece in pieces])
+    return squared_magnitude(products).astype(float)
+
+
+def half_power_widths(manifold: Manifold, parameters: Array) -> Array:
+    """(d, U) in the parameters' unit: between the first points on either side at the level ½.
+
+    One unknown of the direction moves at a time. The width is inf if the level never falls so far.
+    """
+    domain = manifold.domain
+    ways = np.eye(domain.parameter_count)[domain.direction.unknown_parameters]
+    ways, sources = np.stack([ways, -ways])[:, None, :, None], domain.points(parameters)
+
+    def excess(offsets: Array) -> Array:
+        """(2, d, U, n): the level above ½, on both sides."""
+        points = domain.points(parameters[:, None, None] + offsets[..., None] * ways)
+        return levels(manifold, points, sources[:, None, None]) - 0.5
+
+    # No beam falls to half power within a tenth of the step that changes a phase by π.
+    full_circle = domain.direction.full_circle
+    nearest = 0.1 * (domain.beamwidths * domain.radians_per_step).min() / (2 * np.pi)
+    count = int(np.log(nearest) / np.log(0.85)) + 2
+    offsets = full_circle * np.append(0, np.geomspace(nearest, 1, count))
+    values = excess(offsets)
+    falls, offsets = (values < 0).any(axis=-1), np.broadcast_to(offsets, values.shape)
+    for refinement in range(3):
+        pair = (values < 0).argmax(axis=-1)[..., None].clip(1) + np.array([-1, 0])
+        (near, far), (above, below) = (
+            np.moveaxis(np.take_along_axis(each, pair, axis=-1), -1, 0)
+            for each in (offsets, values)
+        )
+        if refinement < 2:
+            offsets = np.linspace(near, far, 9, axis=-1)
+            values = excess(offsets)
+    crossings = near + (far - near) * above / np.where(above > below, above - below, np.inf)
+    return np.asarray(np.where(falls, crossings, np.inf).sum(axis=0))

@@ -1,0 +1,89 @@
+"""What a simulation asks of every estimator."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .. import costs
+from ..bounds.kinds import Kind
+from ..checks import Array
+from ..correlation import rank_of
+from ..errors import InputError
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
+from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER
+from .symbols import coincidence
+
+
+@dataclass(frozen=True)
+class Estimator(ABC):
+    """Of a scenario's sources it may use only their number and any known angle."""
+
+    title: str
+    noncircular: bool
+
+    method: ClassVar[str]  # shared by the plain and the NC form; the plots pick a marker by it
+
+    @abstractmethod
+    def check(self, scenario: AnyScenario) -> None:
+        """Raises `InputError` with the reason if this estimator does not apply."""
+
+    @abstractmethod
+    def estimate(
+        self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
+    ) -> Array:
+        """Points (trials, d, K) of the manifold, from data (trials, rows, N).
+
+        All estimators of a run share the `grid`. `drift_deg` is the drift of the rotation phases.
+        """
+
+    @abstractmethod
+    def _own_seconds(self, scenario: AnyScenario) -> float:
+        """By the cost model: one estimate, once the data's singular vectors are known."""
+
+    def _slowdown(self, scenario: AnyScenario, noise_factor: float) -> float:
+        """How many times longer an estimate takes at this multiple of the scenario's noise."""
+        return 1
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.NC_CRB if self.noncircular else Kind.CRB
+
+    def kind_in(self, scenario: AnyScenario) -> Kind:
+        """What its errors are held against. No estimator knows the sensors' errors."""
+        if scenario.tolerances:
+            return Kind.NC_UNCALIBRATED if self.noncircular else Kind.UNCALIBRATED
+        return self.kind
+
+    def estimate_seconds(self, scenario: AnyScenario) -> float:
+        """Of one estimate on average, without `_slowdown`, for a scenario that passes `check`."""
+        rows = scenario.sensors * (1 + self.noncircular)
+        return costs.subspace(rows, int(scenario.snapshots)) + self._own_seconds(scenario)
+
+    def trial_seconds(self, scenario: AnyScenario, symbols: str = "gaussian") -> float:
+        """Of a simulation's trial, with its share of the estimates that serve the interval."""
+        chance = coincidence(scenario.covariance, symbols, int(scenario.snapshots))[0]
+        estimates = self._slowdown(scenario, 1) * (1 + (chance > 0) / COINCIDE_EVERY)
+        estimates += self._slowdown(scenario, STRESS_POWER) / STRESS_EVERY
+        return estimates * self.estimate_seconds(scenario)
+
+    def fits(self, scenario: AnyScenario, seconds: float) -> bool:
+        """Whether one estimate takes no more than this time."""
+        return self.estimate_seconds(scenario) <= seconds
+
+
+def check_signal_subspace(covariance: Array) -> None:
+    """ESPRIT and MUSIC need each source to add a dimension to the data."""
+    if len(silent := np.flatnonzero(np.diag(covariance) == 0)):
+        message = f"source {silent[0] + 1} has no power, so the data hold no trace of it"
+        raise InputError(message, "scenario")
+    if rank_of(covariance) < len(covariance):
+        raise InputError("the sources are coherent, so their subspace is too small", "scenario")
+
+
+def check_snapshots(snapshots: int, columns: int, d: int) -> None:
+    """`columns` is how many the estimator makes of the snapshots."""
+    if d > columns:
+        raise InputError(f"x has too few snapshots ({snapshots}) for {d} sources", "x")

@@ -1,0 +1,188 @@
+"""The least-squares fit of sources to data, by damped Gauss-Newton steps.
+
+Maximum likelihood is this fit. MUSIC refines its nulls with it, and the threshold its false peaks.
+A source is a row: its point on the manifold, and for non-circular sources its phase too. The
+non-circular fit has real symbols, so it works on real parts above imaginary parts.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .batching import (
+    adjoint,
+    diagonal,
+    projected_out,
+    real_rows,
+    solve,
+    squared_magnitude,
+    stack_rows,
+)
+from .checks import Array
+from .model.manifold import Manifold
+
+# This keeps the fit defined while two estimates coincide.
+_RIDGE = 1e-9
+# Most fits end within so many steps. Longer ones correct their curvature by secants.
+_PLAIN_STEPS = 2
+
+
+class Linearisation(NamedTuple):
+    """H hypotheses, each with n unknowns in all."""
+
+    misfit: Array  # (H,)
+    curvature: Array  # (H, n, n)
+    gradient: Array  # (H, n, 1), downhill
+    tangents: Array  # (H, d, width, n/d): from a step in the unknowns to a source's row
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Sources (H, d, width) are hypotheses, each about the trial that `trials` (H,) names."""
+
+    manifold: Manifold
+    noncircular: bool
+    data: Array  # (trials, rows, columns)
+    floor: Array  # (trials,): a misfit that no sources can beat
+    fixed: Array | None = None  # an orthonormal basis of sources that stay; `data` is without them
+
+    @property
+    def width(self) -> int:
+        return self.manifold.domain.coordinates + self.noncircular
+
+    def points(self, sources: Array) -> Array:
+        return sources[..., :-1] if self.noncircular else sources
+
+    def steering(self, sources: Array) -> Array:
+        """(..., d, rows), complex."""
+        return self._rotated(self.manifold.unit_response(self.points(sources)), sources)
+
+    def columns(self, vectors: Array) -> Array:
+        """Complex vectors (..., n, rows) as columns like those of the data."""
+        return real_rows(vectors.mT) if self.noncircular else vectors.mT
+
+    def vectors(self, columns: Array) -> Array:
+        """The inverse of `columns`."""
+        rows, half = columns.mT, columns.shape[-2] // 2
+        return rows[..., :half] + 1j * rows[..., half:] if self.noncircular else rows
+
+    def basis(self, sources: Array) -> Array:
+        """Orthonormal columns that span the sources."""
+        return self._factors(self.steering(sources))[0]
+
+    def residual(self, trials: Array, sources: Array) -> Array:
+        return projected_out(self.basis(sources), self.data[trials])
+
+    def refined(
+        self, trials: Array, start: Array, tolerance: float, steps: int
+    ) -> tuple[Array, Array]:
+        """The sources at the nearest best fit, and their misfit above the floor.
+
+        This is Levenberg-Marquardt with the symbols eliminated. A hypothesis stops once a step
+        promises less than `tolerance` times its misfit.
+        """
+        sources, damping = start.copy(), np.full(len(start), 1e-3)
+        misfit, curvature, gradient, tangents = state = self._linearised(trials, sources)
+        active, identity = np.arange(len(start)), np.eye(gradient.shape[-2])
+        for number in range(steps):
+            scale = damping[active, None] * diagonal(curvature[active]) + 1e-200
+            step = solve(curvature[active] + scale[..., None] * identity, gradient[active])
+            promise = (step * gradient[active]).sum(axis=(1, 2))
+            least = tolerance * np.maximum(misfit[active], 1e-4 * self.floor[trials[active]])
+            going = (promise > least) & (np.abs(step).max(axis=(1, 2)) > 1e-13)
+            active, step = active[going], step[going]
+            if not len(active):
+                break
+            step /= np.abs(step).max(axis=1, keepdims=True).clip(1)
+            by_source = step.reshape(len(active), sources.shape[1], 1, -1)
+            moved = sources[active] + np.vecdot(tangents[active], by_source)
+            self.points(moved)[:] = self.manifold.domain.within(self.points(moved))
+            there = self._linearised(trials[active], moved)
+            better = there.misfit < misfit[active]
+            if number >= _PLAIN_STEPS:
+                slow = there.misfit > 0.8 * misfit[active]
+                change = gradient[active] - there.gradient
+                there.curvature[:] += _secant(there.curvature, step, change, slow)
+            damping[active] = np.where(better, 0.2 * damping[active], 8 * damping[active] + 0.01)
+            for old, new in zip((sources, *state), (moved, *there), strict=True):
+                old[active[better]] = new[better]
+        return sources, misfit
+
+    def _linearised(self, trials: Array, sources: Array) -> Linearisation:
+        data, (steering, slopes) = self.data[trials], self.derivatives(sources)
+        basis, triangle = self._factors(steering)
+        shares = adjoint(basis) @ data
+        symbols, residual = solve(triangle, shares), data - basis @ shares
+
+        # Each source's row of residual · symbolsᴴ says how its steering vector should change.
+        wanted = self.vectors(residual @ adjoint(symbols))
+        downhill = np.vecdot(slopes, wanted[:, :, None]).real
+        tangents, own_curvature = self._chart(sources, downhill)
+        gradient = np.vecmat(downhill, tangents).reshape(len(data), -1, 1)
+
+        # Gauss-Newton's curvature is Re{(Dᴴ Π⊥ D) ⊙ (S Sᴴ)ᵀ}, as in the CRB.
+        slopes = (tangents.mT @ np.ascontiguousarray(slopes).view(float)).view(complex)
+        slopes = self._free(self.columns(slopes.reshape(len(data), -1, slopes.shape[-1])))
+        slopes = projected_out(basis, slopes)
+        source = np.repeat(np.arange(sources.shape[1]), tangents.shape[-1])
+        weights = (symbols.conj() @ symbols.mT)[:, source[:, None], source]
+        curvature = ((adjoint(slopes) @ slopes) * weights).real
+        curvature = curvature + own_curvature.reshape(len(data), -1, 1) * np.eye(len(source))
+        flat = residual.reshape(len(data), -1)
+        misfit = np.vecdot(flat, flat).real - self.floor[trials]
+        return Linearisation(misfit, curvature, gradient, tangents)
+
+    def derivatives(self, sources: Array) -> tuple[Array, Array]:
+        """`steering`, and its derivatives (..., d, width, rows) along a source's row."""
+        steering, slopes = self.manifold.unit_derivatives(self.points(sources))
+        if not self.noncircular:
+            return steering, slopes
+        slopes = np.concatenate([slopes, 1j * steering[..., None, :]], axis=-2)
+        slopes *= np.exp(1j * sources[..., -1:, None])
+        return -1j * slopes[..., -1, :], slopes
+
+    def _chart(self, sources: Array, downhill: Array) -> tuple[Array, Array]:
+        """The domain's `chart`, with the phase as one more unknown."""
+        tangents, curvature = self.manifold.domain.chart(
+            self.points(sources), self.points(downhill)
+        )
+        if not self.noncircular:
+            return tangents, curvature
+        *batch, rows, columns = tangents.shape
+        wider = np.zeros((*batch, rows + 1, columns + 1))
+        wider[..., :-1, :-1], wider[..., -1, -1] = tangents, 1
+        return wider, np.concatenate([curvature, np.zeros((*batch, 1))], axis=-1)
+
+    def _rotated(self, vectors: Array, sources: Array) -> Array:
+        return vectors * np.exp(1j * sources[..., -1:]) if self.noncircular else vectors
+
+    def _free(self, columns: Array) -> Array:
+        return columns if self.fixed is None else projected_out(self.fixed, columns)
+
+    def _factors(self, steering: Array) -> tuple[Array, Array]:
+        columns = self._free(self.columns(steering))
+        basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(columns.shape[-1])))
+        return basis[:, : columns.shape[-2]], triangle
+
+
+def best_phase(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[Array, Array]:
+    """For one more non-circular source: the most that it explains, and its phase for that.
+
+    At the phase φ it explains (gain + Re swing e^{−2jφ}) / (room − Re overlap e^{−2jφ}).
+    The greatest such ratio r solves the quadratic |swing + r · overlap| = r · room − gain.
+    The second result has the angle 2φ, which is left to the caller as few are ever needed.
+    """
+    a = (room**2 - squared_magnitude(overlap)).clip(1e-7)
+    b = gain * room + (swing * overlap.conj()).real
+    ratio = (b + np.sqrt(np.maximum(b * b - a * (gain**2 - squared_magnitude(swing)), 0))) / a
+    return ratio, swing + ratio * overlap
+
+
+def _secant(curvature: Array, step: Array, change: Array, wanted: Array) -> Array:
+    """The BFGS term that makes the curvature agree with the gradient's `change` over a step."""
+    predicted = curvature @ step
+    expected, actual = (step.mT @ predicted).clip(1e-200), step.mT @ change
+    usable = wanted[:, None, None] & (actual > 1e-4 * expected)
+    term = change * change.mT / np.where(usable, actual, 1) - predicted * predicted.mT / expected
+    return np.where(usable, term, 0)

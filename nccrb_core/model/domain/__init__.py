@@ -1,0 +1,1 @@
+"""Where a source may be: the domain of a manifold's unknowns, as a product of regions."""

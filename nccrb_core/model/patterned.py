@@ -1,0 +1,115 @@
+"""The far-field manifold of sensors that have an element pattern."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..batching import adjoint, squared_magnitude, unit_scale
+from ..caching import cached_property
+from ..checks import Array
+from ..errors import InputError
+from .domain.directions import Directions
+from .far_field import ESTIMATED_ANGLES, FarField
+from .jacobians.axial import AxialJacobian
+from .jacobians.jacobian import Jacobian
+from .manifold import Manifold
+from .patterns import Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class PatternedFarField(FarField):
+    """aₘ(u) = fₘ(u) exp(jπ kₘ·u), for the element pattern f."""
+
+    pattern: Pattern
+    normals: Array  # (..., M, 3): the unit vectors that the sensors face; zeros if f needs none
+
+    def amplitudes(self, points: Array) -> Array:
+        """(..., n, M): f."""
+        return self.pattern.values(points[..., :3] / np.pi, self.normals)
+
+    def _gradient(self, points: Array) -> Array:
+        """(..., n, 3, M): of f in πu."""
+        return self.pattern.gradient(points[..., :3] / np.pi, self.normals) / np.pi
+
+    def sensor_response(self, points: Array) -> Array:
+        return np.asarray(super().sensor_response(points) * self.amplitudes(points))
+
+    def sensor_derivatives(self, points: Array) -> tuple[Array, Array]:
+        return self._product_rule(points, self._gradient(points))
+
+    def _product_rule(self, points: Array, gradient: Array) -> tuple[Array, Array]:
+        (phasors, slopes), amplitudes = super().sensor_derivatives(points), self.amplitudes(points)
+        slopes = slopes * amplitudes[..., None, :]
+        slopes[..., :3, :] += phasors[..., None, :] * gradient
+        return phasors * amplitudes, slopes
+
+    @property
+    def isotropic(self) -> bool:
+        return False
+
+    def coarse_response(self, points: Array) -> Array:
+        amplitudes = self.amplitudes(points)
+        amplitudes = np.repeat(amplitudes * unit_scale(amplitudes), self.samples, axis=-1)
+        return np.multiply(super().coarse_response(points), amplitudes, dtype=np.complex64)
+
+    def main_lobe_shape(self, points: Array) -> Array:
+        """Each sensor counts by the power that it receives, and the patterns narrow the lobe."""
+        amplitudes = self.amplitudes(points)
+        scale = unit_scale(amplitudes) / self.sensors**0.5
+        unit = amplitudes * scale
+        weights = np.repeat(squared_magnitude(unit), self.samples, axis=-1) / self.samples
+        offsets = self.centred.row_slopes - (weights @ self.centred.row_slopes)[..., None, :]
+        shape = (weights[..., None] * offsets).mT @ offsets
+
+        # The patterns count as they do along the unknown in which they change least.
+        region, own = self.domain.direction, points[..., : self.domain.direction.counts[1]]
+        tangents = region.chart(own, 0 * own)[0][..., :3, :]
+        tangents = tangents / np.linalg.norm(tangents, axis=-2, keepdims=True).clip(1e-9)
+        slopes = self._gradient(points).mT @ tangents * scale[..., None]
+        slopes = slopes - unit[..., None] * (unit.conj()[..., None, :] @ slopes)
+        least = np.linalg.eigvalsh((adjoint(slopes) @ slopes).real)[..., :1, None]
+        sensed = region.sensed_axes @ np.eye(own.shape[-1], points.shape[-1])
+        return np.asarray(shape + least * (sensed.T @ sensed))
+
+    @cached_property
+    def regions(self) -> tuple[Directions]:
+        return (replace(self._directions(), pattern=self.pattern, normals=self.normals),)
+
+    def check_searchable(self, parameters: Array) -> None:
+        seen = self.unit_response(self.domain.points(parameters)).any(axis=-1)
+        if not seen.all():
+            field = "facing" if self.pattern.needs_facing else "pattern"
+            raise InputError(f"no sensor sees source {seen.argmin() + 1}", field)
+        super().check_searchable(parameters)
+
+    def _refuse_source(self, parameters: Array, source: int) -> None:
+        """Patterns that differ may give what the phases do not."""
+        jacobian = self.jacobian(parameters[[source]], np.zeros(1))
+        if not self.domain.direction.patterns_resolve or any(jacobian.blind_spots().reasons.flat):
+            super()._refuse_source(parameters, source)
+
+    def plane_wave_form(self) -> tuple[Array, Array]:
+        """A pattern that all sensors share only scales each source."""
+        if self.pattern.is_common(self.normals):
+            return super().plane_wave_form()
+        if self.pattern.needs_facing:
+            raise InputError("the sensors face different ways, so no shift repeats them", "facing")
+        message = "ESPRIT needs identical sensors, and this pattern gives each one its own response"
+        raise InputError(message, "pattern")
+
+    @property
+    def has_extended_precision(self) -> bool:
+        return self.pattern.power_law is not None
+
+    def jacobian(self, parameters: Array, phases: Array) -> Jacobian:
+        if (law := self.pattern.power_law) is None:
+            return Manifold.jacobian(self, parameters, phases)
+        angles = ESTIMATED_ANGLES[self.estimate]
+        return AxialJacobian(
+            self.positions, self.grids, angles, parameters, phases, law, self.normals
+        )
+
+    def checked_derivatives(self, points: Array) -> tuple[Array, Array, Array]:
+        gradient, error = self.pattern.checked_gradient(points[..., :3] / np.pi, self.normals)
+        own = points[..., : points.shape[-1] - len(self.grids)]
+        return *self._on_grids(points, *self._product_rule(own, gradient / np.pi)), error
