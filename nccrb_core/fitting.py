@@ -46,6 +46,7 @@ class Fit:
     data: Array  # (trials, rows, columns)
     floor: Array  # (trials,): a misfit that no sources can beat
     fixed: Array | None = None  # an orthonormal basis of sources that stay; `data` is without them
+    local: bool = False  # whether steps stay within half a beamwidth, so as to leave no lobe
 
     @property
     def width(self) -> int:
@@ -85,6 +86,7 @@ class Fit:
         sources, damping = start.copy(), np.full(len(start), 1e-3)
         misfit, curvature, gradient, tangents = state = self._linearised(trials, sources)
         active, identity = np.arange(len(start)), np.eye(gradient.shape[-2])
+        longest = self._longest_steps(sources.shape[1])
         for number in range(steps):
             scale = damping[active, None] * diagonal(curvature[active]) + 1e-200
             step = solve(curvature[active] + scale[..., None] * identity, gradient[active])
@@ -94,7 +96,7 @@ class Fit:
             active, step = active[going], step[going]
             if not len(active):
                 break
-            step /= np.abs(step).max(axis=1, keepdims=True).clip(1)
+            step /= np.abs(step / longest).max(axis=1, keepdims=True).clip(1)
             by_source = step.reshape(len(active), sources.shape[1], 1, -1)
             moved = sources[active] + np.vecdot(tangents[active], by_source)
             self.points(moved)[:] = self.manifold.domain.within(self.points(moved))
@@ -108,6 +110,12 @@ class Fit:
             for old, new in zip((sources, *state), (moved, *there), strict=True):
                 old[active[better]] = new[better]
         return sources, misfit
+
+    def _longest_steps(self, d: int) -> Array | float:
+        if not self.local:
+            return 1
+        each = np.append(self.manifold.domain.beamwidths, [1] * self.noncircular) / 2
+        return np.tile(each, d)[:, None]
 
     def _linearised(self, trials: Array, sources: Array) -> Linearisation:
         data, (steering, slopes) = self.data[trials], self.derivatives(sources)

@@ -31,6 +31,7 @@ class Projection:
 
     triangle: Array
     rounding: Array  # relative error of a column of [B, D]
+    slope_error: Array  # what numerical differentiation adds to that in D
     gain: Array  # what the steering vectors were divided by
     scale: Array  # what the derivatives were divided by
     reasons: Array  # why a parameter is plainly unidentifiable, or ""
@@ -57,7 +58,7 @@ class Projection:
             triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
         missing = missing_information(scenario, jacobian.blind_spots())
         root = correlation_root(scenario.covariance)
-        return cls(triangle, jacobian.rounding, jacobian.gain, jacobian.scale, *missing, *root)
+        return cls(triangle, jacobian.rounding, jacobian.slope_error, jacobian.gain, jacobian.scale, *missing, *root)
 
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""
@@ -71,8 +72,8 @@ def normalised_bound(scenario: AnyScenario, projection: Projection, kind: Kind) 
     d, size = scenario.sources, scenario.sources * scenario.modes
     if outnumbered(scenario, kind):
         return Solution(np.zeros((size, size)), np.array(np.inf))
-    arguments = [(projection.triangle, 2), (projection.rounding, 0), (projection.root, 2)]
-    arguments += [(projection.root_error, 0), (projection.prior, 2)]
+    arguments = [(projection.triangle, 2), (projection.rounding, 0), (projection.slope_error, 0)]
+    arguments += [(projection.root, 2), (projection.root_error, 0), (projection.prior, 2)]
     if kind.stochastic:
         # E = [B; B*] doubles the Gram matrix.
         copies = 2 if kind is Kind.STOCHASTIC_NC_CRB else 1
@@ -89,6 +90,7 @@ def _bound_by_qr(
     kind: Kind,
     triangle: Array,
     rounding: Array,
+    slope_error: Array,
     root: Array,
     root_error: Array,
     prior: Array,
@@ -150,14 +152,17 @@ def _bound_by_qr(
     deviation = np.sqrt(diagonal(matrix))
     length = np.abs(triangle[..., 0, :1])
     nuisance_inverse = invert_triangle(nuisance)
-    sensitivity = length * (1 + np.abs(times(nuisance_inverse, coupling)).sum(axis=-2))
-    amplification = (sensitivity * _column_norms(weights) * deviation).sum(axis=-1)
+    influence = length * _column_norms(weights) * deviation
+    through_nuisance = np.abs(times(nuisance_inverse, coupling)).sum(axis=-2)
+    amplification = ((1 + through_nuisance) * influence).sum(axis=-1)
     conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
     error = (
         2 * rounding * (amplification + weight_error * conditioning)
         + (rounding * length[..., 0] * np.abs(nuisance_inverse).sum(axis=(-2, -1))) ** 2
         + np.minimum(root_error, EPS * d * conditioning**2)
     )
+    if slope_error.any():
+        error = error + 2 * slope_error * influence.sum(axis=-1)
     return matrix[..., -size:, -size:], error
 
 

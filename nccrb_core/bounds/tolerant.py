@@ -31,7 +31,8 @@ def with_tolerances(
         amplitude = np.sqrt(scenario.powers) / noise * steering.gain
         effects = error_effects(scenario.tolerances, manifold.position_derivatives(scenario.points))
         effects = effects * amplitude[..., None, None]
-        arguments = [(root, 2), (root_error, 0), (effects, 3), (prior, 2), (steering.rounding, 0)]
+        rounding = steering.rounding + steering.slope_error
+        arguments = [(root, 2), (root_error, 0), (effects, 3), (prior, 2), (rounding, 0)]
         hybrid, hybrid_error, plain, plain_error = in_chunks(
             partial(_solve, steering, unknowns, manifold.sensors),
             arguments + steering.arguments,

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ..batching import unit_scale, wrap
+from ..batching import unit_scale
 from ..caching import cached_property
 from ..checks import Array
 from ..errors import InputError
@@ -235,10 +235,9 @@ class Manifold(ABC):
 
 def coarse_phasors(points: Array, positions: Array) -> Array:
     """exp(j k·p) (n, M) in single precision, which takes a tenth of the time."""
-    if np.abs(points).max(initial=0) * np.abs(positions).max() < 100:
-        angles = points.astype(np.float32) @ positions.T.astype(np.float32)
-    else:
-        angles = wrap(points @ positions.T).astype(np.float32)
+    cycles = points @ (positions.T / (2 * np.pi))
+    cycles -= np.rint(cycles)  # whole cycles would use up the digits
+    angles = np.multiply(cycles, 2 * np.pi, out=np.empty(cycles.shape, np.float32))
     phasors = np.empty(angles.shape, np.complex64)
     phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
     return phasors

@@ -78,7 +78,7 @@ class PatternedFarField(FarField):
     def check_searchable(self, parameters: Array) -> None:
         seen = self.unit_response(self.domain.points(parameters)).any(axis=-1)
         if not seen.all():
-            field = "facing" if self.pattern.needs_facing else "pattern"
+            field = "facing" if self.pattern.needs_facing else "directions_deg"
             raise InputError(f"no sensor sees source {seen.argmin() + 1}", field)
         super().check_searchable(parameters)
 

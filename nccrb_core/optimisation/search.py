@@ -22,6 +22,9 @@ SEARCH_SECONDS, ROUND_SECONDS = 5.0, 0.1
 ITERATIONS_A_START = 90
 # So many enlarged copies of the given array are tried before the descents.
 _SCALINGS = 12
+# The weights of the penalty on sidelobes. A descent may find that a smaller bound is worth a
+# missed limit. The next start then goes on from there, with the next weight.
+PENALTY_WEIGHTS = (1, 10, 100)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Progress:
 
     start: int = 0
     round: int = 0
+    retries: int = 0  # of the present descent, with a heavier penalty
     current: Array | None = None
     best: Array | None = None
     score: tuple[float, float] = (0, 0)  # the best one's excess sidelobe, and its objective
@@ -110,14 +114,18 @@ class Problem:
         """One round further."""
         if progress.start == progress.round == 0:
             for scaled in self._scaled_copies():
-                progress = self._with_candidate(progress, scaled)
+                progress, _ = self._with_candidate(progress, scaled)
         begin = self._start(progress) if progress.current is None else progress.current
         iterations = int(np.clip(ROUND_SECONDS / self.iteration_seconds, 12, ITERATIONS_A_START))
-        positions, converged = self._descend(begin, iterations)
-        progress = self._with_candidate(progress, positions)
-        if converged or (progress.round + 1) * iterations >= ITERATIONS_A_START:
-            return replace(progress, start=progress.start + 1, round=0, current=None)
-        return replace(progress, round=progress.round + 1, current=positions)
+        weight = PENALTY_WEIGHTS[progress.retries]
+        positions, converged = self._descend(begin, iterations, weight)
+        progress, too_high = self._with_candidate(progress, positions)
+        if not converged and (progress.round + 1) * iterations < ITERATIONS_A_START:
+            return replace(progress, round=progress.round + 1, current=positions)
+        progress = replace(progress, start=progress.start + 1, round=0)
+        if too_high and progress.retries + 1 < len(PENALTY_WEIGHTS):
+            return replace(progress, retries=progress.retries + 1, current=positions)
+        return replace(progress, retries=0, current=None)
 
     def result(self, progress: Progress) -> Array:
         """Raises `InputError` if the constraints could not be met."""
@@ -158,7 +166,7 @@ class Problem:
         positions[free] += 0.02 * self.constraints.random_points(rng, len(free))
         return positions
 
-    def _descend(self, begin: Array, iterations: int) -> tuple[Array, bool]:
+    def _descend(self, begin: Array, iterations: int, weight: float) -> tuple[Array, bool]:
         constraints, goal = self.constraints, self.goal
         penalty = None
         if self.max_sidelobe:
@@ -176,7 +184,8 @@ class Problem:
             value, gradient = goal.objective(positions)
             if penalty:  # its logarithm keeps the first steps short where the sidelobes are high
                 excess, slopes = penalty(positions)
-                value, gradient = value + np.log1p(excess), gradient + slopes / (1 + excess)
+                value += weight * np.log1p(excess)
+                gradient += weight * slopes / (1 + excess)
             return value, unit * (gradient @ goal.axes.T)[constraints.free].ravel()
 
         inequalities: Any = {
@@ -196,12 +205,14 @@ class Problem:
         )
         return constraints.repaired(moved(found.x)), found.nit < iterations
 
-    def _with_candidate(self, progress: Progress, positions: Array) -> Progress:
+    def _with_candidate(self, progress: Progress, positions: Array) -> tuple[Progress, bool]:
+        """The second result is whether only its sidelobes keep it from being the best so far."""
         if not self.constraints.holds(positions):
-            return progress
+            return progress, False
         value = self.goal.objective(self.goal.placed(positions))[0]
         if progress.best is not None and progress.score <= (0, value):
-            return progress
+            return progress, False
         excess = max(self.sidelobe(positions) - self.max_sidelobe, 0) if self.max_sidelobe else 0
-        better = progress.best is None or (excess, value) < progress.score
-        return replace(progress, best=positions, score=(excess, value)) if better else progress
+        if progress.best is None or (excess, value) < progress.score:
+            progress = replace(progress, best=positions, score=(excess, value))
+        return progress, excess > 0

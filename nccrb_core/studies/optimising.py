@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..geometry.symmetry import own_axes
 from ..model.plane_waves import PlaneWaves
 from ..optimisation.constraints import Constraints
-from ..optimisation.search import Problem, Progress
+from ..optimisation.search import PENALTY_WEIGHTS, Problem, Progress
 from ..state.design import Design, Point
 from ..state.editor import OptimiserSettings
 from ..state.model import Model
@@ -33,6 +33,7 @@ class Memory(Model):
     key: str = ""
     start: Index = 0
     round: Index = 0
+    retries: Annotated[int, Field(ge=0, lt=len(PENALTY_WEIGHTS))] = 0
     current: Points = None
     best: Points = None
     score: tuple[float, float] = (0, 0)
@@ -148,4 +149,4 @@ class Optimisation:
         if any(p is not None and p.shape != self.problem.positions.shape for p in (current, best)):
             raise InputError("this run belongs to another array")
         current, best = (None if p is None else p.astype(float) for p in (current, best))
-        return Progress(memory.start, memory.round, current, best, memory.score)
+        return Progress(memory.start, memory.round, memory.retries, current, best, memory.score)

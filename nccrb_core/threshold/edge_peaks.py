@@ -36,7 +36,7 @@ def loss_factors(signal: Signal, points: Array) -> Array:
     steep = (gained > _STEEP * _angles(truth[:, None], stepped)[sources] + 1e-7).any(axis=1)
     outside_main_lobes = domain.distances(points, signal.truth).min(axis=1) > 1
     if len(on_flank := np.flatnonzero(steep & outside_main_lobes)):
-        fit = Fit(manifold, False, peaks[on_flank, :, None], np.zeros(len(on_flank)))
+        fit = Fit(manifold, False, peaks[on_flank, :, None], np.zeros(len(on_flank)), local=True)
         starts = signal.truth[sources[on_flank], None]
         nearest = fit.steering(fit.refined(np.arange(len(on_flank)), starts, 1e-5, 25)[0])[:, 0]
         widened = np.minimum(2 * apart[on_flank] - _angles(peaks[on_flank], nearest), np.pi / 2)

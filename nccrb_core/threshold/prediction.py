@@ -163,6 +163,8 @@ def _search_grid(scenario: AnyScenario) -> SearchGrid:
     try:
         scenario.manifold.check_searchable(scenario.parameters)
     except InputError as error:
+        if error.field == "pattern":  # the user's function has failed, and not the scenario
+            raise
         raise NoThresholdError(_INFINITE) from error
     return SearchGrid(scenario.manifold)
 

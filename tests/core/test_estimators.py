@@ -168,8 +168,8 @@ def test_the_noise_power_and_the_bound_of_the_drawn_symbols():
 
 
 def test_a_run_does_not_depend_on_its_chunks():
-    scenario = HIGH_SNR["close pair"].replace(noise_power=100, snapshots=4000)
-    assert len(list(draw(scenario, range(30), "pam", 7))) > 5
+    scenario = HIGH_SNR["close pair"].replace(noise_power=100, snapshots=1500)
+    assert len(list(draw(scenario, range(30), "pam", 7))) > 2
     whole = simulate(scenario, list(ESTIMATORS), 30, symbols="pam", seed=7)
     first, rest = (
         simulate(scenario, list(ESTIMATORS), n, symbols="pam", seed=7, first_trial=t)

@@ -57,7 +57,7 @@ def test_the_estimates_are_the_spectrums_highest_peaks(name, seed):
     levels = trial_spectrum(scenario, name == "nc_music", "bpsk", seed, mu[:, None], 20)
     peaks = np.flatnonzero((levels > np.roll(levels, 1)) & (levels > np.roll(levels, -1)))
     (trial,) = draw(scenario, range(1), "bpsk", seed, 20)
-    found = ESTIMATORS[name].estimate(trial.data, trial.unknowns).ravel()
+    found = ESTIMATORS[name].estimate(trial.data, trial.scenario, trial.grid, 0).ravel()
     assert levels.max() == 0
     assert_allclose(found, mu[peaks[np.argsort(-levels[peaks])[:2]]], atol=1e-3)
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nccrb_core import Cardioid, Cosine, Scenario, Tolerances, crb, nc_crb, optimize_positions
+from nccrb_core import Cardioid, Cosine, Scenario, Tolerances, beam, crb, nc_crb, optimize_positions
+from nccrb_core.geometry.generators import circle as circle_of
 from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.model.manifold import MAIN_LOBE
@@ -120,3 +121,24 @@ def test_tolerances_do_not_move_the_optimum():
     best, same = briefly(ideal), briefly(rough)
     assert (best.positions == same.positions).all()
     assert same.rmse > best.rmse
+
+
+@pytest.mark.parametrize(
+    ("direction", "estimate", "limits"),
+    [
+        ([139, 0], "azimuth", {"radius": 1.8, "min_spacing": 0.5, "max_sidelobe_db": -3}),
+        ([139, 0], "azimuth", {"radius": 3, "max_sidelobe_db": -5, "sector": 0.26}),
+        ([139, 30], "both", {"radius": 2, "max_sidelobe_db": -5}),
+    ],
+)
+def test_a_ring_of_outward_sensors_does_at_least_as_well_as_a_larger_ring(
+    direction, estimate, limits
+):
+    ring = np.pad(circle_of(7, 1.07), ((0, 0), (0, 1)))
+    scenario = scene(ring, [direction], estimate, pattern=Cosine(1), facing=ring)
+    larger = scenario.replace(positions=1.6 * ring)
+    assert beam(larger).sidelobe_db < limits["max_sidelobe_db"]
+    found = briefly(scenario, **limits)
+    best = scenario.replace(positions=found.positions)
+    assert angular_error(best) < angular_error(larger) < 0.5 * angular_error(scenario)
+    assert beam(best).sidelobe_db - 0.01 <= found.sidelobe_db <= limits["max_sidelobe_db"]

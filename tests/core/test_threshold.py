@@ -140,10 +140,12 @@ def test_directions_near_broadside_agree_with_mu(azimuths, noncircular):
     )
     # The same outliers are from 1 to π/2 times as large in angle.
     stretched = replace(
-        expected.rivals, squared_errors=expected.rivals.squared_errors * np.pi**2 / 4
+        expected.false_peaks, squared_errors=expected.false_peaks.squared_errors * np.pi**2 / 4
     )
     assert (
-        expected.threshold() < found.threshold() < replace(expected, rivals=stretched).threshold()
+        expected.threshold()
+        < found.threshold()
+        < replace(expected, false_peaks=stretched).threshold()
     )
 
 
@@ -222,7 +224,7 @@ def test_two_sources_that_jump_together_are_a_rival():
     data = np.exp(1j * np.outer(positions, mu))
     basis = np.linalg.qr(np.exp(1j * np.outer(positions, [-0.1664, 0.3665])))[0]
     left = np.linalg.norm(data - basis @ basis.conj().T @ data) ** 2
-    losses = predict(on_line(positions, mu), False).rivals.losses.sum(axis=0)
+    losses = predict(on_line(positions, mu), False).false_peaks.losses.sum(axis=0)
     assert losses.min() == pytest.approx(left, 0.01)
 
 
@@ -240,7 +242,7 @@ def test_two_sources_that_jump_together_are_a_rival():
         (in_space(PANEL, [[30, 0]]), "infinite"),
         (in_space(along_y(LINE), [[10, 0]]), "infinite"),
         (in_space(PANEL, [[10, -50]], pattern=Cosine(1), facing=[0, 0, 1]), "infinite"),
-        (in_space(0 * RING, [[10, 0]], "azimuth", pattern=Cardioid(), facing=RING), "patterns"),
+        (in_space(0 * RING, [[10, 0]], "azimuth", pattern=Cardioid(), facing=[1, 0, 0]), "infinite"),
         (in_space(0.05 * RING, [[10, 0]], "azimuth"), "as large as a guess"),
         (on_line(np.sqrt(np.arange(8)), [4]), "outside the range"),
         (in_space(3000 * RING, [[10, 40]]), "too large for"),
@@ -317,3 +319,13 @@ def test_the_ceiling_broadcasts():
         [pair_ceiling(Pair(m, step, *rest), True) for step in separations] for m in sensors.flat
     ]
     np.testing.assert_allclose(pair_ceiling(Pair(sensors, separations, *rest), True), each, 1e-6)
+
+
+def test_sensors_at_one_point_have_the_threshold_of_their_patterns():
+    scenario = in_space(0 * RING, [[10, 0]], "azimuth", pattern=Cosine(2), facing=RING)
+    snr = threshold_snr(scenario)
+    below, above = (
+        simulate(scenario.replace(noise_power=10 ** (-at / 10)), ["ml"], 1000, symbols="bpsk")["ml"]
+        for at in (snr - 1.5, snr + 1.5)
+    )
+    assert below.rmse / below.bound > 2 > above.rmse / above.bound

@@ -7,8 +7,8 @@ from ...checks import EPS, Array
 from .jacobian import AT_POLE, UNSEEN, BlindSpots, Jacobian, no_change, one_mixture
 from .steering_form import SteeringForm
 
-# With numerical derivatives a bound is promised to 10⁻⁴, so their error counts for this much less
-# than rounding does.
+# With numerical derivatives a bound is promised to 10⁻⁴. Errors count this much, which lets
+# through any bound whose estimated error is below that. The estimate is a pessimistic one.
 _NUMERICAL_SHARE = 1e-3
 
 
@@ -56,9 +56,10 @@ class GeneralJacobian(Jacobian):
         self.constant = (rms(slopes) <= 4 * noise) | self.at_pole
         width = np.where(self.constant, np.inf, rms(slopes))
         self.slopes, self.noise = slopes / width[..., None], noise / width
-        self.scale = np.where(self.constant, 1, width * arc_lengths * self.gain[..., None])
-        slope_rounding = ((rounding + _NUMERICAL_SHARE * numerical) / width).max(axis=-1)
-        self.rounding = (self.phase_error + slope_rounding).max(axis=-1)
+        self.scale = np.where(self.constant, 1, rms(slopes) * arc_lengths * self.gain[..., None])
+        share = np.where(slope_error > 0, _NUMERICAL_SHARE, 1)
+        self.rounding = (share * (self.phase_error + (rounding / width).max(axis=-1))).max(axis=-1)
+        self.slope_error = _NUMERICAL_SHARE * (numerical / width).max(axis=(-2, -1))
 
         rotation = np.exp(1j * phases)[..., None]
         derivatives = self.slopes * rotation[..., None]

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+import numpy as np
+
 from ...checks import Array
 from .steering_form import SteeringForm
 
@@ -40,12 +42,14 @@ class Jacobian(ABC):
             a source that no sensor sees, whose columns are zeros.
         scale: (..., d or 1, U), what each derivative is divided by to be about as long as B.
         rounding: (...), the error of a column in double precision, over the length of B's.
+        slope_error: (...), likewise what numerical differentiation adds in the columns of D.
         arguments: those of `columns`, each with the number of its axes that are not batch axes.
     """
 
     gain: Array
     scale: Array
     rounding: Array
+    slope_error: Array = np.zeros(())
     arguments: list[tuple[Array, int]]
 
     @abstractmethod
