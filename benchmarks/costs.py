@@ -15,20 +15,21 @@ from threadpoolctl import threadpool_limits
 from benchmarks.timing import best_seconds
 from benchmarks.tolerances import all_four, panel
 from nccrb_core import Scenario, costs, crb, nc_crb
-from nccrb_core.bounds.direction_response import DirectionResponse
+from nccrb_core.beams.rasters import QUICK
+from nccrb_core.beams.sidelobes import SidelobeSearch
 from nccrb_core.bounds.extended import extended_bound
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.bounds.mu_response import MuResponse
 from nccrb_core.bounds.structure import missing_information
 from nccrb_core.checks import Array
 from nccrb_core.estimation.data import dominant
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
-from nccrb_core.estimation.unknowns import unknowns_of
-from nccrb_core.geometry import beam
 from nccrb_core.geometry.generators import grid_of
+from nccrb_core.model.plane_waves import PlaneWaves, array_factor
+from nccrb_core.model.scenario import AnyScenario
+from nccrb_core.model.search_grid import SearchGrid
 from nccrb_core.optimisation import search
-from nccrb_core.optimisation.region import Region
+from nccrb_core.optimisation.constraints import Constraints
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies import design_reading
 from nccrb_core.studies.experiments import BATCH_SECONDS
@@ -91,6 +92,12 @@ def bounds() -> Iterator[Case]:
         yield Case(f"{named(sides, d)}, one QR for all", estimate, work, len(mixed))
 
 
+def in_extended_precision(point: AnyScenario, kind: Kind, bits: int) -> Callable[[], object]:
+    jacobian = point.jacobian()
+    prior = missing_information(point, jacobian.blind_spots())[1]
+    return partial(extended_bound, point, jacobian, prior, kind, bits)
+
+
 def more_digits() -> Iterator[Case]:
     for sides, d, bits in (
         ((8,), 2, 320), ((8,), 2, 1280), ((128,), 2, 400), ((4, 4), 4, 400), ((4, 4), 4, 1600),
@@ -98,12 +105,10 @@ def more_digits() -> Iterator[Case]:
         ((16, 16), 12, 400),
     ):  # fmt: skip
         point = scenario(sides, d)
-        response = MuResponse(point)
-        prior = missing_information(response)[1]
         yield Case(
             f"{named(sides, d)}, {bits} bits",
             costs.more_digits(point.sensors, d, len(sides), bits),
-            partial(extended_bound, response, prior, Kind.NC_CRB, bits),
+            in_extended_precision(point, Kind.NC_CRB, bits),
         )
 
 
@@ -127,11 +132,10 @@ def tolerant_digits() -> Iterator[Case]:
         (8, 1, 2, 400), (8, 1, 2, 1280), (128, 1, 2, 400), (4, 4, 4, 400), (8, 8, 6, 400),
     ):  # fmt: skip
         point = panel(width, height, d)
-        response = DirectionResponse(point)
         yield Case(
             f"{named((width, height), d)}, {bits} bits",
             costs.tolerant_digits(point.sensors, d, point.modes, bits),
-            partial(extended_bound, response, missing_information(response)[1], Kind.CRB, bits),
+            in_extended_precision(point, Kind.CRB, bits),
         )
 
 
@@ -154,7 +158,7 @@ def trials(name: str, sides: tuple[int, ...], d: int, snapshots: int) -> Case:
     data = snapshots_of(point, estimate)
 
     def work() -> None:  # each batch makes its own table of steering vectors
-        estimator.estimate(data, unknowns_of(point))
+        estimator.estimate(data, point, SearchGrid(point.manifold), 0)
 
     return Case(f"{name}, {named(sides, d)}, N = {snapshots}", estimate, work, len(data))
 
@@ -195,7 +199,7 @@ def pattern() -> Iterator[Case]:
         yield Case(
             f"M = {len(positions)}, {points} points",
             costs.pattern(len(positions), points),
-            partial(beam.pattern, positions, axes),
+            partial(array_factor, positions, axes),
         )
 
 
@@ -205,11 +209,11 @@ def lobe_search() -> Iterator[Case]:
         ((32, 32), 1), ((64, 64), 1),
     ):  # fmt: skip
         point = scenario(sides, 4)
-        positions = spacing * point.positions
+        lobes = SidelobeSearch(PlaneWaves(spacing * point.positions), point.mu / 2, QUICK)
         yield Case(
             f"{named(sides, 4)}, spacing {spacing}",
-            beam.search_seconds(positions),
-            partial(beam.highest_lobe, positions, point.mu / 2),
+            lobes.raster.seconds(4),
+            lobes.highest,
         )
 
 
@@ -232,9 +236,9 @@ def descent_step() -> Iterator[Case]:
     ):  # fmt: skip
         point = scenario(sides, d)
         half_sizes = np.array(sides, float) * (1 if len(sides) > 1 else 0.5)
-        region = Region(half_sizes, False, 0.5, np.ones(point.sensors, bool))
+        constraints = Constraints(half_sizes, False, 0.5, np.ones(point.sensors, bool))
         problem = search.Problem.of(
-            point, region, Kind.NC_CRB, seed=0, robust_phases=robust, sector=0,
+            point, constraints, Kind.NC_CRB, seed=0, robust_phases=robust, sector=0,
             max_sidelobe_db=sidelobe,
         )  # fmt: skip
         work = partial(problem.advanced, search.Progress(start=1))

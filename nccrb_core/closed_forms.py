@@ -1,7 +1,11 @@
-"""The paper's closed forms. All arguments broadcast, and results are in rad² unless a ratio.
+"""The paper's closed forms, for one source and for two close ones. All arguments broadcast.
 
-`effective_snr` is N·P/σ², as a ratio; for two sources its last axis has length 2. `phase` is the
-effective phase Δφ + δ·Δμ, with signs. The forms for close sources are series in M·Δμ.
+The forms for close sources are series in M·Δμ, so they hold only where that is small.
+
+Example:
+    >>> from nccrb_core import closed_forms
+    >>> print(f"{closed_forms.single_source_uniform(8, effective_snr=100)[0]:.3e} rad²")
+    1.190e-04 rad²
 """
 
 import numpy as np
@@ -23,7 +27,17 @@ __all__ = [
 def single_source(grids: list[ArrayLike], effective_snr: ArrayLike) -> Array:
     """Theorem 2: Cᵣ = Mᵣ / (2 ϱ M Σ k²), both bounds of one source on a separable array.
 
-    `grids` lists each mode's coordinates, which are centred here. Returns (..., R).
+    Args:
+        grids: for each of the R modes, the sensors' coordinates (Mᵣ,) in half wavelengths.
+        effective_snr: (...), N·P/σ² as a ratio.
+
+    Returns:
+        (..., R), the variance of each μ in rad².
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> closed_forms.single_source([[0, 1], [0, 2]], 10).tolist()
+        [0.05, 0.0125]
     """
     axes = [finite_array("grids", grid, "Mr") for grid in grids]
     if not axes or any(axis.ndim != 1 for axis in axes):
@@ -35,7 +49,20 @@ def single_source(grids: list[ArrayLike], effective_snr: ArrayLike) -> Array:
 
 
 def single_source_uniform(shape: ArrayLike, effective_snr: ArrayLike) -> Array:
-    """Corollary 2: Cᵣ = 6 / (ϱ M (Mᵣ² − 1)) on a uniform grid of `shape` (..., R)."""
+    """Corollary 2: Cᵣ = 6 / (ϱ M (Mᵣ² − 1)), both bounds of one source on a uniform grid.
+
+    Args:
+        shape: (..., R), the number Mᵣ of sensors in each mode.
+        effective_snr: (...), N·P/σ² as a ratio.
+
+    Returns:
+        (..., R), the variance of each μ in rad².
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> closed_forms.single_source_uniform([2, 3], 10).round(4).tolist()
+        [0.0333, 0.0125]
+    """
     sizes = np.atleast_1d(count_array("shape", shape))
     snr = positive_array("effective_snr", effective_snr)
     common_shape({"shape": sizes.shape[:-1], "effective_snr": snr.shape})
@@ -49,7 +76,23 @@ def close_pair_crb(
     correlation: ArrayLike,
     effective_snr: ArrayLike,
 ) -> Array:
-    """Theorem 4: the trace of the CRB of two close sources on a ULA."""
+    """Theorem 4: the trace of the CRB of two close sources on a ULA.
+
+    Args:
+        sensors: (...), the number M of sensors of the half-wavelength line.
+        separation: (...), Δμ in rad.
+        phase: (...), the effective phase Δφ + δ·Δμ in rad.
+        correlation: (...), ρ from −1 to 1.
+        effective_snr: (..., 2), each source's N·P/σ² as a ratio.
+
+    Returns:
+        (...), in rad².
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> print(f"{closed_forms.close_pair_crb(8, 0.1, 1, 0.5, [2000, 2000]):.2e}")
+        1.28e-03
+    """
     arbitrary, _ = _information(sensors, separation, phase, correlation)
     return _ratio(_noise(effective_snr, arbitrary), arbitrary)
 
@@ -61,7 +104,23 @@ def close_pair_nc_crb(
     correlation: ArrayLike,
     effective_snr: ArrayLike,
 ) -> Array:
-    """Theorem 3: the trace of the NC CRB of two close sources on a ULA."""
+    """Theorem 3: the trace of the NC CRB of two close sources on a ULA.
+
+    Args:
+        sensors: (...), the number M of sensors of the half-wavelength line.
+        separation: (...), Δμ in rad.
+        phase: (...), the effective phase Δφ + δ·Δμ in rad.
+        correlation: (...), ρ from −1 to 1.
+        effective_snr: (..., 2), each source's N·P/σ² as a ratio.
+
+    Returns:
+        (...), in rad².
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> print(f"{closed_forms.close_pair_nc_crb(8, 0.1, 1, 0.5, [2000, 2000]):.2e}")
+        2.23e-05
+    """
     _, noncircular = _information(sensors, separation, phase, correlation)
     return _ratio(_noise(effective_snr, noncircular), noncircular)
 
@@ -69,7 +128,22 @@ def close_pair_nc_crb(
 def close_pair_gain(
     sensors: ArrayLike, separation: ArrayLike, phase: ArrayLike, correlation: ArrayLike
 ) -> Array:
-    """The NC gain, Theorem 4 over Theorem 3. It wrongly falls below 1 once Δμ²(M²−4) > 60."""
+    """The NC gain, Theorem 4 over Theorem 3. It wrongly falls below 1 once Δμ²(M²−4) > 60.
+
+    Args:
+        sensors: (...), the number M of sensors of the half-wavelength line.
+        separation: (...), Δμ in rad.
+        phase: (...), the effective phase Δφ + δ·Δμ in rad.
+        correlation: (...), ρ from −1 to 1.
+
+    Returns:
+        (...), a ratio of variances.
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> print(f"{closed_forms.close_pair_gain(8, 0.1, 1, 0.5):.1f}")
+        57.7
+    """
     arbitrary, noncircular = _information(sensors, separation, phase, correlation)
     return _ratio(noncircular, arbitrary)
 
@@ -77,7 +151,22 @@ def close_pair_gain(
 def coincident_nc_crb(
     sensors: ArrayLike, phase: ArrayLike, correlation: ArrayLike, effective_snr: ArrayLike
 ) -> Array:
-    """Remark 2: the limit of the NC CRB's trace as Δμ → 0."""
+    """Remark 2: the limit of the NC CRB's trace as Δμ → 0.
+
+    Args:
+        sensors: (...), the number M of sensors of the half-wavelength line.
+        phase: (...), the effective phase Δφ + δ·Δμ in rad.
+        correlation: (...), ρ from −1 to 1.
+        effective_snr: (..., 2), each source's N·P/σ² as a ratio.
+
+    Returns:
+        (...), in rad².
+
+    Example:
+        >>> from nccrb_core import closed_forms
+        >>> print(f"{closed_forms.coincident_nc_crb(8, 1, 0.5, [2000, 2000]):.2e}")
+        2.24e-05
+    """
     return close_pair_nc_crb(sensors, 0, phase, correlation, effective_snr)
 
 

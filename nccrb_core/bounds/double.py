@@ -58,7 +58,15 @@ class Projection:
             triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
         missing = missing_information(scenario, jacobian.blind_spots())
         root = correlation_root(scenario.covariance)
-        return cls(triangle, jacobian.rounding, jacobian.slope_error, jacobian.gain, jacobian.scale, *missing, *root)
+        return cls(
+            triangle,
+            jacobian.rounding,
+            jacobian.slope_error,
+            jacobian.gain,
+            jacobian.scale,
+            *missing,
+            *root,
+        )
 
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""

@@ -34,7 +34,7 @@ def crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
         >>> from nccrb_core import Scenario, crb
         >>> pair = Scenario(np.arange(8)[:, None] - 3.5, [[0], [0.1]], [0, 1], np.eye(2), 20, 0.01)
         >>> print(f"{crb(pair).rmse:.4f} rad")
-        0.0000 rad
+        0.0344 rad
     """
     return _complete(scenario, Kind.CRB, effort)
 
@@ -57,7 +57,7 @@ def nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
         >>> from nccrb_core import Scenario, nc_crb
         >>> pair = Scenario(np.arange(8)[:, None] - 3.5, [[0], [0.1]], [0, 1], np.eye(2), 20, 0.01)
         >>> print(f"{nc_crb(pair).rmse:.4f} rad")
-        0.0000 rad
+        0.0041 rad
     """
     return _complete(scenario, Kind.NC_CRB, effort)
 

@@ -54,7 +54,9 @@ class Signal:
 
     def fit_to(self, data: Array, fixed: Array | None = None) -> Fit:
         """Of one trial with these columns."""
-        return Fit(self.scenario.manifold, self.noncircular, data[None], np.zeros(1), fixed, local=True)
+        return Fit(
+            self.scenario.manifold, self.noncircular, data[None], np.zeros(1), fixed, local=True
+        )
 
     @cached_property
     def fit(self) -> Fit:

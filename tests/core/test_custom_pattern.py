@@ -148,7 +148,9 @@ def test_a_batch_equals_its_points():
     batch = scene(CLOUD, SOURCES, pattern=random_linear(9), tolerances=Tolerances([[0], [0.01]]))
     batch = batch.replace(directions_deg=directions, positions=[[CLOUD], [2 * CLOUD]])
     for index in np.ndindex(2, 4):
-        assert_allclose(nc_crb(batch).variances[index], nc_crb(batch.at(index)).variances, rtol=1e-7)
+        assert_allclose(
+            nc_crb(batch).variances[index], nc_crb(batch.at(index)).variances, rtol=1e-7
+        )
     assert crb(batch.replace(directions_deg=np.zeros((2, 0, 2, 2)))).rmse.shape == (2, 0)
 
 
