@@ -22,7 +22,9 @@ def levels(manifold: Manifold, points: Array, sources: Array) -> Array:
 def coarse_levels(manifold: Manifold, points: Array, sources: Array) -> Array:
     """(n, d): of many points (n, K) in the beam of each source (d, K), in single precision."""
     weights = (manifold.unit_response(sources).conj().T / manifold.rows).astype(np.complex64)
-    pieces = np.array_split(points, 1 + len(points) * manifold.rows // _ELEMENTS_AT_ONCE)
+    pieces = np.array_split(
+        points.astype(np.float32), 1 + len(points) * manifold.rows // _ELEMENTS_AT_ONCE
+    )
     products = np.concatenate([manifold.coarse_response(piece) @ weights for piece in pieces])
     return squared_magnitude(products).astype(float)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..batching import norms
+from ..caching import cached_property
 from ..checks import Array
 from ..geometry.generators import grid_of
 from ..model.manifold import Manifold
@@ -38,7 +39,7 @@ class SidelobeSearch:
     effort: Effort
     sector: float = 0
 
-    @property
+    @cached_property
     def raster(self) -> Raster:
         return raster_of(self.manifold, self.effort, len(self.parameters))
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ..batching import unit_scale
+from ..batching import unit_scale, wrap
 from ..caching import cached_property
 from ..checks import Array
 from ..errors import InputError
@@ -235,9 +235,9 @@ class Manifold(ABC):
 
 def coarse_phasors(points: Array, positions: Array) -> Array:
     """exp(j k·p) (n, M) in single precision, which takes a tenth of the time."""
-    cycles = points @ (positions.T / (2 * np.pi))
-    cycles -= np.rint(cycles)  # whole cycles would use up the digits
-    angles = np.multiply(cycles, 2 * np.pi, out=np.empty(cycles.shape, np.float32))
+    angles = points @ positions.T.astype(points.dtype)
+    if angles.dtype != np.float32:
+        angles = wrap(angles).astype(np.float32)  # whole cycles would use up the digits
     phasors = np.empty(angles.shape, np.complex64)
     phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
     return phasors

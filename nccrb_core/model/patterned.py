@@ -48,9 +48,11 @@ class PatternedFarField(FarField):
         return False
 
     def coarse_response(self, points: Array) -> Array:
-        amplitudes = self.amplitudes(points)
-        amplitudes = np.repeat(amplitudes * unit_scale(amplitudes), self.samples, axis=-1)
-        return np.multiply(super().coarse_response(points), amplitudes, dtype=np.complex64)
+        amplitudes, phasors = self.amplitudes(points.astype(float)), super().coarse_response(points)
+        single = np.complex64 if np.iscomplexobj(amplitudes) else np.float32
+        by_sensor = phasors.reshape(len(points), self.sensors, self.samples)
+        by_sensor *= (amplitudes * unit_scale(amplitudes)).astype(single)[..., None]
+        return phasors
 
     def main_lobe_shape(self, points: Array) -> Array:
         """Each sensor counts by the power that it receives, and the patterns narrow the lobe."""

@@ -34,7 +34,9 @@ class PowerLaw(NamedTuple):
         return self.q / (1 - self.edge) * self._power(cosines, self.q - 1)
 
     def _power(self, cosines: ArrayLike, exponent: float) -> Array:
-        base = (np.asarray(cosines, float) - self.edge) / (1 - self.edge)
+        base = np.asarray(cosines, float)
+        if self.edge:
+            base = (base - self.edge) / (1 - self.edge)
         return np.asarray(np.power(base, exponent, out=np.zeros(np.shape(base)), where=base > 0))
 
 

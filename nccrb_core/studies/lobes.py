@@ -38,9 +38,9 @@ def beam_of(sky: Sky, source: int) -> Beam:
     axes = [np.linspace(*span, steps) for span in sky.spans]
     own = tuple(design.rows[source, :2].tolist())
     vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
-    # With both angles unknown, a point is just πu. The beam is the same for any question.
-    manifold = design.direction_scenario().replace(estimate="both").manifold.without_grids()
-    levels = coarse_levels(manifold, np.pi * vectors[:-1], np.pi * vectors[-1:])
+    manifold = design.direction_scenario().manifold.without_grids()
+    points = vectors @ (np.pi * np.eye(3, manifold.domain.coordinates))
+    levels = coarse_levels(manifold, points[:-1], points[-1:])
     return Beam(axes, levels.reshape([steps] * len(axes)), needed <= 2 * steps)
 
 
