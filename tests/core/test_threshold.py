@@ -19,6 +19,7 @@ from nccrb_core import (
     Tolerances,
     crb,
     nc_crb,
+    simulate,
     threshold_snr,
 )
 from nccrb_core.bounds.pair import Pair
