@@ -14,14 +14,14 @@ from nccrb_core.state import edits, source_edits, typed
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions, SensorName
 from nccrb_core.state.document import OPENING, Document, from_link
-from nccrb_core.state.editor import MOST_RIVALS, Editor, Rival
+from nccrb_core.state.editor import MOST_COMPARED, ComparedArray, Editor
 from nccrb_core.state.framing import AxisView, Name
 from nccrb_core.state.model import one_of, plain_errors
 from nccrb_core.state.modes import MEASURES, MODE_KINDS
 from nccrb_core.state.presets import PRESETS
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
-from nccrb_core.studies.subjects import subject_of
+from nccrb_core.studies.pages import study_of
 from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
@@ -116,7 +116,7 @@ def set_family(
     )
     state = state.changed(family=family, framing=shown)
     for value in values if parameter else []:
-        subject_of(state, Budget(0)).moved(parameter or "", value)
+        study_of(state, Budget(0)).moved(parameter or "", value)
     return document.changed(**{page: state})
 
 
@@ -148,29 +148,31 @@ def open_preset(document: Document, value: Annotated[str, one_of(PRESETS)]) -> D
 
 
 @action
-def keep_rival(document: Document, name: str) -> Document:
+def keep_array(document: Document, name: str) -> Document:
     """Under a name that is taken, it replaces that array."""
     editor = document.editor
-    kept = {each.name: each for each in editor.rivals}
+    kept = {each.name: each for each in editor.compared}
     name = name.strip() or next(f"Array {each}" for each in "ABCDE" if f"Array {each}" not in kept)
-    kept[name] = Rival.of(name, editor.design)
-    if len(kept) > MOST_RIVALS:
-        raise InputError(f"{MOST_RIVALS} arrays can be kept: remove one, or use its name again")
+    kept[name] = ComparedArray.of(name, editor.design)
+    if len(kept) > MOST_COMPARED:
+        raise InputError(f"{MOST_COMPARED} arrays can be kept: remove one, or use its name again")
     return document.with_editor(rivals=list(kept.values()))
 
 
 @action
-def edit_rival(document: Document, index: int) -> Document:
+def edit_array(document: Document, index: int) -> Document:
     editor = document.editor
-    edits.existing([index], len(editor.rivals), "array")
+    edits.existing([index], len(editor.compared), "array")
     # A question that only followed from the old array's shape is not carried over.
-    design = edits.with_rival(editor.design, editor.rivals[index]).changed(find=editor.design.find)
+    design = edits.with_compared_array(editor.design, editor.compared[index]).changed(
+        find=editor.design.find
+    )
     return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
 
 
 @action
-def drop_rival(document: Document, index: int) -> Document:
-    rivals = document.editor.rivals
+def drop_array(document: Document, index: int) -> Document:
+    rivals = document.editor.compared
     edits.existing([index], len(rivals), "array")
     return document.with_editor(rivals=rivals[:index] + rivals[index + 1 :])
 
@@ -186,7 +188,7 @@ def set_unit(document: Document, value: LengthUnit) -> Document:
 @action
 def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Document:
     editor = document.editor
-    axis = usable_axis(editor, subject_of(editor, Budget(0)))
+    axis = usable_axis(editor, study_of(editor, Budget(0)))
     return document.with_editor(design=moved_to(editor.design, axis, value))
 
 

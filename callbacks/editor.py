@@ -21,10 +21,9 @@ from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
-from nccrb_core.studies import design_reading, lobes, maps, spectra, subjects
-from nccrb_core.studies.accuracy import Study, point_seconds
+from nccrb_core.studies import design_reading, lobes, maps, pages, spectra
 from nccrb_core.studies.comparing import compared
-from nccrb_core.studies.design_subject import DesignSubject
+from nccrb_core.studies.design_study import DesignStudy, point_seconds
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.thresholds import Memo
 
@@ -33,7 +32,7 @@ COMPARISON_SECONDS = 0.4
 
 def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     editor = document.editor
-    design, study, sky = editor.design, subjects.study_of(editor, budget), Sky.of(editor)
+    design, study, sky = editor.design, pages.design_study(editor, budget), Sky.of(editor)
 
     def always() -> View:
         return setup.tables(editor) | directions.view(editor, sky) | elements.view(design)
@@ -54,7 +53,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
             sum(point_seconds(each) for each in (design, editor.pinned) if each),
             lambda: _read_outs(editor, study, sky),
         ),
-        **curves.parts(editor, DesignSubject(study), {"action": "move_along"}),
+        **curves.parts(editor, study, {"action": "move_along"}),
         "backdrop": Part(
             lobes.beam_seconds(sky) if is_beam else map_seconds(len(sky.spans)),
             lambda: _backdrop(editor, study, sky),
@@ -75,28 +74,28 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     }
     found["beside"] = Part(0, lambda: results.beside(None))
     if design.directions is None and design.has_directions and design.is_ideal:
-        other = Study(design, budget, "rad" if study.unit == "deg" else "deg")
+        other = DesignStudy(design, budget, "rad" if study.unit == "deg" else "deg")
         seconds = DRAG_SECONDS + point_seconds(design)
         found["beside"] = Part(seconds, lambda: results.beside(design_reading.total(other)))
     if editor.view == "compare":
-        seconds = len(editor.rivals) * (COMPARISON_SECONDS + point_seconds(design))
+        seconds = len(editor.compared) * (COMPARISON_SECONDS + point_seconds(design))
         found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
     if editor.layer != "none":
         found["layer"] = Part(2 * map_seconds(design.angular), lambda: _layer(editor))
-    return found | {"threshold": curves.threshold_part(editor, DesignSubject(study), memo)}
+    return found | {"threshold": curves.threshold_part(editor, study, memo)}
 
 
-def _read_outs(editor: Editor, study: Study, sky: Sky) -> View:
+def _read_outs(editor: Editor, study: DesignStudy, sky: Sky) -> View:
     here = design_reading.reading(study)
-    pin = subjects.pinned_study(editor, study.budget)
+    pin = pages.pinned_design(editor, study.budget)
     pinned = design_reading.reading(pin) if pin else None
     return results.read_outs(editor, here, pinned) | {
-        "ellipses": directions.ellipses(here, study.angular == 2),
+        "ellipses": directions.ellipses(here, study.metric.angular == 2),
         "magnification": directions.magnification(here, sky),
     }
 
 
-def _backdrop(editor: Editor, study: Study, sky: Sky) -> View:
+def _backdrop(editor: Editor, study: DesignStudy, sky: Sky) -> View:
     source = editor.chosen_source
     if editor.backdrop == "beam":
         return {"directions": directions.beam(editor, sky, lobes.beam_of(sky, source))}
@@ -120,7 +119,7 @@ def _layer(editor: Editor) -> View:
 
 def _comparison(editor: Editor, budget: costs.Budget) -> View:
     try:
-        found = compared(subjects.contenders(editor, budget)) if editor.rivals else ()
+        found = compared(pages.compared_studies(editor, budget)) if editor.compared else ()
     except InputError as error:
         return comparison.view(editor, str(error))
     return comparison.view(editor, found)

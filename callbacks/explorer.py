@@ -14,8 +14,8 @@ from nccrb_core.state.document import Document
 from nccrb_core.studies import spectra
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.maps import slider_map
+from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.pair_tracks import along_every_slider
-from nccrb_core.studies.real_pair import pair_subject
 from nccrb_core.studies.results.maps import Map
 from nccrb_core.studies.thresholds import Memo
 
@@ -24,11 +24,11 @@ MAP_SECONDS = 0.006
 
 def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     explorer = document.explorer
-    subject = pair_subject(explorer.pair, explorer.unit, budget)
+    study = PairStudy(explorer.pair, budget, explorer.unit)
 
     def results() -> View:
-        pinned = pair_subject(explorer.pinned, "rad", budget).reading() if explorer.pinned else None
-        return read_outs(explorer, subject.reading(), pinned) | {"signature": signature(explorer)}
+        pinned = PairStudy(explorer.pinned, budget).reading() if explorer.pinned else None
+        return read_outs(explorer, study.reading(), pinned) | {"signature": signature(explorer)}
 
     def map_chart() -> View:
         try:
@@ -40,7 +40,7 @@ def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
         found: dict[Kind, Map | str] = {}
         for kind in explorer.simulation.spectra:
             try:
-                found[kind] = spectra.of_pair(subject, kind, explorer.simulation)
+                found[kind] = spectra.of_pair(study, kind, explorer.simulation)
             except InputError as error:
                 found[kind] = str(error)
         return {"spectrum": spectrum.chart(explorer, found)}
@@ -52,7 +52,8 @@ def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     if explorer.view == "map":
         always["map"] = Part(MAP_SECONDS, map_chart)
     else:
-        always |= curves.parts(explorer, subject, {"path": f"explorer.pair.{explorer.axis}"})
+        always |= curves.parts(explorer, study, {"path": f"explorer.pair.{explorer.axis}"})
     if explorer.view == "simulate" and explorer.simulation.spectra:
-        always["spectrum"] = Part(spectra.seconds(subject.scenario), spectrum_chart)
-    return always | {"threshold": curves.threshold_part(explorer, subject, memo)}
+        always["spectrum"] = Part(spectra.seconds(study.scenario), spectrum_chart)
+    threshold = curves.threshold_part(explorer, study, memo, study.is_surely_above_threshold)
+    return always | {"threshold": threshold}

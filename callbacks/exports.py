@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
-from callbacks.curves import all_curves
 from callbacks.jobs import Done
 from callbacks.messages import VIEWS, PageRequest
 from callbacks.parts import PART_SECONDS
@@ -15,7 +14,8 @@ from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
 from layouts.curves import in_words
 from layouts.editor import canvas, comparison, directions, optimiser, positions
 from layouts.editor import exports as editor_exports
-from layouts.explorer import exports as explorer_exports
+from layouts.editor.results import HARDWARE_LEFT_OUT
+from layouts.explorer.heat_map import TOLERANCES_LEFT_OUT
 from layouts.printing import SIZES, for_print
 from layouts.traces import Json
 from layouts.widgets import View
@@ -31,9 +31,10 @@ from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons.catalogue import shown_on
+from nccrb_core.studies.pages import compared_studies, design_study, study_of
 from nccrb_core.studies.results.answers import Run
-from nccrb_core.studies.subject import Subject
-from nccrb_core.studies.subjects import contenders, study_of, subject_of
+from nccrb_core.studies.study import Study
+from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.targets import answers
 
 # The parts of a view that each plot is made of.
@@ -60,8 +61,15 @@ class Shown(PageRequest):
     def is_sweep(self) -> bool:
         return self.page != "lessons" and self.own.view != "map"
 
-    def subject(self) -> Subject:
-        return subject_of(self.own, Budget(PART_SECONDS))
+    def omission(self, of_map: bool = False) -> str:
+        """What the results leave out. A file must say so, as it lacks the page's cautions."""
+        own = self.own
+        if isinstance(own, Editor):
+            return HARDWARE_LEFT_OUT if own.ignores_hardware else ""
+        return TOLERANCES_LEFT_OUT if of_map and own.pair.tolerances else ""
+
+    def study(self) -> Study:
+        return study_of(self.own, Budget(PART_SECONDS))
 
     def job(self, name: Literal["simulate", "optimise"]) -> Done:
         if name not in self.jobs:
@@ -121,34 +129,33 @@ def _curves_csv(shown: Shown) -> str:
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
-        views.append(all_curves(state, subject_of(state, Budget(PART_SECONDS))))
+        views.append(curves(state, study_of(state, Budget(PART_SECONDS))))
     return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
 
 
 def _python(shown: Shown) -> str:
-    own = shown.own
-    if not shown.is_sweep:
-        return snippets.program(shown.charts())
-    if isinstance(own, Explorer):
-        return snippets.program(shown.charts(), explorer_exports.recipe(own))
-    return snippets.program(shown.charts(), editor_exports.recipe(own.design, shown.subject().unit))
+    study = shown.study()
+    current = snippets.Current(study.setup, study.unit, study.counted) if shown.is_sweep else None
+    return snippets.program(shown.charts(), current, shown.omission(shown.own.view == "map"))
 
 
 def _target_csv(shown: Shown) -> str:
-    subject = shown.subject()
-    return targets.answers_csv(answers(subject, shown.own.target_in(subject.unit)))
+    study = shown.study()
+    return targets.answers_csv(answers(study, shown.own.target_in(study.unit)))
 
 
 def _results_csv(shown: Shown) -> str:
-    study = study_of(shown.state.editor, Budget(PART_SECONDS))
-    units: list[AngleUnit] = ["rad", "deg"] if study.design.has_directions else ["rad"]
-    # μ is another model, which only those who work in it get.
-    units = ["deg"] if study.unit == "deg" and study.design.directions else units
+    study = design_study(shown.state.editor, Budget(PART_SECONDS))
+    design, units = study.design, [study.unit]
+    # The bound in μ knows no pattern or tolerance, and is only for those who give or ask for μ.
+    uses_mu = study.unit == "rad" or design.directions is None
+    if uses_mu and design.has_directions and design.is_ideal:
+        units = ["rad", "deg"]
     return editor_exports.results_csv([reading(replace(study, unit=unit)) for unit in units])
 
 
 def _comparison_csv(shown: Shown) -> str:
-    return comparison.as_csv(compared(contenders(shown.state.editor, Budget(PART_SECONDS))))
+    return comparison.as_csv(compared(compared_studies(shown.state.editor, Budget(PART_SECONDS))))
 
 
 EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
@@ -184,17 +191,23 @@ class PictureRequest(Shown):
 
 def file(asked: ExportRequest) -> Json:
     filename, write = EXPORTS[asked.name]
-    return {"download": {"filename": filename, "content": write(asked)}}
+    content = write(asked)
+    if filename.endswith(".csv") and asked.name != "positions_csv":
+        of_map = asked.name == "curves_csv" and asked.own.view == "map"
+        content = exports.with_note(content, asked.omission(of_map))
+    return {"download": {"filename": filename, "content": content}}
 
 
 def picture(asked: PictureRequest) -> Json:
     """The figure, which the browser's Plotly turns into a file."""
     chart, family = asked.chart(asked.plot), asked.own.family
+    if omission := asked.omission(asked.plot == "map"):
+        chart = replace(chart, notes=[*chart.notes, omission])
     varied = {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter}
     varied |= {family.parameter} if family and chart.suffix else set()
     held = [
         each
-        for each in asked.subject().settings
+        for each in asked.study().settings
         if isinstance(each.value, int | float) and each.name not in varied
     ]
     return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned)}

@@ -35,6 +35,20 @@ def csv_text(*blocks: Columns) -> str:
     return output.getvalue()
 
 
+def csv_of_rows(rows: Sequence[Mapping[str, Any]]) -> str:
+    """The first row names the columns."""
+    return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
+
+
+def with_note(text: str, note: str) -> str:
+    """A CSV table with the note in a last column, where a reader of any row sees it."""
+    if not note:
+        return text
+    (head, *rows), output = csv.reader(io.StringIO(text)), io.StringIO()
+    csv.writer(output).writerows([[*head, "note"], *([*row, note] for row in rows)])
+    return output.getvalue()
+
+
 def _cell(value: Any) -> Any:
     """A value that does not exist is empty, and text cannot pass for a formula."""
     if isinstance(value, str):

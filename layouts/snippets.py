@@ -1,10 +1,13 @@
-"""Python programs that print a page's numbers and draw its plots."""
+"""Python programs that print a page's numbers and draw its plots.
+
+A program holds each curve's scenario as a link, and has `nccrb_core.load` move it along the axis.
+So it computes its curves from the very scenarios that the page uses.
+"""
 
 import re
 import textwrap
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,75 +17,83 @@ from layouts.templates import MEMBER_MARKERS, STYLES
 from layouts.traces import Json, Pen
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
+from nccrb_core.state.design import Design
+from nccrb_core.state.document import OPENING, to_link
+from nccrb_core.state.explorer import PairSettings
+from nccrb_core.state.plots import AngleUnit
 
 FUNCTIONS: dict[str, str] = {
     Kind.UNCALIBRATED: "nccrb.uncalibrated_error",
     Kind.NC_UNCALIBRATED: "lambda s: nccrb.uncalibrated_error(s, noncircular=True)",
 }
 STYLE_KEYS = ("mode", "line", "marker", "opacity")
-OPENING = """\
+ADDRESS = "http://localhost:8050/"
+IMPORTS = """\
 # This needs nccrb, which brings numpy and plotly along. In a checkout of nccrb, run: pip install .
 import numpy as np
 from plotly.subplots import make_subplots
 """
-COMPUTING = """
+HELPERS = '''
 import nccrb_core as nccrb
 
-{builder}
 
-{variances}
-
-def rmse(bound, case, values, kept=...):
-    \"""Along the plots' axis. `kept` leaves out the terms that are infinite all along it.\"""
-    points = [build(**case | {{{axis!r}: value}}) for value in values]
-    terms = [variances(bound(point), point).ravel() for point in points]
-    return np.sqrt([each[kept].sum() for each in terms])
+def sweep(link, values):
+    """The link's scenario at each value of the plots' axis."""
+    return [nccrb.load(link, along=({axis!r}, value)) for value in values]
 
 
-def gain(case, values, kept=...):
+def rmse(bound, scenarios, terms, kept=...):
+    """`kept` leaves out the terms that are infinite all along the axis."""
+    return np.sqrt([terms(bound(each), each)[kept].sum() for each in scenarios])
+
+
+def gain(*curve):
     with np.errstate(invalid="ignore"):
-        return (rmse(nccrb.crb, case, values, kept) / rmse(nccrb.nc_crb, case, values, kept)) ** 2
+        return (rmse(nccrb.crb, *curve) / rmse(nccrb.nc_crb, *curve)) ** 2
 
-
-here = {here}
-scenario = build(**here)
-terms = [variances(bound(scenario), scenario) for bound in (nccrb.crb, nccrb.nc_crb)]
-finite = np.isfinite(terms[1]).all(axis=0)
-totals = [each.sum(where=finite | (not {partial})) for each in terms]
-print("CRB RMSE ({unit}):", float(np.sqrt(totals[0])))
-print("NC CRB RMSE ({unit}):", float(np.sqrt(totals[1])))
-with np.errstate(invalid="ignore"):
-    print("NC gain:", float(totals[0] / totals[1]))
-"""
-IN_RAD = """\
-def variances(bound, scenario):
+'''
+# Each gives the terms that add up to the squared RMSE, one row for each source.
+TERMS = {
+    "of_mu": """
+def of_mu(bound, scenario):
     return bound.variances
+""",
+    "of_one_angle": """
+def of_one_angle(bound, scenario):
+    return bound.variances[:, :1] * np.degrees(1) ** 2
+""",
+    "of_direction": '''
+def of_direction(bound, scenario):
+    """The total weights an error in azimuth by the cosine of the elevation."""
+    weights = np.cos(np.radians(scenario.directions_deg[:, 1:] * [1, 0]))
+    return bound.variances[:, :2] * np.degrees(weights) ** 2
+''',
+    "of_theta_as_mu": '''
+def of_theta_as_mu(bound, scenario):
+    """With tolerances the unknown is theta, and the plot shows mu = pi sin(theta)."""
+    return bound.variances * (np.pi * np.cos(np.radians(scenario.directions_deg[:, :1]))) ** 2
+''',
+}
+READ_OUTS = """\
+scenario = nccrb.load({link}, along=("snr", {snr!r}))
+print("CRB RMSE ({unit}):", rmse(nccrb.crb, [scenario], {terms})[0])
+print("NC CRB RMSE ({unit}):", rmse(nccrb.nc_crb, [scenario], {terms})[0])
+print("NC gain:", gain([scenario], {terms})[0])
 """
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How a page's scenarios are written: the text of a function `build`, and its keywords."""
+class Current(NamedTuple):
+    """The page's own scenario, whose read-outs the program prints."""
 
-    builder: str
-    keywords: Callable[[Any], dict[str, Any]]
-    here: Any
-    variances: str = IN_RAD  # the text of a function that gives the terms of the squared RMSE
-    unit: str = "rad"
+    setup: PairSettings | Design
+    unit: AngleUnit
+    counted: Array  # (T,): the terms of each source that make up its total
 
 
-def program(charts: Sequence[Chart], recipe: Recipe | None = None) -> str:
-    """Sweeps are computed again by the `recipe`. Whatever else is on show comes as numbers."""
-    text, writer = OPENING, _Writer(recipe)
-    if recipe:
-        text += COMPUTING.format(
-            builder="\n" + recipe.builder,
-            variances=recipe.variances,
-            unit=recipe.unit,
-            partial="finite.any()" if recipe.unit == "deg" else "finite.all()",
-            axis=charts[0].x.key,
-            here=_call(recipe.keywords(recipe.here)),
-        )
+def program(charts: Sequence[Chart], current: Current | None = None, note: str = "") -> str:
+    """With a `current` scenario, the sweeps are computed again. All else comes as numbers."""
+    writer = _Writer(current)
+    read_outs = [writer.read_outs(current)] if current else []
     titles = [chart.title for chart in charts]
     lines = [f"figure = make_subplots(1, {len(charts)}, subplot_titles={titles!r})"]
     for column, chart in enumerate(charts, 1):
@@ -90,18 +101,27 @@ def program(charts: Sequence[Chart], recipe: Recipe | None = None) -> str:
     lines += [
         'figure.update_layout(template="simple_white")',
         'figure.write_html("nccrb-figure.html")',
+        'print("The figure is in nccrb-figure.html")',
     ]
-    lines.append('print("The figure is in nccrb-figure.html")')
-    return "\n".join([text, *writer.definitions, "", *lines]) + "\n"
+    head = IMPORTS + (HELPERS.format(axis=charts[0].x.key) if current else "")
+    head += "".join(f"{TERMS[name]}\n" for name in writer.terms_used)
+    remarks = [f"# {note}"] if note else []
+    definitions = [f"{name} = {text}" for text, name in writer.names.items()]
+    return "\n".join([head, *remarks, *definitions, "", *read_outs, *lines]) + "\n"
 
 
 class _Writer:
-    def __init__(self, recipe: Recipe | None) -> None:
-        self.recipe, self.names, self.pen = recipe, dict[str, str](), Pen("light")
+    """Writes the calls that draw charts, and collects the definitions that those calls need."""
 
-    @property
-    def definitions(self) -> list[str]:
-        return [f"{name} = {text}" for text, name in self.names.items()]
+    def __init__(self, current: Current | None) -> None:
+        self.current, self.pen = current, Pen("light")
+        self.names: dict[str, str] = {}  # of variables, by the text of their value
+        self.terms_used: list[str] = []
+
+    def read_outs(self, current: Current) -> str:
+        setup, unit, counted = current
+        terms = self._terms(setup, unit, np.tile(counted, (setup.source_count, 1)))
+        return READ_OUTS.format(link=self._link(setup, unit), snr=setup.snr, unit=unit, terms=terms)
 
     def chart(self, chart: Chart, cell: str) -> list[str]:
         lines = []
@@ -139,32 +159,46 @@ class _Writer:
         return "figure.add_scatter(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
     def _heights(self, trace: Trace, x: str) -> str:
-        sweep, recipe = trace.sweep, self.recipe
-        if not (sweep and recipe and trace.role in (*Kind, "gain")):
+        sweep, current = trace.sweep, self.current
+        if not (sweep and current and trace.role in (*Kind, "gain")):
             return self._named("y", _array(trace.y))
-        own, here = recipe.keywords(sweep.source), recipe.keywords(recipe.here)
-        changes = {key: value for key, value in own.items() if value != here[key]}
-        case = self._named("case", f"here | {_call(changes)}") if changes else "here"
-        kept = "" if sweep.kept.all() else f", {sweep.kept.tolist()}"
+        scenarios = self._named("scenarios", f"sweep({self._link(sweep.setup, current.unit)}, {x})")
+        curve = f"{scenarios}, {self._terms(sweep.setup, current.unit, sweep.kept)}"
         if trace.role == "gain":
-            return f"gain({case}, {x}{kept})"
-        return f"rmse({FUNCTIONS.get(trace.role, f'nccrb.{trace.role}')}, {case}, {x}{kept})"
+            return f"gain({curve})"
+        return f"rmse({FUNCTIONS.get(trace.role, f'nccrb.{trace.role}')}, {curve})"
+
+    def _link(self, setup: PairSettings | Design, unit: AngleUnit) -> str:
+        """The name of a link to a page that shows this scenario."""
+        if isinstance(setup, PairSettings):
+            link = f"{ADDRESS}#{to_link(OPENING.with_explorer(pair=setup, unit=unit))}"
+        else:
+            if unit == "rad":  # with a pattern or tolerances, the link would open in degrees
+                setup = setup.changed(elements={}, tolerances={})
+            link = f"{ADDRESS}editor#{to_link(OPENING.with_editor(design=setup, unit=unit))}"
+        pieces = (f'    "{link[start : start + 92]}"\n' for start in range(0, len(link), 92))
+        return self._named("link", f"(\n{''.join(pieces)})")
+
+    def _terms(self, setup: PairSettings | Design, unit: AngleUnit, kept: Array) -> str:
+        """The arguments of `rmse` that say what is summed."""
+        if unit == "deg":
+            name = "of_direction" if kept.shape[1] == 2 else "of_one_angle"
+        elif isinstance(setup, PairSettings) and setup.tolerances:
+            name = "of_theta_as_mu"
+        else:
+            name = "of_mu"
+        if name not in self.terms_used:
+            self.terms_used.append(name)
+        return name if kept.all() else f"{name}, {kept.tolist()}"
 
     def _named(self, stem: str, text: str) -> str:
         count = sum(name.startswith(f"{stem}_") for name in self.names.values())
         return self.names.setdefault(text, f"{stem}_{count + 1}")
 
 
-def _call(keywords: dict[str, Any]) -> str:
-    lines = (_wrapped(f"{key}={value!r},") for key, value in keywords.items())
-    return "dict(\n" + "\n".join(lines) + "\n)"
-
-
 def _array(values: Array) -> str:
     numbers = re.sub(r"\b(nan|inf)\b", r"np.\1", repr(np.asarray(values, float).tolist()))
-    return f"np.array(\n{_wrapped(numbers)}\n)"
-
-
-def _wrapped(text: str) -> str:
-    indents: dict[str, Any] = {"initial_indent": " " * 4, "subsequent_indent": " " * 5}
-    return textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False, **indents)
+    wrapped = textwrap.fill(
+        numbers, 100, initial_indent=" " * 4, subsequent_indent=" " * 5, break_on_hyphens=False
+    )
+    return f"np.array(\n{wrapped}\n)"

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.charts import NAMES, UNITS
-from layouts.exports import csv_text, plain
+from layouts.exports import csv_of_rows, plain
 from layouts.numbers import short
 from layouts.tolerances import scaled_words
 from nccrb_core.bounds.kinds import Kind
@@ -193,7 +193,7 @@ def answers_csv(answers: Answers) -> str:
         for answer in answers.uncalibrated
         for kind, least in answer.least.items()
     ]
-    return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
+    return csv_of_rows(rows)
 
 
 def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:

@@ -29,7 +29,7 @@ from .model.tolerances import Tolerances
 from .optimisation.optimize import Optimum, optimize_positions
 from .readers.found import Positions
 from .readers.positions import read_positions
-from .state.loading import load
+from .studies.loading import load
 from .threshold.prediction import NoThresholdError, threshold_snr
 
 __all__ = [

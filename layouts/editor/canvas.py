@@ -10,7 +10,7 @@ from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
-from nccrb_core.studies.results.maps import Map, Worth
+from nccrb_core.studies.results.maps import Map, SensorWorth
 
 LAYERS = {"none": "Sensor worth: off"} | {
     str(k): f"Sensor worth: {NAMES[k]}" for k in DETERMINISTIC[::-1]
@@ -43,7 +43,7 @@ def compass(editor: Editor) -> list[View]:
     ]
 
 
-def worth(editor: Editor, found: Worth | str) -> View:
+def worth(editor: Editor, found: SensorWorth | str) -> View:
     """`found` may be the reason that there is no map."""
     if isinstance(found, str):
         return {"layer": {"help": sentence(found)}, "worth": chart(editor)}

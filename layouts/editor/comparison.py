@@ -8,39 +8,39 @@ from dash.development.base_component import Component
 from layouts import widgets as w
 from layouts.charts import NAMES
 from layouts.editor.results import rmse, row_name
-from layouts.exports import csv_text, plain
+from layouts.exports import csv_of_rows, plain
 from layouts.numbers import decibels, sentence, short
 from layouts.thresholds import level
 from nccrb_core.bounds.kinds import DETERMINISTIC
-from nccrb_core.state.editor import MOST_RIVALS, Editor
-from nccrb_core.studies.results.readings import Contender
+from nccrb_core.state.editor import MOST_COMPARED, Editor
+from nccrb_core.studies.results.readings import ComparedDesign
 
 
 def panel() -> Component:
-    keep = w.Widget("NameForm", label="Keep this array as", button="Keep", action="keep_rival")
-    return w.panel("Comparison", keep, w.part("comparison", w.slot("rivals"), "stack rivals"))
+    keep = w.Widget("NameForm", label="Keep this array as", button="Keep", action="keep_array")
+    return w.panel("Comparison", keep, w.part("comparison", w.slot("compared"), "stack rivals"))
 
 
-def view(editor: Editor, found: Sequence[Contender] | str) -> w.View:
+def view(editor: Editor, found: Sequence[ComparedDesign] | str) -> w.View:
     """`found` may be the reason that there is no table."""
-    if not editor.rivals:
+    if not editor.compared:
         text = (
-            f"Keep up to {MOST_RIVALS} arrays. All are judged with the sources that you have now."
+            f"Keep up to {MOST_COMPARED} arrays. All are judged with the sources that you have now."
         )
-        return {"rivals": [w.note(text)]}
+        return {"compared": [w.note(text)]}
     buttons = [
         w.row(
-            w.action(f"Edit {rival.name}", "edit_rival", "Bring it to the canvas", index=index),
-            w.action("×", "drop_rival", f"Remove {rival.name}", index=index),
+            w.action(f"Edit {array.name}", "edit_array", "Bring it to the canvas", index=index),
+            w.action("×", "drop_array", f"Remove {array.name}", index=index),
             style="joined",
         )
-        for index, rival in enumerate(editor.rivals)
+        for index, array in enumerate(editor.compared)
     ]
     table = w.note(sentence(found)) if isinstance(found, str) else _table(found)
-    return {"rivals": [table, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
+    return {"compared": [table, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
 
 
-def _table(found: Sequence[Contender]) -> Component:
+def _table(found: Sequence[ComparedDesign]) -> Component:
     cells = [
         {row_name(q): " / ".join(rmse(q, k) for k in DETERMINISTIC) for q in each.rows}
         | {f"All, in {found[0].total.name}": " / ".join(rmse(each.total, k) for k in DETERMINISTIC)}
@@ -63,7 +63,7 @@ def _table(found: Sequence[Contender]) -> Component:
     return w.Widget("Table", table=table)
 
 
-def as_csv(found: Sequence[Contender]) -> str:
+def as_csv(found: Sequence[ComparedDesign]) -> str:
     rows = [
         {"design": each.name, "sensors": each.sensors, "aperture (wavelengths)": each.aperture}
         | {"source": "all" if q.source is None else q.source + 1}
@@ -73,4 +73,4 @@ def as_csv(found: Sequence[Contender]) -> str:
         for each in found
         for q in (*each.rows, each.total)
     ]
-    return csv_text({name: [row[name] for row in rows] for name in rows[0]})
+    return csv_of_rows(rows)

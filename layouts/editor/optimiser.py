@@ -11,7 +11,7 @@ from layouts.numbers import UNIT_SIGNS, decibels, number, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state import parameters as p
 from nccrb_core.state.editor import Editor
-from nccrb_core.studies.results.answers import Improvement, Merit
+from nccrb_core.studies.results.answers import Improvement, Performance
 
 PATH = "editor.optimiser"
 
@@ -111,7 +111,7 @@ def comparison_csv(found: Improvement) -> str:
     )
 
 
-def _numbers(merit: Merit, bound: Kind) -> dict[str, float]:
+def _numbers(merit: Performance, bound: Kind) -> dict[str, float]:
     total, unit = merit.total, merit.total.unit
     rows = {
         f"{NAMES[kind]} RMSE, these sources ({unit})": math.sqrt(total.variances[kind])
@@ -123,7 +123,7 @@ def _numbers(merit: Merit, bound: Kind) -> dict[str, float]:
     return rows | {"highest sidelobe over the sectors (dB; empty if none)": level}
 
 
-def _figures(merit: Merit, bound: Kind) -> dict[str, str]:
+def _figures(merit: Performance, bound: Kind) -> dict[str, str]:
     total, unit = merit.total, merit.total.unit
     sign = UNIT_SIGNS[unit]
     rows = {

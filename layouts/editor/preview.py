@@ -40,10 +40,8 @@ def dialog() -> Component:
 
 def of_scenario(document: Document) -> list[Component]:
     design = document.editor.design
-    summary = (
-        f"An nccrb scenario with {len(design.positions):,} sensors and {len(design.mu)} sources."
-    )
-    return [html.P(f"{summary} It replaces the settings of every page.")]
+    counts = f"{len(design.positions):,} sensors and {design.source_count} sources"
+    return [html.P(f"An nccrb scenario with {counts}. It replaces the settings of every page.")]
 
 
 def of_positions(reading: Reading) -> list[Component]:

@@ -16,6 +16,7 @@ from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes,
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
+HARDWARE_LEFT_OUT = "Patterns and tolerances are left out, as they take real directions."
 MIRRORS = {
     "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
     "line": "A line cannot tell the directions on a cone apart: the bounds ignore that.",
@@ -59,8 +60,8 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
         cautions.append(
             "Patterns and tolerances depend on directions, so the results are in degrees."
         )
-    if here.unit == "rad" and not design.is_ideal:
-        cautions.append("Patterns and tolerances are left out, as they take real directions.")
+    if editor.ignores_hardware:
+        cautions.append(HARDWARE_LEFT_OUT)
     if here.unit == "rad" != editor.unit:
         cautions.append("A source with ‖μ‖ > π has no real direction, so the results are in μ.")
     return (
@@ -76,7 +77,7 @@ def _names(reading: DesignReading) -> list[tuple[int | None, str, str]]:
 
 
 def _scope(design: Design, here: DesignReading, kind: Kind) -> str:
-    d, noun = len(design.mu), here.total.name
+    d, noun = design.source_count, here.total.name
     text = f"In {noun}" + " alone" * (here.unit == "deg" and _is_partial(design, here))
     if d > 1:
         return f"{text}, over {'both' if d == 2 else f'all {d}'} sources"

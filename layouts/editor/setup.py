@@ -105,7 +105,7 @@ def _medium(design: Design) -> list[Component]:
 
 
 def _correlation(design: Design) -> Component | None:
-    if len(design.mu) == 1:
+    if design.source_count == 1:
         return None
     common = design.correlation if isinstance(design.correlation, float) else None
     matrix = w.Widget(
@@ -113,7 +113,7 @@ def _correlation(design: Design) -> Component | None:
         label="The full correlation matrix",
         text=write_numbers(design.correlation_matrix, "\n"),
         action="set_correlations",
-        rows=min(len(design.mu), 6),
+        rows=min(design.source_count, 6),
     )
     return html.Div(
         [

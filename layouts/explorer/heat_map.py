@@ -10,6 +10,7 @@ from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.results.maps import SliderMap
 
 QUANTITIES = {"gain": "NC gain"} | {str(kind): NAMES[kind] for kind in DETERMINISTIC}
+TOLERANCES_LEFT_OUT = "The tolerances are left out: the map is that of a perfect array."
 
 
 def tab() -> w.Tab:

@@ -47,7 +47,7 @@ def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Co
     page, place = "editor", "in the editor"
     if isinstance(lesson.opening_state, Explorer):
         page, place = "explorer", "on the two-source page"
-    slider = w.slider(f"lessons.values.{lesson.name}", lesson.knob, opening=lesson.opening)
+    slider = w.slider(f"lessons.values.{lesson.name}", lesson.slider, opening=lesson.opening)
     return [
         html.H2(lesson.title),
         html.P(lesson.story),

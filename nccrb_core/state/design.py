@@ -158,6 +158,10 @@ class Design(Model):
         return np.array(self.positions)
 
     @property
+    def source_count(self) -> int:
+        return len(self.mu)
+
+    @property
     def dimensions(self) -> int:
         """1 for a line, 2 for a plane, 3 if z is kept as a mode."""
         return len(self.positions[0])

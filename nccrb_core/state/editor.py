@@ -14,7 +14,7 @@ from .hardware import Elements
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
 
-MOST_RIVALS, LONGEST_NAME = 4, 24
+MOST_COMPARED, LONGEST_NAME = 4, 24
 UNNAMED = "This design"
 ANGLE_AXES = ("azimuth", "elevation", "angle")
 OPENING_DESIGN = Design(
@@ -60,7 +60,7 @@ def _printable(name: str) -> str:
     return name.strip()
 
 
-class Rival(Model):
+class ComparedArray(Model):
     """An array kept for comparison. It is always judged with the page's sources and carrier."""
 
     name: Annotated[str, AfterValidator(_printable)]
@@ -88,7 +88,8 @@ class Editor(Plots):
 
     design: Design
     pinned: Design | None = None
-    rivals: Annotated[tuple[Rival, ...], Field(max_length=MOST_RIVALS)] = ()
+    # The compared arrays. The field keeps the name under which links and files store it.
+    rivals: Annotated[tuple[ComparedArray, ...], Field(max_length=MOST_COMPARED)] = ()
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
     view: Literal["curves", "simulate", "target", "tolerances", "compare", "optimise"] = "curves"
@@ -101,23 +102,39 @@ class Editor(Plots):
     snap_step: Annotated[float, p.SNAP_STEP] = 0.5
 
     @model_validator(mode="after")
-    def _rivals_differ(self) -> Self:
-        if len({rival.name for rival in self.rivals}) < len(self.rivals):
+    def _names_differ(self) -> Self:
+        if len({array.name for array in self.compared}) < len(self.compared):
             raise ValueError("each array that is kept needs a name of its own")
         return self
 
     @property
+    def compared(self) -> tuple[ComparedArray, ...]:
+        return self.rivals
+
+    @property
     def chosen_source(self) -> int:
         """Undo and deletion may leave `source` past the end."""
-        return min(self.source, len(self.design.mu) - 1)
+        return min(self.source, self.design.source_count - 1)
 
     @property
     def shown_unit(self) -> AngleUnit:
         """μ, if some source has no real direction. Patterns and tolerances take degrees."""
         if not self.design.has_directions:
             return "rad"
-        ideal = self.design.is_ideal and not any(each.elements.pattern for each in self.rivals)
-        return self.unit if ideal else "deg"
+        return self.unit if self._is_ideal else "deg"
+
+    @property
+    def ignores_hardware(self) -> bool:
+        """Whether some pattern or tolerance is left out, because a source has no real direction."""
+        design, pinned = self.design, self.pinned
+        if not design.has_directions and not self._is_ideal:
+            return True
+        in_mu = self.shown_unit == "rad"
+        return bool(in_mu and pinned and not pinned.has_directions and not pinned.is_ideal)
+
+    @property
+    def _is_ideal(self) -> bool:
+        return self.design.is_ideal and not any(each.elements.pattern for each in self.compared)
 
     @property
     def seen_axes(self) -> list[int]:
@@ -131,7 +148,7 @@ class Editor(Plots):
             return {n: each for n, each in self.AXES.items() if n not in ANGLE_AXES}
         design = self.design
         around, up = design.angle_parameters
-        low, whose = design.naming.lowest_azimuth, " of source 1" * (len(design.mu) > 1)
+        low, whose = design.naming.lowest_azimuth, " of source 1" * (design.source_count > 1)
         reach = 90 if design.convention.startswith("radar") else 180
         around = replace(around, low=low + 180 - reach, high=low + 180 + reach)
         up = replace(up, low=-90, high=180 if design.dimensions == 3 and up.high > 90 else 90)

@@ -11,7 +11,7 @@ from ..geometry.generators import check_count, line
 from ..geometry.sphere import cos_sin
 from ..geometry.symmetry import TOLERANCE, labels, principal_axes
 from .design import MEDIA, Design, LengthUnit
-from .editor import Rival
+from .editor import ComparedArray
 from .explorer import PairSettings
 from .hardware import Elements
 
@@ -36,18 +36,18 @@ def with_array(design: Design, positions: Array, **changes: object) -> Design:
     return design.changed(**fields, mu=np.hstack([spatial[:, :new], mu[:, old:]]).tolist())
 
 
-def with_shape(design: Design, points: Array) -> Design:
+def with_shape(design: Design, points: Array, **changes: object) -> Design:
     """A standard array. A flat one is stood up to face a radar's boresight."""
     if design.convention.startswith("radar") and points.shape[1] < 3:
         points = points @ design.frame[1 : 1 + points.shape[1]]
         points = points[:, : 1 + max(np.flatnonzero(points.any(axis=0)), default=0)]
-    return with_array(design, points)
+    return with_array(design, points, **changes)
 
 
-def with_rival(design: Design, rival: Rival) -> Design:
+def with_compared_array(design: Design, array: ComparedArray) -> Design:
     """Asked the same question as `design`, whatever its own shape would suggest."""
-    fields = {name: value for name, value in rival if name not in ("name", "positions")}
-    return with_array(design, np.array(rival.positions), find=design.question, **fields)
+    fields = {name: value for name, value in array if name not in ("name", "positions")}
+    return with_array(design, np.array(array.positions), find=design.question, **fields)
 
 
 def turned(design: Design, axis: int, degrees: float) -> Design:
@@ -108,15 +108,15 @@ def facing_radar(design: Design) -> str:
 
 
 def in_convention(design: Design, name: str) -> Design:
-    """The sources stay where they are, under new names."""
-    if name.startswith("radar") and name != design.convention and design.elements.aim in "xyz":
-        design = design.changed(elements=design.elements.changed(aim=name[-1]))
-    if not design.has_directions or name == design.convention:
-        return design.changed(convention=name)
-    pairs = CONVENTIONS[name].pairs(design.naming.vectors(design.rows[:, :2]))
-    return design.changed(
-        convention=name, directions=np.hstack([pairs, design.rows[:, 2:]]).tolist()
-    )
+    """The same sensors, facings and sources, with the directions named in another way."""
+    if design.has_directions and name != design.convention:
+        pairs = CONVENTIONS[name].pairs(design.naming.vectors(design.rows[:, :2]))
+        rows = np.hstack([pairs, design.rows[:, 2:]])
+        renamed = design.changed(convention=name, directions=rows.tolist())
+        # Three components of μ that were typed freely need not be those of any direction.
+        if design.directions is not None or np.allclose(renamed.mu, design.mu, rtol=0, atol=1e-9):
+            return renamed
+    return design.changed(convention=name)
 
 
 def with_dimensions(design: Design, count: int) -> Design:

@@ -34,6 +34,15 @@ class PairSettings(Model):
         self.tolerances.checked(1)
         return self
 
+    @property
+    def source_count(self) -> int:
+        return 2
+
+    @property
+    def unit_symbol(self) -> str:
+        """Of its lengths."""
+        return "λ/2"
+
 
 OPENING_PAIR = PairSettings(
     sensors=8,

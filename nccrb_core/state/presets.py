@@ -5,7 +5,7 @@ from typing import Any
 
 from ..geometry import generators as shapes
 from .design import MEDIA
-from .editor import OPENING_DESIGN, Editor, Rival
+from .editor import OPENING_DESIGN, ComparedArray, Editor
 from .source_edits import NEW_MODES
 
 _ALONE = OPENING_DESIGN.changed(directions=[(0, 30)], powers=[0], phases=[0], correlation=0)
@@ -34,7 +34,7 @@ PRESETS = {
         _job(
             {"convention": "radar_z", "directions": [(-1, 0), (1, 0)]}
             | {"powers": [0, 0], "phases": [0, math.degrees(1)]},
-            rivals=[Rival.of("Panel 4×3", _ALONE), Rival.of("Line of 8", _LINE)],
+            rivals=[ComparedArray.of("Panel 4×3", _ALONE), ComparedArray.of("Line of 8", _LINE)],
             axis="angle",
             view="compare",
         ),

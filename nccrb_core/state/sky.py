@@ -77,7 +77,7 @@ class Sky:
 
         With one angle sought, the second column leads across the line or the ring.
         """
-        design, d = self.design, len(self.design.mu)
+        design, d = self.design, self.design.source_count
         if self.in_mu:
             return np.tile(np.eye(2), (d, 1, 1))
         naming, both = design.naming, design.question == "both"

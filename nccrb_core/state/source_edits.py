@@ -39,7 +39,7 @@ def _real_rows(design: Design) -> Array:
 
 def add_source(design: Design) -> Design:
     """On a spiral, so that each new source lands clear of the others."""
-    d, correlation = len(design.mu), design.correlation
+    d, correlation = design.source_count, design.correlation
     name, rows = _given(design)
     turn, further = math.radians(GOLDEN_ANGLE * d), math.sin(d) / design.rates
     if name == "mu":
@@ -63,7 +63,9 @@ def add_source(design: Design) -> Design:
 
 
 def remove_sources(design: Design, indices: list[int]) -> Design:
-    kept = np.delete(np.arange(len(design.mu)), existing(indices, len(design.mu), "source"))
+    kept = np.delete(
+        np.arange(design.source_count), existing(indices, design.source_count, "source")
+    )
     if not len(kept):
         raise InputError("a scenario needs at least one source")
     names = (_given(design)[0], "powers", "phases")
@@ -82,7 +84,7 @@ def with_value(design: Design, field: str, source: int, column: int, value: floa
 
 
 def with_correlations(design: Design, matrix: Array, repair: bool) -> Design:
-    d = len(design.mu)
+    d = design.source_count
     if matrix.shape != (d, d):
         size = " × ".join(map(str, matrix.shape))
         raise InputError(f"{d} sources need a matrix of {d} × {d}, and this one is {size}")

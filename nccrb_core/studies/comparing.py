@@ -5,18 +5,17 @@ import numpy as np
 from ..bounds.kinds import DETERMINISTIC, Kind
 from ..checks import Array
 from . import design_reading, lobes
-from .accuracy import Study
-from .design_subject import DesignSubject
-from .results.readings import Contender, Quantity
+from .design_study import DesignStudy
+from .results.readings import ComparedDesign, Quantity
 from .thresholds import threshold_of
 
 
-def compared(studies: dict[str, Study]) -> tuple[Contender, ...]:
-    shape = DesignSubject(next(iter(studies.values()))).shape
-    alike = [study for study in studies.values() if DesignSubject(study).shape == shape]
+def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
+    first = next(iter(studies.values()))
+    alike = [study for study in studies.values() if study.is_comparable(first)]
     shared = np.all([study.counted for study in alike], axis=0)
     return tuple(
-        Contender(
+        ComparedDesign(
             name,
             len(study.design.positions),
             _aperture(study.design.sensors()) / 2,

@@ -20,7 +20,7 @@ ANGLE_COLUMNS = {"azimuth": 0, "elevation": 1}
 def has_axis(design: Design, axis: str) -> bool:
     if axis in ("angle", *ANGLE_COLUMNS) and not design.has_directions:
         return False
-    if len(design.mu) == 1:
+    if design.source_count == 1:
         return axis not in BETWEEN_SOURCES
     if axis == "angle":
         return 1e-12 < _closest(design)[2] < 179.9
@@ -29,7 +29,7 @@ def has_axis(design: Design, axis: str) -> bool:
 
 def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
     """The fields of the design that change along an axis, with the leading shape of `values`."""
-    d, column = len(design.mu), values[..., None, None]
+    d, column = design.source_count, values[..., None, None]
     if not has_axis(design, axis):
         needs = "two sources in different places" if axis in BETWEEN_SOURCES else "real directions"
         raise InputError(f"{DESIGN_AXES[axis].title.lower()} takes {needs}")
@@ -96,7 +96,7 @@ def separation_gradient(design: Design, axis: str, values: Array) -> Array:
         weights[:, first] = -weights[:, second]
         return weights.reshape(len(values), -1)
     pair = list(_closest(design)[:2])
-    weights = np.zeros((len(values), len(design.mu), len(design.sought) + len(design.modes)))
+    weights = np.zeros((len(values), design.source_count, len(design.sought) + len(design.modes)))
     if design.question == "both":
         ends = design.naming.standard(_spread(design, values)[:, pair])
         arcs = arcs_towards(ends, unit_vectors(ends)[:, ::-1]) / np.radians(values)[:, None, None]

@@ -13,11 +13,12 @@ from ..geometry import symmetry
 from ..geometry.conventions import Find, angle_between
 from ..model.scenario import rank_of
 from ..state.design import Design
-from .accuracy import SQUARE_DEGREES, Study
+from .accuracy import SQUARE_DEGREES
+from .design_study import DesignStudy
 from .results.readings import DesignReading, Quantity, Symmetries
 
 
-def reading(study: Study) -> DesignReading:
+def reading(study: DesignStudy) -> DesignReading:
     design, bounds = study.design, study.bounds
     remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
     remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
@@ -35,17 +36,17 @@ def reading(study: Study) -> DesignReading:
         tuple(dict.fromkeys(filter(None, remarks))),
         _narrower(study),
         _mirror(study),
-        {kind: bound.ellipses(study.angular) for kind, bound in bounds.items()},
+        {kind: bound.ellipses(study.metric.angular) for kind, bound in bounds.items()},
         _unresolved(study),
         len(design.positions) - len(set(design.positions)),
         rank_of(study.scenario.covariance),
     )
 
 
-def total(study: Study, counted: Array | None = None) -> Quantity:
+def total(study: DesignStudy, counted: Array | None = None) -> Quantity:
     terms = study.counted if counted is None else counted
     variances = {k: float(replace(own, counted=terms).total()) for k, own in study.bounds.items()}
-    return Quantity(None, study.noun(terms), study.unit, math.nan, variances)
+    return Quantity(None, study.metric.noun(terms), study.unit, math.nan, variances)
 
 
 def symmetries(design: Design) -> Symmetries:
@@ -58,7 +59,7 @@ def symmetries(design: Design) -> Symmetries:
     )
 
 
-def rows(study: Study) -> tuple[Quantity, ...]:
+def rows(study: DesignStudy) -> tuple[Quantity, ...]:
     design = study.design
     if study.unit == "rad":
         labels = [(f"μ {name}", "rad") for name in design.mode_names]
@@ -66,7 +67,7 @@ def rows(study: Study) -> tuple[Quantity, ...]:
     else:
         labels = [(design.naming.symbols[i], "deg") for i in design.sought] + design.measures
         values = design.rows[:, [*design.sought, *range(2, 2 + len(design.modes))]]
-        scales = np.concatenate([np.full(study.angular, SQUARE_DEGREES), design.rates**-2.0])
+        scales = np.concatenate([np.full(study.metric.angular, SQUARE_DEGREES), design.rates**-2.0])
     variances = {kind: diagonal(bound.blocks) * scales for kind, bound in study.bounds.items()}
     for each in variances.values():
         each[_poles(study), 0] = np.inf
@@ -80,23 +81,23 @@ def rows(study: Study) -> tuple[Quantity, ...]:
     )
 
 
-def _poles(study: Study) -> Array:
+def _poles(study: DesignStudy) -> Array:
     design = study.design
     if study.unit == "rad" or design.question != "both":
-        return np.zeros(len(design.mu), bool)
+        return np.zeros(design.source_count, bool)
     return np.asarray(np.abs(design.naming.standard(design.rows[:, :2])[:, 1]) == 90)
 
 
-def _narrower(study: Study) -> tuple[Find, ...]:
+def _narrower(study: DesignStudy) -> tuple[Find, ...]:
     if study.unit == "rad" or not np.isinf(study.bounds[Kind.NC_CRB].terms).any():
         return ()
     questions: tuple[Find, ...] = ("azimuth", "elevation")
-    others = {q: replace(study, design=study.design.changed(find=q)) for q in questions}
+    others = {q: replace(study, setup=study.design.changed(find=q)) for q in questions}
     others.pop(study.design.question, None)
     return tuple(q for q, other in others.items() if not other.bounds[Kind.NC_CRB].reason)
 
 
-def _mirror(study: Study) -> Literal["plane", "line", ""]:
+def _mirror(study: DesignStudy) -> Literal["plane", "line", ""]:
     design = study.design
     if study.unit == "rad" or design.elements.pattern:
         return ""
@@ -110,7 +111,7 @@ def _mirror(study: Study) -> Literal["plane", "line", ""]:
     return "line" if symmetry.is_collinear(design.points) else "plane"
 
 
-def separations(study: Study) -> Array:
+def separations(study: DesignStudy) -> Array:
     """Each source's distance from its nearest neighbour, in the study's unit."""
     design = study.design
     if study.unit == "rad":
@@ -123,7 +124,7 @@ def separations(study: Study) -> Array:
     return np.asarray(distances.min(axis=1))
 
 
-def _unresolved(study: Study) -> tuple[Kind, int] | None:
+def _unresolved(study: DesignStudy) -> tuple[Kind, int] | None:
     nearest = separations(study)
     for kind in DETERMINISTIC[::-1]:
         deviations = np.sqrt(study.bounds[kind].terms)

@@ -23,10 +23,11 @@ from ..state.explorer import Explorer
 from ..state.model import Model
 from ..state.parameters import TRIALS, Parameter
 from ..state.plots import SimulationSettings
+from .accuracy import ErrorMetric
+from .pages import study_of
 from .results.answers import EstimatorRun, Run
-from .subject import Subject
-from .subjects import subject_of
-from .sweeps import is_toleranced, swept_axis, usable_axis
+from .study import Study
+from .sweeps import swept_axis, usable_axis
 
 POINTS = 9
 CLOUD_POINTS = 240  # for each estimator, over all sources
@@ -39,7 +40,7 @@ Cloud = dict[str, list[list[list[float]]]]
 Sum = Annotated[float, Field(ge=0)] | None  # JSON has null for what is not finite
 
 
-class Point(Model):
+class PointTally(Model):
     """What has been found at one value of the axis."""
 
     trials: Count = 0
@@ -59,7 +60,7 @@ class Tally(Model):
     """`cloud` holds some errors in direction, by estimator, trial and source."""
 
     key: str = ""
-    points: Annotated[tuple[Point, ...], Field(max_length=POINTS + 1)] = ()
+    points: Annotated[tuple[PointTally, ...], Field(max_length=POINTS + 1)] = ()
     cloud: Cloud = Field(default={})
 
 
@@ -67,26 +68,28 @@ class Tally(Model):
 class PageScoring(Scoring):
     """In the page's unit. It keeps the first errors in `cloud`."""
 
-    subject: Subject
+    metric: ErrorMetric
     cloud: Cloud = field(default_factory=dict)
 
     def note(self, name: str, scenario: AnyScenario, errors: Array) -> None:
-        offsets = self.subject.offsets(scenario, errors[:CLOUD_POINTS])
+        in_unit = self.metric.trial_errors(scenario, errors[:CLOUD_POINTS])
+        offsets = in_unit[..., : self.metric.angular]
+        offsets = np.radians(offsets) if self.metric.unit == "deg" else offsets
         shown = [*self.cloud.get(name, []), *offsets.tolist()]
         self.cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
 
     def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
-        return self.subject.squared_errors(scenario, errors)
+        return np.asarray((self.metric.trial_errors(scenario, errors) ** 2).sum(axis=(1, 2)))
 
     def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
-        return self.subject.squared_bound(scenario, kind, Budget(TRIAL_SECONDS))[0]
+        return self.metric.accuracy(scenario, kind, Budget(TRIAL_SECONDS)).total()
 
 
 @dataclass(frozen=True)
 class Experiment:
     """The page's own scenario comes first; its value is None if it lies off the axis."""
 
-    subject: Subject
+    study: Study
     axis: Parameter
     values: tuple[float | None, ...]
     settings: SimulationSettings
@@ -94,15 +97,15 @@ class Experiment:
 
     @classmethod
     def of(cls, state: Explorer | Editor) -> "Experiment":
-        subject = subject_of(state, Budget(TRIAL_SECONDS))
-        scenario = subject.scenario
+        study = study_of(state, Budget(TRIAL_SECONDS))
+        scenario = study.scenario
         each_bound = costs.bounds(scenario.sensors, scenario.sources, scenario.modes)
         if scenario.sensors > TRIAL_SENSORS or each_bound > TRIAL_SECONDS / 5:
             raise InputError("this scenario is too large to simulate here: use the Python API")
-        axis = swept_axis(state, usable_axis(state, subject))
-        current = subject.value(axis.name)
-        others = (value for value in subject.grid(axis, POINTS).tolist() if value != current)
-        return cls(subject, axis, (current, *others), state.simulation, signature(state))
+        axis = swept_axis(state, usable_axis(state, study))
+        current = study.value(axis.name)
+        others = (value for value in study.grid(axis, POINTS).tolist() if value != current)
+        return cls(study, axis, (current, *others), state.simulation, signature(state))
 
     @cached_property
     def key(self) -> str:
@@ -118,7 +121,7 @@ class Experiment:
         if not self.names:
             raise InputError("choose at least one estimator")
         if not self.owns(tally):
-            tally = Tally(key=self.key, points=(Point(),) * len(self.values))
+            tally = Tally(key=self.key, points=(PointTally(),) * len(self.values))
         points, cloud = list(tally.points), dict(tally.cloud)
         deadline = time.monotonic() + STEP_SECONDS
         while self.progress(points) < 1 and time.monotonic() < deadline:
@@ -127,13 +130,13 @@ class Experiment:
         return Tally(key=self.key, points=tuple(points), cloud=cloud)
 
     def owns(self, tally: Tally) -> bool:
-        shape = (self.subject.scenario.sources, self.subject.angular)
+        shape = (self.study.scenario.sources, self.study.metric.angular)
         trials = (trial for cloud in tally.cloud.values() for trial in cloud)
         whole = all((len(trial), *set(map(len, trial))) == shape for trial in trials)
         return tally.key == self.key and len(tally.points) == len(self.values) and whole
 
     def results(self, tally: Tally) -> Run:
-        shape = (-1, self.subject.scenario.sources, self.subject.angular)
+        shape = (-1, self.study.scenario.sources, self.study.metric.angular)
         runs = tuple(
             EstimatorRun(
                 ESTIMATORS[name].title,
@@ -146,52 +149,44 @@ class Experiment:
             for name in self.names
         )
         here = tally.points[0]
-        other = bool(here.reasons) and not self._obstacle("nc_ml", self.subject.scenario)
-        real = is_toleranced(self.subject)
-        return Run(self.axis, self.subject.unit, self.values, runs, here.trials, other, real)
+        other = bool(here.reasons) and not self._obstacle("nc_ml", self.study.scenario)
+        real = self.study.has_tolerances
+        return Run(self.axis, self.study.unit, self.values, runs, here.trials, other, real)
 
-    def progress(self, points: list[Point] | tuple[Point, ...]) -> float:
+    def progress(self, points: list[PointTally] | tuple[PointTally, ...]) -> float:
         return sum(map(self._done, points)) / len(points)
 
-    def _done(self, point: Point) -> float:
+    def _done(self, point: PointTally) -> float:
         idle = set(self.names) <= set(point.reasons)
         return 1 if idle else min(point.trials / self.settings.trials, 1)
 
-    def _continued(self, point: Point, index: int, cloud: Cloud) -> Point:
-        value = self.values[index]
+    def _continued(self, point: PointTally, index: int, cloud: Cloud) -> PointTally:
+        """One more batch of trials at the point with this index."""
+        study, value, settings = self.study, self.values[index], self.settings
         try:
-            moved = (
-                self.subject.moved(self.axis.name, value) if index and value is not None else None
-            )
+            if index and value is not None:
+                study = study.moved(self.axis.name, value)
         except InputError as error:
-            return Point(reasons=dict.fromkeys(self.names, str(error)))
-        subject = moved or self.subject
-        scenario = subject.scenario
+            return PointTally(reasons=dict.fromkeys(self.names, str(error)))
+        scenario = study.scenario
         reasons = {name: why for name in self.names if (why := self._obstacle(name, scenario))}
         names = [name for name in self.names if name not in reasons]
         if not names:
-            return Point(reasons=reasons)
-        symbols = self.settings.symbols
-        seconds = sum(ESTIMATORS[name].trial_seconds(scenario, symbols) for name in names)
+            return PointTally(reasons=reasons)
+        seconds = sum(ESTIMATORS[name].trial_seconds(scenario, settings.symbols) for name in names)
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
-        numbers = range(point.trials, min(point.trials + count, self.settings.trials))
-        scoring = PageScoring(subject, cloud)
+        numbers = range(point.trials, min(point.trials + count, settings.trials))
+        scoring = PageScoring(study.metric, cloud)
         more = run_trials(
-            scenario,
-            names,
-            numbers,
-            self.settings.symbols,
-            self.settings.seed,
-            scoring,
-            self.settings.drift,
+            scenario, names, numbers, settings.symbols, settings.seed, scoring, settings.drift
         )
         results = {name: (point.result(name) or Simulation()) + more[name] for name in names}
         sums = {
             name: [v if math.isfinite(v) else None for v in astuple(r)]
             for name, r in results.items()
         }
-        return Point.model_validate({"trials": numbers.stop, "sums": sums, "reasons": reasons})
+        return PointTally.model_validate({"trials": numbers.stop, "sums": sums, "reasons": reasons})
 
     def _obstacle(self, name: str, scenario: AnyScenario) -> str:
         estimator = ESTIMATORS[name]
@@ -200,8 +195,9 @@ class Experiment:
             estimator.check(scenario)
         except InputError as error:
             return str(error)
-        if reason := self.subject.squared_bound(scenario, estimator.kind, Budget(TRIAL_SECONDS))[1]:
-            return reason
+        bound = self.study.metric.accuracy(scenario, estimator.kind, Budget(TRIAL_SECONDS))
+        if bound.reason:
+            return bound.reason
         samples = scenario.sensors * scenario.snapshots
         if samples > TRIAL_SAMPLES or not estimator.fits(scenario, TRIAL_SECONDS):
             return "one trial would take too long here"

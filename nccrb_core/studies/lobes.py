@@ -13,7 +13,7 @@ from ..geometry.generators import grid_of
 from ..geometry.sphere import unit_vectors
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
-from .accuracy import Study
+from .design_study import DesignStudy
 from .results.maps import Beam
 from .results.readings import Ambiguity, Lobes
 
@@ -58,7 +58,7 @@ def beam_seconds(sky: Sky) -> float:
     return costs.pattern(sensors, points) if sky.in_mu else _sky_seconds(sensors, points)
 
 
-def highest_lobes(study: Study) -> Lobes:
+def highest_lobes(study: DesignStudy) -> Lobes:
     """One among the directions, and one in each further mode."""
     design, mu = study.design, np.array(study.design.mu)
     found, complete = _among_directions(study)
@@ -70,7 +70,7 @@ def highest_lobes(study: Study) -> Lobes:
     return Lobes(tuple(found), complete)
 
 
-def search_seconds(study: Study) -> float:
+def search_seconds(study: DesignStudy) -> float:
     design = study.design
     further = sum(beam.search_seconds(np.array(mode.grid)[:, None]) for mode in design.modes)
     if _is_searched_in_mu(study):
@@ -84,14 +84,14 @@ def search_seconds(study: Study) -> float:
     )
 
 
-def _is_searched_in_mu(study: Study) -> bool:
+def _is_searched_in_mu(study: DesignStudy) -> bool:
     """That is far quicker, and the same wherever all of a flat array's μ are in question."""
     design = study.design
     flat = design.dimensions < 3 and design.question == "both" and not design.elements.pattern
     return study.unit == "rad" or flat
 
 
-def _among_directions(study: Study) -> tuple[list[Ambiguity], bool]:
+def _among_directions(study: DesignStudy) -> tuple[list[Ambiguity], bool]:
     design = study.design
     if _is_searched_in_mu(study):
         positions, mu = _in_plane(design), np.array(design.mu)[:, : design.angular]

@@ -12,8 +12,8 @@ from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.parameters import PAIR_PARAMETERS, Parameter
 from ..state.sky import Sky
-from .accuracy import Accuracy, Study, point_seconds
-from .results.maps import Probe, SliderMap, Worth
+from .design_study import DesignStudy, point_seconds
+from .results.maps import Probe, SensorWorth, SliderMap
 from .sweeps import within
 from .two_sources import Case
 
@@ -58,7 +58,7 @@ def map_plan(design: Design, axes: int) -> tuple[int, float]:
 def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Probe]:
     """One source's RMSE in each real direction of the plot, while the others stay."""
     design = sky.design
-    study = Study(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
+    study = DesignStudy(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
     spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
     steps = _steps(design, len(spans))
     axes = [np.linspace(*span, steps) for span in spans]
@@ -76,13 +76,13 @@ def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Pro
         rows[:, source, :2] = sky.pairs_at(points[real], source)
     scenario, found = study.varied(**{"mu" if sky.in_mu else "directions": rows}), {}
     for kind in kinds:
-        terms = Accuracy.of(scenario, kind, study.budget).terms[:, source]
+        terms = study.metric.accuracy(scenario, kind, study.budget).terms[:, source]
         if kind is kinds[0]:
             kept = np.asarray(np.isfinite(terms).any(axis=0) | sky.in_mu)
             kept |= not kept.any()
         values = np.full(len(points), np.nan)
         values[real] = np.sqrt(terms.sum(axis=-1, where=kept))
-        found[kind] = Probe(axes, values.reshape(tuple(map(len, axes))), study.noun(kept))
+        found[kind] = Probe(axes, values.reshape(tuple(map(len, axes))), study.metric.noun(kept))
     return found
 
 
@@ -90,10 +90,10 @@ def _is_round(sky: Sky) -> bool:
     return sky.in_mu or sky.kind == "disc"
 
 
-def sensor_worth(editor: Editor, kind: Kind) -> Worth:
+def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
     """New sensors are tried in the plane of the canvas, through the centroid."""
     design = editor.design
-    study, points = Study(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
+    study, points = DesignStudy(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
     now = study.bounds[kind].total()
     if not np.isfinite(now):
         raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
@@ -120,7 +120,7 @@ def sensor_worth(editor: Editor, kind: Kind) -> Worth:
     others = np.array([np.delete(indices, index) for index in indices])
     # A new sensor faces as the last one does.
     gains = -change(extended, np.tile([*indices, indices[-1]], (len(extended), 1)))
-    return Worth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
+    return SensorWorth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
 
 
 def _steps(design: Design, axes: int) -> int:

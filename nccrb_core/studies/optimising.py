@@ -18,9 +18,9 @@ from ..state.design import Design, Point
 from ..state.editor import OptimiserSettings
 from ..state.model import Model
 from ..state.plots import AngleUnit
-from .accuracy import Accuracy, Study
 from .design_reading import total
-from .results.answers import Improvement, Merit
+from .design_study import DesignStudy
+from .results.answers import Improvement, Performance
 
 STEP_SECONDS = 0.12
 ITERATION_SECONDS = 0.08
@@ -61,7 +61,7 @@ class Optimisation:
         half_sizes = np.array([width, height, height][: len(self.axes)])
         sector = np.radians(settings.sector)
         problem = Problem.of(
-            Study(design, Budget(0), self.unit).scenario,
+            DesignStudy(design, Budget(0), self.unit).scenario,
             Region(half_sizes, settings.shape == "disc", settings.spacing, free),
             settings.bound,
             seed=settings.seed,
@@ -111,8 +111,9 @@ class Optimisation:
             # The search kept each sensor's facing, so that must not follow the new positions.
             best = best.changed(elements=elements.each_facing(elements.normals(design.sensors())))
         if finished:
-            scenario = Study(best, Budget(0), self.unit).scenario
-            if reason := Accuracy.of(scenario, self.settings.bound, Budget(0.5)).reason:
+            study = DesignStudy(best, Budget(0.5), self.unit)
+            bound = study.metric.accuracy(study.scenario, self.settings.bound, study.budget)
+            if reason := bound.reason:
                 raise InputError(f"no array was found with a finite bound: {reason}")
         return best
 
@@ -122,18 +123,18 @@ class Optimisation:
         merits = self._merit(self.design), self._merit(best)
         return Improvement(self.settings.bound, *merits, self.share_done(memory) == 1)
 
-    def _merit(self, design: Design) -> Merit:
-        study = Study(design, Budget(0.2), self.unit)
+    def _merit(self, design: Design) -> Performance:
+        study = DesignStudy(design, Budget(0.2), self.unit)
         averaged = self._averaged_rmse(study) if len(self.problem.objective.mu) > 1 else None
         sidelobe = self.problem.sidelobe(design.sensors() @ self.axes.T)
         # Before and after must be the same quantity: all that is minimised.
         whole = total(study, np.ones_like(study.counted))
-        return Merit(design, whole, averaged, sidelobe, self.settings.sector > 0)
+        return Performance(design, whole, averaged, sidelobe, self.settings.sector > 0)
 
-    def _averaged_rmse(self, study: Study) -> float:
+    def _averaged_rmse(self, study: DesignStudy) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""
         drawn = self.problem.goal.drawn.replace(positions=study.scenario.positions)
-        traces = Accuracy.of(drawn, self.settings.bound, Budget(0.2)).total()
+        traces = study.metric.accuracy(drawn, self.settings.bound, Budget(0.2)).total()
         return float(np.exp(np.log(traces).mean() / 2))
 
     def _progress(self, memory: Memory) -> Progress:

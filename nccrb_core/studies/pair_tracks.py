@@ -33,9 +33,13 @@ def sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
 
 
 def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
-    """A step of Δμ moves one point of its own sweep, so the others' moments are kept apart."""
+    """The case at the values of `sweep_values`.
+
+    A step of the Δμ slider changes only one value of a sweep along Δμ: the slider's own. Asking
+    for that value's moments separately lets all the others come from the cache of `moments`.
+    """
     case = Case.of(settings, **{axis: values})
-    if axis != "separation" or values.ndim != 1 or len(values) < 2:
+    if axis != "separation" or len(values) < 2:
         return case
     at = int(values.searchsorted(settings.separation))
     if at == len(values) or values[at] != settings.separation:
@@ -43,8 +47,7 @@ def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
     others = np.array(moments(case.sensors, np.concatenate([values[:at], values[at + 1 :]])))
     own = np.array(moments(case.sensors, values[at]))[:, None]
     known = Moments(*np.concatenate([others[:, :at], own, others[:, at:]], axis=1))
-    vars(case)["pair"] = replace(case.pair, known_moments=known)
-    return case
+    return replace(case, known_moments=known)
 
 
 def _track(here: Case, parameter: Parameter, points: int) -> Array:
@@ -132,8 +135,8 @@ def _sparklines(*shaping: float | str) -> Sparklines:
     table[5:, ends[1] : ends[2]] = moments(here.sensors, tracks[1])
     if first:
         table[4, : ends[1]] = (tracks[0] - 1) / 2
-    batch = replace(here, **dict(zip(SHAPING, table, strict=False)))
-    pair = replace(batch.pair, known_moments=Moments(*table[5:]))
+    sliders = dict(zip(SHAPING, table, strict=False))
+    pair = replace(here, **sliders, known_moments=Moments(*table[5:])).pair
     traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
     scaled, factors = _scalings()
     along = dict(zip(SHAPING, tracks, strict=True)) | scaled

@@ -8,11 +8,11 @@ from ..checks import Array
 from ..errors import InputError
 from ..estimation.spectrum import trial_spectrum
 from ..geometry.generators import grid_of
-from ..model.directions import AnyScenario, DirectionScenario
+from ..model.directions import AnyScenario
 from ..state.plots import SimulationSettings
 from ..state.sky import Sky
-from .accuracy import Study
-from .pair_subject import PairSubject
+from .design_study import DesignStudy
+from .pair_study import PairStudy
 from .results.maps import Map
 
 MOST_SENSORS, MOST_SAMPLES = 512, 500_000
@@ -23,17 +23,19 @@ def seconds(scenario: AnyScenario) -> float:
     return costs.seconds(2000, STEPS[2] ** 2 * min(scenario.sensors, MOST_SENSORS) * 4)
 
 
-def of_pair(subject: PairSubject, kind: Kind, settings: SimulationSettings) -> Map:
+def of_pair(study: PairStudy, kind: Kind, settings: SimulationSettings) -> Map:
     """Over μ, and closely about the pair."""
-    near = np.linspace(-2, 2, 401) * subject.source.separation
+    near = np.linspace(-2, 2, 401) * study.setup.separation
     mu = np.union1d(np.linspace(-np.pi, np.pi, 601), near[np.abs(near) < np.pi])
     probes = mu[:, None]
-    if isinstance(subject.scenario, DirectionScenario):
+    if study.metric.in_angles:
         probes = np.degrees(np.arcsin(probes / np.pi)) * [1, 0]
-    return Map([mu], _levels(subject.scenario, kind, settings, probes))
+    return Map([mu], _levels(study.scenario, kind, settings, probes))
 
 
-def of_design(study: Study, sky: Sky, source: int, kind: Kind, settings: SimulationSettings) -> Map:
+def of_design(
+    study: DesignStudy, sky: Sky, source: int, kind: Kind, settings: SimulationSettings
+) -> Map:
     """What the plot leaves out, such as a delay, is held at the chosen source's own."""
     design = study.design
     spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans

@@ -1,8 +1,8 @@
-"""The one sweep: a page's scenario, its family and its pin, along the plots' axis."""
+"""The curves of a page's plots: its scenario, its family or compared arrays, and its pin."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,71 +10,70 @@ from ..bounds.general import gain_of
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
 from ..errors import InputError
-from ..model.directions import DirectionScenario
 from ..model.scenario import rank_of
+from ..state.editor import Editor
+from ..state.explorer import Explorer
 from ..state.parameters import Parameter
 from ..state.plots import Plots
+from .pages import compared_studies, pinned_study
 from .results.curves import Curves, Guides, Setting, Sweep
-from .subject import Errors, Subject
+from .study import Sampled, Study
 
 Label = tuple[Setting, ...]
-Labelled = tuple[Subject, Label]
 
 
-def curves(
-    state: Plots,
-    subject: Subject,
-    pins: Sequence[Subject] = (),
-    rivals: Mapping[str, Subject] | None = None,
-) -> Curves:
-    """`rivals` are named designs, the subject's own first. They take the place of a family."""
-    name, remarks = usable_axis(state, subject), []
+class Labelled(NamedTuple):
+    study: Study
+    label: Label
+
+
+def curves(state: Explorer | Editor, study: Study) -> Curves:
+    """`study` is the state's own. Compared arrays take the place of a family."""
+    name, remarks = usable_axis(state, study), []
     if name != state.shown_axis:
         title = state.axes[state.shown_axis].title
         remarks.append(f"{title} takes two sources in different places.")
-    shown, swept = shown_axis(state, name), swept_axis(state, name)
     varied = state.family.parameter if state.family else None
-    if varied and (rivals or varied == name or varied not in state.axes):
-        cause = "its parameter is the axis" if varied == name else "it does not apply in this unit"
-        remarks.append(f"The family is left out, as {'designs are compared' if rivals else cause}.")
+    if varied and (cause := _why_no_family(state, varied, name)):
+        remarks.append(f"The family is left out, as {cause}.")
         varied = None
-    own = _named(state.axes[varied], subject.value(varied)) if varied else ()
-    members = _family(state, subject) if varied else [(subject, own)]
-    if rivals:
-        members = [(each, (Setting("design", title),)) for title, each in rivals.items()]
-        own = members[0][1]
-    others = [(pin, differences(pin, subject, name, varied)) for pin in pins]
-    alike = [
-        [each for each in group if each[0].shape == subject.shape and each[0].has_axis(name)]
-        for group in (members, others)
-    ]
-    if sum(map(len, alike)) < len(members) + len(others):
+    own, members = _members(state, study, varied)
+    pin = pinned_study(state, study.budget)
+    pins = [Labelled(pin, _differences(pin, study, name, varied))] if pin else []
+    count = len(members) + len(pins)
+    members, pins = (
+        [each for each in group if each.study.is_comparable(study) and each.study.has_axis(name)]
+        for group in (members, pins)
+    )
+    if len(members) + len(pins) < count:
         remarks.append("Curves of other sources or modes are left out: they do not compare.")
-    if state.stochastic and is_toleranced(subject):
+    if state.stochastic and study.has_tolerances:
         remarks.append("The stochastic bounds are left out: they know no tolerances.")
-    sweeps = _sweeps(alike[0], alike[1], swept, state)
+    sweeps = _sweeps(members, pins, swept_axis(state, name), state)
     return Curves(
-        shown,
-        subject.unit,
-        subject.noun(sweeps[0].kept),
-        tuple(sweeps[: len(alike[0])]),
-        tuple(sweeps[len(alike[0]) :]),
-        subject.value(name),
+        shown_axis(state, name),
+        study.unit,
+        _noun(study, sweeps[0].kept),
+        tuple(sweeps[: len(members)]),
+        tuple(sweeps[len(members) :]),
+        study.value(name),
         own,
         tuple(remarks),
-        rank_of(subject.scenario.covariance) if name == "snapshots" else 1,
+        rank_of(study.scenario.covariance) if name == "snapshots" else 1,
     )
 
 
-def curves_seconds(state: Plots, subject: Subject, others: Sequence[Subject] = ()) -> float:
-    name = usable_axis(state, subject)
+def curves_seconds(state: Explorer | Editor, study: Study) -> float:
+    """A compared array is taken to cost as much as the page's own."""
+    name, pin = usable_axis(state, study), pinned_study(state, study.budget)
     count = len(state.family.values) if state.family else 1
-    more = sum(each.sweep_seconds(name, state.kinds) for each in others)
-    return count * subject.sweep_seconds(name, state.kinds) + more
+    count += len(state.compared) if isinstance(state, Editor) else 0
+    seconds = count * study.sweep_seconds(name, state.kinds)
+    return seconds + (pin.sweep_seconds(name, state.kinds) if pin else 0)
 
 
-def usable_axis(state: Plots, subject: Subject) -> str:
-    return state.shown_axis if subject.has_axis(state.shown_axis) else "snr"
+def usable_axis(state: Plots, study: Study) -> str:
+    return state.shown_axis if study.has_axis(state.shown_axis) else "snr"
 
 
 def shown_axis(state: Plots, name: str) -> Parameter:
@@ -82,102 +81,107 @@ def shown_axis(state: Plots, name: str) -> Parameter:
 
 
 def swept_axis(state: Plots, name: str) -> Parameter:
-    """The part of the axis on show for which the parameter has values."""
     return within(shown_axis(state, name), state.axes[name])
 
 
 def within(shown: Parameter, whole: Parameter) -> Parameter:
+    """The part of the range on show in which the parameter has valid values."""
     if shown is whole:
         return whole
     low, high = shown.low, shown.high
-    if whole.integer:  # outwards, so that a curve reaches the edges of its plot
+    if whole.integer:  # rounded outwards, so that a curve reaches the edges of its plot
         low, high = math.floor(low) or shown.log, math.ceil(high)
     low, high = (min(max(end, whole.low), whole.high) for end in (low, high))
     return replace(shown, low=low, high=high, log=shown.log and low > 0)
 
 
-def is_toleranced(subject: Subject) -> bool:
-    """A design whose sources have no real directions is taken as ideal."""
-    return bool(subject.source.tolerances) and isinstance(subject.scenario, DirectionScenario)
+def _why_no_family(state: Explorer | Editor, varied: str, axis: str) -> str:
+    if isinstance(state, Editor) and state.compared:
+        return "designs are compared"
+    if varied == axis:
+        return "its parameter is the axis"
+    return "" if varied in state.axes else "it does not apply in this unit"
 
 
-def _kinds(state: Plots, subject: Subject) -> tuple[Kind, ...]:
-    return DETERMINISTIC + UNCALIBRATED if is_toleranced(subject) else state.kinds
-
-
-def _sweeps(
-    members: list[Labelled], pins: list[Labelled], axis: Parameter, state: Plots
-) -> list[Sweep]:
-    """All sum the same terms: those that each of them has finite somewhere."""
-    found = []
-    for index, (subject, _) in enumerate(members + pins):
-        kinds = _kinds(state, subject) if index < len(members) else DETERMINISTIC
-        values = subject.samples(axis, kinds)
-        errors = subject.errors(axis.name, values, kinds)
-        guided = index < len(members)
-        guides = subject.guides(axis.name, values, state.shows_closed_forms) if guided else Guides()
-        found.append((values, errors, guides))
-    finite = [np.isfinite(errors[Kind.NC_CRB].terms).any(axis=0) for _, errors, _ in found]
-    kept = np.all([each | (not each.any()) for each in finite], axis=0)
-    return [
-        _summed(subject, label, kept | (not kept.any()), *each)
-        for (subject, label), each in zip(members + pins, found, strict=True)
-    ]
-
-
-def _summed(
-    subject: Subject,
-    label: Label,
-    kept: Array,
-    values: Array,
-    errors: dict[Kind, Errors],
-    guides: Guides,
-) -> Sweep:
-    variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
-    gaps = not np.isfinite(variances[Kind.CRB] + variances[Kind.NC_CRB]).all()
-    return Sweep(
-        subject.source,
-        subject.settings,
-        values,
-        {kind: np.sqrt(variance) for kind, variance in variances.items()},
-        gain_of(variances[Kind.CRB], variances[Kind.NC_CRB]),
-        {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC if gaps},
-        kept,
-        guides,
-        label,
-    )
-
-
-def differences(
-    pinned: Subject, subject: Subject, axis: str | None = None, always: str | None = None
-) -> Label:
-    """The settings of `pinned` that `subject` does not share. A curve has every value of `axis`."""
-    shared = set(subject.settings)
-    return tuple(
-        setting
-        for setting in pinned.settings
-        if setting.name != axis and (setting not in shared or setting.name == always)
-    )
-
-
-def _family(state: Plots, subject: Subject) -> list[Labelled]:
-    family = state.family
-    assert family
-    varied = state.axes[family.parameter]
+def _members(
+    state: Explorer | Editor, study: Study, varied: str | None
+) -> tuple[Label, list[Labelled]]:
+    """The label that the page's own scenario has among the curves, and all the curves' studies."""
+    if isinstance(state, Editor) and state.compared:
+        named = compared_studies(state, study.budget)
+        members = [Labelled(each, (Setting("design", name),)) for name, each in named.items()]
+        return members[0].label, members
+    if not (state.family and varied):
+        return (), [Labelled(study, ())]
+    parameter = state.axes[varied]
     try:
-        return [(subject.moved(varied.name, each), _named(varied, each)) for each in family.values]
+        members = [
+            Labelled(study.moved(varied, value), _label(parameter, value))
+            for value in state.family.values
+        ]
     except InputError as error:
         raise InputError(f"this family cannot be drawn: {error}") from None
+    return _label(parameter, study.value(varied)), members
 
 
-def _named(parameter: Parameter, value: float | None) -> Label:
+def _label(parameter: Parameter, value: float | None) -> Label:
     """Rounded, as a scenario that was moved to a value gives it back with rounding errors."""
     name = parameter.symbol or parameter.title.lower()
     rounded = None if value is None else float(f"{value:.12g}")
     return (Setting(parameter.name, rounded, name, parameter.unit, parameter.title.lower()),)
 
 
+def _differences(pin: Study, study: Study, axis: str, varied: str | None) -> Label:
+    """The pin's settings that differ, and the one that a family varies, but never the axis."""
+    shared = set(study.settings)
+    return tuple(
+        setting
+        for setting in pin.settings
+        if setting.name != axis and (setting not in shared or setting.name == varied)
+    )
+
+
+def _sweeps(
+    members: list[Labelled], pins: list[Labelled], axis: Parameter, state: Plots
+) -> list[Sweep]:
+    """All the curves sum the same terms: those that are finite somewhere on each of them."""
+    found = []
+    for study, _ in members:
+        kinds = DETERMINISTIC + UNCALIBRATED if study.has_tolerances else state.kinds
+        found.append(study.sweep(axis, kinds, state.shows_closed_forms))
+    found += [
+        study.sweep(axis, DETERMINISTIC, False)._replace(guides=Guides()) for study, _ in pins
+    ]
+    finite = [np.isfinite(each.errors[Kind.NC_CRB].terms).any(axis=0) for each in found]
+    # A curve that is infinite throughout has no say in which terms are kept.
+    kept = np.all([each | (not each.any()) for each in finite], axis=0)
+    kept |= not kept.any()
+    return [_summed(*each, kept) for each in zip(members + pins, found, strict=True)]
+
+
+def _summed(curve: Labelled, sampled: Sampled, kept: Array) -> Sweep:
+    errors = sampled.errors
+    variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
+    gaps = not np.isfinite(variances[Kind.CRB] + variances[Kind.NC_CRB]).all()
+    return Sweep(
+        curve.study.setup,
+        curve.study.settings,
+        sampled.values,
+        {kind: np.sqrt(variance) for kind, variance in variances.items()},
+        gain_of(variances[Kind.CRB], variances[Kind.NC_CRB]),
+        {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC if gaps},
+        kept,
+        sampled.guides,
+        curve.label,
+    )
+
+
 def _first_reasons(reasons: Array) -> Array:
-    if reasons.shape[1] == 1:
-        return reasons[:, 0]
     return np.asarray(reasons[np.arange(len(reasons)), (reasons != "").argmax(axis=1)])
+
+
+def _noun(study: Study, kept: Array) -> str:
+    """What the sum of the kept terms (d, T) is the error of."""
+    if kept.all() or (study.unit == "deg" and (kept == kept[0]).all()):
+        return study.metric.noun(kept[0])
+    return f"{study.metric.noun(np.ones_like(kept[0]))}, finite parts"

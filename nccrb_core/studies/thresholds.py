@@ -12,11 +12,9 @@ from ..state.hardware import ToleranceSettings
 from ..state.model import Model
 from ..state.parameters import SNR
 from ..threshold.prediction import NoThresholdError, Prediction, predict, prediction_seconds
-from .results.curves import Knee, Thresholds
-from .subject import Subject
-from .subjects import retoleranced
-from .sweeps import is_toleranced
-from .tolerancing import tolerancing, totals
+from .results.curves import ThresholdCurve, Thresholds
+from .study import Study
+from .tolerancing import tolerancing
 
 MOST_SECONDS = 0.8
 # The predicted error is drawn from the foot of the slider until it is this close to the bound.
@@ -53,9 +51,9 @@ class Memo(Model):
         return self.model_copy(update={"checksum": bare.digest()})
 
 
-def key_of(subject: Subject) -> str:
-    plain = subject.source.model_copy(update={"snr": 0, "tolerances": ToleranceSettings()})
-    return f"{subject.unit} {plain.digest()}"
+def key_of(study: Study) -> str:
+    plain = study.setup.model_copy(update={"snr": 0, "tolerances": ToleranceSettings()})
+    return f"{study.unit} {plain.digest()}"
 
 
 def prediction(scenario: AnyScenario, kind: Kind) -> Prediction:
@@ -71,14 +69,14 @@ def threshold_of(scenario: AnyScenario, kind: Kind) -> float | None:
         return None
 
 
-def memo_of(subject: Subject) -> Memo:
+def memo_of(study: Study) -> Memo:
     """A bound that is infinite has no threshold to miss, and is left out."""
-    found, ideal = {}, retoleranced(subject, ToleranceSettings())
-    for kind, variance in totals(ideal, DETERMINISTIC).items():
+    found, scenario = {}, study.threshold_scenario()
+    for kind, variance in study.ideal.totals(DETERMINISTIC).items():
         if variance == np.inf:
             continue
         try:
-            predicted = prediction(subject.searched_scenario, kind)
+            predicted = prediction(scenario, kind)
             snr = predicted.threshold()
         except NoThresholdError as error:
             found[kind] = Found(reason=error.reason)
@@ -87,23 +85,23 @@ def memo_of(subject: Subject) -> Memo:
         excess = predicted.excess(levels) if len(levels) else levels
         apart = np.flatnonzero((excess > MERGED) | (levels < snr))
         found[kind] = Found(snr=snr, excess=excess[: apart.max(initial=-2) + 2].tolist())
-    return Memo().model_copy(update={"key": key_of(subject), "found": found}).sealed()
+    return Memo().model_copy(update={"key": key_of(study), "found": found}).sealed()
 
 
-def thresholds(subject: Subject, memo: Memo) -> Thresholds:
+def thresholds(study: Study, memo: Memo) -> Thresholds:
     """Tolerances add their floor to the predicted errors, and leave the threshold where it is."""
     reasons: dict[Kind, str] = {k: f.reason for k, f in memo.found.items() if f.snr is None}
     if len(reasons) == len(memo.found):
-        return Thresholds(subject.unit, {}, reasons)
-    costs = tolerancing(subject) if is_toleranced(subject) else None
-    bounds = costs.perfect if costs else totals(subject, DETERMINISTIC)
-    knees = dict[Kind, Knee]()
+        return Thresholds(study.unit, {}, reasons)
+    costs = tolerancing(study) if study.has_tolerances else None
+    bounds = costs.perfect if costs else study.totals(DETERMINISTIC)
+    knees = dict[Kind, ThresholdCurve]()
     for kind, found in memo.found.items():
         if found.snr is None:
             continue
         levels = LEVELS[: len(found.excess)]
-        variances = bounds[kind] * 10 ** ((subject.source.snr - levels) / 10) * found.excess
-        knees[kind] = Knee(
+        variances = bounds[kind] * 10 ** ((study.setup.snr - levels) / 10) * found.excess
+        knees[kind] = ThresholdCurve(
             found.snr, levels, np.sqrt(variances + (costs.floor(kind) if costs else 0))
         )
-    return Thresholds(subject.unit, knees, reasons)
+    return Thresholds(study.unit, knees, reasons)

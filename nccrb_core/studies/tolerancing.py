@@ -1,39 +1,26 @@
 """What the tolerances cost, and which of them costs most."""
 
-import numpy as np
-
-from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
-from ..state.design import Design
-from ..state.hardware import ToleranceSettings
+from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED
 from .results.readings import Tolerancing
-from .subject import Subject
-from .subjects import retoleranced
+from .study import Study
+
+# A tolerance's cost is a difference of two variances, and is the same at any SNR. At this SNR the
+# noise adds too little to either for the difference to lose digits.
+QUIET_SNR = 80
 
 
-def totals(
-    subject: Subject, kinds: tuple[Kind, ...], snr: float | None = None
-) -> dict[Kind, float]:
-    level = np.array([subject.source.snr if snr is None else snr], float)
-    errors = subject.errors("snr", level, kinds)
-    return {kind: float(each.terms.sum(where=subject.counted)) for kind, each in errors.items()}
-
-
-def tolerancing(subject: Subject) -> Tolerancing:
-    """Each tolerance adds a variance of its own to an uncalibrated estimate, at any SNR."""
-    source = subject.source
-    ideal = retoleranced(subject, ToleranceSettings())
-    # There the noise's part is too small to take digits from the difference.
-    quiet, costs = totals(ideal, DETERMINISTIC, 80), {}
-    for name, value in source.tolerances:
-        if value:
-            alone = retoleranced(subject, ToleranceSettings(**{name: value}))
-            found = totals(alone, UNCALIBRATED, 80)
-            costs[name] = {k.ideal: max(found[k] - quiet[k.ideal], 0) for k in UNCALIBRATED}
+def tolerancing(study: Study) -> Tolerancing:
+    """Each tolerance adds a variance of its own to an uncalibrated estimate."""
+    of_noise, costs = study.ideal.totals(DETERMINISTIC, QUIET_SNR), {}
+    for name, size in study.setup.tolerances:
+        if size:
+            found = study.with_tolerances(**{name: size}).totals(UNCALIBRATED, QUIET_SNR)
+            costs[name] = {k.ideal: max(found[k] - of_noise[k.ideal], 0) for k in UNCALIBRATED}
     return Tolerancing(
-        subject.unit,
-        source.tolerances,
-        source.unit_symbol if isinstance(source, Design) else "λ/2",
-        totals(ideal, DETERMINISTIC),
-        totals(subject, DETERMINISTIC),
+        study.unit,
+        study.setup.tolerances,
+        study.setup.unit_symbol,
+        study.ideal.totals(DETERMINISTIC),
+        study.totals(DETERMINISTIC),
         costs,
     )

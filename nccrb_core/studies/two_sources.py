@@ -9,13 +9,14 @@ from .. import closed_forms
 from ..batching import wrap
 from ..bounds.general import gain_of
 from ..bounds.kinds import Kind
-from ..bounds.pair import Pair
+from ..bounds.pair import Moments, Pair
 from ..caching import cached_property
 from ..checks import EPS, Array
 from ..model.directions import DirectionScenario
 from ..model.scenario import Scenario
 from ..model.tolerances import Tolerances
 from ..state.explorer import PairSettings
+from ..state.parameters import PAIR_PARAMETERS
 from ..state.plots import AngleUnit
 
 # A series is drawn where M·Δμ is small and it is this close to the exact value.
@@ -35,14 +36,15 @@ class Case:
     snr: Array
     snapshots: Array
     power_ratio: Array
+    known_moments: Moments | None = None  # of `sensors` and `separation`, if they are at hand
 
     @classmethod
     def of(cls, settings: PairSettings, **varied: Any) -> "Case":
-        values = vars(settings) | varied
-        del values["tolerances"]
+        values = {name: getattr(settings, name) for name in PAIR_PARAMETERS} | varied
         if isinstance(values["reference"], str):
             values["reference"] = (values["sensors"] - 1) / 2
-        return cls(**{name: np.asarray(value, float)[()] for name, value in values.items()})
+        numbers: dict[str, Any] = {n: np.asarray(value, float)[()] for n, value in values.items()}
+        return cls(**numbers)
 
     @cached_property
     def effective_phase(self) -> Array:
@@ -75,6 +77,7 @@ class Case:
             self.correlation,
             (first / noise, second / noise),
             self.snapshots,
+            self.known_moments,
         )
 
     def scale(self, unit: AngleUnit) -> Array:
@@ -95,7 +98,7 @@ class Case:
     def effective_snr(self) -> Array:
         return np.stack(np.broadcast_arrays(*(self.snapshots * s for s in self.pair.snr)), axis=-1)
 
-    def floor(self, unit: AngleUnit = "rad") -> Array:
+    def rmse_alone(self, unit: AngleUnit = "rad") -> Array:
         """The RMSE if each source were alone."""
         alone = 6 * self._noise / (self.sensors * (self.sensors**2 - 1))
         return np.asarray(np.sqrt(alone) * self.scale(unit))
@@ -137,32 +140,32 @@ class Case:
         return np.asarray(np.array(["", two, three], object)[choice], object)
 
     def scenario(self) -> Scenario:
-        """The same case, at a single point, for the general functions."""
-        first, second = self.powers
-        cross = self.correlation * np.sqrt(first * second)
-        return Scenario(
-            (np.arange(int(self.sensors)) - (self.sensors - 1) / 2 + self.reference)[:, None],
-            self.separation * np.array([[-0.5], [0.5]]),
-            [0, float(self.phase)],
-            [[first, cross], [cross, second]],
-            self.snapshots,
-            self.noise_power,
-        )
+        """The same case for the general functions, with μ unknown. All but M may be arrays."""
+        mu = self.separation[..., None, None] * [[-0.5], [0.5]]
+        return Scenario(self._positions, mu, *self._signals)
 
     def direction_scenario(self, tolerances: Tolerances) -> DirectionScenario:
-        """On a line along y, so that the azimuth is θ. All but M may be arrays."""
-        (first, second), count = self.powers, int(self.sensors)
-        cross = self.correlation * np.sqrt(first * second)
-        entries = np.stack(np.broadcast_arrays(first, cross, cross, second), axis=-1)
-        along = np.arange(count) - (count - 1) / 2 + self.reference[..., None]
+        """Likewise with θ unknown. The line lies along y, so that θ is the azimuth."""
         theta = np.degrees(np.arcsin(self.separation / (2 * np.pi)))
+        directions = theta[..., None, None] * [[-1, 0], [1, 0]]
         return DirectionScenario(
-            along[..., None] * [0, 1, 0],
-            theta[..., None, None] * [[-1, 0], [1, 0]],
-            self.phase[..., None] * [0, 1],
-            entries.reshape(*entries.shape[:-1], 2, 2),
-            self.snapshots,
-            self.noise_power,
+            self._positions * [0, 1, 0],
+            directions,
+            *self._signals,
             "azimuth",
             tolerances=tolerances,
         )
+
+    @property
+    def _positions(self) -> Array:
+        centred = np.arange(int(self.sensors)) - (self.sensors - 1) / 2
+        return np.asarray(centred + self.reference[..., None])[..., None]
+
+    @property
+    def _signals(self) -> tuple[Array, Array, Array, Array]:
+        """A scenario's phases, covariance, snapshots and noise power."""
+        first, second = self.powers
+        cross = self.correlation * np.sqrt(first * second)
+        entries = np.stack(np.broadcast_arrays(first, cross, cross, second), axis=-1)
+        covariance = entries.reshape(*entries.shape[:-1], 2, 2)
+        return self.phase[..., None] * [0, 1], covariance, self.snapshots, self.noise_power

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from nccrb_core import crb
 from nccrb_core.state.explorer import OPENING_PAIR
-from nccrb_core.studies.pair_subject import SWEEP_POINTS
+from nccrb_core.studies.pair_study import SWEEP_POINTS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import (
     curve,

@@ -16,11 +16,12 @@ from nccrb_core import (
     load,
     nc_crb,
 )
+from nccrb_core.costs import Budget
 from nccrb_core.state.document import VERSION, from_json, from_link, to_link
 from nccrb_core.state.edits import turned
 from nccrb_core.state.framing import Framing
 from nccrb_core.studies.lessons.catalogue import checked
-from nccrb_core.studies.pair_subject import PairSubject
+from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.two_sources import Case
 from tests.harness import ROOT
@@ -62,7 +63,7 @@ def test_version_1_has_no_family_and_no_zoom():
 
 def test_version_2_keeps_its_families_and_framings():
     document = opened(2)
-    found = curves(document.explorer, PairSubject(document.explorer.pair))
+    found = curves(document.explorer, PairStudy(document.explorer.pair, Budget(0)))
     assert [member.label[0].value for member in found.members] == [4, 8, 16]
     assert (found.axis.low, found.axis.high, found.axis.log) == (0.01, 0.5, False)
     assert document.explorer.framing.hidden == ("crb 1", "floor")
@@ -73,7 +74,7 @@ def test_version_2_keeps_its_families_and_framings():
 def test_version_2_keeps_directions_rivals_and_physical_modes():
     editor = opened(2, "-directions").editor
     assert editor.design.directions == ((-90, -1, 30), (20.5, 10, 75))
-    assert [rival.name for rival in editor.rivals] == ["Panel 4×3", "Line of 8"]
+    assert [rival.name for rival in editor.compared] == ["Panel 4×3", "Line of 8"]
     found = np.sqrt(nc_crb(load(STORED / "2-directions.json")).variances[:, 0])
     assert np.degrees(found) == pytest.approx(truth.deviations(editor.design, True)[:, 0])
 
@@ -82,7 +83,7 @@ def test_version_2_keeps_tolerances_patterns_and_drift():
     document = opened(2, "-hardware")
     assert document.explorer.pair.tolerances.in_core() == Tolerances(0.02, 0.3, 2)
     assert document.explorer.simulation.drift == 30
-    assert document.editor.rivals[0].elements.pattern == Cosine(1.5)
+    assert document.editor.compared[0].elements.pattern == Cosine(1.5)
     turns = np.radians(45 * np.arange(8))
     facing = np.c_[np.cos(turns), np.sin(turns), 0 * turns]
     signals = np.radians([0, 50]), np.eye(2), 50, 0.1

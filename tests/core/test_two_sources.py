@@ -11,19 +11,15 @@ from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.costs import Budget
 from nccrb_core.state.explorer import OPENING_PAIR, Explorer
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies import pair_subject, sweeps
-from nccrb_core.studies.pair_subject import PairSubject
+from nccrb_core.studies import sweeps
+from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.pair_tracks import along_every_slider
 from nccrb_core.studies.two_sources import Case
 
 
 def sweep(settings, axis):
-    return sweeps.curves(Explorer(pair=settings, axis=axis), PairSubject(settings)).members[0]
-
-
-@pytest.fixture
-def few_points(monkeypatch):
-    monkeypatch.setattr(pair_subject, "SWEEP_POINTS", 48)
+    study = PairStudy(settings, Budget(0))
+    return sweeps.curves(Explorer(pair=settings, axis=axis), study).members[0]
 
 
 @pytest.mark.parametrize("sensors", [2, 3, 4, 9, 128])
@@ -82,14 +78,19 @@ def test_series_are_drawn_only_where_they_hold():
 
 @pytest.mark.parametrize("axis", ["sensors", "separation"])
 @pytest.mark.parametrize("sensors", [2, 3, 4, 5, 128])
-def test_swept_curves_equal_the_general_bound(axis, sensors, few_points):
+def test_swept_curves_equal_the_general_bound(axis, sensors):
     settings = OPENING_PAIR.changed(sensors=sensors, correlation=1 if sensors > 3 else 0.3, phase=0)
     settings = settings.changed(reference=0 if sensors > 3 else 0.5)
     swept = sweep(settings, axis)
+    points = [Case.of(settings, **{axis: value}).scenario() for value in swept.values]
+    # Along Δμ there are hundreds of values: every third is tried, and the slider's own.
+    tried = (np.arange(len(points)) % 3 == 0) | (swept.values == settings.separation)
+    tried |= axis == "sensors"
     for kind in DETERMINISTIC:
-        points = [Case.of(settings, **{axis: value}).scenario() for value in swept.values]
-        general = [affordable_bound(point, kind, Budget(10)).rmse for point in points]
-        assert_allclose(swept.rmse[kind], general, rtol=1e-7)
+        general = [
+            affordable_bound(point, kind, Budget(10)).rmse for point in np.array(points)[tried]
+        ]
+        assert_allclose(swept.rmse[kind][tried], general, rtol=1e-7)
 
 
 @pytest.mark.parametrize("changes", [{"reference": "first"}, {"reference": -7.5}, {"sensors": 2}])

@@ -36,7 +36,7 @@ READY = design(
     tolerances={"position": 0.01, "gain_db": 0.5, "phase_deg": 3},
 ).with_explorer(view="map")
 READY = READY.with_editor(
-    axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.rivals
+    axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.compared
 )
 # Valid arguments; a change that spoils them; and words of that refusal.
 ACTIONS = {
@@ -76,9 +76,9 @@ ACTIONS = {
         "no source 4",
     ),
     "open_preset": ({"value": "acoustics"}, {"value": "sonar"}, "one of blank"),
-    "keep_rival": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
-    "edit_rival": ({"index": 1}, {"index": 2}, "no array 3"),
-    "drop_rival": ({"index": 1}, {"index": -1}, "no array 0"),
+    "keep_array": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
+    "edit_array": ({"index": 1}, {"index": 2}, "no array 3"),
+    "drop_array": ({"index": 1}, {"index": -1}, "no array 0"),
     "turn": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
     "set_aim": ({"value": "level"}, {"value": "inwards"}, "'level' or 'each'"),
     "set_facing": ({"row": 0, "column": 1, "value": 20}, {"row": 4}, "no sensor 5"),
@@ -225,8 +225,8 @@ def obstacle_to_action(name, editor):
         "remove_sources": d == 1 and "at least one source",
         "add_mode": design.mode_count == 4 and "limit is 4",
     }
-    if name in ("edit_rival", "drop_rival"):
-        return len(editor.rivals) < 2 and "no array 2"
+    if name in ("edit_array", "drop_array"):
+        return len(editor.compared) < 2 and "no array 2"
     if name in ("set_grid", "set_uniform_grid", "remove_mode", "set_measure"):
         return not design.modes and "no mode 1"
     return obstacles.get(name)
@@ -316,7 +316,7 @@ def obstacle_to_plot(own):
     if not (own.family and hasattr(own, "design")):
         return None
     design, name = own.design, own.family.parameter
-    if own.rivals or name not in own.axes:
+    if own.compared or name not in own.axes:
         return None
     d, spread = len(design.mu), np.array(design.mu) - np.mean(design.mu, axis=0)
     nearest = design.separations.min()

@@ -14,10 +14,9 @@ from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies import maps, targets
-from nccrb_core.studies.accuracy import Study
 from nccrb_core.studies.design_axes import moved_to
-from nccrb_core.studies.design_subject import DesignSubject
-from nccrb_core.studies.pair_subject import PairSubject
+from nccrb_core.studies.design_study import DesignStudy
+from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.two_sources import Case
 from tests.server import truth
 from tests.server.browsing import unpacked
@@ -28,11 +27,8 @@ BOUNDS = [(Kind.CRB, crb), (Kind.NC_CRB, nc_crb)]
 
 
 def needed(source, kind, target, unit):
-    planned = isinstance(source, Design)
-    subject = (
-        DesignSubject(Study(source, Budget(9), unit)) if planned else PairSubject(source, unit)
-    )
-    return {each.setting: each.least[kind] for each in targets.answers(subject, target).found}
+    study = (DesignStudy if isinstance(source, Design) else PairStudy)(source, Budget(9), unit)
+    return {each.setting: each.least[kind] for each in targets.answers(study, target).found}
 
 
 @pytest.mark.parametrize(("kind", "bound"), BOUNDS)

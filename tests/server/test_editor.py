@@ -11,8 +11,8 @@ from layouts.numbers import number
 from nccrb_core import Scenario, crb, nc_crb, read_positions
 from nccrb_core.costs import Budget
 from nccrb_core.state.document import OPENING, VERSION, from_link
-from nccrb_core.studies.accuracy import Study
 from nccrb_core.studies.design_reading import reading
+from nccrb_core.studies.design_study import DesignStudy
 from nccrb_core.studies.two_sources import Case
 from tests.oracles import ula
 from tests.server.browsing import call_back, dumped, named, rows_of, widgets
@@ -87,7 +87,9 @@ def test_warnings(see):
 
 def test_ellipses_are_the_bounds_own(see):
     matrix = crb(OPENING.editor.design.scenario()).matrix[:2, :2]
-    exact = directions.ellipses(reading(Study(OPENING.editor.design, Budget(1))), True).traces[1]
+    exact = directions.ellipses(
+        reading(DesignStudy(OPENING.editor.design, Budget(1))), True
+    ).traces[1]
     outline = np.array([exact.x[0], exact.y[0]])
     assert_allclose(2 * np.cov(outline[:, :-1], bias=True), matrix)
     sent = named(see(OPENING.with_editor(unit="rad"), "editor")["ellipses"])["CRB"]

@@ -6,7 +6,7 @@ import pytest
 from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import OPENING, VERSION, from_link
 from nccrb_core.studies.design_axes import moved_to
-from nccrb_core.studies.pair_subject import SWEEP_POINTS
+from nccrb_core.studies.pair_study import SWEEP_POINTS
 from nccrb_core.studies.two_sources import Case
 from tests.core.test_stored import STORED
 from tests.server.browsing import named, unpacked

@@ -143,8 +143,8 @@ def test_a_position_tolerance_keeps_its_length(act, open_file):
 
     in_mm = act(REAL["editor"], "set_unit", value="mm")
     assert in_mm.editor.design.tolerances.position == pytest.approx(0.01 * 299.792458 / 2.4 / 2)
-    rival = act(act(in_mm, "keep_rival", name="A"), "set_unit", value="m")
-    states = [in_mm, rival, act(rival, "edit_rival", index=0), act(REAL["explorer"], "edit_pair")]
+    rival = act(act(in_mm, "keep_array", name="A"), "set_unit", value="m")
+    states = [in_mm, rival, act(rival, "edit_array", index=0), act(REAL["explorer"], "edit_pair")]
     states.append(open_file(in_mm, "x (cm),y (cm)\n0,0\n5,0\n0,5\n", {"medium": "radio"}))
     states.append(act(in_mm, "generate", name="ula", settings={"count": "4", "spacing": "60"}))
     assert [*map(kept, states)] == pytest.approx([0.01] * 6)
@@ -183,7 +183,7 @@ def test_every_axis_with_a_family_and_a_pin(export, run_snippet, page, axis):
 
 def test_rivals_and_pins_keep_their_own_patterns(act, export):
     patterned, plain = ring(elements=OUTWARDS), ring().editor.design
-    state = act(patterned, "keep_rival", name="Patches").with_editor(design=plain, unit="rad")
+    state = act(patterned, "keep_array", name="Patches").with_editor(design=plain, unit="rad")
     rows = rows_of(export(state, "editor", "comparison_csv"))
     assert [float(row["CRB RMSE"]) for row in rows if row["source"] == "all"] == pytest.approx(
         [degrees("CRB", plain), degrees("CRB", patterned.editor.design)]

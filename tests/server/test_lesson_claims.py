@@ -15,7 +15,7 @@ from tests.server.documents import lesson
 def along(name, count=9):
     """The slider's values, each with the curves that it draws by name."""
     own = LESSONS[name]
-    for value in own.knob.grid(count).tolist():
+    for value in own.slider.grid(count).tolist():
         state = own.state(value)
         traces = figures.view(own, state, own.picture(state, value))["rmse"].traces
         yield value, {each.name.partition(",")[0]: each for each in reversed(traces)}
@@ -145,7 +145,7 @@ def test_gain_experiment():
 
 def test_table(monkeypatch):
     monkeypatch.setattr(experiments, "TABLE_DRAWS", 3)
-    for draw in LESSONS["table"].knob.grid(50).tolist():
+    for draw in LESSONS["table"].slider.grid(50).tolist():
         for kind, found in experiments.table_quantiles(int(draw)).items():
             assert (np.isinf(found[:, 1]) == np.isinf(experiments.PRINTED_TABLE[kind])).all()
 

@@ -25,10 +25,10 @@ def test_every_lesson_has_its_text_and_a_name_of_its_own():
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_draws_along_its_slider_and_opens_on_a_page(ask, see, name):
-    knob = LESSONS[name].knob
+    slider = LESSONS[name].slider
     pictures = [
         see(lesson(name, value), "lessons")
-        for value in (knob.low, LESSONS[name].opening, knob.high)
+        for value in (slider.low, LESSONS[name].opening, slider.high)
     ]
     assert all(any(trace["y"]) for view in pictures for trace in view["rmse"]["data"][:1])
     assert pictures[0]["rmse"] != pictures[2]["rmse"] or pictures[0]["rmse"] != pictures[1]["rmse"]
@@ -43,7 +43,7 @@ def test_a_lesson_draws_along_its_slider_and_opens_on_a_page(ask, see, name):
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
     own, heights = LESSONS[name], []
-    for value in [*own.knob.grid(50).tolist(), own.opening]:
+    for value in [*own.slider.grid(50).tolist(), own.opening]:
         state = own.state(value)
         for trace in figures.view(own, state, own.picture(state, value))["rmse"].traces:
             heights += [trace.y, [] if trace.intervals is None else trace.intervals.ravel()]
@@ -62,7 +62,7 @@ def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
 def test_a_lessons_axis_holds_its_simulation(finish, monkeypatch, name):
     monkeypatch.setattr(experiments, "POINTS", 2)
     own = LESSONS[name]
-    for value in (own.knob.low, own.knob.high):
+    for value in (own.slider.low, own.slider.high):
         points = finish(lesson(name, value), "lessons", "simulate")["view"]["points"]["light"]
         heights = [y for trace in points["data"] for y in trace["y"]]
         assert own.y_range[0] < min(heights) < max(heights) < own.y_range[1]

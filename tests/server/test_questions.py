@@ -13,7 +13,7 @@ from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.plots import SimulationSettings
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies import design_axes, experiments, lobes, maps, targets
-from nccrb_core.studies.subjects import subject_of
+from nccrb_core.studies.pages import study_of
 from tests.server import truth
 from tests.server.browsing import dumped, named, rows_of, widgets
 from tests.server.documents import aimed, preset
@@ -115,7 +115,7 @@ def test_the_beam_is_the_plain_sum(convention, find):
 def test_targets(convention, find):
     editor = asked(convention, find).editor
     design, goal = editor.design, 0.7 * truth.total(editor.design, True)
-    found = targets.answers(subject_of(editor, Budget(9)), goal).found
+    found = targets.answers(study_of(editor, Budget(9)), goal).found
     least = {each.setting: each.least[Kind.NC_CRB].first for each in found}
     for axis in ("snr", "scale"):
         reached = design_axes.moved_to(design, axis, least[axis])
@@ -125,7 +125,7 @@ def test_targets(convention, find):
         rows = np.array(design.directions)
         rows[1, FINDS.index(find) % 2] = rows[0, FINDS.index(find) % 2]
         editor = editor.changed(design=(design := design.changed(directions=rows.tolist())))
-        found = targets.answers(subject_of(editor, Budget(9)), goal).found
+        found = targets.answers(study_of(editor, Budget(9)), goal).found
     (limit,) = (a.least[Kind.CRB].first for a in found if a.setting == "angle_resolution")
     close = design_axes.moved_to(design, "angle", limit)
     rows, columns = np.array(close.directions), truth.unknowns(close)

@@ -129,10 +129,10 @@ def test_four_arrays_can_be_kept_edited_and_dropped(act):
     state = OPENING
     for count in "4567":
         state = act(state, "generate", name="circle", settings={"count": count, "radius": "1"})
-        state = act(state, "keep_rival", name=f" Ring {count}")
-    assert "4 arrays can be kept" in act(state, "keep_rival", name="Fifth")
-    assert len(act(state, "edit_rival", index=1).editor.design.positions) == 5
-    left = act(act(state, "keep_rival", name="Ring 4"), "drop_rival", index=1).editor.rivals
+        state = act(state, "keep_array", name=f" Ring {count}")
+    assert "4 arrays can be kept" in act(state, "keep_array", name="Fifth")
+    assert len(act(state, "edit_array", index=1).editor.design.positions) == 5
+    left = act(act(state, "keep_array", name="Ring 4"), "drop_array", index=1).editor.compared
     assert [(each.name[-1], len(each.positions)) for each in left] == [("4", 7), ("6", 6), ("7", 7)]
 
 
@@ -142,9 +142,9 @@ def test_four_arrays_can_be_kept_edited_and_dropped(act):
 def test_only_a_chosen_question_outlasts_its_array(act, find, questions):
     state = preset("radar")
     line = act(
-        state.with_editor(design=state.editor.design.changed(find=find)), "edit_rival", index=1
+        state.with_editor(design=state.editor.design.changed(find=find)), "edit_array", index=1
     )
-    panel = act(line, "edit_rival", index=0)
+    panel = act(line, "edit_array", index=0)
     assert [each.editor.design.question for each in (line, panel)] == questions
 
 
@@ -158,10 +158,10 @@ def test_a_file_cannot_hide_one_array_behind_anothers_name(ask, names):
 
 @pytest.mark.parametrize("name", ["<b>x</b>", "=1+2", "'\"\\ {0} %{y}", "$x^2$"])
 def test_a_name_stays_text(act, see, export, run_snippet, name):
-    state = act(aimed(GRID, [(30, 40)]).with_editor(view="compare"), "keep_rival", name=name)
+    state = act(aimed(GRID, [(30, 40)]).with_editor(view="compare"), "keep_array", name=name)
     state = act(state, "remove_sensors", indices=[0])
     view = see(state, "editor")
-    assert widgets(view["rivals"], "Table")[0]["table"]["head"][-1] == name
+    assert widgets(view["compared"], "Table")[0]["table"]["head"][-1] == name
     figure = run_snippet(state, "editor")
     for drawn in (json.dumps(view["rmse"]), figure.to_json().replace("\\u003c", "<")):
         assert "<b>x" not in drawn

@@ -168,10 +168,10 @@ def test_compared_designs_show_what_a_sparse_aperture_costs(see, act, export):
     state, expected = on_a_line([[0], [1]], [[0.3]]).with_editor(view="compare"), []
     for name, places in lines.items():
         own = edits.with_array(state.editor.design, np.array(places, float)[:, None])
-        state = act(state.with_editor(design=own), "keep_rival", name=name)
+        state = act(state.with_editor(design=own), "keep_array", name=name)
         scenario = own.direction_scenario()
         expected.append([threshold_snr(scenario, nc) for nc in (False, True) if len(places) > 4])
-    table = widgets(see(state, "editor")["rivals"], "Table")[0]["table"]
+    table = widgets(see(state, "editor")["compared"], "Table")[0]["table"]
     row = dict(
         zip(table["head"], next(r for r in table["rows"] if r[0] == "Threshold"), strict=True)
     )

@@ -27,7 +27,7 @@ def checked(document: Document) -> Document:
             raise InputError(f"there is no lesson {reprlib.repr(name)}")
     for name, value in state.values.items():
         try:
-            LESSONS[name].knob.check(value)
+            LESSONS[name].slider.check(value)
         except ValueError as error:
             raise InputError(str(error), f"lessons.values.{name}") from None
     return document

@@ -19,13 +19,13 @@ from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer
 from ...state.plots import SimulationSettings
+from ..pages import study_of
 from ..results.curves import Series
 from ..results.lessons import Lesson, Picture, Table
-from ..subjects import subject_of
 from ..sweeps import curves
 from ..two_sources import SERIES_REACH, Case
 from . import scenes
-from .scenes import NAMES, QUARTER_TURN, narrowed, page_curves, pair
+from .scenes import NAMES, QUADRATURE, narrowed, page_curves, pair
 
 DRAWS, TABLE_DRAWS = 1000, 200
 TABLE_SOURCES, TABLE_COUNTS = np.linspace(-2, 2, 8), np.arange(1, 8)
@@ -57,7 +57,7 @@ def _on_the_grid(correlation: float) -> Editor:
 
 
 def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
-    found = curves(state, subject_of(state, Budget(1)))
+    found = curves(state, study_of(state, Budget(1)))
     (own,) = found.members
     rmse = dict(own.rmse)
     del rmse[Kind.STOCHASTIC_CRB]
@@ -78,7 +78,7 @@ SNR_EXPERIMENT = Lesson(
     spoken="The squared RMSE is the expected squared error over all sources and modes",
     task="Lower ρ. At high SNR, Standard ESPRIT, which suffers most from correlation, catches up "
     "with its Unitary form.",
-    knob=narrowed(p.CORRELATION, 0, 0.99),
+    slider=narrowed(p.CORRELATION, 0, 0.99),
     opening=0.9,
     state=_on_the_grid,
     picture=_the_papers_three_bounds,
@@ -118,7 +118,7 @@ SENSORS_EXPERIMENT = Lesson(
     spoken="For close sources the CRB falls as M to the fifth, and the NC CRB as M cubed",
     task="Widen Δμ. The two bounds draw together. From Δμ = 0.15 on they meet on the plot, "
     "after the closed forms have given out.",
-    knob=narrowed(p.SEPARATION, 0.01, 0.3),
+    slider=narrowed(p.SEPARATION, 0.01, 0.3),
     opening=0.1,
     state=pair(
         "separation",
@@ -153,14 +153,14 @@ GAIN_EXPERIMENT = Lesson(
     formula=r"\eta \approx \frac{60}{\Delta\mu^2\, (M^2 - 4)}",
     spoken="The gain is about 60 over delta mu squared times M squared minus 4",
     task="Take sensors away. For close sources, a smaller array gains more.",
-    knob=narrowed(p.SENSORS, 3, 64),
+    slider=narrowed(p.SENSORS, 3, 64),
     opening=15,
     state=pair(
         "sensors",
         "separation",
         {"closed_forms": True},
         correlation=0,
-        phase=QUARTER_TURN,
+        phase=QUADRATURE,
         separation=0.01,
     ),
     picture=_beside_esprit,
@@ -216,7 +216,7 @@ TABLE = Lesson(
     formula=r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
     spoken="The RMSE is the root of the trace of C",
     task="Draw again. The medians wander a little, and the pattern of ∞ never does.",
-    knob=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
+    slider=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
     opening=1,
     state=_six_sources,
     picture=_beside_the_printed_table,

@@ -16,7 +16,7 @@ from ..results.curves import Series
 from ..results.lessons import Lesson, Picture
 from ..two_sources import Case
 from . import scenes
-from .scenes import NAMES, QUARTER_TURN, narrowed, page_curves, pair, with_level
+from .scenes import NAMES, QUADRATURE, narrowed, page_curves, pair, with_level
 
 
 def _received_symbols(state: Explorer, _: float, count: int = 120) -> Picture:
@@ -53,7 +53,7 @@ SIGNALS = Lesson(
     spoken="s equals e to the j phi times a real s zero",
     task="Turn the second signal until both share a line. Nothing in this picture then tells "
     "them apart.",
-    knob=p.PHASE,
+    slider=p.PHASE,
     opening=math.pi / 3,
     state=pair("phase", "phase"),
     picture=_received_symbols,
@@ -78,7 +78,7 @@ NO_GAIN = Lesson(
     formula=r"\eta = \frac{\text{tr}\,\mathbf{C}}{\text{tr}\,\mathbf{C}_\text{nc}} \ge 1",
     spoken="The gain is the trace of C over the trace of C nc, at least 1",
     task="The curve always ends at 1. Bring Δφ to 0, and all of it falls to 1.",
-    knob=p.PHASE,
+    slider=p.PHASE,
     opening=math.pi / 4,
     state=pair("phase", "correlation"),
     picture=_beside_one_source,
@@ -96,8 +96,8 @@ DECOUPLING = Lesson(
     formula=r"\text{tr}\,\mathbf{C}_\text{nc} = \sum_i \frac{6\,\sigma^2}{N\, P_i\; M (M^2 - 1)}",
     spoken="The NC bound is the sum of both single-source bounds",
     task="Move Δφ away from π/2, and see the NC CRB leave the floor.",
-    knob=p.PHASE,
-    opening=QUARTER_TURN,
+    slider=p.PHASE,
+    opening=QUADRATURE,
     state=pair("phase", "separation", correlation=0),
     picture=page_curves,
     y_range=(0.002, 60),
@@ -138,7 +138,7 @@ GROUPS = Lesson(
     r"\end{bmatrix}",
     spoken="The NC bound is block diagonal, with one block for each group",
     task="Push the groups into each other. At 90° the NC CRB does not move.",
-    knob=p.Parameter("offset", "", "Offset of the second group", "rad", 0.01, 0.5, log=True),
+    slider=p.Parameter("offset", "", "Offset of the second group", "rad", 0.01, 0.5, log=True),
     opening=0.1,
     state=_two_groups,
     picture=_against_their_phase,
@@ -164,7 +164,7 @@ LIMIT = Lesson(
     r"\frac{\text{tr}\,\mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \Delta\mathit{\phi}}",
     spoken="The limit is the bound of lone sources over one minus rho squared and sine squared",
     task="Move ρ away from 0, either way. The level rises, and at ρ = ±1 it is gone.",
-    knob=p.CORRELATION,
+    slider=p.CORRELATION,
     opening=0.8,
     state=pair("correlation", "separation"),
     picture=_beside_the_limit,
@@ -180,7 +180,7 @@ REFERENCE = Lesson(
     formula=r"\Delta\mathit{\phi} = \Delta\varphi + \delta\, \Delta\mu",
     spoken="The effective phase is delta phi plus delta times delta mu",
     task="Widen Δμ. The phases drift faster, and the gain repeats every π/Δμ.",
-    knob=narrowed(p.SEPARATION, 0.01, 1),
+    slider=narrowed(p.SEPARATION, 0.01, 1),
     opening=0.1,
     state=pair("separation", "reference", phase=0, reference="first"),
     picture=page_curves,
@@ -203,9 +203,9 @@ COHERENT = Lesson(
     formula=r"\mathbf{C}(\rho, \Delta\mathit{\phi}) = \mathbf{C}(\rho \cos \Delta\mathit{\phi}, 0)",
     spoken="The CRB depends on rho and the phase only through rho times its cosine",
     task="Change Δμ. The curves always meet at ±π/2.",
-    knob=narrowed(p.SEPARATION, 0.01, 1),
+    slider=narrowed(p.SEPARATION, 0.01, 1),
     opening=0.1,
-    state=pair("separation", "phase", correlation=1, phase=QUARTER_TURN),
+    state=pair("separation", "phase", correlation=1, phase=QUADRATURE),
     picture=_beside_uncorrelated_sources,
     y_range=(0.002, 90),
 )
@@ -242,7 +242,7 @@ CAPACITY = Lesson(
     formula=r"d \le M - 1 \quad \longrightarrow \quad d \le 2\,(M - 1)",
     spoken="At most M minus 1 sources become twice as many",
     task="Add a sensor. The CRB lasts for one more source, and the NC CRB for two.",
-    knob=narrowed(p.SENSORS, 2, 8),
+    slider=narrowed(p.SENSORS, 2, 8),
     opening=4,
     state=lambda sensors: _crowded_line(sensors, 2 * int(sensors) - 2),
     picture=_against_source_count,

@@ -13,9 +13,9 @@ from ...state import parameters as p
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.plots import SimulationSettings
 from ...threshold.prediction import Prediction, predict
-from ..results.curves import Guides, Knee, Series, Thresholds
+from ..pages import study_of
+from ..results.curves import Guides, Series, ThresholdCurve, Thresholds
 from ..results.lessons import Lesson, Picture
-from ..subjects import subject_of
 from ..sweeps import curves
 from ..two_sources import Case
 from .scenes import narrowed, page_curves, pair, zoomed_grid
@@ -30,7 +30,7 @@ def _between(low: float, high: float) -> dict[str, object]:
 
 def _bounds_alone(state: Explorer) -> Picture:
     """The dots that mark the page's own SNR would pass for simulated points."""
-    found = curves(state, subject_of(state, Budget(1)))
+    found = curves(state, study_of(state, Budget(1)))
     members = tuple(replace(each, guides=Guides()) for each in found.members)
     return Picture(replace(found, members=members, current=None))
 
@@ -56,7 +56,7 @@ def _with_the_knees(state: Explorer, snapshots: float) -> Picture:
     for kind in DETERMINISTIC:
         predicted, bound = _prediction(kind), Case.of(state.pair, snr=snr).rmse(kind)
         rmse = bound * np.sqrt(predicted.excess(snr, snapshots))
-        knees[kind] = Knee(predicted.threshold(snapshots), snr, rmse)
+        knees[kind] = ThresholdCurve(predicted.threshold(snapshots), snr, rmse)
     return replace(_bounds_alone(state), thresholds=Thresholds("rad", knees, {}))
 
 
@@ -73,7 +73,7 @@ THRESHOLD = Lesson(
     spoken="The estimate minimises the squared distance between the data and the model",
     task="Take more snapshots, and the thresholds move left. Point at the plot for the share of "
     "outliers.",
-    knob=narrowed(p.SNAPSHOTS, 5, 200),
+    slider=narrowed(p.SNAPSHOTS, 5, 200),
     opening=20,
     state=_at_low_snr,
     picture=_with_the_knees,
@@ -98,7 +98,7 @@ CALIBRATION = Lesson(
     r"\text{floor}^2",
     spoken="The squared uncalibrated error is the bound of a perfect array plus the squared floor",
     task="Halve the phase error. The floors halve, and the NC gain lasts 6\xa0dB further.",
-    knob=p.Parameter("phase_deg", "", "Phase error of each sensor", "°", 0.5, 10, log=True),
+    slider=p.Parameter("phase_deg", "", "Phase error of each sensor", "°", 0.5, 10, log=True),
     opening=3,
     state=_miscalibrated,
     picture=page_curves,
@@ -142,7 +142,7 @@ DRIFT = Lesson(
     formula=r"s(t) = e^{j (\varphi + \text{drift} \cdot t / N)}\, s_0(t)",
     spoken="The phase of s grows steadily by the drift over the N snapshots",
     task="Raise the drift. The floor rises, and the plain form wins from a lower SNR on.",
-    knob=replace(p.DRIFT, low=_DRIFTS[0].item(), high=_DRIFTS[-1].item(), log=True, step=0),
+    slider=replace(p.DRIFT, low=_DRIFTS[0].item(), high=_DRIFTS[-1].item(), log=True, step=0),
     opening=30,
     state=_drifting,
     picture=_with_the_drifts_floor,

@@ -14,12 +14,12 @@ from ...geometry.generators import line
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.parameters import Parameter
+from ..pages import study_of
 from ..results.curves import Guides, Series
 from ..results.lessons import Picture
-from ..subjects import subject_of
 from ..sweeps import curves, within
 
-QUARTER_TURN = math.pi / 2
+QUADRATURE = math.pi / 2
 NAMES = {Kind.CRB: "CRB", Kind.NC_CRB: "NC CRB"}
 
 
@@ -28,12 +28,12 @@ def narrowed(parameter: Parameter, low: float, high: float) -> Parameter:
 
 
 def pair(
-    knob: str, axis: str, plots: dict[str, Any] | None = None, **fixed: Any
+    slider: str, axis: str, plots: dict[str, Any] | None = None, **fixed: Any
 ) -> Callable[[float], Explorer]:
     """The two-source page with one slider free."""
 
     def state(value: float) -> Explorer:
-        settings = OPENING_PAIR.changed(**fixed, **{knob: value})
+        settings = OPENING_PAIR.changed(**fixed, **{slider: value})
         return Explorer(pair=settings, axis=axis, closed_forms=False).changed(**plots or {})
 
     return state
@@ -51,12 +51,12 @@ def on_a_line(sensors: float, mu: list[float], phases: list[float], **fields: An
 
 
 def page_curves(state: Explorer | Editor, _: float = 0) -> Picture:
-    return Picture(curves(state, subject_of(state, Budget(1))))
+    return Picture(curves(state, study_of(state, Budget(1))))
 
 
 def with_level(state: Explorer, name: str, level: Array) -> Picture:
     """The page's curves, with this level in place of their own floor."""
-    found = curves(state, subject_of(state, Budget(1)))
+    found = curves(state, study_of(state, Budget(1)))
     (own,) = found.members
     x = zoomed_grid(state, state.axes[state.axis], 21)
     series = Series(name, "floor", x, np.broadcast_to(level, x.shape))

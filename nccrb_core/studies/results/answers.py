@@ -64,7 +64,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Merit:
+class Performance:
     design: Design
     total: Quantity
     averaged_rmse: float | None  # over the search's draws, if it has several
@@ -75,6 +75,6 @@ class Merit:
 @dataclass(frozen=True)
 class Improvement:
     bound: Kind
-    before: Merit
-    after: Merit
+    before: Performance
+    after: Performance
     finished: bool

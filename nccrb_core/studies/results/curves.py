@@ -33,7 +33,7 @@ class Guides:
 
 @dataclass(frozen=True)
 class Sweep:
-    source: PairSettings | Design
+    setup: PairSettings | Design
     settings: tuple[Setting, ...]
     values: Array
     rmse: dict[Kind, Array]
@@ -78,7 +78,7 @@ class Sparklines(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Knee:
+class ThresholdCurve:
     """Where maximum likelihood leaves a bound, and its predicted RMSE up to there and beyond."""
 
     snr: float
@@ -89,5 +89,5 @@ class Knee:
 @dataclass(frozen=True)
 class Thresholds:
     unit: AngleUnit
-    knees: dict[Kind, Knee]
+    knees: dict[Kind, ThresholdCurve]
     reasons: dict[Kind, str]  # why a kind has none

@@ -39,7 +39,7 @@ class Lesson:
     formula: str  # TeX
     spoken: str  # the formula for a screen reader
     task: str
-    knob: Parameter
+    slider: Parameter
     opening: float
     state: Callable[[float], Explorer | Editor]  # the page's state that a value stands for
     picture: Callable[[Any, float], Picture]  # from that state and the value

@@ -32,7 +32,7 @@ class Beam(Map):
 
 
 @dataclass(frozen=True)
-class Worth(Map):
+class SensorWorth(Map):
     """In per cent of the RMSE: what a new sensor saves at each place, and what each loss costs."""
 
     losses: Array

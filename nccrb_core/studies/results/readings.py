@@ -82,7 +82,7 @@ class Symmetries:
 
 
 @dataclass(frozen=True)
-class Contender:
+class ComparedDesign:
     """One of the designs that are compared. Their totals are all over the same terms."""
 
     name: str
