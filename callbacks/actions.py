@@ -51,7 +51,7 @@ def pin(document: Document, page: Page) -> Document:
 
 @action
 def unpin(document: Document, page: Page) -> Document:
-    return document.changed(**{page: getattr(document, page).changed(pinned=None)})
+    return document.with_page(page, pinned=None)
 
 
 @action
@@ -87,7 +87,7 @@ def use_array(
 def frame(
     document: Document, page: Page | Literal["lessons"], axes: dict[Name, dict[str, Any]]
 ) -> Document:
-    """Changes some axes' ends or scales. A log scale lets go of ends that it cannot show."""
+    """Changes some axes' ends or scales. A log scale resets any end that is 0 or less."""
     state = getattr(document, page)
     framing = state.framing
     for name, changes in axes.items():
@@ -98,10 +98,8 @@ def frame(
             } | changes
         framing = framing.with_view(name, AxisView.model_validate(dict(view) | changes))
     if page == "lessons":
-        return document.changed(
-            lessons=state.changed(framings=state.framings | {state.lesson: framing})
-        )
-    return document.changed(**{page: state.changed(framing=framing)})
+        return document.with_page(page, framings=state.framings | {state.lesson: framing})
+    return document.with_page(page, framing=framing)
 
 
 @action
@@ -110,13 +108,14 @@ def set_family(
 ) -> Document:
     state = getattr(document, page)
     family = {"parameter": parameter, "values": list(dict.fromkeys(values))} if parameter else None
-    # Hidden members were known by their place.
+    # The key of a hidden member ends in its index, which now means another curve.
     shown = state.framing.changed(
         hidden=[key for key in state.framing.hidden if not key[-1].isdigit()]
     )
     state = state.changed(family=family, framing=shown)
-    for value in values if parameter else []:
-        study_of(state, Budget(0)).moved(parameter or "", value)
+    if parameter:
+        for value in values:  # this raises for a value that the scenario cannot take
+            study_of(state, Budget(0)).moved(parameter, value)
     return document.changed(**{page: state})
 
 
@@ -124,10 +123,8 @@ def set_family(
 def set_target_degrees(
     document: Document, page: Page, value: Annotated[float, p.TARGETS["deg"]]
 ) -> Document:
-    state = getattr(document, page)
-    return document.changed(
-        **{page: state.changed(unit="deg", target=state.target.changed(deg=value))}
-    )
+    target = getattr(document, page).target.changed(deg=value)
+    return document.with_page(page, unit="deg", target=target)
 
 
 @action
@@ -149,7 +146,7 @@ def open_preset(document: Document, value: Annotated[str, one_of(PRESETS)]) -> D
 
 @action
 def keep_array(document: Document, name: str) -> Document:
-    """Under a name that is taken, it replaces that array."""
+    """Keeps the design's array for comparison. It replaces a kept array of the same name."""
     editor = document.editor
     kept = {each.name: each for each in editor.compared}
     name = name.strip() or next(f"Array {each}" for each in "ABCDE" if f"Array {each}" not in kept)
@@ -163,7 +160,7 @@ def keep_array(document: Document, name: str) -> Document:
 def edit_array(document: Document, index: int) -> Document:
     editor = document.editor
     edits.existing([index], len(editor.compared), "array")
-    # A question that only followed from the old array's shape is not carried over.
+    # Unless the user chose the angles to find, they follow from the new array's shape.
     design = edits.with_compared_array(editor.design, editor.compared[index]).changed(
         find=editor.design.find
     )
@@ -172,9 +169,9 @@ def edit_array(document: Document, index: int) -> Document:
 
 @action
 def drop_array(document: Document, index: int) -> Document:
-    rivals = document.editor.compared
-    edits.existing([index], len(rivals), "array")
-    return document.with_editor(rivals=rivals[:index] + rivals[index + 1 :])
+    arrays = document.editor.compared
+    edits.existing([index], len(arrays), "array")
+    return document.with_editor(rivals=arrays[:index] + arrays[index + 1 :])
 
 
 @action
@@ -205,8 +202,8 @@ def set_dimensions(design: Design, value: Literal[1, 2, 3]) -> Design:
 
 
 @design_action
-def turn(design: Design, axis: int, value: Annotated[float, p.TURN]) -> Design:
-    return edits.turned(design, axis, value)
+def rotate(design: Design, axis: int, value: Annotated[float, p.ROTATION_ANGLE]) -> Design:
+    return edits.rotated(design, axis, value)
 
 
 @design_action
@@ -283,6 +280,7 @@ for _edit in (
 
 @contextmanager
 def refusing(subject: str) -> Iterator[None]:
+    """Words any error inside as the reason why `subject` cannot be opened."""
     try:
         with plain_errors():
             yield

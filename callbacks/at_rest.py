@@ -1,4 +1,4 @@
-"""The Dash callbacks for what happens at rest: slow parts, jobs, downloads and pictures."""
+"""The Dash callbacks that run when nothing is dragged: slow parts, jobs, files and pictures."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,7 +37,7 @@ def register(app: Dash) -> None:
 def _register(
     app: Dash, name: str, model: type[Request], answer: Callable[[Request], View]
 ) -> None:
-    """A request is about the settled document, unless it brings the one that it began from."""
+    """A request uses the page's present document, unless it brings its own, as a job does."""
 
     @app.callback(
         Output(f"{name}-reply", "data"),

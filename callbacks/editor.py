@@ -59,7 +59,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
             lambda: _backdrop(editor, study, sky),
             steady=is_beam,
         ),
-        # These two would flicker during a drag.
+        # These two would flicker during a drag, so their cost is set above what a drag allows.
         "lobes": Part(
             DRAG_SECONDS + lobes.search_seconds(study),
             lambda: {"lobes": results.lobe_warnings(design, lobes.highest_lobes(study))},

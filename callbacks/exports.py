@@ -55,6 +55,7 @@ class Shown(PageRequest):
 
     @property
     def own(self) -> Explorer | Editor:
+        """The state of the page, or the one that its lesson stands for."""
         return shown_on(self.state, self.page)
 
     @property
@@ -106,14 +107,10 @@ class Shown(PageRequest):
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
-            knees = parts["threshold"].build()["knees"]
-            traces, notes = (
-                [*chart.traces, *knees["traces"].traces],
-                [*chart.notes, *knees["notes"]],
-            )
-            chart = replace(
-                chart, traces=traces, notes=[n.removesuffix(" Simulate shows it.") for n in notes]
-            )
+            threshold = parts["threshold"].build()["knees"]
+            traces = [*chart.traces, *threshold["traces"].traces]
+            notes = [note.removesuffix(" Simulate shows it.") for note in threshold["notes"]]
+            chart = replace(chart, traces=traces, notes=[*chart.notes, *notes])
         return replace(chart, traces=[*chart.traces, *self.points(chart)])
 
     def charts(self) -> list[Chart]:

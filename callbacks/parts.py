@@ -1,4 +1,4 @@
-"""A view is built from parts. Those that would hold up the hand are left for a later request."""
+"""A view is built from parts. Those too slow for a drag are left for a later request."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from layouts.widgets import View
 from nccrb_core.costs import Budget
 
-# Seconds by the cost model: during a drag, at rest, and for one part that was left.
+# Seconds by the cost model: during a drag, at rest, and for a part that is fetched on its own.
 DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.01, 0.15, 4.0
 
 
@@ -14,8 +14,8 @@ DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.01, 0.15, 4.0
 class Part:
     seconds: float
     build: Callable[[], View]
-    steady: bool = False  # no slider changes it
-    still: bool = False  # nor does any other drag
+    steady: bool = False  # no slider changes it, so the views fetched ahead leave it out
+    still: bool = False  # no drag of any kind changes it, so it is not built during one
 
 
 Parts = dict[str, Part]

@@ -67,12 +67,12 @@ def _cleaned(svg: str) -> bytes:
                 del element.attrib[name]
         if style := element.get("style"):
             element.set("style", re.sub(r"font-family:[^;]*", _own_font, style))
-    _spell_out(root)
+    _simplify(root)
     return tostring(root)
 
 
-def _spell_out(root: Element) -> None:
-    """svglib misses what Plotly groups inside <defs>, and what is translucent in a heat map."""
+def _simplify(root: Element) -> None:
+    """Rewrites what svglib cannot draw: groups inside <defs>, and translucent colours."""
     root[:0] = [*root.iterfind(".//{*}clipPath"), *root.iterfind(".//{*}linearGradient")]
     for defs in root.findall(".//{*}defs"):
         defs.clear()

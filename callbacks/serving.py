@@ -61,7 +61,7 @@ def register(app: Dash, flask: Flask, docs: Path) -> None:
         )
 
     @flask.after_request
-    def keep_the_page_at_home(response: Response) -> Response:
+    def add_content_security_policy(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = policy(len(app.callback_map))
         return response
 

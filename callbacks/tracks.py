@@ -1,4 +1,4 @@
-"""Views along a slider's track, fetched ahead of the hand."""
+"""Views at many values of a slider, which the browser fetches before the drag reaches them."""
 
 import time
 from typing import Annotated, Any
@@ -21,7 +21,8 @@ from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.lessons.catalogue import LESSONS, checked
 
 MOST_STOPS, SHORT = 64, 30
-# Past this for one view, by the cost model or else as measured, it is cheaper to ask view by view.
+# If one view takes longer than this, by the cost model or as measured, it is marked as heavy.
+# The browser then stops fetching ahead.
 HEAVY_ESTIMATE, HEAVY_SECONDS = 0.005, 0.008
 MOST_SECONDS, MOST_BYTES = 0.25, 600_000
 SLIDERS = [
@@ -59,7 +60,7 @@ def track(asked: TrackRequest) -> dict[str, Any]:
         views.append(orjson.dumps(changed))
         last |= slots
         times.append(time.thread_time() - start)
-        # The first views also fill caches, so the quickest one tells.
+        # The first views are slow as they fill caches, so the quickest one is judged.
         heavy = min(times) > HEAVY_SECONDS * max(4 - len(times), 1)
         heavy |= DRAG_SECONDS - budget.seconds > HEAVY_ESTIMATE
         if heavy or sum(times) > MOST_SECONDS or sum(map(len, arrays)) > MOST_BYTES:

@@ -1,4 +1,4 @@
-"""What a plot shows, before any medium: figures.py draws it, and the exports write it out."""
+"""What a plot shows. figures.py draws it for the screen, and the exports write it to files."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,21 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layouts.numbers import sentence
-from nccrb_core.bounds.kinds import UNRESOLVED, Kind
+from nccrb_core.bounds.kinds import UNRESOLVED
 from nccrb_core.checks import Array
 from nccrb_core.state.framing import Framing
 from nccrb_core.state.parameters import Parameter
 from nccrb_core.studies.results.curves import Series, Sweep
 from nccrb_core.studies.results.maps import Map
 
-NAMES = {
-    Kind.CRB: "CRB",
-    Kind.NC_CRB: "NC CRB",
-    Kind.STOCHASTIC_CRB: "Stochastic CRB",
-    Kind.STOCHASTIC_NC_CRB: "Stochastic NC CRB",
-    Kind.UNCALIBRATED: "Uncalibrated",
-    Kind.NC_UNCALIBRATED: "Uncalibrated NC",
-}
 UNITS = {"rad": "μ in rad", "deg": "Degrees"}
 
 
@@ -55,12 +47,12 @@ class Trace(Series):
     """Broken wherever `y` is not finite. Traces of one `group` share a legend entry."""
 
     group: str = ""
-    member: int | None = None  # its place in a family
+    member: int | None = None  # its index in a family
     pinned: bool = False
-    sparse: bool = False  # marked only here and there
-    here: tuple[float, float] | None = None
+    sparse: bool = False  # only some of its points get a marker
+    here: tuple[float, float] | None = None  # the point at which the sliders stand
     sweep: Sweep | None = None
-    worded: bool = False  # its notes say all, and its coordinates nothing
+    worded: bool = False  # hovering shows its notes, but not its coordinates
     on_shares: bool = False  # `y` runs from 0 to 1 up the plot, whatever its axis shows
 
     @property
@@ -80,7 +72,7 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Heat:
-    """What is not finite is clear. Without a `span` the colours follow the values."""
+    """Cells that are not finite are transparent. Without a `span` the colours follow the values."""
 
     map: Map
     label: str
@@ -106,7 +98,7 @@ class Chart:
     suffix: str = ""  # names the member of a family that a simulation's points belong to
     # These are for the screen alone.
     hint: str = ""
-    current: tuple[float, ...] = ()  # the sliders' place: x, or x and y
+    current: tuple[float, ...] = ()  # where the sliders stand: x, or x and y
     pick: tuple[dict[str, Any], ...] = ()  # where a click's x, and y, are sent
 
     @property

@@ -6,30 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from layouts.charts import GAIN_AXIS, NAMES, RMSE_AXES, Axis, Band, Chart, Trace, infinite_bands
+from layouts.charts import GAIN_AXIS, RMSE_AXES, Axis, Band, Chart, Trace, infinite_bands
 from layouts.numbers import UNIT_SIGNS, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.plots import Plots
-from nccrb_core.studies.results.curves import Curves, Setting, Sweep
+from nccrb_core.studies.results.curves import NAMES, Curves, Setting, Sweep
 
 MOST_DIFFERENCES = 3
 
 
 def in_words(settings: Iterable[Setting], most: int | None = None) -> str:
-    parts = [
-        f"{each.symbol} = {short(each.value, each.unit, _digits(each.value))}"
-        if isinstance(each.value, int | float)
-        else each.value
-        if isinstance(each.value, str)
-        else f"other {each.words}"
-        for each in settings
-    ]
+    parts = [_setting_in_words(each) for each in settings]
     return ", ".join(parts if most is None or len(parts) <= most else [*parts[:most], "…"])
 
 
+def _setting_in_words(setting: Setting) -> str:
+    value = setting.value
+    if isinstance(value, int | float):
+        return f"{setting.symbol} = {short(value, setting.unit, _digits(value))}"
+    return value if isinstance(value, str) else f"other {setting.words}"
+
+
 def _digits(value: float) -> int:
-    """All of a value that was typed, and three of one that was not."""
+    """Six digits show a short, typed value in full. A computed one gets three."""
     return 6 if float(f"{value:.6g}") == value else 3
 
 
@@ -119,10 +119,8 @@ def _bands(found: Curves, only_crb: str, both: str) -> list[Band]:
         bands.append(Band(1, least, text))
     for sweep in found.members:
         if sweep.reasons:
-            lost, member = (
-                sweep.reasons[Kind.NC_CRB],
-                f" for {in_words(sweep.label)}" * bool(sweep.label),
-            )
+            lost = sweep.reasons[Kind.NC_CRB]
+            member = f" for {in_words(sweep.label)}" if sweep.label else ""
             only = np.where(lost == "", sweep.reasons[Kind.CRB], "")
             bands += infinite_bands(sweep.values, only, only_crb + member)
             bands += infinite_bands(sweep.values, lost, both + member)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from layouts.charts import NAMES, Chart, Trace
+from layouts.charts import Chart, Trace
 from layouts.curves import in_words
 from nccrb_core.state.parameters import Parameter
-from nccrb_core.studies.results.curves import Curves, Sweep
+from nccrb_core.studies.results.curves import NAMES, Curves, Sweep
 
 Columns = Mapping[str, Iterable[Any]]
-# Every spreadsheet opens ASCII alike.
+# Headers are ASCII, as spreadsheets disagree about the encoding of anything else.
 _UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
 _LETTERS = str.maketrans(
     {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}

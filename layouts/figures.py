@@ -21,12 +21,12 @@ LEAST_DECADES = 0.35
 
 
 class Range(NamedTuple):
-    """In Plotly's terms: logarithms, on a log axis."""
+    """The range of an axis as Plotly takes it: on a log axis, the ends are logarithms."""
 
     log: bool
     low: float
     high: float
-    filled: tuple[float, float] | None  # by the curves, at the ends that follow them
+    filled: tuple[float, float] | None  # the part that the curves cover, if an end follows them
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -35,7 +35,8 @@ class Range(NamedTuple):
             return self.low, self.high
         return 10 ** max(self.low, -307), 10 ** min(self.high, 308)
 
-    def places(self, shares: Array) -> Array:
+    def values_at(self, shares: Array) -> Array:
+        """The values that lie at shares of the axis, from 0 to 1."""
         warped = self.low + (self.high - self.low) * shares
         return 10 ** np.minimum(warped, 308) if self.log else warped
 
@@ -57,10 +58,16 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         if trace.here and low <= trace.here[1] <= high
     ]
     if len(chart.current) == 1:
-        place = {"x0": chart.current[0], "x1": chart.current[0], "yref": "paper", "y0": 0, "y1": 1}
+        position = {
+            "x0": chart.current[0],
+            "x1": chart.current[0],
+            "yref": "paper",
+            "y0": 0,
+            "y1": 1,
+        }
         line = {"color": INK.on(theme), "width": 1}
         layout["shapes"].append(
-            {"type": "line", "layer": "above", "opacity": 0.45, "line": line} | place
+            {"type": "line", "layer": "above", "opacity": 0.45, "line": line} | position
         )
     elif chart.current:
         marker = {
@@ -69,8 +76,8 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
             "color": "#fff",
             "line": {"color": "#000", "width": 1.5},
         }
-        place = {"x": chart.current[:1], "y": chart.current[1:], "showlegend": False}
-        data.append({"mode": "markers", "marker": marker, "hoverinfo": "skip"} | place)
+        position = {"x": chart.current[:1], "y": chart.current[1:], "showlegend": False}
+        data.append({"mode": "markers", "marker": marker, "hoverinfo": "skip"} | position)
     layout["hovermode"] = "closest" if chart.heat or chart.equal else "x unified"
     layout["clickanywhere"] = bool(chart.pick)
     layout["meta"] = {
@@ -95,7 +102,7 @@ def drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
     if heat := chart.heat:
         data.append(heat_map(heat, (chart.x.label, chart.y.label), heat.palette != "veil"))
     for trace in chart.traces:
-        data += pen.draw(trace, x.places)
+        data += pen.draw(trace, x.values_at)
     layout: Json = {
         "xaxis": _axis(chart.x, x, chart.grid),
         "yaxis": _axis(chart.y, y, chart.grid),
@@ -124,7 +131,7 @@ def ranges(chart: Chart) -> tuple[Range, Range]:
     for trace in chart.shown if chart.y.span is None else []:
         own = [trace.y] if trace.intervals is None else [trace.y, trace.intervals[:, 1]]
         if chart.framing.axes:
-            low, high = x.places(np.array([-1e-9, 1 + 1e-9]))
+            low, high = x.values_at(np.array([-1e-9, 1 + 1e-9]))
             inside = (trace.x >= low) & (trace.x <= high)
             own = [each[inside] for each in own]
         heights += own
@@ -184,10 +191,10 @@ def _axis(axis: Axis, shown: Range, grid: bool) -> Json:
 
 def _band(low: float, high: float, theme: Theme) -> Json:
     colour = CAUTION.on(theme)
-    place = {"x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    position = {"x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     return {
         "type": "rect",
         "fillcolor": colour,
         "opacity": 0.16,
         "line": {"color": colour, "width": 2},
-    } | place
+    } | position

@@ -86,7 +86,7 @@ def points(run: Run) -> list[Trace]:
 
 
 def clouds(run: Run) -> list[Trace]:
-    """Errors about each source, one row a source. On a line, trials are stacked to part them."""
+    """Errors about each source, one row a source. On a line, each trial has its own height."""
     return [
         Trace(
             "Estimates",

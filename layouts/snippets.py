@@ -24,7 +24,7 @@ from nccrb_core.state.plots import AngleUnit
 
 FUNCTIONS: dict[str, str] = {
     Kind.UNCALIBRATED: "nccrb.uncalibrated_error",
-    Kind.NC_UNCALIBRATED: "lambda s: nccrb.uncalibrated_error(s, noncircular=True)",
+    Kind.NC_UNCALIBRATED: "lambda s, effort: nccrb.uncalibrated_error(s, True, effort=effort)",
 }
 STYLE_KEYS = ("mode", "line", "marker", "opacity")
 ADDRESS = "http://localhost:8050/"
@@ -37,14 +37,10 @@ HELPERS = '''
 import nccrb_core as nccrb
 
 
-def sweep(link, values):
-    """The link's scenario at each value of the plots' axis."""
-    return [nccrb.load(link, along=({axis!r}, value)) for value in values]
-
-
-def rmse(bound, scenarios, terms, kept=...):
+def rmse(bound, scenario, terms, kept=True):
     """`kept` leaves out the terms that are infinite all along the axis."""
-    return np.sqrt([terms(bound(each), each)[kept].sum() for each in scenarios])
+    found = bound(scenario, effort=3600)  # close sources may need extended precision
+    return np.sqrt(terms(found, scenario).sum(axis=(-2, -1), where=kept))
 
 
 def gain(*curve):
@@ -60,25 +56,25 @@ def of_mu(bound, scenario):
 """,
     "of_one_angle": """
 def of_one_angle(bound, scenario):
-    return bound.variances[:, :1] * np.degrees(1) ** 2
+    return bound.variances[..., :1] * np.degrees(1) ** 2
 """,
     "of_direction": '''
 def of_direction(bound, scenario):
     """The total weights an error in azimuth by the cosine of the elevation."""
-    weights = np.cos(np.radians(scenario.directions_deg[:, 1:] * [1, 0]))
-    return bound.variances[:, :2] * np.degrees(weights) ** 2
+    weights = np.cos(np.radians(scenario.directions_deg[..., 1:] * [1, 0]))
+    return bound.variances[..., :2] * np.degrees(weights) ** 2
 ''',
     "of_theta_as_mu": '''
 def of_theta_as_mu(bound, scenario):
     """With tolerances the unknown is theta, and the plot shows mu = pi sin(theta)."""
-    return bound.variances * (np.pi * np.cos(np.radians(scenario.directions_deg[:, :1]))) ** 2
+    return bound.variances * (np.pi * np.cos(np.radians(scenario.directions_deg[..., :1]))) ** 2
 ''',
 }
 READ_OUTS = """\
 scenario = nccrb.load({link}, along=("snr", {snr!r}))
-print("CRB RMSE ({unit}):", rmse(nccrb.crb, [scenario], {terms})[0])
-print("NC CRB RMSE ({unit}):", rmse(nccrb.nc_crb, [scenario], {terms})[0])
-print("NC gain:", gain([scenario], {terms})[0])
+print("CRB RMSE ({unit}):", rmse(nccrb.crb, scenario, {terms}))
+print("NC CRB RMSE ({unit}):", rmse(nccrb.nc_crb, scenario, {terms}))
+print("NC gain:", gain(scenario, {terms}))
 """
 
 
@@ -103,7 +99,7 @@ def program(charts: Sequence[Chart], current: Current | None = None, note: str =
         'figure.write_html("nccrb-figure.html")',
         'print("The figure is in nccrb-figure.html")',
     ]
-    head = IMPORTS + (HELPERS.format(axis=charts[0].x.key) if current else "")
+    head = IMPORTS + (HELPERS if current else "")
     head += "".join(f"{TERMS[name]}\n" for name in writer.terms_used)
     remarks = [f"# {note}"] if note else []
     definitions = [f"{name} = {text}" for text, name in writer.names.items()]
@@ -132,7 +128,7 @@ class _Writer:
             lines.append(
                 f"figure.add_heatmap(x={x}, y={y}, z={z}, colorbar_title={label!r}, {cell})"
             )
-        lines += [self._trace(trace, cell) for trace in chart.shown]
+        lines += [self._trace(trace, chart.x.key, cell) for trace in chart.shown]
         for name, axis, shown in zip("xy", (chart.x, chart.y), ranges(chart), strict=True):
             scale = "log" if shown.log else "linear"
             ends = f"[{shown.low:.6g}, {shown.high:.6g}]"
@@ -140,7 +136,7 @@ class _Writer:
             lines.append(f"figure.update_{name}axes({settings}, {cell})")
         return lines
 
-    def _trace(self, trace: Trace, cell: str) -> str:
+    def _trace(self, trace: Trace, axis: str, cell: str) -> str:
         x = self._named("x", _array(trace.x))
         (drawn,) = self.pen.draw(trace)
         style: Json = {key: drawn[key] for key in STYLE_KEYS if key in drawn}
@@ -153,20 +149,24 @@ class _Writer:
             style["error_y"] = {
                 key: np.nan_to_num(bars[key]).tolist() for key in ("array", "arrayminus")
             }
-        parts = [f"name={trace.name!r}", f"x={x}", f"y={self._heights(trace, x)}"]
+        parts = [f"name={trace.name!r}", f"x={x}", f"y={self._heights(trace, axis, x)}"]
         parts += [f"{key}={value!r}" for key, value in style.items()]
         parts += ["showlegend=False"] * (not drawn["showlegend"]) + [cell]
         return "figure.add_scatter(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
-    def _heights(self, trace: Trace, x: str) -> str:
+    def _heights(self, trace: Trace, axis: str, x: str) -> str:
         sweep, current = trace.sweep, self.current
         if not (sweep and current and trace.role in (*Kind, "gain")):
             return self._named("y", _array(trace.y))
-        scenarios = self._named("scenarios", f"sweep({self._link(sweep.setup, current.unit)}, {x})")
-        curve = f"{scenarios}, {self._terms(sweep.setup, current.unit, sweep.kept)}"
-        if trace.role == "gain":
-            return f"gain({curve})"
-        return f"rmse({FUNCTIONS.get(trace.role, f'nccrb.{trace.role}')}, {curve})"
+        link = self._link(sweep.setup, current.unit)
+        terms = self._terms(sweep.setup, current.unit, sweep.kept)
+        bound = FUNCTIONS.get(trace.role, f"nccrb.{trace.role}")
+        call = "gain(" if trace.role == "gain" else f"rmse({bound}, "
+        if axis == "sensors":  # arrays of different sizes cannot form one batch
+            each = f"[nccrb.load({link}, along=('sensors', count)) for count in {x}]"
+            return f"[{call}each, {terms}) for each in {self._named('scenarios', each)}]"
+        batch = self._named("batch", f"nccrb.load({link}, along=({axis!r}, {x}))")
+        return f"{call}{batch}, {terms})"
 
     def _link(self, setup: PairSettings | Design, unit: AngleUnit) -> str:
         """The name of a link to a page that shows this scenario."""

@@ -8,52 +8,58 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
-from layouts.charts import NAMES, UNITS
+from layouts.charts import UNITS
 from layouts.exports import csv_of_rows, plain
 from layouts.numbers import short
 from layouts.tolerances import scaled_words
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.state.parameters import SENSORS, SNAPSHOTS, SNR, TARGETS
 from nccrb_core.studies.results.answers import Answers, Least
+from nccrb_core.studies.results.curves import NAMES
 
 SLIDERS = {each.name: each for each in (SNR, SNAPSHOTS, SENSORS)}
 
 
-def _up(value: float) -> float:
+def _rounded_up(value: float) -> float:
     """To three digits, and upwards, so that the value as it is written is enough."""
     step = 10.0 ** (math.floor(math.log10(value)) - 2)
     return math.ceil(value / step - 1e-9) * step
 
 
 def _count(value: float) -> str:
-    return short(_up(value)) if value > 1e9 else f"{int(value):,}"
+    return short(_rounded_up(value)) if value > 1e9 else f"{int(value):,}"
 
 
 def _separation(mu: float) -> str:
     degrees = math.degrees(2 * math.asin(min(mu / (2 * math.pi), 1)))
-    return f"{short(_up(mu) if mu < 3.14 else mu, 'rad')} ({short(_up(degrees), '°')} in θ)"
+    written = short(_rounded_up(mu) if mu < 3.14 else mu, "rad")
+    return f"{written} ({short(_rounded_up(degrees), '°')} in θ)"
 
 
-class Question(NamedTuple):
+class Wording(NamedTuple):
+    """How the answer for one setting is written."""
+
     title: str
     written: Callable[[float], str]
     unit: str
     noun: str = ""
 
 
-QUESTIONS = {
-    "snr": Question("SNR", lambda snr: short(math.ceil(100 * snr - 1e-9) / 100, "dB", 6), "dB"),
-    "snapshots": Question("Snapshots", _count, "1", "snapshots"),
-    "sensors": Question("Sensors", _count, "1", "sensors"),
-    "line": Question("A uniform line at λ/2", _count, "1", "sensors"),
-    "square": Question("A square grid at λ/2", _count, "1", "sensors"),
-    "scale": Question(
-        "Array scale (mind grating lobes)", lambda scale: short(_up(scale), "×"), "1"
+WORDINGS = {
+    "snr": Wording("SNR", lambda snr: short(math.ceil(100 * snr - 1e-9) / 100, "dB", 6), "dB"),
+    "snapshots": Wording("Snapshots", _count, "1", "snapshots"),
+    "sensors": Wording("Sensors", _count, "1", "sensors"),
+    "line": Wording("A uniform line at λ/2", _count, "1", "sensors"),
+    "square": Wording("A square grid at λ/2", _count, "1", "sensors"),
+    "scale": Wording(
+        "Array scale (mind grating lobes)", lambda scale: short(_rounded_up(scale), "×"), "1"
     ),
-    "separation": Question("Separation", _separation, "rad"),
-    "angle": Question("Separation", lambda angle: short(_up(angle), "°"), "deg"),
-    "resolution": Question("Resolution limit", _separation, "rad"),
-    "angle_resolution": Question("Resolution limit", lambda angle: short(_up(angle), "°"), "deg"),
+    "separation": Wording("Separation", _separation, "rad"),
+    "angle": Wording("Separation", lambda angle: short(_rounded_up(angle), "°"), "deg"),
+    "resolution": Wording("Resolution limit", _separation, "rad"),
+    "angle_resolution": Wording(
+        "Resolution limit", lambda angle: short(_rounded_up(angle), "°"), "deg"
+    ),
 }
 
 
@@ -79,11 +85,11 @@ def view(answers: Answers) -> w.View:
     lines: dict[str, Component] = {
         name: html.P(
             [
-                html.B(f"{question.title}: "),
-                _compared(found[name][Kind.NC_CRB], found[name][Kind.CRB], question),
+                html.B(f"{wording.title}: "),
+                _compared(found[name][Kind.NC_CRB], found[name][Kind.CRB], wording),
             ]
         )
-        for name, question in QUESTIONS.items()
+        for name, wording in WORDINGS.items()
         if name in found
     }
     limits = [lines.pop(name) for name in ("resolution", "angle_resolution") if name in lines]
@@ -121,7 +127,7 @@ def view(answers: Answers) -> w.View:
 
 def _unchecked(answers: Answers) -> list[Component]:
     open_ones = [
-        QUESTIONS[answer.setting].title.partition(" (")[0]
+        WORDINGS[answer.setting].title.partition(" (")[0]
         for answer in answers.found
         if not all(each.checked for each in answer.least.values())
     ]
@@ -144,7 +150,7 @@ def _uncalibrated(answers: Answers) -> list[Component]:
 
     def snr(kind: Kind) -> str:
         if found["snr"][kind].first is not None or found["snr"][kind].by_bound is not None:
-            return _need(found["snr"][kind], QUESTIONS["snr"])
+            return _need(found["snr"][kind], WORDINGS["snr"])
         if not math.isfinite(costs.floor(kind)):
             return "no SNR is enough (the bound is not finite)"
         floor = short(math.sqrt(costs.floor(kind)), TARGETS[answers.unit].unit)
@@ -171,14 +177,14 @@ def answers_csv(answers: Answers) -> str:
         {
             f"target RMSE ({answers.unit})": answers.target,
             "setting": answer.setting,
-            "unit": QUESTIONS[answer.setting].unit,
+            "unit": WORDINGS[answer.setting].unit,
             "bound": NAMES[kind],
             "least value": least.first,
             "by the bound alone": least.first if least.by_bound is None else least.by_bound,
             "all succeed from": least.steady,
             "tried from": least.tried and least.tried[0],
             "tried to": least.tried and least.tried[1],
-            "in words": plain(f"Needs: {_need(least, QUESTIONS[answer.setting])}"),
+            "in words": plain(f"Needs: {_need(least, WORDINGS[answer.setting])}"),
         }
         for answer in answers.found
         for kind, least in answer.least.items()
@@ -196,8 +202,8 @@ def answers_csv(answers: Answers) -> str:
     return csv_of_rows(rows)
 
 
-def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:
-    ours, theirs = _need(noncircular, question), _need(arbitrary, question)
+def _compared(noncircular: Least, arbitrary: Least, wording: Wording) -> str:
+    ours, theirs = _need(noncircular, wording), _need(arbitrary, wording)
     end = (
         "."
         if noncircular.complete and arbitrary.complete
@@ -207,21 +213,21 @@ def _compared(noncircular: Least, arbitrary: Least, question: Question) -> str:
         return f"{ours}, for either kind of source{end}"
     if arbitrary.first is None or noncircular.first is None:
         return f"{ours} for non-circular sources; for arbitrary ones, {theirs}{end}"
-    theirs = _need(arbitrary, question._replace(noun=""))
+    theirs = _need(arbitrary, wording._replace(noun=""))
     return f"{ours} for non-circular sources, instead of {theirs} for arbitrary ones{end}"
 
 
-def _need(least: Least, question: Question) -> str:
+def _need(least: Least, wording: Wording) -> str:
     def written(value: float) -> str:
-        return f"{question.written(value)} {question.noun[: -1 if value == 1 else None]}".strip()
+        return f"{wording.written(value)} {wording.noun[: -1 if value == 1 else None]}".strip()
 
     if least.by_bound is not None:
-        lowest = least.tried and least.by_bound == least.tried[0] and not question.noun
-        alone = f"the bound alone says {'any' if lowest else question.written(least.by_bound)}"
+        lowest = least.tried and least.by_bound == least.tried[0] and not wording.noun
+        alone = f"the bound alone says {'any' if lowest else wording.written(least.by_bound)}"
         if least.first is None:
             return f"nothing tried is above its threshold ({alone})"
         return f"{written(least.first)} (set by the threshold; {alone})"
-    if least.first is None and least.tried and question.unit == "dB":
+    if least.first is None and least.tried and wording.unit == "dB":
         return f"no SNR up to {written(least.tried[1])} is enough"
     if least.first is None:
         return (
@@ -230,7 +236,7 @@ def _need(least: Least, question: Question) -> str:
             else "no value is enough (the bound is not finite)"
         )
     text = written(least.first)
-    if least.tried and least.first == least.tried[0] and question.written is not _count:
+    if least.tried and least.first == least.tried[0] and wording.written is not _count:
         text = f"any value tried, down to {short(least.first, digits=1)}"
     if least.steady is None:
         return f"{text} (but some larger values fail)"

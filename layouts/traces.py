@@ -14,9 +14,9 @@ from layouts.templates import CARD, COLOUR_SCALES, MEMBER_MARKERS, STYLES, Theme
 from nccrb_core.checks import Array
 
 Json = dict[str, Any]
-Places = Callable[[Array], Array]
+ValuesAt = Callable[[Array], Array]
 SPARSE_MARKS, MEMBER_MARKS = 22, 7
-# Plotly's symbol, and the size.
+# Plotly's symbol and the size, for markers that have no Plotly name.
 MARKERS = {"speck": ("circle", 4.5), "dash": ("line-ew", 11), "dot": ("circle", 11)}
 
 
@@ -31,14 +31,14 @@ class Pen:
         self.converted: dict[int, tuple[Array, Array]] = {}
 
     def numbers(self, values: Array) -> Array:
-        """As JSON needs them. Most traces of a plot share their x."""
+        """Contiguous, as orjson needs them. They are cached, as most traces share their x."""
         if (known := self.converted.get(id(values))) is None:
             with np.errstate(over="ignore"):
                 known = self.converted[id(values)] = values, np.ascontiguousarray(values, self.kind)
         return known[1]
 
-    def draw(self, trace: Trace, places: Places | None = None) -> list[Json]:
-        """`places` gives the values that lie at shares of the x axis, from 0 to 1."""
+    def draw(self, trace: Trace, values_at: ValuesAt | None = None) -> list[Json]:
+        """`values_at` gives the values that lie at shares of the x axis, from 0 to 1."""
         style = STYLES[trace.role]
         colour = style.colour.on(self.theme)
         drawn: Json = {
@@ -65,8 +65,8 @@ class Pen:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
             drawn |= {"mode": "markers", "marker": self.marker(trace.marker, colour)}
-            if trace.sparse and places is not None:
-                kept = _spread(trace.x, places, SPARSE_MARKS)
+            if trace.sparse and values_at is not None:
+                kept = _spread(trace.x, values_at, SPARSE_MARKS)
                 drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept], "hoverinfo": "skip"}
             return [drawn]
         width = 5 if trace.pinned else style.width
@@ -76,15 +76,18 @@ class Pen:
             "line": {"color": colour, "width": width * self.weight, "dash": dash},
         }
         if trace.role == "floor" and len(trace.y) > 100 and (trace.y == trace.y[0]).all():
-            kept = [*range(0, len(trace.y) - 1, 8), -1]  # enough to point at
+            kept = [
+                *range(0, len(trace.y) - 1, 8),
+                -1,
+            ]  # a level line needs points only for hovering
             drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept]}
         if trace.pinned:
             drawn["opacity"] = 0.33
         if trace.role == "mask":
             drawn |= {"fill": "toself", "fillcolor": colour}
-        if trace.member is None or places is None:
+        if trace.member is None or values_at is None:
             return [drawn]
-        return [drawn | {"showlegend": False}, self._member_marks(drawn, trace, places, colour)]
+        return [drawn | {"showlegend": False}, self._member_marks(drawn, trace, values_at, colour)]
 
     def marker(self, name: str, colour: str) -> Json:
         """A name that ends in "-open" is hollow."""
@@ -107,10 +110,10 @@ class Pen:
             "legendgroup": trace.key,
         } | quiet
 
-    def _member_marks(self, line: Json, trace: Trace, places: Places, colour: str) -> Json:
-        """Markers with gaps between them, so that only the legend shows their line."""
+    def _member_marks(self, line: Json, trace: Trace, values_at: ValuesAt, colour: str) -> Json:
+        """A family member's markers. Gaps between them hide their line, except in the legend."""
         member = trace.member or 0
-        kept = _spread(trace.x, places, MEMBER_MARKS, (member + 1) / (len(MEMBER_MARKERS) + 1))
+        kept = _spread(trace.x, values_at, MEMBER_MARKS, (member + 1) / (len(MEMBER_MARKERS) + 1))
         x, y = np.repeat(line["x"][kept], 2), np.repeat(line["y"][kept], 2)
         y[1::2] = np.nan
         hollow = "-open" * bool(STYLES[trace.role].dash)
@@ -136,14 +139,16 @@ class Pen:
         } | sizes
 
 
-def _spread(x: Array, places: Places, count: int, offset: float = 0.5) -> list[int]:
+def _spread(x: Array, values_at: ValuesAt, count: int, offset: float = 0.5) -> list[int]:
     """The indices of about `count` points, evenly along the axis."""
-    found = x[:-1].searchsorted(places((np.arange(count) + offset) / count))
+    found = x[:-1].searchsorted(values_at((np.arange(count) + offset) / count))
     return list(dict.fromkeys(found.tolist()))
 
 
 def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
-    """Colours are linear in z, so a log scale has logarithms there and its values beside them."""
+    """Plotly's colours are linear in z. So for a log scale z holds logarithms, and the hover
+    text takes the values from `customdata`.
+    """
     values = np.where(np.isfinite(heat.map.values), heat.map.values, np.nan).T
     shown = values[np.isfinite(values)]
     low, high = heat.span or ((float(shown.min()), float(shown.max())) if shown.size else (1, 1))
@@ -175,7 +180,7 @@ def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
 
 
 def _log_ticks(low: float, high: float) -> Json:
-    """Past both ends too, as a drag may widen the bar."""
+    """Ticks for a colour bar. They go past both ends, as a drag may widen it."""
     decades = high - low
     factors = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else (1, 1.2, 1.5, 2, 3, 5, 7)
     exponents = range(math.floor(low) - 5, math.ceil(high) + 6, 1 + int(decades / 9))
@@ -184,10 +189,10 @@ def _log_ticks(low: float, high: float) -> Json:
         ticks = [tick for tick in ticks if not low <= math.log10(tick) <= high]
         ticks += np.geomspace(10**low, 10**high, 9).tolist()[1::2]
     ticks.sort()
-    places = [math.log10(tick) for tick in ticks]
+    logs = [math.log10(tick) for tick in ticks]
     if decades > 2.5 and (high >= 4 or low <= -3):
-        return {"tickvals": places, "ticktext": [power_of_ten(round(place)) for place in places]}
-    return {"tickvals": places, "ticktext": list(map(_tick, ticks))}
+        return {"tickvals": logs, "ticktext": [power_of_ten(round(log)) for log in logs]}
+    return {"tickvals": logs, "ticktext": list(map(_tick, ticks))}
 
 
 def _tick(value: float) -> str:

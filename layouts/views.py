@@ -61,9 +61,9 @@ def tabs(
         w.Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
     ]
     controls = [w.when(path, tab.controls, among=[name]) for name, tab in views.items()]
-    # A card that several views share stands once, as its graph has one id.
+    # A card that several views share is in the layout once, as its graph's id must be unique.
     cards = {id(card): card for tab in views.values() for card in tab.cards}
-    homes = {key: [n for n, tab in views.items() if key in map(id, tab.cards)] for key in cards}
+    shown_in = {key: [n for n, tab in views.items() if key in map(id, tab.cards)] for key in cards}
     curves = w.row(
         w.Widget("FamilyFields", parameters=families(axes)),
         *more,
@@ -76,7 +76,7 @@ def tabs(
     return [
         html.Div([toolbar, drawer], className="stack toolbar"),
         html.Div(
-            [w.when(path, card, among=homes[key]) for key, card in cards.items()],
+            [w.when(path, card, among=shown_in[key]) for key, card in cards.items()],
             className="plots views",
         ),
     ]
@@ -92,7 +92,7 @@ def figure_drawer(*curves: Component) -> tuple[Component, Component]:
 
 
 def export_menu(**more: str) -> Component:
-    """`more` are labels of callbacks/exports.py by name."""
+    """`more` adds files: a label for each name in EXPORTS of callbacks/exports.py."""
     files = {"curves_csv": "Curves (CSV)", "python": "Python snippet"} | more
     sizes = [(name, size.label) for name, size in SIZES.items()]
     return w.Widget("ExportMenu", files=list(files.items()), sizes=sizes)

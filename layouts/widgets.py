@@ -56,13 +56,22 @@ def choice(path: str, label: str, options: dict[Any, str], **props: Any) -> Widg
     return Widget("Choice", path=path, label=label, options=list(options.items()), **props)
 
 
+def served_choice(label: str, slot: str, **binding: Any) -> Widget:
+    """A choice whose options and value come from a `slot` of the view, as a `menu`."""
+    return Widget("Choice", label=label, slot=slot, options=[], **binding)
+
+
+def column(title: str, parameter: Parameter, **binding: Any) -> View:
+    """A column of an `EditTable`."""
+    return {"title": title, "parameter": limits(parameter), **binding}
+
+
 def menu(options: dict[Any, str], value: Any) -> View:
-    """For a `Choice` whose options and value come from a `slot` of the view."""
     return {"options": list(options.items()), "value": value}
 
 
 def fold(label: str, *children: Any) -> Widget:
-    """Closed until it is asked for."""
+    """A section that stays collapsed until it is clicked."""
     return Widget("Fold", list(children), label=label)
 
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from layouts.charts import NAMES, Axis, Chart, Heat, Trace
+from layouts.charts import Axis, Chart, Heat, Trace
 from layouts.numbers import sentence, short
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.maps import Map, SensorWorth
 
 LAYERS = {"none": "Sensor worth: off"} | {
@@ -19,7 +20,7 @@ SIDES = {"top": "Top", "front": "Front", "side": "Side"}
 
 
 def chart(editor: Editor) -> Chart:
-    """Its ranges are set by the hand, in assets/js/viewport.js."""
+    """The canvas's empty axes. assets/js/viewport.js sets their ranges as the user pans."""
     unit = editor.design.unit_symbol
     x, y = (Axis("", f"{'xyz'[axis]} ({unit})", span=(-1, 1)) for axis in editor.seen_axes)
     return Chart("Array", x, y, equal=True)

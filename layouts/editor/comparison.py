@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dash.development.base_component import Component
 
 from layouts import widgets as w
-from layouts.charts import NAMES
 from layouts.editor.results import rmse, row_name
 from layouts.exports import csv_of_rows, plain
 from layouts.numbers import decibels, sentence, short
 from layouts.thresholds import level
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.editor import MOST_COMPARED, Editor
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.readings import ComparedDesign
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from layouts.charts import NAMES, Axis, Chart, Heat, Overlay, Trace
+from layouts.charts import Axis, Chart, Heat, Overlay, Trace
 from layouts.editor.canvas import numbered
 from layouts.editor.sky_frames import CIRCLE, DRAG, empty, labels
 from layouts.numbers import short
@@ -14,6 +14,7 @@ from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.maps import Beam, Map, Probe
 from nccrb_core.studies.results.readings import DesignReading
 
@@ -81,7 +82,7 @@ def field_of_view(editor: Editor, sky: Sky, maps: dict[Kind, Probe]) -> Chart:
     finite = np.concatenate([each.values[np.isfinite(each.values)] for each in maps.values()])
     if not finite.size:
         return empty(sky, editor.framing, f"The {NAMES[kind]} of source {source} is ∞ everywhere.")
-    # The bound has poles at the horizon and on the other sources, which would take all the colours.
+    # The bound diverges at the horizon and at the other sources, so the colours are capped.
     least, ceiling = float(finite.min()), float(max(np.quantile(finite, 0.85), 1.5 * finite.min()))
     unit = "rad" if sky.in_mu else "°"
     most = float(finite.max())
@@ -134,13 +135,13 @@ def ellipses(reading: DesignReading, planar: bool) -> Overlay:
     """Errors in rad about each source, one row a source. For one angle they are error bars."""
     traces = []
     for kind in DETERMINISTIC[::-1]:
-        first, second, turn = reading.ellipses[kind].T[..., None]
+        first, second, tilt = reading.ellipses[kind].T[..., None]
         if planar:
             lost = ~np.isfinite(first) & ~np.isfinite(second)
             # An infinite axis runs off the plot.
             a, b = (np.where(np.isfinite(each), each, 100) for each in (first, second))
             circle = CIRCLE[::2]
-            outline = (a * circle.real + 1j * b * circle.imag) * np.exp(1j * turn)
+            outline = (a * circle.real + 1j * b * circle.imag) * np.exp(1j * tilt)
             x, y = np.where(lost, np.nan, outline.real), outline.imag
         else:
             cap = 0.045 if kind is Kind.CRB else 0.028
@@ -153,25 +154,25 @@ def ellipses(reading: DesignReading, planar: bool) -> Overlay:
 def magnification(reading: DesignReading, sky: Sky) -> float:
     """A round factor that makes the largest finite ellipse easy to see."""
     deviations = np.concatenate([each[:, :2].ravel() for each in reading.ellipses.values()])
-    reach = {"ring": 0.3, "disc": 0.5}.get(sky.kind, 1.3 if sky.in_mu else 0.35)
-    wanted = max(1, reach / (deviations[np.isfinite(deviations)].max(initial=0) or 1))
+    room = {"ring": 0.3, "disc": 0.5}.get(sky.kind, 1.3 if sky.in_mu else 0.35)
+    wanted = max(1, room / (deviations[np.isfinite(deviations)].max(initial=0) or 1))
     decade = 10.0 ** math.floor(math.log10(wanted))
     return decade * next(step for step in (5, 2, 1) if step * decade <= wanted * 1.001)
 
 
 def with_sources(chart: Chart, sky: Sky, offsets: list[Trace], factor: float) -> Chart:
     """For print: all that assets/js/directions.js adds on the screen."""
-    places, line = sky.places, sky.kind == "line"
+    sources, line = sky.source_points, sky.kind == "line"
 
     def placed(trace: Trace) -> Trace:
         errors = np.stack([factor * trace.x, (1 if trace.on_shares else factor) * trace.y], axis=1)
         with np.errstate(invalid="ignore"):
-            points = places[..., None] + sky.jacobians @ errors
+            points = sources[..., None] + sky.jacobians @ errors
         x, y = np.pad(points, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan).swapaxes(0, 1)
         return replace(trace, x=x.ravel(), y=y.ravel(), on_shares=line)
 
     above = 0.05 if line else 0.04 * float(np.ptp(chart.y.span or (0, 1)))
-    traces = [*map(placed, offsets), *numbered(places[:, 0], places[:, 1], "speck", above, line)]
+    traces = [*map(placed, offsets), *numbered(sources[:, 0], sources[:, 1], "speck", above, line)]
     note = f"One standard deviation, magnified {short(factor)}×."
     hint = chart.hint.removesuffix(DRAG)  # it says what a polar plot's radius is
     return replace(chart, traces=[*chart.traces, *traces], notes=[*chart.notes, hint, note])

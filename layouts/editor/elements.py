@@ -12,7 +12,7 @@ SHAPES = {"isotropic": "Isotropic", "cosine": "Cosine, as a patch", "cardioid": 
 
 def form() -> list[Component]:
     facing = [
-        w.Widget("Choice", label="Facing", slot="aims", options=[], action="set_aim"),
+        w.served_choice("Facing", "aims", action="set_aim"),
         w.when(
             f"{PATH}.aim",
             w.Widget(
@@ -41,11 +41,7 @@ def view(design: Design) -> w.View:
         design.naming.symbols, design.angle_parameters, design.naming.pairs(normals).T, strict=True
     )
     columns = [
-        {
-            "title": f"Faces {symbol} (°)",
-            "parameter": w.limits(parameter),
-            "values": values.round(9),
-        }
+        w.column(f"Faces {symbol} (°)", parameter, values=values.round(9))
         | {"action": "set_facing", "args": {"column": index}}
         for index, (symbol, parameter, values) in enumerate(angles)
         if elements.aim == "each"

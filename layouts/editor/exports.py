@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from layouts.charts import NAMES
 from layouts.exports import csv_text, plain
 from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.readings import DesignReading
 
 LONG_NAMES = {"az": "azimuth", "el": "elevation"}

@@ -5,13 +5,13 @@ import math
 from dash import html
 
 from layouts import widgets as w
-from layouts.charts import NAMES
 from layouts.exports import csv_text
 from layouts.numbers import UNIT_SIGNS, decibels, number, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state import parameters as p
 from nccrb_core.state.editor import Editor
 from nccrb_core.studies.results.answers import Improvement, Performance
+from nccrb_core.studies.results.curves import NAMES
 
 PATH = "editor.optimiser"
 
@@ -84,7 +84,7 @@ def comparison(found: Improvement | None) -> w.View:
     if found is None:
         return {"comparison": None}
     best, finished = found.after.design, found.finished
-    before, after = (_figures(merit, found.bound) for merit in (found.before, found.after))
+    before, after = (_figures(array, found.bound) for array in (found.before, found.after))
     table = {
         "label": "Before and after" if finished else "The best so far",
         "head": ["", "Before", "After"],
@@ -105,32 +105,32 @@ def comparison(found: Improvement | None) -> w.View:
 
 
 def comparison_csv(found: Improvement) -> str:
-    before, after = (_numbers(merit, found.bound) for merit in (found.before, found.after))
+    before, after = (_numbers(array, found.bound) for array in (found.before, found.after))
     return csv_text(
         {"quantity": list(before), "before": list(before.values()), "after": list(after.values())}
     )
 
 
-def _numbers(merit: Performance, bound: Kind) -> dict[str, float]:
-    total, unit = merit.total, merit.total.unit
+def _numbers(array: Performance, bound: Kind) -> dict[str, float]:
+    total, unit = array.total, array.total.unit
     rows = {
         f"{NAMES[kind]} RMSE, these sources ({unit})": math.sqrt(total.variances[kind])
         for kind in DETERMINISTIC
     }
-    if merit.averaged_rmse is not None:
-        rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = merit.averaged_rmse
-    level = 10 * math.log10(merit.sidelobe) if merit.sidelobe else math.nan
+    if array.averaged_rmse is not None:
+        rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = array.averaged_rmse
+    level = 10 * math.log10(array.sidelobe) if array.sidelobe else math.nan
     return rows | {"highest sidelobe over the sectors (dB; empty if none)": level}
 
 
-def _figures(merit: Performance, bound: Kind) -> dict[str, str]:
-    total, unit = merit.total, merit.total.unit
+def _figures(array: Performance, bound: Kind) -> dict[str, str]:
+    total, unit = array.total, array.total.unit
     sign = UNIT_SIGNS[unit]
     rows = {
         f"{NAMES[kind]}, these sources": number(math.sqrt(total.variances[kind]), sign)
         for kind in DETERMINISTIC
     }
-    if merit.averaged_rmse is not None:
-        rows[f"{NAMES[bound]}, averaged"] = number(merit.averaged_rmse, sign)
-    name = "Highest sidelobe" + ", whole sector" * merit.over_sector
-    return rows | {name: decibels(merit.sidelobe) if merit.sidelobe else "none"}
+    if array.averaged_rmse is not None:
+        rows[f"{NAMES[bound]}, averaged"] = number(array.averaged_rmse, sign)
+    name = "Highest sidelobe" + ", whole sector" * array.over_sector
+    return rows | {name: decibels(array.sidelobe) if array.sidelobe else "none"}

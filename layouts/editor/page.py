@@ -54,10 +54,6 @@ def page() -> list[Component]:
     ]
 
 
-def _menu(label: str, slot: str, **binding: object) -> Component:
-    return w.Widget("Choice", label=label, slot=slot, options=[], **binding)
-
-
 def _array() -> list[Component]:
     jobs = [("", "Choose…"), *((name, title) for name, (title, _) in PRESETS.items())]
     return [
@@ -75,19 +71,25 @@ def _array() -> list[Component]:
 
 def _sensors() -> list[Component]:
     centre = {"path": f"{DESIGN}.reference", "value": "centroid", "label": "Centre the reference"}
-    turns = [
-        w.field(None, replace(p.TURN, title=axis), value=None, action="turn", args={"axis": index})
+    rotations = [
+        w.field(
+            None,
+            replace(p.ROTATION_ANGLE, title=axis),
+            value=None,
+            action="rotate",
+            args={"axis": index},
+        )
         for index, axis in enumerate("xyz")
     ]
     return [
         w.row(
-            _menu("Sensors in", "dimensions", action="set_dimensions"),
+            w.served_choice("Sensors in", "dimensions", action="set_dimensions"),
             w.Widget("SetButton", **centre),
         ),
         w.row(w.toggle("editor.snap", "Snap to a grid"), w.field("editor.snap_step", p.SNAP_STEP)),
         w.Widget("EditTable", noun="Sensor", items=f"{DESIGN}.positions", slot="sensor_columns"),
         w.note("Turn the array, and not the sources, about"),
-        w.row(*turns, style="compact turns"),
+        w.row(*rotations, style="compact turns"),
         w.part("badges", w.slot("badges"), "row badges"),
     ]
 
@@ -103,10 +105,10 @@ def _modes() -> list[Component]:
 
 def _sources() -> list[Component]:
     naming = [
-        _menu("Directions as", "convention", action="set_convention"),
+        w.served_choice("Directions as", "convention", action="set_convention"),
         w.when(
             f"{DESIGN}.convention",
-            _menu("Boresight", "boresight", action="set_convention"),
+            w.served_choice("Boresight", "boresight", action="set_convention"),
             among=[f"radar_{axis}" for axis in "xyz"],
         ),
         w.note(w.slot("convention_words")),
@@ -121,7 +123,7 @@ def _sources() -> list[Component]:
 
 def _question() -> list[Component]:
     angles = [
-        _menu("Find", "find", path=f"{DESIGN}.find"),
+        w.served_choice("Find", "find", path=f"{DESIGN}.find"),
         w.note(
             "Every number and plot answers this question. If you know one angle, such as the "
             "elevation of a transmitter on the ground, ask only for the other: it may then be "
@@ -161,7 +163,9 @@ def _canvas() -> Component:
 
 
 def _directions() -> Component:
-    backdrop = _menu("Layer under the sources", "backdrops", path="editor.backdrop", quiet=True)
+    backdrop = w.served_choice(
+        "Layer under the sources", "backdrops", path="editor.backdrop", quiet=True
+    )
     return w.Widget("Directions", [backdrop, w.graph("editor", "directions")])
 
 

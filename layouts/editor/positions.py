@@ -37,7 +37,7 @@ def as_python(design: Design) -> str:
 
 
 def _title(design: Design) -> str:
-    """It settles what a reader would otherwise ask of a small array."""
+    """It tells the importer that rows are sensors, which a 2×3 or 3×3 matrix leaves open."""
     return f"{EXPORT_TITLE}, one sensor a row: {', '.join('xyz'[: design.dimensions])}"
 
 

@@ -5,13 +5,13 @@ import math
 from dash.development.base_component import Component
 
 from layouts import widgets as w
-from layouts.charts import NAMES
 from layouts.numbers import decibels, measured, number, sentence, short
 from layouts.tiles import gain_tile
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes, Quantity
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.

@@ -10,7 +10,7 @@ from layouts import widgets as w
 from layouts.editor.modes import mode_forms
 from layouts.numbers import short
 from nccrb_core.state import parameters as p
-from nccrb_core.state.arrays import GENERATORS, Setting
+from nccrb_core.state.arrays import GENERATORS, Argument
 from nccrb_core.state.design import MEDIA, Design
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.modes import MEASURES
@@ -30,12 +30,12 @@ def tables(editor: Editor) -> w.View:
     design, unit = editor.design, editor.design.unit_symbol
     coordinate = replace(p.COORDINATE, unit=unit)
     sensors = [
-        _column(f"{axis} ({unit})", coordinate, path=f"{DESIGN}.positions.#.{index}")
+        w.column(f"{axis} ({unit})", coordinate, path=f"{DESIGN}.positions.#.{index}")
         for index, axis in enumerate("xyz"[: design.dimensions])
     ]
-    sources = _places(editor)
-    sources.append(_column("Power (dB)", p.POWER, path=f"{DESIGN}.powers.#"))
-    sources.append(_column("Phase φ (°)", p.ROTATION, path=f"{DESIGN}.phases.#"))
+    sources = _direction_columns(editor)
+    sources.append(w.column("Power (dB)", p.POWER, path=f"{DESIGN}.powers.#"))
+    sources.append(w.column("Phase φ (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
     return {
         "sensor_columns": sensors,
         "source_columns": sources,
@@ -43,7 +43,7 @@ def tables(editor: Editor) -> w.View:
     }
 
 
-def _places(editor: Editor) -> list[w.View]:
+def _direction_columns(editor: Editor) -> list[w.View]:
     design = editor.design
     if editor.unit == "rad":
         field, rows = "mu", np.array(design.mu)
@@ -55,7 +55,7 @@ def _places(editor: Editor) -> list[w.View]:
         for noun, unit in design.measures:
             named.append((f"{noun} ({unit})", replace(p.COORDINATE, title=noun, unit=unit)))
     columns = [
-        _column(title, parameter, values=values, args={"field": field, "column": index})
+        w.column(title, parameter, values=values, args={"field": field, "column": index})
         for index, ((title, parameter), values) in enumerate(
             zip(named, rows.T.tolist(), strict=True)
         )
@@ -63,10 +63,6 @@ def _places(editor: Editor) -> list[w.View]:
     if field == "directions" and design.convention == "normal":
         columns[:2] = columns[1::-1]
     return columns
-
-
-def _column(title: str, parameter: p.Parameter, **binding: object) -> w.View:
-    return {"title": title, "parameter": w.limits(parameter), **binding}
 
 
 def forms(design: Design) -> w.View:
@@ -141,16 +137,16 @@ def badges(found: Symmetries) -> w.View:
 
 
 def generator_form() -> Component:
-    def described(setting: Setting) -> w.View:
+    def described(argument: Argument) -> w.View:
         return {
-            "name": setting.parameter.name,
-            "title": setting.parameter.title,
-            "rows": np.atleast_2d(setting.default).tolist(),
-            "length": setting.is_length,
+            "name": argument.parameter.name,
+            "title": argument.parameter.title,
+            "rows": np.atleast_2d(argument.default).tolist(),
+            "length": argument.is_length,
         }
 
     generators = {
-        name: {"title": each.title, "settings": list(map(described, each.settings))}
+        name: {"title": each.title, "settings": list(map(described, each.arguments))}
         for name, each in GENERATORS.items()
     }
     return w.Widget("GeneratorForm", generators=generators)

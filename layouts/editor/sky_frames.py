@@ -1,4 +1,4 @@
-"""The Directions plot with nothing on it, for each way of laying directions out."""
+"""The Directions plot with nothing on it, for each outwards of laying directions out."""
 
 import math
 from functools import cache
@@ -50,15 +50,15 @@ def empty(sky: Sky, framing: Framing, hint: str = "") -> Chart:
     return Chart("Directions", x, y, grid, equal=True, grid=False, framing=framing, hint=hint)
 
 
-def labels(places: Array, texts: tuple[str, ...]) -> Trace:
-    return Trace("", "label", places.real, places.imag, notes=texts)
+def labels(points: Array, texts: tuple[str, ...]) -> Trace:
+    return Trace("", "label", points.real, points.imag, notes=texts)
 
 
 def _sine(degrees: float) -> float:
     return math.pi * math.sin(math.radians(degrees))
 
 
-def _web(radii: tuple[float, ...], spokes: int) -> Trace:
+def _polar_grid(radii: tuple[float, ...], spokes: int) -> Trace:
     ends = radii[-1] * np.exp(1j * np.pi * np.arange(spokes) / spokes)
     parts = [*(radius * CIRCLE for radius in radii), *([end, -end] for end in ends)]
     lines = np.concatenate([np.append(part, np.nan) for part in parts])
@@ -73,16 +73,16 @@ def _disc(radii: tuple[float, ...], angles: tuple[float, ...]) -> list[Trace]:
     mask = rim * np.concatenate([CIRCLE, square])
     rings = np.array([radii[0], radii[1], 1.12 * rim]) * (0.707 - 0.707j)
     texts = (f"θ {angles[0]:g}°", f"{angles[1]:g}°", f"{angles[2]:g}°", "az 0°", "az 90°")
-    places = np.array([*rings, rim * (0.88 + 0.07j), rim * 1.06j])
-    return [Trace("", "mask", mask.real, mask.imag), _web(radii, 2), labels(places, texts)]
+    points = np.array([*rings, rim * (0.88 + 0.07j), rim * 1.06j])
+    return [Trace("", "mask", mask.real, mask.imag), _polar_grid(radii, 2), labels(points, texts)]
 
 
 @cache
 def _ring(compass: bool) -> list[Trace]:
-    turns = np.arange(0, 360, 45)
-    named = turns if compass else np.where(turns > 180, turns - 360, turns)
-    texts = [short(turn, "°") for turn in named]
+    angles = np.arange(0, 360, 45)
+    named = angles if compass else np.where(angles > 180, angles - 360, angles)
+    texts = [short(angle, "°") for angle in named]
     texts[0] = "N 0°" if compass else "az 0°"
-    way = np.exp(1j * np.radians(90 - turns if compass else turns))
-    places = 1.22 * way.real + 1.12j * way.imag
-    return [_web((1 / 3, 2 / 3, 1), 4), labels(places, tuple(texts))]
+    outwards = np.exp(1j * np.radians(90 - angles if compass else angles))
+    points = 1.22 * outwards.real + 1.12j * outwards.imag
+    return [_polar_grid((1 / 3, 2 / 3, 1), 4), labels(points, tuple(texts))]

@@ -1,4 +1,4 @@
-"""The sliders' small curves."""
+"""The sliders' sparklines."""
 
 import itertools
 
@@ -8,7 +8,7 @@ from layouts.widgets import View
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.results.curves import Sparklines
 
-# Small curves span at least this many decades, so that a slider which matters little looks flat.
+# A sparkline spans at least this many decades, so that a slider of little effect looks flat.
 LEAST_DECADES = 1.5
 
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from layouts import widgets as w
-from layouts.charts import GAIN_AXIS, NAMES, RMSE_AXES, Axis, Chart, Heat
+from layouts.charts import GAIN_AXIS, RMSE_AXES, Axis, Chart, Heat
 from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.parameters import PAIR_PARAMETERS
+from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.maps import SliderMap
 
 QUANTITIES = {"gain": "NC gain"} | {str(kind): NAMES[kind] for kind in DETERMINISTIC}

@@ -16,7 +16,7 @@ from ..caching import cached_property
 from ..checks import EPS, Array
 from .kinds import Kind
 
-KEPT_POINTS = 2000
+MOST_CACHED_POINTS = 2000
 SLIDER_SENSORS = range(2, 129)
 
 
@@ -33,7 +33,7 @@ class Moments(NamedTuple):
 def moments(sensors: Array, separation: Array) -> Moments:
     if sensors.ndim == separation.ndim == 0:
         return _at_one_point(float(sensors), float(separation))
-    if sensors.ndim + separation.ndim == 1 and sensors.size + separation.size <= KEPT_POINTS:
+    if sensors.ndim + separation.ndim == 1 and sensors.size + separation.size <= MOST_CACHED_POINTS:
         return _along_a_sweep(sensors.astype(float).tobytes(), separation.astype(float).tobytes())
     return _anywhere(sensors, separation)
 
@@ -47,15 +47,15 @@ def _anywhere(sensors: Array, separation: Array) -> Moments:
     close = (sensors * separation < 2) | (sensors < 4)
     values = np.array(_by_dirichlet_kernel(sensors, separation))
     if close.any():
-        nothing = np.zeros(close.shape)
-        sensors, separation = sensors + nothing, separation + nothing
+        zeros = np.zeros(close.shape)
+        sensors, separation = sensors + zeros, separation + zeros
         values[:, close] = _by_summing(sensors[close], separation[close])
     return Moments(*values)
 
 
 @lru_cache(maxsize=512)  # most sweeps of one view share their M and Δμ
 def _at_one_point(sensors: float, separation: float) -> Moments:
-    if sensors in SLIDER_SENSORS:  # the page wants all of these anyway, for a small curve
+    if sensors in SLIDER_SENSORS:  # the slider's sparkline needs every one of these anyway
         row = moments(np.array(SLIDER_SENSORS, float), np.asarray(separation))
         return Moments(*(each[int(sensors) - SLIDER_SENSORS.start] for each in row))
     return _by_summing(np.asarray(sensors), np.asarray(separation))
@@ -89,17 +89,19 @@ def _by_summing(sensors: Array, separation: Array) -> Moments:
         residual = a - (inner(a, direction) / length)[..., None] * direction
         return inner(residual, residual)
 
-    # kc is nearly s/h, so subtract that first: by its series where x cos x − sin x cancels.
+    # kc is nearly s/h, so projecting s out of it would cancel digits. Subtracting s/h first leaves
+    # the same projection. The difference (x cos x − sin x)/h is taken from its series for small x.
     square = x * x
     series = -x * square / 3 * (1 - square / 10 * (1 - square / 28 * (1 - square / 54)))
-    bend = np.where(square < 0.01, series, x * c - s) / h
+    remainder = np.where(square < 0.01, series, x * c - s) / h
     even, odd, slope = inner(c, c), inner(s, s), k * s
-    # Two sensors have no room beside c and s, and three have room for an even vector only.
+    # With two sensors c and s span the whole space, so both residuals are exactly 0. With three,
+    # only an even vector is orthogonal to both, so the odd residual is exactly 0.
     return Moments(
         even,
         odd,
         inner(slope, c),
-        rest(bend, s, odd) * (sensors > 3),
+        rest(remainder, s, odd) * (sensors > 3),
         rest(slope, c, even) * (sensors > 2),
     )
 
@@ -121,7 +123,7 @@ class Pair:
         return self.known_moments or moments(self.sensors, self.separation)
 
     @cached_property
-    def half_turn(self) -> tuple[Array, Array]:
+    def half_phase(self) -> tuple[Array, Array]:
         """cos² and sin² of half the phase, taking a rounded multiple of π as exact."""
         exact = np.abs(wrap(self.phase, np.pi)) <= 2 * EPS * np.abs(self.phase)
         cos, sin = np.cos(self.phase / 2) ** 2, np.sin(self.phase / 2) ** 2
@@ -133,30 +135,27 @@ class Pair:
     def _channels(self) -> dict[Kind, tuple[Array, Array]]:
         """The variances of the sum and of the difference channel, at 2N·P/σ² = 1."""
         m, rho = self.moments, self.correlation
-        cos, sin = self.half_turn
+        cos, sin = self.half_phase
         plus = (1 + rho) * cos + (1 - rho) * sin  # 1 + ρ cos Δϕ
         minus = (1 - rho) * cos + (1 + rho) * sin
-        bonus = (2 * m.cross * self.sensors) ** 2 / (m.even * m.odd) * (1 - rho) * (1 + rho)
-        bonus = bonus * cos * sin
+        # The information that non-circularity adds. It vanishes for ρ = ±1 and for equal phases.
+        nc_term = (2 * m.cross * self.sensors) ** 2 / (m.even * m.odd) * (1 - rho) * (1 + rho)
+        nc_term = nc_term * cos * sin
         sums = m.odd_rest * plus + m.even_rest * minus
         differences = m.odd_rest * minus + m.even_rest * plus
         with np.errstate(divide="ignore"):
             return {
                 Kind.CRB: (1 / sums, 1 / differences),
                 Kind.NC_CRB: (
-                    1 / (sums + bonus / (m.even * plus + m.odd * minus)),
-                    1 / (differences + bonus / (m.even * minus + m.odd * plus)),
+                    1 / (sums + nc_term / (m.even * plus + m.odd * minus)),
+                    1 / (differences + nc_term / (m.even * minus + m.odd * plus)),
                 ),
             }
 
     def _stochastic_variances(self, noncircular: bool) -> tuple[Array, Array]:
         """From U = (R G R + det R det G · R) / det(I + R G), with G = EᴴE and R in units of σ²."""
-        m, rho, (first, second), (cos, sin) = (
-            self.moments,
-            self.correlation,
-            self.snr,
-            self.half_turn,
-        )
+        m, rho = self.moments, self.correlation
+        (first, second), (cos, sin) = self.snr, self.half_phase
         cross, det_r = rho * np.sqrt(first * second), first * second * (1 - rho) * (1 + rho)
         cos_phase, sin_phase = cos - sin, 2 * np.sqrt(cos * sin)
         # Re G = a·(1, 1)(1, 1)ᵀ + b·(1, −1)(1, −1)ᵀ
@@ -167,10 +166,10 @@ class Pair:
         u1, u2 = (a * (p + cross) ** 2 + b * (p - cross) ** 2 + both * p for p in self.snr)
         real = a * (first + cross) * (second + cross) - b * (first - cross) * (second - cross)
         imaginary = 0 if noncircular else det_r * (m.even - m.odd) * sin_phase
-        twist = (real + both * cross) * sin_phase - imaginary * cos_phase
+        quadrature = (real + both * cross) * sin_phase - imaginary * cos_phase
         determinant = 4 * m.odd_rest * m.even_rest * u1 * u2
         determinant = determinant + (m.odd_rest - m.even_rest) ** 2 * (
-            det_r * both * total + twist**2
+            det_r * both * total + quadrature**2
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             common = (m.odd_rest + m.even_rest) * total / (2 * self.snapshots * determinant)
@@ -186,10 +185,8 @@ class Pair:
 
     def separation_variance(self, kind: Kind) -> Array:
         """Of μ₂ − μ₁, for a deterministic bound."""
-        (sums, differences), (first, second) = (
-            self._channels[kind.ideal],
-            (s**-0.5 for s in self.snr),
-        )
+        sums, differences = self._channels[kind.ideal]
+        first, second = (snr**-0.5 for snr in self.snr)
         shared = np.where(first == second, 0, sums) * (first - second) ** 2
         return np.asarray((shared + differences * (first + second) ** 2) / (4 * self.snapshots))
 

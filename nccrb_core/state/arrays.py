@@ -1,4 +1,4 @@
-"""The standard arrays that the editor offers, each with the settings of its form."""
+"""The standard arrays that the editor offers, each with the arguments of its form."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,8 +10,8 @@ from .parameters import COORDINATE, SEED, Parameter
 
 
 @dataclass(frozen=True)
-class Setting:
-    """A generator's argument. A list as `default` asks for a list, a nested one for points."""
+class Argument:
+    """The default's shape says what is typed: a number, a list of numbers or a list of points."""
 
     parameter: Parameter
     default: float | list[float] | list[list[float]]
@@ -25,19 +25,19 @@ class Setting:
 class Generator:
     title: str
     build: Callable[..., Array]
-    settings: tuple[Setting, ...]
+    arguments: tuple[Argument, ...]
 
 
-def _count(name: str, title: str, default: int) -> Setting:
-    return Setting(Parameter(name, "", title, "", 1, MAX_SENSORS, integer=True), default)
+def _count(name: str, title: str, default: int) -> Argument:
+    return Argument(Parameter(name, "", title, "", 1, MAX_SENSORS, integer=True), default)
 
 
-def _length(name: str, title: str, default: float) -> Setting:
-    return Setting(replace(COORDINATE, name=name, title=title, low=1e-9), default)
+def _length(name: str, title: str, default: float) -> Argument:
+    return Argument(replace(COORDINATE, name=name, title=title, low=1e-9), default)
 
 
-def _listed(name: str, title: str, default: list[float] | list[list[float]]) -> Setting:
-    return Setting(replace(COORDINATE, name=name, title=title), default)
+def _listed(name: str, title: str, default: list[float] | list[list[float]]) -> Argument:
+    return Argument(replace(COORDINATE, name=name, title=title), default)
 
 
 _SPACING = _length("spacing", "Spacing", 1)
@@ -68,7 +68,7 @@ GENERATORS = {
     "coprime": Generator(
         "Coprime", shapes.coprime, (_count("p", "p", 3), _count("q", "q", 5), _SPACING)
     ),
-    "random": Generator("Random in a disc", shapes.random_disc, (*_DISC, Setting(SEED, 1))),
+    "random": Generator("Random in a disc", shapes.random_disc, (*_DISC, Argument(SEED, 1))),
     "sphere": Generator("Sphere", shapes.sphere, (_count("count", "Sensors", 16), _DISC[1])),
     "cylinder": Generator(
         "Cylinder",

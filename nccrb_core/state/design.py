@@ -11,7 +11,7 @@ from ..caching import cached_property
 from ..checks import Array
 from ..correlation import common_correlation, correlation_fault, least_common_correlation
 from ..geometry.angles import to_angles
-from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find
+from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find, angle_between
 from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..model.directions import DirectionScenario
 from ..model.scenario import Scenario, nearest_distances
@@ -29,7 +29,7 @@ MEDIA = {
     "air": ("Sound in air", 343.0),
     "water": ("Sound in water", 1500.0),
 }
-# Past this, the phase over a long grid would lose the digits that the bounds promise.
+# Past this μ, rounding errors in the phase over a long grid would show in the bounds.
 LARGEST_MU = 1e5
 LONGEST_SENSOR_NAME = 80
 
@@ -45,8 +45,14 @@ Rows = Annotated[tuple[tuple[Coordinate, ...], ...], PerSource]
 _NOT_GIVEN = AfterValidator(lambda _: ())
 
 
+def check_coordinates(positions: Positions, reference: Reference) -> None:
+    points = [*positions, *([] if reference == "centroid" else [reference])]
+    if len(set(map(len, points))) > 1:
+        raise ValueError("all sensors and the reference need the same number of coordinates")
+
+
 class Design(Model):
-    """The sources are given in one of two ways, and the other follows.
+    """The sources are given either as `mu` or as `directions`, and the other is derived.
 
     A row of `mu` has one μ for each dimension and further mode. A row of `directions` has the
     convention's two angles in degrees, as they were typed, and each further mode's measure.
@@ -63,7 +69,7 @@ class Design(Model):
     convention: Annotated[str, one_of(CONVENTIONS)] = "normal"
     find: Find | None = None  # None: one angle for a line, and otherwise both
     powers: Annotated[tuple[Annotated[float, p.POWER], ...], PerSource]  # dB, relative
-    phases: Annotated[tuple[Annotated[float, p.ROTATION], ...], PerSource]  # degrees
+    phases: Annotated[tuple[Annotated[float, p.ROTATION_PHASE], ...], PerSource]  # degrees
     correlation: Annotated[float | Matrix, either(float | int, Correlation, Matrix)]
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
@@ -75,11 +81,11 @@ class Design(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if "points" in vars(self):  # pydantic runs this again for each model that holds the design
+        # pydantic runs this again for each model that holds the design. The first run has
+        # cached `points`, which tells that the design is already checked.
+        if "points" in vars(self):
             return self
-        points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
-        if len(set(map(len, points))) > 1:
-            raise ValueError("all sensors and the reference need the same number of coordinates")
+        check_coordinates(self.positions, self.reference)
         if self.mode_count > p.MAX_MODES:
             raise ValueError(f"that makes {self.mode_count} modes, and the limit is {p.MAX_MODES}")
         if self.samples > p.MAX_SAMPLES:
@@ -94,7 +100,7 @@ class Design(Model):
         self.tolerances.checked(self.half_wavelength)
         if max(self.locked, default=0) >= len(self.positions):
             raise ValueError("a locked sensor does not exist")
-        if self.directions is not None:
+        if self.directions is not None:  # the model is frozen, so the field is filled in directly
             vars(self)["mu"] = self._mu_of_directions(self.directions)
         elif any(abs(value) > p.MU.high for row in self.mu for value in row):
             raise ValueError(p.MU.expectation)
@@ -131,7 +137,11 @@ class Design(Model):
         return mu if self.directions is None else None
 
     def changed(self, **changes: Any) -> Self:
-        """Sources given in one way take the place of those given in the other."""
+        """A validated copy, in which the fields that depend on the changed ones follow them.
+
+        Names and facings follow the number of sensors, and the position tolerance keeps its length
+        in a new unit. Giving `mu` drops `directions`, and the other way round.
+        """
         if self.names and "names" not in changes and "positions" in changes:
             count = len(changes["positions"])  # sensors that are added have no name
             changes["names"] = (*self.names, *[""] * count)[:count]
@@ -213,14 +223,17 @@ class Design(Model):
 
     @property
     def naming(self) -> Convention:
+        """The convention in which directions are typed and shown."""
         return CONVENTIONS[self.convention]
 
     @property
     def frame(self) -> Array:
+        """The rotation from the array's own axes to the convention's."""
         return self.naming.frame
 
     @property
     def question(self) -> Find:
+        """The angles that are unknown. By default a line finds one, and any other array both."""
         if self.find or self.dimensions > 1:
             return self.find or "both"
         return "elevation" if self.convention == "normal" else "azimuth"
@@ -249,6 +262,7 @@ class Design(Model):
 
     @property
     def rates(self) -> Array:
+        """Each further mode's μ for one unit of its measure."""
         return np.array([mode.rate(self.frequency, self.speed) for mode in self.modes])
 
     @cached_property
@@ -259,7 +273,7 @@ class Design(Model):
         mu = np.array(self.mu)
         angles = to_angles(mu[:, : self.angular]).round(12)
         pairs = np.pad(angles, ((0, 0), (0, 2 - self.angular)))[:, ::-1]
-        if self.dimensions == 3:  # of μ z only the side counts, as it need not fit the others
+        if self.dimensions == 3:  # μ z may not fit μ x and μ y, so only its sign is used
             pairs[:, 1] = np.where(mu[:, 2] < -1e-9, 180 - pairs[:, 1], pairs[:, 1])
         if self.convention != "normal":
             real = np.isfinite(pairs[:, 1:])
@@ -271,13 +285,28 @@ class Design(Model):
     def has_directions(self) -> bool:
         return bool(np.isfinite(self.rows).all())
 
+    def usual_azimuths(self, azimuths: Array) -> Array:
+        """Azimuths that were typed outside the convention's 360°, brought into them."""
+        low = self.naming.lowest_azimuth
+        outside = (azimuths < low) | (azimuths > low + 360)
+        return np.where(outside, (azimuths - low) % 360 + low, azimuths)
+
     def mu_of(self, rows: Array) -> Array:
         spatial = np.pi * self.naming.vectors(rows[..., :2])[..., : self.dimensions]
         return np.concatenate([spatial, rows[..., 2:] * self.rates], axis=-1) + 0.0
 
     @property
     def separations(self) -> Array:
+        """Each source's distance in μ from its nearest neighbour."""
         return nearest_distances(np.array(self.mu))
+
+    @property
+    def angles_between(self) -> Array:
+        """(d, d), in degrees, between the sources' directions; the diagonal is inf."""
+        vectors = self.naming.vectors(self.rows[:, :2])
+        angles = angle_between(vectors[:, None], vectors)
+        np.fill_diagonal(angles, np.inf)
+        return angles
 
     @property
     def correlation_matrix(self) -> Array:
@@ -292,7 +321,7 @@ class Design(Model):
         return np.asarray((points - origin) / self.half_wavelength)
 
     def scenario(self, **varied: Any) -> Scenario:
-        """`varied` replaces fields by arrays with leading batch axes; ρ is then a common one."""
+        """With μ unknown. `varied` replaces fields by batches; a varied ρ is a common one."""
         values = vars(self) | varied
         positions = self.sensors(varied.get("positions"))
         for mode in self.modes:
@@ -300,7 +329,7 @@ class Design(Model):
         return Scenario(positions, values["mu"], *self._signals(values))
 
     def direction_scenario(self, **varied: Any) -> DirectionScenario:
-        """In the convention's axes; `varied` as in `scenario`."""
+        """With angles unknown, in the convention's axes. `varied` is as in `scenario`."""
         sensors = self.sensors(varied.get("positions"))
         rows, pattern = varied.get("directions", self.rows), self.elements.pattern
         facing = varied["facing"] if "facing" in varied else self.elements.normals(sensors)

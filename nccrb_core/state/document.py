@@ -18,7 +18,7 @@ from .lessons import Lessons
 from .model import Model, plain_errors
 
 VERSION = 2
-MAX_DOCUMENT_BYTES, KEPT_BYTES = 4_000_000, 20_000
+MAX_DOCUMENT_BYTES, MAX_CACHED_BYTES = 4_000_000, 20_000
 
 
 class Document(Model):
@@ -28,11 +28,15 @@ class Document(Model):
     editor: Editor
     lessons: Lessons = Lessons()
 
+    def with_page(self, page: str, **changes: Any) -> "Document":
+        """A validated copy with some fields of one page's state changed."""
+        return self.changed(**{page: getattr(self, page).changed(**changes)})
+
     def with_explorer(self, **changes: Any) -> "Document":
-        return self.changed(explorer=self.explorer.changed(**changes))
+        return self.with_page("explorer", **changes)
 
     def with_editor(self, **changes: Any) -> "Document":
-        return self.changed(editor=self.editor.changed(**changes))
+        return self.with_page("editor", **changes)
 
 
 OPENING = Document(
@@ -41,7 +45,7 @@ OPENING = Document(
 
 
 def read_document(content: object) -> Document:
-    """Validate parsed JSON. Version 2 only added fields, whose defaults keep 1's meaning."""
+    """Validate parsed JSON. Version 1 needs no migration: 2 only added fields with defaults."""
     if not isinstance(content, dict) or content.get("format") != "nccrb":
         raise InputError("it is not an nccrb scenario")
     version = content.get("version")
@@ -52,15 +56,15 @@ def read_document(content: object) -> Document:
             f"it comes from a newer nccrb (format version {version}; this one reads {VERSION})"
         )
     with plain_errors():
-        return Document.model_validate(content | {"version": VERSION} | _known_pages(content))
+        return Document.model_validate(content | {"version": VERSION} | _cached_editor(content))
 
 
-def _known_pages(content: dict[str, Any]) -> dict[str, Model]:
-    """Most requests bring an editor that an earlier one has brought, and it is slow to check."""
+def _cached_editor(content: dict[str, Any]) -> dict[str, Model]:
+    """The editor is slow to validate and the same in most requests, so the result is cached."""
     try:
         text = orjson.dumps(content["editor"])
-        # Only a faithful copy will do: JSON writes what is not finite as null.
-        faithful = len(text) < KEPT_BYTES and orjson.loads(text) == content["editor"]
+        # JSON writes NaN and inf as null, so such content must not be looked up by its text.
+        faithful = len(text) < MAX_CACHED_BYTES and orjson.loads(text) == content["editor"]
         return {"editor": _checked_editor(text)} if faithful else {}
     except (KeyError, TypeError, ValueError):  # the whole document's check says what is wrong
         return {}
@@ -72,7 +76,7 @@ def _checked_editor(text: bytes) -> Editor:
 
 
 def to_json(document: Document) -> str:
-    """One line for each sensor and source."""
+    """Indented, but with the numbers of each sensor and source on one line."""
     text = document.model_dump_json(indent=2)
     return re.sub(r"\[[-+.\de,\s]+\]", lambda row: " ".join(row[0].split()), text) + "\n"
 

@@ -9,7 +9,15 @@ from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..geometry.generators import MAX_SENSORS, line, separable
 from . import parameters as p
-from .design import SPEED_OF_LIGHT, Design, LengthUnit, Positions, Reference, SensorName
+from .design import (
+    SPEED_OF_LIGHT,
+    Design,
+    LengthUnit,
+    Positions,
+    Reference,
+    SensorName,
+    check_coordinates,
+)
 from .hardware import Elements
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
@@ -72,9 +80,7 @@ class ComparedArray(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
-        if len(set(map(len, points))) > 1:
-            raise ValueError("all sensors and the reference need the same number of coordinates")
+        check_coordinates(self.positions, self.reference)
         return self
 
     @classmethod
@@ -118,7 +124,10 @@ class Editor(Plots):
 
     @property
     def shown_unit(self) -> AngleUnit:
-        """μ, if some source has no real direction. Patterns and tolerances take degrees."""
+        """The chosen unit, where it is possible.
+
+        A source with no real direction forces μ. Otherwise a pattern or a tolerance forces degrees.
+        """
         if not self.design.has_directions:
             return "rad"
         return self.unit if self._is_ideal else "deg"
@@ -149,14 +158,14 @@ class Editor(Plots):
         design = self.design
         around, up = design.angle_parameters
         low, whose = design.naming.lowest_azimuth, " of source 1" * (design.source_count > 1)
-        reach = 90 if design.convention.startswith("radar") else 180
-        around = replace(around, low=low + 180 - reach, high=low + 180 + reach)
+        half_span = 90 if design.convention.startswith("radar") else 180
+        around = replace(around, low=low + 180 - half_span, high=low + 180 + half_span)
         up = replace(up, low=-90, high=180 if design.dimensions == 3 and up.high > 90 else 90)
         named = {each.name: replace(each, title=each.title + whose) for each in (around, up)}
         return {n: named.get(n, each) for n, each in self.AXES.items() if n != "separation"}
 
     @property
     def shown_axis(self) -> str:
-        """The two separations stand in for each other."""
+        """If the chosen axis does not apply, the separation in the other unit, or else the SNR."""
         other = {"separation": "angle", "angle": "separation"}.get(self.axis, "snr")
         return self.axis if self.axis in self.axes else other

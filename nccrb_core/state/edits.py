@@ -21,7 +21,7 @@ def with_array(design: Design, positions: Array, **changes: object) -> Design:
     check_count(len(positions))
     fields: dict[str, object] = {"positions": positions.tolist(), "reference": "centroid"}
     fields |= {"locked": (), "names": ()}
-    if len(set(design.elements.facing)) > 1:  # they were set for other sensors
+    if len(set(design.elements.facing)) > 1:  # these facings were for the old sensors
         fields["elements"] = design.elements.changed(aim="outwards", facing=())
     fields |= changes
     old, new = design.dimensions, positions.shape[1]
@@ -45,32 +45,37 @@ def with_shape(design: Design, points: Array, **changes: object) -> Design:
 
 
 def with_compared_array(design: Design, array: ComparedArray) -> Design:
-    """Asked the same question as `design`, whatever its own shape would suggest."""
+    """The design with a kept array in place of its own. The angles to find stay the same."""
     fields = {name: value for name, value in array if name not in ("name", "positions")}
     return with_array(design, np.array(array.positions), find=design.question, **fields)
 
 
-def turned(design: Design, axis: int, degrees: float) -> Design:
+def rotated(design: Design, axis: int, degrees: float) -> Design:
     """About the phase reference, counter-clockwise as seen from the positive end of `axis`."""
     first, second = (existing([axis], 3, "axis")[0] + 1) % 3, (axis + 2) % 3
     cos, sin = cos_sin(degrees)
-    turn = np.eye(3)
-    turn[np.ix_([first, second], [first, second])] = [[cos, sin], [-sin, cos]]
+    rotation = np.eye(3)
+    rotation[np.ix_([first, second], [first, second])] = [[cos, sin], [-sin, cos]]
     origin = np.pad(design.origin, (0, 3 - design.dimensions))
-    points = (design.points - design.origin) @ turn[: design.dimensions] + origin
+    points = (design.points - design.origin) @ rotation[: design.dimensions] + origin
     count = max(design.dimensions, *(1 + np.flatnonzero(np.ptp(points, axis=0))), 1)
-    reference = "centroid" if design.reference == "centroid" else origin[:count].tolist()
     elements = design.elements
-    if elements.pattern or elements.aim == "each":  # the sensors turn with their array
-        normals = elements.normals(design.points) @ turn
+    if elements.pattern or elements.aim == "each":  # the sensors rotate with their array
+        normals = elements.normals(design.points) @ rotation
         if not np.allclose(elements.normals(points), normals, atol=1e-9):
             elements = elements.each_facing(normals)
-    kept = {"locked": design.locked, "names": design.names, "elements": elements}
-    return with_array(design, points[:, :count], reference=reference, **kept)
+    return _with_sensors_at(design, points[:, :count], origin[:count], elements=elements)
+
+
+def _with_sensors_at(design: Design, points: Array, origin: Array, **changes: object) -> Design:
+    """The same sensors in other coordinates, so they keep their names, locks and facings."""
+    reference = "centroid" if design.reference == "centroid" else origin.tolist()
+    kept = {"locked": design.locked, "names": design.names, "elements": design.elements}
+    return with_array(design, points, reference=reference, **kept | changes)
 
 
 def in_medium(design: Design, medium: str) -> Design:
-    """At a round carrier of about the old wavelength, as the old carrier would make no sense."""
+    """Between radio and sound, the carrier changes too, to a round one of a similar wavelength."""
     speed = MEDIA[medium][1]
     if 0.1 < speed / design.speed < 10:
         return design.changed(speed=speed)
@@ -80,7 +85,7 @@ def in_medium(design: Design, medium: str) -> Design:
 
 
 def aimed(design: Design, aim: str) -> Design:
-    """To be set one by one, the sensors start as they face now."""
+    """A new rule for the facings. Under "each", every sensor starts with its present facing."""
     elements = design.elements
     if aim == "each":
         return design.changed(elements=elements.each_facing(elements.normals(design.points)))
@@ -88,7 +93,7 @@ def aimed(design: Design, aim: str) -> Design:
 
 
 def with_facing(design: Design, sensor: int, column: int, degrees: float) -> Design:
-    """One of the convention's two angles, of the way that one sensor faces."""
+    """Sets one of the two angles, in the design's convention, in which one sensor faces."""
     normals = design.elements.normals(design.points).copy()
     pair = design.naming.pairs(normals[existing([sensor], len(normals), "sensor")[0]])
     parameter = design.angle_parameters[existing([column], 2, "angle")[0]]
@@ -121,9 +126,7 @@ def in_convention(design: Design, name: str) -> Design:
 
 def with_dimensions(design: Design, count: int) -> Design:
     resized = np.pad(np.vstack([design.points, design.origin]), ((0, 0), (0, 2)))[:, :count]
-    reference = "centroid" if design.reference == "centroid" else resized[-1].tolist()
-    kept = {"locked": design.locked, "names": design.names, "elements": design.elements}
-    return with_array(design, resized[:-1], reference=reference, **kept)
+    return _with_sensors_at(design, resized[:-1], resized[-1])
 
 
 def in_unit(design: Design, unit: LengthUnit) -> Design:
@@ -152,12 +155,12 @@ def remove_sensors(design: Design, indices: list[int]) -> Design:
 
 
 def mirror_sensors(design: Design, indices: list[int]) -> Design:
-    """With the mirror images, through the centroid, of these sensors or else of all."""
+    """Adds the mirror images through the centroid of these sensors, or of all if none is given."""
     points = design.points
     chosen = np.array(existing(indices, len(points), "sensor") if indices else range(len(points)))
     both = np.vstack([points, 2 * points.mean(axis=0) - points[chosen]])
-    places = labels(both, TOLERANCE * np.ptp(points, axis=0).max())
-    new = ~np.isin(places, places[: len(points)])
+    groups = labels(both, TOLERANCE * np.ptp(points, axis=0).max())
+    new = ~np.isin(groups, groups[: len(points)])
     if not new.any():
         raise InputError("every mirror image is already there")
     elements = design.elements
@@ -193,6 +196,7 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
 
 
 def existing(indices: list[int], count: int, noun: str) -> list[int]:
+    """The indices themselves. They come from the browser, so they are checked first."""
     if not indices:
         raise InputError(f"select a {noun} first")
     for index in indices:

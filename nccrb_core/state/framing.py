@@ -11,11 +11,11 @@ from .parameters import Parameter
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z0-9_ ]{1,40}$")]
 End = Annotated[float, Field(strict=True, ge=-1e300, le=1e300)] | None
 # A log scale on a range that reaches zero starts at this share of its upper end.
-LOG_REACH = 1e-3
+LOG_START = 1e-3
 
 
 class AxisView(Model):
-    """What is None follows the curves, or the parameter's own range and scale."""
+    """The user's zoom of one axis. A field that is None follows the curves or the parameter."""
 
     low: End = None
     high: End = None
@@ -39,7 +39,7 @@ class AxisView(Model):
         high = parameter.high if self.high is None else self.high
         if log:
             high = high if high > 0 else max(parameter.high, 1)
-            low = low if low > 0 else LOG_REACH * high
+            low = low if low > 0 else LOG_START * high
         if low >= high and self.high is None:
             high = low + abs(low) + 1
         elif low >= high:

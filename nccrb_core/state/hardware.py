@@ -1,4 +1,4 @@
-"""What real sensors add to their places: tolerances, and a pattern that faces some way."""
+"""What real sensors have beside a position: tolerances, a pattern and a facing."""
 
 from typing import Annotated, Literal, Self
 
@@ -16,7 +16,7 @@ Component = Annotated[float, Field(strict=True, ge=-1, le=1)]
 
 
 class ToleranceSettings(Model):
-    """Standard deviations of each sensor's errors. `position` is in its owner's unit of length."""
+    """Standard deviations of each sensor's errors. `position` is in the array's length unit."""
 
     position: Annotated[float, Field(strict=True, ge=0, le=p.COORDINATE.high)] = 0
     gain_db: Annotated[float, p.GAIN_ERROR] = 0
@@ -40,7 +40,11 @@ class ToleranceSettings(Model):
 
 
 class Elements(Model):
-    """`aim` is an axis, away from the centroid, away from its upright axis, or each `facing`."""
+    """The sensors' common pattern, and the rule for their facings.
+
+    `aim` is "x", "y" or "z" for along that axis, "outwards" for away from the centroid, "level"
+    for the same but horizontal, or "each" for the vectors in `facing`.
+    """
 
     shape: Literal["isotropic", "cosine", "cardioid"] = "isotropic"
     exponent: Annotated[float, p.EXPONENT] = 1
@@ -56,17 +60,17 @@ class Elements(Model):
         return Cosine(self.exponent) if self.shape == "cosine" else Cardioid()
 
     def normals(self, points: Array) -> Array:
-        """(..., M, 3) unit vectors, for sensors at `points`. One with no way outwards faces up."""
+        """(..., M, 3) unit vectors for sensors at `points`; +z where the rule gives none."""
         if self.aim in "xyz":
             return np.broadcast_to(np.eye(3)["xyz".index(self.aim)], (points.shape[-2], 3))
         if self.aim == "each":
-            ways = np.array(self.facing)
+            vectors = np.array(self.facing)
         else:
             offsets = points - points.mean(axis=-2, keepdims=True)
-            ways = offsets @ np.diag([1, 1, self.aim == "outwards"])[: points.shape[-1]]
-        lengths = np.linalg.norm(ways, axis=-1, keepdims=True)
-        has_way = lengths > 1e-9 * lengths.max()
-        return np.where(has_way, ways / np.where(has_way, lengths, 1), [0, 0, 1])
+            vectors = offsets @ np.diag([1, 1, self.aim == "outwards"])[: points.shape[-1]]
+        lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+        defined = lengths > 1e-9 * lengths.max()
+        return np.where(defined, vectors / np.where(defined, lengths, 1), [0, 0, 1])
 
     def each_facing(self, normals: Array) -> Self:
         return self.changed(aim="each", facing=normals.clip(-1, 1).tolist())

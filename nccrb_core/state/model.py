@@ -54,7 +54,7 @@ def one_of(names: Iterable[str]) -> AfterValidator:
 
 
 def at_most(limit: int, noun: str) -> BeforeValidator:
-    """An annotation for a list of 1 to `limit` items, which counts before it reads them."""
+    """An annotation for a list of 1 to `limit` items. A longer one is refused unread."""
 
     def check(items: Any) -> Any:
         if isinstance(items, list | tuple) and not 0 < len(items) <= limit:
@@ -65,7 +65,10 @@ def at_most(limit: int, noun: str) -> BeforeValidator:
 
 
 def either(kind: Any, of_that_kind: Any, otherwise: Any) -> WrapValidator:
-    """An annotation for a union, which reports the error of the member that was meant."""
+    """An annotation for a union of two types, which chooses by whether a value is of `kind`.
+
+    pydantic would try both and report both errors, of which only one helps the user.
+    """
     first, second = TypeAdapter(of_that_kind), TypeAdapter(otherwise)
     return WrapValidator(
         lambda value, _: (first if isinstance(value, kind) else second).validate_python(value)

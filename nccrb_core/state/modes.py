@@ -18,7 +18,7 @@ class Measure(NamedTuple):
     noun: str
     unit: str
     title: str
-    legs: int = 0  # how often the wave covers the distance, for a length or a speed
+    legs: int = 0  # for a range or a speed: 1 for a one-way path, 2 for an echo
 
 
 MEASURES = {

@@ -80,7 +80,7 @@ class Parameter:
 
 
 def _typable(limit: float, inwards: Callable[[float], int]) -> str:
-    """A limit as it can be typed, and so rounded that the typed value is within it."""
+    """A limit as text. It is rounded inwards, so that typing that text gives a valid value."""
     if abs(limit) == math.pi:
         return "π" if limit > 0 else "−π"
     if float(f"{limit:g}") != limit and abs(limit) < 1e15:
@@ -150,11 +150,11 @@ SPEED = Parameter("speed", "", "Propagation speed", "m/s", 1e-3, 1e9)
 MU = Parameter("mu", "μ", "Spatial frequency", "rad", -100, 100)
 AZIMUTH = Parameter("azimuth", "", "Azimuth", "°", -360, 360, 0.5)
 ELEVATION = Parameter("elevation", "", "Elevation", "°", -180, 180, 0.5)
-TURN = Parameter("turn", "", "Turn", "°", -360, 360)
+ROTATION_ANGLE = Parameter("rotation_angle", "", "Rotation", "°", -360, 360)
 SUBCARRIER_SPACING = Parameter("step", "", "Subcarrier spacing", "Hz", 1e-3, 1e15)
 PULSE_INTERVAL = Parameter("step", "", "Pulse interval", "ms", 1e-6, 1e6)
 POWER = Parameter("power", "", "Power", "dB", -100, 100)
-ROTATION = Parameter("rotation", "φ", "Rotation phase", "°", -720, 720)
+ROTATION_PHASE = Parameter("rotation", "φ", "Rotation phase", "°", -720, 720)
 SAMPLES = Parameter("samples", "", "Samples", "", 1, MAX_SAMPLES, integer=True)
 SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
 TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)

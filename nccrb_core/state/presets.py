@@ -1,4 +1,4 @@
-"""Whole jobs to start from."""
+"""Complete states of the editor for typical jobs, which a user can start from."""
 
 import math
 from typing import Any

@@ -14,24 +14,27 @@ from .editor import Editor
 
 @dataclass(frozen=True)
 class Sky:
-    """A place is a point of the plot. assets/js/projection.js follows `places` during a drag.
+    """The projection of directions on the plot. assets/js/projection.js repeats it for a drag.
 
-    line: one angle or μ across. plane: two, across and up. disc: θ outwards from the middle, and
-    the azimuth round it. ring: the azimuth round a circle of radius 1.
+    Its kinds are:
+        line: one angle or μ, along the x axis.
+        plane: two of them, along the x and the y axis.
+        disc: θ as the distance from the middle, and the azimuth as the polar angle.
+        ring: the azimuth alone, on a circle of radius 1.
     """
 
     design: Design
     kind: Literal["line", "plane", "disc", "ring"]
     in_mu: bool
-    column: int  # of a source's row, for a line
-    spans: tuple[tuple[float, float], ...]
+    column: int  # which entry of a source's row a line shows
+    spans: tuple[tuple[float, float], ...]  # the range of each coordinate
 
     @classmethod
     def of(cls, editor: Editor) -> Self:
         design = editor.design
         if editor.shown_unit == "rad":
-            reach = max(np.pi, float(np.abs(np.array(design.mu)[:, : design.angular]).max()))
-            spans = ((-1.1 * reach, 1.1 * reach),) * design.angular
+            limit = max(np.pi, float(np.abs(np.array(design.mu)[:, : design.angular]).max()))
+            spans = ((-1.1 * limit, 1.1 * limit),) * design.angular
             return cls(design, "line" if design.angular == 1 else "plane", True, 0, spans)
         radar, (around, up) = design.convention.startswith("radar"), design.rows.T[:2]
         low = design.naming.lowest_azimuth
@@ -57,17 +60,15 @@ class Sky:
         return len(self.spans) == 1
 
     @property
-    def places(self) -> Array:
-        """(d, 2). On a line each source has a height of its own, as a share of the plot's."""
+    def source_points(self) -> Array:
+        """(d, 2), on the plot. On a line each source has its own height, from 0 to 1."""
         rows = self.rows
         if self.kind in ("disc", "ring"):
             circle = np.stack(cos_sin(self.design.naming.unfolded(rows[:, :2])[:, 0]), axis=-1)
             return circle * (rows[:, 1:2] if self.kind == "disc" else 1)
-        across, low = rows[:, self.column], self.design.naming.lowest_azimuth
+        across = rows[:, self.column]
         if not self.in_mu and self.column == 0:
-            across = np.where(
-                (across < low) | (across > low + 360), (across - low) % 360 + low, across
-            )
+            across = self.design.usual_azimuths(across)
         heights = 1 - np.arange(1, len(rows) + 1) / (len(rows) + 1)
         return np.column_stack([across, heights if self.is_flat else rows[:, 1]])
 
@@ -83,6 +84,7 @@ class Sky:
         naming, both = design.naming, design.question == "both"
         azimuth, elevation = naming.standard(design.rows[:, :2]).T
         past = np.abs(naming.unfolded(design.rows[:, :2])[:, 1]) > 90
+        # An arc spans more degrees of azimuth towards the poles.
         widening = 1 / np.maximum(cos_sin(elevation)[0], 0.02) if both else np.ones(d)
         found = np.zeros((d, 2, 2))
         if self.kind in ("line", "plane"):
@@ -94,11 +96,12 @@ class Sky:
         sideways = outwards[:, ::-1] * [-1, 1]
         if self.kind == "ring":
             return np.stack([sideways * widening[:, None], 2 * outwards * (not both)], axis=-1)
+        # The disc's circles of constant θ are longer than those on the sphere, by θ / sin θ.
         stretch = 1 / np.maximum(np.sinc((90 - elevation) / 180), 0.02)
         return np.asarray(np.degrees(np.stack([sideways * stretch[:, None], -outwards], axis=-1)))
 
     def pairs_at(self, points: Array, source: int) -> Array:
-        """The angles (n, 2) of points (n, 1 or 2). What the plot leaves out is a source's own."""
+        """The angles (n, 2) at points (n, 1 or 2). An angle that is not shown is the source's."""
         own = self.design.rows[source, :2].tolist()
         return pairs_at(self.kind, self.column, self.spans[0][1], points, own)
 
@@ -114,5 +117,6 @@ def pairs_at(kind: str, column: int, rim: float, points: Array, own: Sequence[fl
 
 
 def _is_flat_ahead(design: Design) -> bool:
+    """Whether the array lies in a plane at right angles to the radar's boresight."""
     depth = design.points @ design.frame[0, : design.dimensions]
     return bool(np.ptp(depth) <= 1e-9 * np.ptp(design.points, axis=0).max())

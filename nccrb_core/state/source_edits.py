@@ -13,7 +13,7 @@ from .edits import existing
 from .modes import Mode
 
 GOLDEN_ANGLE = 137.5
-# A new mode, and what its sources' values are multiples of.
+# A new mode of each kind, and the step between the values that its sources start with.
 NEW_MODES = {
     "frequency": (Mode(kind="frequency", grid=tuple(range(64)), measure="delay", step=120e3), 100),
     "time": (Mode(kind="time", grid=tuple(range(16)), measure="doppler", step=1), 50),
@@ -28,7 +28,7 @@ def _given(design: Design) -> tuple[str, Array]:
 
 
 def _real_rows(design: Design) -> Array:
-    """A source with no real direction moves to the nearest one."""
+    """The sources' directions, with any that has ‖μ‖ > π moved to the horizon."""
     mu = np.array(design.mu)
     if design.has_directions:
         return design.rows.copy()
@@ -41,14 +41,14 @@ def add_source(design: Design) -> Design:
     """On a spiral, so that each new source lands clear of the others."""
     d, correlation = design.source_count, design.correlation
     name, rows = _given(design)
-    turn, further = math.radians(GOLDEN_ANGLE * d), math.sin(d) / design.rates
+    angle, further = math.radians(GOLDEN_ANGLE * d), math.sin(d) / design.rates
     if name == "mu":
-        place = 2.9 * math.sqrt((d * 0.414) % 1) * np.array([math.cos(turn), math.sin(turn), 0])
-        row = [*place[: design.dimensions].round(2), *(further * design.rates).round(2)]
+        spatial = 2.9 * math.sqrt((d * 0.414) % 1) * np.array([math.cos(angle), math.sin(angle), 0])
+        row = [*spatial[: design.dimensions].round(2), *(further * design.rates).round(2)]
     else:
         pair = rows[0, :2].copy()
         ahead = design.convention.startswith("radar") or design.dimensions == 1
-        around = 60 * math.sin(turn) if ahead else (pair[0] + GOLDEN_ANGLE * d) % 360
+        around = 60 * math.sin(angle) if ahead else (pair[0] + GOLDEN_ANGLE * d) % 360
         spiral = [around + design.naming.lowest_azimuth * (not ahead), 15 + 50 * (d * 0.414 % 1)]
         pair[design.sought] = np.round(spiral)[design.sought]
         row = [*pair, *(float(f"{abs(value):.2g}") for value in further)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
-from .arrays import GENERATORS, Setting
+from .arrays import GENERATORS, Argument
 from .parameters import COORDINATE, MAX_SAMPLES, Parameter
 
 _HOW_TO_TYPE_POINTS = "give each point as x or x y or x y z, with semicolons between the points"
@@ -47,9 +47,9 @@ def write_numbers(values: Array, row_break: str = "; ") -> str:
 
 
 def generate(name: str, texts: dict[str, str]) -> Array:
-    """A standard array from its typed settings."""
+    """A standard array from the texts of its form, by the names of its arguments."""
     generator = GENERATORS[name]
-    values = [_read(s, texts.get(s.parameter.name, "")) for s in generator.settings]
+    values = [_read(s, texts.get(s.parameter.name, "")) for s in generator.arguments]
     shapes = [np.shape(value) for value in values if np.ndim(value) == 2]
     # "0 1 4" is more likely three points on a line than one in space, unless all have a z.
     if (1, 3) in shapes and any(width < 3 for _, width in shapes):
@@ -57,12 +57,12 @@ def generate(name: str, texts: dict[str, str]) -> Array:
     return generator.build(*values)
 
 
-def _read(setting: Setting, text: str) -> float | Array:
-    if np.ndim(setting.default) == 0:
-        return read_number(text, setting.parameter)
-    if np.ndim(setting.default) == 1:
-        return read_list(text, setting.parameter)
-    points = read_matrix(text, setting.parameter)
+def _read(argument: Argument, text: str) -> float | Array:
+    if np.ndim(argument.default) == 0:
+        return read_number(text, argument.parameter)
+    if np.ndim(argument.default) == 1:
+        return read_list(text, argument.parameter)
+    points = read_matrix(text, argument.parameter)
     if points.shape[1] > 3:
         raise InputError(_HOW_TO_TYPE_POINTS)
     return points

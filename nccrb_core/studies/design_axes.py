@@ -7,7 +7,7 @@ import numpy as np
 from ..batching import wrap
 from ..checks import Array
 from ..errors import InputError
-from ..geometry.conventions import angle_between, arcs_towards, spread_about
+from ..geometry.conventions import arcs_towards, spread_about
 from ..geometry.sphere import cos_sin, unit_vectors
 from ..state.design import Design
 from ..state.model import plain_errors
@@ -53,7 +53,7 @@ def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
 
 def moved_to(design: Design, axis: str, value: float) -> Design:
     fields = varied(design, axis, np.asarray(value))
-    if "directions" in fields:  # a source that was carried past an end gets its ordinary name
+    if "directions" in fields:  # angles that have left their valid range are wrapped into it
         pairs, (low, high) = fields["directions"][:, :2], design.naming.heights
         past = (np.abs(pairs[:, 0]) > 360) | (pairs[:, 1] < low) | (pairs[:, 1] > high)
         pairs[past] = design.naming.pairs(design.naming.vectors(pairs[past]))
@@ -75,9 +75,8 @@ def current_value(design: Design, axis: str) -> float | None:
     elif axis == "angle":
         value = _closest(design)[2]
     elif axis in ANGLE_COLUMNS:
-        value, low = float(design.rows[0, ANGLE_COLUMNS[axis]]), design.naming.lowest_azimuth
-        if axis == "azimuth" and not low <= value <= low + 360:
-            value = (value - low) % 360 + low
+        typed = design.rows[0, ANGLE_COLUMNS[axis]]
+        value = float(design.usual_azimuths(typed) if axis == "azimuth" else typed)
     else:
         value = 1.0 if axis == "scale" else getattr(design, axis)
     parameter = DESIGN_AXES[axis]
@@ -111,11 +110,8 @@ def separation_gradient(design: Design, axis: str, values: Array) -> Array:
 
 
 def _closest(design: Design) -> tuple[int, int, float]:
-    """Two sources, and the angle between them; in the one angle, if only one is sought."""
-    pairs = design.rows[:, :2]
-    vectors = design.naming.vectors(pairs)
-    distances = angle_between(vectors[:, None], vectors)
-    np.fill_diagonal(distances, np.inf)
+    """The closest two sources and their separation, in the unknown angle if there is only one."""
+    pairs, distances = design.rows[:, :2], design.angles_between
     first, second = map(int, np.unravel_index(distances.argmin(), distances.shape))
     if design.question == "both":
         return first, second, float(distances.min())

@@ -10,7 +10,7 @@ from ..batching import diagonal
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
 from ..geometry import symmetry
-from ..geometry.conventions import Find, angle_between
+from ..geometry.conventions import Find
 from ..model.scenario import rank_of
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES
@@ -89,6 +89,7 @@ def _poles(study: DesignStudy) -> Array:
 
 
 def _narrower(study: DesignStudy) -> tuple[Find, ...]:
+    """If the design's question has no finite answer, the one-angle questions that have one."""
     if study.unit == "rad" or not np.isinf(study.bounds[Kind.NC_CRB].terms).any():
         return ()
     questions: tuple[Find, ...] = ("azimuth", "elevation")
@@ -101,12 +102,12 @@ def _mirror(study: DesignStudy) -> Literal["plane", "line", ""]:
     design = study.design
     if study.unit == "rad" or design.elements.pattern:
         return ""
-    turned = (design.points - design.points[0]) @ design.frame.T[: design.dimensions]
+    rotated = (design.points - design.points[0]) @ design.frame.T[: design.dimensions]
     if design.question == "azimuth":
-        turned = turned[:, :2]
-    extents = np.linalg.svd(turned, compute_uv=False)
+        rotated = rotated[:, :2]
+    extents = np.linalg.svd(rotated, compute_uv=False)
     rank = int((extents > 1e-9 * extents[0]).sum())
-    if rank in (0, turned.shape[1]):
+    if rank in (0, rotated.shape[1]):
         return ""
     return "line" if symmetry.is_collinear(design.points) else "plane"
 
@@ -116,15 +117,14 @@ def separations(study: DesignStudy) -> Array:
     design = study.design
     if study.unit == "rad":
         return design.separations
-    vectors = design.naming.vectors(design.rows[:, :2])
-    distances = angle_between(vectors[:, None], vectors)
+    distances = design.angles_between
     # Sources that differ in delay or Doppler need not differ in direction.
     distances[(design.rows[:, None, 2:] != design.rows[:, 2:]).any(axis=-1)] = np.inf
-    np.fill_diagonal(distances, np.inf)
     return np.asarray(distances.min(axis=1))
 
 
 def _unresolved(study: DesignStudy) -> tuple[Kind, int] | None:
+    """A bound and a source whose error exceeds the distance to its nearest neighbour."""
     nearest = separations(study)
     for kind in DETERMINISTIC[::-1]:
         deviations = np.sqrt(study.bounds[kind].terms)

@@ -1,4 +1,8 @@
-"""A simulation along a page's axis, carried on in short steps from a tally that the page keeps."""
+"""A simulation along a page's axis.
+
+It runs in short steps. Each returns a tally of the trials so far, which the browser sends back with
+the next request, so the server keeps no state.
+"""
 
 import math
 import time
@@ -32,7 +36,7 @@ from .sweeps import swept_axis, usable_axis
 POINTS = 9
 CLOUD_POINTS = 240  # for each estimator, over all sources
 STEP_SECONDS, BATCH_SECONDS = 0.12, 0.06
-# One trial must fit these.
+# The page leaves out an estimator whose single trial would exceed any of these.
 TRIAL_SECONDS, TRIAL_SAMPLES, TRIAL_SENSORS = 0.25, 500_000, 4096
 
 Count = Annotated[int, Field(ge=0, le=TRIALS.high)]
@@ -66,7 +70,7 @@ class Tally(Model):
 
 @dataclass(frozen=True)
 class PageScoring(Scoring):
-    """In the page's unit. It keeps the first errors in `cloud`."""
+    """Scores trials in the page's unit, and keeps the first errors for the scatter plot."""
 
     metric: ErrorMetric
     cloud: Cloud = field(default_factory=dict)
@@ -87,7 +91,7 @@ class PageScoring(Scoring):
 
 @dataclass(frozen=True)
 class Experiment:
-    """The page's own scenario comes first; its value is None if it lies off the axis."""
+    """The first of `values` is the page's own, or None if its scenario lies off the axis."""
 
     study: Study
     axis: Parameter
@@ -117,7 +121,7 @@ class Experiment:
         return [name for name in ESTIMATORS if name in self.settings.estimators]
 
     def advanced(self, tally: Tally) -> Tally:
-        """Work for a moment on the points that lag. A tally of another experiment is dropped."""
+        """One step, on the points with the fewest trials. A tally of other settings is dropped."""
         if not self.names:
             raise InputError("choose at least one estimator")
         if not self.owns(tally):
@@ -149,9 +153,11 @@ class Experiment:
             for name in self.names
         )
         here = tally.points[0]
-        other = bool(here.reasons) and not self._obstacle("nc_ml", self.study.scenario)
-        real = self.study.has_tolerances
-        return Run(self.axis, self.study.unit, self.values, runs, here.trials, other, real)
+        study = self.study
+        try_ml = bool(here.reasons) and not self._obstacle("nc_ml", study.scenario)
+        return Run(
+            self.axis, study.unit, self.values, runs, here.trials, try_ml, study.has_tolerances
+        )
 
     def progress(self, points: list[PointTally] | tuple[PointTally, ...]) -> float:
         return sum(map(self._done, points)) / len(points)
@@ -189,6 +195,7 @@ class Experiment:
         return PointTally.model_validate({"trials": numbers.stop, "sums": sums, "reasons": reasons})
 
     def _obstacle(self, name: str, scenario: AnyScenario) -> str:
+        """Why this estimator is not simulated on this scenario, or "" if it is."""
         estimator = ESTIMATORS[name]
         try:
             mixing_matrix(scenario.covariance, self.settings.symbols)
@@ -205,6 +212,6 @@ class Experiment:
 
 
 def signature(state: Explorer | Editor) -> str:
-    """Changes with the plot's axes and the scenario, and so outdates a run."""
+    """Changes with the plot's axes and the scenario, which tells the page that a run is stale."""
     scenario = state.pair if isinstance(state, Explorer) else state.design
     return f"{state.axis}/{state.unit}/{state.simulation.drift} {scenario.digest()}"

@@ -31,11 +31,13 @@ def load(
     Args:
         link_or_path: a whole link, the part after its `#`, or the path of a scenario file.
         along: an axis of the page's plots and a value on it, such as `("snr", 0)`. An array of
-            values gives a batch, except for "sensors". Both pages have "snr" (dB), "snapshots",
-            "correlation" and "separation" (rad of μ). The two-source page adds "sensors",
-            "phase" (rad), "reference" (half wavelengths) and "power_ratio" (dB). The editor
-            adds "scale" (a factor) and, in degrees, "phase_spread", "azimuth", "elevation" and
-            "angle", which takes the place of "separation" when it answers in degrees.
+            values gives a batch, except for "sensors".
+            Both pages have "snr" (dB), "snapshots" and "correlation".
+            The two-source page adds "sensors", "separation" (rad of μ), "phase" (rad),
+            "reference" (half wavelengths) and "power_ratio" (dB).
+            The editor adds "scale" (a factor) and "phase_spread" (degrees). If it answers in
+            degrees it has "azimuth", "elevation" and "angle" (degrees in its convention, of
+            source 1 or between the closest two), and otherwise "separation" (rad of μ).
 
     Returns:
         For a link to the two-source page, its pair: a `Scenario`, or with tolerances a

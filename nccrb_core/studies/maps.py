@@ -1,4 +1,4 @@
-"""Bounds over two dimensions: of two sliders, of a probe's direction, of a new sensor's place."""
+"""Maps of the bounds: over two sliders, a source's direction, or a new sensor's position."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ MAP_STEPS = 101  # odd, so that the middle of a slider has a cell
 MAP_SECONDS = 1.5
 # Along each side of a map of the editor, for one axis and for two.
 _MOST_STEPS, _LEAST_STEPS = {1: 361, 2: 45}, 12
-_DIGITS_SECONDS = 0.3  # a cell that needs more stays blank
+_DIGITS_SECONDS = 0.3  # for extended precision; cells beyond this budget stay blank
 
 
 def slider_map(explorer: Explorer) -> SliderMap:
@@ -62,9 +62,8 @@ def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Pro
     spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
     steps = _steps(design, len(spans))
     axes = [np.linspace(*span, steps) for span in spans]
-    if (
-        sky.kind == "plane" and not sky.in_mu
-    ):  # the middles of cells, which spares poles and horizon
+    if sky.kind == "plane" and not sky.in_mu:
+        # The centres of cells avoid the poles and the horizon, where the bound may be infinite.
         axes = [np.linspace(*span, 2 * (steps - steps % 2) + 1)[1::2] for span in spans]
     points = grid_of(axes)
     radii, rim = np.linalg.norm(points, axis=1, keepdims=True), spans[0][1]
@@ -91,7 +90,10 @@ def _is_round(sky: Sky) -> bool:
 
 
 def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
-    """New sensors are tried in the plane of the canvas, through the centroid."""
+    """What adding or losing a sensor does to the RMSE.
+
+    New sensors are tried in the plane of the canvas that runs through the centroid.
+    """
     design = editor.design
     study, points = DesignStudy(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
     now = study.bounds[kind].total()
@@ -99,7 +101,7 @@ def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
         raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
 
     def change(arrays: Array, sensors: Array) -> Array:
-        """As the edit itself would change it: a reference that follows the centroid moves."""
+        """In per cent. A reference at the centroid moves with it, as it would in the editor."""
         totals, size = [], 1 + 200_000 // design.samples
         for piece in (slice(start, start + size) for start in range(0, len(arrays), size)):
             fields = {"positions": arrays[piece]}

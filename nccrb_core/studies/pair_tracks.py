@@ -1,6 +1,7 @@
-"""Where along a slider the two-source case is worked out, and the sliders' small curves.
+"""The values at which the two-source case is sampled along a slider, and the sliders' sparklines.
 
-Every step of a slider comes through here, so each result is kept under just what it depends on.
+Every step of a slider comes through here. So each result is cached, with only those settings in
+its key on which it depends.
 """
 
 import math
@@ -18,7 +19,7 @@ from .results.curves import Sparklines
 from .two_sources import Case
 
 SPARKLINE_POINTS = 40
-# The other sliders scale both bounds alike, which leaves a small curve's shape as it is.
+# The other sliders scale both bounds alike, which does not change a sparkline's shape.
 SHAPING = ("sensors", "separation", "phase", "correlation", "reference")
 _NEUTRAL = {"snr": 0.0, "snapshots": 1.0, "power_ratio": 0.0}
 
@@ -51,7 +52,9 @@ def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
 
 
 def _track(here: Case, parameter: Parameter, points: int) -> Array:
-    name, (m, step, phase, delta) = parameter.name, _place(here)
+    """Settings that do not matter along this parameter are passed as 0, to share the cache."""
+    name = parameter.name
+    m, step, phase, delta = map(float, (here.sensors, here.separation, here.phase, here.reference))
     if name == "separation":
         return _values(parameter, points, m, 0, phase if delta else 0, delta)
     if name == "phase":
@@ -59,10 +62,6 @@ def _track(here: Case, parameter: Parameter, points: int) -> Array:
     if name == "reference":
         return _values(parameter, points, m, step, phase, step)
     return _values(parameter, points, 0, 0, 0, 0)
-
-
-def _place(here: Case) -> tuple[float, ...]:
-    return tuple(map(float, (here.sensors, here.separation, here.phase, here.reference)))
 
 
 @lru_cache(maxsize=1024)
@@ -94,9 +93,9 @@ def _values(
 def _around_alignments(
     parameter: Parameter, points: int, sensors: float, separation: float, start: float, slope: float
 ) -> Array:
-    """Values that crowd wherever the effective phase is a multiple of π.
+    """Values that lie densely wherever the effective phase is a multiple of π.
 
-    The bounds peak there, over a width of about M·Δμ/10. A `separation` of 0 is the axis itself.
+    The bounds peak there, over a width of about M·Δμ/10. `separation` is 0 if Δμ is the axis.
     """
     low, high = sorted((start + slope * end) / math.pi for end in (parameter.low, parameter.high))
     peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * math.pi - start) / slope
@@ -119,7 +118,10 @@ def along_every_slider(settings: PairSettings) -> Sparklines:
 
 @lru_cache(maxsize=256)
 def _sparklines(*shaping: float | str) -> Sparklines:
-    """All in one batch, whose last point is the case itself."""
+    """All the sliders' curves are computed as one batch, whose last point is the case itself.
+
+    The batch is a table with a row for each of the five SHAPING settings, then one for each moment.
+    """
     first = shaping[-1] == "first"
     numbers = dict(zip(SHAPING, shaping, strict=True)) | _NEUTRAL
     if first:

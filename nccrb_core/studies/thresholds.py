@@ -1,4 +1,8 @@
-"""Where a page's bounds stop holding. The page keeps the costly part, which no SNR changes."""
+"""The SNR below which maximum likelihood no longer reaches a page's bounds.
+
+The prediction is costly, and does not depend on the SNR or the tolerances. So it goes to the
+browser as a `Memo`, which comes back with each request.
+"""
 
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
@@ -17,12 +21,15 @@ from .study import Study
 from .tolerancing import tolerancing
 
 MOST_SECONDS = 0.8
-# The predicted error is drawn from the foot of the slider until it is this close to the bound.
+# The predicted error is drawn from the lowest SNR up to where its variance is within this factor of
+# the bound.
 LEVELS, MERGED = np.arange(SNR.low, SNR.high + 1e-9, SNR.step), 1.05
 Bounded = Annotated[float, Field(ge=-1e3, le=1e300)]
 
 
-class Found(Model):
+class Predicted(Model):
+    """The threshold, and the variance over the bound at each of LEVELS; or why there is none."""
+
     snr: Bounded | None = None
     excess: Annotated[
         tuple[Annotated[Bounded, Field(ge=0)], ...], Field(max_length=len(LEVELS))
@@ -31,10 +38,10 @@ class Found(Model):
 
 
 class Memo(Model):
-    """It only saves work, so one that comes back damaged counts as none."""
+    """A memo only saves work, so one that comes back damaged is treated as empty."""
 
     key: str = ""
-    found: dict[Literal[Kind.CRB, Kind.NC_CRB], Found] = Field(default={})
+    found: dict[Literal[Kind.CRB, Kind.NC_CRB], Predicted] = Field(default={})
     checksum: str = ""
 
     @model_validator(mode="wrap")
@@ -70,7 +77,7 @@ def threshold_of(scenario: AnyScenario, kind: Kind) -> float | None:
 
 
 def memo_of(study: Study) -> Memo:
-    """A bound that is infinite has no threshold to miss, and is left out."""
+    """An infinite bound has no threshold, and is left out."""
     found, scenario = {}, study.threshold_scenario()
     for kind, variance in study.ideal.totals(DETERMINISTIC).items():
         if variance == np.inf:
@@ -79,12 +86,12 @@ def memo_of(study: Study) -> Memo:
             predicted = prediction(scenario, kind)
             snr = predicted.threshold()
         except NoThresholdError as error:
-            found[kind] = Found(reason=error.reason)
+            found[kind] = Predicted(reason=error.reason)
             continue
         levels = LEVELS[snr + 15 >= LEVELS]
         excess = predicted.excess(levels) if len(levels) else levels
         apart = np.flatnonzero((excess > MERGED) | (levels < snr))
-        found[kind] = Found(snr=snr, excess=excess[: apart.max(initial=-2) + 2].tolist())
+        found[kind] = Predicted(snr=snr, excess=excess[: apart.max(initial=-2) + 2].tolist())
     return Memo().model_copy(update={"key": key_of(study), "found": found}).sealed()
 
 
@@ -95,13 +102,13 @@ def thresholds(study: Study, memo: Memo) -> Thresholds:
         return Thresholds(study.unit, {}, reasons)
     costs = tolerancing(study) if study.has_tolerances else None
     bounds = costs.perfect if costs else study.totals(DETERMINISTIC)
-    knees = dict[Kind, ThresholdCurve]()
+    curves = dict[Kind, ThresholdCurve]()
     for kind, found in memo.found.items():
         if found.snr is None:
             continue
         levels = LEVELS[: len(found.excess)]
         variances = bounds[kind] * 10 ** ((study.setup.snr - levels) / 10) * found.excess
-        knees[kind] = ThresholdCurve(
+        curves[kind] = ThresholdCurve(
             found.snr, levels, np.sqrt(variances + (costs.floor(kind) if costs else 0))
         )
-    return Thresholds(study.unit, knees, reasons)
+    return Thresholds(study.unit, curves, reasons)

@@ -51,6 +51,7 @@ class Case:
         """Δφ + δΔμ: the phase separation as seen from the array's centroid."""
         if not self.reference.ndim and not self.reference:
             return self.phase
+        # A sum within rounding of a multiple of π is made exact, as the gain vanishes there.
         shift = self.reference * self.separation
         total = self.phase + shift
         rest = wrap(total, np.pi)
@@ -81,7 +82,7 @@ class Case:
         )
 
     def scale(self, unit: AngleUnit) -> Array:
-        """From μ to `unit`: both sources are equally far from broadside."""
+        """The factor from an error in μ to one in `unit`, which is the same for both sources."""
         if unit == "rad":
             return np.ones(())
         return np.asarray(np.degrees(1 / np.sqrt(np.pi**2 - (self.separation / 2) ** 2)))
@@ -116,16 +117,17 @@ class Case:
         )
         near, scale = self.sensors * self.separation <= SERIES_REACH, self.scale(unit)
 
-        def held(series: Array, exact: Array) -> Array:
+        def where_valid(series: Array, exact: Array) -> Array:
             return np.where(near & (np.abs(series / exact - 1) <= SERIES_TOLERANCE), series, np.nan)
 
         with np.errstate(divide="ignore", invalid="ignore"):
             rmse = {
-                kind: held(np.sqrt(self._noise / each), np.sqrt(self.pair.trace(kind))) * scale
+                kind: where_valid(np.sqrt(self._noise / each), np.sqrt(self.pair.trace(kind)))
+                * scale
                 for kind, each in ((Kind.CRB, arbitrary), (Kind.NC_CRB, noncircular))
             }
             gain = noncircular / arbitrary
-            return rmse, held(np.where(gain >= 1, gain, np.nan), self.gain)
+            return rmse, where_valid(np.where(gain >= 1, gain, np.nan), self.gain)
 
     def reasons(self, kind: Kind) -> Array:
         """Why the bound is infinite at each point, and "" where it is not."""

@@ -21,7 +21,7 @@ def pair_ceiling(pair: Pair, noncircular: bool) -> Array:
     outliers together at most twice the bound. Energies are over σ², and of all snapshots.
     """
     m, n, rho, moments = pair.sensors, pair.snapshots, pair.correlation, pair.moments
-    (first, second), (cos, sin), nu = pair.snr, pair.half_turn, freedom(n, noncircular)
+    (first, second), (cos, sin), nu = pair.snr, pair.half_phase, freedom(n, noncircular)
     bound = pair.trace(Kind.NC_CRB if noncircular else Kind.CRB)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         # No single source explains the lesser eigenvalue of the noise-free covariance.

@@ -17,7 +17,7 @@ def in_space(points):
 
 
 def standard(name, **settings):
-    defaults = {s.parameter.name: write_numbers(s.default) for s in GENERATORS[name].settings}
+    defaults = {s.parameter.name: write_numbers(s.default) for s in GENERATORS[name].arguments}
     return generate(name, defaults | {key: str(value) for key, value in settings.items()})
 
 

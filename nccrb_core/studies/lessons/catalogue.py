@@ -20,7 +20,7 @@ LESSONS = {lesson.name: lesson for chapter in CHAPTERS.values() for lesson in ch
 
 
 def checked(document: Document) -> Document:
-    """The document knows its lessons only by name."""
+    """Validates the lessons' names and values, which the document's own model cannot do."""
     state = document.lessons
     for name in (state.lesson, *state.values, *state.framings):
         if name not in LESSONS:
@@ -39,6 +39,7 @@ def chosen(state: Lessons) -> tuple[Lesson, float]:
 
 
 def stands_for(state: Lessons) -> Explorer | Editor:
+    """The state of the two-source page or of the editor that the open lesson shows."""
     lesson, value = chosen(state)
     own = lesson.state(value)
     axes = dict(state.framing.axes)

@@ -19,13 +19,11 @@ from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer
 from ...state.plots import SimulationSettings
-from ..pages import study_of
-from ..results.curves import Series
+from ..results.curves import NAMES, Series
 from ..results.lessons import Lesson, Picture, Table
-from ..sweeps import curves
 from ..two_sources import SERIES_REACH, Case
 from . import scenes
-from .scenes import NAMES, QUADRATURE, narrowed, page_curves, pair
+from .scenes import QUADRATURE, narrowed, page_curves, pair
 
 DRAWS, TABLE_DRAWS = 1000, 200
 TABLE_SOURCES, TABLE_COUNTS = np.linspace(-2, 2, 8), np.arange(1, 8)
@@ -57,7 +55,7 @@ def _on_the_grid(correlation: float) -> Editor:
 
 
 def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
-    found = curves(state, study_of(state, Budget(1)))
+    found = scenes.curves_of(state)
     (own,) = found.members
     rmse = dict(own.rmse)
     del rmse[Kind.STOCHASTIC_CRB]
@@ -174,16 +172,16 @@ def _six_sources(draw: float) -> Editor:
     return scenes.on_a_line(4, TABLE_SOURCES[:6].tolist(), phases)
 
 
-def table_quantiles(draw: int) -> dict[Kind, Array]:
+def table_quantiles(seed: int, draws: int = TABLE_DRAWS) -> dict[Kind, Array]:
     """(7, 3): the 5, 50 and 95 % points of the RMSE over random symbols and phases."""
-    rng = np.random.default_rng(draw)
+    rng = np.random.default_rng(seed)
     rows: dict[Kind, list[Array]] = {kind: [] for kind in DETERMINISTIC}
     for d in TABLE_COUNTS.tolist():
-        phases = rng.uniform(0, 2 * np.pi, (TABLE_DRAWS, d))
+        phases = rng.uniform(0, 2 * np.pi, (draws, d))
         scenario = Scenario(line(4, 1), TABLE_SOURCES[:d, None], phases, np.eye(d), 20, 0.1)
-        scenario = scenario.replace(covariance=_drawn_covariance(rng, scenario, TABLE_DRAWS))
+        scenario = scenario.replace(covariance=_drawn_covariance(rng, scenario, draws))
         for kind in DETERMINISTIC:
-            # What is infinite for one draw, for want of sensors, is so for all.
+            # A bound that is infinite because the sensors are too few is so for every draw.
             first = affordable_bound(scenario.at(0), kind, Budget(1)).rmse
             rmse = first if np.isinf(first) else affordable_bound(scenario, kind, Budget(3)).rmse
             rows[kind].append(np.quantile(rmse, [0.05, 0.5, 0.95], method="nearest"))

@@ -12,11 +12,11 @@ from ...estimation.symbols import shaped
 from ...state import parameters as p
 from ...state.editor import Editor
 from ...state.explorer import Explorer
-from ..results.curves import Series
+from ..results.curves import NAMES, Series
 from ..results.lessons import Lesson, Picture
 from ..two_sources import Case
 from . import scenes
-from .scenes import NAMES, QUADRATURE, narrowed, page_curves, pair, with_level
+from .scenes import QUADRATURE, narrowed, page_curves, pair, with_level
 
 
 def _received_symbols(state: Explorer, _: float, count: int = 120) -> Picture:
@@ -111,11 +111,12 @@ def _two_groups(offset: float) -> Editor:
 
 
 def _against_their_phase(state: Editor, _: float) -> Picture:
-    turn = p.Parameter("turn", "", "Phase between the groups", "°", 0, 180)
-    x, whole = scenes.zoomed_grid(state, turn, 91), state.design.scenario()
-    turned, budget = whole.replace(phases=np.radians(x)[:, None] * [0, 0, 1, 1]), Budget(1)
+    # Links store this plot's zoom under the name "turn".
+    axis = p.Parameter("turn", "", "Phase between the groups", "°", 0, 180)
+    x, whole = scenes.zoomed_grid(state, axis, 91), state.design.scenario()
+    shifted, budget = whole.replace(phases=np.radians(x)[:, None] * [0, 0, 1, 1]), Budget(1)
     series = [
-        Series(NAMES[kind], kind, x, affordable_bound(turned, kind, budget).rmse)
+        Series(NAMES[kind], kind, x, affordable_bound(shifted, kind, budget).rmse)
         for kind in DETERMINISTIC[::-1]
     ]
     groups = [
@@ -124,7 +125,7 @@ def _against_their_phase(state: Editor, _: float) -> Picture:
     ]
     alone = math.sqrt(sum(nc_crb(group).trace for group in groups))
     series.append(Series("Each group alone", "floor", x, np.full(len(x), alone)))
-    return Picture(series=tuple(series), title="RMSE of four sources on eight sensors", x=turn)
+    return Picture(series=tuple(series), title="RMSE of four sources on eight sensors", x=axis)
 
 
 GROUPS = Lesson(

@@ -7,18 +7,15 @@ from functools import cache
 import numpy as np
 
 from ...bounds.kinds import DETERMINISTIC, Kind
-from ...costs import Budget
 from ...estimation.monte_carlo import simulate
 from ...state import parameters as p
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.plots import SimulationSettings
 from ...threshold.prediction import Prediction, predict
-from ..pages import study_of
-from ..results.curves import Guides, Series, ThresholdCurve, Thresholds
+from ..results.curves import Series, ThresholdCurve, Thresholds
 from ..results.lessons import Lesson, Picture
-from ..sweeps import curves
 from ..two_sources import Case
-from .scenes import narrowed, page_curves, pair, zoomed_grid
+from .scenes import curves_of, narrowed, page_curves, pair, zoomed_grid
 
 _LIKELIHOOD = SimulationSettings(estimators=("ml", "nc_ml"), trials=200, symbols="bpsk")
 _DRIFTS, _DRIFT_TRIALS = np.geomspace(3, 90, 5), 100
@@ -29,10 +26,8 @@ def _between(low: float, high: float) -> dict[str, object]:
 
 
 def _bounds_alone(state: Explorer) -> Picture:
-    """The dots that mark the page's own SNR would pass for simulated points."""
-    found = curves(state, study_of(state, Budget(1)))
-    members = tuple(replace(each, guides=Guides()) for each in found.members)
-    return Picture(replace(found, members=members, current=None))
+    """Without the dots that mark the page's own SNR, which would look like simulated points."""
+    return Picture(replace(curves_of(state, guides=False), current=None))
 
 
 _at_low_snr = pair(
@@ -51,13 +46,13 @@ def _prediction(kind: Kind) -> Prediction:
     return predict(Case.of(_at_low_snr(20).pair).scenario(), kind is Kind.NC_CRB)
 
 
-def _with_the_knees(state: Explorer, snapshots: float) -> Picture:
-    snr, knees = zoomed_grid(state, p.SNR, 49), {}
+def _with_the_thresholds(state: Explorer, snapshots: float) -> Picture:
+    snr, found = zoomed_grid(state, p.SNR, 49), {}
     for kind in DETERMINISTIC:
         predicted, bound = _prediction(kind), Case.of(state.pair, snr=snr).rmse(kind)
         rmse = bound * np.sqrt(predicted.excess(snr, snapshots))
-        knees[kind] = ThresholdCurve(predicted.threshold(snapshots), snr, rmse)
-    return replace(_bounds_alone(state), thresholds=Thresholds("rad", knees, {}))
+        found[kind] = ThresholdCurve(predicted.threshold(snapshots), snr, rmse)
+    return replace(_bounds_alone(state), thresholds=Thresholds("rad", found, {}))
 
 
 THRESHOLD = Lesson(
@@ -76,7 +71,7 @@ THRESHOLD = Lesson(
     slider=narrowed(p.SNAPSHOTS, 5, 200),
     opening=20,
     state=_at_low_snr,
-    picture=_with_the_knees,
+    picture=_with_the_thresholds,
     y_range=(0.008, 4),
 )
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...bounds.kinds import Kind
 from ...checks import Array
 from ...costs import Budget
 from ...geometry.generators import line
@@ -15,12 +14,11 @@ from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.parameters import Parameter
 from ..pages import study_of
-from ..results.curves import Guides, Series
+from ..results.curves import Curves, Guides, Series
 from ..results.lessons import Picture
 from ..sweeps import curves, within
 
 QUADRATURE = math.pi / 2
-NAMES = {Kind.CRB: "CRB", Kind.NC_CRB: "NC CRB"}
 
 
 def narrowed(parameter: Parameter, low: float, high: float) -> Parameter:
@@ -51,16 +49,21 @@ def on_a_line(sensors: float, mu: list[float], phases: list[float], **fields: An
 
 
 def page_curves(state: Explorer | Editor, _: float = 0) -> Picture:
-    return Picture(curves(state, study_of(state, Budget(1))))
+    return Picture(curves_of(state))
+
+
+def curves_of(state: Explorer | Editor, guides: bool = True) -> Curves:
+    found = curves(state, study_of(state, Budget(1)))
+    if guides:
+        return found
+    return replace(found, members=tuple(replace(each, guides=Guides()) for each in found.members))
 
 
 def with_level(state: Explorer, name: str, level: Array) -> Picture:
     """The page's curves, with this level in place of their own floor."""
-    found = curves(state, study_of(state, Budget(1)))
-    (own,) = found.members
     x = zoomed_grid(state, state.axes[state.axis], 21)
     series = Series(name, "floor", x, np.broadcast_to(level, x.shape))
-    return Picture(replace(found, members=(replace(own, guides=Guides()),)), (series,))
+    return Picture(curves_of(state, guides=False), (series,))
 
 
 def zoomed_grid(state: Explorer | Editor, axis: Parameter, count: int) -> Array:
@@ -72,7 +75,7 @@ def source_axis(most: int) -> Parameter:
 
 
 def too_many(nc_rmse: Array, most: int) -> tuple[Array, Array]:
-    """From the NC CRB of 1, 2, … sources."""
+    """The numbers of sources, and why the bounds are ∞ at each, from the NC CRB of 1, 2, …."""
     reasons = np.where(np.isinf(nc_rmse), "there are more than 2(M − 1) sources", "")
     reasons = np.pad(reasons.astype(object), (1, most + 1 - len(reasons)), "edge")
     return np.arange(most + 2.0), reasons

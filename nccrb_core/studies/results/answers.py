@@ -13,7 +13,10 @@ from .readings import Quantity, Tolerancing
 
 @dataclass(frozen=True)
 class Least:
-    """The bounds are not monotonic, so the least value need not be where success is for good."""
+    """The least value of a setting that reaches a target.
+
+    The bounds are not monotonic, so some values above `first` may fail again.
+    """
 
     first: float | None = None
     steady: float | None = None  # from here on, every value that was tried succeeds
@@ -37,7 +40,7 @@ class Answers:
     unit: AngleUnit
     noun: str
     found: tuple[Answer, ...]
-    no_threshold: str  # why the answers could not be held against it
+    no_threshold: str  # why the answers could not be checked against the threshold
     tolerancing: Tolerancing | None
     uncalibrated: tuple[Answer, ...]  # the SNR, and the share of the tolerances that may remain
 
@@ -60,11 +63,13 @@ class Run:
     estimators: tuple[EstimatorRun, ...]
     trials: int  # at the page's own scenario
     likelihood_applies: bool
-    toleranced: bool  # the points are then held against the uncalibrated error
+    toleranced: bool  # the points are then compared with the uncalibrated error
 
 
 @dataclass(frozen=True)
 class Performance:
+    """Of an array before or after the optimiser."""
+
     design: Design
     total: Quantity
     averaged_rmse: float | None  # over the search's draws, if it has several

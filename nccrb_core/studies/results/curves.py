@@ -11,9 +11,18 @@ from ...state.explorer import PairSettings
 from ...state.parameters import Parameter
 from ...state.plots import AngleUnit
 
+NAMES = {
+    Kind.CRB: "CRB",
+    Kind.NC_CRB: "NC CRB",
+    Kind.STOCHASTIC_CRB: "Stochastic CRB",
+    Kind.STOCHASTIC_NC_CRB: "Stochastic NC CRB",
+    Kind.UNCALIBRATED: "Uncalibrated",
+    Kind.NC_UNCALIBRATED: "Uncalibrated NC",
+}
+
 
 class Setting(NamedTuple):
-    """One way in which two scenarios can differ: a number, or else something that `words` name."""
+    """One way in which two scenarios can differ. A value that is no number is named by `words`."""
 
     name: str
     value: Hashable
@@ -39,7 +48,7 @@ class Sweep:
     rmse: dict[Kind, Array]
     gain: Array
     reasons: dict[Kind, Array]  # why a curve has no value at each point, or ""; empty if all have
-    kept: Array  # the terms of the RMSE that count: those that are ∞ all along are left out
+    kept: Array  # (d, T): the terms of the RMSE, without those that are ∞ all along the axis
     guides: Guides
     label: tuple[Setting, ...] = ()  # what sets it apart from the other sweeps of its plot
 
@@ -56,12 +65,12 @@ class Curves:
     current: float | None
     own: tuple[Setting, ...]  # which member of the family the page's own scenario would be
     remarks: tuple[str, ...] = ()
-    least_snapshots: int = 1  # that symbols with this covariance take, if the axis is theirs
+    least_snapshots: int = 1  # the rank of the covariance, if the axis is the number of snapshots
 
 
 @dataclass(frozen=True)
 class Series:
-    """A curve or points that are no sweep. `role` says what they stand for, and so their style."""
+    """A curve or points other than a bound's sweep. `role` chooses their style."""
 
     name: str
     role: str
@@ -79,7 +88,7 @@ class Sparklines(NamedTuple):
 
 @dataclass(frozen=True)
 class ThresholdCurve:
-    """Where maximum likelihood leaves a bound, and its predicted RMSE up to there and beyond."""
+    """The threshold SNR of maximum likelihood, and its predicted RMSE around that SNR."""
 
     snr: float
     values: Array  # of SNR
@@ -89,5 +98,5 @@ class ThresholdCurve:
 @dataclass(frozen=True)
 class Thresholds:
     unit: AngleUnit
-    knees: dict[Kind, ThresholdCurve]
+    curves: dict[Kind, ThresholdCurve]
     reasons: dict[Kind, str]  # why a kind has none

@@ -21,6 +21,8 @@ class SliderMap(Map):
 
 @dataclass(frozen=True)
 class Probe(Map):
+    """The RMSE of one source, if it were moved to each direction."""
+
     noun: str  # what the RMSE is of
 
 
@@ -33,6 +35,6 @@ class Beam(Map):
 
 @dataclass(frozen=True)
 class SensorWorth(Map):
-    """In per cent of the RMSE: what a new sensor saves at each place, and what each loss costs."""
+    """In per cent of the RMSE: what a new sensor saves at each point, and what each loss costs."""
 
     losses: Array

@@ -50,8 +50,8 @@ class DesignReading:
     reasons: dict[Kind, str]  # why the total is not finite
     remarks: tuple[str, ...]  # why any row is not
     narrower: tuple[Find, ...]  # questions that have a finite answer, if this one has none
-    mirror: Literal["plane", "line", ""]  # the flatness that makes other directions look the same
-    ellipses: dict[Kind, Array]  # (d, 3): two deviations in rad, and the first one's turn
+    mirror: Literal["plane", "line", ""]  # the array's shape, if it has mirror ambiguities
+    ellipses: dict[Kind, Array]  # (d, 3): both semi-axes and the first one's angle, in rad
     unresolved: tuple[Kind, int] | None  # a source whose bound exceeds its separation
     repeated_sensors: int
     least_snapshots: int
@@ -88,7 +88,7 @@ class ComparedDesign:
     name: str
     sensors: int
     aperture: float  # in wavelengths
-    sidelobe: float  # 0 if none is worth the name
+    sidelobe: float  # 0 if all are below −17 dB
     thresholds: dict[Kind, float | None]  # in dB, where they can be predicted
     rows: tuple[Quantity, ...]
     total: Quantity
@@ -106,6 +106,6 @@ class Tolerancing:
     costs: dict[str, dict[Kind, float]]  # what each tolerance adds to an uncalibrated estimate
 
     def floor(self, kind: Kind) -> float:
-        """What no SNR takes away from an uncalibrated estimate."""
+        """The variance of an uncalibrated estimate that remains at infinite SNR."""
         lost = not np.isfinite(self.perfect[kind])
         return self.perfect[kind] if lost else sum(each[kind] for each in self.costs.values())
