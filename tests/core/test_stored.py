@@ -18,7 +18,7 @@ from nccrb_core import (
 )
 from nccrb_core.costs import Budget
 from nccrb_core.state.document import VERSION, from_json, from_link, to_link
-from nccrb_core.state.edits import turned
+from nccrb_core.state.edits import rotated
 from nccrb_core.state.framing import Framing
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.pair_study import PairStudy
@@ -71,10 +71,10 @@ def test_version_2_keeps_its_families_and_framings():
     assert document.lessons.framings["limit"].view("rmse_rad").high == 1
 
 
-def test_version_2_keeps_directions_rivals_and_physical_modes():
+def test_version_2_keeps_directions_compared_arrays_and_physical_modes():
     editor = opened(2, "-directions").editor
     assert editor.design.directions == ((-90, -1, 30), (20.5, 10, 75))
-    assert [rival.name for rival in editor.compared] == ["Panel 4×3", "Line of 8"]
+    assert [array.name for array in editor.compared] == ["Panel 4×3", "Line of 8"]
     found = np.sqrt(nc_crb(load(STORED / "2-directions.json")).variances[:, 0])
     assert np.degrees(found) == pytest.approx(truth.deviations(editor.design, True)[:, 0])
 
@@ -84,8 +84,8 @@ def test_version_2_keeps_tolerances_patterns_and_drift():
     assert document.explorer.pair.tolerances.in_core() == Tolerances(0.02, 0.3, 2)
     assert document.explorer.simulation.drift == 30
     assert document.editor.compared[0].elements.pattern == Cosine(1.5)
-    turns = np.radians(45 * np.arange(8))
-    facing = np.c_[np.cos(turns), np.sin(turns), 0 * turns]
+    azimuths = np.radians(45 * np.arange(8))
+    facing = np.c_[np.cos(azimuths), np.sin(azimuths), 0 * azimuths]
     signals = np.radians([0, 50]), np.eye(2), 50, 0.1
     errors = Tolerances(2 / (299.792458 / 2.4 / 2), 0.5, 3)  # 2 mm at 2.4 GHz
     expected = DirectionScenario(
@@ -109,7 +109,7 @@ def test_a_version_1_tetrahedron_with_a_stale_height():
     """It has μ z = 0 for a source at an elevation of 10°, as the release could leave it."""
     design = opened(1, "-tetrahedron").editor.design
     assert crb(design.scenario()).rmse == pytest.approx(0.0782786822)  # as the release gives it
-    for each in (load(STORED / "1-tetrahedron.json"), turned(design, 2, 90).direction_scenario()):
+    for each in (load(STORED / "1-tetrahedron.json"), rotated(design, 2, 90).direction_scenario()):
         assert each.directions_deg == pytest.approx(np.array([[30, 10]]))
         assert np.degrees(crb(each).variances[0] ** 0.5) == pytest.approx([0.837, 0.824], abs=5e-4)
 

@@ -12,8 +12,12 @@ def design(**changes):
 
 def to_mu(angles):
     """Of rows (θ) or (θ, azimuth) in degrees."""
-    theta, turn = np.radians(angles[:, :1]), np.radians(angles[:, 1:])
-    return np.pi * np.sin(theta) * (np.hstack([np.cos(turn), np.sin(turn)]) if turn.size else 1)
+    theta, azimuth = np.radians(angles[:, :1]), np.radians(angles[:, 1:])
+    return (
+        np.pi
+        * np.sin(theta)
+        * (np.hstack([np.cos(azimuth), np.sin(azimuth)]) if azimuth.size else 1)
+    )
 
 
 def on_a_line(positions, mu, **changes):
@@ -29,7 +33,7 @@ def lesson(name, value=None):
 
 
 def on_page(page, **changes):
-    return OPENING.changed(**{page: getattr(OPENING, page).changed(**changes)})
+    return OPENING.with_page(page, **changes)
 
 
 def aimed(positions, directions, convention="azel", **changes):
@@ -45,8 +49,17 @@ def pair(**changes):
 
 def ring(directions=((20, 0), (75, 0)), **changes):
     """Eight sensors about the upright axis, which find azimuths."""
-    turns = np.exp(2j * np.pi * np.arange(8) / 8)
-    return aimed(1.2 * np.c_[turns.real, turns.imag], directions, **{"find": "azimuth"} | changes)
+    phasors = np.exp(2j * np.pi * np.arange(8) / 8)
+    return aimed(
+        1.2 * np.c_[phasors.real, phasors.imag], directions, **{"find": "azimuth"} | changes
+    )
+
+
+def at_two_points(state, page):
+    """On an axis so narrow that a simulation has only the page's own point and one more."""
+    own = state.explorer.pair if page == "explorer" else state.editor.design
+    zoom = {"axes": {"snapshots": {"low": own.snapshots, "high": own.snapshots + 1}}}
+    return state.with_page(page, axis="snapshots", framing=zoom)
 
 
 def preset(name):

@@ -13,14 +13,13 @@ from nccrb_core.state import parameters, typed
 from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.document import OPENING, Document
 from nccrb_core.state.parameters import Parameter
-from nccrb_core.studies import experiments
 from tests.oracles import ula
 from tests.server.browsing import dumped, named
-from tests.server.documents import design, on_a_line, on_page
+from tests.server.documents import at_two_points, design, on_a_line, on_page
 
 PARAMETERS = [each for each in vars(parameters).values() if isinstance(each, Parameter)]
 PARAMETERS += parameters.TARGETS.values()
-PARAMETERS += [s.parameter for each in GENERATORS.values() for s in each.settings]
+PARAMETERS += [s.parameter for each in GENERATORS.values() for s in each.arguments]
 
 
 def crowd(sensors, sources):
@@ -125,13 +124,11 @@ def test_the_unit_for_a_source_beyond_the_horizon(see):
     assert all(row[2].endswith("rad") for row in table["rows"])
 
 
-def test_estimators(finish, monkeypatch):
-    monkeypatch.setattr(experiments, "POINTS", 2)
-
+def test_estimators(finish):
     def run(*estimators):
         state = on_a_line([[0], [1], [2.3], [4.9]], [[0], [1]])
         state = state.with_editor(simulation={"estimators": estimators, "trials": 10})
-        return finish(state, "editor", "simulate")
+        return finish(at_two_points(state, "editor"), "editor", "simulate")
 
     assert "at least one estimator" in run()["refusal"]
     assert "Try NC maximum likelihood" in json.dumps(run("esprit")["view"]["table"])

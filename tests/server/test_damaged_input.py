@@ -9,14 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks import actions, at_rest, exports
+from callbacks import actions
 from callbacks.exports import EXPORTS
 from nccrb_core import InputError
 from nccrb_core.geometry.symmetry import TOLERANCE, own_axes
 from nccrb_core.readers.positions import parse_positions
 from nccrb_core.readers.table import Choices
 from nccrb_core.state.document import OPENING, from_json, from_link, read_document, to_json, to_link
-from nccrb_core.studies import design_axes, design_subject, experiments, lobes, maps, optimising
+from nccrb_core.studies import design_axes
 from nccrb_core.studies.experiments import Tally
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
@@ -79,7 +79,7 @@ ACTIONS = {
     "keep_array": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
     "edit_array": ({"index": 1}, {"index": 2}, "no array 3"),
     "drop_array": ({"index": 1}, {"index": -1}, "no array 0"),
-    "turn": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
+    "rotate": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
     "set_aim": ({"value": "level"}, {"value": "inwards"}, "'level' or 'each'"),
     "set_facing": ({"row": 0, "column": 1, "value": 20}, {"row": 4}, "no sensor 5"),
     "set_medium": ({"value": "water"}, {"value": "steel"}, "one of radio"),
@@ -258,24 +258,8 @@ def test_damaged_memories(at_rest, name, model):
     go_on()
 
 
-@pytest.fixture
-def coarse(monkeypatch):
-    """Few points and little time for more digits: the cases are awkward at any resolution."""
-    grid = design_subject.DesignSubject.grid
-    for module, name, value in (
-        (design_subject.DesignSubject, "grid", lambda self, axis, _: grid(self, axis, 5)),
-        *((maps, "MAP_STEPS", 9), (design_subject, "QUESTION_SECONDS", 0.03)),
-        *((maps, "_MOST_STEPS", {1: 12, 2: 12}), (maps, "_DIGITS_SECONDS", 0.01)),
-        *((lobes, "_MOST_TERMS", 1e4), (experiments, "POINTS", 2)),
-        *((at_rest, "PART_SECONDS", 0.05), (exports, "PART_SECONDS", 0.05)),
-        *((experiments, "STEP_SECONDS", 0.005), (optimising, "STEP_SECONDS", 0.005)),
-    ):
-        monkeypatch.setattr(module, name, value)
-
-
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
-@pytest.mark.usefixtures("coarse")
 def test_awkward_states(at_rest, see, state, export):
     document = read_document(state)
     for page in ("explorer", "editor"):

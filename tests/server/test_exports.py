@@ -10,7 +10,6 @@ from nccrb_core.state import edits, source_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
-from nccrb_core.studies import pair_subject
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
@@ -93,8 +92,7 @@ def test_a_designs_csv_holds_a_family_and_a_pin(export):
     assert text.isascii()
 
 
-def test_the_snippet_draws_a_family_and_a_pin(run_snippet, export, see, tmp_path, monkeypatch):
-    monkeypatch.setattr(pair_subject, "SWEEP_POINTS", 50)
+def test_the_snippet_draws_a_family_and_a_pin(run_snippet, export, see, tmp_path):
     figure, view = run_snippet(BUSY, "explorer"), see(BUSY, "explorer")
     assert_same_curves(figure, view, ["rmse", "gain"])
     assert sum(trace.name == "Each source alone" for trace in figure.data) == 2
@@ -104,8 +102,7 @@ def test_the_snippet_draws_a_family_and_a_pin(run_snippet, export, see, tmp_path
 
 
 @pytest.mark.parametrize("axis", PAIR_PARAMETERS)
-def test_the_pairs_snippet_along_each_axis(run_snippet, see, monkeypatch, axis):
-    monkeypatch.setattr(pair_subject, "SWEEP_POINTS", 25)
+def test_the_pairs_snippet_along_each_axis(run_snippet, see, axis):
     state = on_page("explorer", axis=axis, unit="deg", pair=PAIR.changed(reference="first"))
     assert_same_curves(run_snippet(state, "explorer"), see(state, "explorer"), ["rmse", "gain"])
 

@@ -12,11 +12,11 @@ from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.state.presets import PRESETS
 from nccrb_core.state.sky import Sky
-from nccrb_core.studies import design_subject, experiments, maps, real_pair
+from nccrb_core.studies import maps
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lobes import beam_of
 from tests.server.browsing import dumped, named, rows_of, unpacked, widgets, words
-from tests.server.documents import aimed, pair, ring
+from tests.server.documents import aimed, at_two_points, pair, ring
 from tests.server.test_exports import drawn
 
 ERRORS = {"position": 0.01, "gain_db": 0.5, "phase_deg": 3}
@@ -64,7 +64,7 @@ def source(state, page):
 
 def shown(page, own=None, **changes):
     changes |= {"pair" if page == "explorer" else "design": own} if own else {}
-    return REAL[page].changed(**{page: getattr(REAL[page], page).changed(**changes)})
+    return REAL[page].with_page(page, **changes)
 
 
 def value(text):
@@ -73,16 +73,6 @@ def value(text):
 
 def normals(state):
     return state.editor.design.elements.normals(state.editor.design.points)
-
-
-@pytest.fixture
-def coarse(monkeypatch):
-    for module, name in (
-        *((real_pair, "SWEEP_POINTS"), (real_pair, "SENSOR_COUNTS")),
-        *((design_subject, "MOST_POINTS"), (design_subject, "SMOOTH_POINTS")),
-    ):
-        monkeypatch.setattr(module, name, 9)
-    monkeypatch.setattr(experiments, "POINTS", 2)
 
 
 @pytest.mark.parametrize("page", REAL)
@@ -105,7 +95,7 @@ def test_the_panel_gives_the_best_the_uncalibrated_and_the_costliest(see, page):
     most, text = max(costs, key=costs.get), words(view["tolerances"])
     assert text.lower().startswith(most.partition("_")[0])
     assert value(text) == round(100 * costs[most] / sum(costs.values()))
-    off = see(OPENING.changed(**{page: getattr(OPENING, page).changed(view="tolerances")}), page)
+    off = see(OPENING.with_page(page, view="tolerances"), page)
     assert widgets(off["tolerances"], "Table") == []
     assert "Uncalibrated" not in named(off["rmse"])
 
@@ -143,8 +133,13 @@ def test_a_position_tolerance_keeps_its_length(act, open_file):
 
     in_mm = act(REAL["editor"], "set_unit", value="mm")
     assert in_mm.editor.design.tolerances.position == pytest.approx(0.01 * 299.792458 / 2.4 / 2)
-    rival = act(act(in_mm, "keep_array", name="A"), "set_unit", value="m")
-    states = [in_mm, rival, act(rival, "edit_array", index=0), act(REAL["explorer"], "edit_pair")]
+    kept_array = act(act(in_mm, "keep_array", name="A"), "set_unit", value="m")
+    states = [
+        in_mm,
+        kept_array,
+        act(kept_array, "edit_array", index=0),
+        act(REAL["explorer"], "edit_pair"),
+    ]
     states.append(open_file(in_mm, "x (cm),y (cm)\n0,0\n5,0\n0,5\n", {"medium": "radio"}))
     states.append(act(in_mm, "generate", name="ula", settings={"count": "4", "spacing": "60"}))
     assert [*map(kept, states)] == pytest.approx([0.01] * 6)
@@ -155,7 +150,6 @@ def test_a_position_tolerance_keeps_its_length(act, open_file):
         assert np.degrees(nccrb.crb(loaded).rmse) == pytest.approx(expected)
 
 
-@pytest.mark.usefixtures("coarse")
 @pytest.mark.parametrize(
     ("page", "axis"),
     [("explorer", axis) for axis in PAIR_PARAMETERS]
@@ -181,7 +175,7 @@ def test_every_axis_with_a_family_and_a_pin(export, run_snippet, page, axis):
             assert trace.y[index] == expected
 
 
-def test_rivals_and_pins_keep_their_own_patterns(act, export):
+def test_compared_arrays_and_pins_keep_their_own_patterns(act, export):
     patterned, plain = ring(elements=OUTWARDS), ring().editor.design
     state = act(patterned, "keep_array", name="Patches").with_editor(design=plain, unit="rad")
     rows = rows_of(export(state, "editor", "comparison_csv"))
@@ -201,8 +195,7 @@ def test_rivals_and_pins_keep_their_own_patterns(act, export):
 
 
 @pytest.mark.parametrize("aim", ["outwards", "each"])
-def test_a_sensors_cost_of_failing_is_what_deleting_it_does(act, see, monkeypatch, aim):
-    monkeypatch.setattr(maps, "_MOST_STEPS", {1: 12, 2: 12})
+def test_a_sensors_cost_of_failing_is_what_deleting_it_does(act, see, aim):
     state = act(shown("editor", layer="nc_crb", backdrop="around"), "set_aim", value=aim)
     view, own = see(state, "editor"), state.editor.design
     after = [act(state, "remove_sensors", indices=[i]).editor.design for i in range(8)]
@@ -219,13 +212,11 @@ def test_the_accuracy_map_follows():
     )
 
 
-@pytest.mark.usefixtures("coarse")
 @pytest.mark.parametrize("page", REAL)
 def test_simulated_points_meet_the_predicted_floor(finish, export, page):
     own = source(REAL[page], page).changed(snr=50, tolerances={"gain_db": 0.1, "phase_deg": 0.5})
     settings = {"estimators": ["ml", "nc_ml"], "trials": 150, "symbols": "bpsk"}
-    zoom = {"axes": {"snr": {"low": 50, "high": 60}}}
-    state = shown(page, own, axis="snr", simulation=settings, framing=zoom)
+    state = at_two_points(shown(page, own, simulation=settings), page)
     reply = finish(state, page, "simulate")
     table = reply["view"]["table"]["props"]["table"]
     for row, name in zip(table["rows"], ("Uncalibrated", "Uncalibrated NC"), strict=True):
@@ -242,9 +233,11 @@ def test_facings_follow_each_edit(act):
     each = act(REAL["editor"], "set_aim", value="each")
     fewer = act(each, "remove_sensors", indices=[1, 5])
     assert_allclose(normals(fewer), np.delete(outwards, [1, 5], axis=0))
-    assert_allclose(normals(act(each, "turn", axis=2, value=45)), np.roll(outwards, -1, 0), 0, 1e-9)
+    assert_allclose(
+        normals(act(each, "rotate", axis=2, value=45)), np.roll(outwards, -1, 0), 0, 1e-9
+    )
     assert_allclose(normals(act(each, "set_dimensions", value=3)), outwards)
-    assert act(REAL["editor"], "turn", axis=2, value=30).editor.design.elements.aim == "outwards"
+    assert act(REAL["editor"], "rotate", axis=2, value=30).editor.design.elements.aim == "outwards"
     other = act(each, "generate", name="ula", settings={"count": "2", "spacing": "1"})
     assert_allclose(normals(other), [[-1, 0, 0], [1, 0, 0]])
     assert_allclose(normals(act(each, "set_facing", row=0, column=0, value=90))[0], [0, 1, 0])
@@ -252,7 +245,7 @@ def test_facings_follow_each_edit(act):
     line = aimed([[0], [1], [5]], [[80, 0]], elements=tilted)
     assert_allclose(normals(act(line, "mirror_sensors", indices=[0]))[3], [-0.6, 0.8, 0])
     panel = aimed([[0, 0], [1, 0], [0, 1]], [[0, 40]], elements={"shape": "cosine"})
-    assert_allclose(normals(act(panel, "turn", axis=0, value=90)), [[0, -1, 0]] * 3, atol=1e-12)
+    assert_allclose(normals(act(panel, "rotate", axis=0, value=90)), [[0, -1, 0]] * 3, atol=1e-12)
 
 
 def test_a_cosine_costs_its_amplitude_and_hides_what_is_behind(see):
@@ -286,10 +279,10 @@ def test_the_beam_and_its_lobes_follow_the_pattern(see):
     assert warnings[0] != warnings[1]
 
 
-@pytest.mark.usefixtures("coarse")
 def test_music_is_simulated_and_its_spectrum_peaks_at_the_sources(see, finish):
     settings = {"estimators": ["music", "nc_music"], "trials": 30}
     state = pair(snr=40, separation=0.4).with_explorer(view="simulate", simulation=settings)
+    state = at_two_points(state, "explorer")
     rows = finish(state, "explorer", "simulate")["view"]["table"]["props"]["table"]["rows"]
     assert [row[0] for row in rows] == ["MUSIC", "NC MUSIC"]
     assert all(value(row[1]) < 2 * value(row[2]) for row in rows)
@@ -308,11 +301,11 @@ def test_music_is_simulated_and_its_spectrum_peaks_at_the_sources(see, finish):
         assert place == pytest.approx(40 * np.exp(1j * np.radians(30)), abs=1.5)
 
 
-@pytest.mark.usefixtures("coarse")
 def test_drift_reaches_the_simulation_and_outdates_a_run(finish):
     settings = OPENING.explorer.simulation.changed(estimators=["nc_ml"], trials=20)
-    before = finish(OPENING.with_explorer(simulation=settings), "explorer", "simulate")
-    state = OPENING.with_explorer(simulation=settings.changed(drift=60))
+    start = at_two_points(OPENING, "explorer")
+    before = finish(start.with_explorer(simulation=settings), "explorer", "simulate")
+    state = start.with_explorer(simulation=settings.changed(drift=60))
     after = finish(state, "explorer", "simulate", before["memory"])
     scenario = nccrb.load(f"http://localhost/#{to_link(state)}")
     expected = nccrb.simulate(scenario, ["nc_ml"], 20, phase_drift_deg=60)["nc_ml"].rmse

@@ -143,32 +143,31 @@ def test_gain_experiment():
     assert (np.diff(closest) < 0).all()
 
 
-def test_table(monkeypatch):
-    monkeypatch.setattr(experiments, "TABLE_DRAWS", 3)
+def test_table():
     for draw in LESSONS["table"].slider.grid(50).tolist():
-        for kind, found in experiments.table_quantiles(int(draw)).items():
+        for kind, found in experiments.table_quantiles(int(draw), draws=3).items():
             assert (np.isinf(found[:, 1]) == np.isinf(experiments.PRINTED_TABLE[kind])).all()
 
 
 def test_threshold_moves_left_and_stays_on_the_plot():
-    knees = []
+    thresholds = []
     for snapshots, curves in along("threshold", 5):
         own = scenario("threshold", snapshots)
-        knees.append([threshold_snr(own, noncircular) for noncircular in (False, True)])
+        thresholds.append([threshold_snr(own, noncircular) for noncircular in (False, True)])
         for snr, name, bound in zip(
-            knees[-1], ("Predicted", "NC predicted"), ("CRB", "NC CRB"), strict=True
+            thresholds[-1], ("Predicted", "NC predicted"), ("CRB", "NC CRB"), strict=True
         ):
             assert curves[name].x[0] + 2 < snr < curves[name].x[-1] - 2
             assert at(curves[name], snr) / at(curves[bound], snr) == pytest.approx(2, rel=0.02)
-    assert (np.diff(knees, axis=0) < 0).all()
+    assert (np.diff(thresholds, axis=0) < 0).all()
 
 
 @pytest.mark.parametrize("snapshots", [5, 200])
 def test_threshold_parts_points_on_the_bound_from_points_far_above(snapshots):
-    knee = threshold_snr(scenario("threshold", snapshots), True)
+    threshold = threshold_snr(scenario("threshold", snapshots), True)
     below, above = (
         simulate(scenario("threshold", snapshots, snr=snr), ["nc_ml"], 100, symbols="bpsk")["nc_ml"]
-        for snr in (knee - 3, 0)
+        for snr in (threshold - 3, 0)
     )
     assert below.outliers > 0
     assert below.rmse > 2 * below.bound

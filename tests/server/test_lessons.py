@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from ziamath.tex import tex2mml
 
+from layouts import simulation
 from layouts.lessons import figures
 from nccrb_core.state.document import read_document
-from nccrb_core.studies import experiments
+from nccrb_core.studies.experiments import Experiment, Tally
 from nccrb_core.studies.lessons.catalogue import CHAPTERS, LESSONS, stands_for
 from nccrb_core.studies.lessons.experiments import PRINTED_TABLE, table_quantiles
 from tests.server.browsing import named
@@ -59,12 +62,16 @@ def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
 @pytest.mark.parametrize(
     "name", [n for n, each in LESSONS.items() if each.opening_state.view == "simulate"]
 )
-def test_a_lessons_axis_holds_its_simulation(finish, monkeypatch, name):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_a_lessons_axis_holds_its_simulation(name):
+    """The errors fall along the axis, so its two ends and the lesson's own point are enough."""
     own = LESSONS[name]
     for value in (own.slider.low, own.slider.high):
-        points = finish(lesson(name, value), "lessons", "simulate")["view"]["points"]["light"]
-        heights = [y for trace in points["data"] for y in trace["y"]]
+        whole = Experiment.of(stands_for(lesson(name, value).lessons))
+        ends = replace(whole, values=(whole.values[0], whole.axis.low, whole.axis.high))
+        tally = ends.advanced(Tally())
+        while ends.progress(tally.points) < 1:
+            tally = ends.advanced(tally)
+        heights = np.concatenate([trace.y for trace in simulation.points(ends.results(tally))])
         assert own.y_range[0] < min(heights) < max(heights) < own.y_range[1]
 
 

@@ -12,11 +12,11 @@ from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.plots import SimulationSettings
 from nccrb_core.state.sky import Sky
-from nccrb_core.studies import design_axes, experiments, lobes, maps, targets
+from nccrb_core.studies import design_axes, lobes, maps, targets
 from nccrb_core.studies.pages import study_of
 from tests.server import truth
 from tests.server.browsing import dumped, named, rows_of, widgets
-from tests.server.documents import aimed, preset
+from tests.server.documents import aimed, at_two_points, preset
 
 CLOUD = np.random.default_rng(3).uniform(-1.2, 1.2, (7, 3)).round(2)
 FINDS = ("both", "azimuth", "elevation")
@@ -144,11 +144,10 @@ def test_targets(convention, find):
 
 
 @pytest.mark.parametrize(("convention", "find"), SOME[:4])
-def test_likelihood_reaches_the_questions_bound(finish, export, monkeypatch, convention, find):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_likelihood_reaches_the_questions_bound(finish, export, convention, find):
     settings = SimulationSettings(estimators=("ml",), trials=150, symbols="bpsk")
     state = aimed(CLOUD, [(25, 60)], convention, find=find, snr=20)
-    state = state.with_editor(simulation=settings, axis="scale")
+    state = at_two_points(state.with_editor(simulation=settings), "editor")
     reply = finish(state, "editor", "simulate")
     ((_, rmse, bound, _),) = reply["view"]["table"]["props"]["table"]["rows"]
     expected = truth.total(state.editor.design, False)
@@ -179,7 +178,7 @@ def test_further_modes_have_physical_units(act, export, run_snippet, capsys, kin
     assert float(capsys.readouterr().out.split()[3]) == pytest.approx(truth.total(design, False))
 
 
-def test_a_tilted_grid_is_a_flat_one_with_the_source_turned(see):
+def test_a_tilted_grid_is_a_flat_one_with_the_source_rotated(see):
     flat = OPENING_DESIGN.points
     tilted = aimed(np.c_[flat, 0.1 * flat[:, 0]], [(0, 20)], "normal")
     level = aimed(flat * [np.sqrt(1.01), 1], [(0, 20 + np.degrees(np.arctan(0.1)))], "normal")

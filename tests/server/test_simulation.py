@@ -10,13 +10,12 @@ from nccrb_core.state.plots import SimulationSettings
 from nccrb_core.studies import experiments
 from nccrb_core.studies.two_sources import Case
 from tests.server.browsing import dumped, named
-from tests.server.documents import design, on_page
+from tests.server.documents import at_two_points, design, on_page
 
 
-def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, export, monkeypatch):
-    monkeypatch.setattr(experiments, "BATCH_SECONDS", 1e-3)
+def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, export):
     settings, memory = SimulationSettings(symbols="bpsk", seed=5), {}
-    for trials in (20, 50):
+    for trials in (10, 11, 20, 50):
         state = OPENING.with_explorer(simulation=settings.changed(trials=trials))
         reply = finish(state, "explorer", "simulate", memory)
         memory = reply["memory"]
@@ -42,13 +41,11 @@ def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, export, monke
     assert ends == pytest.approx(expected["nc_esprit"].interval)
 
 
-def test_likelihood_reaches_its_bound_in_degrees_off_the_grid(finish, monkeypatch):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_likelihood_reaches_its_bound_in_degrees_off_the_grid(finish):
     positions = OPENING.editor.design.points + 0.2 * np.eye(12, 2)
     settings = SimulationSettings(estimators=("esprit", "nc_ml"), trials=200)
-    state = design(positions=positions.tolist(), snr=30).with_editor(
-        simulation=settings, axis="phase_spread"
-    )
+    state = design(positions=positions.tolist(), snr=30).with_editor(simulation=settings)
+    state = at_two_points(state, "editor")
     table = finish(state, "editor", "simulate")["view"]["table"]["props"]["table"]
     ((_, rmse, bound, outliers),) = table["rows"]
     assert float(rmse.split()[0]) == pytest.approx(float(bound), rel=0.1)
@@ -83,6 +80,8 @@ def test_both_pages_overlay_the_stochastic_bounds(see, page):
 
 
 def test_a_bound_that_was_not_computed_does_not_pass_for_infinite():
-    result = experiments.Point(trials=4, sums={"ml": (4, 0, 1, 1, None, *[0] * 6)}).result("ml")
+    result = experiments.PointTally(trials=4, sums={"ml": (4, 0, 1, 1, None, *[0] * 6)}).result(
+        "ml"
+    )
     assert result.rmse == 0.5
     assert np.isnan(result.bound)

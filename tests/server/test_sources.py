@@ -21,7 +21,7 @@ IN_MU = design(mu=[list(row) for row in OPENING.editor.design.mu])
 def test_a_typed_direction_stays_as_typed(act, see, start):
     state = act(start, "set_source", field="directions", source=0, column=1, value=-1)
     state = act(state, "set_source", field="directions", source=1, column=0, value=270)
-    state = from_link(to_link(act(state, "turn", axis=0, value=30)))
+    state = from_link(to_link(act(state, "rotate", axis=0, value=30)))
     theta, azimuth, *_ = see(state, "editor")["source_columns"]
     assert (theta["values"], azimuth["values"]) == ([-1, 35, 40], [30, 270, -120])
 
@@ -29,7 +29,7 @@ def test_a_typed_direction_stays_as_typed(act, see, start):
 @pytest.mark.parametrize("start", [OPENING, IN_MU], ids=["directions", "mu"])
 def test_sources_stay_when_the_array_or_the_convention_changes(act, start):
     steps = [
-        ("turn", {"axis": 1, "value": 40}),
+        ("rotate", {"axis": 1, "value": 40}),
         *(("set_convention", {"value": name}) for name in [*CONVENTIONS, "radar"]),
         ("generate", {"name": "tetrahedron", "settings": {"edge": "1"}}),
         ("generate", {"name": "ula", "settings": {"count": "5", "spacing": "1"}}),
@@ -46,10 +46,10 @@ def test_sources_stay_when_the_array_or_the_convention_changes(act, start):
 
 
 @pytest.mark.parametrize("axis", range(3))
-def test_a_turn_is_counter_clockwise(act, axis):
+def test_a_rotation_is_counter_clockwise(act, axis):
     start = aimed([np.eye(3)[(axis + 1) % 3], [0, 0, 0]], [(0, 0)], reference=[0, 0, 0])
-    turned = act(start, "turn", axis=axis, value=90).editor.design
-    assert turned.positions[0] == tuple(np.eye(3)[(axis + 2) % 3])
+    rotated = act(start, "rotate", axis=axis, value=90).editor.design
+    assert rotated.positions[0] == tuple(np.eye(3)[(axis + 2) % 3])
 
 
 @pytest.mark.parametrize(

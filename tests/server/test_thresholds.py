@@ -10,11 +10,10 @@ from hypothesis import given
 from nccrb_core import Tolerances, crb, maximum_likelihood, nc_crb, threshold_snr
 from nccrb_core.state import edits
 from nccrb_core.state.document import OPENING
-from nccrb_core.studies import experiments
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.two_sources import Case
 from tests.server.browsing import dumped, named, rows_of, widgets, words
-from tests.server.documents import aimed, design, on_a_line, on_page, pair, ring
+from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair, ring
 from tests.server.strategies import damaged_json, examples
 
 PAIR, DESIGN = OPENING.explorer.pair, OPENING.editor.design
@@ -47,11 +46,15 @@ def answers(export, state, page, bound="NC CRB"):
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
 def test_only_a_tile_below_its_threshold_says_so(see, page, unit):
-    knees = {kind: threshold_snr(SCENARIOS[page, unit], nc) for kind, nc in KINDS.items()}
-    for snr in (min(knees.values()) - 0.2, np.mean([*knees.values()]), max(knees.values()) + 0.2):
+    thresholds = {kind: threshold_snr(SCENARIOS[page, unit], nc) for kind, nc in KINDS.items()}
+    for snr in (
+        min(thresholds.values()) - 0.2,
+        np.mean([*thresholds.values()]),
+        max(thresholds.values()) + 0.2,
+    ):
         view = see(at_snr(page, float(snr), unit=unit), page)
-        for kind, knee in knees.items():
-            assert decibels(view[f"{kind}.caution"]) == [round(knee, 1)] * int(snr < knee)
+        for kind, threshold in thresholds.items():
+            assert decibels(view[f"{kind}.caution"]) == [round(threshold, 1)] * int(snr < threshold)
 
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
@@ -81,7 +84,7 @@ def test_plots_pictures_and_tables_against_snr_mark_it(see, at_rest, export, pag
     ],
 )
 def test_where_there_is_none_every_axis_gives_the_reason_and_the_offer(see, page, state, reason):
-    view = see(state.changed(**{page: getattr(state, page).changed(view="target")}), page)
+    view = see(state.with_page(page, view="target"), page)
     assert view["knees"]["traces"]["data"] == []
     assert view["crb.caution"] == view["nc_crb.caution"] == ""
     for (note,) in (view["knees"]["notes"], view["knees"]["elsewhere"]):
@@ -166,11 +169,11 @@ def test_a_scale_that_only_the_bound_allows_is_not_offered(export):
 def test_compared_designs_show_what_a_sparse_aperture_costs(see, act, export):
     lines = {"Full": range(6), "Sparse": [0, 1, 4, 10, 12, 17], "Short": range(4)}
     state, expected = on_a_line([[0], [1]], [[0.3]]).with_editor(view="compare"), []
-    for name, places in lines.items():
-        own = edits.with_array(state.editor.design, np.array(places, float)[:, None])
+    for name, positions in lines.items():
+        own = edits.with_array(state.editor.design, np.array(positions, float)[:, None])
         state = act(state.with_editor(design=own), "keep_array", name=name)
         scenario = own.direction_scenario()
-        expected.append([threshold_snr(scenario, nc) for nc in (False, True) if len(places) > 4])
+        expected.append([threshold_snr(scenario, nc) for nc in (False, True) if len(positions) > 4])
     table = widgets(see(state, "editor")["compared"], "Table")[0]["table"]
     row = dict(
         zip(table["head"], next(r for r in table["rows"] if r[0] == "Threshold"), strict=True)
@@ -194,11 +197,12 @@ def test_no_answer_has_fewer_snapshots_than_the_symbols_take(export, tolerances)
         assert float(answers(export, state, page)["snapshots"]["least value"]) == rank
 
 
-def test_simulated_degrees_show_wrong_peaks(finish, monkeypatch):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_simulated_degrees_show_wrong_peaks(finish):
     state = aimed([[x] for x in range(8)], [[0, 80]], "normal", snr=0, snapshots=10)
     state = state.with_editor(simulation={"estimators": ["ml"], "trials": 400, "symbols": "bpsk"})
-    table = finish(state, "editor", "simulate")["view"]["table"]["props"]["table"]
+    table = finish(at_two_points(state, "editor"), "editor", "simulate")["view"]["table"]["props"][
+        "table"
+    ]
     rng, grid = np.random.default_rng(3), np.linspace(-90, 90, 721)
     steering = np.exp(1j * np.pi * np.outer(np.sin(np.radians([*grid, 80])), range(8)))
     data = steering[-1, :, None] + rng.normal(size=(1000, 8, 10, 2)) @ [1, 1j] / 2**0.5
@@ -207,12 +211,11 @@ def test_simulated_degrees_show_wrong_peaks(finish, monkeypatch):
     assert float(re.match(r"[\d.]+", table["rows"][0][1])[0]) == pytest.approx(expected, rel=0.2)
 
 
-def test_the_table_gives_the_longer_side_of_the_bar_or_too_few_trials(finish, export, monkeypatch):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_the_table_gives_the_longer_side_of_the_bar_or_too_few_trials(finish, export):
     said = []
     for snr, trials in ((20, 100), (1, 60), (20, 10)):
         settings = {"estimators": ["nc_ml"], "trials": trials, "symbols": "bpsk"}
-        state = pair(snr=snr).with_explorer(simulation=settings)
+        state = at_two_points(pair(snr=snr).with_explorer(simulation=settings), "explorer")
         reply = finish(state, "explorer", "simulate")
         jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
         row = rows_of(export(state, "explorer", "simulation_csv", jobs=jobs))[0]

@@ -20,10 +20,7 @@ def unpacked(reply):
 
 
 @pytest.fixture
-def track(client, monkeypatch):
-    for limit in ("HEAVY_SECONDS", "MOST_SECONDS"):
-        monkeypatch.setattr(f"callbacks.tracks.{limit}", 1e9)
-
+def track(client):
     def post(path, values, document=OPENING, page=None):
         request = {"state": dumped(document), "page": page or path.split(".")[0]}
         return client.post("/api/track", json=request | {"path": path, "values": values}).json
@@ -33,8 +30,13 @@ def track(client, monkeypatch):
 
 @pytest.mark.parametrize(("path", "values"), CASES)
 def test_each_view_is_the_one_that_a_drag_would_have_asked_for(track, ask, path, values):
-    reply, (page, field, name) = track(path, values), path.split(".")
-    for value, view in zip(values, unpacked(reply), strict=True):
+    page, field, name = path.split(".")
+    views = []
+    while len(views) < len(values):  # a call ends when its time is up, and the browser asks again
+        reply = track(path, values[len(views) :])
+        assert reply["views"]
+        views += unpacked(reply)
+    for value, view in zip(values, views, strict=True):
         state = dumped(OPENING)
         state[page][field][name] = value
         single = ask(state, page=page, dragging=True)["view"]

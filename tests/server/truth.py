@@ -26,7 +26,7 @@ def vectors(design):
     return np.array([vector(design.convention, *row[:2]) for row in design.directions])
 
 
-def _turns(design, mode, value):
+def _cycles(design, mode, value):
     """The phase step between grid points, in cycles."""
     legs = 2 if mode.measure in ("range", "speed") else 1
     if mode.kind == "frequency":
@@ -45,7 +45,7 @@ def _response(design, row):
     found = np.exp(1j * np.pi * points @ vector(design.convention, *row[:2])[: points.shape[1]])
     for mode, value in zip(design.modes, row[2:], strict=True):
         found = np.kron(
-            found, np.exp(2j * np.pi * _turns(design, mode, value) * np.array(mode.grid))
+            found, np.exp(2j * np.pi * _cycles(design, mode, value) * np.array(mode.grid))
         )
     return found
 
