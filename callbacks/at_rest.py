@@ -19,8 +19,8 @@ class PartRequest(PageRequest):
     name: str
 
 
-def part(asked: PartRequest) -> View:
-    parts = VIEWS[asked.page](asked.state, Budget(PART_SECONDS), asked.memo)
+def part(asked: PartRequest, seconds: float = PART_SECONDS) -> View:
+    parts = VIEWS[asked.page](asked.state, Budget(seconds), asked.memo)
     if asked.name not in parts:
         raise InputError("this view has no such part")
     return {"view": parts[asked.name].build()}

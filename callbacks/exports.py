@@ -1,7 +1,8 @@
 """The files and pictures that the pages offer."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
@@ -19,9 +20,10 @@ from layouts.explorer.heat_map import TOLERANCES_LEFT_OUT
 from layouts.printing import SIZES, for_print
 from layouts.traces import Json
 from layouts.widgets import View
+from nccrb_core.caching import cached_property
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
-from nccrb_core.state.document import to_json
+from nccrb_core.state.document import Document, to_json
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.model import one_of
@@ -36,6 +38,7 @@ from nccrb_core.studies.results.answers import Run
 from nccrb_core.studies.study import Study
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.targets import answers
+from nccrb_core.studies.thresholds import Memo
 
 # The parts of a view that each plot is made of.
 PLOTS = {
@@ -48,10 +51,18 @@ PLOTS = {
 }
 
 
-class Shown(PageRequest):
-    """A page as it is on show, with its jobs."""
+Jobs = dict[Literal["simulate", "optimise"], Done]
 
-    jobs: dict[Literal["simulate", "optimise"], Done] = Field(default={})
+
+@dataclass(frozen=True)
+class Shown:
+    """A page as it is on show, with its jobs. `seconds` is the budget of each computation."""
+
+    state: Document
+    page: str
+    memo: Memo
+    jobs: Jobs
+    seconds: float
 
     @property
     def own(self) -> Explorer | Editor:
@@ -70,7 +81,7 @@ class Shown(PageRequest):
         return TOLERANCES_LEFT_OUT if of_map and own.pair.tolerances else ""
 
     def study(self) -> Study:
-        return study_of(self.own, Budget(PART_SECONDS))
+        return study_of(self.own, Budget(self.seconds))
 
     def job(self, name: Literal["simulate", "optimise"]) -> Done:
         if name not in self.jobs:
@@ -90,10 +101,16 @@ class Shown(PageRequest):
             replace(t, name=t.name + chart.suffix * bool(t.notes)) for t in simulation.points(run)
         ]
 
+    @cached_property
+    def _parts(self) -> dict[str, Callable[[], View]]:
+        """Each is built at most once, as the RMSE plot and the gain plot share theirs."""
+        parts = VIEWS[self.page](self.state, Budget(self.seconds), self.memo)
+        return {name: cache(part.build) for name, part in parts.items()}
+
     def chart(self, plot: str) -> Chart:
-        parts, view = VIEWS[self.page](self.state, Budget(PART_SECONDS), self.memo), View()
-        for name in parts.keys() & PLOTS[plot]:
-            view |= parts[name].build()
+        view = View()
+        for name in self._parts.keys() & PLOTS[plot]:
+            view |= self._parts[name]()
         chart = view.get("worth") or view.get(plot)
         if not isinstance(chart, Chart):
             raise InputError(
@@ -107,7 +124,7 @@ class Shown(PageRequest):
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
-            threshold = parts["threshold"].build()["knees"]
+            threshold = self._parts["threshold"]()["knees"]
             traces = [*chart.traces, *threshold["traces"].traces]
             notes = [note.removesuffix(" Simulate shows it.") for note in threshold["notes"]]
             chart = replace(chart, traces=traces, notes=[*chart.notes, *notes])
@@ -126,7 +143,7 @@ def _curves_csv(shown: Shown) -> str:
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
-        views.append(curves(state, study_of(state, Budget(PART_SECONDS))))
+        views.append(curves(state, study_of(state, Budget(shown.seconds))))
     return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
 
 
@@ -142,7 +159,7 @@ def _target_csv(shown: Shown) -> str:
 
 
 def _results_csv(shown: Shown) -> str:
-    study = design_study(shown.state.editor, Budget(PART_SECONDS))
+    study = design_study(shown.state.editor, Budget(shown.seconds))
     design, units = study.design, [study.unit]
     # The bound in μ knows no pattern or tolerance, and is only for those who give or ask for μ.
     uses_mu = study.unit == "rad" or design.directions is None
@@ -152,7 +169,7 @@ def _results_csv(shown: Shown) -> str:
 
 
 def _comparison_csv(shown: Shown) -> str:
-    return comparison.as_csv(compared(compared_studies(shown.state.editor, Budget(PART_SECONDS))))
+    return comparison.as_csv(compared(compared_studies(shown.state.editor, Budget(shown.seconds))))
 
 
 EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
@@ -176,35 +193,44 @@ EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
 }
 
 
-class ExportRequest(Shown):
+class ShownRequest(PageRequest):
+    jobs: Jobs = Field(default={})
+
+    def shown(self, seconds: float) -> Shown:
+        return Shown(self.state, self.page, self.memo, self.jobs, seconds)
+
+
+class ExportRequest(ShownRequest):
     name: Annotated[str, one_of(EXPORTS)]
 
 
-class PictureRequest(Shown):
+class PictureRequest(ShownRequest):
     plot: Annotated[str, one_of(PLOTS)]
     size: Annotated[str, one_of(SIZES)]
     captioned: StrictBool = False
 
 
-def file(asked: ExportRequest) -> Json:
+def file(asked: ExportRequest, seconds: float = PART_SECONDS) -> Json:
+    shown = asked.shown(seconds)
     filename, write = EXPORTS[asked.name]
-    content = write(asked)
+    content = write(shown)
     if filename.endswith(".csv") and asked.name != "positions_csv":
-        of_map = asked.name == "curves_csv" and asked.own.view == "map"
-        content = exports.with_note(content, asked.omission(of_map))
+        of_map = asked.name == "curves_csv" and shown.own.view == "map"
+        content = exports.with_note(content, shown.omission(of_map))
     return {"download": {"filename": filename, "content": content}}
 
 
-def picture(asked: PictureRequest) -> Json:
+def picture(asked: PictureRequest, seconds: float = PART_SECONDS) -> Json:
     """The figure, which the browser's Plotly turns into a file."""
-    chart, family = asked.chart(asked.plot), asked.own.family
-    if omission := asked.omission(asked.plot == "map"):
+    shown = asked.shown(seconds)
+    chart, family = shown.chart(asked.plot), shown.own.family
+    if omission := shown.omission(asked.plot == "map"):
         chart = replace(chart, notes=[*chart.notes, omission])
     varied = {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter}
     varied |= {family.parameter} if family and chart.suffix else set()
     held = [
         each
-        for each in asked.study().settings
+        for each in shown.study().settings
         if isinstance(each.value, int | float) and each.name not in varied
     ]
     return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned)}

@@ -85,19 +85,18 @@ class PairStudy(Study):
         return count * costs.tolerances(sensors, sensors, 2, 1)
 
     def errors(self, axis: str, values: Array, kinds: tuple[Kind, ...]) -> dict[Kind, Errors]:
+        """The two sources are identifiable together or not at all, so one term holds their sum."""
         if not self.has_tolerances:
             return self._by_formula(Case.of(self.setup, **{axis: values}), kinds)
-        general = super().errors
-        if axis != "sensors":
-            return general(axis, values, kinds)
-        points = [general(axis, count, kinds) for count in values]
-        return {
-            kind: Errors(
-                np.stack([point[kind].terms for point in points]),
-                np.stack([point[kind].reasons for point in points]),
-            )
-            for kind in kinds
-        }
+        # A batch has one number of sensors, so along that axis each value is a batch of its own.
+        batches = values if axis == "sensors" else [values]
+        general, found = super().errors, {}
+        parts = [general(axis, each, kinds) for each in batches]
+        for kind in kinds:
+            terms = np.reshape([part[kind].terms for part in parts], (-1, 2, 1))
+            reasons = np.reshape([part[kind].reasons for part in parts], (-1, 2, 1))
+            found[kind] = Errors(terms.sum(axis=1, keepdims=True), reasons[:, :1])
+        return found
 
     def is_surely_above_threshold(self) -> bool:
         """A quick sufficient test, which spares most steps of a slider the full prediction."""
@@ -127,12 +126,13 @@ class PairStudy(Study):
         )
 
     def _by_formula(self, case: Case, kinds: tuple[Kind, ...]) -> dict[Kind, Errors]:
-        scale, found = case.scale(self.unit) ** 2, {}
-        for kind in kinds:
-            per_source = np.array(case.pair.variances(kind)) * scale
-            reasons = case.reasons(kind)[:, None, None].repeat(2, axis=1)
-            found[kind] = Errors(per_source.T[..., None], reasons)
-        return found
+        scale, shape = case.scale(self.unit) ** 2, (-1, 1, 1)
+        return {
+            kind: Errors(
+                (case.pair.trace(kind) * scale).reshape(shape), case.reasons(kind).reshape(shape)
+            )
+            for kind in kinds
+        }
 
     def _coarse_values(self, axis: Parameter) -> Array:
         if axis.name != "sensors":

@@ -110,10 +110,10 @@ class Study(ABC):
 
     def is_comparable(self, other: "Study") -> bool:
         """Whether both RMSEs are sums over the same quantities, and so may share a plot."""
-        mine, theirs = (
-            (each.unit, each.metric.names, each.setup.source_count) for each in (self, other)
+        return self is other or (
+            (self.unit, self.metric.names) == (other.unit, other.metric.names)
+            and self.setup.source_count == other.setup.source_count
         )
-        return mine == theirs
 
     def accuracy(self, scenario: AnyScenario, kind: Kind) -> Accuracy:
         return replace(self.metric.accuracy(scenario, kind, self.budget), counted=self.counted)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -154,14 +155,14 @@ def _sweeps(
     ]
     finite = [np.isfinite(each.errors[Kind.NC_CRB].terms).any(axis=0) for each in found]
     # A curve that is infinite throughout has no say in which terms are kept.
-    kept = np.all([each | (not each.any()) for each in finite], axis=0)
-    kept |= not kept.any()
+    kept = reduce(np.logical_and, (each if each.any() else ~each for each in finite))
+    kept = np.asarray(kept if kept.any() else ~kept)
     return [_summed(*each, kept) for each in zip(members + pins, found, strict=True)]
 
 
 def _summed(curve: Labelled, sampled: Sampled, kept: Array) -> Sweep:
     errors = sampled.errors
-    variances = {kind: each.terms[:, kept].sum(axis=1) for kind, each in errors.items()}
+    variances = {kind: each.terms.sum(axis=(1, 2), where=kept) for kind, each in errors.items()}
     gaps = not np.isfinite(variances[Kind.CRB] + variances[Kind.NC_CRB]).all()
     return Sweep(
         curve.study.setup,

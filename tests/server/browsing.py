@@ -3,12 +3,18 @@
 import base64
 import csv
 import io
+from functools import cache
 
 import numpy as np
 
 
 def dumped(document):
     return document if isinstance(document, dict) else document.model_dump(mode="json")
+
+
+@cache
+def dependencies(client, prefix):
+    return client.get(f"{prefix}_dash-dependencies").json
 
 
 def call_back(client, changed, others, prefix="/"):
@@ -19,7 +25,7 @@ def call_back(client, changed, others, prefix="/"):
 
     (callback,) = (
         each
-        for each in client.get(f"{prefix}_dash-dependencies").json
+        for each in dependencies(client, prefix)
         if not each["clientside_function"] and changed.keys() & set(map(key, each["inputs"]))
     )
     outputs = [name.split(".") for name in callback["output"].strip(".").split("...")]

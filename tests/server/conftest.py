@@ -103,12 +103,13 @@ def upload(client):
 
 @pytest.fixture(scope="session")
 def see(ask, at_rest):
-    """The whole view, with the parts that were left pending."""
+    """The view with its pending parts. The slow threshold is among them only if asked for."""
 
-    def view_of(document, page, theme="light"):
+    def view_of(document, page, theme="light", threshold=False):
         view = ask(document, page=page, theme=theme)["view"]
         for name in view["pending"]:
-            view |= at_rest(document, "part", page=page, name=name, theme=theme)["view"]
+            if threshold or name != "threshold":
+                view |= at_rest(document, "part", page=page, name=name, theme=theme)["view"]
         return view
 
     return view_of

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from callbacks.actions import ACTIONS
 from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state.document import OPENING
 from tests.server import truth
@@ -18,13 +19,13 @@ PAIRS = list(itertools.product(CONVENTIONS, [*CONVENTIONS, "radar"]))
 
 @pytest.mark.parametrize("shape", ["isotropic", "cosine"])
 @pytest.mark.parametrize("aim", ["x", "y", "z", "outwards", "level", "each"])
-def test_sensors_and_sources_stay_between_any_two_conventions(act, shape, aim):
+def test_sensors_and_sources_stay_between_any_two_conventions(shape, aim):
     facing = [[0.6, 0, 0.8]] * len(CLOUD) * (aim == "each")
     elements = {"shape": shape, "aim": aim, "facing": facing}
     for old, new in PAIRS:
         start = aimed(CLOUD, [(25, 35), (50, 20)], old, elements=elements)
         before = start.editor.design
-        after = act(start, "set_convention", value=new).editor.design
+        after = ACTIONS["set_convention"](start, value=new).editor.design
         assert after.convention.startswith(new)
         assert (after.positions, after.elements) == (before.positions, before.elements)
         assert_allclose(truth.vectors(after), truth.vectors(before), atol=1e-11)

@@ -9,8 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks import actions
+from callbacks import actions, exports
+from callbacks.at_rest import PartRequest, part
 from callbacks.exports import EXPORTS
+from callbacks.messages import encoded, parsed, refusal
 from nccrb_core import InputError
 from nccrb_core.geometry.symmetry import TOLERANCE, own_axes
 from nccrb_core.readers.positions import parse_positions
@@ -22,7 +24,7 @@ from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
-from tests.server.documents import design, preset
+from tests.server.documents import at_two_points, design, preset
 from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
 
 PAIR, DESIGN = dumped(OPENING.explorer.pair), dumped(OPENING.editor.design)
@@ -243,12 +245,13 @@ def test_actions_on_awkward_states(ask, state, name):
 
 @pytest.mark.parametrize(("name", "model"), [("simulate", Tally), ("optimise", Memory)])
 def test_damaged_memories(at_rest, name, model):
-    memory = at_rest(OPENING, "job", page="editor", name=name, memory={})["memory"]
+    state = at_two_points(OPENING.with_editor(simulation={"trials": 20}), "editor")
+    memory = at_rest(state, "job", page="editor", name=name, memory={})["memory"]
 
     @examples(25)
     @given(damaged_json(memory))
     def go_on(damaged):
-        reply = at_rest(OPENING, "job", page="editor", name=name, memory=damaged)
+        reply = at_rest(state, "job", page="editor", name=name, memory=damaged)
         if not is_valid(model.model_validate, damaged):
             return assert_refusal(reply)
         arrays = [damaged.get(key) for key in ("current", "best")]
@@ -258,12 +261,23 @@ def test_damaged_memories(at_rest, name, model):
     go_on()
 
 
+def briefly(answer, model, **request):
+    """A reply on a small budget, as awkward cases would spend any budget on extended precision."""
+    try:
+        return json.loads(encoded(answer(parsed(model, request), seconds=0.05)))
+    except InputError as error:
+        return refusal(error)
+
+
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
-def test_awkward_states(at_rest, see, state, export):
+def test_awkward_states(at_rest, ask, state, export):
     document = read_document(state)
     for page in ("explorer", "editor"):
-        own, view = getattr(document, page), see(state, page)
+        own, asked = getattr(document, page), {"state": state, "page": page}
+        view = ask(state, page=page, dragging=True)["view"]
+        for name in {*view["pending"], *["forms"] * (page == "editor")}:  # a drag skips the forms
+            view |= briefly(part, PartRequest, name=name, **asked)["view"]
         assert_result({"view": view})
         plot = "map" if own.view == "map" else "rmse"
         obstacle = obstacle_to_plot(own)
@@ -272,14 +286,18 @@ def test_awkward_states(at_rest, see, state, export):
             at_rest(state, "job", page=page, name="simulate", memory={}),
             not own.simulation.estimators and "at least one estimator",
         )
-        reply = at_rest(state, "export", page=page, name=export)
+        reply = briefly(exports.file, exports.ExportRequest, name=export, **asked)
         if export in ("simulation_csv", "optimiser_csv"):
             assert_refusal(reply, "no run to save")
         elif obstacle and export in ("curves_csv", "python"):
             assert_refusal(reply, obstacle)
         else:
             assert not re.search(r"(?<!np\.)nan", reply["download"]["content"])
-        reply = at_rest(state, "picture", page=page, plot=plot, size="column", captioned=True)
+        if page == "editor":  # its sweep is slow, and the code that prints it is the other page's
+            narrow = at_two_points(document, page)
+            asked["state"], obstacle = dumped(narrow), obstacle_to_plot(narrow.editor)
+        asked |= {"plot": plot, "size": "column", "captioned": True}
+        reply = briefly(exports.picture, exports.PictureRequest, **asked)
         assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
     reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     own, in_mu = document.editor.design, document.editor.shown_unit == "rad"

@@ -15,7 +15,7 @@ from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
 from tests.server import truth
 from tests.server.browsing import dumped, named, rows_of, unpacked
-from tests.server.documents import design, lesson, on_a_line, on_page
+from tests.server.documents import at_two_points, design, lesson, on_a_line, on_page
 
 PAIR, DESIGN = OPENING.explorer.pair, OPENING.editor.design
 BUSY = on_page(
@@ -104,7 +104,8 @@ def test_the_snippet_draws_a_family_and_a_pin(run_snippet, export, see, tmp_path
 @pytest.mark.parametrize("axis", PAIR_PARAMETERS)
 def test_the_pairs_snippet_along_each_axis(run_snippet, see, axis):
     state = on_page("explorer", axis=axis, unit="deg", pair=PAIR.changed(reference="first"))
-    assert_same_curves(run_snippet(state, "explorer"), see(state, "explorer"), ["rmse", "gain"])
+    view = see(state, "explorer", threshold=axis == "snr")
+    assert_same_curves(run_snippet(state, "explorer"), view, ["rmse", "gain"])
 
 
 @pytest.mark.parametrize(
@@ -121,7 +122,8 @@ def test_the_pairs_snippet_along_each_axis(run_snippet, see, axis):
     ],
 )
 def test_a_designs_snippet(run_snippet, see, state):
-    assert_same_curves(run_snippet(state, "editor"), see(state, "editor"), ["rmse", "gain"])
+    view = see(state, "editor", threshold=state.editor.shown_axis == "snr")
+    assert_same_curves(run_snippet(state, "editor"), view, ["rmse", "gain"])
 
 
 def test_the_snippet_leaves_hidden_curves_out(run_snippet):
@@ -148,7 +150,7 @@ def test_a_maps_files(run_snippet, export, see):
 
 
 def test_simulated_points_are_in_both_files(finish, export, run_snippet):
-    state = on_page("editor", view="simulate", simulation={"trials": 10})
+    state = at_two_points(on_page("editor", view="simulate", simulation={"trials": 10}), "editor")
     reply = finish(state, "editor", "simulate")
     jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
     name = "NC Standard ESPRIT"

@@ -10,7 +10,7 @@ from layouts.templates import TEMPLATES, THEMES
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies.lessons.catalogue import LESSONS
 from tests.server.browsing import dumped, named
-from tests.server.documents import lesson, on_a_line, on_page
+from tests.server.documents import at_two_points, lesson, on_a_line, on_page
 
 FAMILY = {"parameter": "sensors", "values": [2, 8, 16]}
 PINNED = OPENING.explorer.pair.changed(snr=3)
@@ -45,7 +45,7 @@ def test_the_templates(theme):
 def test_on_the_screen(see, scene):
     page, state, plots = SCENES[scene]
     for theme in THEMES:
-        view = see(state, page, theme)
+        view = see(state, page, theme, threshold=True)
         figures = {k: v for k, v in view.items() if isinstance(v, dict) and "data" in v}
         assert set(plots) <= figures.keys()
         for figure in figures.values():
@@ -104,6 +104,7 @@ def test_a_caption_gives_the_settings_that_do_not_vary(at_rest):
 @pytest.mark.parametrize("scene", ["plane", "line"])
 def test_a_simulation_joins_the_plots_until_its_scenario_changes(at_rest, finish, scene):
     state = SCENES[scene][1].with_editor(simulation={"trials": 10, "estimators": ["nc_ml"]})
+    state = at_two_points(state, "editor")
     reply = finish(state, "editor", "simulate")
     for theme in THEMES:
         for slot in ("points", "clouds"):

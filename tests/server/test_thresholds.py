@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -24,6 +25,11 @@ SCENARIOS = {
     ("editor", "deg"): DESIGN.direction_scenario(),
 }
 KINDS = {"crb": False, "nc_crb": True}
+
+
+@pytest.fixture
+def see(see):
+    return partial(see, threshold=True)
 
 
 def at_snr(page, snr, **changes):
