@@ -148,8 +148,9 @@ def _curves_csv(shown: Shown) -> str:
 
 
 def _python(shown: Shown) -> str:
-    study = shown.study()
-    current = snippets.Current(study.setup, study.unit, study.counted) if shown.is_sweep else None
+    study, current = shown.study(), None
+    if shown.is_sweep:
+        current = snippets.Current(study.setup, study.settings, study.unit, study.counted)
     return snippets.program(shown.charts(), current, shown.omission(shown.own.view == "map"))
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layouts.charts import Chart, Trace
+from layouts.curves import in_words
 from layouts.figures import ranges
 from layouts.templates import MEMBER_MARKERS, STYLES
 from layouts.traces import Json, Pen
@@ -21,6 +22,7 @@ from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.state.explorer import PairSettings
 from nccrb_core.state.plots import AngleUnit
+from nccrb_core.studies.results.curves import Setting, Sweep
 
 FUNCTIONS: dict[str, str] = {
     Kind.UNCALIBRATED: "nccrb.uncalibrated_error",
@@ -82,6 +84,7 @@ class Current(NamedTuple):
     """The page's own scenario, whose read-outs the program prints."""
 
     setup: PairSettings | Design
+    settings: tuple[Setting, ...]
     unit: AngleUnit
     counted: Array  # (T,): the terms of each source that make up its total
 
@@ -115,9 +118,11 @@ class _Writer:
         self.terms_used: list[str] = []
 
     def read_outs(self, current: Current) -> str:
-        setup, unit, counted = current
+        setup, _, unit, counted = current
         terms = self._terms(setup, unit, np.tile(counted, (setup.source_count, 1)))
-        return READ_OUTS.format(link=self._link(setup, unit), snr=setup.snr, unit=unit, terms=terms)
+        return READ_OUTS.format(
+            link=self._link(current, unit), snr=setup.snr, unit=unit, terms=terms
+        )
 
     def chart(self, chart: Chart, cell: str) -> list[str]:
         lines = []
@@ -158,7 +163,7 @@ class _Writer:
         sweep, current = trace.sweep, self.current
         if not (sweep and current and trace.role in (*Kind, "gain")):
             return self._named("y", _array(trace.y))
-        link = self._link(sweep.setup, current.unit)
+        link = self._link(sweep, current.unit)
         terms = self._terms(sweep.setup, current.unit, sweep.kept)
         bound = FUNCTIONS.get(trace.role, f"nccrb.{trace.role}")
         call = "gain(" if trace.role == "gain" else f"rmse({bound}, "
@@ -168,8 +173,10 @@ class _Writer:
         batch = self._named("batch", f"nccrb.load({link}, along=({axis!r}, {x}))")
         return f"{call}{batch}, {terms})"
 
-    def _link(self, setup: PairSettings | Design, unit: AngleUnit) -> str:
-        """The name of a link to a page that shows this scenario."""
+    def _link(self, shown: Sweep | Current, unit: AngleUnit) -> str:
+        """The name of a link to a page that shows this scenario, with its numbers as a comment."""
+        setup = shown.setup
+        numbers = in_words(each for each in shown.settings if isinstance(each.value, int | float))
         if isinstance(setup, PairSettings):
             link = f"{ADDRESS}#{to_link(OPENING.with_explorer(pair=setup, unit=unit))}"
         else:
@@ -177,7 +184,7 @@ class _Writer:
                 setup = setup.changed(elements={}, tolerances={})
             link = f"{ADDRESS}editor#{to_link(OPENING.with_editor(design=setup, unit=unit))}"
         pieces = (f'    "{link[start : start + 92]}"\n' for start in range(0, len(link), 92))
-        return self._named("link", f"(\n{''.join(pieces)})")
+        return self._named("link", f"(\n    # {numbers}\n{''.join(pieces)})")
 
     def _terms(self, setup: PairSettings | Design, unit: AngleUnit, kept: Array) -> str:
         """The arguments of `rmse` that say what is summed."""

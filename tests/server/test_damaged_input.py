@@ -292,7 +292,7 @@ def test_awkward_states(at_rest, ask, state, export):
         elif obstacle and export in ("curves_csv", "python"):
             assert_refusal(reply, obstacle)
         else:
-            assert not re.search(r"(?<!np\.)nan", reply["download"]["content"])
+            assert not re.search(r"(?<!np\.)\bnan\b", reply["download"]["content"])
         if page == "editor":  # its sweep is slow, and the code that prints it is the other page's
             narrow = at_two_points(document, page)
             asked["state"], obstacle = dumped(narrow), obstacle_to_plot(narrow.editor)
