@@ -14,14 +14,19 @@ from callbacks.at_rest import PartRequest, part
 from callbacks.exports import EXPORTS
 from callbacks.messages import encoded, parsed, refusal
 from nccrb_core import InputError
+from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.costs import Budget
 from nccrb_core.geometry.symmetry import TOLERANCE, own_axes
 from nccrb_core.readers.positions import parse_positions
 from nccrb_core.readers.table import Choices
 from nccrb_core.state.document import OPENING, from_json, from_link, read_document, to_json, to_link
+from nccrb_core.state.framing import AxisView
 from nccrb_core.studies import design_axes
 from nccrb_core.studies.experiments import Tally
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
+from nccrb_core.studies.pages import study_of
+from nccrb_core.studies.sweeps import swept_axis, usable_axis
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
 from tests.server.documents import at_two_points, design, preset
@@ -269,10 +274,28 @@ def briefly(answer, model, **request):
         return refusal(error)
 
 
+def assert_axis_has_values_or_reasons(editor):
+    """At five values over the part of the axis that is on show."""
+    study = study_of(editor, Budget(0.05))
+    axis = swept_axis(editor, usable_axis(editor, study))
+    for errors in study.errors(axis.name, study.grid(axis, 5), DETERMINISTIC).values():
+        assert (np.isfinite(errors.terms) == (errors.reasons == "")).all()
+
+
+def at_the_end_of_its_axis(editor):
+    """Zoomed so that a sweep has one point. An awkward design takes seconds over a whole axis."""
+    axis = editor.axes[editor.shown_axis]
+    zoom = AxisView(low=axis.high, high=axis.high + 1)
+    return editor.changed(framing=editor.framing.with_view(axis.name, zoom))
+
+
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
 def test_awkward_states(at_rest, ask, state, export):
     document = read_document(state)
+    assert_axis_has_values_or_reasons(document.editor)
+    document = document.changed(editor=at_the_end_of_its_axis(document.editor))
+    state = dumped(document)
     for page in ("explorer", "editor"):
         own, asked = getattr(document, page), {"state": state, "page": page}
         view = ask(state, page=page, dragging=True)["view"]
@@ -293,9 +316,6 @@ def test_awkward_states(at_rest, ask, state, export):
             assert_refusal(reply, obstacle)
         else:
             assert not re.search(r"(?<!np\.)\bnan\b", reply["download"]["content"])
-        if page == "editor":  # its sweep is slow, and the code that prints it is the other page's
-            narrow = at_two_points(document, page)
-            asked["state"], obstacle = dumped(narrow), obstacle_to_plot(narrow.editor)
         asked |= {"plot": plot, "size": "column", "captioned": True}
         reply = briefly(exports.picture, exports.PictureRequest, **asked)
         assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
