@@ -1,12 +1,12 @@
 """The files and pictures that the pages offer."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
-from callbacks.curves import all_curves
 from callbacks.jobs import Done
 from callbacks.messages import VIEWS, PageRequest
 from callbacks.parts import PART_SECONDS
@@ -15,13 +15,15 @@ from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
 from layouts.curves import in_words
 from layouts.editor import canvas, comparison, directions, optimiser, positions
 from layouts.editor import exports as editor_exports
-from layouts.explorer import exports as explorer_exports
+from layouts.editor.results import HARDWARE_LEFT_OUT
+from layouts.explorer.heat_map import TOLERANCES_LEFT_OUT
 from layouts.printing import SIZES, for_print
 from layouts.traces import Json
 from layouts.widgets import View
+from nccrb_core.caching import cached_property
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
-from nccrb_core.state.document import to_json
+from nccrb_core.state.document import Document, to_json
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.model import one_of
@@ -31,10 +33,12 @@ from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons.catalogue import shown_on
+from nccrb_core.studies.pages import compared_studies, design_study, study_of
 from nccrb_core.studies.results.answers import Run
-from nccrb_core.studies.subject import Subject
-from nccrb_core.studies.subjects import contenders, study_of, subject_of
+from nccrb_core.studies.study import Study
+from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.targets import answers
+from nccrb_core.studies.thresholds import Memo
 
 # The parts of a view that each plot is made of.
 PLOTS = {
@@ -47,21 +51,37 @@ PLOTS = {
 }
 
 
-class Shown(PageRequest):
-    """A page as it is on show, with its jobs."""
+Jobs = dict[Literal["simulate", "optimise"], Done]
 
-    jobs: dict[Literal["simulate", "optimise"], Done] = Field(default={})
+
+@dataclass(frozen=True)
+class Shown:
+    """A page as it is on show, with its jobs. `seconds` is the budget of each computation."""
+
+    state: Document
+    page: str
+    memo: Memo
+    jobs: Jobs
+    seconds: float
 
     @property
     def own(self) -> Explorer | Editor:
+        """The state of the page, or the one that its lesson stands for."""
         return shown_on(self.state, self.page)
 
     @property
     def is_sweep(self) -> bool:
         return self.page != "lessons" and self.own.view != "map"
 
-    def subject(self) -> Subject:
-        return subject_of(self.own, Budget(PART_SECONDS))
+    def omission(self, of_map: bool = False) -> str:
+        """What the results leave out. A file must say so, as it lacks the page's cautions."""
+        own = self.own
+        if isinstance(own, Editor):
+            return HARDWARE_LEFT_OUT if own.ignores_hardware else ""
+        return TOLERANCES_LEFT_OUT if of_map and own.pair.tolerances else ""
+
+    def study(self) -> Study:
+        return study_of(self.own, Budget(self.seconds))
 
     def job(self, name: Literal["simulate", "optimise"]) -> Done:
         if name not in self.jobs:
@@ -81,10 +101,16 @@ class Shown(PageRequest):
             replace(t, name=t.name + chart.suffix * bool(t.notes)) for t in simulation.points(run)
         ]
 
+    @cached_property
+    def _parts(self) -> dict[str, Callable[[], View]]:
+        """Each is built at most once, as the RMSE plot and the gain plot share theirs."""
+        parts = VIEWS[self.page](self.state, Budget(self.seconds), self.memo)
+        return {name: cache(part.build) for name, part in parts.items()}
+
     def chart(self, plot: str) -> Chart:
-        parts, view = VIEWS[self.page](self.state, Budget(PART_SECONDS), self.memo), View()
-        for name in parts.keys() & PLOTS[plot]:
-            view |= parts[name].build()
+        view = View()
+        for name in self._parts.keys() & PLOTS[plot]:
+            view |= self._parts[name]()
         chart = view.get("worth") or view.get(plot)
         if not isinstance(chart, Chart):
             raise InputError(
@@ -98,14 +124,10 @@ class Shown(PageRequest):
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
-            knees = parts["threshold"].build()["knees"]
-            traces, notes = (
-                [*chart.traces, *knees["traces"].traces],
-                [*chart.notes, *knees["notes"]],
-            )
-            chart = replace(
-                chart, traces=traces, notes=[n.removesuffix(" Simulate shows it.") for n in notes]
-            )
+            threshold = self._parts["threshold"]()["knees"]
+            traces = [*chart.traces, *threshold["traces"].traces]
+            notes = [note.removesuffix(" Simulate shows it.") for note in threshold["notes"]]
+            chart = replace(chart, traces=traces, notes=[*chart.notes, *notes])
         return replace(chart, traces=[*chart.traces, *self.points(chart)])
 
     def charts(self) -> list[Chart]:
@@ -121,34 +143,34 @@ def _curves_csv(shown: Shown) -> str:
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
-        views.append(all_curves(state, subject_of(state, Budget(PART_SECONDS))))
+        views.append(curves(state, study_of(state, Budget(shown.seconds))))
     return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
 
 
 def _python(shown: Shown) -> str:
-    own = shown.own
-    if not shown.is_sweep:
-        return snippets.program(shown.charts())
-    if isinstance(own, Explorer):
-        return snippets.program(shown.charts(), explorer_exports.recipe(own))
-    return snippets.program(shown.charts(), editor_exports.recipe(own.design, shown.subject().unit))
+    study, current = shown.study(), None
+    if shown.is_sweep:
+        current = snippets.Current(study.setup, study.settings, study.unit, study.counted)
+    return snippets.program(shown.charts(), current, shown.omission(shown.own.view == "map"))
 
 
 def _target_csv(shown: Shown) -> str:
-    subject = shown.subject()
-    return targets.answers_csv(answers(subject, shown.own.target_in(subject.unit)))
+    study = shown.study()
+    return targets.answers_csv(answers(study, shown.own.target_in(study.unit)))
 
 
 def _results_csv(shown: Shown) -> str:
-    study = study_of(shown.state.editor, Budget(PART_SECONDS))
-    units: list[AngleUnit] = ["rad", "deg"] if study.design.has_directions else ["rad"]
-    # μ is another model, which only those who work in it get.
-    units = ["deg"] if study.unit == "deg" and study.design.directions else units
+    study = design_study(shown.state.editor, Budget(shown.seconds))
+    design, units = study.design, [study.unit]
+    # The bound in μ knows no pattern or tolerance, and is only for those who give or ask for μ.
+    uses_mu = study.unit == "rad" or design.directions is None
+    if uses_mu and design.has_directions and design.is_ideal:
+        units = ["rad", "deg"]
     return editor_exports.results_csv([reading(replace(study, unit=unit)) for unit in units])
 
 
 def _comparison_csv(shown: Shown) -> str:
-    return comparison.as_csv(compared(contenders(shown.state.editor, Budget(PART_SECONDS))))
+    return comparison.as_csv(compared(compared_studies(shown.state.editor, Budget(shown.seconds))))
 
 
 EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
@@ -172,29 +194,44 @@ EXPORTS: dict[str, tuple[str, Callable[[Shown], str]]] = {
 }
 
 
-class ExportRequest(Shown):
+class ShownRequest(PageRequest):
+    jobs: Jobs = Field(default={})
+
+    def shown(self, seconds: float) -> Shown:
+        return Shown(self.state, self.page, self.memo, self.jobs, seconds)
+
+
+class ExportRequest(ShownRequest):
     name: Annotated[str, one_of(EXPORTS)]
 
 
-class PictureRequest(Shown):
+class PictureRequest(ShownRequest):
     plot: Annotated[str, one_of(PLOTS)]
     size: Annotated[str, one_of(SIZES)]
     captioned: StrictBool = False
 
 
-def file(asked: ExportRequest) -> Json:
+def file(asked: ExportRequest, seconds: float = PART_SECONDS) -> Json:
+    shown = asked.shown(seconds)
     filename, write = EXPORTS[asked.name]
-    return {"download": {"filename": filename, "content": write(asked)}}
+    content = write(shown)
+    if filename.endswith(".csv") and asked.name != "positions_csv":
+        of_map = asked.name == "curves_csv" and shown.own.view == "map"
+        content = exports.with_note(content, shown.omission(of_map))
+    return {"download": {"filename": filename, "content": content}}
 
 
-def picture(asked: PictureRequest) -> Json:
+def picture(asked: PictureRequest, seconds: float = PART_SECONDS) -> Json:
     """The figure, which the browser's Plotly turns into a file."""
-    chart, family = asked.chart(asked.plot), asked.own.family
+    shown = asked.shown(seconds)
+    chart, family = shown.chart(asked.plot), shown.own.family
+    if omission := shown.omission(asked.plot == "map"):
+        chart = replace(chart, notes=[*chart.notes, omission])
     varied = {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter}
     varied |= {family.parameter} if family and chart.suffix else set()
     held = [
         each
-        for each in asked.subject().settings
+        for each in shown.study().settings
         if isinstance(each.value, int | float) and each.name not in varied
     ]
     return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned)}

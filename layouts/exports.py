@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from layouts.charts import NAMES, Chart, Trace
+from layouts.charts import Chart, Trace
 from layouts.curves import in_words
 from nccrb_core.state.parameters import Parameter
-from nccrb_core.studies.results.curves import Curves, Sweep
+from nccrb_core.studies.results.curves import NAMES, Curves, Sweep
 
 Columns = Mapping[str, Iterable[Any]]
-# Every spreadsheet opens ASCII alike.
+# Headers are ASCII, as spreadsheets disagree about the encoding of anything else.
 _UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
 _LETTERS = str.maketrans(
     {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}
@@ -32,6 +32,20 @@ def csv_text(*blocks: Columns) -> str:
         for cells in zip(*lists, strict=True):
             row = dict(zip(block, cells, strict=True))
             writer.writerow(_cell(row.get(name)) for name in names)
+    return output.getvalue()
+
+
+def csv_of_rows(rows: Sequence[Mapping[str, Any]]) -> str:
+    """The first row names the columns."""
+    return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
+
+
+def with_note(text: str, note: str) -> str:
+    """A CSV table with the note in a last column, where a reader of any row sees it."""
+    if not note:
+        return text
+    (head, *rows), output = csv.reader(io.StringIO(text)), io.StringIO()
+    csv.writer(output).writerows([[*head, "note"], *([*row, note] for row in rows)])
     return output.getvalue()
 
 

@@ -17,14 +17,6 @@ def to_angles(mu: Array) -> Array:
     return np.concatenate([theta, np.degrees(_azimuth(mu))], axis=-1)
 
 
-def squared_angle_between(mu: Array, other: Array) -> Array:
-    """In deg². A μ beyond the horizon stands for the nearest direction on it."""
-    ends = [np.concatenate([m, np.nan_to_num(_height(m))], axis=-1) for m in (mu, other)]
-    first, second = (end / np.linalg.norm(end, axis=-1, keepdims=True) for end in ends)
-    chord = np.linalg.norm(first - second, axis=-1)
-    return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1))) ** 2)
-
-
 def nearest_distances(mu: Array) -> Array:
     """Each source's distance in μ from its nearest neighbour; inf for a lone source."""
     distances = np.linalg.norm(mu[:, None] - mu, axis=-1)

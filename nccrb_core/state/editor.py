@@ -9,12 +9,20 @@ from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..geometry.generators import MAX_SENSORS, line, separable
 from . import parameters as p
-from .design import SPEED_OF_LIGHT, Design, LengthUnit, Positions, Reference, SensorName
+from .design import (
+    SPEED_OF_LIGHT,
+    Design,
+    LengthUnit,
+    Positions,
+    Reference,
+    SensorName,
+    check_coordinates,
+)
 from .hardware import Elements
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
 
-MOST_RIVALS, LONGEST_NAME = 4, 24
+MOST_COMPARED, LONGEST_NAME = 4, 24
 UNNAMED = "This design"
 ANGLE_AXES = ("azimuth", "elevation", "angle")
 OPENING_DESIGN = Design(
@@ -60,7 +68,7 @@ def _printable(name: str) -> str:
     return name.strip()
 
 
-class Rival(Model):
+class ComparedArray(Model):
     """An array kept for comparison. It is always judged with the page's sources and carrier."""
 
     name: Annotated[str, AfterValidator(_printable)]
@@ -72,9 +80,7 @@ class Rival(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        points = [*self.positions, *([] if self.reference == "centroid" else [self.reference])]
-        if len(set(map(len, points))) > 1:
-            raise ValueError("all sensors and the reference need the same number of coordinates")
+        check_coordinates(self.positions, self.reference)
         return self
 
     @classmethod
@@ -88,7 +94,8 @@ class Editor(Plots):
 
     design: Design
     pinned: Design | None = None
-    rivals: Annotated[tuple[Rival, ...], Field(max_length=MOST_RIVALS)] = ()
+    # The compared arrays. The field keeps the name under which links and files store it.
+    rivals: Annotated[tuple[ComparedArray, ...], Field(max_length=MOST_COMPARED)] = ()
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
     view: Literal["curves", "simulate", "target", "tolerances", "compare", "optimise"] = "curves"
@@ -101,23 +108,42 @@ class Editor(Plots):
     snap_step: Annotated[float, p.SNAP_STEP] = 0.5
 
     @model_validator(mode="after")
-    def _rivals_differ(self) -> Self:
-        if len({rival.name for rival in self.rivals}) < len(self.rivals):
+    def _names_differ(self) -> Self:
+        if len({array.name for array in self.compared}) < len(self.compared):
             raise ValueError("each array that is kept needs a name of its own")
         return self
 
     @property
+    def compared(self) -> tuple[ComparedArray, ...]:
+        return self.rivals
+
+    @property
     def chosen_source(self) -> int:
         """Undo and deletion may leave `source` past the end."""
-        return min(self.source, len(self.design.mu) - 1)
+        return min(self.source, self.design.source_count - 1)
 
     @property
     def shown_unit(self) -> AngleUnit:
-        """μ, if some source has no real direction. Patterns and tolerances take degrees."""
+        """The chosen unit, where it is possible.
+
+        A source with no real direction forces μ. Otherwise a pattern or a tolerance forces degrees.
+        """
         if not self.design.has_directions:
             return "rad"
-        ideal = self.design.is_ideal and not any(each.elements.pattern for each in self.rivals)
-        return self.unit if ideal else "deg"
+        return self.unit if self._is_ideal else "deg"
+
+    @property
+    def ignores_hardware(self) -> bool:
+        """Whether some pattern or tolerance is left out, because a source has no real direction."""
+        design, pinned = self.design, self.pinned
+        if not design.has_directions and not self._is_ideal:
+            return True
+        in_mu = self.shown_unit == "rad"
+        return bool(in_mu and pinned and not pinned.has_directions and not pinned.is_ideal)
+
+    @property
+    def _is_ideal(self) -> bool:
+        return self.design.is_ideal and not any(each.elements.pattern for each in self.compared)
 
     @property
     def seen_axes(self) -> list[int]:
@@ -131,15 +157,15 @@ class Editor(Plots):
             return {n: each for n, each in self.AXES.items() if n not in ANGLE_AXES}
         design = self.design
         around, up = design.angle_parameters
-        low, whose = design.naming.lowest_azimuth, " of source 1" * (len(design.mu) > 1)
-        reach = 90 if design.convention.startswith("radar") else 180
-        around = replace(around, low=low + 180 - reach, high=low + 180 + reach)
+        low, whose = design.naming.lowest_azimuth, " of source 1" * (design.source_count > 1)
+        half_span = 90 if design.convention.startswith("radar") else 180
+        around = replace(around, low=low + 180 - half_span, high=low + 180 + half_span)
         up = replace(up, low=-90, high=180 if design.dimensions == 3 and up.high > 90 else 90)
         named = {each.name: replace(each, title=each.title + whose) for each in (around, up)}
         return {n: named.get(n, each) for n, each in self.AXES.items() if n != "separation"}
 
     @property
     def shown_axis(self) -> str:
-        """The two separations stand in for each other."""
+        """If the chosen axis does not apply, the separation in the other unit, or else the SNR."""
         other = {"separation": "angle", "angle": "separation"}.get(self.axis, "snr")
         return self.axis if self.axis in self.axes else other

@@ -17,7 +17,7 @@ from ..geometry.sphere import unit_vectors
 from ..model.plane_waves import PlaneWaves, array_factor
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
-from .accuracy import Study
+from .design_study import DesignStudy
 from .results.maps import Beam
 from .results.readings import Ambiguity, Lobes
 
@@ -64,7 +64,7 @@ def beam_seconds(sky: Sky) -> float:
     return costs.pattern(sensors, points) if sky.in_mu else costs.coarse_beam(sensors, points)
 
 
-def highest_lobes(study: Study) -> Lobes:
+def highest_lobes(study: DesignStudy) -> Lobes:
     """One among the directions, and one in each further mode."""
     design, searches, found = study.design, _searches(study), []
     for mode, search in searches.items():
@@ -74,11 +74,11 @@ def highest_lobes(study: Study) -> Lobes:
     return Lobes(tuple(found), all(search.raster.complete for search in searches.values()))
 
 
-def search_seconds(study: Study) -> float:
+def search_seconds(study: DesignStudy) -> float:
     return sum(search.raster.seconds(len(study.design.mu)) for search in _searches(study).values())
 
 
-def _searches(study: Study) -> dict[str, SidelobeSearch]:
+def _searches(study: DesignStudy) -> dict[str, SidelobeSearch]:
     """By the name of the mode; "" for the directions. A beam is the product of the modes' own."""
     design, mu = study.design, np.array(study.design.mu)
     if study.unit == "rad":

@@ -1,4 +1,4 @@
-"""Bounds over two dimensions: of two sliders, of a probe's direction, of a new sensor's place."""
+"""Maps of the bounds: over two sliders, a source's direction, or a new sensor's position."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.parameters import PAIR_PARAMETERS, Parameter
 from ..state.sky import Sky
-from .accuracy import Accuracy, Study, point_seconds
-from .results.maps import Probe, SliderMap, Worth
+from .design_study import DesignStudy, point_seconds
+from .results.maps import Probe, SensorWorth, SliderMap
 from .sweeps import within
 from .two_sources import Case
 
@@ -21,7 +21,7 @@ MAP_STEPS = 101  # odd, so that the middle of a slider has a cell
 MAP_SECONDS = 1.5
 # Along each side of a map of the editor, for one axis and for two.
 _MOST_STEPS, _LEAST_STEPS = {1: 361, 2: 45}, 12
-_DIGITS_SECONDS = 0.3  # a cell that needs more stays blank
+_DIGITS_SECONDS = 0.3  # for extended precision; cells beyond this budget stay blank
 
 
 def slider_map(explorer: Explorer) -> SliderMap:
@@ -58,13 +58,12 @@ def map_plan(design: Design, axes: int) -> tuple[int, float]:
 def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Probe]:
     """One source's RMSE in each real direction of the plot, while the others stay."""
     design = sky.design
-    study = Study(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
+    study = DesignStudy(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
     spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
     steps = _steps(design, len(spans))
     axes = [np.linspace(*span, steps) for span in spans]
-    if (
-        sky.kind == "plane" and not sky.in_mu
-    ):  # the middles of cells, which spares poles and horizon
+    if sky.kind == "plane" and not sky.in_mu:
+        # The centres of cells avoid the poles and the horizon, where the bound may be infinite.
         axes = [np.linspace(*span, 2 * (steps - steps % 2) + 1)[1::2] for span in spans]
     points = grid_of(axes)
     radii, rim = np.linalg.norm(points, axis=1, keepdims=True), spans[0][1]
@@ -76,13 +75,13 @@ def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Pro
         rows[:, source, :2] = sky.pairs_at(points[real], source)
     scenario, found = study.varied(**{"mu" if sky.in_mu else "directions": rows}), {}
     for kind in kinds:
-        terms = Accuracy.of(scenario, kind, study.budget).terms[:, source]
+        terms = study.metric.accuracy(scenario, kind, study.budget).terms[:, source]
         if kind is kinds[0]:
             kept = np.asarray(np.isfinite(terms).any(axis=0) | sky.in_mu)
             kept |= not kept.any()
         values = np.full(len(points), np.nan)
         values[real] = np.sqrt(terms.sum(axis=-1, where=kept))
-        found[kind] = Probe(axes, values.reshape(tuple(map(len, axes))), study.noun(kept))
+        found[kind] = Probe(axes, values.reshape(tuple(map(len, axes))), study.metric.noun(kept))
     return found
 
 
@@ -90,16 +89,19 @@ def _is_round(sky: Sky) -> bool:
     return sky.in_mu or sky.kind == "disc"
 
 
-def sensor_worth(editor: Editor, kind: Kind) -> Worth:
-    """New sensors are tried in the plane of the canvas, through the centroid."""
+def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
+    """What adding or losing a sensor does to the RMSE.
+
+    New sensors are tried in the plane of the canvas that runs through the centroid.
+    """
     design = editor.design
-    study, points = Study(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
+    study, points = DesignStudy(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
     now = study.bounds[kind].total()
     if not np.isfinite(now):
         raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
 
     def change(arrays: Array, sensors: Array) -> Array:
-        """As the edit itself would change it: a reference that follows the centroid moves."""
+        """In per cent. A reference at the centroid moves with it, as it would in the editor."""
         totals, size = [], 1 + 200_000 // design.samples
         for piece in (slice(start, start + size) for start in range(0, len(arrays), size)):
             fields = {"positions": arrays[piece]}
@@ -120,7 +122,7 @@ def sensor_worth(editor: Editor, kind: Kind) -> Worth:
     others = np.array([np.delete(indices, index) for index in indices])
     # A new sensor faces as the last one does.
     gains = -change(extended, np.tile([*indices, indices[-1]], (len(extended), 1)))
-    return Worth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
+    return SensorWorth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
 
 
 def _steps(design: Design, axes: int) -> int:

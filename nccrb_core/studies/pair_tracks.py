@@ -1,6 +1,7 @@
-"""Where along a slider the two-source case is worked out, and the sliders' small curves.
+"""The values at which the two-source case is sampled along a slider, and the sliders' sparklines.
 
-Every step of a slider comes through here, so each result is kept under just what it depends on.
+Every step of a slider comes through here. So each result is cached, with only those settings in
+its key on which it depends.
 """
 
 import math
@@ -18,7 +19,7 @@ from .results.curves import Sparklines
 from .two_sources import Case
 
 SPARKLINE_POINTS = 40
-# The other sliders scale both bounds alike, which leaves a small curve's shape as it is.
+# The other sliders scale both bounds alike, which does not change a sparkline's shape.
 SHAPING = ("sensors", "separation", "phase", "correlation", "reference")
 _NEUTRAL = {"snr": 0.0, "snapshots": 1.0, "power_ratio": 0.0}
 
@@ -33,9 +34,13 @@ def sweep_values(here: Case, parameter: Parameter, points: int) -> Array:
 
 
 def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
-    """A step of Δμ moves one point of its own sweep, so the others' moments are kept apart."""
+    """The case at the values of `sweep_values`.
+
+    A step of the Δμ slider changes only one value of a sweep along Δμ: the slider's own. Asking
+    for that value's moments separately lets all the others come from the cache of `moments`.
+    """
     case = Case.of(settings, **{axis: values})
-    if axis != "separation" or values.ndim != 1 or len(values) < 2:
+    if axis != "separation" or len(values) < 2:
         return case
     at = int(values.searchsorted(settings.separation))
     if at == len(values) or values[at] != settings.separation:
@@ -43,12 +48,13 @@ def swept_case(settings: PairSettings, axis: str, values: Array) -> Case:
     others = np.array(moments(case.sensors, np.concatenate([values[:at], values[at + 1 :]])))
     own = np.array(moments(case.sensors, values[at]))[:, None]
     known = Moments(*np.concatenate([others[:, :at], own, others[:, at:]], axis=1))
-    vars(case)["pair"] = replace(case.pair, known_moments=known)
-    return case
+    return replace(case, known_moments=known)
 
 
 def _track(here: Case, parameter: Parameter, points: int) -> Array:
-    name, (m, step, phase, delta) = parameter.name, _place(here)
+    """Settings that do not matter along this parameter are passed as 0, to share the cache."""
+    name = parameter.name
+    m, step, phase, delta = map(float, (here.sensors, here.separation, here.phase, here.reference))
     if name == "separation":
         return _values(parameter, points, m, 0, phase if delta else 0, delta)
     if name == "phase":
@@ -56,10 +62,6 @@ def _track(here: Case, parameter: Parameter, points: int) -> Array:
     if name == "reference":
         return _values(parameter, points, m, step, phase, step)
     return _values(parameter, points, 0, 0, 0, 0)
-
-
-def _place(here: Case) -> tuple[float, ...]:
-    return tuple(map(float, (here.sensors, here.separation, here.phase, here.reference)))
 
 
 @lru_cache(maxsize=1024)
@@ -91,9 +93,9 @@ def _values(
 def _around_alignments(
     parameter: Parameter, points: int, sensors: float, separation: float, start: float, slope: float
 ) -> Array:
-    """Values that crowd wherever the effective phase is a multiple of π.
+    """Values that lie densely wherever the effective phase is a multiple of π.
 
-    The bounds peak there, over a width of about M·Δμ/10. A `separation` of 0 is the axis itself.
+    The bounds peak there, over a width of about M·Δμ/10. `separation` is 0 if Δμ is the axis.
     """
     low, high = sorted((start + slope * end) / math.pi for end in (parameter.low, parameter.high))
     peaks = (np.arange(math.floor(low), math.ceil(high) + 1)[:, None] * math.pi - start) / slope
@@ -116,7 +118,10 @@ def along_every_slider(settings: PairSettings) -> Sparklines:
 
 @lru_cache(maxsize=256)
 def _sparklines(*shaping: float | str) -> Sparklines:
-    """All in one batch, whose last point is the case itself."""
+    """All the sliders' curves are computed as one batch, whose last point is the case itself.
+
+    The batch is a table with a row for each of the five SHAPING settings, then one for each moment.
+    """
     first = shaping[-1] == "first"
     numbers = dict(zip(SHAPING, shaping, strict=True)) | _NEUTRAL
     if first:
@@ -132,8 +137,8 @@ def _sparklines(*shaping: float | str) -> Sparklines:
     table[5:, ends[1] : ends[2]] = moments(here.sensors, tracks[1])
     if first:
         table[4, : ends[1]] = (tracks[0] - 1) / 2
-    batch = replace(here, **dict(zip(SHAPING, table, strict=False)))
-    pair = replace(batch.pair, known_moments=Moments(*table[5:]))
+    sliders = dict(zip(SHAPING, table, strict=False))
+    pair = replace(here, **sliders, known_moments=Moments(*table[5:])).pair
     traces = np.array([pair.trace(kind) for kind in DETERMINISTIC])
     scaled, factors = _scalings()
     along = dict(zip(SHAPING, tracks, strict=True)) | scaled

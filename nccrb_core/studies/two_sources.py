@@ -9,13 +9,14 @@ from .. import closed_forms
 from ..batching import wrap
 from ..bounds.general import gain_of
 from ..bounds.kinds import Kind
-from ..bounds.pair import Pair
+from ..bounds.pair import Moments, Pair
 from ..caching import cached_property
 from ..checks import EPS, Array
 from ..model.directions import DirectionScenario
 from ..model.scenario import Scenario
 from ..model.tolerances import Tolerances
 from ..state.explorer import PairSettings
+from ..state.parameters import PAIR_PARAMETERS
 from ..state.plots import AngleUnit
 
 # A series is drawn where M·Δμ is small and it is this close to the exact value.
@@ -35,20 +36,22 @@ class Case:
     snr: Array
     snapshots: Array
     power_ratio: Array
+    known_moments: Moments | None = None  # of `sensors` and `separation`, if they are at hand
 
     @classmethod
     def of(cls, settings: PairSettings, **varied: Any) -> "Case":
-        values = vars(settings) | varied
-        del values["tolerances"]
+        values = {name: getattr(settings, name) for name in PAIR_PARAMETERS} | varied
         if isinstance(values["reference"], str):
             values["reference"] = (values["sensors"] - 1) / 2
-        return cls(**{name: np.asarray(value, float)[()] for name, value in values.items()})
+        numbers: dict[str, Any] = {n: np.asarray(value, float)[()] for n, value in values.items()}
+        return cls(**numbers)
 
     @cached_property
     def effective_phase(self) -> Array:
         """Δφ + δΔμ: the phase separation as seen from the array's centroid."""
         if not self.reference.ndim and not self.reference:
             return self.phase
+        # A sum within rounding of a multiple of π is made exact, as the gain vanishes there.
         shift = self.reference * self.separation
         total = self.phase + shift
         rest = wrap(total, np.pi)
@@ -75,10 +78,11 @@ class Case:
             self.correlation,
             (first / noise, second / noise),
             self.snapshots,
+            self.known_moments,
         )
 
     def scale(self, unit: AngleUnit) -> Array:
-        """From μ to `unit`: both sources are equally far from broadside."""
+        """The factor from an error in μ to one in `unit`, which is the same for both sources."""
         if unit == "rad":
             return np.ones(())
         return np.asarray(np.degrees(1 / np.sqrt(np.pi**2 - (self.separation / 2) ** 2)))
@@ -95,7 +99,7 @@ class Case:
     def effective_snr(self) -> Array:
         return np.stack(np.broadcast_arrays(*(self.snapshots * s for s in self.pair.snr)), axis=-1)
 
-    def floor(self, unit: AngleUnit = "rad") -> Array:
+    def rmse_alone(self, unit: AngleUnit = "rad") -> Array:
         """The RMSE if each source were alone."""
         alone = 6 * self._noise / (self.sensors * (self.sensors**2 - 1))
         return np.asarray(np.sqrt(alone) * self.scale(unit))
@@ -113,16 +117,17 @@ class Case:
         )
         near, scale = self.sensors * self.separation <= SERIES_REACH, self.scale(unit)
 
-        def held(series: Array, exact: Array) -> Array:
+        def where_valid(series: Array, exact: Array) -> Array:
             return np.where(near & (np.abs(series / exact - 1) <= SERIES_TOLERANCE), series, np.nan)
 
         with np.errstate(divide="ignore", invalid="ignore"):
             rmse = {
-                kind: held(np.sqrt(self._noise / each), np.sqrt(self.pair.trace(kind))) * scale
+                kind: where_valid(np.sqrt(self._noise / each), np.sqrt(self.pair.trace(kind)))
+                * scale
                 for kind, each in ((Kind.CRB, arbitrary), (Kind.NC_CRB, noncircular))
             }
             gain = noncircular / arbitrary
-            return rmse, held(np.where(gain >= 1, gain, np.nan), self.gain)
+            return rmse, where_valid(np.where(gain >= 1, gain, np.nan), self.gain)
 
     def reasons(self, kind: Kind) -> Array:
         """Why the bound is infinite at each point, and "" where it is not."""
@@ -137,32 +142,32 @@ class Case:
         return np.asarray(np.array(["", two, three], object)[choice], object)
 
     def scenario(self) -> Scenario:
-        """The same case, at a single point, for the general functions."""
-        first, second = self.powers
-        cross = self.correlation * np.sqrt(first * second)
-        return Scenario(
-            (np.arange(int(self.sensors)) - (self.sensors - 1) / 2 + self.reference)[:, None],
-            self.separation * np.array([[-0.5], [0.5]]),
-            [0, float(self.phase)],
-            [[first, cross], [cross, second]],
-            self.snapshots,
-            self.noise_power,
-        )
+        """The same case for the general functions, with μ unknown. All but M may be arrays."""
+        mu = self.separation[..., None, None] * [[-0.5], [0.5]]
+        return Scenario(self._positions, mu, *self._signals)
 
     def direction_scenario(self, tolerances: Tolerances) -> DirectionScenario:
-        """On a line along y, so that the azimuth is θ. All but M may be arrays."""
-        (first, second), count = self.powers, int(self.sensors)
-        cross = self.correlation * np.sqrt(first * second)
-        entries = np.stack(np.broadcast_arrays(first, cross, cross, second), axis=-1)
-        along = np.arange(count) - (count - 1) / 2 + self.reference[..., None]
+        """Likewise with θ unknown. The line lies along y, so that θ is the azimuth."""
         theta = np.degrees(np.arcsin(self.separation / (2 * np.pi)))
+        directions = theta[..., None, None] * [[-1, 0], [1, 0]]
         return DirectionScenario(
-            along[..., None] * [0, 1, 0],
-            theta[..., None, None] * [[-1, 0], [1, 0]],
-            self.phase[..., None] * [0, 1],
-            entries.reshape(*entries.shape[:-1], 2, 2),
-            self.snapshots,
-            self.noise_power,
+            self._positions * [0, 1, 0],
+            directions,
+            *self._signals,
             "azimuth",
             tolerances=tolerances,
         )
+
+    @property
+    def _positions(self) -> Array:
+        centred = np.arange(int(self.sensors)) - (self.sensors - 1) / 2
+        return np.asarray(centred + self.reference[..., None])[..., None]
+
+    @property
+    def _signals(self) -> tuple[Array, Array, Array, Array]:
+        """A scenario's phases, covariance, snapshots and noise power."""
+        first, second = self.powers
+        cross = self.correlation * np.sqrt(first * second)
+        entries = np.stack(np.broadcast_arrays(first, cross, cross, second), axis=-1)
+        covariance = entries.reshape(*entries.shape[:-1], 2, 2)
+        return self.phase[..., None] * [0, 1], covariance, self.snapshots, self.noise_power

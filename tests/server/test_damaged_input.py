@@ -9,20 +9,27 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks import actions, at_rest, exports
+from callbacks import actions, exports
+from callbacks.at_rest import PartRequest, part
 from callbacks.exports import EXPORTS
+from callbacks.messages import encoded, parsed, refusal
 from nccrb_core import InputError
+from nccrb_core.bounds.kinds import DETERMINISTIC
+from nccrb_core.costs import Budget
 from nccrb_core.geometry.symmetry import TOLERANCE, own_axes
 from nccrb_core.readers.positions import parse_positions
 from nccrb_core.readers.table import Choices
 from nccrb_core.state.document import OPENING, from_json, from_link, read_document, to_json, to_link
-from nccrb_core.studies import design_axes, design_subject, experiments, lobes, maps, optimising
+from nccrb_core.state.framing import AxisView
+from nccrb_core.studies import design_axes
 from nccrb_core.studies.experiments import Tally
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
+from nccrb_core.studies.pages import study_of
+from nccrb_core.studies.sweeps import swept_axis, usable_axis
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
-from tests.server.documents import design, preset
+from tests.server.documents import at_two_points, design, preset
 from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
 
 PAIR, DESIGN = dumped(OPENING.explorer.pair), dumped(OPENING.editor.design)
@@ -36,7 +43,7 @@ READY = design(
     tolerances={"position": 0.01, "gain_db": 0.5, "phase_deg": 3},
 ).with_explorer(view="map")
 READY = READY.with_editor(
-    axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.rivals
+    axis="snr", pinned=OPENING.editor.design, rivals=preset("radar").editor.compared
 )
 # Valid arguments; a change that spoils them; and words of that refusal.
 ACTIONS = {
@@ -76,10 +83,10 @@ ACTIONS = {
         "no source 4",
     ),
     "open_preset": ({"value": "acoustics"}, {"value": "sonar"}, "one of blank"),
-    "keep_rival": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
-    "edit_rival": ({"index": 1}, {"index": 2}, "no array 3"),
-    "drop_rival": ({"index": 1}, {"index": -1}, "no array 0"),
-    "turn": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
+    "keep_array": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
+    "edit_array": ({"index": 1}, {"index": 2}, "no array 3"),
+    "drop_array": ({"index": 1}, {"index": -1}, "no array 0"),
+    "rotate": ({"axis": 2, "value": 30}, {"axis": 3}, "no axis 4"),
     "set_aim": ({"value": "level"}, {"value": "inwards"}, "'level' or 'each'"),
     "set_facing": ({"row": 0, "column": 1, "value": 20}, {"row": 4}, "no sensor 5"),
     "set_medium": ({"value": "water"}, {"value": "steel"}, "one of radio"),
@@ -225,8 +232,8 @@ def obstacle_to_action(name, editor):
         "remove_sources": d == 1 and "at least one source",
         "add_mode": design.mode_count == 4 and "limit is 4",
     }
-    if name in ("edit_rival", "drop_rival"):
-        return len(editor.rivals) < 2 and "no array 2"
+    if name in ("edit_array", "drop_array"):
+        return len(editor.compared) < 2 and "no array 2"
     if name in ("set_grid", "set_uniform_grid", "remove_mode", "set_measure"):
         return not design.modes and "no mode 1"
     return obstacles.get(name)
@@ -243,12 +250,13 @@ def test_actions_on_awkward_states(ask, state, name):
 
 @pytest.mark.parametrize(("name", "model"), [("simulate", Tally), ("optimise", Memory)])
 def test_damaged_memories(at_rest, name, model):
-    memory = at_rest(OPENING, "job", page="editor", name=name, memory={})["memory"]
+    state = at_two_points(OPENING.with_editor(simulation={"trials": 20}), "editor")
+    memory = at_rest(state, "job", page="editor", name=name, memory={})["memory"]
 
     @examples(25)
     @given(damaged_json(memory))
     def go_on(damaged):
-        reply = at_rest(OPENING, "job", page="editor", name=name, memory=damaged)
+        reply = at_rest(state, "job", page="editor", name=name, memory=damaged)
         if not is_valid(model.model_validate, damaged):
             return assert_refusal(reply)
         arrays = [damaged.get(key) for key in ("current", "best")]
@@ -258,28 +266,41 @@ def test_damaged_memories(at_rest, name, model):
     go_on()
 
 
-@pytest.fixture
-def coarse(monkeypatch):
-    """Few points and little time for more digits: the cases are awkward at any resolution."""
-    grid = design_subject.DesignSubject.grid
-    for module, name, value in (
-        (design_subject.DesignSubject, "grid", lambda self, axis, _: grid(self, axis, 5)),
-        *((maps, "MAP_STEPS", 9), (design_subject, "QUESTION_SECONDS", 0.03)),
-        *((maps, "_MOST_STEPS", {1: 12, 2: 12}), (maps, "_DIGITS_SECONDS", 0.01)),
-        *((lobes, "_MOST_TERMS", 1e4), (experiments, "POINTS", 2)),
-        *((at_rest, "PART_SECONDS", 0.05), (exports, "PART_SECONDS", 0.05)),
-        *((experiments, "STEP_SECONDS", 0.005), (optimising, "STEP_SECONDS", 0.005)),
-    ):
-        monkeypatch.setattr(module, name, value)
+def briefly(answer, model, **request):
+    """A reply on a small budget, as awkward cases would spend any budget on extended precision."""
+    try:
+        return json.loads(encoded(answer(parsed(model, request), seconds=0.05)))
+    except InputError as error:
+        return refusal(error)
+
+
+def assert_axis_has_values_or_reasons(editor):
+    """At five values over the part of the axis that is on show."""
+    study = study_of(editor, Budget(0.05))
+    axis = swept_axis(editor, usable_axis(editor, study))
+    for errors in study.errors(axis.name, study.grid(axis, 5), DETERMINISTIC).values():
+        assert (np.isfinite(errors.terms) == (errors.reasons == "")).all()
+
+
+def at_the_end_of_its_axis(editor):
+    """Zoomed so that a sweep has one point. An awkward design takes seconds over a whole axis."""
+    axis = editor.axes[editor.shown_axis]
+    zoom = AxisView(low=axis.high, high=axis.high + 1)
+    return editor.changed(framing=editor.framing.with_view(axis.name, zoom))
 
 
 @examples(40)
 @given(awkward_states(), st.sampled_from(list(EXPORTS)))
-@pytest.mark.usefixtures("coarse")
-def test_awkward_states(at_rest, see, state, export):
+def test_awkward_states(at_rest, ask, state, export):
     document = read_document(state)
+    assert_axis_has_values_or_reasons(document.editor)
+    document = document.changed(editor=at_the_end_of_its_axis(document.editor))
+    state = dumped(document)
     for page in ("explorer", "editor"):
-        own, view = getattr(document, page), see(state, page)
+        own, asked = getattr(document, page), {"state": state, "page": page}
+        view = ask(state, page=page, dragging=True)["view"]
+        for name in {*view["pending"], *["forms"] * (page == "editor")}:  # a drag skips the forms
+            view |= briefly(part, PartRequest, name=name, **asked)["view"]
         assert_result({"view": view})
         plot = "map" if own.view == "map" else "rmse"
         obstacle = obstacle_to_plot(own)
@@ -288,14 +309,15 @@ def test_awkward_states(at_rest, see, state, export):
             at_rest(state, "job", page=page, name="simulate", memory={}),
             not own.simulation.estimators and "at least one estimator",
         )
-        reply = at_rest(state, "export", page=page, name=export)
+        reply = briefly(exports.file, exports.ExportRequest, name=export, **asked)
         if export in ("simulation_csv", "optimiser_csv"):
             assert_refusal(reply, "no run to save")
         elif obstacle and export in ("curves_csv", "python"):
             assert_refusal(reply, obstacle)
         else:
-            assert not re.search(r"(?<!np\.)nan", reply["download"]["content"])
-        reply = at_rest(state, "picture", page=page, plot=plot, size="column", captioned=True)
+            assert not re.search(r"(?<!np\.)\bnan\b", reply["download"]["content"])
+        asked |= {"plot": plot, "size": "column", "captioned": True}
+        reply = briefly(exports.picture, exports.PictureRequest, **asked)
         assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
     reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     own, in_mu = document.editor.design, document.editor.shown_unit == "rad"
@@ -316,7 +338,7 @@ def obstacle_to_plot(own):
     if not (own.family and hasattr(own, "design")):
         return None
     design, name = own.design, own.family.parameter
-    if own.rivals or name not in own.axes:
+    if own.compared or name not in own.axes:
         return None
     d, spread = len(design.mu), np.array(design.mu) - np.mean(design.mu, axis=0)
     nearest = design.separations.min()

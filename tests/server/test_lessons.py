@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from ziamath.tex import tex2mml
 
+from layouts import simulation
 from layouts.lessons import figures
 from nccrb_core.state.document import read_document
-from nccrb_core.studies import experiments
+from nccrb_core.studies.experiments import Experiment, Tally
 from nccrb_core.studies.lessons.catalogue import CHAPTERS, LESSONS, stands_for
 from nccrb_core.studies.lessons.experiments import PRINTED_TABLE, table_quantiles
 from tests.server.browsing import named
@@ -25,10 +28,10 @@ def test_every_lesson_has_its_text_and_a_name_of_its_own():
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_draws_along_its_slider_and_opens_on_a_page(ask, see, name):
-    knob = LESSONS[name].knob
+    slider = LESSONS[name].slider
     pictures = [
         see(lesson(name, value), "lessons")
-        for value in (knob.low, LESSONS[name].opening, knob.high)
+        for value in (slider.low, LESSONS[name].opening, slider.high)
     ]
     assert all(any(trace["y"]) for view in pictures for trace in view["rmse"]["data"][:1])
     assert pictures[0]["rmse"] != pictures[2]["rmse"] or pictures[0]["rmse"] != pictures[1]["rmse"]
@@ -43,7 +46,7 @@ def test_a_lesson_draws_along_its_slider_and_opens_on_a_page(ask, see, name):
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
     own, heights = LESSONS[name], []
-    for value in [*own.knob.grid(50).tolist(), own.opening]:
+    for value in [*own.slider.grid(50).tolist(), own.opening]:
         state = own.state(value)
         for trace in figures.view(own, state, own.picture(state, value))["rmse"].traces:
             heights += [trace.y, [] if trace.intervals is None else trace.intervals.ravel()]
@@ -59,12 +62,18 @@ def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
 @pytest.mark.parametrize(
     "name", [n for n, each in LESSONS.items() if each.opening_state.view == "simulate"]
 )
-def test_a_lessons_axis_holds_its_simulation(finish, monkeypatch, name):
-    monkeypatch.setattr(experiments, "POINTS", 2)
+def test_a_lessons_axis_holds_its_simulation(name):
+    """The errors fall along the axis, so its two ends and the lesson's own point are enough."""
     own = LESSONS[name]
-    for value in (own.knob.low, own.knob.high):
-        points = finish(lesson(name, value), "lessons", "simulate")["view"]["points"]["light"]
-        heights = [y for trace in points["data"] for y in trace["y"]]
+    for value in (own.slider.low, own.slider.high):
+        whole = Experiment.of(stands_for(lesson(name, value).lessons))
+        values = whole.values[0], whole.axis.low, whole.axis.high
+        fewer = whole.settings.changed(trials=whole.settings.trials // 4)
+        ends = replace(whole, values=values, settings=fewer)
+        tally = ends.advanced(Tally())
+        while ends.progress(tally.points) < 1:
+            tally = ends.advanced(tally)
+        heights = np.concatenate([trace.y for trace in simulation.points(ends.results(tally))])
         assert own.y_range[0] < min(heights) < max(heights) < own.y_range[1]
 
 

@@ -21,7 +21,7 @@ IN_MU = design(mu=[list(row) for row in OPENING.editor.design.mu])
 def test_a_typed_direction_stays_as_typed(act, see, start):
     state = act(start, "set_source", field="directions", source=0, column=1, value=-1)
     state = act(state, "set_source", field="directions", source=1, column=0, value=270)
-    state = from_link(to_link(act(state, "turn", axis=0, value=30)))
+    state = from_link(to_link(act(state, "rotate", axis=0, value=30)))
     theta, azimuth, *_ = see(state, "editor")["source_columns"]
     assert (theta["values"], azimuth["values"]) == ([-1, 35, 40], [30, 270, -120])
 
@@ -29,7 +29,7 @@ def test_a_typed_direction_stays_as_typed(act, see, start):
 @pytest.mark.parametrize("start", [OPENING, IN_MU], ids=["directions", "mu"])
 def test_sources_stay_when_the_array_or_the_convention_changes(act, start):
     steps = [
-        ("turn", {"axis": 1, "value": 40}),
+        ("rotate", {"axis": 1, "value": 40}),
         *(("set_convention", {"value": name}) for name in [*CONVENTIONS, "radar"]),
         ("generate", {"name": "tetrahedron", "settings": {"edge": "1"}}),
         ("generate", {"name": "ula", "settings": {"count": "5", "spacing": "1"}}),
@@ -46,10 +46,10 @@ def test_sources_stay_when_the_array_or_the_convention_changes(act, start):
 
 
 @pytest.mark.parametrize("axis", range(3))
-def test_a_turn_is_counter_clockwise(act, axis):
+def test_a_rotation_is_counter_clockwise(act, axis):
     start = aimed([np.eye(3)[(axis + 1) % 3], [0, 0, 0]], [(0, 0)], reference=[0, 0, 0])
-    turned = act(start, "turn", axis=axis, value=90).editor.design
-    assert turned.positions[0] == tuple(np.eye(3)[(axis + 2) % 3])
+    rotated = act(start, "rotate", axis=axis, value=90).editor.design
+    assert rotated.positions[0] == tuple(np.eye(3)[(axis + 2) % 3])
 
 
 @pytest.mark.parametrize(
@@ -129,10 +129,10 @@ def test_four_arrays_can_be_kept_edited_and_dropped(act):
     state = OPENING
     for count in "4567":
         state = act(state, "generate", name="circle", settings={"count": count, "radius": "1"})
-        state = act(state, "keep_rival", name=f" Ring {count}")
-    assert "4 arrays can be kept" in act(state, "keep_rival", name="Fifth")
-    assert len(act(state, "edit_rival", index=1).editor.design.positions) == 5
-    left = act(act(state, "keep_rival", name="Ring 4"), "drop_rival", index=1).editor.rivals
+        state = act(state, "keep_array", name=f" Ring {count}")
+    assert "4 arrays can be kept" in act(state, "keep_array", name="Fifth")
+    assert len(act(state, "edit_array", index=1).editor.design.positions) == 5
+    left = act(act(state, "keep_array", name="Ring 4"), "drop_array", index=1).editor.compared
     assert [(each.name[-1], len(each.positions)) for each in left] == [("4", 7), ("6", 6), ("7", 7)]
 
 
@@ -142,9 +142,9 @@ def test_four_arrays_can_be_kept_edited_and_dropped(act):
 def test_only_a_chosen_question_outlasts_its_array(act, find, questions):
     state = preset("radar")
     line = act(
-        state.with_editor(design=state.editor.design.changed(find=find)), "edit_rival", index=1
+        state.with_editor(design=state.editor.design.changed(find=find)), "edit_array", index=1
     )
-    panel = act(line, "edit_rival", index=0)
+    panel = act(line, "edit_array", index=0)
     assert [each.editor.design.question for each in (line, panel)] == questions
 
 
@@ -158,10 +158,10 @@ def test_a_file_cannot_hide_one_array_behind_anothers_name(ask, names):
 
 @pytest.mark.parametrize("name", ["<b>x</b>", "=1+2", "'\"\\ {0} %{y}", "$x^2$"])
 def test_a_name_stays_text(act, see, export, run_snippet, name):
-    state = act(aimed(GRID, [(30, 40)]).with_editor(view="compare"), "keep_rival", name=name)
+    state = act(aimed(GRID, [(30, 40)]).with_editor(view="compare"), "keep_array", name=name)
     state = act(state, "remove_sensors", indices=[0])
     view = see(state, "editor")
-    assert widgets(view["rivals"], "Table")[0]["table"]["head"][-1] == name
+    assert widgets(view["compared"], "Table")[0]["table"]["head"][-1] == name
     figure = run_snippet(state, "editor")
     for drawn in (json.dumps(view["rmse"]), figure.to_json().replace("\\u003c", "<")):
         assert "<b>x" not in drawn

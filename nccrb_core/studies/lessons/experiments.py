@@ -20,13 +20,11 @@ from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer
 from ...state.plots import SimulationSettings
-from ..results.curves import Series
+from ..results.curves import NAMES, Series
 from ..results.lessons import Lesson, Picture, Table
-from ..subjects import subject_of
-from ..sweeps import curves
 from ..two_sources import SERIES_REACH, Case
 from . import scenes
-from .scenes import NAMES, QUARTER_TURN, narrowed, page_curves, pair
+from .scenes import QUADRATURE, narrowed, page_curves, pair
 
 DRAWS, TABLE_DRAWS = 1000, 200
 TABLE_SOURCES, TABLE_COUNTS = np.linspace(-2, 2, 8), np.arange(1, 8)
@@ -58,7 +56,7 @@ def _on_the_grid(correlation: float) -> Editor:
 
 
 def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
-    found = curves(state, subject_of(state, Budget(1)))
+    found = scenes.curves_of(state)
     (own,) = found.members
     rmse = dict(own.rmse)
     del rmse[Kind.STOCHASTIC_CRB]
@@ -79,7 +77,7 @@ SNR_EXPERIMENT = Lesson(
     spoken="The squared RMSE is the expected squared error over all sources and modes",
     task="Lower ρ. At high SNR, Standard ESPRIT, which suffers most from correlation, catches up "
     "with its Unitary form.",
-    knob=narrowed(p.CORRELATION, 0, 0.99),
+    slider=narrowed(p.CORRELATION, 0, 0.99),
     opening=0.9,
     state=_on_the_grid,
     picture=_the_papers_three_bounds,
@@ -119,7 +117,7 @@ SENSORS_EXPERIMENT = Lesson(
     spoken="For close sources the CRB falls as M to the fifth, and the NC CRB as M cubed",
     task="Widen Δμ. The two bounds draw together. From Δμ = 0.15 on they meet on the plot, "
     "after the closed forms have given out.",
-    knob=narrowed(p.SEPARATION, 0.01, 0.3),
+    slider=narrowed(p.SEPARATION, 0.01, 0.3),
     opening=0.1,
     state=pair(
         "separation",
@@ -154,14 +152,14 @@ GAIN_EXPERIMENT = Lesson(
     formula=r"\eta \approx \frac{60}{\Delta\mu^2\, (M^2 - 4)}",
     spoken="The gain is about 60 over delta mu squared times M squared minus 4",
     task="Take sensors away. For close sources, a smaller array gains more.",
-    knob=narrowed(p.SENSORS, 3, 64),
+    slider=narrowed(p.SENSORS, 3, 64),
     opening=15,
     state=pair(
         "sensors",
         "separation",
         {"closed_forms": True},
         correlation=0,
-        phase=QUARTER_TURN,
+        phase=QUADRATURE,
         separation=0.01,
     ),
     picture=_beside_esprit,
@@ -175,16 +173,16 @@ def _six_sources(draw: float) -> Editor:
     return scenes.on_a_line(4, TABLE_SOURCES[:6].tolist(), phases)
 
 
-def table_quantiles(draw: int) -> dict[Kind, Array]:
+def table_quantiles(seed: int, draws: int = TABLE_DRAWS) -> dict[Kind, Array]:
     """(7, 3): the 5, 50 and 95 % points of the RMSE over random symbols and phases."""
-    rng = np.random.default_rng(draw)
+    rng = np.random.default_rng(seed)
     rows: dict[Kind, list[Array]] = {kind: [] for kind in DETERMINISTIC}
     for d in TABLE_COUNTS.tolist():
-        phases = rng.uniform(0, 2 * np.pi, (TABLE_DRAWS, d))
+        phases = rng.uniform(0, 2 * np.pi, (draws, d))
         scenario = Scenario(line(4, 1), TABLE_SOURCES[:d, None], phases, np.eye(d), 20, 0.1)
-        scenario = scenario.replace(covariance=_drawn_covariance(rng, scenario, TABLE_DRAWS))
+        scenario = scenario.replace(covariance=_drawn_covariance(rng, scenario, draws))
         for kind in DETERMINISTIC:
-            # What is infinite for one draw, for want of sensors, is so for all.
+            # A bound that is infinite because the sensors are too few is so for every draw.
             first = affordable_bound(scenario.at(0), kind, Budget(1)).rmse
             rmse = first if np.isinf(first) else affordable_bound(scenario, kind, Budget(3)).rmse
             rows[kind].append(np.quantile(rmse, [0.05, 0.5, 0.95], method="nearest"))
@@ -217,7 +215,7 @@ TABLE = Lesson(
     formula=r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
     spoken="The RMSE is the root of the trace of C",
     task="Draw again. The medians wander a little, and the pattern of ∞ never does.",
-    knob=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
+    slider=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
     opening=1,
     state=_six_sources,
     picture=_beside_the_printed_table,
