@@ -62,7 +62,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
         # These two would flicker during a drag, so their cost is set above what a drag allows.
         "lobes": Part(
             DRAG_SECONDS + lobes.search_seconds(study),
-            lambda: {"lobes": results.lobe_warnings(design, lobes.highest_lobes(study))},
+            lambda: results.beam_view(editor, lobes.highest_lobes(study)),
             steady=True,
         ),
         "badges": Part(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dash.development.base_component import Component
 
 from layouts import widgets as w
-from layouts.editor.results import rmse, row_name
+from layouts.editor.results import rmse, row_name, width
 from layouts.exports import csv_of_rows, plain
 from layouts.numbers import decibels, sentence, short
 from layouts.thresholds import level
@@ -51,13 +51,16 @@ def _table(found: Sequence[ComparedDesign]) -> Component:
             "–" if snr is None else level(snr) for snr in each.thresholds.values()
         )
         own["Sensors, aperture"] = f"{each.sensors:,}, {short(each.aperture, 'λ')}"
-        own["Highest sidelobe"] = decibels(each.sidelobe) if each.sidelobe else "under −17 dB"
+        own["Highest sidelobe"] = decibels(each.lobes.sidelobe) if each.lobes.sidelobe else "none"
+        first = [one for one in each.lobes.widths if one.source == 0]
+        own[f"Beamwidth in {' / '.join(one.name for one in first)}"] = " / ".join(map(width, first))
     names = dict.fromkeys(name for own in cells for name in own)
     table = {
         "label": "RMSE: CRB / NC CRB",
         "head": ["Source", *(each.name for each in found)],
         "help": "Below its threshold in SNR, a bound is out of reach. "
-        "A dash is a threshold that only a simulation can find.",
+        "A dash is a threshold that only a simulation can find. "
+        "The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
     return w.Widget("Table", table=table)

@@ -35,10 +35,13 @@ def page() -> list[Component]:
         html.Span(className="spacer"),
         *w.pin_buttons("editor"),
     )
+    table = w.part("results", w.Widget("Table", slot="table"))
     side = [
         files,
         w.card(panel, html.Div(signal, className="signal"), style="setup"),
-        w.card(_cautions(), w.part("results", w.Widget("Table", slot="table")), style="per-source"),
+        w.card(
+            _cautions(), table, w.part("lobes", w.note(w.slot("beamwidth"))), style="per-source"
+        ),
     ]
     both = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
     results = [

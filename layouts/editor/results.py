@@ -12,7 +12,7 @@ from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
 from nccrb_core.studies.results.curves import NAMES
-from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes, Quantity
+from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes, Quantity, Width
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
@@ -155,13 +155,29 @@ def _direction(design: Design, lobe: Ambiguity) -> str:
     )
 
 
-def lobe_warnings(design: Design, lobes: Lobes) -> str:
+def beam_view(editor: Editor, lobes: Lobes) -> View:
+    source = editor.chosen_source
+    widths = [each for each in lobes.widths if each.source == source and math.isfinite(each.value)]
+    text = " and ".join(f"{width(each)} in {each.name}" for each in widths)
+    text = text or "none"
+    return {
+        "beamwidth": f"Half-power beamwidth of source {source + 1}: {text}.",
+        "lobes": _warning(editor.design, lobes),
+    }
+
+
+def width(found: Width) -> str:
+    return measured(found.value, found.unit) if math.isfinite(found.value) else "–"
+
+
+def _warning(design: Design, lobes: Lobes) -> str:
     for lobe in lobes.found:
         if lobe.level >= HIGH_SIDELOBE:
-            place = f"in the {lobe.mode} mode" if lobe.mode else f"at {_direction(design, lobe)}"
+            where = f"in the {lobe.mode} mode" if lobe.mode else f"at {_direction(design, lobe)}"
             name = "A grating lobe" if lobe.level >= GRATING_LOBE else "A high sidelobe"
+            name = "A mirror image" if lobe.is_mirror else name
             return (
-                f"{name} ({decibels(lobe.level)}) {place} can be taken for "
+                f"{name} ({decibels(lobe.level)}) {where} can be taken for "
                 f"source {lobe.source + 1}. The bounds do not count such errors."
             )
     return (

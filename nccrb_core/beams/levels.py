@@ -49,7 +49,8 @@ def half_power_widths(manifold: Manifold, parameters: Array) -> Array:
     count = int(np.log(nearest) / np.log(0.85)) + 2
     offsets = full_circle * np.append(0, np.geomspace(nearest, 1, count))
     values = excess(offsets)
-    falls, offsets = (values < 0).any(axis=-1), np.broadcast_to(offsets, values.shape)
+    falls = (values < 0).any(axis=-1) & (values[..., 0] > 0)  # an unseen source has no beam
+    offsets = np.broadcast_to(offsets, values.shape)
     for refinement in range(3):
         pair = (values < 0).argmax(axis=-1)[..., None].clip(1) + np.array([-1, 0])
         (near, far), (above, below) = (

@@ -19,10 +19,7 @@ def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
             name,
             len(study.design.positions),
             _aperture(study.design.sensors()) / 2,
-            max(
-                (lobe.level for lobe in lobes.highest_lobes(study).found if not lobe.mode),
-                default=0,
-            ),
+            lobes.highest_lobes(study),
             {kind: threshold_of(study.scenario, kind) for kind in DETERMINISTIC},
             design_reading.rows(study),
             design_reading.total(study, shared | (not shared.any())) if study in alike else _UNLIKE,

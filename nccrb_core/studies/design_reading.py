@@ -12,6 +12,7 @@ from ..checks import Array
 from ..correlation import rank_of
 from ..geometry import symmetry
 from ..geometry.conventions import Find
+from ..model.scenario import AnyScenario
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES
 from .design_study import DesignStudy
@@ -100,7 +101,7 @@ def _narrower(study: DesignStudy) -> tuple[Find, ...]:
 
 def _mirror(study: DesignStudy) -> Literal["plane", "line", ""]:
     design = study.design
-    if study.unit == "rad" or design.elements.pattern:
+    if study.unit == "rad" or not _sees_mirror_images(study.scenario):
         return ""
     rotated = (design.points - design.points[0]) @ design.frame.T[: design.dimensions]
     if design.question == "azimuth":
@@ -110,6 +111,16 @@ def _mirror(study: DesignStudy) -> Literal["plane", "line", ""]:
     if rank in (0, rotated.shape[1]):
         return ""
     return "line" if symmetry.is_collinear(design.points) else "plane"
+
+
+def _sees_mirror_images(scenario: AnyScenario) -> bool:
+    """Element patterns may hide the mirror images of the sources, or tell them apart."""
+    if scenario.manifold.isotropic:
+        return True
+    manifold = scenario.manifold.without_grids()
+    region = manifold.domain.direction
+    images = region.mirror_images(region.points(scenario.parameters[:, :2]))
+    return not region.patterns_resolve and bool(manifold.unit_response(images).any())
 
 
 def separations(study: DesignStudy) -> Array:

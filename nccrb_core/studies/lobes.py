@@ -1,4 +1,4 @@
-"""A design's beam pattern, and the lobes in it that make a local bound misleading."""
+"""A design's beam pattern, its width, and the lobes in it that make a local bound misleading."""
 
 import math
 from functools import lru_cache
@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import costs
 from ..batching import squared_magnitude
-from ..beams.levels import coarse_levels
+from ..beams.levels import coarse_levels, half_power_widths, levels
 from ..beams.rasters import QUICK
 from ..beams.sidelobes import Sidelobe, SidelobeSearch
 from ..checks import Array
@@ -19,7 +19,7 @@ from ..state.design import Design
 from ..state.sky import Sky, pairs_at
 from .design_study import DesignStudy
 from .results.maps import Beam
-from .results.readings import Ambiguity, Lobes
+from .results.readings import Ambiguity, Lobes, Width
 
 # The least and most samples of a drawn pattern along each axis, for one axis and for two.
 _STEPS = {1: (361, 2000), 2: (61, 300)}
@@ -33,15 +33,15 @@ def beam_of(sky: Sky, source: int) -> Beam:
     if sky.in_mu:
         axes = [np.linspace(-np.pi, np.pi, steps)] * design.angular
         offsets = [axis - mu for axis, mu in zip(axes, design.mu[source], strict=False)]
-        levels = squared_magnitude(array_factor(_in_plane(design), offsets))
-        return Beam(axes, levels, needed <= 2 * steps)
+        heights = squared_magnitude(array_factor(_in_plane(design), offsets))
+        return Beam(axes, heights, needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
     own = tuple(design.rows[source, :2].tolist())
     vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
     manifold = design.direction_scenario().manifold.without_grids()
     points = vectors @ (np.pi * np.eye(3, manifold.domain.coordinates))
-    levels = coarse_levels(manifold, points[:-1], points[-1:])
-    return Beam(axes, levels.reshape([steps] * len(axes)), needed <= 2 * steps)
+    heights = coarse_levels(manifold, points[:-1], points[-1:])
+    return Beam(axes, heights.reshape([steps] * len(axes)), needed <= 2 * steps)
 
 
 @lru_cache(maxsize=8)  # they stay while a sensor is dragged
@@ -65,13 +65,16 @@ def beam_seconds(sky: Sky) -> float:
 
 
 def highest_lobes(study: DesignStudy) -> Lobes:
-    """One among the directions, and one in each further mode."""
+    """One among the directions and one in each further mode, and the widths of the main lobes."""
     design, searches, found = study.design, _searches(study), []
     for mode, search in searches.items():
         if (lobe := search.highest()) and lobe.level:
             angles = () if mode else _angles(design, lobe, study.unit == "rad")
             found.append(Ambiguity(lobe.source, lobe.level, angles, mode))
-    return Lobes(tuple(found), all(search.raster.complete for search in searches.values()))
+    complete = all(search.raster.complete for search in searches.values())
+    return Lobes(
+        (*found, *_mirror_lobes(design, searches[""])), complete, _widths(study, searches[""])
+    )
 
 
 def search_seconds(study: DesignStudy) -> float:
@@ -93,6 +96,34 @@ def _searches(study: DesignStudy) -> dict[str, SidelobeSearch]:
         manifold = PlaneWaves(np.array(mode.grid)[:, None])
         searches[design.mode_names[index]] = SidelobeSearch(manifold, mu[:, [index]], QUICK)
     return searches
+
+
+def _mirror_lobes(design: Design, search: SidelobeSearch) -> list[Ambiguity]:
+    """Where patterns tell a flat array's sides apart, the wrong side is an error too."""
+    domain = search.manifold.domain
+    if not domain.direction.patterns_resolve:
+        return []
+    sources = domain.points(search.parameters)
+    images = domain.direction.mirror_images(sources)
+    heights = levels(search.manifold, images, sources) * (
+        domain.distances(images, sources).diagonal() > 1
+    )
+    source = int(heights.argmax())
+    lobe = Sidelobe(source, images[source], float(heights[source]))
+    return [Ambiguity(source, lobe.level, _angles(design, lobe, False), is_mirror=True)]
+
+
+def _widths(study: DesignStudy, search: SidelobeSearch) -> tuple[Width, ...]:
+    design, widths = study.design, half_power_widths(search.manifold, search.parameters)
+    if study.unit == "rad":
+        names = [f"μ {name}" for name in design.mode_names[: design.angular]]
+    else:
+        names = [design.naming.symbols[angle] for angle in design.sought]
+    return tuple(
+        Width(source, name, study.unit, width)
+        for source, own in enumerate(widths.tolist())
+        for name, width in zip(names, own, strict=True)
+    )
 
 
 def _angles(design: Design, lobe: Sidelobe, in_mu: bool) -> tuple[float, ...]:

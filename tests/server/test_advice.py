@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from nccrb_core import nc_crb, optimize_positions, simulate
-from nccrb_core.optimisation import search
 from nccrb_core.state import parameters, typed
 from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.document import OPENING, Document
@@ -152,13 +151,12 @@ def test_python_simulates_what_is_too_large_for_the_page(finish):
     assert (found.trials, found.outliers) == (1, 0)
 
 
-def test_python_optimises_what_is_too_large_for_the_page(at_rest, monkeypatch):
+def test_python_optimises_what_is_too_large_for_the_page(at_rest):
     state = crowd(64, 32).with_editor(optimiser={"radius": 8})
     reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     assert "use optimize_positions" in reply["refusal"]
-    monkeypatch.setattr(search.Problem, "starts", 1)
     scenario = state.editor.design.scenario()
-    assert optimize_positions(scenario, radius=8).rmse < nc_crb(scenario).rmse
+    assert optimize_positions(scenario, radius=8, effort=0).rmse < nc_crb(scenario).rmse
 
 
 def test_the_optimiser_runs_without_a_long_mode(at_rest, act):

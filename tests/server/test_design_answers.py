@@ -7,7 +7,6 @@ from scipy.spatial.distance import pdist
 from nccrb_core import crb, nc_crb, nc_gain
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
-from nccrb_core.optimisation import search
 from nccrb_core.state import edits, source_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
@@ -111,8 +110,7 @@ def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
     )
 
 
-def test_optimising_in_millimetres_with_a_further_mode(finish, monkeypatch):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.1)
+def test_optimising_in_millimetres_with_a_further_mode(finish):
     before = edits.in_unit(source_edits.add_mode(DESIGN, "other"), "mm").changed(
         locked=[4], reference=[20, 0]
     )

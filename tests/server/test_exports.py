@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from nccrb_core import crb, nc_crb, stochastic_crb
-from nccrb_core.optimisation import search
 from nccrb_core.state import edits, source_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
@@ -169,8 +168,7 @@ def test_the_targets_answers(export):
         assert bound(Case.of(PAIR, snr=least["snr", name]).scenario()).rmse == pytest.approx(0.005)
 
 
-def test_the_optimisers_table(finish, export, monkeypatch):
-    monkeypatch.setattr(search, "SEARCH_SECONDS", 0.1)
+def test_the_optimisers_table(finish, export):
     reply = finish(OPENING, "editor", "optimise")
     after = Design(**reply["result"])
     jobs = {"optimise": {"state": dumped(OPENING), "memory": reply["memory"]}}

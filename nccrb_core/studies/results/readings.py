@@ -65,12 +65,31 @@ class Ambiguity:
     level: float
     angles: tuple[float, ...] = ()  # in the design's convention
     mode: str = ""
+    is_mirror: bool = False  # a mirror image, which the element patterns weaken but do not remove
+
+
+@dataclass(frozen=True)
+class Width:
+    """Of a source's beam at half power, in one unknown; inf if it never falls so far."""
+
+    source: int
+    name: str
+    unit: AngleUnit
+    value: float
 
 
 @dataclass(frozen=True)
 class Lobes:
     found: tuple[Ambiguity, ...]
     complete: bool  # False if the array is too wide for every lobe to be found
+    widths: tuple[Width, ...]
+
+    @property
+    def sidelobe(self) -> float:
+        """The highest among the directions; 0 if there is none."""
+        return max(
+            (each.level for each in self.found if not (each.mode or each.is_mirror)), default=0
+        )
 
 
 @dataclass(frozen=True)
@@ -88,7 +107,7 @@ class ComparedDesign:
     name: str
     sensors: int
     aperture: float  # in wavelengths
-    sidelobe: float  # 0 if all are below −17 dB
+    lobes: Lobes
     thresholds: dict[Kind, float | None]  # in dB, where they can be predicted
     rows: tuple[Quantity, ...]
     total: Quantity
