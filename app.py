@@ -16,8 +16,10 @@ from threadpoolctl import threadpool_limits
 
 from callbacks import at_rest, serving, uploads
 from callbacks.fast_lane import api
+from callbacks.scheduling import scheduler
 from callbacks.serving import MAX_REQUEST_BYTES
 from layouts.shell import index, shell
+from nccrb_core.multiprecision import set_piece_hook
 from nccrb_core.studies.lessons.catalogue import CHAPTERS
 
 __all__ = ["app", "main", "server"]
@@ -26,6 +28,7 @@ __all__ = ["app", "main", "server"]
 def build_app(flask: Flask) -> Dash:
     # The matrices are small and requests run side by side: BLAS threads only get in the way.
     threadpool_limits(1)
+    set_piece_hook(scheduler.pause_after_slice)
     # The Windows registry may call scripts plain text, which browsers refuse as modules.
     mimetypes.add_type("text/javascript", ".js")
     dash = Dash(

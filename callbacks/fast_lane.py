@@ -1,19 +1,19 @@
-"""The one lane beside Dash's own: it takes each change to the document, at a drag's pace."""
+"""Plain Flask routes for each change to the document. Dash callbacks are too slow for a drag."""
 
 from typing import Annotated, Any
 
 import orjson
 from flask import Blueprint, Response, request
 
-from callbacks import courtesy, tracks
+from callbacks import tracks
 from callbacks.actions import ACTIONS
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
+from callbacks.scheduling import scheduler
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
 from nccrb_core.state.model import Model, one_of, plain_errors
-from nccrb_core.turns import urgent
 
 api = Blueprint("api", __name__)
 
@@ -29,9 +29,8 @@ class ViewRequest(PageRequest):
 
 
 @api.post("/view")
-@urgent()
+@scheduler.interactive()
 def view() -> Response:
-    courtesy.note_a_view()
     asked = parsed(ViewRequest, _content())
     document, reply = asked.state, dict[str, Any]()
     if asked.action:
@@ -49,9 +48,8 @@ def view() -> Response:
 
 
 @api.post("/track")
-@urgent()
+@scheduler.interactive()
 def track() -> Response:
-    courtesy.note_a_view()
     found = tracks.track(parsed(tracks.TrackRequest, _content()))
     return Response(encoded(found), mimetype="application/json")
 

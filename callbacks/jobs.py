@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 import orjson
 
-from callbacks import courtesy
 from callbacks.messages import PageRequest, State, encoded
+from callbacks.scheduling import scheduler
 from layouts import simulation
 from layouts.editor import optimiser
 from layouts.templates import THEMES
@@ -48,7 +48,7 @@ class Done(Model):
 
 
 def step(asked: JobRequest) -> View:
-    with courtesy.giving_way():
+    with scheduler.job_step():
         work = _simulate if asked.name == "simulate" else _optimise
         return work(asked.state, asked.page, asked.memory)
 
@@ -57,7 +57,7 @@ def _simulate(document: Document, page: str, memory: dict[str, Any]) -> View:
     experiment = Experiment.of(shown_on(document, page))
     tally = experiment.advanced(Tally.model_validate(memory))
     view = simulation.view(experiment.results(tally))
-    # A run outlives a change of theme.
+    # The user may change the theme after the run, so its figures are sent in every theme.
     for slot in ("points", "clouds"):
         view[slot] = {theme: orjson.Fragment(encoded(view[slot], theme)) for theme in THEMES}
     return {
@@ -77,7 +77,7 @@ def _optimise(document: Document, page: str, memory: dict[str, Any]) -> View:
     advanced = run.advanced(Memory.model_validate(memory))
     found = run.improvement(advanced)
     result = found.after.design if found and found.finished else None
-    # A finished run is about the design that it leaves behind.
+    # The page applies a finished run's design. Signing with that one keeps the run up to date.
     about = {"signature": signature(editor.changed(design=result or editor.design))}
     return {
         "memory": advanced.model_dump(),

@@ -1,9 +1,13 @@
 """Arrays of FLINT's complex numbers, at its working precision.
 
-Whatever grows with the scenario goes through these functions, which work in short pieces.
+FLINT has one precision for the whole process, so a lock guards it. FLINT also keeps the GIL, so
+whatever grows with the scenario goes through these functions, which work in pieces of a
+millisecond or two. A program may have a hook called between the pieces.
 """
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import flint
@@ -11,16 +15,70 @@ import numpy as np
 
 from .batching import wrap
 from .checks import EPS, Array
-from .turns import give_way
 
-# One piece, at the usual precision: entries of an array, and multiplications in a matrix product.
+# The size of a piece at USUAL_BITS: entries of an array, and multiplications in a matrix product.
 ENTRIES, PRODUCTS, USUAL_BITS = 1024, 6000, 1024
 
 _to_exact = np.frompyfunc(flint.acb, 1, 1)
 _to_real = np.frompyfunc(lambda z: flint.acb(z.real), 1, 1)
 
 
+class _ThisThread(threading.local):
+    outer_bits = 0  # the precision to restore; 0 unless this thread holds the lock
+
+
+_this_thread = _ThisThread()
+_precision_lock = threading.Lock()
+_piece_hook: Callable[[], object] | None = None
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Gives FLINT this precision, and keeps other threads from changing it. Not to be nested."""
+    try:
+        _acquire(bits)
+        yield
+    finally:
+        _release()
+
+
+@contextmanager
+def precision_released() -> Iterator[None]:
+    """Inside `working_precision`: lets other threads use FLINT while this block runs."""
+    bits = flint.ctx.prec
+    _release()
+    try:
+        yield
+    finally:
+        _acquire(bits)
+
+
+def set_piece_hook(hook: Callable[[], object] | None) -> Callable[[], object] | None:
+    """Has each thread call `hook` between its pieces of work. Returns the previous hook."""
+    global _piece_hook
+    previous, _piece_hook = _piece_hook, hook
+    return previous
+
+
+def _acquire(bits: int) -> None:
+    _precision_lock.acquire()
+    _this_thread.outer_bits, flint.ctx.prec = flint.ctx.prec, bits
+
+
+def _release() -> None:
+    # A thread that was interrupted while it waited for the lock has nothing to release.
+    if _this_thread.outer_bits:
+        flint.ctx.prec, _this_thread.outer_bits = _this_thread.outer_bits, 0
+        _precision_lock.release()
+
+
+def _between_pieces() -> None:
+    if _piece_hook and _this_thread.outer_bits:
+        _piece_hook()
+
+
 def _piece(usual: int) -> int:
+    """The size of a piece at the present precision: longer numbers make for smaller pieces."""
     bits = flint.ctx.prec
     return usual if bits <= USUAL_BITS else max(1, int(usual * (USUAL_BITS / bits) ** 1.5))
 
@@ -29,11 +87,11 @@ def each(function: Callable[..., Any], *arrays: Any, cost: int = 1) -> Array:
     """An elementwise `function` of arrays that broadcast. It takes `cost` products an entry."""
     joint, step = np.broadcast(*arrays), _piece(ENTRIES // cost)
     if joint.size <= step:
-        give_way()
+        _between_pieces()
         return np.asarray(function(*arrays), object)
     spread, result = np.broadcast_arrays(*arrays), np.empty(joint.size, object)
     for part in _parts(joint.size, step):
-        give_way()
+        _between_pieces()
         result[part] = function(*(array.flat[part] for array in spread))
     return result.reshape(joint.shape)
 
@@ -55,12 +113,13 @@ def phasors(angles: Array) -> Array:
 
 
 def relative_phases(phases: Array) -> Array:
-    """The phases less the first one."""
-    turn = phases - phases[0]
+    """The phases minus the first one."""
+    difference = phases - phases[0]
     relative = exact(phases) - phases[0]
     # math.pi stands for π: otherwise its rounding alone would make some bounds finite.
-    for source in np.flatnonzero(np.abs(wrap(turn, np.pi)) <= 2 * EPS * np.abs(turn).clip(0, 99)):
-        relative[source] = flint.acb.pi() * round(turn[source] / np.pi)
+    rounding = 2 * EPS * np.abs(difference).clip(0, 99)
+    for source in np.flatnonzero(np.abs(wrap(difference, np.pi)) <= rounding):
+        relative[source] = flint.acb.pi() * round(difference[source] / np.pi)
     return np.asarray(relative)
 
 
@@ -83,7 +142,7 @@ def product(left: Array, right: Array, conjugate: bool = False) -> Array:
             own = _matrix_of(left[part, layer])
             own = own.conjugate() if conjugate else own
             for j, tile in enumerate(tiles):
-                give_way()
+                _between_pieces()
                 total = own * tile + sums.pop((i, j)) if layer.start else own * tile
                 if layer is layers[-1]:
                     result[part, columns[j]] = _entries_of(total)
@@ -100,7 +159,7 @@ def ridge_solve(matrix: Array, ridge: Any, right: Array) -> Array:
 
 
 def _solve(matrix: Array, right: Array) -> Array:
-    """By halves. A positive definite matrix needs no pivoting between them."""
+    """Block elimination on two halves. A positive definite matrix needs no pivoting for it."""
     size, work = len(matrix), _piece(PRODUCTS)
     if size == 1 or 2 * size**3 <= work:
         own, step = _matrix_of(matrix), max(1, work // (size**2 + 8 * size))
@@ -121,7 +180,7 @@ def _parts(count: int, step: int) -> list[slice]:
 
 
 def _matrix_of(entries: Array) -> Any:
-    give_way()
+    _between_pieces()
     return flint.acb_mat(entries.tolist())
 
 

@@ -13,8 +13,16 @@ import numpy as np
 from ..checks import EPS, Array
 from ..model.directions import AnyScenario
 from ..model.scenario import Scenario, rank_tolerance, steering
-from ..multiprecision import each, exact, floats, product, real, ridge_solve, scaled
-from ..turns import working_precision
+from ..multiprecision import (
+    each,
+    exact,
+    floats,
+    product,
+    real,
+    ridge_solve,
+    scaled,
+    working_precision,
+)
 from .direction_response import DirectionResponse
 from .kinds import Kind
 from .response import Exponent, Response
