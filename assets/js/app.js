@@ -1,5 +1,5 @@
 // @ts-check
-// The root component, the pages, and the ways between them.
+// The root component, the pages, and the links between them.
 
 import { followAddress, goTo, pathOf } from "./address.js";
 import { start } from "./live.js";

@@ -7,8 +7,8 @@ import { useSimulated } from "./jobs.js";
 import { edit, setDragging } from "./live.js";
 import { dotsPath, nearestMark } from "./marks.js";
 import { clamp, rounded, written } from "./numbers.js";
-import { named } from "./plot.js";
-import { placesOf, rowAt } from "./projection.js";
+import { labelled } from "./plot.js";
+import { plotPoints, rowAt } from "./projection.js";
 import { clippedTo, scale } from "./scales.js";
 import { h, store, useMemo, usePending, useRef, useSlot, useStore, useValue } from "./store.js";
 
@@ -23,25 +23,25 @@ export function Directions({ children: [choices, graph] }) {
   const projection = useSlot("projection");
   const given = useValue(`editor.design.${projection.field}`);
   const rows = given?.length === projection.rows.length ? given : projection.rows;
-  const places = useMemo(() => placesOf(projection, rows), [projection, rows]);
-  const [behind, unsure] = [usePending("backdrop"), usePending("results")];
+  const points = useMemo(() => plotPoints(projection, rows), [projection, rows]);
+  const [backdropPending, resultsPending] = [usePending("backdrop"), usePending("results")];
   const factor = useMagnification(useSlot("magnification") ?? 1);
   const [run, theme] = [useSimulated(), useStore((s) => s.theme)];
   const clouds = run?.clouds[theme].data;
   const figure = useMemo(() => {
     /** @type {(traces: Json[] | undefined) => Json[]} */
-    const about = (traces = []) => traces.map((trace) => placed(trace, places, projection, factor));
+    const around = (traces = []) => traces.map((trace) => aroundSources(trace, points, projection, factor));
     const data = [
-      ...base.data.map((/** @type {Json} */ trace) => (behind && !trace.fill ? { ...trace, opacity: FADED } : trace)),
-      ...about(clouds).map((trace) => named(trace, "", run.outdated)),
-      ...about(ellipses?.data).map((trace) => (unsure ? { ...trace, opacity: FADED } : trace)),
+      ...base.data.map((/** @type {Json} */ trace) => (backdropPending && !trace.fill ? { ...trace, opacity: FADED } : trace)),
+      ...around(clouds).map((trace) => labelled(trace, "", run.outdated)),
+      ...around(ellipses?.data).map((trace) => (resultsPending ? { ...trace, opacity: FADED } : trace)),
     ];
     const listed = new Set();
     const once = data.map((trace) => ({ ...trace, showlegend: trace.showlegend && !listed.has(trace.name) && Boolean(listed.add(trace.name)) }));
     return { data: once, layout: base.layout };
-  }, [base, ellipses, clouds, run?.outdated, places, factor, behind, unsure]);
+  }, [base, ellipses, clouds, run?.outdated, points, factor, backdropPending, resultsPending]);
   /** @param {Frame | null} frame */
-  const above = (frame) => frame && h(Handles, { frame, places, projection, rows });
+  const above = (frame) => frame && h(Handles, { frame, points, projection, rows });
   return h(
     "div",
     { className: "panel" },
@@ -57,7 +57,8 @@ export function Directions({ children: [choices, graph] }) {
 }
 
 /**
- * It stays while it is about right, and all through a drag.
+ * The magnification of the error ellipses. It changes only when it is far from `wanted`, and never
+ * during a drag, so that the ellipses can be seen to grow and shrink.
  * @param {number} wanted
  */
 function useMagnification(wanted) {
@@ -68,35 +69,35 @@ function useMagnification(wanted) {
 }
 
 /**
- * A trace that has a row of errors for each source, magnified and laid about the sources.
- * Its second coordinate is no error if it comes on the axis of shares, and is then not magnified.
- * @type {(trace: Json, places: Point[], projection: Props, factor: number) => Json}
+ * Magnifies a trace that has one row of errors for each source, and centres each row on its source.
+ * On the second y axis, y is a fraction of the plot's height and not an error, so it is not magnified.
+ * @type {(trace: Json, points: Point[], projection: Props, factor: number) => Json}
  */
-function placed(trace, places, { kind, jacobians }, factor) {
+function aroundSources(trace, points, { kind, jacobians }, factor) {
   const upwards = trace.yaxis ? 1 : factor;
   const [x, y] = [0, 1].map((axis) =>
-    places.slice(0, trace.x.length).flatMap((place, i) => {
+    points.slice(0, trace.x.length).flatMap((centre, i) => {
       const [first, second] = jacobians[i][axis];
       /** @type {(error: number | null, k: number) => number | null} */
-      const point = (error, k) => (error === null ? null : place[axis] + first * factor * error + second * upwards * trace.y[i][k]);
+      const point = (error, k) => (error === null ? null : centre[axis] + first * factor * error + second * upwards * trace.y[i][k]);
       return [...trace.x[i].map(point), null];
     })
   );
   return { ...trace, x, y, yaxis: kind === "line" ? "y2" : undefined, hoverinfo: "skip" };
 }
 
-/** @param {{frame: Frame, places: Point[], projection: Props, rows: number[][]}} props */
-function Handles({ frame: { x, y }, places, projection, rows }) {
+/** @param {{frame: Frame, points: Point[], projection: Props, rows: number[][]}} props */
+function Handles({ frame: { x, y }, points, projection, rows }) {
   const chosen = Math.min(useValue("editor.source"), rows.length - 1);
   const up = projection.kind === "line" ? scale([0, 1], y.from, y.to) : y;
-  const marks = places.map((place) => [x(place[0]), up(place[1])]);
+  const marks = points.map((point) => [x(point[0]), up(point[1])]);
   /** @type {(index: number, pixels: Point) => void} */
   const moveSource = (index, [dx, dy]) => {
     const perPixel = Math.abs(x.invert(1) - x.invert(0)) * (projection.kind === "ring" ? 60 : 1);
     const step = 10 ** Math.floor(Math.log10(perPixel));
     const [left, top] = [clamp(marks[index][0] + dx, x.from, x.to), clamp(marks[index][1] + dy, y.to, y.from)];
-    const place = [x.invert(left), up.invert(top)];
-    const row = rowAt(projection, rows[index], place, (value) => rounded(Math.round(value / step) * step, 12) + 0);
+    const target = [x.invert(left), up.invert(top)];
+    const row = rowAt(projection, rows[index], target, (value) => rounded(Math.round(value / step) * step, 12) + 0);
     // A move along one axis of a plane leaves the other coordinate as it was typed.
     if (projection.kind === "plane") [dx, dy].forEach((by, axis) => by || (row[axis] = rows[index][axis]));
     const sources = { mu: null, directions: null, [projection.field]: rows.with(index, row) };
@@ -115,8 +116,8 @@ function Handles({ frame: { x, y }, places, projection, rows }) {
   });
   /** @param {KeyboardEvent} event */
   const onKeyDown = (event) => {
-    const turn = { n: 1, p: rows.length - 1 }[event.key];
-    if (turn !== undefined) edit("editor.source", (chosen + turn) % rows.length);
+    const advance = { n: 1, p: rows.length - 1 }[event.key];
+    if (advance !== undefined) edit("editor.source", (chosen + advance) % rows.length);
     const arrow = /** @type {Props} */ (ARROWS)[event.key];
     if (!arrow) return;
     event.preventDefault();

@@ -1,22 +1,11 @@
 // @ts-check
-// The Export menu, and files from the server.
+// The Export menu.
 
 import { currentLink } from "./address.js";
-import { ask, fromPage } from "./requests.js";
-import { jobsOnShow } from "./jobs.js";
+import { saveFile } from "./download.js";
 import { atRest } from "./live.js";
 import { PictureDialog } from "./picture.js";
 import { h, say, useEffect, useRef, useState } from "./store.js";
-
-/** @param {string} name One of callbacks/exports.py; dcc.Download saves it. */
-async function saveFile(name) {
-  await atRest();
-  const { refusal } = await ask("export", { ...fromPage(), jobs: jobsOnShow(), name });
-  if (refusal) say("page", refusal);
-}
-
-/** @param {Props} props */
-export const DownloadButton = ({ label, name }) => h("button", { onClick: () => saveFile(name) }, label);
 
 async function copyLink() {
   await atRest();

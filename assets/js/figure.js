@@ -3,7 +3,8 @@
 
 import { store } from "./store.js";
 
-// A range that a drag outgrows gets this share more, so that Plotly need seldom redraw it.
+// When a drag takes a curve out of range, the axis grows by this fraction more than is needed, so
+// that Plotly seldom has to redraw it.
 const HEADROOM = 0.45;
 const TOUCH = matchMedia("(pointer: coarse)").matches;
 
@@ -11,7 +12,7 @@ const TOUCH = matchMedia("(pointer: coarse)").matches;
 export const heatOf = (figure) => figure.data.find((/** @type {Json} */ trace) => trace.type === "heatmap");
 
 /** @type {(figure: Json, em: number, hidden: string[]) => Json} */
-export function dressed({ data, layout }, em, hidden) {
+export function styled({ data, layout }, em, hidden) {
   const font = { size: em };
   /** @type {(axis: Json, standoff: number) => Json} */
   const titled = (axis, standoff) => ({
@@ -69,10 +70,10 @@ function widened([low, high], [least, most]) {
 }
 
 /**
- * `figure` on the ranges of `before`, widened where it does not fit: steady axes show what moves.
+ * `figure` on the ranges of `before`, widened where it does not fit. On fixed axes, the user sees the curves move.
  * @type {(figure: Json, before: Json) => Json}
  */
-export function steadied(figure, before) {
+export function withHeldRanges(figure, before) {
   if (!before || !sameQuantities(figure, before)) return figure;
   const { layout } = figure;
   const [heat, held] = [heatOf(figure), heatOf(before)];
@@ -90,15 +91,15 @@ export function steadied(figure, before) {
 }
 
 /**
- * `figure` with more traces, and room for them at those ends of its y axis that follow the curves.
+ * `figure` with more traces. Its y axis grows to fit them, except at an end that is fixed.
  * @type {(figure: Json, traces: Json[]) => Json}
  */
-export function including({ data, layout }, traces) {
+export function withTraces({ data, layout }, traces) {
   const { meta, yaxis } = layout;
-  const warp = yaxis.type === "log" ? Math.log10 : Number;
+  const toAxis = yaxis.type === "log" ? Math.log10 : Number;
   const [low, high] = layout.xaxis.range.map((/** @type {number} */ end) => (layout.xaxis.type === "log" ? 10 ** end : end));
   /** @type {number[]} */
-  const heights = traces.flatMap(({ x, y }) => y.filter((/** @type {number} */ height, /** @type {number} */ i) => height && x[i] >= low && x[i] <= high).map(warp));
+  const heights = traces.flatMap(({ x, y }) => y.filter((/** @type {number} */ height, /** @type {number} */ i) => height && x[i] >= low && x[i] <= high).map(toAxis));
   if (!meta.filled || !heights.length) return { data: [...data, ...traces], layout };
   const margin = 0.05 * (yaxis.range[1] - yaxis.range[0]);
   const reached = [Math.min(meta.filled[0], ...heights), Math.max(meta.filled[1], ...heights)];

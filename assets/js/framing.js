@@ -11,7 +11,7 @@ export function AxisFields() {
   /** @type {Map<string, Props>} */
   const axes = new Map();
   for (const { layout } of Object.values(useStore((s) => s.plots)).filter(Boolean)) {
-    // Equal scales, and angles along the top, leave no choice of scale.
+    // A plot with equal scales, or with angles along its top, offers no choice of linear or log.
     const fixed = Boolean(layout.yaxis.scaleanchor || layout.xaxis2);
     [layout.xaxis, layout.yaxis].forEach((axis, index) => axes.set(layout.meta.keys[index], { axis, fixed }));
   }

@@ -1,7 +1,7 @@
 // @ts-check
 // Keeps a dcc.Graph up to date. Plotly draws at rest; during a drag, overlay.js draws on its axes.
 
-import { dressed, sameFrame, sameQuantities, steadied } from "./figure.js";
+import { styled, sameFrame, sameQuantities, withHeldRanges } from "./figure.js";
 import { framingPath, listen } from "./handling.js";
 import { Overlay } from "./overlay.js";
 import { scale, useSize } from "./scales.js";
@@ -23,11 +23,11 @@ export function Graph({ slot, figure, above, children }) {
   const own = useRef(/** @type {Props} */ ({ id: `${store.page}-${slot}` })).current;
 
   const wanted = useMemo(() => {
-    const plain = size && figure && dressed(figure, size.em, hidden ? hidden.split(",") : []);
-    return (own.wanted = plain && store.holding ? steadied(plain, own.wanted) : plain);
+    const plain = size && figure && styled(figure, size.em, hidden ? hidden.split(",") : []);
+    return (own.wanted = plain && store.holding ? withHeldRanges(plain, own.wanted) : plain);
   }, [figure, size?.em, theme, hidden, revision]);
 
-  // Plotly would need several frames to widen an axis, so a log axis of a drag is the overlay's too.
+  // Plotly would need several frames to widen an axis, so during a drag the overlay draws a log axis too.
   const axis = wanted?.layout.yaxis;
   const outgrown = frame && axis?.type === "log" && axis.dtick && sameQuantities(wanted, frame.figure) &&
     String(axis.range) !== String(frame.figure.layout.yaxis.range);
@@ -50,7 +50,7 @@ export function Graph({ slot, figure, above, children }) {
     const onDrawn = (graph) => {
       if (own.drawing && graph.layout?.meta?.serial !== own.drawing) return;
       own.drawing = 0;
-      // In the same paint as Plotly's axes, or what lies above them would trail by one frame.
+      // Render at once, or what is drawn on top of Plotly's axes would lag them by one frame.
       ReactDOM.flushSync(() => setFrame({ ...scalesOf(graph), figure: own.sent }));
     };
     const onMoved = () => {

@@ -14,7 +14,7 @@ export const framingPath = () =>
 export const frameAxes = (axes, source) => act("frame", { page: store.page, axes }, source);
 
 /**
- * Follows the graph inside `container`, once plotly.js has made it. Returns how to stop waiting.
+ * Follows the graph inside `container`, once plotly.js has made it. Returns a function that stops the wait.
  * @type {(container: Element, figure: () => Json, onDrawn: (graph: Json) => void, onMoved: () => void) => () => void}
  */
 export function listen(container, figure, onDrawn, onMoved) {
@@ -33,7 +33,7 @@ export function listen(container, figure, onDrawn, onMoved) {
     graph.on("plotly_click", (/** @type {Json} */ click) => {
       // The first click of a double click, which undoes a zoom, must not move a slider.
       clearTimeout(picking);
-      picking = setTimeout(pick, DOUBLE_CLICK_MS * Number(isFramed(figure())), figure(), click);
+      picking = setTimeout(pick, DOUBLE_CLICK_MS * Number(isZoomed(figure())), figure(), click);
     });
     drawn();
   }, 15);
@@ -41,7 +41,7 @@ export function listen(container, figure, onDrawn, onMoved) {
 }
 
 /** @param {Json} figure */
-const isFramed = ({ layout }) => layout.meta.keys.some((/** @type {string} */ key) => valueAt(store.doc, `${framingPath()}.axes.${key}`));
+const isZoomed = ({ layout }) => layout.meta.keys.some((/** @type {string} */ key) => valueAt(store.doc, `${framingPath()}.axes.${key}`));
 
 /** @type {(figure: Json, changes: Props) => Promise<boolean> | null} */
 function zoom({ layout }, changes) {

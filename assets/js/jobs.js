@@ -1,17 +1,16 @@
 // @ts-check
-// Long work, asked for in steps. Its memory is kept here, so no server holds or can lose it.
+// Long work, asked for in steps. The browser keeps a job's state (`memory`) between the steps, so
+// any server process can take the next one.
 
 import { Message } from "./controls.js";
 import { render } from "./displays.js";
-import { ask } from "./requests.js";
-import { DownloadButton } from "./export.js";
+import { DownloadButton } from "./download.js";
 import { edit } from "./live.js";
-import { h, same, say, store, update, useEffect, useSlot, useStore, useValue, valueAt } from "./store.js";
+import { ask } from "./requests.js";
+import { h, jobKey, same, say, store, update, useEffect, useSlot, useStore, useValue, valueAt } from "./store.js";
 
 /** @param {string} name */
-const keyOf = (name) => `${store.page} ${name}`;
-/** @param {string} name */
-const useJob = (name) => useStore((s) => s.jobs[keyOf(name)]);
+const useJob = (name) => useStore((s) => s.jobs[jobKey(name)]);
 
 /** @type {(key: string, changes: Props) => void} */
 function record(key, changes) {
@@ -21,19 +20,13 @@ function record(key, changes) {
 /** @param {string} key */
 const cancel = (key) => record(key, { running: null });
 
-/** This page's jobs as far as they have come, for exports. */
-export function jobsOnShow() {
-  const begun = ["simulate", "optimise"].map((name) => [name, store.jobs[keyOf(name)]]).filter(([, job]) => job?.view);
-  return Object.fromEntries(begun.map(([name, { state, memory }]) => [name, { state, memory }]));
-}
-
 /**
  * Goes on from the last run's memory, which the server drops if it is of another scenario.
  * The result goes to the path `applies`, unless the user has changed that meanwhile.
  * @type {(name: string, applies?: string) => Promise<void>}
  */
 async function run(name, applies) {
-  const [key, { doc: state, page }, running] = [keyOf(name), store, {}];
+  const [key, { doc: state, page }, running] = [jobKey(name), store, {}];
   say(key, undefined);
   record(key, { running, progress: 0 });
   while (store.jobs[key].progress < 1) {
@@ -67,11 +60,12 @@ export function useSimulated() {
 }
 
 /**
- * With `start` it runs when it appears and when the state at `watch` changes; with `follow`, after any change.
+ * A job's buttons and progress. With `start`, the job runs when this appears and whenever the state
+ * at the path `watch` changes. With `follow` as well, it runs after any change of the scenario.
  * @param {Props} props
  */
 export function Job({ name, label, start, watch, follow, applies, export: file }) {
-  const key = keyOf(name);
+  const key = jobKey(name);
   const { running, progress = 0 } = useJob(name) ?? {};
   const view = useJobView(name);
   const signature = useSlot("signature");

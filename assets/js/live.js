@@ -3,10 +3,10 @@
 // value wins. What the server refuses is dropped, so the last good state stays.
 
 import { ask, fromPage } from "./requests.js";
-import { pause, persistently, post } from "./server.js";
+import { pause, post, withRetries } from "./server.js";
 import { same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
-const PATIENCE_MS = 300;
+const THRESHOLD_DELAY_MS = 300;
 /** @type {Json} */
 let accepted = null;
 /** @type {Json} */
@@ -15,10 +15,10 @@ let published = null;
 let queue = [];
 let outdated = false;
 let running = false;
-let completing = false;
+let fetchingParts = false;
 /** @type {Props | null} */
 let shownAhead = null;
-let overtakes = 0; // counts the views that were shown ahead of the server
+let prefetchedShown = 0; // counts the prefetched views shown, so that an older reply is not drawn over one
 /** @type {((doc: Json) => void)[]} */
 const settledListeners = [];
 /** @type {((value: null) => void)[]} */
@@ -49,7 +49,7 @@ export function edit(path, value, source = "page") {
 }
 
 /**
- * Like `edit`, for a value whose view has been fetched ahead, but for its `steady` parts.
+ * Like `edit`, for a value whose view has been fetched ahead, except for the `steady` parts.
  * The server hears of it with the next request.
  * @type {(path: string, value: number, source: string, view: Props, steady: string[]) => void}
  */
@@ -60,13 +60,13 @@ export function showAhead(path, value, source, view, steady) {
   queue.push({ path, value, source, done() {} });
   outdated = false;
   shownAhead = view;
-  overtakes++;
+  prefetchedShown++;
   document.body.classList.remove("waiting");
   const pending = [...view.pending, ...store.views[store.page].pending.filter((/** @type {string} */ name) => steady.includes(name))];
   show(store.page, { ...view, pending }, { doc: applied(queue), messages: { ...store.messages, [source]: undefined } });
 }
 
-/** Whether an edit other than a drag's own is still on its way, and may change what follows. */
+/** Whether the queue holds an action, or edits of several fields. Views fetched now could be stale. */
 export const isSettling = () => queue.some((change) => change.action || change.path !== queue.at(-1)?.path);
 
 /**
@@ -115,28 +115,28 @@ async function exchange() {
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
   const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action };
-  const before = overtakes;
-  const slow = setTimeout(() => before === overtakes && document.body.classList.add("waiting"), 300);
-  const reply = await persistently(() => post("view", request));
+  const before = prefetchedShown;
+  const slow = setTimeout(() => before === prefetchedShown && document.body.classList.add("waiting"), 300);
+  const reply = await withRetries(() => post("view", request));
   clearTimeout(slow);
   document.body.classList.remove("waiting");
   queue = queue.slice(batch.length);
-  if (before !== overtakes) reply.view = {}; // a newer one is on show
+  if (before !== prefetchedShown) reply.view = {}; // a newer one is on show
   else shownAhead = null;
   try {
-    (reply.refusal ? refused : taken)(batch, request, reply);
+    (reply.refusal ? onRefused : onAccepted)(batch, request, reply);
   } finally {
     running = false;
     // At once, so that the server works on the next view while React draws this one.
     if (outdated) exchange();
-    else rest();
+    else fetchPendingParts();
   }
 }
 
 /** @type {(batch: Change[], request: Props, reply: Json) => void} */
-function refused(batch, { page }, { refusal, offer }) {
+function onRefused(batch, { page }, { refusal, offer }) {
   const last = batch.at(-1);
-  // Edits that travelled with the refused change are innocent: send them again.
+  // Only the last change is taken to be at fault. The edits that were sent with it go again.
   queue.unshift(...batch.slice(0, -1));
   outdated ||= queue.length > 0 || (Boolean(last) && (!store.views[page] || published !== accepted));
   store.offers[last?.source ?? "page"] = offer;
@@ -146,10 +146,10 @@ function refused(batch, { page }, { refusal, offer }) {
 }
 
 /** @type {(batch: Change[], request: Props, reply: Json) => void} */
-function taken(batch, { page, state, dragging }, reply) {
+function onAccepted(batch, { page, state, dragging }, reply) {
   accepted = reply.state ?? state;
   if (reply.state) {
-    dropOvertaken(state);
+    dropStaleEdits(state);
     store.views = Object.fromEntries(Object.entries(store.views).filter(([name]) => name === page || name === store.page));
   }
   show(page, reply.view, { doc: applied(queue), link: reply.link ?? store.link });
@@ -160,19 +160,20 @@ function taken(batch, { page, state, dragging }, reply) {
 }
 
 /**
- * An action has rewritten `before`, on which the waiting edits were made. A typed value still
- * holds if its field does. A list or a whole design was worked out from the old one.
+ * The waiting edits were made on the document `before`, which an action has now changed. An edit of
+ * a single value is kept if its field still exists. An edit of a list or of a whole design was
+ * computed from the old values, so it is dropped if the action changed those.
  * @param {Json} before
  */
-function dropOvertaken(before) {
+function dropStaleEdits(before) {
   const work = (/** @type {Json} */ { editor }) => editor.design;
   if (!same(work(before), work(accepted))) store.rewrites++;
-  const overtaken = queue.filter(({ path, value }) => {
+  const stale = queue.filter(({ path, value }) => {
     const [old, now] = [before, accepted].map((doc) => valueAt(doc, path));
     return !same(old, now) && (now === undefined || typeof value === "object");
   });
-  queue = queue.filter((change) => !overtaken.includes(change));
-  for (const { source, done } of overtaken) {
+  queue = queue.filter((change) => !stale.includes(change));
+  for (const { source, done } of stale) {
     say(source, "That edit came while the scenario was still changing. Please make it again.");
     done(false);
   }
@@ -187,16 +188,16 @@ function show(page, view, changes) {
 }
 
 /** Fetch the pending parts one by one, beside the edits, for as long as the page is at rest. */
-async function rest() {
+async function fetchPendingParts() {
   awaitingRest.splice(0).forEach((resolve) => resolve(null));
-  if (completing) return;
-  completing = true;
+  if (fetchingParts) return;
+  fetchingParts = true;
   while (!running && !store.dragging && published === accepted && store.views[store.page]?.pending.length) {
     const { page } = store;
     const view = store.views[page];
     const [name, ...pending] = view.pending;
-    // The costliest part, and one that the next step of a slider would throw away.
-    if (name === "threshold") await pause(PATIENCE_MS);
+    // The threshold is the costliest part, so wait in case another step of a slider makes it needless.
+    if (name === "threshold") await pause(THRESHOLD_DELAY_MS);
     if (running || view !== store.views[page]) continue;
     const reply = await ask("part", { ...fromPage(), name });
     if (view !== store.views[page]) continue;
@@ -206,6 +207,6 @@ async function rest() {
     }
     show(page, { ...reply.view, pending });
   }
-  completing = false;
+  fetchingParts = false;
   setBusy(exchange, running || store.dragging);
 }

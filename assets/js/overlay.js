@@ -9,12 +9,12 @@ import { h, useLayoutEffect, useMemo, useRef } from "./store.js";
 /** @param {{figure: Json, x: Scale, y: Scale, outgrown: boolean}} props */
 export function Overlay({ figure, x, y, outgrown }) {
   const heat = heatOf(figure);
-  const shares = scale([0, 1], y.from, y.to);
+  const fractions = scale([0, 1], y.from, y.to);
   const { size } = figure.layout.font;
   /** @param {boolean} clipped */
   const traces = (clipped) =>
     figure.data.map((/** @type {Json} */ trace, /** @type {number} */ key) =>
-      trace !== heat && !trace.visible && (trace.cliponaxis ?? true) === clipped && drawn(trace, key, x, trace.yaxis ? shares : y, size)
+      trace !== heat && !trace.visible && (trace.cliponaxis ?? true) === clipped && drawn(trace, key, x, trace.yaxis ? fractions : y, size)
     );
   const shapes = figure.layout.shapes.map((/** @type {Json} */ { x0, x1, line, fillcolor, opacity }, /** @type {number} */ key) => {
     const d = `M${x(x0)} ${y.from}V${y.to}${fillcolor ? `H${x(x1)}V${y.from}z` : ""}`;
@@ -87,8 +87,8 @@ function Heat({ heat, x, y }) {
     let at = 0;
     for (const row of rows.cells) {
       for (const column of columns.cells) {
-        const share = (z[row * heat.x.length + column] - heat.zmin) / (heat.zmax - heat.zmin);
-        pixels[at++] = colours[Math.round(255 * Math.min(1, Math.max(0, share)))] ?? 0; // NaN is clear
+        const fraction = (z[row * heat.x.length + column] - heat.zmin) / (heat.zmax - heat.zmin);
+        pixels[at++] = colours[Math.round(255 * Math.min(1, Math.max(0, fraction)))] ?? 0; // NaN is clear
       }
     }
     Object.assign(canvas.current, { width: image.width, height: image.height }).getContext("2d").putImageData(image, 0, 0);
@@ -103,7 +103,8 @@ function Heat({ heat, x, y }) {
 }
 
 /**
- * The cell under each of evenly spaced pixels, from the left or the top, and the pixels they span.
+ * Samples one axis of a heat map at evenly spaced points, from the left or the top. Gives the cell
+ * under each point, and the span of pixels that the cells cover.
  * @type {(values: number[], toPixel: Scale, even: boolean) => {cells: number[], start: number, length: number}}
  */
 function cellsAlong(values, toPixel, even) {
@@ -122,7 +123,7 @@ function cellsAlong(values, toPixel, even) {
 }
 
 /**
- * 256 colours along a Plotly colour scale, as the words of an ImageData.
+ * 256 colours along a Plotly colour scale, as the 32-bit pixels of an ImageData.
  * @param {[number, string][]} stops
  */
 function palette(stops) {

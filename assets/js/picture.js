@@ -2,9 +2,8 @@
 // One plot as a file: the server lays the figure out for print, and the browser's Plotly draws it.
 
 import { Message } from "./controls.js";
-import { ask, fromPage } from "./requests.js";
-import { jobsOnShow } from "./jobs.js";
-import { atRest } from "./live.js";
+import { requestExport } from "./download.js";
+import { ask } from "./requests.js";
 import { h, say, useEffect, useId, useKept, useRef, useState, useStore } from "./store.js";
 
 const SCREEN_DPI = 96;
@@ -22,8 +21,7 @@ const asUrl = (svg) => `data:image/svg+xml,${encodeURIComponent(svg)}`;
 
 /** @param {Props} settings */
 async function picture(settings) {
-  await atRest();
-  const { figure, refusal } = await ask("picture", { ...fromPage(), jobs: jobsOnShow(), ...settings });
+  const { figure, refusal } = await requestExport("picture", settings);
   if (refusal) return { refusal };
   const url = await image(figure, "svg");
   const [width, height] = figure.layout.meta.millimetres;

@@ -1,7 +1,7 @@
 // @ts-check
 // A plot of the view: its title and notes, around a dcc.Graph.
 
-import { including } from "./figure.js";
+import { withTraces } from "./figure.js";
 import { Graph } from "./graph.js";
 import { useSimulated } from "./jobs.js";
 import { h, useMemo, usePending, useSlot, useStore } from "./store.js";
@@ -9,24 +9,24 @@ import { h, useMemo, usePending, useSlot, useStore } from "./store.js";
 /** @param {Props} props */
 export function Plot({ slot, children }) {
   const own = useSlot(slot);
-  const behind = useStore(({ page, views, doc }) => page === "lessons" && views.lessons?.lesson !== doc.lessons.lesson);
+  const ofAnotherLesson = useStore(({ page, views, doc }) => page === "lessons" && views.lessons?.lesson !== doc.lessons.lesson);
   const theme = useStore((s) => s.theme);
   const run = useSimulated();
   const meta = own?.layout?.meta;
-  // By the figure's axes, not the state's: a figure may be older than the run.
+  // Compare the run with the figure's axes, not the document's: the figure may be older than the run.
   const points = slot === "rmse" && run && String(run.keys) === String(meta?.keys) ? run.points[theme].data : null;
-  const [offered, unsure] = [useSlot("knees"), usePending("threshold")];
-  const knees = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
-  const remarks = knees?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
+  const [offered, thresholdPending] = [useSlot("knees"), usePending("threshold")];
+  const thresholds = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
+  const remarks = thresholds?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
   const figure = useMemo(() => {
-    const predicted = (knees?.traces.data ?? []).map((/** @type {Json} */ trace) => (unsure ? { ...trace, opacity: 0.25 } : trace));
-    const simulated = (points ?? []).map((/** @type {Json} */ trace) => named(trace, meta.suffix, run.outdated));
-    return knees || points ? including(own, [...predicted, ...simulated]) : own;
-  }, [own, points, run?.outdated, knees, knees && unsure]);
+    const predicted = (thresholds?.traces.data ?? []).map((/** @type {Json} */ trace) => (thresholdPending ? { ...trace, opacity: 0.25 } : trace));
+    const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, meta.suffix, run.outdated));
+    return thresholds || points ? withTraces(own, [...predicted, ...simulated]) : own;
+  }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending]);
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
   return h(
     "div",
-    { className: behind ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
+    { className: ofAnotherLesson ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
     h("p", { className: "title" }, h("b", null, meta.title), meta.hint && h("span", { className: "help" }, meta.hint)),
     h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes([...meta.notes, ...remarks], frame) }, children),
   );
@@ -41,8 +41,11 @@ export function notes(texts, { x, y }) {
   return texts.length > 0 && h("div", { key: "notes", className: "note", style }, texts.map((text) => h("p", { key: text }, text)));
 }
 
-/** @type {(trace: Json, suffix: string, outdated: boolean) => Json} */
-export function named(trace, suffix, outdated) {
+/**
+ * A simulated trace with its legend's name, faded if the scenario has changed since the run.
+ * @type {(trace: Json, suffix: string, outdated: boolean) => Json}
+ */
+export function labelled(trace, suffix, outdated) {
   const name = trace.name + (trace.text ? suffix : "");
   return outdated ? { ...trace, name: `${name} (outdated)`, opacity: 0.3 } : { ...trace, name };
 }

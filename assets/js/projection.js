@@ -1,5 +1,5 @@
 // @ts-check
-// Between a source's row and its place on the Directions plot, as in nccrb_core/state/sky.py.
+// Converts between a source's row of angles and its point on the Directions plot, as in nccrb_core/state/sky.py.
 
 import { clamp } from "./numbers.js";
 
@@ -9,27 +9,27 @@ const RAD = Math.PI / 180;
  * On a line, each source has a height of its own, so that close ones can be told apart.
  * @type {(projection: Props, rows: number[][]) => Point[]}
  */
-export function placesOf({ kind, column, zero, sense, low }, rows) {
+export function plotPoints({ kind, column, zero, sense, low }, rows) {
   return rows.map((row, index) => {
-    const [turn, radius] = [(zero + sense * row[0]) * RAD, kind === "disc" ? row[1] : 1];
-    if (kind === "disc" || kind === "ring") return [radius * Math.cos(turn), radius * Math.sin(turn)];
-    const across = low === null ? row[column] : inTurn(row[column], low);
+    const [angle, radius] = [(zero + sense * row[0]) * RAD, kind === "disc" ? row[1] : 1];
+    if (kind === "disc" || kind === "ring") return [radius * Math.cos(angle), radius * Math.sin(angle)];
+    const across = low === null ? row[column] : wrapDegrees(row[column], low);
     return [across, kind === "line" ? 1 - (index + 1) / (rows.length + 1) : row[1]];
   });
 }
 
 /** @type {(angle: number, low: number) => number} */
-const inTurn = (angle, low) => (angle >= low && angle <= low + 360 ? angle : ((((angle - low) % 360) + 360) % 360) + low);
+const wrapDegrees = (angle, low) => (angle >= low && angle <= low + 360 ? angle : ((((angle - low) % 360) + 360) % 360) + low);
 
 /**
- * `row` moved to a place. `round` takes off the digits that the hand cannot mean.
- * @type {(projection: Props, row: number[], place: Point, round: (value: number) => number) => number[]}
+ * `row`, moved to a point of the plot. `round` drops the digits that are finer than a pixel.
+ * @type {(projection: Props, row: number[], point: Point, round: (value: number) => number) => number[]}
  */
 export function rowAt({ kind, field, column, zero, sense, low }, row, [x, y], round) {
   const moved = [...row];
   if (kind === "disc" || kind === "ring") {
-    const angle = round(inTurn((Math.atan2(y, x) / RAD - zero) * sense, low));
-    moved[0] = angle === -180 ? 180 : angle % 360; // the usual name for where the turn closes
+    const angle = round(wrapDegrees((Math.atan2(y, x) / RAD - zero) * sense, low));
+    moved[0] = angle === -180 ? 180 : angle % 360; // −180° is written 180°, and 360° is written 0°
     if (kind === "disc") moved[1] = round(Math.min(Math.hypot(x, y), 180));
   } else {
     moved[column] = round(field === "mu" ? x : clamp(x, -360, 360));

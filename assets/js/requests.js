@@ -1,19 +1,19 @@
 // @ts-check
 // Requests to the Dash callbacks of callbacks/at_rest.py, through each one's pair of stores.
 
-import { pause, persistently, TIMEOUT_MS } from "./server.js";
+import { pause, TIMEOUT_MS, withRetries } from "./server.js";
 import { store } from "./store.js";
 
 /** @type {Map<string, {serial: number, answer: (reply: Json) => void}>} */
 const waiting = new Map();
 /** @type {Map<string, Promise<Json>>} */
 const queues = new Map();
-/** Who is told when Dash's callback for an input fails, by that input's id. */
+/** The functions to call when a Dash callback fails, by the id of its input. */
 export const failureListeners = new Map();
 let serial = 0;
 
 /**
- * The reply, which may be a {refusal}. A store holds one request, so those of a kind take turns.
+ * The reply, which may be a {refusal}. A store holds one request, so those of one name are queued.
  * @type {(name: string, request: Props) => Promise<Json>}
  */
 export function ask(name, request) {
@@ -24,7 +24,7 @@ export function ask(name, request) {
       dash_clientside.set_props(id, { data: { ...request, serial } });
       pause(TIMEOUT_MS).then(answer);
     });
-  const reply = (queues.get(id) ?? Promise.resolve()).then(() => persistently(attempt));
+  const reply = (queues.get(id) ?? Promise.resolve()).then(() => withRetries(attempt));
   queues.set(id, reply);
   return reply;
 }

@@ -1,5 +1,5 @@
 // @ts-check
-// The fast lane, and what to do when a request fails.
+// Requests to callbacks/fast_lane.py, and what to do when a request fails.
 
 import { update } from "./store.js";
 
@@ -16,11 +16,11 @@ export const serverIsUp = () =>
   fetch(`${ROOT}healthz`, { cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) }).then(({ ok }) => ok, () => false);
 
 /**
- * Repeats `attempt` until it gives a reply. A server that is away is waited for; one that is
- * there but keeps failing ends in a {refusal}.
+ * Repeats `attempt` until it gives a reply. While the server cannot be reached, it tries for
+ * ever. If the server is up but keeps failing, the result is a {refusal}.
  * @param {() => Promise<Json>} attempt
  */
-export async function persistently(attempt) {
+export async function withRetries(attempt) {
   for (let failures = 0; failures < MOST_FAILURES; await pause(RETRY_MS)) {
     const reply = await attempt().catch(() => null);
     const up = Boolean(reply) || (await serverIsUp());

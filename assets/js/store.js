@@ -14,7 +14,7 @@ export const store = {
   plots: /** @type {Props} */ ({}), // the figures that are on show, by slot
   messages: /** @type {Props} */ ({}), // refusals, by the control that caused them; "page" for the rest
   offers: /** @type {Props} */ ({}), // repairs that the server offered with a refusal
-  jobs: /** @type {Props} */ ({}), // by page and name
+  jobs: /** @type {Props} */ ({}), // by jobKey
   kept: /** @type {Props} */ ({}), // see useKept
   selection: /** @type {number[]} */ ([]), // sensors
   rewrites: 0, // counts the times that an action or an undo has replaced the document
@@ -54,6 +54,9 @@ export function setBusy(task, busy) {
   const settled = String(!unfinished.size);
   if (document.body.dataset.settled !== settled) document.body.dataset.settled = settled;
 }
+
+/** @param {string} name A job of the page on show. */
+export const jobKey = (name) => `${store.page} ${name}`;
 
 /** @type {(doc: Json, path?: string) => Json} */
 export const valueAt = (doc, path) => path?.split(".").reduce((part, key) => part?.[key], doc);
