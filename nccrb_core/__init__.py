@@ -7,6 +7,7 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 from . import closed_forms
+from ._version import __version__ as __version__
 from .bounds.general import (
     Bound,
     crb,
