@@ -1,12 +1,12 @@
 """The errors that nccrb raises on purpose."""
 
-from typing import Any
+from typing import Any, SupportsIndex
 
 
 class NccrbError(ValueError):
     """The base of nccrb's errors. They can be pickled and copied, and so cross a process pool."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         # Python would rebuild an exception by calling its class with `args`. That holds only the
         # finished message, which is not what a subclass's __init__ takes, so __init__ is skipped.
         return _without_init, (type(self), self.args), vars(self)

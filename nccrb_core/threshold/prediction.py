@@ -34,6 +34,9 @@ class NoThresholdError(InputError):
         super().__init__(f"no threshold: {reason}; `simulate` can find it", "scenario")
         self.reason = reason
 
+    def __reduce__(self) -> tuple[type["NoThresholdError"], tuple[str]]:
+        return type(self), (self.reason,)
+
 
 @dataclass(frozen=True)
 class Prediction:
