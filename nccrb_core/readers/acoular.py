@@ -7,7 +7,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from ..errors import InputError
 from .columns import from_columns
 from .encoding import clean
-from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, damage_in
+from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, has_entities, refusing_damaged
 
 MOST_ELEMENTS = 2 * MAX_ROWS
 
@@ -15,11 +15,11 @@ MOST_ELEMENTS = 2 * MAX_ROWS
 def read_acoular(text: str) -> Positions:
     if text.count("<") > MOST_ELEMENTS:
         raise LimitError(f"the XML has more than {MOST_ELEMENTS:,} tags")
-    with damage_in("XML"):
+    with refusing_damaged("XML"):
         try:
             root = ElementTree.fromstring(text)
         except DefusedXmlException:
-            raise InputError("the XML declares entities, which nccrb does not expand") from None
+            raise has_entities() from None
     points = [e.attrib for e in root.iter() if e.tag.rpartition("}")[2].lower() == "pos"]
     points = [{key.lower(): value for key, value in point.items()} for point in points]
     keys = set().union(*points)
@@ -34,4 +34,4 @@ def read_acoular(text: str) -> Positions:
         return f"<pos> number {row + 1}, {titles[column]}"
 
     found = from_columns(titles, columns, where, Choices(), ",")
-    return replace(found, unit=found.unit or "m").noting(sorted(keys - set(titles)))
+    return replace(found, unit=found.unit or "m").with_notes(sorted(keys - set(titles)))

@@ -8,16 +8,16 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
-from .found import MAX_UNPACKED_BYTES, LimitError, brief, damage_in, too_large_unpacked
+from .found import MAX_UNPACKED_BYTES, LimitError, brief, refusing_damaged, too_large_unpacked
 from .nodes import Entries
 
 MOST_MEMBERS = 1000
 
 
 def members(data: bytes) -> dict[str, bytes]:
-    # The first member's name stands near the start, even in an archive that was cut.
+    # The kind is told from the first member's name, which even a truncated archive still has.
     kind = ".npz" if b".npy" in data[:300] else ".xlsx" if b"ml" in data[30:80] else "zip"
-    with damage_in(kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with refusing_damaged(kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
         entries = archive.infolist()
         if len(entries) > MOST_MEMBERS:
             raise LimitError(f"the archive holds more than {MOST_MEMBERS:,} files")
@@ -27,13 +27,13 @@ def members(data: bytes) -> dict[str, bytes]:
             raise InputError("the archive is encrypted")
         if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
             raise InputError("the archive is not compressed with deflate: unpack it first")
-        # With a size, no more is unpacked than the directory has promised.
+        # The size limits each read, in case a member is larger than the directory says.
         return {e.filename: archive.open(e).read(e.file_size + 1) for e in entries}
 
 
 def npy(data: bytes) -> Array | None:
     """None for pickled objects."""
-    with damage_in(".npy"):
+    with refusing_damaged(".npy"):
         stream = io.BytesIO(data)
         old = np.lib.format.read_magic(stream) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
@@ -42,7 +42,7 @@ def npy(data: bytes) -> Array | None:
             return None
         if min(shape, default=0) < 0 or not dtype.itemsize:
             raise ValueError("no array")
-        # A view of the bytes that are there: a header's promise allocates nothing.
+        # This is a view of the file's bytes, so a false shape in the header allocates nothing.
         array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         return array.reshape(shape, order="F" if fortran else "C")
 

@@ -9,9 +9,18 @@ from ..errors import InputError
 from . import cells, mimo
 from . import headings as h
 from .columns import ask_orientation, from_array, from_columns, with_other_columns
-from .found import MAX_ROWS, Choices, LimitError, Positions, brief, one_unit
+from .found import (
+    MAX_NUMBERS,
+    MAX_ROWS,
+    Choices,
+    Positions,
+    brief,
+    one_unit,
+    too_long_list,
+    too_many_numbers,
+)
 from .hints import Hints
-from .nodes import Node, Unread, is_container, is_numeral, is_vector, text_of, texts_of
+from .nodes import Node, Unevaluated, is_container, is_numeral, is_vector, text_of, texts_of
 
 _FRAMES: dict[int, dict[str, tuple[str, ...]]] = {
     2: {
@@ -33,41 +42,41 @@ _FRAMES: dict[int, dict[str, tuple[str, ...]]] = {
 }
 
 
-def place_in(path: str, node: Node, entry: str = "") -> str:
+def location_in(path: str, node: Node, entry: str = "") -> str:
     line = getattr(node, "line", 0)
     parts = dict.fromkeys([f"line {line}" if line else "", brief(path), entry])
     return ", ".join(filter(None, parts))
 
 
-def refuse_code(node: Node, place: str) -> None:
-    if isinstance(node, Unread):
+def refuse_code(node: Node, location: str) -> None:
+    if isinstance(node, Unevaluated):
         raise InputError(
-            f"{place}: {brief(node, 60)!r} is not a plain number or list, and nccrb never runs "
+            f"{location}: {brief(node, 60)!r} is not a plain number or list, and nccrb never runs "
             "code: paste the values"
         )
 
 
 def rows_of(path: str, node: Node) -> list[list[str]]:
     """The cells, in rows of equal length. A flat list is one column."""
-    refuse_code(node, place_in(path, node))
+    refuse_code(node, location_in(path, node))
     while len(node) == 1 and isinstance(node[0], list) and any(map(is_container, node[0])):
         node = node[0]
     if len(node) > MAX_ROWS:
-        raise LimitError(f"{brief(path) or 'the list'} has more than {MAX_ROWS:,} entries")
+        raise too_long_list(path)
     rows = []
     for number, row in enumerate(node, 1):
         while isinstance(row, list) and len(row) == 1 and isinstance(row[0], list):
             row = row[0]
         texts = texts_of(row) if isinstance(row, list | np.ndarray) else [text_of(row)]
         for cell in texts:
-            if isinstance(cell, Unread):
-                refuse_code(cell, place_in(path, cell, f"row {number}"))
+            if isinstance(cell, Unevaluated):
+                refuse_code(cell, location_in(path, cell, f"row {number}"))
         rows.append(texts)
-        if len(texts) * len(rows) > 4 * MAX_ROWS:
-            raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
+        if len(texts) * len(rows) > MAX_NUMBERS:
+            raise too_many_numbers()
         if len(texts) != len(rows[0]):
             raise InputError(
-                f"{place_in(path, row, f'row {number}')}: {brief(' '.join(texts))!r} has "
+                f"{location_in(path, row, f'row {number}')}: {brief(' '.join(texts))!r} has "
                 f"{len(texts)} entries, but row 1 has {len(rows[0])}"
             )
     if not rows or not rows[0]:
@@ -76,7 +85,7 @@ def rows_of(path: str, node: Node) -> list[list[str]]:
 
 
 def numbers_of(path: str, node: Node) -> Array:
-    """As written: a flat list stays flat."""
+    """The numbers in the shape in which they were written: a flat list gives a 1-D array."""
     if isinstance(node, np.ndarray):
         return node
     values, _ = _numbers(path, node, rows_of(path, node), Choices(decimal="."))
@@ -88,7 +97,7 @@ def _numbers(
 ) -> tuple[Array, set[str | None]]:
     def where(row: int, column: int) -> str:
         holder = node[row] if row < len(node) and hasattr(node[row], "line") else node
-        return place_in(path, holder, f"row {row + 1}, column {column + 1}")
+        return location_in(path, holder, f"row {row + 1}, column {column + 1}")
 
     return cells.read_numbers(list(zip(*rows, strict=True)), where, choices)
 
@@ -122,7 +131,7 @@ def _with_text(
         found = from_columns(
             titles,
             columns,
-            lambda row, column: place_in(
+            lambda row, column: location_in(
                 path, node, f"row {row + 1 + header}, column {column + 1}"
             ),
             choices,
@@ -136,7 +145,7 @@ def _with_text(
     }
     kept = [[cell for i, cell in enumerate(row) if i not in texts] for row in rows]
     if not kept[0]:
-        raise InputError(f"{place_in(path, node) or 'the list'} holds no numbers")
+        raise InputError(f"{location_in(path, node) or 'the list'} holds no numbers")
     values, written = _numbers(path, node, kept, choices)
     found = _from_values(path, values, replace(hints, sensors_in="rows"), choices)
     if len(found.coordinates) != len(rows):
@@ -147,7 +156,7 @@ def _with_text(
 
 
 def _unflattened(path: str, node: Node, values: Array, choices: Choices) -> Array:
-    """A flat list is a line of sensors, or it is x, y, x, y, …"""
+    """Shapes a flat list as a linear array, or as x, y, x, y, … It asks if both are plausible."""
     ordered = bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
     per_line = getattr(node, "per_line", 0)
     if per_line in (2, 3) and not path and not ordered:
@@ -161,7 +170,7 @@ def _unflattened(path: str, node: Node, values: Array, choices: Choices) -> Arra
         return values[:, None]
     words = {1: "on a line", 2: "as x, y, x, y, …", 3: "as x, y, z, x, y, z, …"}
     ways = {str(n): f"{len(values) // n:,} sensors {words[n]}" for n in (1, *widths)}
-    width = choices.settle("coordinates", "How many numbers of this list make a sensor?", ways)
+    width = choices.answer("coordinates", "How many numbers of this list make a sensor?", ways)
     return values.reshape(-1, int(width))
 
 
@@ -171,7 +180,7 @@ def _from_values(
     if hints.sensors_in and not choices.sensors_in:
         choices = replace(choices, sensors_in=hints.sensors_in)
     titled = [t for t in hints.titles if len(t) in values.shape and h.frame_of(t).axes]
-    if values.ndim == 2 and len(titled) == 1 and values.size <= 4 * MAX_ROWS:
+    if values.ndim == 2 and len(titled) == 1 and values.size <= MAX_NUMBERS:
         (titles,), (height, width) = titled, values.shape
         way = choices.sensors_in or (
             ask_orientation(height, width, choices)
@@ -187,20 +196,20 @@ def _from_values(
 
 
 def in_asked_frame(path: str, found: Positions, choices: Choices) -> Positions:
-    """For numbers with no headings, in a text that speaks of angles."""
+    """Asks which coordinates the columns are: they have no headings, and the text names angles."""
     if not (ways := _FRAMES.get(found.coordinates.shape[1])):
         return found
     offered = {key: ", ".join(titles) for key, titles in ways.items()}
-    answer = choices.settle("coordinates", "The text speaks of angles. What is listed?", offered)
+    answer = choices.answer("coordinates", "The text speaks of angles. What is listed?", offered)
     if answer.startswith("x"):
         return found
-    turned = _titled(path, ways[answer], found.coordinates, choices)
-    return replace(turned, names=found.names, left_out=found.left_out)
+    cartesian = _titled(path, ways[answer], found.coordinates, choices)
+    return replace(cartesian, names=found.names, left_out=found.left_out)
 
 
 def _titled(path: str, titles: tuple[str, ...], table: Array, choices: Choices) -> Positions:
     def where(row: int, column: int) -> str:
-        return place_in(path, None, f"sensor {row + 1}, {titles[column]}")
+        return location_in(path, None, f"sensor {row + 1}, {titles[column]}")
 
     texts = [texts_of(column) for column in table.T]
     return from_columns(titles, texts, where, replace(choices, decimal="."))
@@ -209,7 +218,10 @@ def _titled(path: str, titles: tuple[str, ...], table: Array, choices: Choices) 
 def read_radar(
     lists: list[tuple[str, Node]], hints: Hints, choices: Choices
 ) -> tuple[Positions, Positions]:
-    """Two arrays that lie the same way, so that each shows how the other is meant."""
+    """A radar's transmitters and receivers.
+
+    Both have their sensors in rows, or both in columns, so the size that they share tells which.
+    """
     first, second = (np.atleast_2d(numbers_of(path, node).T).T for path, node in lists)
     flat = [is_vector(node) and not _is_column(node) for _, node in lists]
     first, second = (

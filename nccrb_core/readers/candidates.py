@@ -12,19 +12,29 @@ import numpy as np
 from . import cells, mimo
 from . import headings as h
 from .arrays import read_array
-from .found import MAX_DEPTH, MAX_ROWS, Choices, LimitError, Positions, brief, too_deep
+from .found import (
+    MAX_DEPTH,
+    MAX_ROWS,
+    Choices,
+    LimitError,
+    Positions,
+    too_deep,
+    too_long_list,
+)
 from .hints import Hints, speaks_of_angles
-from .nodes import Node, Unread, is_container, is_numeral, is_vector, size_of, text_of
+from .nodes import Node, Unevaluated, is_container, is_numeral, is_vector, size_of, text_of
 from .records import as_heading, read_columns, read_points, read_records
 
 MOST_SETTINGS = 10_000
 MOST_FIELDS = 100
 _DIGITS = re.compile(r"\d+")
-_SINGLE_SENSORS = h.THINGS | {"tx", "rx", "transmitter", "receiver"}
+_SINGLE_SENSORS = h.SENSOR_NOUNS | {"tx", "rx", "transmitter", "receiver"}
 _ARITHMETIC = re.compile(r"[\w)\]] ?\.?[-+*/^@]=? ?[\w.(\[]")
 
 
 class Rank(IntEnum):
+    """How strongly an array's name suggests that it holds the sensors' positions."""
+
     SETTING = 0
     UNKNOWN = 1
     SENSORS = 2
@@ -32,13 +42,27 @@ class Rank(IntEnum):
 
 @dataclass
 class Candidate:
+    """Numbers in a tree that may be the sensors' positions.
+
+    Attributes:
+        path: the keys that lead to it, as shown to the user.
+        name: the key that best describes it.
+        rank: what that name suggests.
+        is_table: False for a single flat list or a single point.
+        hints: what its surroundings say about it.
+        read: reads it. Only the chosen candidates are read in full.
+        array: its node, if it is one plain array.
+        is_sure: False if the user must confirm it, even where it is the only one.
+        parts: the transmitters and the receivers, if it is a MIMO radar.
+    """
+
     path: str
     name: str
     rank: Rank
-    is_table: bool  # as opposed to one list or one point
+    is_table: bool
     hints: Hints
     read: Callable[[Hints, Choices], Positions]
-    array: Node = None  # where it is one plain array
+    array: Node = None
     is_sure: bool = True
     parts: list["Candidate"] = field(default_factory=list)
 
@@ -46,10 +70,10 @@ class Candidate:
 def rank_of(name: str) -> Rank:
     counts = re.match(r"n(?:_|[A-Z]|mic|sens)", name)
     if h.mentions(name, h.SETTINGS - {"channel"}) or counts:
-        is_place = h.mentions(name, h.PLACES) and h.mentions(name, h.SENSORS)
-        return Rank.UNKNOWN if is_place else Rank.SETTING
-    if h.mentions(name, h.PLACES | h.SENSORS | {"x"}) or h.role_of(name):
-        return Rank.UNKNOWN if h.mentions(name, h.OTHER_THINGS) else Rank.SENSORS
+        is_position = h.mentions(name, h.POSITION_WORDS) and h.mentions(name, h.SENSORS)
+        return Rank.UNKNOWN if is_position else Rank.SETTING
+    if h.mentions(name, h.POSITION_WORDS | h.SENSORS | {"x"}) or h.role_of(name):
+        return Rank.UNKNOWN if h.mentions(name, h.OTHER_OBJECTS) else Rank.SENSORS
     return Rank.SETTING if h.mentions(name, {"channel"}) else Rank.UNKNOWN
 
 
@@ -58,19 +82,21 @@ def _joined(path: str, key: str) -> str:
 
 
 @dataclass
-class Survey:
+class CandidateSearch:
+    """Collects the candidates in a tree, the paths of its settings, and unevaluated positions."""
+
     candidates: list[Candidate] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
-    computed: list[tuple[str, Unread]] = field(default_factory=list)
+    computed: list[tuple[str, Unevaluated]] = field(default_factory=list)
     visited: int = 0
 
-    def spend(self, count: int) -> None:
+    def _count_visits(self, count: int) -> None:
         self.visited += count
         if self.visited > MOST_SETTINGS:
             raise LimitError(f"it holds more than {MOST_SETTINGS:,} settings beside its arrays")
 
     def walk(self, node: Node, path: str, name: str, hints: Hints, depth: int = 0) -> None:
-        self.spend(1)
+        self._count_visits(1)
         if depth > MAX_DEPTH:
             raise too_deep()
         if isinstance(node, np.ndarray) and node.dtype.names:
@@ -84,17 +110,17 @@ class Survey:
                 self.settings.append(path)
         elif isinstance(node, list):
             self._list(node, path, name, hints, depth)
-        elif isinstance(node, Unread) and (
+        elif isinstance(node, Unevaluated) and (
             node.holds_numbers or (rank_of(name) == Rank.SENSORS and _ARITHMETIC.search(node))
         ):
             self._array(node, path, name, hints)
         elif isinstance(node, str) and re.search(r"\d", node):
             self.settings += [path] * (not h.mentions(name, {"unit"}))
-            if isinstance(node, Unread) and rank_of(name) == Rank.SENSORS:
+            if isinstance(node, Unevaluated) and rank_of(name) == Rank.SENSORS:
                 self.computed.append((path, node))
 
     def _array(self, node: Node, path: str, name: str, hints: Hints) -> None:
-        is_table = not isinstance(node, Unread) and not is_vector(node)
+        is_table = not isinstance(node, Unevaluated) and not is_vector(node)
         rank = rank_of(name)
         if isinstance(node, np.ndarray) and (node.squeeze().ndim > 2 or min(node.shape) > 8):
             rank = rank if rank == Rank.SENSORS else Rank.SETTING
@@ -114,7 +140,9 @@ class Survey:
         elif is_vector(node) or any(map(is_vector, head)):
             return self._array(node, path, name, hints)
         elif not any(map(is_container, head)):
-            computed = any(isinstance(each, Unread) and _ARITHMETIC.search(each) for each in head)
+            computed = any(
+                isinstance(each, Unevaluated) and _ARITHMETIC.search(each) for each in head
+            )
             return self._array(node, path, name, hints) if computed else None
         elif len(node) == 1:
             return self.walk(node[0], path, name, hints, depth + 1)
@@ -127,16 +155,16 @@ class Survey:
     ) -> None:
         rest = dict(node)
         if len(node) < 1000:
-            self.spend(len(node) // 2)
+            self._count_visits(len(node) // 2)
             self._columns(rest, path, name, hints)
         self._named_points(rest, path, name, hints)
         for key, value in rest.items():
-            # The name that says most: "mics" in mics.data, but "gain" in mics.gain.
+            # A generic key keeps its parent's name: mics.data is "mics", but mics.gain is "gain".
             own = name if key.lower() in ("data", "values", "value", "") else key
             self.walk(value, _joined(path, key), own, hints, depth + 1)
 
     def _columns(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
-        """Takes out the entries that are one coordinate each, such as mic_x and mic_y."""
+        """Moves entries that are one coordinate each (mic_x, mic_y) from `rest` to a candidate."""
         groups: dict[tuple[frozenset[str], str], list[str]] = defaultdict(list)
         for key, value in rest.items():
             parts = h.words(as_heading(key))
@@ -147,19 +175,19 @@ class Survey:
                 or _is_scalar(value)
             )
             if is_axis and (is_vector(value) or not parts & {"n", "e", "h", "u"}):
-                own = parts - h.AXIS_WORDS - h.DEGREES - h.RADIANS - h.PLACES
+                own = parts - h.AXIS_WORDS - h.DEGREES - h.RADIANS - h.POSITION_WORDS
                 stem = frozenset(word for word in own if not cells.unit_named(word))
                 groups[stem, re.sub(r"\D", "", key)].append(key)
         for (stem, _), keys in groups.items():
             kind, axes = h.frame_of([as_heading(key) for key in keys])
             keys = [keys[i] for each in axes for i in each]
-            if len(axes) < 2 or all(isinstance(rest[key], Unread) for key in keys):
+            if len(axes) < 2 or all(isinstance(rest[key], Unevaluated) for key in keys):
                 continue
             columns = {key: rest.pop(key) for key in keys}
             own_name = " ".join(sorted(stem)) or name
             is_table = any(is_container(c) and size_of(c) > 1 for c in columns.values())
             rank = rank_of(own_name)
-            if rank == Rank.UNKNOWN and is_table and not h.mentions(own_name, h.OTHER_THINGS):
+            if rank == Rank.UNKNOWN and is_table and not h.mentions(own_name, h.OTHER_OBJECTS):
                 rank = Rank.SENSORS
             if kind == "directions":
                 rank, is_table = min(rank, Rank.UNKNOWN), False
@@ -168,13 +196,13 @@ class Survey:
             self._add(Candidate(label, own_name, rank, is_table, hints, read))
 
     def _named_points(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
-        """Takes out the entries that are one sensor each, such as mic1 and mic2."""
+        """Moves entries that are one sensor each (mic1, mic2) from `rest` to a candidate."""
         points = {
             key: value
             for key, value in rest.items()
-            if isinstance(value, dict) or (isinstance(value, list | Unread) and len(value) > 1)
+            if isinstance(value, dict) or (isinstance(value, list | Unevaluated) and len(value) > 1)
         }
-        groups = _families(list(points), name, is_all=len(points) == len(rest))
+        groups = _sensor_key_groups(list(points), name, is_all=len(points) == len(rest))
         for stem, keys in groups.items():
             values = [points[key] for key in keys]
             label, own = _joined(path, stem), stem.rstrip("…") or name
@@ -185,8 +213,12 @@ class Survey:
             elif taken := _are_points(values):
                 rank = rank_of(own)
                 read = partial(read_points, label, values, keys)
-                # Two or three short lists may as well be the coordinates of a small array.
-                is_sure = len(keys) > 3 or h.mentions(own, h.THINGS | h.PLACES) or own == "radar"
+                # Two or three short lists could also be the x, y and z of a small array.
+                is_sure = (
+                    len(keys) > 3
+                    or h.mentions(own, h.SENSOR_NOUNS | h.POSITION_WORDS)
+                    or own == "radar"
+                )
                 self._add(Candidate(label, own, rank, True, hints, read, is_sure=is_sure))
             for key in keys if taken else ():
                 del rest[key]
@@ -194,9 +226,9 @@ class Survey:
     def _records(
         self, records: list[Node], keys: list[str], path: str, name: str, hints: Hints
     ) -> bool:
-        """Whether each of them describes one sensor."""
+        """Adds candidates if each record describes one sensor, and returns whether that is so."""
         if len(records) > MAX_ROWS:
-            raise LimitError(f"{brief(path) or 'the list'} has more than {MAX_ROWS:,} entries")
+            raise too_long_list(path)
         fields = _fields(records)
         if fields is None:
             return False
@@ -208,13 +240,13 @@ class Survey:
             return False
         if any(rank_of(key) == Rank.SENSORS for key in vectors.keys() - points.keys()):
             return False  # each record holds a whole array
-        self.spend(len(fields))
+        self._count_visits(len(fields))
         columns = {key: list(map(text_of, column)) for key, column in scalars.items()}
         columns = ({"name": keys} if keys else {}) | columns
         hints = hints.within({key: column[0] for key, column in scalars.items() if "type" in key})
         for key in ([""] if has_axes else []) + list(points):
             rank = rank_of(name)
-            if rank == Rank.UNKNOWN and not h.mentions(name, h.OTHER_THINGS):
+            if rank == Rank.UNKNOWN and not h.mentions(name, h.OTHER_OBJECTS):
                 rank = rank_of(key) if key else Rank.SENSORS
             # ODAS gives each microphone's mean position as mu, in metres.
             own = replace(hints, unit=hints.unit or "m") if key.lower() == "mu" else hints
@@ -225,8 +257,12 @@ class Survey:
         return True
 
 
-def _families(keys: list[str], name: str, is_all: bool) -> dict[str, list[str]]:
-    """The keys that may each name a sensor: all of them, or those that differ by a number."""
+def _sensor_key_groups(keys: list[str], name: str, is_all: bool) -> dict[str, list[str]]:
+    """Groups the keys that may each name one sensor, by their common stem.
+
+    Keys that differ only by a number form a group. If the mapping as a whole seems to list sensors,
+    all its keys form one group, with the stem "".
+    """
     stems: dict[str, list[str]] = defaultdict(list)
     repeated = {key.partition(" #")[0] for key in keys if " #" in key}
     for key in keys:
@@ -235,15 +271,15 @@ def _families(keys: list[str], name: str, is_all: bool) -> dict[str, list[str]]:
         is_one = _DIGITS.search(first) or (first in repeated and h.words(stem) <= _SINGLE_SENSORS)
         stems["" if not is_one else "radar" if mimo.ROLE.match(stem) else f"{stem}…"].append(key)
     plain = stems.pop("", [])
-    holds_sensors = h.mentions(name, h.THINGS)
-    foreign = h.OTHER_THINGS | h.SETTINGS | h.PLACES
-    foreign -= {"centre", "center", "reference", "channel"} if holds_sensors else set()
+    holds_sensors = h.mentions(name, h.SENSOR_NOUNS)
+    other_words = h.OTHER_OBJECTS | h.SETTINGS | h.POSITION_WORDS
+    other_words -= {"centre", "center", "reference", "channel"} if holds_sensors else set()
     is_whole = (holds_sensors or (is_all and not (plain and stems))) and not (
-        any(h.mentions(key, foreign) for key in [*plain[:50], *list(stems)[:50]])
+        any(h.mentions(key, other_words) for key in [*plain[:50], *list(stems)[:50]])
         or any(rank_of(key) == Rank.SENSORS or " #" in key for key in plain[:50])
     )
-    is_one_family = len(stems) == 1 and not plain and not holds_sensors
-    return {"": keys} if is_whole and not is_one_family else stems
+    is_one_group = len(stems) == 1 and not plain and not holds_sensors
+    return {"": keys} if is_whole and not is_one_group else stems
 
 
 def _is_scalar(node: Node) -> bool:
@@ -264,7 +300,7 @@ def _are_points(values: list[Node]) -> bool:
 
 
 def _fields(records: list[Node]) -> dict[str, list[Node]] | None:
-    """A column for each key, with those of inner mappings. None if the records are not alike."""
+    """One column for each key of the records, nested keys too. None if there are too many keys."""
     fields: dict[str, list[Node]] = {}
 
     def put(index: int, record: dict[str, Node], prefix: str, depth: int) -> bool:

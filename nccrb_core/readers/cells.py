@@ -1,4 +1,4 @@
-"""What the cells of a table hold: numbers, in any usual writing, and units."""
+"""What the cells of a table hold: numbers, in any usual notation, and units."""
 
 import re
 import reprlib
@@ -24,16 +24,16 @@ UNITS = {
 }
 UNIT = "|".join(UNITS.values())
 PLAIN_NUMBER = r"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][+-]?\d++)?+"
-_WRITINGS = {
+_NOTATIONS = {
     mark: rf"[+-]?+(?=[{mark}]?\d)"
     rf"(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})++|(?:[' ]\d{{3}})++)(?!\d)|\d*+)"
     rf"(?:[{mark}]\d*+)?+(?:[ed][+-]?\d++)?+"
     for mark, group in (".,", ",.")
 }
-_NUMBER = re.compile(rf"(?:{'|'.join(_WRITINGS.values())})(?: ?(?:{UNIT}))?", re.I)
+_NUMBER = re.compile(rf"(?:{'|'.join(_NOTATIONS.values())})(?: ?(?:{UNIT}))?", re.I)
 _EVERY_LINE = {
-    mark: re.compile(rf"^(?:({writing})(?: ?(?:{UNIT}))?$|.*)", re.I | re.M)
-    for mark, writing in _WRITINGS.items()
+    mark: re.compile(rf"^(?:({notation})(?: ?(?:{UNIT}))?$|.*)", re.I | re.M)
+    for mark, notation in _NOTATIONS.items()
 }
 _TRAILING_UNIT = re.compile(rf"\d[.,]? ?({UNIT})$", re.I | re.M)
 _UNIT_IN_TEXT = re.compile(
@@ -42,11 +42,12 @@ _UNIT_IN_TEXT = re.compile(
     re.I,
 )
 
+# Puts a row's and a column's index into words for a message, such as "line 3, column 2".
 Where = Callable[[int, int], str]
 
 
 def is_number(cell: str) -> bool:
-    """With either decimal mark. A unit may follow it."""
+    """Whether a cell is a number, with either decimal mark and perhaps a unit after it."""
     return len(cell) < 80 and _NUMBER.fullmatch(cell) is not None
 
 
@@ -55,8 +56,8 @@ def read_numbers(
 ) -> tuple[Array, set[str | None]]:
     """The values (rows, columns), with one decimal mark throughout, and the units beside them.
 
-    `where` puts a row and a column into words. `usual` is the mark that this kind of file usually
-    has, for numbers that fit both.
+    `usual` is this kind of file's usual decimal mark. It decides numbers that can be read with
+    either mark, such as "1,500". Without it, the user is asked.
     """
     texts = [text for row in zip(*columns, strict=True) for text in row]
     joined = "\n".join(texts)
@@ -65,7 +66,7 @@ def read_numbers(
     joined, written = _without_common_unit(joined, len(texts))
     marks = [choices.decimal] if choices.decimal else [".", ","][: 1 + ("," in joined)]
     if len(marks) > 1 and "." not in joined and re.search(r"\d,(?!\d{3}(?!\d))", joined):
-        marks = [","]  # that comma parts no thousands
+        marks = [","]  # a comma that is not followed by three digits cannot separate thousands
     readings = {mark: _values(joined, mark) for mark in marks}
     faults = {mark: np.flatnonzero(~np.isfinite(values)) for mark, values in readings.items()}
     mark, *others = sorted(faults, key=lambda mark: len(faults[mark]))
@@ -76,10 +77,10 @@ def read_numbers(
     if others and not len(faults[","]):
         for index in np.flatnonzero(readings["."] != readings[","])[:1]:
             if "," in texts[index]:
-                place = where(*divmod(int(index), len(columns)))
-                mark = usual or choices.settle(
+                location = where(*divmod(int(index), len(columns)))
+                mark = usual or choices.answer(
                     "decimal",
-                    f"Is the comma in {texts[index]!r} ({place}) a decimal mark?",
+                    f"Is the comma in {texts[index]!r} ({location}) a decimal mark?",
                     {",": "a decimal comma", ".": "a separator of thousands"},
                 )
     if re.search(r"[^-+\d.,e\s]", joined):
@@ -88,7 +89,7 @@ def read_numbers(
 
 
 def _without_common_unit(lines: str, count: int) -> tuple[str, set[str]]:
-    """A short cut where all cells end alike, which leaves plain numbers."""
+    """Strips a unit that every cell ends in, so that the fast path for plain numbers applies."""
     first = re.match(rf"[-+\d.,]{{1,40}}( ?(?:{UNIT}))\n", lines, re.I)
     if first and (lines + "\n").count(first[1] + "\n") == count:
         plain = (lines + "\n").replace(first[1] + "\n", "\n")[:-1]
@@ -98,7 +99,7 @@ def _without_common_unit(lines: str, count: int) -> tuple[str, set[str]]:
 
 
 def _values(lines: str, mark: str) -> Array:
-    """NaN for each line that is no number with this decimal mark."""
+    """Each line's number, or NaN where it is not a number with this decimal mark."""
     if not re.search(rf"[^-+0-9eE\n{mark}]", lines):
         with suppress(ValueError):
             return np.array(list(map(float, lines.replace(",", ".").split("\n"))))
@@ -117,12 +118,12 @@ def unit_named(text: str) -> str | None:
 
 
 def unit_of_heading(heading: str) -> str | None:
-    """From "x (mm)", "x_m", "X/cm", "x in mm" and their like."""
+    """The unit in a heading such as "x (mm)", "x_m", "X/cm" or "x in mm"."""
     match = re.search(rf"[\W_]({UNIT})\W*$", heading[-200:], re.I)
     return unit_named(match[1]) if match else None
 
 
 def unit_in_text(text: str) -> str | None:
-    """From a title or setting that speaks of the coordinates: "units: mm", "positions in m"."""
+    """The unit in a title or a setting such as "units: mm" or "positions in m"."""
     match = _UNIT_IN_TEXT.search(text)
     return unit_named(match[1]) if match else None

@@ -9,7 +9,14 @@ from ..checks import Array
 from ..errors import InputError
 from . import cells, frames
 from . import headings as h
-from .found import MAX_ROWS, Choices, LimitError, Positions, brief, one_unit
+from .found import (
+    MAX_NUMBERS,
+    Choices,
+    Positions,
+    brief,
+    one_unit,
+    too_many_numbers,
+)
 
 Column = Sequence[str]
 
@@ -21,22 +28,22 @@ def from_columns(
     choices: Choices,
     decimal: str | None = None,
 ) -> Positions:
-    """The titles must name a frame. `where` puts a row and a column into words."""
+    """Positions from columns whose titles name coordinates, such as x and y, or lat and lon."""
     kind, axes = h.frame_of(titles)
     most = max(map(len, axes))
     sets = [[each[min(i, len(each) - 1)] for each in axes] for i in range(most)]
     used = sets[0] if most == 1 else _choose(titles, sets, choices)
     names, texts = [titles[i] for i in used], [columns[i] for i in used]
 
-    def place(row: int, column: int) -> str:
+    def location(row: int, column: int) -> str:
         return where(row, used[column])
 
     if kind in ("cartesian", "position"):
-        values, written = cells.read_numbers(texts, place, choices, decimal)
+        values, written = cells.read_numbers(texts, location, choices, decimal)
         unit = one_unit([*written, *map(cells.unit_of_heading, names)])
         found = Positions(values, tuple(name[:40] for name in names), unit)
     else:
-        found = frames.converted(kind, names, texts, place, choices, decimal)
+        found = frames.to_cartesian(kind, names, texts, location, choices, decimal)
     others = {i: column for i, column in enumerate(columns) if i not in used}
     return with_other_columns(found, titles, others, has_unit=kind != "geographic")
 
@@ -44,13 +51,13 @@ def from_columns(
 def with_other_columns(
     found: Positions, titles: Sequence[str], others: Mapping[int, Column], has_unit: bool = True
 ) -> Positions:
-    """One may hold the names and one the unit. The rest are left out."""
+    """Takes the sensors' names and the unit from the other columns. The rest go to `left_out`."""
     rest = {i: column for i, column in others.items() if any(column)}
     for index in [i for i in rest if has_unit and h.words(titles[i]) in ({"unit"}, {"units"})]:
         units = [cells.unit_named(cell) for cell in list(set(rest.pop(index)))[:50]]
         found = replace(found, unit=one_unit([found.unit, *units]))
 
-    def merit(index: int) -> tuple[bool, bool, bool]:
+    def name_score(index: int) -> tuple[bool, bool, bool]:
         title, column = titles[index], rest[index]
         is_name = h.mentions(title, {"name", "label"})
         return is_name, len(set(column)) == len(column), h.is_identifier(title)
@@ -61,45 +68,46 @@ def with_other_columns(
         if h.mentions(titles[index], {"name", "label"})
         or not all(cells.is_number(cell) for cell in column[:200] if cell)
     ]
-    best = max(texts, key=merit, default=None)
-    if best is not None and any(merit(best)):
+    best = max(texts, key=name_score, default=None)
+    if best is not None and any(name_score(best)):
         found = replace(found, names=tuple(rest.pop(best)))
-    return found.noting(brief(titles[i]) or f"column {i + 1}" for i in rest)
+    return found.with_notes(brief(titles[i]) or f"column {i + 1}" for i in rest)
 
 
 def from_array(array: Array, choices: Choices, has_ids: bool = True) -> Positions:
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.size < 1:
         raise InputError(f"expected a table of real numbers, got {array.shape} of {array.dtype}")
-    if array.size > 4 * MAX_ROWS:
-        raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
+    if array.size > MAX_NUMBERS:
+        raise too_many_numbers()
     if not np.isfinite(array).all():
         raise InputError(f"row {np.argwhere(~np.isfinite(array))[0, 0] + 1} holds NaN or infinity")
     return from_matrix(array.astype(float).reshape(len(array), -1), choices, has_ids)
 
 
 def from_matrix(values: Array, choices: Choices, has_ids: bool = True) -> Positions:
-    """Numbers without names: decide which way they lie, and whether a column counts them."""
+    """Decides whether sensors are rows or columns, and whether the first column holds ids."""
     height, width = values.shape
-    counts = has_ids and height > 1 and width > 1 and is_count(values[:, 0])
+    may_be_ids = has_ids and height > 1 and width > 1 and _looks_like_ids(values[:, 0])
     sensors_in = choices.sensors_in or ("columns" if height <= 3 and width > height else "rows")
-    if not choices.sensors_in and height <= 3 and (width == 3 or (width == 4 and counts)):
+    if not choices.sensors_in and height <= 3 and (width == 3 or (width == 4 and may_be_ids)):
         sensors_in = ask_orientation(height, width, choices)
     if sensors_in == "columns":
-        values, counts = values.T, False
+        values, may_be_ids = values.T, False
     word = "row" if sensors_in == "columns" else "column"
     names = [f"{word} {i + 1}" for i in range(values.shape[1])]
     used = list(range(len(names)))
-    if counts and width == 4:
+    if may_be_ids and width == 4:
         used = used[1:]
-    # 0, 1, 2, … beside constants is a line of sensors; beside anything else it may be their ids.
-    elif len(used) > 3 or (counts and height > 2 and (values[:, 1:] != values[0, 1:]).any()):
+    # A first column 0, 1, 2, … is a coordinate if the other columns are constant: a linear array.
+    # Otherwise it may hold ids, so the user is asked.
+    elif len(used) > 3 or (may_be_ids and height > 2 and (values[:, 1:] != values[0, 1:]).any()):
         used = choose_columns(names, used, choices)
     found = Positions(values[:, used], tuple(names[i] for i in used), None)
-    return found.noting(name for i, name in enumerate(names) if i not in used)
+    return found.with_notes(name for i, name in enumerate(names) if i not in used)
 
 
 def ask_orientation(height: int, width: int, choices: Choices) -> str:
-    return choices.settle(
+    return choices.answer(
         "sensors_in",
         f"The table is {height} × {width}: is each sensor a row or a column?",
         {"rows": "one sensor per row", "columns": "one sensor per column"},
@@ -115,10 +123,10 @@ def choose_columns(names: Sequence[str], columns: list[int], choices: Choices) -
 def _choose(names: Sequence[str], sets: list[list[int]], choices: Choices) -> list[int]:
     offered = {",".join(str(column + 1) for column in columns): columns for columns in sets}
     labels = {key: ", ".join(names[i][:40] for i in columns) for key, columns in offered.items()}
-    return offered[choices.settle("columns", "Which columns hold the coordinates?", labels)]
+    return offered[choices.answer("columns", "Which columns hold the coordinates?", labels)]
 
 
-def is_count(column: Array) -> bool:
-    """Whether a column looks like ids: distinct whole numbers that all but fill their range."""
+def _looks_like_ids(column: Array) -> bool:
+    """Whether a column looks like ids: distinct whole numbers with few gaps."""
     whole = (column % 1 == 0).all() and column.min() >= 0 and len(np.unique(column)) == len(column)
     return bool(whole and column.max() - column.min() < 1.25 * len(column))

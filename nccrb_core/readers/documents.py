@@ -1,4 +1,4 @@
-"""JSON, YAML and TOML as trees. Their libraries parse, and no tag or alias builds an object."""
+"""JSON, YAML and TOML as trees. No tag or alias in them can build a Python object."""
 
 import json
 import re
@@ -10,7 +10,7 @@ import yaml
 from ..errors import InputError
 from .cells import PLAIN_NUMBER
 from .found import MAX_DEPTH, LimitError, too_deep
-from .nodes import Entries, Listed, Node
+from .nodes import Entries, Node, SourceList
 
 MOST_JSON_VALUES = 270_000
 MOST_YAML_VALUES = 80_000
@@ -21,14 +21,14 @@ _ONLY_NUMBERS = re.compile(r"[-+.]?\d[-+\d.,eE;]*+\s[-+\d.,eE;\s]*+(?<!-)")
 
 
 class GrammarError(InputError):
-    """A text that is no JSON or YAML, though it may be something else."""
+    """A text that is not valid JSON or YAML. Another reader may still accept it."""
 
 
 def from_json(text: str) -> Node:
     """Raises `GrammarError` unless it is strict JSON."""
     is_long = text.count(",") + 2 * text.count("{") + text.count("[") > MOST_JSON_VALUES + 70_000
     try:
-        # The start of a long text still shows whether it is deep.
+        # A text that is too long is refused below. Its start is parsed to see if it is too deep.
         tree = json.loads(
             text[:50_000] if is_long else text,
             parse_float=str,
@@ -40,8 +40,8 @@ def from_json(text: str) -> Node:
         raise too_deep() from None
     except json.JSONDecodeError as error:
         if not is_long:
-            place = f"line {error.lineno}, column {error.colno}"
-            raise GrammarError(f"the JSON breaks at {place}") from None
+            location = f"line {error.lineno}, column {error.colno}"
+            raise GrammarError(f"the JSON breaks at {location}") from None
     if is_long:
         raise LimitError(f"it holds more than {MOST_JSON_VALUES:,} numbers or other values")
     return tree
@@ -57,17 +57,20 @@ def from_toml(text: str) -> Node:
     if len(text) > MOST_TOML_CHARACTERS:
         raise LimitError(f"a TOML file may hold at most {MOST_TOML_CHARACTERS:,} characters")
     if re.search(rf"(?m)^[ \t\[]*+(?:[^.=\n\[]*+\.){{{MAX_DEPTH}}}[^\n]*[=\]]", text):
-        return None  # dotted keys take quadratic time
+        return None  # tomllib takes quadratic time for keys with many dots
     with suppress(ValueError, RecursionError):
         return from_json(json.dumps(tomllib.loads(text), default=str))
     return None
 
 
 def from_yaml(text: str) -> Node:
-    """None if its lists are those of another language. Built from events, to count aliases."""
-    documents: Listed = Listed()
+    """The tree, or None if the text has lists in another language's syntax, such as [1 2; 3 4].
+
+    It is built from the parser's events, so that what each alias expands to counts to the limit.
+    """
+    documents: SourceList = SourceList()
     # Each open collection, with its anchor, the count at its start and whether it is a mapping.
-    stack: list[tuple[Listed, str | None, int, bool]] = [(documents, None, 0, False)]
+    stack: list[tuple[SourceList, str | None, int, bool]] = [(documents, None, 0, False)]
     anchors: dict[str | None, tuple[Node, int]] = {}
     count = in_brackets = 0
     try:
@@ -91,7 +94,7 @@ def from_yaml(text: str) -> Node:
             elif isinstance(event, yaml.CollectionStartEvent):
                 if len(stack) > MAX_DEPTH:
                     raise too_deep()
-                items = Listed()
+                items = SourceList()
                 items.line = _line(event.start_mark)
                 in_brackets += bool(event.flow_style)
                 stack.append(
@@ -112,9 +115,9 @@ def from_yaml(text: str) -> Node:
             stack[-1][0].append(node)
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "")
-        place = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
+        location = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         raise GrammarError(
-            f"the YAML breaks{place}: {problem or 'a forbidden character'}"
+            f"the YAML breaks{location}: {problem or 'a forbidden character'}"
         ) from None
     return documents[0] if len(documents) == 1 else documents
 
@@ -128,6 +131,7 @@ def _too_many() -> LimitError:
 
 
 def _merged(items: list[Node]) -> Entries:
+    """A mapping from alternating keys and values, with YAML's merge key "<<" applied."""
     pairs = [
         (k if isinstance(k, str) else "?", v) for k, v in zip(items[::2], items[1::2], strict=True)
     ]

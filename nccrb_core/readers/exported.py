@@ -5,7 +5,7 @@ import io
 import re
 
 from .columns import from_columns
-from .encoding import clean, decode
+from .encoding import clean, decode, with_plain_newlines
 from .found import MAX_ROWS, Choices, Positions
 from .statements import read_code
 
@@ -19,9 +19,9 @@ def is_export(data: bytes) -> bool:
 
 
 def read_export(text: str, choices: Choices) -> Positions | None:
-    """None for any other text, which the general reader takes. That one tidies names."""
+    """None unless nccrb wrote the text. The general reader would alter some of the names."""
     if text[2:].startswith(TITLE):
-        return read_code(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a"), choices)
+        return read_code(with_plain_newlines(text).rstrip("\0\x1a"), choices)
     if not _HEADER.match(text) or text.count("\n") > MAX_ROWS:
         return None
     try:
@@ -33,7 +33,7 @@ def read_export(text: str, choices: Choices) -> Positions | None:
     ):
         return None
     columns = [[clean(cell).strip() for cell in column] for column in zip(*rows, strict=True)]
-    # An apostrophe keeps a spreadsheet from taking a name for a formula.
+    # The export puts an apostrophe before a name that a spreadsheet would take for a formula.
     columns[1] = [row[1].removeprefix("'") for row in rows]
     return from_columns(
         titles, columns, lambda row, column: f"line {row + 2}, column {column + 1}", choices

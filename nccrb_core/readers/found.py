@@ -1,4 +1,4 @@
-"""What a reader returns, the answers that it takes, and the limits that all readers share."""
+"""What all readers share: their result, the user's answers to their questions, and the limits."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +12,7 @@ from ..errors import AmbiguousFileError, InputError
 MAX_FILE_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 20_000_000
 MAX_ROWS = 65_536
+MAX_NUMBERS = 4 * MAX_ROWS
 MAX_DEPTH = 32
 FORMATS = (
     "nccrb reads coordinates from delimited text, MATLAB, Python, C and Julia literals, JSON, "
@@ -20,20 +21,34 @@ FORMATS = (
 
 
 class LimitError(InputError):
-    """Input past a limit, which no other reader should try."""
+    """Input that exceeds a limit. After this error, no other reader tries the same input."""
 
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """What a file says about its sensors.
+    """The sensors that `read_positions` found in a file.
+
+    No length is rescaled. A scenario takes half wavelengths, so divide by λ/2 in `unit`.
 
     Attributes:
-        coordinates: (M, 1 to 3), Cartesian, in the file's own unit and frame unless `converted`.
-        columns: what each coordinate was called in the file, or where it stood.
-        unit: "m", "mm" and so on if the file names one, else None.
-        names: one for each sensor, or none.
+        coordinates: a read-only array (M, 1 to 3) of Cartesian coordinates, one row a sensor.
+            They are in the file's own unit and axes, unless `converted` says otherwise.
+        columns: for each coordinate, its heading in the file, or else its column or row.
+        unit: "m", "cm", "mm", "µm", "km", "in", "ft", "wavelength" or "half_wavelength".
+            It is None if the file names no unit.
+        names: the M sensors' names, or () if the file has none.
         converted: what was done to the file's numbers, in words.
-        left_out: the parts of the file that hold numbers but are no coordinates, in words.
+        left_out: the parts of the file that hold numbers but are not coordinates, in words.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from nccrb_core import read_positions
+        >>> _ = Path("array.csv").write_text("name,x (mm),y (mm),gain\\nA,0,0,1\\nB,30,15,2\\n")
+        >>> found = read_positions("array.csv")
+        >>> found.names, found.unit, found.left_out
+        (('A', 'B'), 'mm', ('gain',))
+        >>> (found.coordinates / 30).tolist()  # in half wavelengths, where λ = 60 mm
+        [[0.0, 0.0], [1.0, 0.5]]
     """
 
     coordinates: Array
@@ -43,7 +58,9 @@ class Positions:
     converted: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
 
-    def noting(self, left_out: Iterable[str] = (), converted: Iterable[str] = ()) -> "Positions":
+    def with_notes(
+        self, left_out: Iterable[str] = (), converted: Iterable[str] = ()
+    ) -> "Positions":
         return replace(
             self, left_out=(*self.left_out, *left_out), converted=(*self.converted, *converted)
         )
@@ -51,10 +68,11 @@ class Positions:
 
 @dataclass(frozen=True)
 class Choices:
-    """Answers to `AmbiguousFileError`s.
+    """The user's answers to `AmbiguousFileError`s: one field for each keyword of `read_positions`.
 
-    A dialog gives `if_asked` instead, whose answers count only where their question comes up, and
-    finds those questions in `asked`. So one pass over the file serves them all.
+    The page's dialog puts its answers in `if_asked` instead. Those are used only if their question
+    comes up. Each question that comes up is added to `asked`, so that the dialog can show them all
+    after reading the file once.
     """
 
     sensors_in: str | None = None
@@ -68,13 +86,14 @@ class Choices:
     if_asked: Mapping[str, str] = field(default_factory=dict)
     asked: list[AmbiguousFileError] = field(default_factory=list)
 
-    def settle(self, option: str, question: str, offered: dict[str, str]) -> str:
-        doubt = AmbiguousFileError(question, option, offered)
+    def answer(self, option: str, question: str, offered: dict[str, str]) -> str:
+        """The answer given for `option`. Raises `AmbiguousFileError` unless it is in `offered`."""
+        ambiguity = AmbiguousFileError(question, option, offered)
         if all(earlier.option != option for earlier in self.asked):
-            self.asked.append(doubt)
+            self.asked.append(ambiguity)
         answer = getattr(self, option) or self.if_asked.get(option)
         if answer not in offered:
-            raise doubt
+            raise ambiguity
         return str(answer)
 
 
@@ -90,6 +109,26 @@ def one_unit(units: Iterable[str | None]) -> str | None:
     return named[0] if named else None
 
 
+def too_many_rows() -> LimitError:
+    return LimitError(f"the table has more than {MAX_ROWS:,} rows")
+
+
+def too_many_numbers() -> LimitError:
+    return LimitError(f"the table has more than {MAX_NUMBERS:,} numbers")
+
+
+def too_long_line() -> LimitError:
+    return LimitError(f"a line has more than {MAX_ROWS:,} values")
+
+
+def too_long_list(path: str) -> LimitError:
+    return LimitError(f"{brief(path) or 'the list'} has more than {MAX_ROWS:,} entries")
+
+
+def has_entities() -> InputError:
+    return InputError("the XML declares entities, which nccrb does not expand")
+
+
 def too_deep() -> LimitError:
     return LimitError(f"it is nested more than {MAX_DEPTH} levels deep")
 
@@ -99,12 +138,12 @@ def too_large_unpacked() -> LimitError:
 
 
 @contextmanager
-def damage_in(kind: str) -> Iterator[None]:
-    """Libraries fail on damaged files in more ways than can be listed."""
+def refusing_damaged(kind: str) -> Iterator[None]:
+    """Reports any failure as a damaged file, since parsers raise too many kinds to list them."""
     try:
         with np.errstate(all="ignore"):
             yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic in a Rust library is no Exception
+    except BaseException as error:  # a panic in a Rust library is not an Exception
         raise InputError(f"this is not a whole {kind} file. {FORMATS}") from error

@@ -1,4 +1,4 @@
-"""Angles made Cartesian: azimuth, elevation and radius; latitude, longitude and height."""
+"""Converts spherical, cylindrical and geographic coordinates to Cartesian ones."""
 
 import re
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _MARKED_ANGLE = re.compile(
 )
 
 
-def converted(
+def to_cartesian(
     kind: str,
     titles: Sequence[str],
     columns: Sequence[Sequence[str]],
@@ -32,17 +32,17 @@ def converted(
     choices: Choices,
     decimal: str | None,
 ) -> Positions:
-    """The columns come in the order of the frame's axes."""
+    """Cartesian positions from columns that are in the order of `frame_of`'s axes."""
     named = ", ".join(map(brief, titles))
     if kind == "directions":
         raise InputError(f"{named} are directions: add a column with each sensor’s radius")
     if len(columns[0]) > MOST_CONVERTED:
         raise LimitError(f"angles are converted for at most {MOST_CONVERTED:,} sensors")
     count = 1 if kind == "cylindrical" else 2
-    unmarked = [_unmarked(*pair) for pair in zip(titles[:count], columns, strict=False)]
-    titles = [*(title for title, _ in unmarked), *titles[count:]]
-    texts = [*(column for _, column in unmarked), *columns[count:]]
-    # No angle has thousands.
+    angles = [_plain_angles(*pair) for pair in zip(titles[:count], columns, strict=False)]
+    titles = [*(title for title, _ in angles), *titles[count:]]
+    texts = [*(column for _, column in angles), *columns[count:]]
+    # No angle reaches a thousand, so a comma in one is a decimal mark.
     decimal = decimal or ("," if any("," in cell for cell in texts[0]) else None)
     values, written = cells.read_numbers(texts, where, choices, decimal)
     unit = one_unit([*written, *map(cells.unit_of_heading, titles[count:])])
@@ -51,21 +51,21 @@ def converted(
             raise InputError(f"{brief(title)!r} is a length, where an angle is expected")
     values[:, :count] = _degrees(values[:, :count], titles[:count], kind, choices)
 
-    def place(row: int, column: int) -> str:
+    def location(row: int, column: int) -> str:
         return f"{where(row, column)} ({nouns[column]})"
 
     if kind == "geographic":
         nouns = ["latitude", "longitude", "height"]
-        found = _local(values, titles, unit, place)
+        found = _from_geographic(values, titles, unit, location)
     else:
         nouns = [brief(title) for title in titles]
-        found = _from_polar(values, titles, kind, place, choices)
+        found = _from_polar(values, titles, kind, location, choices)
         found = replace(found, unit=unit)
     return replace(found, converted=(f"{named} {found.converted[0]}",))
 
 
-def _unmarked(title: str, column: Sequence[str]) -> tuple[str, list[str]]:
-    """Signs of degrees, minutes, seconds and hemispheres, moved from the cells to the title."""
+def _plain_angles(title: str, column: Sequence[str]) -> tuple[str, list[str]]:
+    """Rewrites cells such as 52°30′N as signed numbers, and adds their unit to the title."""
     plain, marks = list(column), set()
     for index, cell in enumerate(column):
         if cell[-1:].isdigit() and cell[0] in "+-.0123456789" and "°" not in cell:
@@ -92,7 +92,7 @@ def _degrees(angles: Array, titles: Sequence[str], kind: str, choices: Choices) 
     usual = next(filter(None, stated), choices.angles)
     if not usual and (kind == "geographic" or np.abs(angles).max() > 6.3 or not angles.any()):
         usual = "degrees"
-    usual = usual or choices.settle(
+    usual = usual or choices.answer(
         "angles",
         "Are the angles in degrees or in radians?",
         {"degrees": "degrees", "radians": "radians"},
@@ -101,7 +101,7 @@ def _degrees(angles: Array, titles: Sequence[str], kind: str, choices: Choices) 
     return np.where(in_radians, np.degrees(angles.clip(-1e9, 1e9)), angles)
 
 
-def _check(values: Array, column: int, low: float, high: float, where: cells.Where) -> None:
+def _check_range(values: Array, column: int, low: float, high: float, where: cells.Where) -> None:
     slack = 1e-2  # π/2 to four digits is a little more than 90°
     for row in np.flatnonzero(
         (values[:, column] < low - slack) | (values[:, column] > high + slack)
@@ -111,18 +111,20 @@ def _check(values: Array, column: int, low: float, high: float, where: cells.Whe
         )
 
 
-def _local(values: Array, titles: Sequence[str], unit: str | None, where: cells.Where) -> Positions:
-    _check(values, 0, -90, 90, where)
-    _check(values, 1, -360, 360, where)
+def _from_geographic(
+    values: Array, titles: Sequence[str], unit: str | None, where: cells.Where
+) -> Positions:
+    _check_range(values, 0, -90, 90, where)
+    _check_range(values, 1, -360, 360, where)
     if unit and unit not in _METRES:
         raise InputError("give heights above the Earth in metres or feet")
-    for column, backwards in enumerate(({"s", "south"}, {"w", "west"})):
+    for column, negative_words in enumerate(({"s", "south"}, {"w", "west"})):
         parts = h.words(titles[column])
-        if parts & backwards and not parts & {"signed", "n", "north", "e", "east"}:
+        if parts & negative_words and not parts & {"signed", "n", "north", "e", "east"}:
             values[:, column] *= -1
     width = values.shape[1]
     if width == 3:
-        _check(values, 2, -1e9, 1e9, where)
+        _check_range(values, 2, -1e9, 1e9, where)
     height = values[:, 2] * _METRES[unit or "m"] if width == 3 else np.zeros(len(values))
     points = east_north_up(earth_centred(values[:, 0], values[:, 1], height))[:, :width]
     names = ("east", "north", "up")[:width]
@@ -134,40 +136,40 @@ def _local(values: Array, titles: Sequence[str], unit: str | None, where: cells.
 def _from_polar(
     values: Array, titles: Sequence[str], kind: str, where: cells.Where, choices: Choices
 ) -> Positions:
-    around, how = h.words(titles[0]), "the azimuth runs from x towards y"
+    azimuth_words, how = h.words(titles[0]), "the azimuth runs from x towards y"
     if kind == "cylindrical":
-        _check(values, 1, 0, np.inf, where)
-        azimuth, across, z = values[:, 0], values[:, 1], values[:, 2:]
+        _check_range(values, 1, 0, np.inf, where)
+        azimuth, rho, z = values[:, 0], values[:, 1], values[:, 2:]
     else:
-        _check(values, 2, 0, np.inf, where)
+        _check_range(values, 2, 0, np.inf, where)
         first, from_pole = _convention(titles, choices)
-        _check(values, 1 - first, *((0, 180) if from_pole else (-90, 90)), where)
+        _check_range(values, 1 - first, *((0, 180) if from_pole else (-90, 90)), where)
         cos, sin = cos_sin(values[:, 1 - first])[:: -1 if from_pole else 1]
-        azimuth, across, z = values[:, first], values[:, 2] * cos, (values[:, 2] * sin)[:, None]
+        azimuth, rho, z = values[:, first], values[:, 2] * cos, (values[:, 2] * sin)[:, None]
         how += (
             ", the other angle down from z" if from_pole else ", the elevation up from their plane"
         )
     cos, sin = cos_sin(azimuth)
-    if around & {"bearing", "compass", "north"}:
+    if azimuth_words & {"bearing", "compass", "north"}:
         cos, sin = sin, cos
         how = how.replace("from x towards y", "from north (y) towards east (x)")
-    elif around & {"cw", "clockwise"}:
+    elif azimuth_words & {"cw", "clockwise"}:
         raise InputError(f"{brief(titles[0])!r} names no zero: call it a bearing if it is north")
-    points = np.column_stack([across * cos, across * sin, z]) + 0.0
+    points = np.column_stack([rho * cos, rho * sin, z]) + 0.0
     names = tuple("xyz"[: points.shape[1]])
     return Positions(points, names, None, converted=(f"to {', '.join(names)}: {how}",))
 
 
 def _convention(titles: Sequence[str], choices: Choices) -> tuple[int, bool]:
-    """Which angle is the azimuth, and whether the other one starts at the pole."""
-    around, up = map(h.words, titles[:2])
-    if up & (h.ELEVATION | h.FROM_THE_POLE):
-        return 0, not up & h.ELEVATION
+    """The azimuth's column, and whether the other angle is measured from z, not from the plane."""
+    azimuth_words, other_words = map(h.words, titles[:2])
+    if other_words & (h.ELEVATION | h.FROM_THE_POLE):
+        return 0, not other_words & h.ELEVATION
     ways = {
         f"{first + 1},{start}": f"{brief(titles[first])} is the azimuth, and "
         f"{brief(titles[1 - first])} {meaning}"
-        for first in ((0,) if around & h.AZIMUTH else (0, 1))
+        for first in ((0,) if azimuth_words & h.AZIMUTH else (0, 1))
         for start, meaning in (("pole", "is measured from z"), ("plane", "the elevation"))
     }
-    answer = choices.settle("coordinates", "Which angle is which?", ways)
+    answer = choices.answer("coordinates", "Which angle is which?", ways)
     return int(answer[0]) - 1, answer.endswith("pole")

@@ -26,6 +26,7 @@ RADIANS = {"rad", "radian", "radians"}
 AXIS_WORDS = set().union(*_AXES[0], *_AXES[1], LATITUDE, LONGITUDE, AZIMUTH, ELEVATION)
 AXIS_WORDS |= FROM_THE_POLE | SOME_ANGLE | RADIUS
 
+# With one of these words, a heading such as "x error" is not a coordinate.
 _ABOUT_A_POSITION = {
     *("err", "error", "sigma", "std", "var", "tol", "dir", "normal", "gain", "phase", "weight"),
     *("id", "index", "idx", "rot", "size", "pol"),
@@ -38,11 +39,11 @@ SETTINGS = _ABOUT_A_POSITION | {
     *("amplitude", "power", "snr", "time", "date", "resolution", "velocity", "spacing", "column"),
 }
 SETTINGS |= {"ref", "offset", "look", "steering"}
-PLACES = {"pos", "position", "coord", "coordinate", "loc", "location", "xy", "xyz", "point"}
-PLACES |= {"geometry", "layout", "enu"}
-THINGS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}
-SENSORS = THINGS | {"array", "hydrophone", "geophone", "receiver", "rx", "micpos", "antpos"}
-OTHER_THINGS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
+POSITION_WORDS = {"pos", "position", "coord", "coordinate", "loc", "location", "xy", "xyz", "point"}
+POSITION_WORDS |= {"geometry", "layout", "enu"}
+SENSOR_NOUNS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "station"}
+SENSORS = SENSOR_NOUNS | {"array", "hydrophone", "geophone", "receiver", "rx", "micpos", "antpos"}
+OTHER_OBJECTS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
 _IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
 _AN_ANGLE = re.compile(r"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)", re.I)
 _ROLES = {
@@ -52,7 +53,10 @@ _ROLES = {
 
 
 class Frame(NamedTuple):
-    """`axes` has, for each coordinate in its order, the columns that may hold it."""
+    """A table's coordinate system. For each coordinate, `axes` lists the columns that may hold it.
+
+    The kind "position" is a single column with that heading, as a linear array may have.
+    """
 
     kind: Literal["cartesian", "geographic", "spherical", "cylindrical", "directions", "position"]
     axes: list[list[int]]
@@ -72,12 +76,12 @@ def words(heading: str) -> frozenset[str]:
 
 
 def mentions(heading: str, nouns: set[str]) -> bool:
-    """In the singular or the plural."""
+    """Whether a heading has one of the nouns, in the singular or the plural."""
     return any(word in nouns or word.removesuffix("s") in nouns for word in words(heading))
 
 
 def is_identifier(heading: str) -> bool:
-    return bool(words(heading) & _IDENTIFIERS) or words(heading) <= THINGS
+    return bool(words(heading) & _IDENTIFIERS) or words(heading) <= SENSOR_NOUNS
 
 
 def role_of(text: str) -> str | None:
@@ -86,7 +90,7 @@ def role_of(text: str) -> str | None:
 
 
 def frame_of(headings: Sequence[str]) -> Frame:
-    """The coordinates that the headings name. Lengths go before angles where both are given."""
+    """The coordinates that the headings name. Where they name both, lengths win over angles."""
     parts = [(i, words(each)) for i, each in enumerate(headings) if not _AN_ANGLE.match(each)]
     usable = [(i, p) for i, p in parts if len(p) <= 5 and not p & _ABOUT_A_POSITION]
     angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
@@ -110,9 +114,9 @@ def _cartesian(named: _Named) -> list[list[int]]:
     for family in _AXES:
         found = [_having(named, nouns) for nouns in family]
         flat = [column for columns in found for column in columns]
-        # A lone N counts sensors, and "x y" in one cell is not yet split.
+        # N without E is the number of sensors, not north.
         if found[0] or (family is _AXES[0] and found[1]):
-            if len(set(flat)) < len(flat):
+            if len(set(flat)) < len(flat):  # "x y" in one cell: the delimiter is wrong
                 return []
             found[2] = found[2] or _having(named, _HEIGHT, flat)
             return [columns for columns in found if columns]
@@ -131,16 +135,16 @@ def _geographic(named: _Named) -> Frame | None:
 
 
 def _polar(named: _Named) -> Frame | None:
-    around = _having(named, AZIMUTH)
-    up = _having(named, ELEVATION | FROM_THE_POLE, around)
-    unclear = _having(named, SOME_ANGLE, around + up)
-    if not around:
-        around, unclear = unclear[:1], unclear[1:]
-    up = up or unclear
-    radius = _having(named, RADIUS, around + up)
-    if not around or not radius:
-        return Frame("directions", [around, up]) if around and up else None
-    if up:
-        return Frame("spherical", [around, up, radius])
-    height = _having(named, _HEIGHT, around + radius)
-    return Frame("cylindrical", [around, radius, *([height] if height else [])])
+    azimuth = _having(named, AZIMUTH)
+    elevation = _having(named, ELEVATION | FROM_THE_POLE, azimuth)
+    unclear = _having(named, SOME_ANGLE, azimuth + elevation)
+    if not azimuth:
+        azimuth, unclear = unclear[:1], unclear[1:]
+    elevation = elevation or unclear
+    radius = _having(named, RADIUS, azimuth + elevation)
+    if not azimuth or not radius:
+        return Frame("directions", [azimuth, elevation]) if azimuth and elevation else None
+    if elevation:
+        return Frame("spherical", [azimuth, elevation, radius])
+    height = _having(named, _HEIGHT, azimuth + radius)
+    return Frame("cylindrical", [azimuth, radius, *([height] if height else [])])

@@ -19,22 +19,35 @@ _ANGULAR = re.compile(
 )
 _ORIENTATION = re.compile(r"\bone \w+ (?:a|per) (row|column)\b", re.I)
 _HEADING = re.compile(r"[^\s,;\[\](){}]+(?: ?[(\[][^,;()\[\]]{1,20}[)\]])?")
-_OF_LENGTHS = h.PLACES | h.SENSORS | {"unit", "length", "distance"}
+_OF_LENGTHS = h.POSITION_WORDS | h.SENSORS | {"unit", "length", "distance"}
 
 
 @dataclass(frozen=True)
 class Hints:
+    """What the surroundings of an array say about it.
+
+    Attributes:
+        unit: the unit that a comment or a setting states for the coordinates.
+        lone_unit: that of a comment such as "% mm". It is used only if the file has one array.
+        angles: "degrees" or "radians", if stated.
+        angular: whether the text speaks of angles, so that the numbers may not be Cartesian.
+        sensors_in: "rows" or "columns", from a comment such as "one sensor per row".
+        titles: each list of column headings that was found.
+        names: a list that may hold the sensors' names.
+        has_stray_numbers: whether lines that the parser skipped hold numbers.
+    """
+
     unit: str | None = None
-    lone_unit: str | None = None  # as in "% mm": it counts only where there is one array
+    lone_unit: str | None = None
     angles: str | None = None
     angular: bool = False
     sensors_in: str | None = None
     titles: tuple[tuple[str, ...], ...] = ()
     names: Node = None
-    has_stray_numbers: bool = False  # on lines that the grammar passed over
+    has_stray_numbers: bool = False
 
     def within(self, mapping: dict[str, Node]) -> "Hints":
-        """With the settings of a mapping, which count for all that it holds."""
+        """Adds a mapping's settings, such as its unit. They apply to every array inside it."""
         hints = self
         for key, value in mapping.items() if len(mapping) < 1000 else ():
             parts = h.words(key)
@@ -65,7 +78,7 @@ def speaks_of_angles(text: str) -> bool:
 def from_comments(comments: Iterable[str]) -> Hints:
     units, lone, titles, ways, angular = set(), set(), set(), set(), False
     for comment in [each[:200].strip("#%/*! \t\n") for each in list(comments)[:300]]:
-        if h.mentions(comment, h.OTHER_THINGS | {"room"}) and not h.mentions(comment, h.SENSORS):
+        if h.mentions(comment, h.OTHER_OBJECTS | {"room"}) and not h.mentions(comment, h.SENSORS):
             continue
         units.add(cells.unit_in_text(comment))
         last = cells.unit_of_heading(" " + comment) if len(comment.split()) < 8 else None

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from .arrays import numbers_of
-from .nodes import Entries, Listed, Node, is_container, is_numeral
+from .nodes import Entries, Node, SourceList, is_container, is_numeral
 from .tokens import CLOSERS, Source, Token, Tokens, split
 
 _OPERANDS = {"number", "name", "string", *CLOSERS}
@@ -20,12 +20,18 @@ _WRAPPER = re.compile(
     r"|collect|dataframe|series|vstack|row_stack|stack|vcat|vertcat|sa"
 )
 _POINT = re.compile(r"(?:point|s?vec|s?vector|pos|position|coord|float)[23]?[dfi]?(?:_t)?")
-_SIDE_BY_SIDE = {"c_", "column_stack", "hcat"}
-_HARMLESS = {"dtype", "copy", "order", "device", "ndmin", "requires_grad"}
+_COLUMN_STACKS = {"c_", "column_stack", "hcat"}
+_IGNORED_KEYWORDS = {"dtype", "copy", "order", "device", "ndmin", "requires_grad"}
 
 
 class Literals:
-    """`block` reads the statements between braces. `known` has what a name may stand for."""
+    """Evaluates the literals of one source text.
+
+    Attributes:
+        block: reads the statements between a pair of braces.
+        known: the values of the variables that the present expression may use.
+        factors: in words, each scale factor that has been applied.
+    """
 
     def __init__(self, source: Source, block: Callable[[Tokens], Node]) -> None:
         self.source, self.block = source, block
@@ -37,7 +43,7 @@ class Literals:
         kinds = {token.kind for token in tokens}
         if len(tokens) > 1 and ("," in kinds or kinds in ({"number"}, {"("}, {"["})):
             found = self._bracket(Token("(", tokens[0].start, tokens[-1].end, tokens))
-            if isinstance(found, Listed):
+            if isinstance(found, SourceList):
                 found.is_bare = all(map(is_container, found))
             return found
         return self.value(tokens)
@@ -47,14 +53,14 @@ class Literals:
         if len(tokens) == 1:
             return self._single(first)
         if len(tokens) > 12:
-            return self.source.unread(tokens)
+            return self.source.unevaluated(tokens)
         if len(tokens) == 2 and kinds[0] in ("-", "+", "−") and kinds[1] == "number":
             return kinds[0].replace("−", "-") + self._single(tokens[1])
         try:
             found = self._compound(tokens, kinds)
-        except (ValueError, OverflowError):  # what it is made of is no plain array
+        except (ValueError, OverflowError):  # an operand is not a plain array
             found = None
-        return self.source.unread(tokens) if found is None else found
+        return self.source.unevaluated(tokens) if found is None else found
 
     def _single(self, token: Token) -> Node:
         if token.kind in CLOSERS:
@@ -72,9 +78,10 @@ class Literals:
             return plain.replace("−", "-").replace("–", "-")
         if token.kind == "string":
             return _unquoted(text)
-        return self.known[text] if text in self.known else self.source.unread([token])
+        return self.known[text] if text in self.known else self.source.unevaluated([token])
 
     def _compound(self, tokens: Tokens, kinds: list[str]) -> Node:
+        """A scaled or transposed array, or a call that wraps one. None for anything else."""
         last = [self.source.of(t).lower() if t.kind == "name" else t.kind for t in tokens[-3:]]
         if last[-1] == "number" and last[-2] in _TIMES + _OVER and len(tokens) > 2:
             return self._scaled(tokens[:-2], tokens[-1], divide=last[-2] in _OVER)
@@ -91,7 +98,7 @@ class Literals:
         return None
 
     def _scaled(self, tokens: Tokens, number: Token, divide: bool) -> Node:
-        """As in MATLAB's echo of a common factor, or in [...] / 1000."""
+        """An array times or over a number, as in "[...] / 1000" or MATLAB's "1.0e+03 * [...]"."""
         node, text = self.value(tokens), self._single(number)
         factor = float(text.lower().replace("d", "e"))
         repeats = getattr(node, "is_python", False) and not divide and text.isdigit()
@@ -121,7 +128,7 @@ class Literals:
         plain = [part for part in parts if part and (len(part) < 3 or part[1].kind != "=")]
         keywords = Entries((self.source.of(part[0]), self.value(part[2:])) for part in named)
         if bracket.kind != "(" or (_POINT.fullmatch(name) and len(plain) > 1 and not named):
-            if name in _SIDE_BY_SIDE:
+            if name in _COLUMN_STACKS:
                 return self._transposed(self._bracket(bracket))
             is_typed = _WRAPPER.fullmatch(name) or _POINT.fullmatch(name)
             return self._bracket(bracket) if is_typed else None
@@ -131,18 +138,20 @@ class Literals:
         if not plain:
             return keywords or None
         # A second argument may be the type, as in np.array([...], float).
-        typed = len(plain) == 2 and re.search("float|double", self.source.unread(plain[1]), re.I)
+        typed = len(plain) == 2 and re.search(
+            "float|double", self.source.unevaluated(plain[1]), re.I
+        )
         is_whole = re.search(r"\bu?int", f"{name} {keywords.get('dtype', '')}".lower())
         rounds = is_whole and "." in self.source.of(bracket).partition("dtype")[0]
         if (len(plain) > 1 and not typed) or rounds:
             return None
-        others = Entries((k, v) for k, v in keywords.items() if k.lower() not in _HARMLESS)
-        if name in _SIDE_BY_SIDE | {"transpose", "permutedims"} and not others:
+        others = Entries((k, v) for k, v in keywords.items() if k.lower() not in _IGNORED_KEYWORDS)
+        if name in _COLUMN_STACKS | {"transpose", "permutedims"} and not others:
             return self._transposed(self.value(plain[0]))
         if not _WRAPPER.fullmatch(name) or (others and name != "dataframe"):
             return None
         node = self.value(plain[0])
-        if isinstance(node, Listed):
+        if isinstance(node, SourceList):
             node.is_python = False
         return Entries([("data", node), *others.items()]) if others else node
 
@@ -158,26 +167,26 @@ class Literals:
             lines = split(bracket.items, ";\n")
         lines = [line for line in lines if line]
         rows = [self._row(line) for line in lines]
-        # Commas at the ends of lines carry one list on. Without them, each line is a row.
-        carried = ";" not in kinds and all(
+        # Commas at the ends of lines continue one list. Without them, each line is a row.
+        continued = ";" not in kinds and all(
             above[-1].kind == "," or below[0].kind == "," for above, below in pairwise(lines)
         )
-        found = Listed()
-        if carried or _are_nested(rows):
+        found = SourceList()
+        if continued or _are_nested(rows):
             found += [cell for row in rows for cell in row]
             if len(rows) > 1 and len(set(map(len, rows))) == 1:
                 found.per_line = len(rows[0])
             if bracket.kind == "(" and len(found) == 1 and not kinds & {",", "{"}:
-                # An accountant's minus sign cannot be told from a mere parenthesis.
-                return self.source.unread([bracket]) if is_numeral(found[0]) else found[0]
+                # (5) may mean 5 or, as in accounts, −5. So it is not evaluated.
+                return self.source.unevaluated([bracket]) if is_numeral(found[0]) else found[0]
         else:
             found += rows
         found.line = self.source.line(bracket)
-        found.is_python = carried and ("," in kinds or len(found) == 1)
+        found.is_python = continued and ("," in kinds or len(found) == 1)
         return found
 
-    def _row(self, tokens: list[Token]) -> Listed:
-        row = Listed()
+    def _row(self, tokens: list[Token]) -> SourceList:
+        row = SourceList()
         row.line = self.source.line(tokens[0])
         parts = split(tokens, ",")
         for index, part in enumerate(parts):
@@ -192,20 +201,20 @@ class Literals:
         filled = sum(map(bool, parts))
         if filled > 1 and len(row) > len(parts) - (not parts[-1]) and all(map(is_numeral, row)):
             raise InputError(
-                f"line {row.line}: {self.source.unread(tokens)[:40]!r} mixes commas and spaces "
-                "between its numbers: write decimals with a point, and use one separator"
+                f"line {row.line}: {self.source.unevaluated(tokens)[:40]!r} mixes commas and "
+                "spaces between its numbers: write decimals with a point, and use one separator"
             )
         return row
 
 
-def _are_nested(rows: list[Listed]) -> bool:
+def _are_nested(rows: list[SourceList]) -> bool:
     """Whether the cells are rows themselves, as NumPy prints them."""
     nested = [is_container(cell) for row in rows for cell in row]
     return all(nested) or (any(nested) and len(nested) == len(rows))
 
 
 def _cells(tokens: list[Token]) -> list[list[Token]]:
-    """A space parts two operands, as in MATLAB: [1 -2] has two cells, and [1 - 2] has one."""
+    """A space separates operands, as in MATLAB: [1 -2] has two cells, and [1 - 2] has one."""
     cells = [[tokens[0]]]
     for before, token in pairwise(tokens):
         ends = before.kind in _OPERANDS or before.kind == "'"

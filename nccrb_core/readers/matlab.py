@@ -1,6 +1,6 @@
 """The variables in a MAT-file of level 4 or 5 (MATLAB's -v4, -v6 and -v7).
 
-Read here because scipy.io.loadmat unpacks without a limit and is not safe on damaged files.
+scipy.io.loadmat is not used, as it unpacks without a limit and is not safe on damaged files.
 """
 
 import math
@@ -22,7 +22,7 @@ _OLD_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 _CELL_CLASS, _STRUCT_CLASS, _TEXT_CLASS, _NUMBER_CLASSES = 1, 2, 4, range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
-_NOT_REAL = "0 (not real)"  # with a digit, so that it is named as left out
+_NOT_REAL = "0 (not real)"  # Text with a digit in it is reported in `Positions.left_out`.
 
 
 def is_level_5(data: bytes) -> bool:
@@ -89,7 +89,7 @@ class _File:
             if self.count > MOST_ELEMENTS:
                 raise LimitError(f"the file’s variables have more than {MOST_ELEMENTS:,} parts")
             kind, size = struct.unpack_from(self.order + "II", data, offset)
-            if kind >> 16:  # up to four bytes share a word with their tag
+            if kind >> 16:  # the small format: up to four bytes of data are inside the 8-byte tag
                 yield kind & 0xFFFF, data[offset + 4 : offset + 4 + (kind >> 16)]
                 offset += 8
             elif offset + 8 + size > len(data):
@@ -140,7 +140,7 @@ class _File:
 
 
 def _text(codes: Array) -> Node:
-    """A row of a character matrix is one text. Long ones are of no use here."""
+    """Each row of a character matrix as a string. None if it is too large to hold names."""
     if len(codes) > 4096 or codes.size > 400_000:
         return None
     rows = [row.tobytes().decode("utf-32-le", "replace").rstrip() for row in codes.astype("<u4")]

@@ -16,7 +16,7 @@ ROLE = re.compile(r"tx|rx|transmit|receive|sender", re.I)
 
 
 def roles_in(columns: Iterable[Sequence[str]]) -> list[str] | None:
-    """From the first column that calls each row a transmitter or a receiver, and has both."""
+    """Each row's role, from the first column that labels all rows as TX or RX and has both."""
     for column in columns:
         if column and all(map(ROLE.search, column)):
             stems = re.sub(r"\d+", " ", "\0".join(column)).split("\0")
@@ -29,7 +29,7 @@ def roles_in(columns: Iterable[Sequence[str]]) -> list[str] | None:
 
 
 def starts_with_ids(values: Array, roles: list[str]) -> bool:
-    """Whether the first column numbers each list, and the others alone tell its sensors apart."""
+    """Whether the first column holds ids: it counts up, and the sensors differ without it."""
     lists = [values[np.array(roles) == role] for role in set(roles)]
     counted = [values] if len(np.unique(values[:, 0])) == len(values) else lists
     return all(
@@ -51,13 +51,13 @@ def chosen_array(transmit: Positions, receive: Positions, choices: Choices) -> P
     lists = {"receivers": receive, "transmitters": transmit}
     offered = {role: f"the {len(each.coordinates):,} {role}" for role, each in lists.items()}
     count = len(transmit.coordinates) * len(receive.coordinates)
-    answer = choices.settle(
+    answer = choices.answer(
         "array",
         "These are the transmitters and receivers of a MIMO radar. Which array is meant?",
         offered | {"virtual": f"the {count:,} virtual sensors"},
     )
     if answer in lists:
-        return lists[answer].noting(words for role, words in offered.items() if role != answer)
+        return lists[answer].with_notes(words for role, words in offered.items() if role != answer)
     with np.errstate(over="ignore"):
         points = virtual_array(transmit.coordinates, receive.coordinates)
     named = all(len(set(each.names)) == len(each.coordinates) for each in lists.values())

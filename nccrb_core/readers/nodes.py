@@ -11,33 +11,33 @@ from typing import Any
 import numpy as np
 
 from .cells import PLAIN_NUMBER, UNIT
-from .found import MAX_ROWS, LimitError
+from .found import MAX_NUMBERS, LimitError
 
 Node = Any
 _NUMERAL = re.compile(rf"(?:{PLAIN_NUMBER}|[+-]?\d++,\d++)(?: ?(?:{UNIT}|°|deg|rad))?", re.I)
 _LISTED_NUMBER = re.compile(r"[\[{][\s\[({]*+[-+]?\.?\d[^\[\]{}:]*?[,;\s]|\(\s*+\(\s*+[-+]?\.?\d")
 
 
-class Listed(list[Node]):
-    """A list that knows its line. A flat one may run over lines of `per_line` entries each."""
+class SourceList(list[Node]):
+    """A list, with how it was written in the source text."""
 
     line = 0
-    per_line = 0
-    is_python = False  # where * repeats it
-    is_bare = False  # lists in a row, with no brackets around them all
+    per_line = 0  # the entries on each line, if a flat list runs over several equal lines
+    is_python = False  # if so, "* 2" repeats the list and does not scale it
+    is_bare = False  # several lists in a row, with no brackets around them all
 
 
-class Unread(str):
-    """Code that only running it would give a value."""
+class Unevaluated(str):
+    """The text of an expression whose value could be found only by running it."""
 
     line = 0
-    replaces_numbers = False
+    replaces_numbers = False  # it changes a variable that held an array
 
     @classmethod
-    def at(cls, text: str, line: int) -> "Unread":
-        unread = cls(text[:400])
-        unread.line = line
-        return unread
+    def at(cls, text: str, line: int) -> "Unevaluated":
+        unevaluated = cls(text[:400])
+        unevaluated.line = line
+        return unevaluated
 
     @property
     def holds_numbers(self) -> bool:
@@ -45,7 +45,7 @@ class Unread(str):
 
 
 class Entries(dict[str, Node]):
-    """A mapping that loses nothing where a key comes again."""
+    """A mapping that keeps every value of a repeated key, under "key #2", "key #3" and so on."""
 
     def __init__(self, pairs: Iterable[tuple[str, Node]] = ()) -> None:
         super().__init__()
@@ -69,7 +69,7 @@ def is_container(node: Node) -> bool:
 
 
 def is_vector(node: Node) -> bool:
-    """Of numbers, though some may be damaged."""
+    """Whether a node is a flat list or a column of numbers. Some entries may be damaged."""
     if isinstance(node, np.ndarray):
         return node.dtype.kind in "iufc" and node.size == max(node.shape, default=0) > 0
     if not isinstance(node, list):
@@ -82,8 +82,8 @@ def is_vector(node: Node) -> bool:
 
 def texts_of(vector: Node) -> list[str]:
     """The entries of a flat list, a column or an array."""
-    if size_of(vector) > 4 * MAX_ROWS:
-        raise LimitError(f"a list has more than {4 * MAX_ROWS:,} entries")
+    if size_of(vector) > MAX_NUMBERS:
+        raise LimitError(f"a list has more than {MAX_NUMBERS:,} entries")
     if isinstance(vector, np.ndarray):
         return list(map(str, vector.ravel().tolist()))
     flat = (each[0] if isinstance(each, list) and len(each) == 1 else each for each in vector)

@@ -13,11 +13,11 @@ from .acoular import read_acoular
 from .columns import from_array
 from .encoding import decode
 from .exported import read_export
-from .forms import read_any_text
-from .found import FORMATS, MAX_FILE_BYTES, MAX_ROWS, Choices, Positions, brief, damage_in
+from .found import FORMATS, MAX_FILE_BYTES, MAX_ROWS, Choices, Positions, brief, refusing_damaged
 from .hints import Hints
 from .nodes import Node, texts_of
 from .rows import Row
+from .syntax import read_any_text
 from .table import read_table
 from .tree import read_tree
 from .workbook import read_workbook
@@ -53,10 +53,11 @@ def read_positions(
 ) -> Positions:
     """Sensor coordinates from a table, source code, a configuration or a binary file.
 
-    Raises `InputError` for a file that cannot be read, and its subclass `AmbiguousFileError`
-    for one that can be read in several ways. That error names the keyword which settles it:
+    The format is told from the content, not the file's name, and no code in the file is run. The
+    keywords are needed only to answer an `AmbiguousFileError`, which names the one to pass.
 
     Args:
+        path: the file, of at most 2 MB.
         sensors_in: "rows" or "columns".
         columns: the numbers of the coordinates' columns, such as "2,3".
         decimal: "." or ",".
@@ -65,6 +66,21 @@ def read_positions(
         angles: "degrees" or "radians".
         coordinates: what a sensor's numbers are, as one of the error's `choices`.
         first_line: "sensor" or "setting", for a line that has a word before its numbers.
+
+    Returns:
+        `Positions`, whose `coordinates` (M, 1 to 3) are in the file's own `unit`.
+
+    Raises:
+        InputError: the file cannot be read.
+        AmbiguousFileError: it can be read in several ways.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from nccrb_core import read_positions
+        >>> _ = Path("array.csv").write_text("x (m),y (m)\\n0,0\\n0.5,0\\n0,0.25\\n")
+        >>> found = read_positions("array.csv")
+        >>> found.coordinates.tolist(), found.unit
+        ([[0.0, 0.0], [0.5, 0.0], [0.0, 0.25]], 'm')
     """
     try:
         with Path(path).open("rb") as file:
@@ -76,6 +92,7 @@ def read_positions(
 
 
 def parse_positions(data: bytes, choices: Choices) -> Positions:
+    """`read_positions` for a file's content."""
     for name, allowed in _ALLOWED.items():
         if getattr(choices, name) not in (None, *allowed):
             raise unexpected(name, " or ".join(map(repr, allowed)), repr(getattr(choices, name)))
@@ -106,7 +123,7 @@ def _read(data: bytes, choices: Choices) -> Positions:
     if data.startswith(b"\x93NUMPY"):
         return _npy(data, choices)
     if matlab.is_level_5(data) or matlab.level_4_order(data):
-        with damage_in("MAT"):
+        with refusing_damaged("MAT"):
             variables = (matlab.level_5 if matlab.is_level_5(data) else matlab.level_4)(data)
         return _variables(variables, choices)
     text = decode(data)
@@ -132,7 +149,7 @@ def _archive(files: dict[str, bytes], choices: Choices) -> Positions:
         raise InputError(f"this zip archive is no .xlsx or .npz. It holds {held}: unpack it first")
     cause = "the .npz file holds pickled objects, which nccrb does not load"
     found = _variables(arrays, choices, cause if pickled else "")
-    return found.noting(f"{name} (pickled)" for name in pickled)
+    return found.with_notes(f"{name} (pickled)" for name in pickled)
 
 
 def _npy(data: bytes, choices: Choices) -> Positions:
@@ -148,7 +165,7 @@ def _npy(data: bytes, choices: Choices) -> Positions:
         raise InputError(f"the table has more than {MAX_ROWS:,} rows or {6 * MAX_ROWS:,} cells")
     if any(array.dtype[name].shape or array.dtype[name].names for name in fields):
         return _variables(array, choices)
-    # In their own precision, a float32's digits are those that were meant.
+    # Floats are printed in their own precision, so that a float32 0.1 stays 0.1.
     texts = [
         texts_of(np.char.decode(column, "latin-1") if column.dtype.kind == "S" else column)
         if column.dtype.kind != "f"

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from . import mimo
-from .arrays import place_in, read_array, refuse_code
+from .arrays import location_in, read_array, refuse_code
 from .columns import from_columns, with_other_columns
 from .found import MAX_ROWS, Choices, LimitError, Positions, brief
 from .hints import Hints
@@ -16,14 +16,14 @@ _SHORT_AXIS = re.compile(r"^(mics?|ant|sensor|p|tx|rx)?([xyz])s?\b", re.I)
 
 
 def as_heading(key: str) -> str:
-    """xs and micx are names of axes in a program."""
+    """Rewrites a variable's name as a table's heading: "xs" as "x", and "micx" as "mic x"."""
     if len(key) == 1 or not (match := _SHORT_AXIS.match(key)):
         return key
     return " ".join(filter(None, match.groups())).lower() + key[match.end() :]
 
 
 def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices) -> Positions:
-    """One entry a coordinate. A single number counts for all sensors."""
+    """Each entry of `columns` is one coordinate. A single number applies to all sensors."""
     sizes = {key: size_of(column) for key, column in columns.items() if is_container(column)}
     count = max(sizes.values(), default=1)
     if count > MAX_ROWS:
@@ -35,7 +35,7 @@ def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices
         texts.append([_shortened(text_of(column))] * count if single else texts_of(entries))
         for cell in texts[-1]:
             if type(cell) is not str:
-                refuse_code(cell, place_in(key, cell))
+                refuse_code(cell, location_in(key, cell))
     if len(set(map(len, texts))) > 1:
         lengths = ", ".join(f"{brief(k)} has {len(t):,}" for k, t in zip(keys, texts, strict=True))
         raise InputError(f"the coordinates differ in length: {lengths}")
@@ -43,13 +43,13 @@ def read_columns(path: str, columns: dict[str, Node], _: Hints, choices: Choices
         raise InputError("the coordinates do not list the same sensors in the same order")
 
     def where(row: int, column: int) -> str:
-        return place_in(path, columns[keys[column]], f"{brief(keys[column])}, entry {row + 1}")
+        return location_in(path, columns[keys[column]], f"{brief(keys[column])}, entry {row + 1}")
 
     return from_columns([as_heading(key) for key in keys], texts, where, choices)
 
 
 def _shortened(text: str) -> str:
-    """It is repeated for every sensor. Code is short already, and keeps its mark."""
+    """Cuts a text that will be repeated for every sensor. Code is never cut, so keeps its type."""
     return brief(text, 400) if len(text) > 400 else text
 
 
@@ -78,10 +78,12 @@ def read_records(
     if points is None:
 
         def where(row: int, column: int) -> str:
-            return place_in(path, texts[column][row], f"entry {row + 1}, {brief(titles[column])}")
+            return location_in(
+                path, texts[column][row], f"entry {row + 1}, {brief(titles[column])}"
+            )
 
         found = from_columns(titles, texts, where, choices)
     else:
         found = _points(path, points, hints, choices)
         found = with_other_columns(found, titles, dict(enumerate(texts)))
-    return mimo.by_roles(found.noting(map(brief, unused)), mimo.roles_in(texts), choices)
+    return mimo.by_roles(found.with_notes(map(brief, unused)), mimo.roles_in(texts), choices)

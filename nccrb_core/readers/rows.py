@@ -18,7 +18,7 @@ _SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|co
 _WORD = r"(?!nan|inf|null)[^\W\d]{3}"
 _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
-_LISTS = h.THINGS | h.PLACES
+_LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
 DIGIT = re.compile(r"\d")
 
 
@@ -31,7 +31,7 @@ class Row:
 
     @property
     def numeric(self) -> tuple[int, ...]:
-        """Of the first cells only: they are enough to tell rows of one kind from another."""
+        """The indices of the cells that are numbers. The first MOST_HEADINGS cells are enough."""
         return tuple(i for i, c in enumerate(self.cells[:MOST_HEADINGS]) if cells.is_number(c))
 
     @property
@@ -39,8 +39,8 @@ class Row:
         return " ".join(self.cells[:MOST_HEADINGS])[:500]
 
 
-def with_numbers(rows: Iterable[Row]) -> list[str]:
-    """In words, those rows that hold a digit."""
+def describe_numbered(rows: Iterable[Row]) -> list[str]:
+    """Describes each row that holds a digit, for `Positions.left_out`."""
     found = [row for row in rows if DIGIT.search(row.text)]
     more = [f"{len(found) - 20:,} more lines"] if len(found) > 20 else []
     return [f"line {row.line} ({brief(row.text)})" for row in found[:20]] + more
@@ -53,7 +53,7 @@ def is_unit_row(row: Row) -> bool:
 
 
 def find_header(rows: list[Row]) -> int | None:
-    """The row that names the most axes, of those that stand right above numbers."""
+    """The header's index: of the rows right above numbers, the one that names the most axes."""
     found, top = [], rows[:HEADER_SEARCH_ROWS]
     below: Row | None = None
     for index, row in reversed(list(enumerate(top))):
@@ -70,7 +70,10 @@ def find_header(rows: list[Row]) -> int | None:
 
 
 def start_of_table(rows: list[Row], header: int) -> int:
-    """The header's first copy, where pages or a radar's lists repeat it. Refuses a second table."""
+    """The index of the header's first copy. Refuses a file with two different tables.
+
+    A header may be repeated on each printed page, or above a radar's second list.
+    """
     for index in reversed(range(header)):
         last = rows[header - 1]
         goes_on = rows[header].role or (last.numeric and not last.comment)
@@ -107,13 +110,14 @@ def first_data_row(rows: list[Row]) -> int:
     for row in rows[:start]:
         if row.comment or not row.numeric:
             continue
-        # A setting opens with its name; a count stands alone. Anything else is a damaged sensor.
+        # Above the table, a line with numbers must be a setting, which starts with its name, or
+        # the number of sensors alone. Any other line may be a damaged sensor, and is refused.
         first = next(filter(None, row.cells))
         setting = re.match(rf"{_WORD}|\w+ ?[=:]|[a-z] =", row.text.strip(), re.I) and not (
             (text or re.search(r"\b\d", first)) and len(row.cells) == len(rows[start].cells)
         )
         is_as_wide = len(row.cells) >= len(rows[start].cells) > 1 and row is rows[start - 1]
-        if is_as_wide and len(row.numeric) >= len(usual) - 1 and h.mentions(first, _LISTS):
+        if is_as_wide and len(row.numeric) >= len(usual) - 1 and h.mentions(first, _LIST_WORDS):
             setting = setting if len(row.numeric) == len(usual) or len(row.cells) == 2 else None
         if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
             found = reprlib.repr(row.text)
@@ -136,33 +140,33 @@ def without_footer(body: list[Row]) -> list[Row]:
     return kept
 
 
-def upright(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Turns a table whose last rows are labelled x, y and z. The rows not turned come second."""
+def with_axes_as_columns(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Transposes a table whose last rows are labelled x, y and z. Also returns the other rows."""
     tail = [row for row in rows[-HEADER_SEARCH_ROWS:] if not row.comment][-8:]
     tail = [row for row in tail if not cells.is_number(row.cells[0])]
     axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail]).axes
     labelled = [tail[i] for each in axes for i in each]
-    # Rows named E and N, under many others, are sensors.
-    strangers = [
+    # Among other rows of numbers, rows labelled E and N are sensors, not east and north.
+    other_rows = [
         row
         for row in rows[-8:]
         if len(row.numeric) > 1 and row not in labelled and not h.mentions(row.cells[0], h.SETTINGS)
     ]
-    if len(axes) < 2 or len(strangers) > 1 or find_header(rows) is not None:
+    if len(axes) < 2 or len(other_rows) > 1 or find_header(rows) is not None:
         return rows, []
     if len({len(row.cells) for row in labelled}) > 1:
         raise InputError("the rows of coordinates differ in length")
     whole = [row for row in tail if len(row.cells) == len(labelled[0].cells)]
-    turned = zip(*(row.cells for row in whole), strict=True)
+    transposed = zip(*(row.cells for row in whole), strict=True)
     lines = {row.line for row in whole}
     rest = [row for row in rows if row.line not in lines]
-    return [Row(labelled[0].line, list(column)) for column in turned], rest
+    return [Row(labelled[0].line, list(column)) for column in transposed], rest
 
 
 def mark_sections(rows: list[Row]) -> None:
-    """Gives rows the role that a line such as "Transmitters:" above them names."""
-    wordy = (row for row in rows if len(row.cells) < 8 and not row.cells[-1][-1:].isdigit())
-    short = [row for row in wordy if mimo.ROLE.search(" ".join(row.cells))]
+    """Marks the rows under a line such as "Transmitters:" as transmitters or as receivers."""
+    text_rows = (row for row in rows if len(row.cells) < 8 and not row.cells[-1][-1:].isdigit())
+    short = [row for row in text_rows if mimo.ROLE.search(" ".join(row.cells))]
     titles = {row.line: h.role_of(row.text) for row in short[:50] if not row.numeric}
     if {"transmitters", "receivers"} <= set(titles.values()):
         role = ""

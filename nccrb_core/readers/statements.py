@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from ..errors import InputError
 from .arrays import numbers_of
-from .echoes import as_code
+from .console import as_code
 from .found import Choices, LimitError, Positions, brief
 from .hints import from_comments
 from .literals import Literals
-from .nodes import Entries, Listed, Node, Unread, is_container, is_vector
+from .nodes import Entries, Node, SourceList, Unevaluated, is_container, is_vector
 from .tokens import CLOSERS, Source, Token, Tokens
 from .tree import read_tree
 
@@ -28,27 +28,27 @@ def read_code(text: str, choices: Choices) -> Positions | None:
     program = _Program(Source(as_code(text)))
     source, tree = program.source, program.block(program.source.tokens, is_top=True)
     comments = {source.line(each): source.of(each)[:200] for each in source.comments}
-    hints = from_comments([*comments.values(), *program.passed_over.values()])
-    strays = any(re.search(r"\d", text) for text in program.passed_over.values())
+    hints = from_comments([*comments.values(), *program.skipped.values()])
+    strays = any(re.search(r"\d", text) for text in program.skipped.values())
     hints = replace(hints, has_stray_numbers=strays)
     if factors := program.literals.factors:
-        hints = replace(hints, unit=None, lone_unit=None)  # a comment may mean before or after
+        hints = replace(hints, unit=None, lone_unit=None)  # they may predate the scaling
     if not (found := read_tree(tree, hints, choices)):
         return None
-    passed = sorted((comments | program.passed_over).items())
-    lines = [f"line {line} ({brief(text)})" for line, text in passed if re.search(r"\d", text)]
-    return found.noting(lines, (f"the factor {factor} was applied" for factor in factors[:5]))
+    unused = sorted((comments | program.skipped).items())
+    lines = [f"line {line} ({brief(text)})" for line, text in unused if re.search(r"\d", text)]
+    return found.with_notes(lines, (f"the factor {factor} was applied" for factor in factors[:5]))
 
 
 class _Program:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.literals = Literals(source, self.block)
-        self.passed_over: dict[int, str] = {}
+        self.skipped: dict[int, str] = {}
         self.count = 0
 
     def block(self, tokens: Tokens, is_top: bool = False) -> Entries:
-        entries, bare = Entries(), Listed()
+        entries, bare = Entries(), SourceList()
         for statement in _statements(tokens, is_top):
             self.count += 1
             if self.count > MOST_STATEMENTS:
@@ -58,23 +58,23 @@ class _Program:
             if 0 < at < len(statement) - 1:
                 self._assign(entries, statement[:at], statement[at + 1 :])
             elif kinds[0] == "name" and len(kinds) > 1 and _is_update(kinds):
-                self._spoil(entries, self.source.of(statement[0]), statement)
+                self._mark_changed(entries, self.source.of(statement[0]), statement)
             else:
                 self._unassigned(entries, bare, statement, kinds)
         if len(bare) > 1 and all(_is_row(each) for each in bare):
-            bare = Listed([Listed(r for each in bare for r in _rows(each))])
+            bare = SourceList([SourceList(r for each in bare for r in _rows(each))])
         for each in bare:
             entries.add("" if len(bare) == 1 else f"list on line {getattr(each, 'line', 0)}", each)
         return entries
 
     def _unassigned(
-        self, entries: Entries, bare: Listed, statement: list[Token], kinds: list[str]
+        self, entries: Entries, bare: SourceList, statement: list[Token], kinds: list[str]
     ) -> None:
-        text = self.source.unread(statement)
+        text = self.source.unevaluated(statement)
         if set(kinds) <= {"number", ","} and "number" in kinds:
             raise InputError(f"line {text.line}: {brief(text)!r} stands outside the brackets")
         if change := _IN_PLACE.match(text):
-            return self._spoil(entries, next(filter(None, change.groups())), statement)
+            return self._mark_changed(entries, next(filter(None, change.groups())), statement)
         if kinds[-1] == "{" and len(kinds) > 1 and kinds[0] == "name":
             if any(token.kind in ("=", ";", ":") for token in statement[-1].items):
                 for key, value in self.block(statement[-1].items).items():  # a function's body
@@ -88,16 +88,16 @@ class _Program:
             if statement[words].start > statement[words - 1].end and kinds[words] in "[(":
                 value = self.literals.sequence(statement[words:])
                 if isinstance(value, list) and (is_vector(value) or any(map(is_vector, value))):
-                    self.passed_over[text.line] = self.source.unread(statement[:words])
-                    return entries.add(self.passed_over[text.line], value)
+                    self.skipped[text.line] = self.source.unevaluated(statement[:words])
+                    return entries.add(self.skipped[text.line], value)
         value = self.literals.sequence(statement)
         has_numbers = re.search(r"\d", text) or len(text) > 300
         if is_container(value) and has_numbers and (kinds[0] != "name" or "," not in kinds):
             bare.append(value)
-        elif isinstance(value, Unread) and value.holds_numbers:
+        elif isinstance(value, Unevaluated) and value.holds_numbers:
             entries.add(f"line {text.line}", value)
         else:
-            self.passed_over[text.line] = text
+            self.skipped[text.line] = text
         return None
 
     def _assign(self, entries: Entries, target: list[Token], tokens: list[Token]) -> None:
@@ -116,21 +116,21 @@ class _Program:
             name, indices = f"{name}.{self.source.of(indices[0])[2:-2]}", []
         is_part = len(target) > 2 and target[-2].kind == "." and target[-3].kind in CLOSERS
         if is_part or (indices and not declared):
-            return self._spoil(entries, self.source.of(target[0]), whole)
+            return self._mark_changed(entries, self.source.of(target[0]), whole)
         if "," in kinds and not declared:
             return self._assign_several(entries, target, tokens)
-        # Only "pos = pos / 1000" and its like may use a name.
-        again = name in entries and any(
+        # The only variable that an expression may use is its own target, as in "pos = pos / 1000".
+        uses_itself = name in entries and any(
             re.search(rf"(?<![\w.]){re.escape(name)}\b", self.source.of(token))
             for token in tokens[:20]
         )
-        if again and is_container(entries[name]):
+        if uses_itself and is_container(entries[name]):
             self.literals.known = {name: entries[name]}
         value = self.literals.sequence(tokens)
         self.literals.known = {}
-        if again and isinstance(value, Unread):
-            self._spoil(entries, name, whole)
-        elif again:
+        if uses_itself and isinstance(value, Unevaluated):
+            self._mark_changed(entries, name, whole)
+        elif uses_itself:
             entries[name] = value
         else:
             entries.add(name, self._shaped(name, value, indices))
@@ -140,15 +140,15 @@ class _Program:
         names = [self.source.of(token) for token in target if token.kind == "name"]
         values = self.literals.sequence(tokens)
         if not isinstance(values, list) or len(values) != len(names):
-            values = [self.source.unread(tokens)] * len(names)
+            values = [self.source.unevaluated(tokens)] * len(names)
         for name, value in zip(names, values, strict=True):
             entries.add(name, value)
 
     def _shaped(self, name: str, value: Node, indices: list[Token]) -> Node:
-        """C fills with zeros what a declaration leaves out, so its sizes must be met."""
+        """Checks a C array against its declared size. C would fill missing entries with zeros."""
         texts = [self.source.of(index)[1:-1].strip() for index in indices]
         sizes = [int(text) if text.isdecimal() and len(text) < 9 else -1 for text in texts]
-        if not sizes or not isinstance(value, Listed) or len(value) < 2:  # {0} is all zeros
+        if not sizes or not isinstance(value, SourceList) or len(value) < 2:  # {0} is all zeros
             return value
         if len(sizes) == 2 and sizes[1] > 0 and not any(map(is_container, value)):
             fits = len(value) == math.prod(sizes) or (sizes[0] < 0 and len(value) % sizes[1] == 0)
@@ -161,16 +161,16 @@ class _Program:
         declared = f"{brief(name)}[{']['.join(map(brief, texts))}]"
         raise InputError(f"line {value.line}: the entries of {declared} do not fit its size")
 
-    def _spoil(self, entries: Entries, name: str, statement: Tokens) -> None:
-        """What code changes later is not what its literal says."""
-        unread = self.source.unread(statement)
-        unread.replaces_numbers = is_container(entries.get(name)) or getattr(
+    def _mark_changed(self, entries: Entries, name: str, statement: Tokens) -> None:
+        """Marks a variable as unknown: a statement has changed it since its literal was read."""
+        unevaluated = self.source.unevaluated(statement)
+        unevaluated.replaces_numbers = is_container(entries.get(name)) or getattr(
             entries.get(name), "replaces_numbers", False
         )
-        if unread.replaces_numbers or unread.holds_numbers:
-            entries[name] = unread
+        if unevaluated.replaces_numbers or unevaluated.holds_numbers:
+            entries[name] = unevaluated
         else:
-            self.passed_over[unread.line] = unread
+            self.skipped[unevaluated.line] = unevaluated
 
 
 def _is_update(kinds: list[str]) -> bool:
@@ -178,10 +178,10 @@ def _is_update(kinds: list[str]) -> bool:
 
 
 def _is_row(node: Node) -> bool:
-    """Whether a line of its own is one sensor, or several in parentheses."""
+    """Whether a value that stands alone on a line is one sensor, or several in parentheses."""
     if isinstance(node, dict):
         return True
-    return isinstance(node, Listed) and (not node or is_vector(node) or node.is_bare)
+    return isinstance(node, SourceList) and (not node or is_vector(node) or node.is_bare)
 
 
 def _rows(node: Node) -> list[Node]:
@@ -189,7 +189,7 @@ def _rows(node: Node) -> list[Node]:
 
 
 def _statements(tokens: Tokens, is_top: bool) -> list[list[Token]]:
-    """They end at a semicolon or a line break, and at a comma before another assignment."""
+    """Splits at semicolons, at line breaks, and at a comma before another assignment."""
     found: list[list[Token]] = [[]]
     ahead = [token for token in tokens if token.kind != "\n"]
     starts = {

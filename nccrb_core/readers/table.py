@@ -9,26 +9,37 @@ from . import cells, mimo
 from . import headings as h
 from .arrays import in_asked_frame
 from .columns import Column, choose_columns, from_columns, from_matrix, with_other_columns
-from .found import FORMATS, MAX_ROWS, LimitError, Positions, brief, one_unit
-from .found import Choices as Choices
+from .found import (
+    FORMATS,
+    MAX_NUMBERS,
+    MAX_ROWS,
+    Choices,
+    LimitError,
+    Positions,
+    brief,
+    one_unit,
+    too_long_line,
+    too_many_numbers,
+    too_many_rows,
+)
 from .hints import speaks_of_angles
 from .rows import (
     DIGIT,
     HEADER_SEARCH_ROWS,
     MOST_HEADINGS,
     Row,
+    describe_numbered,
     find_header,
     first_data_row,
     is_unit_row,
     mark_sections,
     start_of_table,
-    upright,
-    with_numbers,
+    with_axes_as_columns,
     without_footer,
 )
 
-# Not a name or a date, but a number that something is stuck to.
-_SPOILT_NUMBER = re.compile(
+# A number with other characters attached, such as "1.5*d" or "(2". Names and dates do not match.
+_DAMAGED_NUMBER = re.compile(
     r"^(?:[-+(\[{]*+\d*+\.\d++(?!\.\d)|[-+]?\d++(?:[*^°]|/[^\d\s])|[(\[{][-+\d]|[-+] \d)"
     r"|[ :=(\[](?:-\.?\d|0?\.\d|\d++\.(?:\d\d|0))[\d.]*+[)\]]?$",
     re.M,
@@ -36,13 +47,13 @@ _SPOILT_NUMBER = re.compile(
 
 
 def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) -> Positions:
-    """`decimal` is the mark that this kind of file usually has, for numbers that fit both."""
+    """`decimal` is this kind of file's usual decimal mark. It decides numbers such as "1,500"."""
     rows = [row for row in rows if any(row.cells)]
     if max((len(row.cells) for row in rows), default=0) > MAX_ROWS + 1:
-        raise LimitError(f"a line has more than {MAX_ROWS:,} values")
-    rows, aside = upright(rows)
+        raise too_long_line()
+    rows, aside = with_axes_as_columns(rows)
     if len(rows) > MAX_ROWS + HEADER_SEARCH_ROWS:
-        raise LimitError(f"the table has more than {MAX_ROWS:,} rows")
+        raise too_many_rows()
     mark_sections(rows)
     header = find_header(rows)
     header = None if header is None else start_of_table(rows, header)
@@ -51,19 +62,23 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     body = without_footer(below)
     above = rows[: start if header is None else header]
     if header is None:
-        found = _unnamed(above, body, choices, decimal)
+        found = _read_without_header(above, body, choices, decimal)
         if _may_be_angles(found, above):
             found = in_asked_frame("", found, choices)
     else:
-        found = _named(rows[header].cells, body, choices, decimal)
+        found = _read_with_header(rows[header].cells, body, choices, decimal)
     titles = " ".join(row.text for row in [*aside[:HEADER_SEARCH_ROWS], *rows[:start]])
     found = replace(found, unit=found.unit or cells.unit_in_text(titles))
     comments = [row for row in rows[start:] if row.comment]
-    return found.noting(with_numbers([*aside, *above, *comments, *below[len(body) :]]))
+    return found.with_notes(describe_numbered([*aside, *above, *comments, *below[len(body) :]]))
 
 
 def _may_be_angles(found: Positions, above: list[Row]) -> bool:
-    """A title with numbers gives a reference point, and one with a unit speaks of lengths."""
+    """Whether a title says that the columns, which have no headings, may hold angles.
+
+    A title with numbers does not count, as it gives a reference point ("WGS 84" is allowed). Nor
+    does one that names a unit of length.
+    """
     titles = [row.text for row in above if not DIGIT.search(row.text.replace("84", ""))]
     return (
         any(speaks_of_angles(title) and not cells.unit_in_text(title) for title in titles)
@@ -88,7 +103,9 @@ def _roles(body: list[Row], columns: list[Column]) -> list[str] | None:
     return mimo.roles_in([[row.role for row in body], *columns[:MOST_HEADINGS]])
 
 
-def _named(titles: list[str], body: list[Row], choices: Choices, decimal: str | None) -> Positions:
+def _read_with_header(
+    titles: list[str], body: list[Row], choices: Choices, decimal: str | None
+) -> Positions:
     units = body[0].cells if is_unit_row(body[0]) else []
     body = [row for row in body[bool(units) :] if row.cells != titles]
     if not body:
@@ -111,7 +128,7 @@ def _named(titles: list[str], body: list[Row], choices: Choices, decimal: str | 
     if {roles[i] for each in axes for i in each} != {"transmitters", "receivers"}:
         found = read(list(range(len(titles))), len(body))
         return mimo.by_roles(found, _roles(body, columns), choices)
-    lists = []  # side by side, so that one may end before the other
+    lists = []  # The two lists stand side by side, and one may be shorter than the other.
     for other in ("receivers", "transmitters"):
         kept = [i for i, role in enumerate(roles) if role != other]
         own = zip(*(columns[i] for i in kept if roles[i]), strict=True)
@@ -120,24 +137,26 @@ def _named(titles: list[str], body: list[Row], choices: Choices, decimal: str | 
 
 
 def _check_names(body: list[Row], column: Column, index: int) -> None:
-    """No number may hide in a column that is taken for text."""
+    """Refuses a number in a column of names, where it would be dropped without a word."""
     for cell in dict.fromkeys(column):
         if cells.is_number(cell):
             line = body[column.index(cell)].line
             raise InputError(f"line {line} does not fit the lines above it. {FORMATS}")
-        if _SPOILT_NUMBER.search(cell):
-            place = f"line {body[column.index(cell)].line}, column {index + 1}"
-            raise InputError(f"{place}: {brief(cell)!r} is neither a number nor a name")
+        if _DAMAGED_NUMBER.search(cell):
+            location = f"line {body[column.index(cell)].line}, column {index + 1}"
+            raise InputError(f"{location}: {brief(cell)!r} is neither a number nor a name")
 
 
-def _unnamed(above: list[Row], body: list[Row], choices: Choices, decimal: str | None) -> Positions:
+def _read_without_header(
+    above: list[Row], body: list[Row], choices: Choices, decimal: str | None
+) -> Positions:
     width = max(len(row.cells) for row in body)
     if len(body) * len(body[0].cells) > 6 * MAX_ROWS:
-        raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
+        raise too_many_numbers()
     first, columns = body[0].cells, _columns(body, width)
     used = [i for i, cell in enumerate(first) if cells.is_number(cell)]
-    if len(body) * len(used) > 4 * MAX_ROWS:
-        raise LimitError(f"the table has more than {4 * MAX_ROWS:,} numbers")
+    if len(body) * len(used) > MAX_NUMBERS:
+        raise too_many_numbers()
     others = {i: columns[i] for i in sorted(set(range(width)) - set(used))}
     for index, column in others.items():
         _check_names(body, column, index)
@@ -152,7 +171,7 @@ def _unnamed(above: list[Row], body: list[Row], choices: Choices, decimal: str |
     if any(h.words(title) & h.LATITUDE for title in titles[:MOST_HEADINGS]):
         raise InputError("give latitude and longitude a heading each, right above their columns")
     if len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role:
-        # The columns have names, but not those of axes.
+        # The columns have headings, but none names an axis, so the user must choose.
         offered = [i for i in used[:MOST_HEADINGS] if not h.is_identifier(titles[i])]
         chosen = choose_columns(titles, offered or used, choices)
         unit = one_unit(cells.unit_of_heading(titles[i]) for i in chosen) or unit
@@ -166,16 +185,16 @@ def _unnamed(above: list[Row], body: list[Row], choices: Choices, decimal: str |
             names = tuple(f"column {i + 1}" for i in used[1:])
             found = from_matrix(values[:, 1:], replace(choices, sensors_in="rows"), has_ids=False)
             found = replace(found, columns=names) if len(names) <= 3 else found
-            found = found.noting([f"column {used[0] + 1} (ids)"])
+            found = found.with_notes([f"column {used[0] + 1} (ids)"])
         elif ids:
             chosen = choose_columns(["first number", "second number"], [0, 1], choices)
             found = Positions(
                 values[:, chosen], tuple(f"column {used[i] + 1}" for i in chosen), None
             )
-            found = found.noting(f"column {used[i] + 1}" for i in (0, 1) if i not in chosen)
+            found = found.with_notes(f"column {used[i] + 1}" for i in (0, 1) if i not in chosen)
         else:
             found = from_matrix(values, replace(choices, sensors_in="rows") if roles else choices)
         found, titles = replace(found, unit=unit), [""] * width
     if found.columns[0].startswith("row"):
-        return found.noting(f"column {i + 1}" for i, column in others.items() if any(column))
+        return found.with_notes(f"column {i + 1}" for i, column in others.items() if any(column))
     return mimo.by_roles(with_other_columns(found, titles, others), roles, choices)

@@ -1,4 +1,4 @@
-"""Delimited text."""
+"""Splits a text table into rows of cells, having found its delimiter."""
 
 import csv
 import re
@@ -8,10 +8,18 @@ from ..errors import InputError
 from . import cells
 from . import headings as h
 from .encoding import clean
-from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, brief
+from .found import (
+    FORMATS,
+    MAX_ROWS,
+    Choices,
+    Positions,
+    brief,
+    too_long_line,
+    too_many_rows,
+)
 from .rows import HEADER_SEARCH_ROWS, Row, find_header
-from .spaced import aligned
 from .table import read_table
+from .whitespace import with_aligned_header
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_CHARACTERS = 30_000
@@ -34,27 +42,36 @@ def read_text(text: str, choices: Choices) -> Positions:
     lines = clean(text).split("\n", 3 * MAX_ROWS)
     filled = [line for line in lines if line and not line.isspace()]
     if len(lines) > 3 * MAX_ROWS or len(filled) > MAX_ROWS + 2 * HEADER_SEARCH_ROWS:
-        raise LimitError(f"the table has more than {MAX_ROWS:,} rows")
-    if all(re.fullmatch(r'\s*+"[^"]*+"\s*+', line) for line in filled):
-        lines = [line.strip().strip('"') for line in lines]  # saved from a one-column sheet
+        raise too_many_rows()
+    lines = unquoted_lines(lines)
     label = _take_label(lines, choices)
     sample = [line[:2000] for line in islice(filter(str.strip, lines), HEADER_SEARCH_ROWS + 50)]
     del sample[sum(size < _SAMPLE_CHARACTERS for size in accumulate(map(len, sample))) :]
-    delimiter = max(DELIMITERS, key=lambda each: _merit(_rows(sample, each), each))
+    delimiter = max(DELIMITERS, key=lambda each: _delimiter_score(_rows(sample, each), each))
     if delimiter == "\t":
-        delimiter = _under_a_title(sample, choices)
+        delimiter = _delimiter_under_title(sample, choices)
     rows = _rows(lines, delimiter)
     if delimiter == " ":
-        rows = aligned([row for row in rows if row.cells], lines, bool(choices.columns))
+        rows = with_aligned_header([row for row in rows if row.cells], lines, bool(choices.columns))
     found = read_table([*label, *rows], choices, "," if delimiter == ";" else None)
     remarks = [line for line in filled if "#" in line or "%" in line or "//" in line]
     parts = (_REMARK.split(line, 1) for line in remarks[:HEADER_SEARCH_ROWS])
     numbered = any(p[0].strip() and re.search(r"\d", "".join(p[1:])) for p in parts)
-    return found.noting(["comments at the ends of lines"] * numbered)
+    return found.with_notes(["comments at the ends of lines"] * numbered)
 
 
-def _under_a_title(sample: list[str], choices: Choices) -> str:
-    """Under the one word "positions", "100 250" is a pair, and "1,5" may be one."""
+def unquoted_lines(lines: list[str]) -> list[str]:
+    """Removes the quotes that a spreadsheet with one column puts around every line."""
+    if all(re.fullmatch(r'\s*+(?:"[^"]*+"\s*+)?', line) for line in lines):
+        return [line.strip().strip('"') for line in lines]
+    return lines
+
+
+def _delimiter_under_title(sample: list[str], choices: Choices) -> str:
+    """The delimiter of a table that seems to be one column under a title such as "positions".
+
+    There, "100 250" is x and y, not a number with thousands. For "1,5", the user is asked.
+    """
     title, *rest = [line.strip() for line in sample] or [""]
     if not rest or "\t" in "".join(sample) or "positions" not in h.words(title):
         return "\t"
@@ -63,7 +80,7 @@ def _under_a_title(sample: list[str], choices: Choices) -> str:
     if all(re.fullmatch(r"[-+]?\d+,(0|[1-9][\d.]*)", line) for line in rest):
         ways = {",": "a decimal comma", ".": "no, it parts x from y"}
         question = f"Is the comma in {brief(rest[0])!r} a decimal mark?"
-        return "\t" if choices.settle("decimal", question, ways) == "," else ","
+        return "\t" if choices.answer("decimal", question, ways) == "," else ","
     return "\t"
 
 
@@ -84,18 +101,18 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
         for line in (rest, lines[bare[0]])
     )
     label = match[1].strip()
-    is_sensors = h.mentions(label, h.SENSORS | h.PLACES | {"x"})
-    if own != usual or h.mentions(label, h.SETTINGS | h.OTHER_THINGS):
+    is_sensors = h.mentions(label, h.SENSORS | h.POSITION_WORDS | {"x"})
+    if own != usual or h.mentions(label, h.SETTINGS | h.OTHER_OBJECTS):
         return []
     if own == 1:
         count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
         if not is_sensors or rest.strip() == str(count):
             return []
     if not is_sensors and not re.search(r"[:=]|\d\s", lines[index].rstrip()):
-        return []  # a word in the first cell, which the table refuses
+        return []  # the word is in the row's first cell, and read_table will refuse that row
     # "Array 2" is a title and "sensors 4 2" a size, unless a colon or a fraction says otherwise.
     if not is_sensors or not re.search(r"[:=.]", lines[index]):
-        answer = choices.settle(
+        answer = choices.answer(
             "first_line",
             f"Is line {index + 1}, {brief(lines[index])!r}, a sensor?",
             {"sensor": "yes, the first sensor", "setting": "no, leave it out"},
@@ -130,13 +147,13 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _split(line: str, delimiter: str, plain: bool = False) -> list[str]:
+    """A line's cells. A `plain` line is known to have no quote, bracket or comment sign."""
     if len(line) > MAX_ROWS and len(line.split(delimiter.strip(" ") or None)) > 2 * MAX_ROWS:
-        raise LimitError(f"a line has more than {MAX_ROWS:,} values")
-    if (line[-1:] in ",; " or (not plain and _BRACKET.search(line))) and not _LETTER.search(
-        line
-    ):  # a row of a literal
+        raise too_long_line()
+    has_punctuation = line[-1:] in ",; " or (not plain and _BRACKET.search(line))
+    if has_punctuation and not _LETTER.search(line):  # a row copied from code, such as "[1, 2],"
         line = line.replace("[", "").replace("]", "").rstrip(",; ")
-        # Parentheses around a single number are an accountant's minus sign: they stay.
+        # Parentheses around a single number may mean a minus sign, as in accounts, so they stay.
         line = inner[1] if (inner := _TUPLE.fullmatch(line)) else line
     if delimiter == " ":
         line = line.rstrip(",; ")
@@ -162,18 +179,18 @@ def _unquoted(cell: str) -> str:
     return cell[:-1] if cell.endswith(("'", '"')) and "°" not in cell else cell
 
 
-def _merit(rows: list[Row], delimiter: str) -> tuple[int, int]:
-    """The right delimiter lets a header name its axes, and leaves whole numbers in the cells."""
+def _delimiter_score(rows: list[Row], delimiter: str) -> tuple[int, int]:
+    """Highest for the right delimiter: the header then names its axes, and no number is cut."""
     header = find_header(rows)
     axes = 0 if header is None else len(h.frame_of(rows[header].cells).axes)
     found = [cell for row in rows if not row.comment for cell in row.cells if cell]
     others = [cell for cell in found if cell[-1] == "," or not cells.is_number(cell)]
     numbers = len(found) - len(others)
-    torn = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", cell)) for cell in others)
+    fragments = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", cell)) for cell in others)
     if delimiter == ",":
         widths = {len(row.cells) for row in rows if len(row.numeric) == len(row.cells)}
-        # 0,05 and a ragged mix of 1 and 1,5 are decimal commas in a single column.
+        # "0,05", or a mix of lines such as "1" and "1,5", means one column with decimal commas.
         padded = any(re.fullmatch(r"0\d+", cell) for row in rows for cell in row.cells[1:2])
         if widths <= {1, 2} and widths and (padded or widths == {1, 2}):
             numbers = 0
-    return axes, numbers - 2 * torn
+    return axes, numbers - 2 * fragments

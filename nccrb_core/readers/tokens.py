@@ -1,6 +1,6 @@
 """Source code as tokens in nested brackets: one lexer for MATLAB, Python, C, Julia and libconfig.
 
-Python's own parser covers one of the five, and needs more than a second for a file at the limit.
+Python's own parser would cover only one of them, and takes over a second for the largest file.
 """
 
 import re
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from .found import MAX_DEPTH, LimitError, too_deep
-from .nodes import Unread
+from .nodes import Unevaluated
 
 MOST_TOKENS = 100_000
 CLOSERS = {"[": "]", "(": ")", "{": "}"}
@@ -37,7 +37,11 @@ _LEXERS = {
 
 @dataclass(slots=True)
 class Token:
-    """The kind of a separator, an operator or a bracket is its sign. A bracket holds `items`."""
+    """A span of the source text.
+
+    `kind` is "number", "name", "string" or "comment", or else the separator, operator or opening
+    bracket itself. A bracket's token spans to its closing one, and `items` holds what is inside.
+    """
 
     kind: str
     start: int
@@ -64,9 +68,11 @@ class Source:
     def of(self, token: Token) -> str:
         return self.text[token.start : token.end]
 
-    def unread(self, tokens: Tokens) -> Unread:
+    def unevaluated(self, tokens: Tokens) -> Unevaluated:
         start = tokens[0].start
-        return Unread.at(self.text[start : min(tokens[-1].end, start + 400)], self.line(tokens[0]))
+        return Unevaluated.at(
+            self.text[start : min(tokens[-1].end, start + 400)], self.line(tokens[0])
+        )
 
     def _lexed(self) -> list[Token]:
         items: list[Token] = []

@@ -1,14 +1,14 @@
-"""Picks the sensors out of a tree, asks where several arrays could be meant, and names the rest."""
+"""Chooses the array in a tree that holds the sensors, and asks if several could be meant."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..errors import AmbiguousFileError, InputError, unexpected
+from ..errors import InputError, unexpected
 from . import cells, mimo
 from . import headings as h
-from .arrays import place_in, read_radar, refuse_code
-from .candidates import Candidate, Rank, Survey
+from .arrays import location_in, read_radar, refuse_code
+from .candidates import Candidate, CandidateSearch, Rank
 from .found import Choices, LimitError, Positions, brief
 from .hints import Hints
 from .nodes import Node, is_vector, size_of, texts_of
@@ -18,12 +18,12 @@ MOST_OFFERED = 50
 
 def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -> Positions | None:
     """None if the tree holds no array of numbers."""
-    survey = Survey()
-    survey.walk(tree, "", "", hints)
-    everything = survey.candidates
+    search = CandidateSearch()
+    search.walk(tree, "", "", hints)
+    everything = search.candidates
     if not everything:
-        for path, code in survey.computed[:1]:
-            refuse_code(code, place_in(path, code))
+        for path, code in search.computed[:1]:
+            refuse_code(code, location_in(path, code))
         return None
     if hints.has_stray_numbers and all(each.rank == Rank.SETTING for each in everything):
         return None  # settings above a table
@@ -36,7 +36,9 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         raise unexpected("table", f"one of {list(by_path)[:MOST_OFFERED]}", repr(choices.table))
     if choices.table is not None:
         chosen = by_path[choices.table]
-    elif _is_plain(offered, alone and not survey.settings and not hints.has_stray_numbers, noun):
+    elif _is_unambiguous(
+        offered, alone and not search.settings and not hints.has_stray_numbers, noun
+    ):
         chosen = offered[0]
     else:
         ways = {
@@ -45,16 +47,21 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         question = f"Which {noun} holds the sensors?"
         if len(ways) == 1:
             question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
-        chosen = by_path[choices.settle("table", question, ways)]
+        chosen = by_path[choices.answer("table", question, ways)]
     found = _read(chosen, choices, alone)
     used = [chosen, *chosen.parts]
     others = [each for each in everything if all(each is not one for one in used)]
     others = [each for each in others if not (found.names and each.array is chosen.hints.names)]
-    return found.noting(brief(path, 60) for path in [*(o.path for o in others), *survey.settings])
+    return found.with_notes(
+        brief(path, 60) for path in [*(o.path for o in others), *search.settings]
+    )
 
 
 def _plausible(candidates: list[Candidate]) -> list[Candidate]:
-    """Beside the sensors, a flat list is a setting, unless it may be their second coordinate."""
+    """The candidates of the best rank, and those others that could also be positions.
+
+    Those are tables, and flat lists as long as one of the best, which may be a second coordinate.
+    """
     best = max(each.rank for each in candidates)
     sizes = {_length(each) for each in candidates if each.rank == best} - {0}
     return [
@@ -66,21 +73,22 @@ def _plausible(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def _length(candidate: Candidate) -> int:
-    """Of a flat list, and 0 for anything else."""
+    """The length of a flat list, and 0 for anything else."""
     return size_of(candidate.array) if is_vector(candidate.array) else 0
 
 
-def _is_plain(offered: list[Candidate], is_all: bool, noun: str) -> bool:
+def _is_unambiguous(offered: list[Candidate], is_all: bool, noun: str) -> bool:
+    """Whether the first candidate can be taken without asking the user."""
     first = offered[0]
     if len(offered) > 1:
-        # A session shows an array twice: as it was typed, and as it was echoed.
+        # Text from a console has an array twice: as it was typed, and as it was printed.
         return len(offered) == 2 and _same(*offered)
     if isinstance(first.array, str):
-        return True  # to be refused as code
+        return True  # it is code, and reading it gives the right refusal
     if (
         not first.is_sure
         or first.rank == Rank.SETTING
-        or h.mentions(first.name, h.OTHER_THINGS - {"grid"})
+        or h.mentions(first.name, h.OTHER_OBJECTS - {"grid"})
     ):
         return False
     return first.rank == Rank.SENSORS or first.is_table or is_all or noun == "variable"
@@ -94,7 +102,7 @@ def _same(first: Candidate, second: Candidate) -> bool:
         return False
     try:
         one, other = (each.read(each.hints, Choices()).coordinates for each in (first, second))
-    except (AmbiguousFileError, InputError):
+    except InputError:
         return False
     return np.array_equal(one, other)
 
@@ -114,7 +122,9 @@ def _with_radar(offered: list[Candidate], everything: list[Candidate]) -> list[C
             both = [_read(each, choices, alone=False) for each in pair]
         else:
             arrays = read_radar([(each.path, each.array) for each in pair], hints, choices)
-            both = [_completed(*each, alone=False) for each in zip(arrays, pair, strict=True)]
+            both = [
+                _with_unit_and_names(*each, alone=False) for each in zip(arrays, pair, strict=True)
+            ]
         return mimo.chosen_array(both[0], both[1], choices)
 
     path, hints = " and ".join(each.path for each in pair), replace(pair[1].hints, names=None)
@@ -124,14 +134,14 @@ def _with_radar(offered: list[Candidate], everything: list[Candidate]) -> list[C
 
 def _read(candidate: Candidate, choices: Choices, alone: bool) -> Positions:
     choices = replace(choices, angles=choices.angles or candidate.hints.angles)
-    return _completed(candidate.read(candidate.hints, choices), candidate, alone)
+    return _with_unit_and_names(candidate.read(candidate.hints, choices), candidate, alone)
 
 
-def _completed(found: Positions, candidate: Candidate, alone: bool) -> Positions:
-    """With the unit and the names that stand beside the array."""
+def _with_unit_and_names(found: Positions, candidate: Candidate, alone: bool) -> Positions:
+    """Adds the unit and the sensors' names that stand beside the array."""
     hints = candidate.hints
     in_name = cells.unit_of_heading(candidate.name)
-    in_name = None if in_name == "in" else in_name  # pos_in is an input
+    in_name = None if in_name == "in" else in_name  # "pos_in" means input, not inches
     unit = found.unit or in_name or hints.unit or (hints.lone_unit if alone else None)
     if (
         not found.names

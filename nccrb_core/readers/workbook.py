@@ -9,7 +9,16 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from ..errors import AmbiguousFileError, InputError, unexpected
 from .encoding import clean
-from .found import FORMATS, MAX_ROWS, Choices, LimitError, Positions, brief, damage_in
+from .found import (
+    FORMATS,
+    MAX_ROWS,
+    Choices,
+    LimitError,
+    Positions,
+    brief,
+    has_entities,
+    refusing_damaged,
+)
 from .rows import HEADER_SEARCH_ROWS, Row
 from .table import read_table
 
@@ -27,7 +36,7 @@ Cells = Sequence[Sequence[object]]
 
 
 def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
-    with damage_in(".xlsx"):
+    with refusing_damaged(".xlsx"):
         book = CalamineWorkbook.from_filelike(_checked(files))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if len(names) > MOST_SHEETS:
@@ -41,7 +50,7 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
         raise unexpected("table", f"one of {names}", repr(choices.table))
 
     def read(name: str, answers: Choices, most: int | None = None) -> Positions:
-        with damage_in(".xlsx"):
+        with refusing_damaged(".xlsx"):
             values = sheets[name].to_python(skip_empty_area=False, nrows=most)
         try:
             return read_table(_rows(values), answers)
@@ -68,10 +77,10 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
     chosen = choices.table or next(iter(readable or faults or filled), None)
     if len(readable) > 1:
         offered = {name: f"the sheet {name[:40]}" for name in readable}
-        chosen = choices.settle("table", "Which sheet holds the sensors?", offered)
+        chosen = choices.answer("table", "Which sheet holds the sensors?", offered)
     if chosen is None:
         raise InputError(f"no sheet holds numbers. {FORMATS}")
-    return read(chosen, choices).noting(f"sheet {brief(n)}" for n in filled if n != chosen)
+    return read(chosen, choices).with_notes(f"sheet {brief(n)}" for n in filled if n != chosen)
 
 
 def _rows(values: Cells) -> list[Row]:
@@ -98,13 +107,14 @@ def _too_many_cells() -> LimitError:
 
 
 def _checked(files: dict[str, bytes]) -> io.BytesIO:
-    """Packed again, so that calamine sees the very bytes that were measured.
+    """Refuses a workbook that would need too much memory, and else zips its XML again.
 
-    It allocates the whole rectangle around a sheet's cells, and copies a shared text for each use.
+    calamine allocates the whole rectangle around a sheet's cells, and copies a shared string for
+    each use, so both are measured here. The new archive holds exactly the bytes that were measured.
     """
     parts = {name: data for name, data in files.items() if name.lower().endswith((".xml", ".rels"))}
     if any(b"<!ENTITY" in data.replace(b"\0", b"") for data in parts.values()):
-        raise InputError("the XML declares entities, which nccrb does not expand")
+        raise has_entities()
     sheets = [data for data in parts.values() if b"sheetData" in data]
     if sum(map(_area, sheets)) > MOST_CELLS:
         raise _too_many_cells()
@@ -115,6 +125,7 @@ def _checked(files: dict[str, bytes]) -> io.BytesIO:
                 longest = max(map(len, re.split(rb"</(?:\w++:)?si>", data, maxsplit=MOST_CELLS)))
                 if longest * uses > MOST_TEXT_BYTES:
                     raise LimitError("the workbook’s cells hold too much text")
+                # calamine would reserve memory for as many strings as this attribute claims.
                 data = data.replace(b"uniqueCount", b"promisedSize")
             archive.writestr(name, data)
     stream.seek(0)
@@ -122,17 +133,17 @@ def _checked(files: dict[str, bytes]) -> io.BytesIO:
 
 
 def _area(sheet: bytes) -> int:
-    """At least that of the rectangle from A1 to the last cell with a value."""
-    places, unplaced = _PLAIN_CELL.findall(sheet), 0
+    """An upper bound on the number of cells from A1 to the last one with a value."""
+    references, unreferenced = _PLAIN_CELL.findall(sheet), 0
     for count, cell in enumerate(_OTHER_CELL.finditer(sheet)):
         if count > MOST_CELLS // 2:
             raise _too_many_cells()
-        places += (found := _REFERENCE.findall(cell[1]))
-        unplaced += not found
-    letters, digits = ({place[i] for place in places} for i in (0, 1))
+        references += (found := _REFERENCE.findall(cell[1]))
+        unreferenced += not found
+    letters, digits = ({reference[i] for reference in references} for i in (0, 1))
     width = max((_column(each.upper()[:9]) for each in letters), default=0)
     height = max((int(each[:12] or 0) for each in digits), default=0)
-    if unplaced:  # such cells follow one another
+    if unreferenced:  # a cell without a reference comes right after the previous one
         rows = re.split(_TAG + rb"row\b", sheet, maxsplit=4 * MAX_ROWS)
         numbers = (n for row in rows for _, n in _REFERENCE.findall(row.partition(b"<")[0]))
         height = max(height, *(int(n[:12] or 0) for n in numbers), 0) + len(rows)
@@ -141,4 +152,4 @@ def _area(sheet: bytes) -> int:
 
 
 def _column(letters: bytes) -> int:
-    return sum((code - 64) * 26**place for place, code in enumerate(reversed(letters)))
+    return sum((code - 64) * 26**power for power, code in enumerate(reversed(letters)))

@@ -1,4 +1,8 @@
-"""Tables between spaces, where words fall apart: titles, names, and printed pandas frames."""
+"""Repairs the rows of a table that is separated by spaces.
+
+Splitting at spaces also splits titles and names such as "Mic 1". And pandas and R print an index
+column with no heading. Either way, the header and the rows no longer line up.
+"""
 
 import re
 from dataclasses import replace
@@ -13,8 +17,8 @@ _TITLE_WORDS = {"positions", "coordinates", "locations", "array", "layout", "geo
 _TITLE_WORDS |= {"sensors", "mics", "microphones", "antennas", "elements", "stations"}
 
 
-def aligned(rows: list[Row], lines: list[str], has_chosen: bool) -> list[Row]:
-    """Makes the header as wide as the rows under it, or a title where it is no header.
+def with_aligned_header(rows: list[Row], lines: list[str], has_chosen: bool) -> list[Row]:
+    """Lines the header up with the rows under it, or marks it as a title if it is not a header.
 
     `has_chosen` says that columns were picked by number, so that their headings must stay.
     """
@@ -61,6 +65,7 @@ def _without_frame_size(rows: list[Row]) -> list[Row]:
 
 
 def _is_numbered_frame(header: Row, body: list[Row]) -> bool:
+    """Whether this is a printed pandas frame whose rows and columns are labelled 0, 1, 2, …"""
     body = [row for row in body if not row.comment]
     return (
         len(header.cells) > 1
@@ -75,7 +80,7 @@ def _is_numbered_frame(header: Row, body: list[Row]) -> bool:
 
 
 def _is_title(header: Row, axes: list[list[int]], body: list[Row]) -> bool:
-    """Of a line that names one axis at most, above several columns of numbers."""
+    """Whether a line that names at most one axis, above several columns of numbers, is a title."""
     if not axes:
         text = header.text
         if h.mentions(text, h.SETTINGS - {"room"} | {"no", "nr", "ch"}):
@@ -97,7 +102,7 @@ def _is_title(header: Row, axes: list[list[int]], body: list[Row]) -> bool:
 
 
 def _may_be_a_title(header: Row) -> bool:
-    """As "X band radar" is. Without its headings, the table asks for its columns."""
+    """True for a line such as "X band radar". The user is then asked to choose the columns."""
     known = h.SETTINGS | h.AXIS_WORDS | h.SENSORS
     return header.text == header.text.capitalize() and not all(
         h.mentions(cell, known) or h.is_identifier(cell) for cell in header.cells
@@ -129,11 +134,11 @@ def _under_header(header: Row, axes: list[list[int]], body: list[Row], indented:
             return [title, replace(header, cells=header.cells[first_axis:]), *body]
     if first_axis == 0 or header.comment:
         return [header, *body]
-    return [header, *(_narrowed(row, len(header.cells)) for row in body)]
+    return [header, *(_with_name_joined(row, len(header.cells)) for row in body)]
 
 
-def _narrowed(row: Row, width: int) -> Row:
-    """Between spaces, "Mic 1" falls into two cells."""
+def _with_name_joined(row: Row, width: int) -> Row:
+    """Joins a name such as "Mic 1", which was split at its space, into one cell again."""
     extra = len(row.cells) - width
     if extra <= 0 or cells.is_number(row.cells[0]) or re.search(r"\d", row.cells[0]):
         return row

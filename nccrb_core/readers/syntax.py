@@ -1,21 +1,22 @@
-"""Tells a text's form by its grammar: a table, a document or code."""
+"""Tells whether a text is a table, a document (JSON, YAML, TOML) or code, and reads it so."""
 
 import re
 from collections.abc import Callable
 from functools import partial
 
 from ..errors import AmbiguousFileError, InputError
-from . import cells, documents, echoes
+from . import cells, console, documents
+from .encoding import INVISIBLE, with_plain_newlines
 from .found import FORMATS, Choices, LimitError, Positions, brief
 from .headings import frame_of
 from .hints import from_comments
 from .nodes import Node, is_container
 from .statements import read_code
-from .text import read_text
+from .text import read_text, unquoted_lines
 from .tree import read_tree
 
 _HEAD_CHARACTERS = 30_000
-# Only a short text is tried in a second grammar, so that the times do not add up.
+# If one reader fails, only a short text goes to the next. That bounds the total time.
 _SECOND_TRY_CHARACTERS = 200_000
 _LONGEST_LAX_JSON = 700_000
 _FENCE = re.compile(r"^```\w*+[ \t]*+$", re.M)
@@ -24,7 +25,7 @@ _COMMENTS = re.compile(
     r'"{3}[\s\S]*?(?:"{3}|\Z)|\'{3}[\s\S]*?(?:\'{3}|\Z)|/\*[\s\S]*?(?:\*/|\Z)'
     r"|%\{[ \t]*\n[\s\S]*?(?:%\}|\Z)|#=(?!=)(?:(?!#=)[\s\S])*?=#|(?:(?<!\S)[#%]|(?<!:)//)[^\n]*+"
 )
-_LISTED = re.compile(
+_LIST_START = re.compile(
     r"[\[{]\s*+[-+−–]?\.?\d|\(\s*+[-+−–]?[\d.][\w.+-]*+\s*+,|\{\s*+[\"'.]|\[\s*\["
     r"|(?m:^) *+\([-+.\d]++ [-+.\d]"
 )
@@ -50,20 +51,20 @@ Reader = Callable[[str, Choices], Positions | None]
 
 
 def read_any_text(text: str, choices: Choices) -> Positions:
-    text = re.sub("[\ufeff\u200b\u200e\u200f\u2060\x1a]", "", text).rstrip("\0")
+    text = re.sub(f"[{INVISIBLE}]", "", text).rstrip("\0")
     if re.search(r"[\x00-\x08]", text):
         raise InputError(f"this is not a text file. {FORMATS}")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = with_plain_newlines(text)
     text = _FENCE.sub("", text) if "```" in text else text
     if re.search("[！-～]", text):
         text = text.translate(_FULL_WIDTH)
     if len(text) < _SECOND_TRY_CHARACTERS:
-        text = _bracketed(_unquoted_lines(text))
+        text = _shorthand_as_code("\n".join(unquoted_lines(text.split("\n"))))
     if match := _COMMA_DECIMALS.search(text):
         line = text.count("\n", 0, match.start()) + 1
         raise InputError(f"line {line}: write the decimals in {brief(match[0])!r} with a point")
-    code = echoes.without_prompts(_COMMENTS.sub("", text[:_SECOND_TRY_CHARACTERS]))
-    has_lists = bool(_LISTED.search(code))
+    code = console.without_prompts(_COMMENTS.sub("", text[:_SECOND_TRY_CHARACTERS]))
+    has_lists = bool(_LIST_START.search(code))
     faults: list[InputError] = []
     for reader in _readers(text, code, has_lists):
         try:
@@ -76,7 +77,7 @@ def read_any_text(text: str, choices: Choices) -> Positions:
                 raise faults[0] from None
             raise
         except InputError as fault:
-            # Where lists were found, reading the text as a table would drop some.
+            # Code that fails may still be a table, unless it has lists: a table would drop some.
             is_final = has_lists or choices.asked or reader is not read_code
             if is_final and not isinstance(fault, documents.GrammarError):
                 raise (faults[0] if faults else fault) from None
@@ -87,14 +88,15 @@ def read_any_text(text: str, choices: Choices) -> Positions:
 
 
 def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
+    """The readers to try, in order. `code` is the start of the text, without its comments."""
     lines = [line for line in code[:_HEAD_CHARACTERS].split("\n")[:1000] if line.strip()]
     is_yaml = bool(_YAML.search(code)) and not _ASSIGNMENT.search(code)
-    if any(map(_opens_echo, lines)):
-        return [_table] if _is_long_table(text, lines) else [_echo, _table]
+    if any(map(_starts_console_output, lines)):
+        return [_table] if _is_long_table(text, lines) else [_console_output, _table]
     opening = code.lstrip()[:1]
     if _is_long_table(text, lines):
         return [_json, _table] if re.match(r"\s*\[\s*\[", code) else [_table]
-    if _loose_rows(lines, is_yaml) > has_lists:
+    if _count_table_rows(lines, is_yaml) > has_lists:
         return [_table]
     readers: list[Reader] = [_json] if opening in ("[", "{") else []
     readers += [partial(_document, documents.from_toml)] if _TOML_TABLE.search(code) else []
@@ -106,15 +108,18 @@ def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
     return readers if opening == "{" else [*readers, _table]
 
 
-def _opens_echo(line: str) -> bool:
-    forms = (echoes.FACTOR, echoes.COLUMNS, echoes.TYPE)
+def _starts_console_output(line: str) -> bool:
+    forms = (console.FACTOR, console.COLUMNS, console.TYPE)
     return any(form.fullmatch(line) for form in forms) or bool(
         re.fullmatch(r"\s*[\w.]+ *=\s*", line)
     )
 
 
 def _is_long_table(text: str, lines: list[str]) -> bool:
-    """Too long for the lexer, but with one sensor a line and nothing that scales or turns them."""
+    """Whether a text that is too long to parse as code can safely be read as a table.
+
+    It must have one sensor a line, and no operator that scales or transposes the numbers.
+    """
     return (
         len(text) > _SECOND_TRY_CHARACTERS
         and len(lines) > 100
@@ -125,17 +130,17 @@ def _is_long_table(text: str, lines: list[str]) -> bool:
     )
 
 
-def _loose_rows(lines: list[str], is_yaml: bool) -> int:
-    """How many lines hold numbers that no bracket, key or operator accounts for."""
+def _count_table_rows(lines: list[str], is_yaml: bool) -> int:
+    """Counts the lines that look like a table's: numbers with no bracket, key or operator."""
     depth = count = 0
-    carried = under_header = False
+    continued = under_header = False
     for line in lines:
         outside, start = [], 0
         for bracket in _BRACKET.finditer(line):
             outside += [line[start : bracket.start()]] if depth == 0 else []
             depth, start = max(depth + (1 if bracket[0] in "[({" else -1), 0), bracket.end()
         bare = " ".join([*outside, line[start:] if depth == 0 else ""])
-        is_code = carried or re.search(r"=|\s[*+/<>]\s", bare) or (is_yaml and _ENTRY.match(bare))
+        is_code = continued or re.search(r"=|\s[*+/<>]\s", bare) or (is_yaml and _ENTRY.match(bare))
         parts = [] if is_code else re.findall(r"[^\s,;|\"]+", bare[:500])
         numbers = sum(map(cells.is_number, parts))
         count += numbers > 1 or (
@@ -143,12 +148,16 @@ def _loose_rows(lines: list[str], is_yaml: bool) -> int:
         )
         count += 2 * (under_header and numbers == 1 and parts[0] != "-")
         under_header = not numbers and ":" not in bare and bool(frame_of(parts[:20]).axes)
-        carried = line.rstrip().endswith(("\\", "..."))
+        continued = line.rstrip().endswith(("\\", "..."))
     return count
 
 
-def _bracketed(text: str) -> str:
-    """Gives brackets to one line of rows, "0 0; 1 0", and = to the two lists of a radar."""
+def _shorthand_as_code(text: str) -> str:
+    """Rewrites two shorthands as code.
+
+    The single line "0 0; 1 0" becomes "ans = [0 0; 1 0]". The two lines "tx 0 4" and "rx 0 1"
+    become "tx = 0 4" and "rx = 0 1".
+    """
     lines = [line for line in _COMMENTS.sub("", text).split("\n") if line.strip()]
     match = _ROWS_IN_A_LINE.fullmatch(lines[0]) if len(lines) == 1 else None
     if match and not re.fullmatch(r"(?:[-+]?\d+,\d+(?:; *| +|$))+", match[2]):  # decimal commas
@@ -164,20 +173,12 @@ def _bracketed(text: str) -> str:
     return text
 
 
-def _unquoted_lines(text: str) -> str:
-    """As a one-column sheet saves them."""
-    lines = text.split("\n")
-    if all(re.fullmatch(r'\s*+(?:"[^"]*+"\s*+)?', line) for line in lines):
-        return "\n".join(line.strip().strip('"') for line in lines)
-    return text
-
-
 def _table(text: str, choices: Choices) -> Positions:
-    return read_text(echoes.without_prompts(text, "# typed: "), choices)
+    return read_text(console.without_prompts(text, "# typed: "), choices)
 
 
-def _echo(text: str, choices: Choices) -> Positions | None:
-    """Unlike other code without brackets, a faulty echo gets no second try as a table."""
+def _console_output(text: str, choices: Choices) -> Positions | None:
+    """A reader of its own, as `read_any_text` must not retry faulty console output as a table."""
     return read_code(text, choices)
 
 
@@ -187,10 +188,10 @@ def _json(text: str, choices: Choices) -> Positions | None:
     except documents.GrammarError:
         if len(text) > _LONGEST_LAX_JSON:
             raise
-        return None  # the lexer of code takes comments, single quotes and trailing commas
+        return None  # read_code comes next, and accepts comments, single quotes and extra commas
     is_flat = isinstance(tree, list) and not any(map(is_container, tree[:1]))
     if tree is None or (is_flat and len(text) < _SECOND_TRY_CHARACTERS):
-        return None  # the lines of a flat list may be its sensors
+        return None  # read_code comes next, and can see whether each line is one sensor
     if found := read_tree(tree, from_comments([]), choices):
         return found
     raise InputError(f"the JSON holds no list of coordinates. {FORMATS}")
@@ -201,4 +202,4 @@ def _document(parse: Callable[[str], Node], text: str, choices: Choices) -> Posi
     comments = re.findall(r"(?<!\S)#[^\n]*+", text[:_SECOND_TRY_CHARACTERS])
     found = None if tree is None else read_tree(tree, from_comments(comments), choices)
     numbered = any(re.search(r"\d", comment) for comment in comments)
-    return found and found.noting(["comments"] * numbered)
+    return found and found.with_notes(["comments"] * numbered)

@@ -1,4 +1,7 @@
-"""What consoles print, rewritten as the code that would give it. Lines keep their numbers."""
+"""Rewrites what a MATLAB, Octave, Julia or Python console prints as the code that would give it.
+
+No line is added or removed, so that messages give the line numbers of the original text.
+"""
 
 import re
 
@@ -45,7 +48,11 @@ def as_code(text: str) -> str:
 
 
 def _rewrite(lines: list[str], start: int, typed: set[int]) -> int:
-    """Puts brackets around the rows under a heading, and returns the line after them."""
+    """Rewrites the matrix printed at `start` as "name = [...]". Returns the next line's index.
+
+    `typed` holds the lines that had a prompt. A wide matrix is printed in blocks of columns, each
+    under a label such as "Columns 1 through 8", and these blocks are joined again.
+    """
     name = _NAME.fullmatch(lines[start])
     sizes = [int(size) for size in name.groups()[1:] if size] if name else []
     factor, end, columns = "", start + bool(name), 0
