@@ -8,21 +8,36 @@ import subprocess
 import sys
 import time
 import urllib.request
+import weakref
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server", "--bind", "127.0.0.1:{port}"]
+# A browser's idle connections would make each stop wait out the whole grace period.
+GUNICORN += ["--graceful-timeout", "1"]
 DESKTOP = [sys.executable, "app.py", "--port", "{port}"]
 PRODUCTION = DESKTOP if os.name == "nt" else GUNICORN
 
 
 class Server:
     def __init__(self, command=PRODUCTION, folder=ROOT, environment=None):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = self._reserve_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.command = [part.replace("{port}", str(self.port)) for part in command]
         self.folder, self.environment = folder, environment
+
+    def _reserve_port(self):
+        """A free port, which tests in other processes are not given while this server is down."""
+        holder = socket.socket()
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        # Only Linux lets a server listen on a port to which another socket is bound.
+        if sys.platform == "linux":
+            weakref.finalize(self, holder.close)
+        else:
+            holder.close()
+        return port
 
     def start(self):
         self.process = subprocess.Popen(self.command, cwd=self.folder, env=self.environment)

@@ -1,5 +1,6 @@
 """What a user does on a page, and reads from it."""
 
+import math
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,13 +19,32 @@ MARKS = """paths => paths.flatMap(path => {
   const starts = [...path.getAttribute("d").matchAll(/M([-\\d.]+)[ ,]([-\\d.]+)/g)];
   return starts.map(([, x, y]) => [left + Number(x), top + Number(y)]);
 })"""
+# One step of the page's work can start the next a frame later, so it must stay settled for several.
+SETTLE = """async () => {
+  const deadline = performance.now() + 90_000;
+  for (let frames = 0; frames < 4; ) {
+    if (performance.now() > deadline) throw new Error("the page never settled");
+    await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    frames = document.body?.dataset.settled === "true" ? frames + 1 : 0;
+  }
+}"""
+POLL_MS = 30
+# A job takes seconds on an idle machine, and many times as long on a busy one.
+JOB_TIMEOUT_MS = 300_000
+
+
+def eventually(page, attempt, what):
+    """The first true result of `attempt`. Between the attempts, the page's events are handled."""
+    deadline = time.monotonic() + 30
+    while not (result := attempt()):
+        assert time.monotonic() < deadline, f"the page never got to: {what}"
+        page.wait_for_timeout(POLL_MS)
+    return result
 
 
 def settle(page):
     """Until everything has been fetched and Plotly has drawn it."""
-    for _ in range(2):
-        expect(page.locator("body")).to_have_attribute("data-settled", "true", timeout=60_000)
-        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 40)))")
+    page.evaluate(SETTLE)
 
 
 def figure(page, slot):
@@ -52,7 +72,9 @@ def place(page, slot, x, y):
 
 def grasp(page, name, share):
     """Holds a slider down at a share of its track, and gives a function that moves it."""
-    area = page.get_by_role("slider", name=name).bounding_box()
+    slider = page.get_by_role("slider", name=name)
+    slider.evaluate("input => { input.oninput = () => { input.dataset.pointer = input.value; }; }")
+    area = slider.bounding_box()
 
     def move(to, steps=8):
         page.mouse.move(area["x"] + to * area["width"], area["y"] + area["height"] / 2, steps=steps)
@@ -60,6 +82,14 @@ def grasp(page, name, share):
     move(share, 1)
     page.mouse.down()
     return move
+
+
+def caught_up(page, parameter):
+    """The value under the pointer, once the held slider shows it and not a stop nearby."""
+    pointer = page.get_by_role("slider", name=parameter.label).get_attribute("data-pointer")
+    value = round(math.floor(float(pointer) / parameter.step + 0.5) * parameter.step, 12)
+    expect(box(page, parameter.label)).to_have_value(f"{value:g}")
+    return value
 
 
 def picture(page, kind, plot=None, size=None):
@@ -112,13 +142,12 @@ def export(page, label):
 
 def linked(page, condition=lambda document: True):
     """The document in the address bar, once it meets `condition`."""
-    deadline = time.monotonic() + 20
-    while time.monotonic() < deadline:
+
+    def attempt():
         link = page.evaluate("location.hash.slice(1)")
-        if link and condition(document := from_link(link)):
-            return document
-        page.wait_for_timeout(30)
-    raise AssertionError("the address bar never held the expected state")
+        return link and condition(document := from_link(link)) and document
+
+    return eventually(page, attempt, "the expected state in the address bar")
 
 
 @contextmanager
@@ -127,10 +156,11 @@ def view_held_back(page):
     held = []
     page.route("**/api/view", lambda route: held.append(route), times=1)
     yield
-    deadline = time.monotonic() + 20
-    while not held and time.monotonic() < deadline:
-        page.wait_for_timeout(30)
-    held[0].continue_()
+    eventually(page, lambda: held, "a request for a view")[0].continue_()
+
+
+def expect_finished(page):
+    expect(page.locator(".job")).to_contain_text("Finished", timeout=JOB_TIMEOUT_MS)
 
 
 def expect_bounds(page, scenario):

@@ -8,6 +8,7 @@ from tests.browser.hands import (
     DESK,
     PHONE,
     expect_degrees,
+    expect_finished,
     linked,
     marks,
     picture,
@@ -17,6 +18,11 @@ from tests.browser.hands import (
     tab,
     type_into,
 )
+
+# Filtered in the page, as axe's whole report takes longer to transfer than to make.
+SERIOUS_FINDINGS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+  .filter(({impact}) => ["serious", "critical"].includes(impact))
+  .map(({id, nodes}) => [id, nodes[0].html])"""
 
 
 def test_a_click_on_the_map_moves_both_sliders(visit):
@@ -61,7 +67,7 @@ def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(vi
     before = linked(page, lambda document: document.editor.design.locked == (4,)).editor.design
     assert before.positions == OPENING_DESIGN.positions
     press(page, "Move the sensors")
-    expect(page.locator(".job")).to_contain_text("Finished", timeout=120_000)
+    expect_finished(page)
     after = linked(page, lambda document: document.editor.design != before).editor.design
     assert after.positions[4] == before.positions[4]
     assert nc_crb(after.scenario()).rmse < nc_crb(before.scenario()).rmse / 1.5
@@ -71,10 +77,9 @@ def test_the_optimiser_can_be_cancelled_keeps_locks_and_is_undone_in_one_step(vi
 
 
 def serious_findings(page):
-    found = Axe().run(page).response["violations"]
-    return [
-        (v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")
-    ]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    return page.evaluate(SERIOUS_FINDINGS)
 
 
 def paste(page, text):
@@ -140,3 +145,9 @@ def test_the_manual_fits_and_axe_finds_nothing_serious(visit, scheme, viewport):
         expect(page.get_by_role("heading", level=1)).to_have_text(title)
         assert page.evaluate("document.documentElement.scrollWidth") == viewport["width"]
         assert serious_findings(page) == []
+
+
+def test_axe_would_find_a_button_without_a_name(new_tab):
+    page = new_tab()
+    page.set_content("<button></button>")
+    assert ["button-name", "<button></button>"] in serious_findings(page)

@@ -1,13 +1,22 @@
 import math
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import box, expect_bounds, figure, linked, place, press, type_into
+from tests.browser.hands import (
+    box,
+    expect_bounds,
+    figure,
+    grasp,
+    linked,
+    place,
+    press,
+    settle,
+    type_into,
+)
 from tests.harness import Server
 
 
@@ -15,12 +24,14 @@ def expect_pair(page, **changes):
     expect_bounds(page, Case.of(OPENING_PAIR.changed(**changes)).scenario())
 
 
-def test_it_opens_on_one_screen(visit):
+def test_it_opens_on_one_screen_with_nothing_cut_off(visit):
     page = visit()
     expect_pair(page)
     parts = page.locator(".sliders input, [data-plot=rmse], [data-plot=gain]").all()
     assert len(parts) == 18
     assert max(part.bounding_box()["y"] + part.bounding_box()["height"] for part in parts) <= 900
+    names = page.locator(".slider .name")
+    assert names.evaluate_all("all => all.filter(e => e.scrollWidth > e.clientWidth).length") == 0
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit):
@@ -28,17 +39,16 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-@pytest.mark.parametrize("name", PAIR_PARAMETERS)
-def test_a_drag_ends_on_the_last_value(visit, name):
-    page, parameter = visit(), PAIR_PARAMETERS[name]
-    area = page.get_by_role("slider", name=parameter.label).bounding_box()
-    middle = area["y"] + area["height"] / 2
-    page.mouse.move(area["x"] + area["width"] / 3, middle)
-    page.mouse.down()
-    page.mouse.move(area["x"] + area["width"] + 20, middle, steps=25)
-    expect_pair(page, **{name: parameter.high})
-    page.mouse.up()
-    linked(page, lambda document: getattr(document.explorer.pair, name) == parameter.high)
+def test_a_drag_of_each_slider_ends_on_the_last_value(visit):
+    page = visit()
+    for name, parameter in PAIR_PARAMETERS.items():
+        grasp(page, parameter.label, 1 / 3)(1.08, steps=25)
+        expect_pair(page, **{name: parameter.high})
+        page.mouse.up()
+        linked(page, lambda d, n=name, v=parameter.high: getattr(d.explorer.pair, n) == v)
+        press(page, "Reset")
+        linked(page, lambda document: document.explorer.pair == OPENING_PAIR)
+        settle(page)
 
 
 def test_keys_boxes_and_shortcuts(visit):
@@ -62,15 +72,17 @@ def test_keys_boxes_and_shortcuts(visit):
     expect(page.locator("#why")).to_contain_text("coherent")
 
 
-@pytest.mark.parametrize("text", ["", "1", "8.5", "many", "1e999"])
-def test_a_bad_box_gets_a_message_and_the_state_stays(visit, text):
-    page = visit()
-    type_into(page, "Sensors M", text)
-    expect(page.locator(".slider").first).to_contain_text("M must be a whole number from 2 to 128")
-    expect_pair(page)
-    type_into(page, "Sensors M", 12)
-    expect_pair(page, sensors=12)
-    expect(page.locator(".message")).to_have_count(0)
+def test_a_bad_box_gets_a_message_and_the_state_stays(visit):
+    page, sensors = visit(), OPENING_PAIR.sensors
+    message = "M must be a whole number from 2 to 128"
+    for text in ("", "1", "8.5", "many", "1e999"):
+        type_into(page, "Sensors M", text)
+        expect(page.locator(".slider").first).to_contain_text(message)
+        expect_pair(page, sensors=sensors)
+        sensors += 1
+        type_into(page, "Sensors M", sensors)
+        expect_pair(page, sensors=sensors)
+        expect(page.locator(".message")).to_have_count(0)
 
 
 def test_small_curves_choose_the_axis_and_a_click_moves_the_slider(visit):
@@ -111,11 +123,6 @@ def test_a_damaged_link_gets_a_message(visit):
     for shown, snr in ((page, 3), (visit(damaged), OPENING_PAIR.snr)):
         expect(shown.locator(".notices")).to_contain_text("its end is missing")
         expect_pair(shown, snr=snr)
-
-
-def test_nothing_is_cut_off(visit):
-    names = visit().locator(".slider .name")
-    assert names.evaluate_all("all => all.filter(e => e.scrollWidth > e.clientWidth).length") == 0
 
 
 def test_degrees_and_units_can_be_typed_and_advice_works(visit):

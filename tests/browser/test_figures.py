@@ -9,11 +9,14 @@ from playwright.sync_api import expect
 
 from nccrb_core import crb
 from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.pair_subject import SWEEP_POINTS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import (
+    caught_up,
     curve,
     drag,
+    eventually,
     expect_bounds,
     export,
     figure,
@@ -78,6 +81,15 @@ def test_hover_names_the_curves(visit):
     expect(page.locator("[data-plot=rmse] .hoverlayer")).to_contain_text("NC CRB")
 
 
+def held_picture(page, plot):
+    """The plot, once it has caught up with the held slider of ρ and has stopped changing."""
+    correlation = caught_up(page, PAIR_PARAMETERS["correlation"])
+    expect_bounds(page, Case.of(OPENING_PAIR.changed(correlation=correlation)).scenario())
+    return eventually(
+        page, lambda: (shot := plot.screenshot()) == plot.screenshot() and shot, "rest"
+    )
+
+
 @pytest.mark.parametrize(("view", "slot"), [("Curves", "rmse"), ("Map", "map")])
 def test_a_drag_ends_without_a_jump(visit, view, slot):
     page = visit()
@@ -86,11 +98,10 @@ def test_a_drag_ends_without_a_jump(visit, view, slot):
     plot = page.locator(f"[data-plot={slot}]")
     move = grasp(page, "ρ", 0.75)
     move(0.9)
-    page.wait_for_timeout(600)
+    held_picture(page, plot)
     move(0.85, 1)
+    shots = [held_picture(page, plot)]
     expect(plot.locator(".overlaid")).to_have_count(1)
-    page.wait_for_timeout(600)
-    shots = [plot.screenshot()]
     page.mouse.up()
     settle(page)
     expect(plot.locator(".overlay")).to_have_count(0)

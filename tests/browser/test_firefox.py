@@ -18,7 +18,7 @@ from tests.browser.hands import MARKS
 READ_OUT = "document.querySelector('.crb-value').textContent"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def running(tmp_path_factory):
     with firefox(tmp_path_factory.mktemp("profile")) as tab:
         yield tab

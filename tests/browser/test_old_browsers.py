@@ -18,15 +18,14 @@ REMOVALS = {
 
 
 @pytest.mark.parametrize("removal", REMOVALS.values(), ids=REMOVALS)
-def test_an_old_browser_is_told_what_it_needs(server, browser, removal):
-    with browser.new_context() as context:
-        page, asked = context.new_page(), []
-        page.add_init_script(removal)
-        page.on("request", lambda request: asked.append(request.url))
-        page.goto(server.url, wait_until="networkidle")
-        expect(page.get_by_role("alert")).to_contain_text(BROWSERS)
-        assert page.inner_text("body").strip() == page.inner_text("#too-old")
-        assert not [url for url in asked if "main.js" in url or "/api/" in url]
+def test_an_old_browser_is_told_what_it_needs(server, new_tab, removal):
+    page, asked = new_tab(), []
+    page.add_init_script(removal)
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(server.url, wait_until="networkidle")
+    expect(page.get_by_role("alert")).to_contain_text(BROWSERS)
+    assert page.inner_text("body").strip() == page.inner_text("#too-old")
+    assert not [url for url in asked if "main.js" in url or "/api/" in url]
 
 
 def test_a_browser_without_scripts_is_told_so(server, browser):

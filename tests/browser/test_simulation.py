@@ -9,7 +9,16 @@ from nccrb_core.state.editor import OPENING_DESIGN
 from nccrb_core.state.explorer import OPENING_PAIR
 from nccrb_core.studies.lessons.catalogue import CHAPTERS, LESSONS
 from nccrb_core.studies.two_sources import Case
-from tests.browser.hands import expect_bounds, figure, linked, press, type_into, view_held_back
+from tests.browser.hands import (
+    eventually,
+    expect_bounds,
+    expect_finished,
+    figure,
+    linked,
+    press,
+    type_into,
+    view_held_back,
+)
 from tests.harness import Server
 
 SCENARIO = Case.of(OPENING_PAIR).scenario()
@@ -17,7 +26,7 @@ SCENARIO = Case.of(OPENING_PAIR).scenario()
 
 def expect_result(page, trials):
     expected = simulate(SCENARIO, ["nc_esprit"], trials)["nc_esprit"]
-    expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
+    expect_finished(page)
     expect(page.get_by_role("row", name="NC Standard")).to_contain_text(
         number(expected.rmse, digits=3)
     )
@@ -40,7 +49,7 @@ def test_points_wait_for_a_plot_with_their_own_axis(visit):
     linked(page, lambda document: document.explorer.axis == "snr")
     with view_held_back(page):
         press(page, "Simulate")
-        expect(page.locator(".job")).to_contain_text("Finished", timeout=90_000)
+        expect_finished(page)
         expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(0)
     expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
 
@@ -64,18 +73,29 @@ def test_a_run_survives_a_restart_of_the_server(visit):
         page = visit(at=server)
         press(page, "Simulate")
         expect_result(page, 300)
-        type_into(page, "Trials", 6000)
+        steps = []
+
+        def hold_the_second_step(route):
+            if is_step := "job-request" in route.request.post_data:
+                steps.append(route)
+            if not (is_step and len(steps) == 2):
+                route.continue_()
+
+        page.route("**/_dash-update-component*", hold_the_second_step)
+        type_into(page, "Trials", 3000)
         expect(page.locator("caption")).not_to_contain_text(" 300 trials")
+        eventually(page, lambda: len(steps) == 2, "the run's second step")
         server.stop()
+        steps[1].continue_()
         expect(page.locator(".notices")).to_contain_text("connection to the server is lost")
         server.start()
-        expect_result(page, 6000)
+        expect_result(page, 3000)
 
 
 def test_the_editor_shows_a_cloud_around_each_source(visit):
     page = visit("/editor")
     press(page, "Simulate")
-    expect(page.locator(".job")).to_contain_text("Finished")
+    expect_finished(page)
     expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
     cloud = [t for t in figure(page, "directions")["data"] if t.get("name") == "Estimates"][-1]
     points = np.array([cloud["x"], cloud["y"]], float).T.reshape(3, -1, 2)[:, :-1]

@@ -120,17 +120,16 @@ def test_the_generator_form_keeps_what_was_typed(visit):
     expect(box(page, "Radius (mm)")).to_have_value("75")
 
 
-def test_a_request_that_keeps_failing_ends_in_a_message(server, browser):
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.goto(server.url)
-        settle(page)
-        page.route("**/api/view", lambda route: route.fulfill(status=502), times=3)
-        type_into(page, "SNR", 3)
-        expect(page.locator(".message")).to_contain_text("keeps failing")
-        expect_pair(page)
-        box(page, "SNR").press("Enter")
-        expect_pair(page, snr=3)
+def test_a_request_that_keeps_failing_ends_in_a_message(server, new_tab):
+    page = new_tab()
+    page.goto(server.url)
+    settle(page)
+    page.route("**/api/view", lambda route: route.fulfill(status=502), times=3)
+    type_into(page, "SNR", 3)
+    expect(page.locator(".message")).to_contain_text("keeps failing")
+    expect_pair(page)
+    box(page, "SNR").press("Enter")
+    expect_pair(page, snr=3)
 
 
 def test_every_page_works_under_a_prefix(visit):
