@@ -41,7 +41,9 @@ export function Graph({ slot, figure, above, children }) {
     if (frame && text === own.text) return setFrame({ ...frame, figure: (own.sent = wanted) });
     const copy = JSON.parse(text); // Plotly writes into what it is given
     Object.assign(own, { text, sent: wanted, drawing: (copy.layout.meta.serial = ++serial) });
-    dash_clientside.set_props(own.id, { figure: copy });
+    // dcc.Graph throws if it is removed between getting a figure and starting to draw it, as when
+    // one reply changes both the figure and the page. In a task of its own, nothing comes between.
+    setTimeout(() => ref.current && dash_clientside.set_props(own.id, { figure: copy }));
   });
 
   useEffect(() => {

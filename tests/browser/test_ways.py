@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from nccrb_core import nc_crb
 from nccrb_core.state.document import OPENING, from_link, to_link
 from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import (
     box,
@@ -23,8 +24,10 @@ from tests.browser.hands import (
     settle,
     tab,
     type_into,
+    view_held_back,
 )
 from tests.harness import ROOT, Server
+from tests.server.documents import lesson
 
 BROKEN_SERVICES = """
 const fail = () => { throw new DOMException("refused", "SecurityError"); };
@@ -100,6 +103,16 @@ def test_lessons_are_stepped_through_and_their_open_is_undone(visit):
     press(page, "Open on the two-source page")
     press(page, "Undo")
     expect_pair(page, snr=3)
+
+
+def test_one_reply_may_change_a_plot_and_leave_its_page(visit):
+    page = visit("/lessons#" + to_link(lesson("threshold", 20)))
+    with view_held_back(page):  # so that the second edit and the action share a request
+        for snapshots in (40, 50):
+            type_into(page, "Snapshots", snapshots)
+        press(page, "Open on the two-source page")
+    expect_bounds(page, Case.of(LESSONS["threshold"].state(50).pair).scenario())
+    settle(page)
 
 
 def test_on_a_phone_a_lesson_shows_its_plot_with_its_slider(visit):
