@@ -61,6 +61,8 @@ class Scheduler:
         """The hook between the pieces of extended-precision work."""
         if time.monotonic() - self._slice.start < self._slice_seconds:
             return
+        if self._interactive_threads == {threading.get_ident()}:
+            return  # no other request is as urgent as this one
         with precision_released():
             # Even the shortest sleep lets a waiting thread take the GIL and the precision.
             # Without it, this thread would take both back before the other had woken.

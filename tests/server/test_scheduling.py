@@ -101,6 +101,6 @@ def test_slow_work_waits_while_an_interactive_request_runs():
 @pytest.mark.usefixtures("client")
 def test_an_interactive_request_that_never_ends_starves_no_one():
     scenario = Scenario(ula(8), [[0], [1e-9]], [0, 0.3], np.eye(2), 10, 0.1)
-    with endless_work(scheduler.interactive) as pool:
+    with ThreadPoolExecutor(1) as pool, scheduler.interactive():
         found = pool.submit(crb, scenario).result(TIMEOUT)
     assert found.trace == crb(scenario).trace
