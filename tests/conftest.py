@@ -23,6 +23,7 @@ SLOW = [
     "core/test_two_sources.py",
     "server/test_advice.py",
     "server/test_damaged_input.py",
+    "server/test_design_answers.py",
     "server/test_exports.py",
     "server/test_hardware.py",
     "server/test_lesson_claims.py",
