@@ -8,6 +8,7 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 from . import closed_forms
+from ._version import __version__ as __version__
 from .beams.public import beam
 from .bounds.general import Bound
 from .bounds.public import (

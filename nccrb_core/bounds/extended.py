@@ -15,8 +15,16 @@ from ..correlation import rank_tolerance
 from ..model.jacobians.jacobian import Jacobian
 from ..model.jacobians.steering_form import SteeringForm
 from ..model.scenario import AnyScenario
-from ..multiprecision import each, exact, floats, product, real, ridge_solve, scaled
-from ..turns import working_precision
+from ..multiprecision import (
+    each,
+    exact,
+    floats,
+    product,
+    real,
+    ridge_solve,
+    scaled,
+    working_precision,
+)
 from .kinds import Kind
 from .tolerant_extended import tolerant_inverse
 

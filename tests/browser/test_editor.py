@@ -181,6 +181,16 @@ def test_paste_preview_and_import(visit):
     expect(page.get_by_role("dialog")).to_be_hidden()
     type_into(page, "Carrier frequency", "5.8")
     expect(page.locator(".message")).to_contain_text("with its unit")
+    for text, hertz in {
+        "500 mhz": 5e8,
+        "500 mHz": 0.5,
+        "2.4 ghz": 2.4e9,
+        "433 MHZ": 4.33e8,
+    }.items():
+        type_into(page, "Carrier frequency", text)
+        shown(page, lambda d, hertz=hertz: d.frequency == hertz)
+    type_into(page, "Carrier frequency", "500 m")
+    expect(page.locator(".message")).to_contain_text("with its unit")
     type_into(page, "Carrier frequency", "5800 MHz")
     found = shown(page, lambda d: d.frequency == 5.8e9)
     assert (found.unit, found.positions[1]) == ("mm", (62.5, 0))

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from nccrb_core import nc_crb
 from nccrb_core.state.document import OPENING, from_link, to_link
 from nccrb_core.state.explorer import OPENING_PAIR
+from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import (
     box,
@@ -23,8 +24,10 @@ from tests.browser.hands import (
     settle,
     tab,
     type_into,
+    view_held_back,
 )
 from tests.harness import ROOT, Server
+from tests.server.documents import lesson
 
 BROKEN_SERVICES = """
 const fail = () => { throw new DOMException("refused", "SecurityError"); };
@@ -102,6 +105,16 @@ def test_lessons_are_stepped_through_and_their_open_is_undone(visit):
     expect_pair(page, snr=3)
 
 
+def test_one_reply_may_change_a_plot_and_leave_its_page(visit):
+    page = visit("/lessons#" + to_link(lesson("threshold", 20)))
+    with view_held_back(page):  # so that the second edit and the action share a request
+        for snapshots in (40, 50):
+            type_into(page, "Snapshots", snapshots)
+        press(page, "Open on the two-source page")
+    expect_bounds(page, Case.of(LESSONS["threshold"].state(50).pair).scenario())
+    settle(page)
+
+
 def test_on_a_phone_a_lesson_shows_its_plot_with_its_slider(visit):
     page = visit("/lessons", viewport={"width": 390, "height": 844})
     slider, plot = (page.locator(name).bounding_box() for name in (".slider", ".plot"))
@@ -120,17 +133,16 @@ def test_the_generator_form_keeps_what_was_typed(visit):
     expect(box(page, "Radius (mm)")).to_have_value("75")
 
 
-def test_a_request_that_keeps_failing_ends_in_a_message(server, browser):
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.goto(server.url)
-        settle(page)
-        page.route("**/api/view", lambda route: route.fulfill(status=502), times=3)
-        type_into(page, "SNR", 3)
-        expect(page.locator(".message")).to_contain_text("keeps failing")
-        expect_pair(page)
-        box(page, "SNR").press("Enter")
-        expect_pair(page, snr=3)
+def test_a_request_that_keeps_failing_ends_in_a_message(server, new_tab):
+    page = new_tab()
+    page.goto(server.url)
+    settle(page)
+    page.route("**/api/view", lambda route: route.fulfill(status=502), times=3)
+    type_into(page, "SNR", 3)
+    expect(page.locator(".message")).to_contain_text("keeps failing")
+    expect_pair(page)
+    box(page, "SNR").press("Enter")
+    expect_pair(page, snr=3)
 
 
 def test_every_page_works_under_a_prefix(visit):
