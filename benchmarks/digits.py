@@ -1,16 +1,13 @@
 """A slider's requests, while another thread of the same worker needs extra digits.
 
-`--release` measures commit 001ec14 in the same way.
+`--against COMMIT` measures that commit too.
 """
 
-import argparse
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 
@@ -61,13 +58,13 @@ def waits(with_digits: bool) -> list[float]:
 def measure(name: str, with_digits: bool) -> None:
     stop, times = threading.Event(), []
 
-    def labour() -> None:
+    def slow_work() -> None:
         while (sizes := NEIGHBOURS[name]) and not stop.is_set():
             start = time.perf_counter()
             nc_crb(cluster(*sizes))
             times.append(time.perf_counter() - start)
 
-    neighbour = threading.Thread(target=labour)
+    neighbour = threading.Thread(target=slow_work)
     neighbour.start()
     try:
         median, p95, longest = np.percentile(waits(with_digits), [50, 95, 100]) * 1e3
@@ -79,22 +76,23 @@ def measure(name: str, with_digits: bool) -> None:
     print(f"{move}, beside {name}: median {median:.0f}, p95 {p95:.0f}, most {longest:.0f} ms{own}")
 
 
-def in_the_release() -> None:
-    from benchmarks.release import unpack  # the release, which runs this file too, has none
+def measure_here() -> None:
+    waits(True)
+    for neighbour in NEIGHBOURS:
+        for digits in (False, True):
+            measure(neighbour, digits)
 
-    with tempfile.TemporaryDirectory() as folder:
-        unpack(Path(folder))
-        environment = os.environ | {"PYTHONPATH": folder}
-        subprocess.run([sys.executable, __file__], env=environment, check=True)
+
+def measure_each_checkout() -> None:
+    """Each side runs this file with its own source."""
+    from benchmarks.release import checkouts  # another commit may have no such function
+
+    with checkouts(__doc__) as (folders, _):
+        for name, folder in folders.items():
+            print(name, flush=True)
+            environment = os.environ | {"PYTHONPATH": str(folder)}
+            subprocess.run([sys.executable, __file__, "here"], env=environment, check=True)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release", action="store_true")
-    if parser.parse_args().release:
-        in_the_release()
-    else:
-        waits(True)
-        for neighbour in NEIGHBOURS:
-            for digits in (False, True):
-                measure(neighbour, digits)
+    measure_here() if sys.argv[1:] == ["here"] else measure_each_checkout()

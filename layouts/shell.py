@@ -48,7 +48,8 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
     pages = [Widget("Page", each, page=name) for name, each in zip(PAGES, contents, strict=True)]
     credit = html.Footer(
         "After Steinwandt, Roemer, Haardt and Del Galdo, “Deterministic Cramér-Rao Bound for "
-        "Strictly Non-Circular Sources and Analytical Analysis of the Achievable Gains”."
+        "Strictly Non-Circular Sources and Analytical Analysis of the Achievable Gains”, "
+        "IEEE Transactions on Signal Processing 64(17), 4417–4431, 2016."
     )
     opening = OPENING.model_dump(mode="json")
     stores = [

@@ -105,7 +105,7 @@ def likelihood_search(
 def plain_likelihood(rows: int, snapshots: int, sources: int, unknowns: int, grid: float) -> float:
     """One trial's subspace and a single pass over the grid for each source, with its fits.
 
-    It decides only what a page admits, so that a wider search refuses no stored scenario.
+    Only this decides whether a page may simulate, so that stored scenarios stay within the limit.
     """
     (short, long), columns = sorted((rows, snapshots)), sources * unknowns
     return seconds(

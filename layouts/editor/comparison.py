@@ -18,7 +18,7 @@ from nccrb_core.studies.results.readings import ComparedDesign
 
 def panel() -> Component:
     keep = w.Widget("NameForm", label="Keep this array as", button="Keep", action="keep_array")
-    return w.panel("Comparison", keep, w.part("comparison", w.slot("compared"), "stack rivals"))
+    return w.panel("Comparison", keep, w.part("comparison", w.slot("compared"), "stack compared"))
 
 
 def view(editor: Editor, found: Sequence[ComparedDesign] | str) -> w.View:

@@ -15,7 +15,7 @@ from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies.results.curves import NAMES
-from nccrb_core.studies.results.maps import Beam, Map, Probe
+from nccrb_core.studies.results.maps import Map, Probe
 from nccrb_core.studies.results.readings import DesignReading
 
 BEAM_FLOOR_DB = -30

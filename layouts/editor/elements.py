@@ -49,5 +49,6 @@ def view(design: Design) -> w.View:
     return {
         "aims": w.menu(aims, elements.aim),
         "facing": normals.round(3),
+        "outline": elements.outline.round(3),
         "facing_columns": columns,
     }

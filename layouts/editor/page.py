@@ -92,7 +92,7 @@ def _sensors() -> list[Component]:
         w.row(w.toggle("editor.snap", "Snap to a grid"), w.field("editor.snap_step", p.SNAP_STEP)),
         w.Widget("EditTable", noun="Sensor", items=f"{DESIGN}.positions", slot="sensor_columns"),
         w.note("Turn the array, and not the sources, about"),
-        w.row(*rotations, style="compact turns"),
+        w.row(*rotations, style="compact rotations"),
         w.part("badges", w.slot("badges"), "row badges"),
     ]
 

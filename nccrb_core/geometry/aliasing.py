@@ -10,7 +10,7 @@ from .symmetry import TOLERANCE, shift_invariances
 
 
 def lattice_of(positions: Array) -> Array:
-    """Rows whose whole combinations reach every sensor. An irregular mode gets a tiny one."""
+    """Basis vectors of a lattice that holds every sensor. An irregular mode gets a tiny one."""
     offsets = positions - positions[0]
     lattice = np.diag([_common_step(column) for column in offsets.T])
     if positions.shape[1] > 1 and (shifts := shift_invariances(positions)):
@@ -21,7 +21,7 @@ def lattice_of(positions: Array) -> Array:
 
 
 def least_alias(mu: Array, lattice: Array) -> Array:
-    """Of all that look like `mu` (..., R) on the lattice, the one nearest to 0."""
+    """Of all μ that give the lattice the same phases as `mu` (..., R), the one nearest to 0."""
     periods = 2 * np.pi * np.linalg.inv(lattice).T
     near = mu - np.rint(mu @ lattice.T / (2 * np.pi)) @ periods
     if np.count_nonzero(lattice) == len(lattice):

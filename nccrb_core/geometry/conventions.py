@@ -1,6 +1,6 @@
-"""Ways of naming a direction. Each is a turn of the axes and a relabelling of two angles.
+"""Ways of naming a direction. Each is a rotation of the axes and a relabelling of two angles.
 
-A direction is always a pair (…, 2): the angle that goes round, then the one that goes up.
+A direction is always a pair (…, 2): the azimuth-like angle, then the elevation-like one.
 """
 
 from dataclasses import dataclass, field
@@ -17,14 +17,14 @@ ANGLES: dict[Find, list[int]] = {"both": [0, 1], "azimuth": [0], "elevation": [1
 
 @dataclass(frozen=True, eq=False)
 class Convention:
-    """The standard azimuth and elevation are `zero` + `sense` × the pair, about turned axes."""
+    """The standard azimuth and elevation are `zero` + `sense` × the pair, about rotated axes."""
 
     symbols: tuple[str, str]
     nouns: tuple[str, str]
     words: str
     zero: tuple[float, float] = (0, 0)
     sense: tuple[float, float] = (1, 1)
-    frame: Array = field(default_factory=lambda: np.eye(3))  # rows: the turned axes
+    frame: Array = field(default_factory=lambda: np.eye(3))  # rows: the rotated axes
     lowest_azimuth: float = -180
     heights: tuple[float, float] = (-90, 90)
 
@@ -32,7 +32,7 @@ class Convention:
         return np.asarray(self.zero + pairs * self.sense)
 
     def standard(self, pairs: Array) -> Array:
-        """With an elevation past a pole brought back over it."""
+        """The standard angles, with an elevation past a pole renamed to lie within ±90°."""
         azimuth, elevation = np.moveaxis(self.unfolded(pairs), -1, 0)
         elevation = elevation - 360 * np.rint(elevation / 360)
         past = np.abs(elevation) > 90

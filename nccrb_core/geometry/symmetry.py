@@ -54,7 +54,7 @@ def principal_axes(positions: Array) -> Array:
 
 
 def own_axes(positions: Array) -> Array:
-    """Like `principal_axes`, but the nearest to x, y and z in turn. One point spans all space."""
+    """Like `principal_axes`, but chosen nearest to x, y and z. A single point gets all three."""
     spanned = principal_axes(positions)
     if len(spanned) in (0, positions.shape[1]):
         return np.eye(positions.shape[1])
@@ -72,13 +72,13 @@ def shift_invariances(positions: Array) -> list[Shift] | None:
     return _shifts(positions.astype(float).tobytes(), *positions.shape)
 
 
-@lru_cache(maxsize=16)  # a simulation asks about the same array again and again
+@lru_cache(maxsize=16)  # each batch of a simulation asks about the same array
 def _shifts(coordinates: bytes, sensors: int, modes: int) -> list[Shift] | None:
     positions = np.frombuffer(coordinates).reshape(sensors, modes)
     slack = _slack(positions)
     anchors = positions[:: max(1, sensors // max(16, _PAIRS_EXAMINED // sensors)) | 1]
     steps = (positions[None] - anchors[:, None]).reshape(-1, modes)
-    # Of a step and its opposite, keep the one whose first component to speak of is positive.
+    # Of a step and its opposite, keep the one whose first non-zero component is positive.
     leading = steps[np.arange(len(steps)), (np.abs(steps) > slack).argmax(axis=1)]
     steps = steps[leading > slack]
     if not len(steps):
@@ -106,10 +106,10 @@ def _choose(positions: Array, steps: Array, counts: Array, short: bool) -> list[
         unit = remainder[best] / np.linalg.norm(remainder[best])
         remainder = remainder - np.outer(remainder @ unit, unit)
     paired = np.concatenate([part for shift in shifts for part in (shift.first, shift.second)])
-    # Any ring has a few parallel chords; a real invariance links more than that.
+    # Any ring has a few parallel chords. A real invariance pairs more sensors than those do.
     linked = modes == 1 or len(paired) > sensors
-    places = labels(positions, slack)
-    return shifts if linked and np.isin(places, places[paired]).all() else None
+    sites = labels(positions, slack)
+    return shifts if linked and np.isin(sites, sites[paired]).all() else None
 
 
 def labels(points: Array, slack: float) -> Array:

@@ -7,11 +7,13 @@ from pydantic import Field
 
 from ..checks import Array
 from ..geometry.generators import MAX_SENSORS
+from ..geometry.sphere import unit_vectors
 from ..model.patterns import Cardioid, Cosine, Pattern
 from ..model.tolerances import Tolerances
 from . import parameters as p
 from .model import Model
 
+OUTLINE_POINTS = 28
 Component = Annotated[float, Field(strict=True, ge=-1, le=1)]
 
 
@@ -58,6 +60,14 @@ class Elements(Model):
         if self.shape == "isotropic":
             return None
         return Cosine(self.exponent) if self.shape == "cosine" else Cardioid()
+
+    @property
+    def outline(self) -> Array:
+        """The pattern's amplitude all round a sensor, in equal steps from the way that it faces."""
+        around = unit_vectors(np.linspace(0, 360, OUTLINE_POINTS, endpoint=False)[:, None] * [1, 0])
+        if not (pattern := self.pattern):
+            return np.ones(OUTLINE_POINTS)
+        return np.asarray(np.abs(pattern.values(around, np.eye(1, 3))[:, 0]))
 
     def normals(self, points: Array) -> Array:
         """(..., M, 3) unit vectors for sensors at `points`; +z where the rule gives none."""

@@ -18,7 +18,7 @@ from ..model.plane_waves import PlaneWaves, array_factor
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
 from .design_study import DesignStudy
-from .results.maps import Beam
+from .results.maps import BeamPattern
 from .results.readings import Ambiguity, Lobes, Width
 
 # The least and most samples of a drawn pattern along each axis, for one axis and for two.
@@ -27,21 +27,21 @@ _STEPS = {1: (361, 2000), 2: (61, 300)}
 _MOST_TERMS = 6e7
 
 
-def beam_of(sky: Sky, source: int) -> Beam:
+def beam_of(sky: Sky, source: int) -> BeamPattern:
     """The pattern steered to a source, over the whole plot."""
     design, (needed, steps) = sky.design, _steps(sky)
     if sky.in_mu:
         axes = [np.linspace(-np.pi, np.pi, steps)] * design.angular
         offsets = [axis - mu for axis, mu in zip(axes, design.mu[source], strict=False)]
         heights = squared_magnitude(array_factor(_in_plane(design), offsets))
-        return Beam(axes, heights, needed <= 2 * steps)
+        return BeamPattern(axes, heights, needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
     own = tuple(design.rows[source, :2].tolist())
     vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
     manifold = design.direction_scenario().manifold.without_grids()
     points = vectors @ (np.pi * np.eye(3, manifold.domain.coordinates))
     heights = coarse_levels(manifold, points[:-1], points[-1:])
-    return Beam(axes, heights.reshape([steps] * len(axes)), needed <= 2 * steps)
+    return BeamPattern(axes, heights.reshape([steps] * len(axes)), needed <= 2 * steps)
 
 
 @lru_cache(maxsize=8)  # they stay while a sensor is dragged

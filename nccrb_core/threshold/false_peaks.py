@@ -82,7 +82,7 @@ def find_false_peaks(signal: Signal) -> FalsePeaks | None:
 def _scan_groups(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
     """Groups of scans that have the same peaks, each with the candidates that it may take.
 
-    Each source is taken out in its turn, and the others are scanned both as they are and refitted.
+    One source at a time is taken out, and the others are scanned both as they are and refitted.
     A group has one refitted scan, and after it all those whose others lead to the same refit.
     """
     allowed, d = signal.grid.open_to(signal.truth), len(signal.truth)

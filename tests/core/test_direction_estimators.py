@@ -80,7 +80,7 @@ def test_truth_plus_error_is_the_estimated_direction(estimate):
     directions = np.tile(scenario.directions_deg, (40, 1, 1))
     directions[..., ESTIMATED_ANGLES[scenario.estimate]] += np.degrees(batch.errors("ml")[0])
     found = ESTIMATORS["ml"].estimate(batch.data, scenario, batch.grid, 0)
-    assert_allclose(np.pi * unit_vectors(directions), found, atol=1e-9)
+    assert_allclose(np.pi * unit_vectors(directions), found[..., :3], atol=1e-9)
 
 
 def test_a_grating_lobe_is_no_mirror():

@@ -1,5 +1,6 @@
 """The editor and Compare show the beam that the library gives."""
 
+import numpy as np
 import pytest
 
 import nccrb_core as nccrb
@@ -69,3 +70,9 @@ def test_a_mirror_image_is_mentioned_unless_the_patterns_remove_it(see):
     assert "A mirror image (−0.17 dB) at az = 170°" in said(
         shape="cardioid", aim="each", facing=fanned
     )
+
+
+def test_the_canvas_is_given_the_patterns_own_amplitudes(see):
+    outline = np.array(see(line(1, 10, elements=FORWARD | {"exponent": 2}), "editor")["outline"])
+    cosines = np.cos(2 * np.pi * np.arange(len(outline)) / len(outline))
+    assert outline == pytest.approx(cosines.clip(0) ** 2, abs=1e-3)

@@ -27,7 +27,7 @@ class Probe(Map):
 
 
 @dataclass(frozen=True)
-class Beam(Map):
+class BeamPattern(Map):
     """Powers relative to the main lobe."""
 
     resolved: bool
