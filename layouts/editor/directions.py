@@ -15,7 +15,7 @@ from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies.results.curves import NAMES
-from nccrb_core.studies.results.maps import Map, Probe
+from nccrb_core.studies.results.maps import BeamPattern, Map, Probe
 from nccrb_core.studies.results.readings import DesignReading
 
 BEAM_FLOOR_DB = -30
@@ -52,7 +52,7 @@ def _menu(editor: Editor) -> View:
     return {"options": list(options.items()), "value": value}
 
 
-def beam(editor: Editor, sky: Sky, found: Beam) -> Chart:
+def beam(editor: Editor, sky: Sky, found: BeamPattern) -> Chart:
     caveat = "" if found.resolved else ", undersampled"
     label = f"Beam of source {editor.chosen_source + 1}{caveat} (dB)"
     decibels = 10 * np.log10(np.maximum(found.values, 10 ** (BEAM_FLOOR_DB / 10)))
