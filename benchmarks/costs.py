@@ -25,7 +25,7 @@ from nccrb_core.estimation.data import dominant
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.geometry.generators import grid_of
-from nccrb_core.model.plane_waves import PlaneWaves, array_factor
+from nccrb_core.model.plane_waves import ArrayFactor, PlaneWaves
 from nccrb_core.model.scenario import AnyScenario
 from nccrb_core.model.search_grid import SearchGrid
 from nccrb_core.optimisation import search
@@ -199,7 +199,7 @@ def pattern() -> Iterator[Case]:
         yield Case(
             f"M = {len(positions)}, {points} points",
             costs.pattern(len(positions), points),
-            partial(array_factor, positions, axes),
+            lambda positions=positions, axes=axes: ArrayFactor(positions, axes).values,
         )
 
 

@@ -13,7 +13,7 @@ from ..checks import Array
 from ..geometry.generators import grid_of
 from ..geometry.sphere import evenly_spread
 from ..model.manifold import MAIN_LOBE, Manifold
-from ..model.plane_waves import array_factor
+from ..model.plane_waves import ArrayFactor
 from .levels import coarse_levels
 
 # With fewer points than this on each lobe, a raster may miss one.
@@ -87,7 +87,7 @@ class OffsetRaster(Raster):
     def peaks(self, sources: Array) -> tuple[Array, Array, Array]:
         mu, positions = sources @ self._axes.T, self.manifold.centred.positions @ self._axes.T
         axes = offset_axes(mu, self.cell[0], 4 * self.steps)
-        heights = squared_magnitude(array_factor(positions, axes))
+        heights = squared_magnitude(ArrayFactor(positions, axes).values)
         offsets = grid_of(axes)
         seen = seen_from_any(offsets, mu, np.pi + self.cell[0] / 2)
         found = _local_maxima(np.where(seen.reshape(heights.shape), heights, -1))

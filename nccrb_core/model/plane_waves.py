@@ -101,28 +101,31 @@ class PlaneWaves(Manifold):
         return MuJacobian(self.row_slopes if self.grids else self.positions, parameters, phases)
 
 
-def array_factor(positions: Array, offsets: list[Array]) -> Array:
-    """The mean of exp(j k·ν) over the sensors, on a grid of evenly spaced ν: (n,) or (nx, ny).
+class ArrayFactor:
+    """The mean of exp(j k·ν) over sensors (M, R), on a grid of evenly spaced ν in 1 or 2 modes.
 
-    One table for each axis makes this a matrix product.
+    With one table of phasors for each axis of the grid, this is a matrix product.
     """
-    x, y = _axis_tables(positions, offsets)
-    beam = x @ y.T / len(positions)
-    return np.asarray(beam if len(offsets) == 2 else beam.ravel()[: len(offsets[0])])
 
+    def __init__(self, positions: Array, offsets: list[Array]) -> None:
+        self._shape, self._sensors = tuple(map(len, offsets)), len(positions)
+        if len(offsets) == 1:  # a line's ν is split into a coarse and a fine part
+            (nu,), width = offsets, math.isqrt(len(offsets[0])) + 1
+            offsets, positions = [nu[::width], nu[:width] - nu[0]], np.hstack([positions] * 2)
+        self._axes = offsets
+        self._x, self._y = (np.exp(1j * np.outer(offsets[i], positions[:, i])) for i in range(2))
 
-def array_factor_gradient(positions: Array, offsets: list[Array], weights: Array) -> Array:
-    """(M, R): the gradient of Re Σ weights · `array_factor` in the positions."""
-    if len(offsets) == 1:
-        slopes = np.exp(1j * np.outer(offsets[0], positions)).T @ (offsets[0] * weights)
-        return np.asarray(-slopes.imag[:, None] / len(positions))
-    x, y = _axis_tables(positions, offsets)
-    slopes = np.column_stack([offsets[0] @ (x * (weights @ y)), offsets[1] @ (y * (weights.T @ x))])
-    return np.asarray(-slopes.imag / len(positions))
+    @property
+    def values(self) -> Array:
+        """(n,) or (nx, ny)."""
+        product = self._x @ (self._y.T / self._sensors)
+        return np.asarray(product.ravel()[: math.prod(self._shape)].reshape(self._shape))
 
-
-def _axis_tables(positions: Array, offsets: list[Array]) -> list[Array]:
-    if len(offsets) == 1:  # a line's ν is split into a coarse and a fine part
-        (nu,), width = offsets, math.isqrt(len(offsets[0])) + 1
-        offsets, positions = [nu[::width], nu[:width] - nu[0]], np.hstack([positions, positions])
-    return [np.exp(1j * np.outer(nu, k)) for nu, k in zip(offsets, positions.T, strict=True)]
+    def gradient(self, weights: Array) -> Array:
+        """(M, R): of Re Σ weights · `values` in the positions."""
+        x, y, (first, second) = self._x, self._y, self._axes
+        if is_line := len(self._shape) == 1:
+            weights = np.pad(weights, (0, len(x) * len(y) - len(weights))).reshape(len(x), len(y))
+        along = first @ (x * (weights @ y)), second @ (y * (weights.T @ x))
+        gradient = -np.column_stack(along).imag / self._sensors
+        return np.asarray(gradient.sum(axis=1, keepdims=True) if is_line else gradient)

@@ -10,7 +10,6 @@ from ..model.manifold import Manifold
 from ..model.scenario import AnyScenario
 from .constraints import points_in_ball
 from .objective import LogTrace
-from .sidelobes import Sidelobes
 
 ROBUST_DRAWS = 16
 
@@ -42,7 +41,6 @@ class Goal:
     axes: Array
     origin: Array
     objective: LogTrace
-    sidelobes: Sidelobes
 
     @classmethod
     def of(
@@ -56,19 +54,18 @@ class Goal:
         """By default, the sensors of the scenario's own manifold move along its `own_axes`."""
         manifold = manifold or scenario.manifold
         axes, direction = manifold.own_axes if axes is None else axes, manifold.domain.direction
-        own_parameters, _, unknowns = direction.counts
+        unknowns = direction.counts[2]
         if len(axes) < unknowns and not direction.patterns_resolve:
             raise InputError("a line finds one angle, not two: estimate only one", "estimate")
         errors, phases = draws.of(scenario, unknowns)
         drawn = np.broadcast_to(scenario.parameters, (len(errors), *scenario.parameters.shape))
         if draws.sector:
             drawn = manifold.domain.displaced(drawn, errors)
-        centroid, sources = manifold.positions.mean(axis=0), scenario.parameters[:, :own_parameters]
+        centroid = manifold.positions.mean(axis=0)
         return cls(
             axes,
             centroid - centroid @ axes.T @ axes,
             LogTrace(manifold, drawn, phases, scenario.covariance, noncircular),
-            Sidelobes(manifold.without_grids(), sources, draws.sector, axes),
         )
 
     @property

@@ -127,7 +127,7 @@ def optimize_positions(
 
 
 def _sidelobe_db(problem: Problem, progress: Progress) -> float | None:
-    if progress.best is None or problem.extent > problem.goal.sidelobes.widest:
+    if progress.best is None or problem.sidelobes.extent > problem.sidelobes.widest:
         return None
     level = problem.sidelobe(progress.best)
     return float(10 * np.log10(level)) if level else -np.inf

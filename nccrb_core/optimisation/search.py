@@ -15,6 +15,7 @@ from ..model.manifold import Manifold
 from ..model.scenario import AnyScenario
 from .constraints import Constraints
 from .goal import Draws, Goal
+from .sidelobes import Sidelobes
 
 MAX_FREE, MAX_SENSORS = 64, 256
 # By the cost model: the search as a whole, and one round of it.
@@ -45,6 +46,7 @@ class Problem:
 
     goal: Goal
     constraints: Constraints
+    sidelobes: Sidelobes
     max_sidelobe: float | None  # a ratio of powers
     seed: int
     seconds: float = SEARCH_SECONDS
@@ -71,21 +73,20 @@ class Problem:
         draws, noncircular = Draws(seed, robust_phases, sector), kind is Kind.NC_CRB
         goal = Goal.of(scenario, noncircular, draws, manifold, axes)
         limit = None if max_sidelobe_db is None else 10 ** (max_sidelobe_db / 10)
-        problem = cls(goal, constraints, limit, seed)
-        if limit and problem.extent > goal.sidelobes.widest:
-            arrays = f"{'regions' if goal.sidelobes.widest else 'lines and planes'} up to"
-            size = f"{goal.sidelobes.widest or 32} half wavelengths across"
+        locked = np.abs(goal.given[~constraints.free]).max(initial=0)
+        extent = float(2 * max(constraints.half_sizes.max(), locked))
+        sensors = goal.objective.manifold.without_grids()
+        sources = scenario.parameters[:, : sensors.domain.parameter_count]
+        sidelobes = Sidelobes(sensors, sources, sector, goal.axes, extent)
+        if limit and extent > sidelobes.widest:
+            arrays = f"{'regions' if sidelobes.widest else 'lines and planes'} up to"
+            size = f"{sidelobes.widest or 32} half wavelengths across"
             raise InputError(f"sidelobes can be limited for {arrays} {size}", "max_sidelobe_db")
-        return problem
+        return cls(goal, constraints, sidelobes, limit, seed)
 
     @property
     def positions(self) -> Array:
         return self.goal.given
-
-    @cached_property
-    def extent(self) -> float:
-        locked = np.abs(self.positions[~self.constraints.free]).max(initial=0)
-        return float(2 * max(self.constraints.half_sizes.max(), locked))
 
     @cached_property
     def iteration_seconds(self) -> float:
@@ -97,7 +98,7 @@ class Problem:
             d * (self.positions.shape[1] + len(manifold.grids) + 1),
             self.positions[self.constraints.free].size,
             len(self.constraints.pairs[0]),
-            self.goal.sidelobes.seconds(self.extent) if self.max_sidelobe else 0,
+            self.sidelobes.seconds() if self.max_sidelobe else 0,
         )
 
     @property
@@ -108,7 +109,7 @@ class Problem:
 
     def sidelobe(self, positions: Array) -> float:
         """The highest, for a source anywhere in its sector: not only where one was drawn."""
-        return self.goal.sidelobes.level(self.goal.placed(positions))
+        return self.sidelobes.level(self.goal.placed(positions))
 
     def advanced(self, progress: Progress) -> Progress:
         """One round further."""
@@ -170,7 +171,7 @@ class Problem:
         constraints, goal = self.constraints, self.goal
         penalty = None
         if self.max_sidelobe:
-            penalty = goal.sidelobes.penalty(goal.placed(begin), self.max_sidelobe, self.extent)
+            penalty = self.sidelobes.penalty(goal.placed(begin), self.max_sidelobe)
         # In these units the curvature is about 1, which is SLSQP's first guess.
         unit = constraints.half_sizes.max() * np.sqrt(len(begin) / 2)
 

@@ -15,7 +15,7 @@ from ..geometry.generators import grid_of
 from ..geometry.sphere import directions_of, evenly_spread
 from ..model.domain.region import cell_centres
 from ..model.manifold import MAIN_LOBE, Manifold
-from ..model.plane_waves import array_factor, array_factor_gradient
+from ..model.plane_waves import ArrayFactor
 
 # The penalty's probes miss a lobe's very top, so they are held to this share of the limit.
 HEADROOM = 0.88
@@ -32,6 +32,7 @@ class Sidelobes:
     parameters: Array
     sector: float
     axes: Array
+    extent: float  # the widest that the array can get, in half wavelengths
 
     def level(self, positions: Array) -> float:
         """The highest lobe, as a ratio of powers; 0 if the main lobe covers every direction."""
@@ -56,22 +57,22 @@ class Sidelobes:
         beyond = norms(self._offset_sources).max() - norms(self._sources(np.inf)).max()
         return int(32 / max(1, (np.pi + beyond) / (2 * np.pi)) + 1e-9)
 
-    def seconds(self, extent: float) -> float:
-        """Of one evaluation of the penalty, for an array that may get this wide."""
+    def seconds(self) -> float:
+        """Of one evaluation of the penalty."""
         sensors = self.manifold.sensors
         if self._by_offsets:
-            return costs.pattern(sensors, int(np.prod(list(map(len, self._offsets(extent))))) // 3)
-        probes, sources = self._probes_and_sources(extent)
+            return costs.pattern(sensors, int(np.prod(list(map(len, self._offsets)))) // 3)
+        probes, sources = self._probes_and_sources
         return costs.direction_pattern(sensors, probes[..., 0].size, sources.shape[1])
 
-    def penalty(self, start: Array, limit: float, extent: float) -> Penalty:
+    def penalty(self, start: Array, limit: float) -> Penalty:
         """Grows with the square of what the beams have above the limit, outside the main lobe.
 
         The main lobe narrows as the array grows from `start`, and new sidelobes rise where it was.
         So a probe counts if it is outside either the first or the present main lobe.
         """
         make = self._offset_penalty if self._by_offsets else self._direction_penalty
-        return make(self.manifold.moved(start), limit, extent)
+        return make(self.manifold.moved(start), limit)
 
     def _sources(self, spacing: float) -> Array:
         """(d, n, K): points all over each source's sector."""
@@ -87,30 +88,40 @@ class Sidelobes:
     def _mu(self) -> Array:
         return np.asarray(np.concatenate(self._offset_sources) @ self.axes.T)
 
-    def _offsets(self, extent: float) -> list[Array]:
-        return offset_axes(self._mu, 2 * np.pi / (8 * extent + 12), int(24 * extent) + 32)
+    @cached_property
+    def _offsets(self) -> list[Array]:
+        return offset_axes(self._mu, 2 * np.pi / (8 * self.extent + 12), int(24 * self.extent) + 32)
 
-    def _offset_penalty(self, first: Manifold, limit: float, extent: float) -> Penalty:
-        axes = self._offsets(extent)
-        offsets, source = grid_of(axes), self._offset_sources[0, 0]
+    @cached_property
+    def _leads_to_real_direction(self) -> Array:
         # A grating lobe is steep at a sector's edge, so the probes must reach all of that edge.
-        margin = (axes[0][1] - axes[0][0]) / 2 * bool(self.sector)
-        real = seen_from_any(offsets, self._mu, np.pi + margin)
+        margin = (self._offsets[0][1] - self._offsets[0][0]) / 2 * bool(self.sector)
+        return seen_from_any(grid_of(self._offsets), self._mu, np.pi + margin)
+
+    def _offset_penalty(self, first: Manifold, limit: float) -> Penalty:
+        offsets, source = grid_of(self._offsets), self._offset_sources[0, 0]
+        real = self._leads_to_real_direction
         watched = real & first.outside_main_lobe(source, offsets @ self.axes)
-        doubtful = np.flatnonzero(real & ~watched)
+        in_first_lobe = np.flatnonzero(real & ~watched)
 
         def penalty(positions: Array) -> tuple[float, Array]:
-            now, own = self.manifold.moved(positions), positions @ self.axes.T
-            watched[doubtful] = now.outside_main_lobe(source, offsets[doubtful] @ self.axes)
-            beam = array_factor(own, axes)
+            now, factor = (
+                self.manifold.moved(positions),
+                ArrayFactor(positions @ self.axes.T, self._offsets),
+            )
+            watched[in_first_lobe] = now.outside_main_lobe(
+                source, offsets[in_first_lobe] @ self.axes
+            )
+            beam = factor.values
             value, weights = _excess(beam, watched.reshape(beam.shape), limit)
-            return value, array_factor_gradient(own, axes, weights) @ self.axes
+            return value, factor.gradient(weights) @ self.axes if value else 0 * positions
 
         return penalty
 
-    def _probes_and_sources(self, extent: float) -> tuple[Array, Array]:
+    @cached_property
+    def _probes_and_sources(self) -> tuple[Array, Array]:
         """(C, G, K) and (C, S, K), for the sphere or for each source's circle."""
-        spacing, region = 1 / (3 * extent + 4), self.manifold.domain.direction
+        spacing, region = 1 / (3 * self.extent + 4), self.manifold.domain.direction
         sources = self._sources(spacing * region.counts[2])
         if region.counts[2] == 2:
             sources = sources.reshape(1, -1, sources.shape[-1])
@@ -119,8 +130,8 @@ class Sidelobes:
             angles = 180 * cell_centres(int(2 * np.pi / spacing))[:, None]
         return region.with_unknowns(angles, sources[:, :1]), sources
 
-    def _direction_penalty(self, first: Manifold, limit: float, extent: float) -> Penalty:
-        probes, sources = self._probes_and_sources(extent)
+    def _direction_penalty(self, first: Manifold, limit: float) -> Penalty:
+        probes, sources = self._probes_and_sources
         # The sizes (p − s)ᵀ S (p − s) of all pairs, multiplied out so as to be matrix products.
         squares = (probes[..., None] * probes[..., None, :]).reshape(*probes.shape[:2], -1)
 

@@ -14,7 +14,7 @@ from ..checks import Array
 from ..geometry.conventions import CONVENTIONS
 from ..geometry.generators import grid_of
 from ..geometry.sphere import unit_vectors
-from ..model.plane_waves import PlaneWaves, array_factor
+from ..model.plane_waves import ArrayFactor, PlaneWaves
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
 from .design_study import DesignStudy
@@ -33,7 +33,7 @@ def beam_of(sky: Sky, source: int) -> BeamPattern:
     if sky.in_mu:
         axes = [np.linspace(-np.pi, np.pi, steps)] * design.angular
         offsets = [axis - mu for axis, mu in zip(axes, design.mu[source], strict=False)]
-        heights = squared_magnitude(array_factor(_in_plane(design), offsets))
+        heights = squared_magnitude(ArrayFactor(_in_plane(design), offsets).values)
         return BeamPattern(axes, heights, needed <= 2 * steps)
     axes = [np.linspace(*span, steps) for span in sky.spans]
     own = tuple(design.rows[source, :2].tolist())

@@ -20,7 +20,7 @@ from nccrb_core.beams.rasters import QUICK
 from nccrb_core.beams.sidelobes import SidelobeSearch
 from nccrb_core.geometry.generators import grid_of, hexagon
 from nccrb_core.geometry.sphere import unit_vectors
-from nccrb_core.model.plane_waves import array_factor
+from nccrb_core.model.plane_waves import ArrayFactor
 from tests.core.test_direction_estimators import RING, TILT, block, scene
 from tests.oracles import ula
 
@@ -191,7 +191,7 @@ def test_the_array_factor_is_the_plain_sum(modes):
     points, nu = np.random.default_rng(2).normal(size=(7, modes)), np.linspace(-3, 2, 23)
     grid = np.stack(np.meshgrid(*[nu] * modes, indexing="ij"), axis=-1)
     expected = np.exp(1j * grid @ points.T).mean(axis=-1)
-    assert_allclose(array_factor(points, [nu] * modes), expected, atol=1e-12)
+    assert_allclose(ArrayFactor(points, [nu] * modes).values, expected, atol=1e-12)
 
 
 def test_lobes_of_a_line():

@@ -11,6 +11,7 @@ from nccrb_core.geometry.generators import grid_of
 from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.model.manifold import MAIN_LOBE
 from nccrb_core.optimisation.goal import Draws, Goal
+from nccrb_core.optimisation.sidelobes import Sidelobes
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
 from nccrb_core.studies.optimising import Memory, Optimisation
@@ -51,8 +52,8 @@ def test_the_objective_is_the_angular_error(positions, estimate, bound):
 
 @pytest.mark.parametrize("estimate", ESTIMATES)
 def test_the_penaltys_gradient(estimate):
-    goal = Goal.of(scene(CLOUD, SOURCES, estimate), True, EXACT)
-    penalty = goal.sidelobes.penalty(CLOUD, 0.1, 3)
+    scenario = scene(CLOUD, SOURCES, estimate)
+    penalty = Sidelobes(scenario.manifold, scenario.parameters, 0, np.eye(3), 3).penalty(CLOUD, 0.1)
     assert penalty(CLOUD)[0] > 0
     expected = numerical_gradient(lambda p: penalty(p)[0], CLOUD)
     assert_allclose(penalty(CLOUD)[1], expected, rtol=1e-7, atol=1e-7)

@@ -55,8 +55,8 @@ def test_the_objectives_gradient_is_that_of_the_real_bound(bound):
 @pytest.mark.parametrize("modes", [1, 2])
 def test_the_penaltys_gradient(modes):
     positions = np.random.default_rng(1).uniform(-3, 3, (6, modes))
-    penalty = Sidelobes(PlaneWaves(positions), np.zeros((1, modes)), 0, np.eye(modes)).penalty(
-        positions, 0.1, 6
+    penalty = Sidelobes(PlaneWaves(positions), np.zeros((1, modes)), 0, np.eye(modes), 6).penalty(
+        positions, 0.1
     )
     assert penalty(positions)[0] > 0
     assert_allclose(

@@ -126,3 +126,16 @@ def finish(at_rest):
         return reply
 
     return run
+
+
+@pytest.fixture(scope="session")
+def optimise(at_rest, finish):
+    """The optimiser's last reply, after only its first few starts. The page holds their count."""
+
+    def run(document):
+        reply = {"progress": 0, "memory": {}}
+        while reply["progress"] < 1 and reply["memory"].get("start", 0) < 4:
+            reply = at_rest(document, "job", page="editor", name="optimise", memory=reply["memory"])
+        return finish(document, "editor", "optimise", reply["memory"] | {"start": 1000})
+
+    return run

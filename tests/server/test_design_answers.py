@@ -110,11 +110,11 @@ def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
     )
 
 
-def test_optimising_in_millimetres_with_a_further_mode(finish):
+def test_optimising_in_millimetres_with_a_further_mode(optimise):
     before = edits.in_unit(source_edits.add_mode(DESIGN, "other"), "mm").changed(
         locked=[4], reference=[20, 0]
     )
-    reply = finish(OPENING.with_editor(design=before), "editor", "optimise")
+    reply = optimise(OPENING.with_editor(design=before))
     after = Design(**reply["result"])
     assert after.positions[4] == before.positions[4]
     assert np.linalg.norm(after.points - [20, 0], axis=1).max() == pytest.approx(3 * 62.4567621)

@@ -168,8 +168,8 @@ def test_the_targets_answers(export):
         assert bound(Case.of(PAIR, snr=least["snr", name]).scenario()).rmse == pytest.approx(0.005)
 
 
-def test_the_optimisers_table(finish, export):
-    reply = finish(OPENING, "editor", "optimise")
+def test_the_optimisers_table(optimise, export):
+    reply = optimise(OPENING)
     after = Design(**reply["result"])
     jobs = {"optimise": {"state": dumped(OPENING), "memory": reply["memory"]}}
     text = export(OPENING.with_editor(design=after), "editor", "optimiser_csv", jobs=jobs)
