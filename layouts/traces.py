@@ -76,10 +76,8 @@ class Pen:
             "line": {"color": colour, "width": width * self.weight, "dash": dash},
         }
         if trace.role == "floor" and len(trace.y) > 100 and (trace.y == trace.y[0]).all():
-            kept = [
-                *range(0, len(trace.y) - 1, 8),
-                -1,
-            ]  # a level line needs points only for hovering
+            # A level line needs points only for hovering.
+            kept = [*range(0, len(trace.y) - 1, 8), -1]
             drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept]}
         if trace.pinned:
             drawn["opacity"] = 0.33

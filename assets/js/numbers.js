@@ -7,10 +7,9 @@ const LOG_STEP = 10 ** 0.02;
 
 /** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" "20 dB" and, for an angle, "45°". NaN for anything else. */
 export function parse(text, { unit = "", degrees: meaning = null, integer = false }) {
-  // M is mega and m is milli. Only text in one case throughout, such as "mhz", takes the usual unit.
+  // M is mega and m is milli, except that a careless "mhz" means MHz.
   if (unit === "Hz" && /m(Hz|HZ)$/.test(text.trim())) return rounded(parse(text.trim().slice(0, -3), {}) / 1000, 15);
-  if ((unit === "Hz" && /m$/.test(text.trim())) || (unit === "ms" && /Ms$/.test(text.trim()))) return NaN;
-  if (["m", "mm", "m/s"].includes(unit) && /Mm$|Mm\/s$/.test(text.trim())) return NaN;
+  if ({ Hz: /m$/, ms: /Ms$/, mm: /Mm$/ }[unit]?.test(text.trim())) return NaN;
   if (unit && !["Hz", "°"].includes(unit) && text.trim().toLowerCase().endsWith(unit.toLowerCase())) {
     return parse(text.trim().slice(0, -unit.length), { integer });
   }

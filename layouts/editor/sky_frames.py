@@ -1,4 +1,4 @@
-"""The Directions plot with nothing on it, for each outwards of laying directions out."""
+"""The Directions plot with nothing on it, for each of its projections."""
 
 import math
 from functools import cache

@@ -95,9 +95,8 @@ class Simulation:
             return 0, math.inf
         excess = max(self.their_squares / total**2 - 1 / self.trials, 0)
         spread = excess * self.trials / (self.trials - 1)
-        missed = max(
-            self._missed_outlier / total, excess / 2
-        )  # most runs fall short of a skewed sum's mean
+        # The sum is skewed, so most runs fall short of its mean even with no outlier missing.
+        missed = max(self._missed_outlier / total, excess / 2)
         low = _gamma_quantile(1, spread, 0.025)
         high = _gamma_quantile(1 + missed, spread + missed * missed, 0.975)
         return self.rmse * math.sqrt(low), self.rmse * math.sqrt(high)

@@ -76,7 +76,7 @@ def optimize_positions(
         max_sidelobe_db: the highest lobe allowed in any real direction, such as −6, for a source
             anywhere in its sector.
         effort: about how many seconds the search may take. This sets the number of starts, from
-            3 to 150, by an estimate and not by a clock.
+            3 to 150, by an estimate and not by a clock. With 0, only the given array is improved.
 
     Returns:
         The `Optimum`.

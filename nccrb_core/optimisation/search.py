@@ -103,9 +103,8 @@ class Problem:
 
     @property
     def starts(self) -> int:
-        return int(
-            np.clip(self.seconds / (0.6 * ITERATIONS_A_START * self.iteration_seconds), 3, 150)
-        )
+        affordable = self.seconds / (0.6 * ITERATIONS_A_START * self.iteration_seconds)
+        return int(np.clip(affordable, 3, 150)) if self.seconds else 1
 
     def sidelobe(self, positions: Array) -> float:
         """The highest, for a source anywhere in its sector: not only where one was drawn."""
