@@ -43,14 +43,13 @@ def half_power_widths(manifold: Manifold, parameters: Array) -> Array:
         points = domain.points(parameters[:, None, None] + offsets[..., None] * ways)
         return levels(manifold, points, sources[:, None, None]) - 0.5
 
-    # No beam falls to half power within a tenth of the step that changes a phase by π.
-    full_circle = domain.direction.full_circle
-    nearest = 0.1 * (domain.beamwidths * domain.radians_per_step).min() / (2 * np.pi)
-    count = int(np.log(nearest) / np.log(0.85)) + 2
-    offsets = full_circle * np.append(0, np.geomspace(nearest, 1, count))
-    values = excess(offsets)
+    # The first block holds the crossing of most beams. The rest are tried until all have fallen.
+    offsets = _trial_offsets(manifold, len(parameters))
+    values = excess(offsets[:16])
+    while (done := values.shape[-1]) < len(offsets) and not (values < 0).any(axis=-1).all():
+        values = np.concatenate([values, excess(offsets[done : 2 * done])], axis=-1)
     falls = (values < 0).any(axis=-1) & (values[..., 0] > 0)  # an unseen source has no beam
-    offsets = np.broadcast_to(offsets, values.shape)
+    offsets = np.broadcast_to(offsets[: values.shape[-1]], values.shape)
     for refinement in range(3):
         pair = (values < 0).argmax(axis=-1)[..., None].clip(1) + np.array([-1, 0])
         (near, far), (above, below) = (
@@ -62,3 +61,14 @@ def half_power_widths(manifold: Manifold, parameters: Array) -> Array:
             values = excess(offsets)
     crossings = near + (far - near) * above / np.where(above > below, above - below, np.inf)
     return np.asarray(np.where(falls, crossings, np.inf).sum(axis=0))
+
+
+def _trial_offsets(manifold: Manifold, sources: int) -> Array:
+    """From 0 to a full circle: in steps that miss no ripple while that is cheap, then growing."""
+    domain = manifold.domain
+    # This is a tenth of the step that changes a phase by π, as a share of the circle.
+    step = 0.1 * (domain.beamwidths * domain.radians_per_step).min() / (2 * np.pi)
+    count = int(np.clip(2 * _ELEMENTS_AT_ONCE // (manifold.rows * sources), 16, 4096))
+    shares = step * np.arange(min(count, int(1 / step) + 1))
+    growing = np.geomspace(shares[-1], 1, int(np.log(shares[-1]) / np.log(0.85)) + 2)
+    return np.asarray(domain.direction.full_circle * np.append(shares, growing[1:]))

@@ -22,7 +22,7 @@ _FEWEST_A_LOBE, _FEWEST_STEPS = 3, 48
 _MOST_RINGS = {1: 48, 2: 4}
 
 
-class Effort(NamedTuple):
+class Fineness(NamedTuple):
     most_points: dict[int, int]  # along each axis of a raster, by the number of its axes
     most_terms: float  # points times sensors, where each point needs its own response
     points_a_lobe: tuple[float, float]  # on an `OffsetRaster`, and on an `AngleRaster`
@@ -30,8 +30,8 @@ class Effort(NamedTuple):
     resolution: float  # the last step of that, in cells
 
 
-QUICK = Effort({1: 20_000, 2: 384}, 1.5e7, (6, 3.2), 8, 1 / 32)  # while a sensor is dragged
-THOROUGH = Effort({1: 1 << 18, 2: 1536}, 1e9, (8, 8), 128, 1e-3)
+QUICK = Fineness({1: 20_000, 2: 384}, 1.5e7, (6, 3.2), 8, 1 / 32)  # while a sensor is dragged
+THOROUGH = Fineness({1: 1 << 18, 2: 1536}, 1e9, (8, 8), 128, 1e-3)
 
 
 @dataclass(frozen=True)
@@ -148,21 +148,21 @@ class AngleRaster(Raster):
         return coordinates, self.manifold.domain.direction.with_unknowns(coordinates, sources)
 
 
-def raster_of(manifold: Manifold, effort: Effort, sources: int) -> Raster:
+def raster_of(manifold: Manifold, fineness: Fineness, sources: int) -> Raster:
     domain = manifold.domain
     if manifold.shift_invariant and len(domain.sensed_axes) <= 2:
         kind: type[Raster] = OffsetRaster
-        lobes, density = np.pi / domain.beamwidths.min(), effort.points_a_lobe[0]
-        most = effort.most_points[max(len(domain.sensed_axes), 1)] // 2
+        lobes, density = np.pi / domain.beamwidths.min(), fineness.points_a_lobe[0]
+        most = fineness.most_points[max(len(domain.sensed_axes), 1)] // 2
     else:
         kind, lobes, density = (
             AngleRaster,
             np.pi**2 / domain.beamwidths.min(),
-            effort.points_a_lobe[1],
+            fineness.points_a_lobe[1],
         )
-        terms = effort.most_terms / manifold.sensors
+        terms = fineness.most_terms / manifold.sensors
         most = int(np.sqrt(2 * terms) if domain.unknowns == 2 else terms / sources)
-        most = min(most, effort.most_points[domain.unknowns])
+        most = min(most, fineness.most_points[domain.unknowns])
     steps = 2 * (max(min(int(density * lobes), most), _FEWEST_STEPS) // 2)
     return kind(manifold, steps, complete=steps >= _FEWEST_A_LOBE * lobes)
 

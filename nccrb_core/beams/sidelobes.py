@@ -15,7 +15,7 @@ from ..checks import Array
 from ..geometry.generators import grid_of
 from ..model.manifold import Manifold
 from .levels import levels
-from .rasters import Effort, Raster, raster_of, sector_steps
+from .rasters import Fineness, Raster, raster_of, sector_steps
 
 # Between the points of a raster, a lobe is not more than this many times as high as on them.
 _UNDERSAMPLING = 2
@@ -36,12 +36,12 @@ class SidelobeSearch:
 
     manifold: Manifold
     parameters: Array
-    effort: Effort
+    fineness: Fineness
     sector: float = 0
 
     @cached_property
     def raster(self) -> Raster:
-        return raster_of(self.manifold, self.effort, len(self.parameters))
+        return raster_of(self.manifold, self.fineness, len(self.parameters))
 
     def highest(self) -> Sidelobe | None:
         """None if the main lobes cover every direction."""
@@ -53,7 +53,7 @@ class SidelobeSearch:
         coordinates, beams, heights = raster.peaks(steered.reshape(-1, steered.shape[-1]))
         if not len(heights):
             return None
-        best = np.argsort(-heights)[: self.effort.starts]
+        best = np.argsort(-heights)[: self.fineness.starts]
         best = best[_UNDERSAMPLING * heights[best] >= heights[best[0]]]
         sources, step = np.divmod(beams[best], len(steps))
         return self._refined(raster, sources, np.hstack([coordinates[best], steps[step]]))
@@ -76,7 +76,7 @@ class SidelobeSearch:
             ways = np.eye(moves.shape[1])[count:] * min(raster.sector_spacing, self.sector)
             moves = np.vstack([moves, ways, -ways])
         steered = self._steered(sources[:, None], starts[:, None, count:])
-        for zoom in shrink ** np.arange(1, np.log(self.effort.resolution) / np.log(shrink) + 1):
+        for zoom in shrink ** np.arange(1, np.log(self.fineness.resolution) / np.log(shrink) + 1):
             around = starts[:, None] + zoom * moves
             if self.sector:
                 steps = around[..., count:]

@@ -171,6 +171,6 @@ def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
     if scenario.manifold.has_extended_precision:
         raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
     raise PrecisionError(
-        f"{kind}: too ill-conditioned for double precision, and a pattern of your own has no more "
-        "digits to give. Move close sources further apart, or use fewer of them."
+        f"{kind}: a pattern of your own has too few digits for this scenario. Make it smooth and "
+        "do not round it, move close sources further apart, or use fewer of them."
     )

@@ -15,7 +15,8 @@ _LOWEST_LEVEL = 0.25
 _MAIN_LEVEL = 1 - 1e-5
 # For each unknown, the grid shows at least this share of a lobe's level.
 _ON_GRID = 0.8
-# The other sources make up for much of a move's cost, so that may be this many times the misfit.
+# A move to another lobe is tried if it adds at most this many times the present misfit.
+# The limit is generous, because refitting the other sources wins much of that back.
 _AFFORDABLE_MISFITS = 16
 
 

@@ -25,7 +25,8 @@ _IN_DOUBT = {False: (0.06, 0.015, 0.004, 0.001), True: (0.8, 0.2, 0.06, 0.015)}
 _ALWAYS_IN_DOUBT = (1.0, 1.0)
 # A round is left out if the cost model gives it more than this time for one trial.
 _ROUND_SECONDS = 1.0
-# A misfit is in doubt this many deviations above that of noise, and one more in each later round.
+# A fit is in doubt if its misfit exceeds that of noise alone by this many standard deviations.
+# Each later round allows one more.
 _DEVIATIONS = 2
 # One trial's sensor errors may well have this many times their average energy.
 _MISMATCH_MARGIN = 2

@@ -232,6 +232,7 @@ class NullSearch:
             chosen = np.hstack([chosen, sources[trials, best, None]])
             reached.append(ranks[trials, best])
             apart = 1 - np.abs(vectors[trials, None, :, best].conj() @ vectors)[:, 0] ** 2
-            # Two fits that end this close, for their depth, have found the same null.
+            # Two fits have found the same null if their steering vectors nearly agree. A shallow
+            # null is less sharply located, so it gets a wider margin.
             ranks = np.where(apart < 1e-2 * np.sqrt(depths) + 1e-14, depths + 2, ranks)
         return chosen, np.stack(reached, axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Array, finite_array
-from ..errors import unexpected
+from ..errors import InputError, unexpected
 from .patterns import Pattern
 
 
@@ -19,13 +19,14 @@ class CustomPattern(Pattern):
     Pass it as the `pattern` of a `DirectionScenario`, without a `facing`. Each fₘ is phased to its
     own sensor's position, and moves with that sensor. The SNR is that of a sensor with |f| = 1.
 
-    Slopes are taken numerically, and bounds are right to 10⁻⁴. A scenario too ill-conditioned for
-    that raises `PrecisionError`. ESPRIT does not apply, as it needs identical sensors.
+    Slopes are taken numerically, so f must be smooth: interpolate a table, and do not round.
+    Bounds are right to 10⁻⁴, or else raise `PrecisionError`. ESPRIT does not apply, as it needs
+    identical sensors.
 
     Args:
         f: takes unit vectors (..., 3) towards the source, and gives the complex amplitudes
-            (..., M) of the M sensors. Searches call it for directions all over the sphere, so it
-            must give 0, and not NaN, where a sensor receives nothing.
+            (..., M) of the M sensors, or (..., 1) if all have the same. Searches call it all over
+            the sphere, so it must give 0, and not NaN, where a sensor receives nothing.
 
     Example:
         Two crossed dipoles at one place, which find the azimuth from their amplitudes alone:
@@ -49,8 +50,22 @@ class CustomPattern(Pattern):
     def values(self, vectors: Array, normals: Array) -> Array:
         flat, sensors = vectors.reshape(-1, 3).copy(), normals.shape[-2]
         found = self.f(flat) if len(flat) else np.zeros((0, sensors))
-        values = finite_array("pattern", found, real=False)
+        try:
+            values = finite_array("pattern", found, real=False)
+        except InputError as error:
+            hint = "where a sensor receives nothing, f must give 0"
+            raise InputError(f"{error}; {hint}", "pattern") from None
         if values.shape not in ((len(flat), sensors), (len(flat), 1)):
-            expected = f"shape ({len(flat)}, {sensors}) from f for {len(flat)} unit vectors"
-            raise unexpected("pattern", expected, f"shape {values.shape}")
+            got = f"shape {values.shape} for unit vectors of shape {flat.shape}"
+            raise unexpected("pattern", f"shape (..., {sensors}) from f", got)
         return np.broadcast_to(values, (len(flat), sensors)).reshape(*vectors.shape[:-1], sensors)
+
+    def checked_gradient(self, vectors: Array, normals: Array) -> tuple[Array, Array]:
+        """Also refuses an f that mixes its vectors up, as a norm without `axis=-1` does."""
+        first = vectors.reshape(-1, 3)[:1]
+        alone = self.values(first, normals)
+        in_company = self.values(np.vstack([first, first, -first]), normals)[: len(first)]
+        if np.abs(in_company - alone).max(initial=0) > 1e-4 * np.abs(alone).max(initial=0) + 1e-12:
+            message = "the result of f for one vector depends on the others: use axis=-1 in f"
+            raise InputError(message, "pattern")
+        return super().checked_gradient(vectors, normals)

@@ -63,8 +63,9 @@ class PatternedFarField(FarField):
         offsets = self.centred.row_slopes - (weights @ self.centred.row_slopes)[..., None, :]
         shape = (weights[..., None] * offsets).mT @ offsets
 
-        # The patterns count as they do along the unknown in which they change least.
-        region, own = self.domain.direction, points[..., : self.domain.direction.counts[1]]
+        # The patterns add the least curvature that they have along any unknown. The lobe is then
+        # never taken to be narrower than it is.
+        region, own = self.domain.direction, points[..., : self.domain.direction.counts.coordinates]
         tangents = region.chart(own, 0 * own)[0][..., :3, :]
         tangents = tangents / np.linalg.norm(tangents, axis=-2, keepdims=True).clip(1e-9)
         slopes = self._gradient(points).mT @ tangents * scale[..., None]
@@ -87,8 +88,16 @@ class PatternedFarField(FarField):
     def _refuse_source(self, parameters: Array, source: int) -> None:
         """Patterns that differ may give what the phases do not."""
         jacobian = self.jacobian(parameters[[source]], np.zeros(1))
-        if not self.domain.direction.patterns_resolve or any(jacobian.blind_spots().reasons.flat):
+        (region,) = self.regions
+        if not region.patterns_resolve or any(jacobian.blind_spots().reasons.flat):
             super()._refuse_source(parameters, source)
+        number = region.set_numbers(region.points(parameters[source, :2]))
+        if region.has_mirror_patterns(region.sets[number]):
+            raise InputError(
+                f"only the patterns find source {source + 1}, and they are the same for its mirror "
+                "image: estimate another angle, or move the sensors apart",
+                "estimate",
+            )
 
     def plane_wave_form(self) -> tuple[Array, Array]:
         """A pattern that all sensors share only scales each source."""
@@ -96,7 +105,7 @@ class PatternedFarField(FarField):
             return super().plane_wave_form()
         if self.pattern.needs_facing:
             raise InputError("the sensors face different ways, so no shift repeats them", "facing")
-        message = "ESPRIT needs identical sensors, and this pattern gives each one its own response"
+        message = "ESPRIT needs identical sensors, which a pattern of your own need not give"
         raise InputError(message, "pattern")
 
     @property

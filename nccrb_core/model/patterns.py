@@ -2,6 +2,7 @@
 
 import reprlib
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -16,7 +17,8 @@ from ..geometry.sphere import evenly_spread, tangent_pairs
 # An n·u below this is a right angle that rounding has moved, which matters to a steep pattern.
 GRAZING = 16 * EPS
 # The steps of central differences, in rad: one for searches, and several for the bounds.
-_QUICK_STEP, _CHECKED_STEPS = 1e-4, 2.0 ** -np.arange(5, 21, 3)
+# Those have no simple ratio, or the slopes of a rounded f would often agree by chance.
+_QUICK_STEP, _CHECKED_STEPS = 1e-4, 2.0**-5 / 7.87 ** np.arange(7)
 # A pattern that only hides some directions still needs a few candidates in front and behind.
 _LEAST_EXTENT = 0.25
 
@@ -74,15 +76,31 @@ class Pattern(ABC):
 
         slopes = np.array([extrapolated(step) for step in _CHECKED_STEPS])
         errors = np.abs(np.diff(slopes, axis=0))
+        # Noise that shows at a short step is there at the longer ones too, in proportion. So the
+        # shortest step only measures it.
+        steps = _CHECKED_STEPS[1:].reshape(-1, *[1] * (errors.ndim - 1))
+        errors = (np.maximum.accumulate((errors * steps)[::-1])[::-1] / steps)[:-1]
+        # Where f changes on both sides but not within a short step, it is a staircase.
+        here = self.values(vectors, normals)[..., None, :]
+        sides = self._either_side(vectors, tangents, normals, 2 * _CHECKED_STEPS[0])
+        changes = (sides[0] != here) & (sides[1] != here)
+        errors[1:][changes & (slopes[2:-1] == 0)] = np.inf
+
         best = np.take_along_axis(slopes, errors.argmin(axis=0)[None], axis=0)[0]
         return tangents.mT @ best, rms(errors.min(axis=0)).max(axis=-1)
 
     def _differences(self, vectors: Array, tangents: Array, normals: Array, step: float) -> Array:
         """(..., n, 2, M): central differences along both tangents."""
+        ahead, behind = self._either_side(vectors, tangents, normals, step)
+        return np.asarray((ahead - behind) / (2 * step))
+
+    def _either_side(
+        self, vectors: Array, tangents: Array, normals: Array, step: float
+    ) -> list[Array]:
+        """f (..., n, 2, M) a step ahead along both tangents, and a step behind."""
         sides = np.sin(step) * np.concatenate([tangents, -tangents], axis=-2)
         around = np.cos(step) * vectors[..., None, :] + sides
-        values = self.values(around, normals[..., None, :, :])
-        return np.asarray((values[..., :2, :] - values[..., 2:, :]) / (2 * step))
+        return np.split(self.values(around, normals[..., None, :, :]), 2, axis=-2)
 
     def extent(self, normals: Array) -> float:
         """The length, in half wavelengths, of a line whose response changes as quickly as f.
@@ -125,22 +143,30 @@ class AxialPattern(Pattern):
         """df/d(n·u). At the edge of the pattern it is that of the side behind, 0."""
         return self._law.slope(cosines)
 
-    def _replaces(self, method: str) -> bool:
-        """Whether a subclass, or this object itself, has its own form of a method."""
-        return getattr(getattr(self, method), "__func__", None) is not vars(AxialPattern)[method]
+    @property
+    def _latest(self) -> Mapping[str, object]:
+        """The members of the last subclass that defines `amplitude` or `slope`, or the object's."""
+        members = map(vars, (self, *type(self).__mro__))
+        return next(each for each in members if "amplitude" in each or "slope" in each)
 
     @property
     def power_law(self) -> PowerLaw | None:
-        return None if self._replaces("amplitude") or self._replaces("slope") else self._law
+        return self._law if self._latest.get("slope") is AxialPattern.slope else None
 
     def values(self, vectors: Array, normals: Array) -> Array:
         return np.asarray(self.amplitude(_cosines(vectors, normals)))
 
     def gradient(self, vectors: Array, normals: Array) -> Array:
-        if self.power_law is None:
+        if "slope" not in self._latest:  # an inherited slope belongs to another amplitude
             return super().gradient(vectors, normals)
         slopes = self.slope(_cosines(vectors, normals))
         return np.asarray(slopes[..., None, :] * normals.mT[..., None, :, :])
+
+    def checked_gradient(self, vectors: Array, normals: Array) -> tuple[Array, Array]:
+        if "slope" not in self._latest:
+            return super().checked_gradient(vectors, normals)
+        gradient = self.gradient(vectors, normals)
+        return gradient, EPS * rms(gradient).max(axis=-1)
 
     def extent(self, normals: Array) -> float:
         if (law := self.power_law) is None:

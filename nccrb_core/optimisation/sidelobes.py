@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import costs
 from ..batching import norms, squared_magnitude
-from ..beams.rasters import Effort, offset_axes, sector_steps, seen_from_any
+from ..beams.rasters import Fineness, offset_axes, sector_steps, seen_from_any
 from ..beams.sidelobes import SidelobeSearch
 from ..caching import cached_property
 from ..checks import Array
@@ -19,7 +19,7 @@ from ..model.plane_waves import ArrayFactor
 
 # The penalty's probes miss a lobe's very top, so they are held to this share of the limit.
 HEADROOM = 0.88
-_EFFORT = Effort({1: 16384, 2: 512}, 2e8, (6, 6), 96, 1 / 200)
+_FINENESS = Fineness({1: 16384, 2: 512}, 2e8, (6, 6), 96, 1 / 200)
 
 Penalty = Callable[[Array], tuple[float, Array]]
 
@@ -37,7 +37,7 @@ class Sidelobes:
     def level(self, positions: Array) -> float:
         """The highest lobe, as a ratio of powers; 0 if the main lobe covers every direction."""
         manifold = self.manifold.moved(positions)
-        lobe = SidelobeSearch(manifold, self.parameters, _EFFORT, self.sector).highest()
+        lobe = SidelobeSearch(manifold, self.parameters, _FINENESS, self.sector).highest()
         return lobe.level if lobe else 0
 
     @property

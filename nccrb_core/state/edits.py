@@ -107,9 +107,18 @@ def with_facing(design: Design, sensor: int, column: int, degrees: float) -> Des
 
 
 def facing_radar(design: Design) -> str:
-    """The radar convention whose boresight is the axis along which the array is thinnest."""
+    """The radar convention whose boresight is the axis along which the array is thinnest.
+
+    A line has two such axes. It takes the one that its sensors face, or else its sources lie on.
+    """
     extents = np.pad(np.ptp(design.points, axis=0), (0, 3 - design.dimensions))
-    return f"radar_{'zxy'[int(extents[[2, 0, 1]].argmin())]}"
+    ahead = np.zeros((1, 3))
+    if design.elements.pattern:
+        ahead = design.elements.normals(design.points)
+    elif design.has_directions:
+        ahead = design.naming.vectors(design.rows[:, :2])
+    alignments = np.abs(ahead.mean(axis=0)).round(9)
+    return f"radar_{'xyz'[min((2, 0, 1), key=lambda axis: (extents[axis], -alignments[axis]))]}"
 
 
 def in_convention(design: Design, name: str) -> Design:

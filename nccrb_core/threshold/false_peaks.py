@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from ..batching import adjoint
 from ..checks import Array
 from .edge_peaks import loss_factors
-from .scan import HIGH_PEAK, Scan, Tried
+from .scan import HIGH_PEAK, Scan, TrialSources
 from .signal import Signal
 
 # Where a scan has few peaks, points are added until every direction has at least this beam
@@ -47,13 +47,13 @@ class _Found(NamedTuple):
     losses: Array
 
     @classmethod
-    def of(cls, scan: Scan, tried: Tried) -> "_Found":
-        gaps, losses = scan.principal_angles(tried.shares)
-        high = np.flatnonzero(tried.heights > HIGH_PEAK * scan.left)
-        factors = loss_factors(scan.signal, scan.signal.fit.points(tried.sources[high]))
+    def of(cls, scan: Scan, peaks: TrialSources) -> "_Found":
+        gaps, losses = scan.principal_angles(peaks.shares)
+        high = np.flatnonzero(peaks.heights > HIGH_PEAK * scan.residual_energy)
+        factors = loss_factors(scan.signal, scan.signal.fit.points(peaks.sources[high]))
         losses[high, -1] *= factors
         gaps[high, -1] = np.minimum(gaps[high, -1] * factors, 1)
-        return cls(scan, tried.sources, gaps, losses)
+        return cls(scan, peaks.sources, gaps, losses)
 
     def squared_errors(self) -> Array:
         """Each set is matched to the true sources in the best way."""
@@ -68,12 +68,12 @@ class _Found(NamedTuple):
 def find_false_peaks(signal: Signal) -> FalsePeaks | None:
     """None if one of them fits as well as the truth."""
     found = [
-        _Found.of(scan, tried)
+        _Found.of(scan, peaks)
         for scans, allowed in _scan_groups(signal)
-        for scan, tried in zip(scans, _distinct_peaks(scans, allowed), strict=True)
+        for scan, peaks in zip(scans, _distinct_peaks(scans, allowed), strict=True)
     ]
     found += _with_two_sources_wrong(signal, found)
-    if any((each.losses.sum(axis=1) < _TIE * each.scan.left).any() for each in found):
+    if any((each.losses.sum(axis=1) < _TIE * each.scan.residual_energy).any() for each in found):
         return None
     parts = [(each.gaps, each.losses, each.squared_errors()) for each in found]
     return _merged(*map(np.concatenate, zip(*parts, strict=True)))
@@ -103,16 +103,16 @@ def _scan_groups(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
     yield from groups
 
 
-def _distinct_peaks(scans: list[Scan], allowed: Array) -> list[Tried]:
+def _distinct_peaks(scans: list[Scan], allowed: Array) -> list[TrialSources]:
     """For each scan of a group. A peak that several have counts once, in the one that fits best."""
     signal = scans[0].signal
     peaks = [scan.peaks(allowed) for scan in scans]
     peaks = [each.taken(~_is_truth(s, each.sources)) for s, each in zip(scans, peaks, strict=True)]
     origins = np.repeat(np.arange(len(scans)), [len(each.sources) for each in peaks])
-    sources, _, heights = reduce(Tried.joined, peaks)
+    sources, _, heights = reduce(TrialSources.joined, peaks)
     points, misfits = (
         signal.fit.points(sources),
-        np.array([s.left for s in scans])[origins] - heights,
+        np.array([s.residual_energy for s in scans])[origins] - heights,
     )
     pairs = KDTree(points @ signal.domain.to_beamwidths).query_pairs(1, output_type="ndarray")
     first, second = pairs[origins[pairs[:, 0]] != origins[pairs[:, 1]]].T
@@ -131,7 +131,7 @@ def _with_two_sources_wrong(signal: Signal, singles: list[_Found]) -> list[_Foun
         (loss, scan.others, source, second)
         for scan, sources, _, losses in singles
         for source, loss in zip(sources, losses.sum(axis=1), strict=True)
-        if loss < (1 - HIGH_PEAK) * scan.left
+        if loss < (1 - HIGH_PEAK) * scan.residual_energy
         for second in range(len(scan.others))
     ]
     found: list[_Found] = []
@@ -140,7 +140,9 @@ def _with_two_sources_wrong(signal: Signal, singles: list[_Found]) -> list[_Foun
         moving = int(_distances(signal, others)[second].argmin())
         peaks, _, heights = scan.peaks(signal.grid.open_to(signal.truth[moving]))
         # Two wrong sources that do not help each other lose twice as much as one.
-        helping = (_distances(signal, peaks)[:, moving] > 1) & (scan.left - heights < 2 * loss)
+        helping = (_distances(signal, peaks)[:, moving] > 1) & (
+            scan.residual_energy - heights < 2 * loss
+        )
         if not helping.any():
             continue
         (both,) = signal.refitted(np.vstack([scan.others, peaks[helping.argmax()]])[None])

@@ -18,18 +18,18 @@ _ALWAYS_REFINED, HIGH_PEAK, _MOST_REFINED = 12, 0.3, 256
 _SPANNED = 1e-10
 
 
-class Tried(NamedTuple):
+class TrialSources(NamedTuple):
     """Trial values for the one source."""
 
     sources: Array  # (n, width), each with its best phase if it is non-circular
     shares: Array  # (n, d): wᴴ times the true basis, for the unit w that each adds to the others
     heights: Array  # (n,): the energy that each explains
 
-    def taken(self, which: Array) -> "Tried":
-        return Tried(*(part[which] for part in self))
+    def taken(self, which: Array) -> "TrialSources":
+        return TrialSources(*(part[which] for part in self))
 
-    def joined(self, more: "Tried") -> "Tried":
-        return Tried(*map(np.concatenate, zip(self, more, strict=True)))
+    def joined(self, more: "TrialSources") -> "TrialSources":
+        return TrialSources(*map(np.concatenate, zip(self, more, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -48,20 +48,20 @@ class Scan:
         return projected_out(self.basis, self.signal.basis)
 
     @cached_property
-    def left(self) -> float:
+    def residual_energy(self) -> float:
         """The energy that the others leave of the data."""
         return float(np.linalg.norm(self._unexplained @ self.signal.content) ** 2)
 
-    def peaks(self, allowed: Array) -> Tried:
+    def peaks(self, allowed: Array) -> TrialSources:
         """All that lie among the `allowed` candidates, the highest first."""
         signal, grid = self.signal, self.signal.grid
         products = grid.correlated(self._probes).T
-        heights = self._tried(grid.candidates, products, grid.energies).heights
+        heights = self._evaluated(grid.candidates, products, grid.energies).heights
         found = np.flatnonzero(grid.is_local_maximum(heights) & allowed & (heights > 0))
         found = found[np.argsort(-heights[found])]
-        peaks = self._tried(grid.candidates[found], products[found], grid.energies[found])
+        peaks = self._evaluated(grid.candidates[found], products[found], grid.energies[found])
 
-        high = int(np.count_nonzero(peaks.heights > HIGH_PEAK * self.left))
+        high = int(np.count_nonzero(peaks.heights > HIGH_PEAK * self.residual_energy))
         if len(top := peaks.sources[: min(max(_ALWAYS_REFINED, high), _MOST_REFINED), None]):
             fit = signal.fit_to(self._unexplained @ signal.content, fixed=self.basis)
             tops = fit.refined(np.zeros(len(top), int), top, 1e-3, 8)[0][:, 0]
@@ -76,10 +76,10 @@ class Scan:
         repeated = tree.query_pairs(0.5, output_type="ndarray")[:, 1]
         return peaks.taken(np.delete(np.arange(len(found)), repeated))
 
-    def at(self, points: Array) -> Tried:
+    def at(self, points: Array) -> TrialSources:
         steering = self.signal.scenario.manifold.unit_response(points)
         energies = np.vecdot(steering, steering).real
-        return self._tried(points, steering.conj() @ self._probes.T, energies)
+        return self._evaluated(points, steering.conj() @ self._probes.T, energies)
 
     def principal_angles(self, shares: Array) -> tuple[Array, Array]:
         """From the truth to the others with each trial source: squared sines, and lost energy."""
@@ -93,7 +93,7 @@ class Scan:
         """Complex rows. A response's products with them say all that is needed of it."""
         return self.signal.fit.vectors(np.hstack([self._unexplained, self.basis]))
 
-    def _tried(self, points: Array, products: Array, energies: Array) -> Tried:
+    def _evaluated(self, points: Array, products: Array, energies: Array) -> TrialSources:
         signal, d = self.signal, len(self.others) + 1
         own, spanned = products[:, :d], products[:, d:]
         if signal.noncircular:
@@ -113,4 +113,4 @@ class Scan:
             / np.sqrt(np.where(rest > _SPANNED * signal.scenario.sensors, rest, np.inf))[:, None]
         )
         explained = shares @ signal.content
-        return Tried(points, shares, np.vecdot(explained, explained).real)
+        return TrialSources(points, shares, np.vecdot(explained, explained).real)

@@ -30,6 +30,13 @@ def test_a_sensor_is_dragged_from_the_front_and_the_side(visit):
         expect_degrees(page, before := after)
 
 
+def test_the_directions_plot_survives_a_bound_that_is_infinite_everywhere(visit):
+    line = [[0, y] for y in range(8)]
+    state = aimed(line, [(0, 10)], "radar_z", find="azimuth").with_editor(backdrop="around")
+    page = visit(f"/editor#{to_link(state)}")
+    assert len(marks(page, SOURCE)) == 1
+
+
 @pytest.mark.parametrize(
     ("convention", "find", "unit", "to", "expected"),
     [

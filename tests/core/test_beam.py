@@ -202,3 +202,11 @@ def test_lobes_of_a_line():
     )
     long = beam(scene(block(1, 64, 1), [[40, 0]], "azimuth"))
     assert long.sidelobe_db == pytest.approx(-13.25, abs=0.05)
+
+
+@pytest.mark.parametrize("outlier", [40, 97, 300])
+def test_the_width_ends_at_the_first_ripple_that_reaches_half_power(outlier):
+    line = scene(np.r_[0:6, outlier][:, None] * [0, 1, 0], [[0, 0]], "azimuth")
+    azimuths = np.arange(0, 20, 1e-4)
+    first = azimuths[(level(line, azimuths[:, None] * [1, 0]) < 0.5).argmax()]
+    assert beam(line).width_deg == pytest.approx([2 * first], abs=3e-4)

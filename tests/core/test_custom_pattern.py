@@ -25,8 +25,9 @@ from nccrb_core import (
     threshold_snr,
     uncalibrated_error,
 )
+from nccrb_core.geometry.sphere import unit_vectors
 from nccrb_core.optimisation.goal import Goal
-from tests.core.test_direction_estimators import PANEL, RING, block, scene
+from tests.core.test_direction_estimators import PANEL, RING, TILT, block, scene
 from tests.core.test_direction_optimiser import CLOUD, ESTIMATES, EXACT, SOURCES, angular_error
 from tests.core.test_optimiser import numerical_gradient
 
@@ -183,7 +184,9 @@ def test_a_mirror_image_that_the_pattern_leaves_open_is_forgiven():
 
 @pytest.mark.parametrize("name", ["esprit", "nc_esprit", "unitary_esprit", "nc_unitary_esprit"])
 def test_esprit_says_why_it_does_not_apply(name):
-    with pytest.raises(InputError, match="ESPRIT needs identical sensors, and this pattern"):
+    with pytest.raises(
+        InputError, match="ESPRIT needs identical sensors, which a pattern of your own"
+    ):
         simulate(scene(PANEL, [[10, 5]], pattern=random_linear(12)), [name], 1)
 
 
@@ -229,7 +232,7 @@ def test_the_optimiser_keeps_its_limit_on_sidelobes():
 @pytest.mark.parametrize(
     ("f", "words"),
     [
-        (lambda u: u, r"pattern: expected shape \(\d+, 5\)"),
+        (lambda u: u, r"pattern: expected shape \(\.\.\., 5\)"),
         (lambda u: np.ones(5), "pattern: expected shape"),
         (lambda u: np.full((len(u), 5), np.nan), "pattern: expected finite numbers"),
         (lambda u: None, "pattern: expected numbers"),
@@ -278,3 +281,88 @@ def test_a_subclass_that_keeps_the_formula_keeps_extended_precision():
 
     close = scene(CLOUD, [[30, 20], [30 + 1e-9, 20]], pattern=Cardioid(), facing=NORMALS)
     assert_allclose(crb(close.replace(pattern=Named())).variances, crb(close).variances)
+
+
+OUTWARDS = RING / np.linalg.norm(RING, axis=1, keepdims=True)
+
+
+def cardioids(u):
+    return (1 + u @ OUTWARDS.T) / 2
+
+
+def nearest_in_table(step_deg):
+    def f(u):
+        azimuth = np.round(np.degrees(np.arctan2(u[:, 1], u[:, 0])) / step_deg) * step_deg
+        return cardioids(unit_vectors(azimuth[:, None] * [1, 0]))
+
+    return f
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        *(lambda u, digits=digits: cardioids(u).round(digits) for digits in range(2, 12)),
+        lambda u: cardioids(u).astype(np.float32),
+        *map(nearest_in_table, (1, 0.1, 1e-3)),
+    ],
+)
+def test_a_staircase_is_right_or_refused(f):
+    for azimuth in (20.5, 21, *np.random.default_rng(0).uniform(0, 360, 20)):
+        smooth = scene(0.2 * OUTWARDS, [[azimuth, 0]], "azimuth", pattern=CustomPattern(cardioids))
+        try:
+            found = crb(smooth.replace(pattern=CustomPattern(f))).trace
+        except PrecisionError as error:
+            assert "smooth" in str(error)
+        else:
+            assert found == pytest.approx(crb(smooth).trace, rel=1e-4)
+
+
+def test_a_flat_pattern_has_no_slope_beside_its_edge():
+    plain = scene(RING, [[89.5, 0]], "azimuth")
+    sector = plain.replace(pattern=CustomPattern(lambda u: 1.0 * (u[:, :1] > 0)))
+    assert crb(sector).trace == pytest.approx(crb(plain).trace, rel=1e-9)
+
+
+def test_a_function_that_mixes_its_vectors_up_is_refused():
+    pattern = CustomPattern(lambda u: cardioids(u) / np.linalg.norm(cardioids(u)))
+    with pytest.raises(InputError, match="axis=-1"):
+        crb(scene(RING, [[21, 0]], "azimuth", pattern=pattern))
+
+
+def test_a_subclass_that_gives_its_slope_is_exact_at_the_edge_of_its_pattern():
+    class Halved(Cosine):
+        def amplitude(self, cosines):
+            return super().amplitude(cosines) / 2
+
+        def slope(self, cosines):
+            return super().slope(cosines) / 2
+
+    plain = scene(RING, [[90, 0]], "azimuth", pattern=Cosine(1), facing=OUTWARDS)
+    assert (OUTWARDS[0] == [1, 0, 0]).all()
+    assert crb(plain.replace(pattern=Halved(1))).trace == pytest.approx(4 * crb(plain).trace)
+
+
+@pytest.mark.parametrize(
+    "sensors",
+    [
+        {"pattern": CustomPattern(cardioids)},
+        {"pattern": Cardioid(), "facing": OUTWARDS},
+        {"pattern": Cardioid(), "facing": OUTWARDS @ TILT},
+    ],
+)
+def test_patterns_alone_do_not_search_where_they_have_a_mirror_image(sensors):
+    coincident = scene(0 * RING, [[10, 50]], **sensors)
+    assert np.isfinite(crb(coincident).trace)
+    with pytest.raises(InputError, match="mirror image"):
+        simulate(coincident, ["ml"], 2)
+    with pytest.raises(InputError, match="no threshold"):
+        threshold_snr(coincident)
+
+
+def test_a_known_azimuth_just_below_zero_is_zero():
+    def scenario(azimuth):
+        return scene(CLOUD, [[azimuth, 20], [360, 50]], "elevation")
+
+    assert threshold_snr(scenario(-1e-15)) == pytest.approx(threshold_snr(scenario(0)), abs=0.01)
+    rounded, exact = (simulate(scenario(each), ["ml"], 10)["ml"].rmse for each in (-1e-15, 0))
+    assert rounded == pytest.approx(exact, rel=1e-3)

@@ -68,3 +68,10 @@ def test_the_tiles_stay_on_the_way_to_a_radar_and_back(act, ask):
 def test_a_mu_that_fits_no_direction_stays(act, new):
     state = design(positions=CLOUD.tolist(), mu=[[1, 1, 0.5]], powers=[0], phases=[0])
     assert act(state, "set_convention", value=new).editor.design.mu == ((1, 1, 0.5),)
+
+
+@pytest.mark.parametrize("elements", [{}, {"shape": "cosine", "aim": "x"}])
+def test_a_line_takes_the_boresight_that_it_looks_along(act, elements):
+    line = aimed([[0, y] for y in range(8)], [(10, 0)], find="azimuth", elements=elements)
+    radar = act(line, "set_convention", value="radar").editor.design
+    assert (radar.convention, abs(radar.directions[0][0])) == ("radar_x", pytest.approx(10))

@@ -10,7 +10,7 @@ from ...checks import Array
 from ...geometry.aliasing import lattice_of, least_alias
 from ...geometry.generators import grid_of
 from ...geometry.symmetry import principal_axes
-from .region import Comparison, Region, cell_centres, grid_steps
+from .region import Comparison, Counts, Region, cell_centres, grid_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +22,9 @@ class Box(Region):
     full_circle, largest_error, radians_per_step = 2 * np.pi, 1e6, 1
 
     @property
-    def counts(self) -> tuple[int, int, int]:
+    def counts(self) -> Counts:
         modes = self.positions.shape[-1]
-        return modes, modes, modes
+        return Counts(modes, modes, modes)
 
     def points(self, parameters: Array) -> Array:
         return parameters

@@ -1,7 +1,7 @@
 """The regions of directions: the sphere, or circles on it where one angle is known."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -21,12 +21,12 @@ from ...geometry.sphere import (
 )
 from ...geometry.symmetry import principal_axes
 from ..patterns import Pattern
-from .region import Comparison, Region, cell_centres, grid_steps
+from .region import Comparison, Counts, Region, cell_centres, grid_steps
 
 # The distance between two circles, in any measure: a source never leaves its own.
 OUT_OF_REACH = 1e3
 # So many directions on the sphere, or on each circle, show whether mirror images differ.
-_MIRROR_TESTS = 48
+_MIRROR_TESTS, _SAME_LEVEL = 48, 1 - 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +58,32 @@ class Directions(Region):
             return False
         if (unsensed := max(each.unsensed for each in self.sets)) != 1:
             return unsensed > 1
-        for each in self.sets:
-            vectors = each.centre + evenly_spread(_MIRROR_TESTS, len(each.axes)) @ each.axes
-            both = self.pattern.values(np.stack([vectors, vectors @ each.reflection]), self.normals)
-            own, image = both * unit_scale(both)
-            differs = np.abs(np.vecdot(own, image)) < own.shape[-1] * (1 - 1e-12)
-            if (differs & own.any(axis=1) & image.any(axis=1)).any():
-                return True
+        return any((self._mirror_levels(each) < _SAME_LEVEL).any() for each in self.sets)
+
+    def _mirror_levels(self, directions: DirectionSet) -> Array:
+        """The patterns' correlation with their mirror image, at test points where both are seen."""
+        assert self.pattern
+        vectors = evenly_spread(_MIRROR_TESTS, len(directions.axes)) @ directions.axes
+        vectors = directions.centre + vectors
+        both = self.pattern.values(
+            np.stack([vectors, vectors @ directions.reflection]), self.normals
+        )
+        own, image = (both * unit_scale(both))[:, both.any(axis=-1).all(axis=0)]
+        return np.asarray(np.abs(np.vecdot(own, image)) / own.shape[-1])
+
+    def has_mirror_patterns(self, directions: DirectionSet) -> bool:
+        """Whether the patterns are symmetric about a plane that holds the sensors.
+
+        The planes tried are that of the facings, and those of the coordinate axes.
+        """
+        centred = self.positions - self.positions.mean(axis=0)
+        centred = centred / (np.abs(centred).max() or 1)
+        for plane in (self.normals, *(np.delete(np.eye(3), axis, axis=0) for axis in range(3))):
+            widened = replace(directions, positions=np.vstack([centred, plane, -plane]))
+            if widened.unsensed == 1:
+                levels = self._mirror_levels(widened)
+                if levels.size and levels.min() >= _SAME_LEVEL:
+                    return True
         return False
 
     @cached_property
@@ -75,8 +94,13 @@ class Directions(Region):
         return principal_axes(self.positions)
 
     @property
+    def _other_axes(self) -> Array:
+        """Orthonormal rows at right angles to `axes`."""
+        return np.asarray(np.linalg.svd(self.axes)[2][len(self.axes) :])
+
+    @property
     def sensed_axes(self) -> Array:
-        return self.axes @ np.eye(3, self.counts[1])
+        return self.axes @ np.eye(3, self.counts.coordinates)
 
     @cached_property
     def _extents(self) -> Array:
@@ -84,15 +108,14 @@ class Directions(Region):
 
     @property
     def beamwidths(self) -> Array:
-        return np.full(self.counts[2], np.pi / self._extents.max(initial=1))
+        return np.full(self.counts.unknowns, np.pi / self._extents.max(initial=1))
 
     @property
     def to_beamwidths(self) -> Array:
         scales = self.axes.T * self._extents / np.pi
         if not self.patterns_resolve:
             return np.asarray(scales)
-        normals = np.linalg.svd(self.axes)[2][len(self.axes) :]
-        return np.hstack([scales, normals.T * self._extents.max() / np.pi])
+        return np.hstack([scales, self._other_axes.T * self._extents.max() / np.pi])
 
     def mirror_images(self, points: Array) -> Array:
         reflections = np.array([each.reflection for each in self.sets])[self.set_numbers(points)]
@@ -121,7 +144,7 @@ class Directions(Region):
                 own = self.sets[int(self.set_numbers(source))]
                 nearest.append(own.nearest(found, source[:3] / np.pi))
         vectors = np.stack(nearest, axis=1)
-        offsets = (np.pi * vectors - sources[:, None, :3]) @ np.eye(3, self.counts[1])
+        offsets = (np.pi * vectors - sources[:, None, :3]) @ np.eye(3, self.counts.coordinates)
         # An estimate on another source's circle also pays for the move onto this one's.
         moves = np.pi * (vectors - found[:, None]) @ self.axes.T
         costs = (offsets**2).sum(axis=-1) + (moves**2).sum(axis=-1)
@@ -132,8 +155,8 @@ class Sphere(Directions):
     """Both angles are unknown. A flat array is searched on one side, unless it has patterns."""
 
     @property
-    def counts(self) -> tuple[int, int, int]:
-        return 2, 3, 2
+    def counts(self) -> Counts:
+        return Counts(parameters=2, coordinates=3, unknowns=2)
 
     @cached_property
     def sets(self) -> list[DirectionSet]:
@@ -200,7 +223,7 @@ class Sphere(Directions):
 
     def nearest_image(self, point: Array, source: Array) -> Array:
         """A line's images fill a cone. `point` need not have the length π."""
-        normals = np.linalg.svd(self.axes)[2][len(self.axes) :]
+        normals = self._other_axes
         if not len(normals):
             return point
         sensed, side = point @ self.axes.T @ self.axes, source @ normals.T @ normals
@@ -220,15 +243,16 @@ class Circles(Directions):
     source_directions: Array  # (d, 2)
 
     @property
-    def counts(self) -> tuple[int, int, int]:
-        return 2, 4, 1
+    def counts(self) -> Counts:
+        return Counts(parameters=2, coordinates=4, unknowns=1)
 
     @property
     def unknown_parameters(self) -> list[int]:
         return [self.unknown]
 
     def _known(self, parameters: Array) -> Array:
-        return parameters[..., :1] % 360 if self.unknown else parameters[..., 1:]
+        # Just below 0 the first remainder rounds to 360.
+        return parameters[..., :1] % 360 % 360 if self.unknown else parameters[..., 1:]
 
     @cached_property
     def _known_angles(self) -> Array:

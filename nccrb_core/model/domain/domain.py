@@ -71,7 +71,7 @@ class Domain:
 
     def displaced(self, parameters: Array, errors: Array) -> Array:
         """Only the direction moves, so `errors` has just its unknowns."""
-        count = self.direction.counts[_PARAMETERS]
+        count = self.direction.counts.parameters
         moved = self.direction.displaced(parameters[..., :count], errors)
         return beside(moved, parameters[..., count:])
 
@@ -118,7 +118,7 @@ class Domain:
     @cached_property
     def radians_per_step(self) -> Array:
         """(U,)."""
-        each = [np.full(r.counts[_UNKNOWNS], r.radians_per_step) for r in self.regions]
+        each = [np.full(r.counts.unknowns, r.radians_per_step) for r in self.regions]
         return np.concatenate(each)
 
     @cached_property

@@ -21,6 +21,14 @@ class Comparison(NamedTuple):
     costs: Array  # the matching of estimates to sources minimises their sum
 
 
+class Counts(NamedTuple):
+    """How many numbers describe a source. Shapes call them P, K and U."""
+
+    parameters: int
+    coordinates: int  # of its point
+    unknowns: int
+
+
 class Region(ABC):
     """P parameters, K coordinates of a point and U unknowns."""
 
@@ -30,15 +38,14 @@ class Region(ABC):
 
     @property
     @abstractmethod
-    def counts(self) -> tuple[int, int, int]:
-        """P, K and U."""
+    def counts(self) -> Counts: ...
 
     # A source's parameters
 
     @property
     def unknown_parameters(self) -> list[int]:
         """Which of the P are unknown."""
-        return list(range(self.counts[2]))
+        return list(range(self.counts.unknowns))
 
     @abstractmethod
     def points(self, parameters: Array) -> Array:
@@ -54,7 +61,7 @@ class Region(ABC):
 
     def arc_lengths(self, parameters: Array) -> Array:
         """(..., U): the error that one rad of each unknown counts for."""
-        return np.ones((*parameters.shape[:-1], self.counts[2]))
+        return np.ones((*parameters.shape[:-1], self.counts.unknowns))
 
     @abstractmethod
     def displaced(self, parameters: Array, errors: Array) -> Array:
@@ -123,7 +130,7 @@ class Region(ABC):
     @property
     def periods(self) -> Array:
         """(K,): the period of each coordinate that repeats inside the region, else 0."""
-        return np.zeros(self.counts[1])
+        return np.zeros(self.counts.coordinates)
 
     def set_numbers(self, points: Array) -> Array:
         """(...): which part of the region each point is in. A source never leaves its own."""

@@ -7,9 +7,11 @@ from ...checks import EPS, Array
 from .jacobian import AT_POLE, UNSEEN, BlindSpots, Jacobian, no_change, one_mixture
 from .steering_form import SteeringForm
 
-# With numerical derivatives a bound is promised to 10⁻⁴. Errors count this much, which lets
-# through any bound whose estimated error is below that. The estimate is a pessimistic one.
+# A bound is accepted if its estimated error is below 10⁻⁷, but with numerical derivatives only
+# 10⁻⁴ is promised. So their errors are scaled by this. The estimate is a pessimistic one.
 _NUMERICAL_SHARE = 1e-3
+# A slope that is less certain than this cannot be called zero. Its bound is refused instead.
+_MOST_NOISE = 1e-5
 
 
 class GeneralJacobian(Jacobian):
@@ -52,9 +54,9 @@ class GeneralJacobian(Jacobian):
         slopes = slopes - along[..., None] * self.unit[..., None, :]
 
         self.at_pole = arc_lengths <= 4 * EPS
-        noise = rounding + numerical + 64 * EPS
-        self.constant = (rms(slopes) <= 4 * noise) | self.at_pole
-        width = np.where(self.constant, np.inf, rms(slopes))
+        noise = rounding + np.minimum(numerical, _MOST_NOISE) + 64 * EPS
+        self.constant = ((rms(slopes) <= 4 * noise) & (numerical <= _MOST_NOISE)) | self.at_pole
+        width = np.where(self.constant, np.inf, np.maximum(rms(slopes), noise))
         self.slopes, self.noise = slopes / width[..., None], noise / width
         self.scale = np.where(self.constant, 1, rms(slopes) * arc_lengths * self.gain[..., None])
         share = np.where(slope_error > 0, _NUMERICAL_SHARE, 1)
