@@ -14,9 +14,12 @@ TESTS = Path(__file__).parent
 # These folders and files are slow as a whole. A single test takes @pytest.mark.slow.
 SLOW = [
     "browser",
+    "core/test_custom_pattern.py",
     "core/test_direction_estimators.py",
     "core/test_direction_optimiser.py",
+    "core/test_estimators.py",
     "core/test_likelihood_search.py",
+    "core/test_optimiser.py",
     "core/test_real_simulations.py",
     "core/test_sector_sidelobes.py",
     "core/test_tolerances.py",
@@ -25,6 +28,7 @@ SLOW = [
     "server/test_damaged_input.py",
     "server/test_design_answers.py",
     "server/test_exports.py",
+    "server/test_figures.py",
     "server/test_hardware.py",
     "server/test_lesson_claims.py",
     "server/test_lessons.py",

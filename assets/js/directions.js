@@ -32,7 +32,7 @@ export function Directions({ children: [choices, graph] }) {
     /** @type {(traces: Json[] | undefined) => Json[]} */
     const around = (traces = []) => traces.map((trace) => aroundSources(trace, points, projection, factor));
     const data = [
-      { x: [null], y: [null], showlegend: false, hoverinfo: "skip" }, // Plotly drops a y axis that no trace uses
+      { x: [null], y: [null], mode: "lines", showlegend: false, hoverinfo: "skip" }, // Plotly drops a y axis that no trace uses
       ...base.data.map((/** @type {Json} */ trace) => (backdropPending && !trace.fill ? { ...trace, opacity: FADED } : trace)),
       ...around(clouds).map((trace) => labelled(trace, "", run.outdated)),
       ...around(ellipses?.data).map((trace) => (resultsPending ? { ...trace, opacity: FADED } : trace)),

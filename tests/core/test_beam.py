@@ -116,6 +116,7 @@ def test_patterns_alone_can_give_a_beam_and_an_ambiguity():
     assert_allclose(found.sidelobe_direction_deg, [-150, -20], atol=0.02)
 
 
+@pytest.mark.slow
 def test_the_flank_of_a_wide_main_lobe_is_no_sidelobe():
     scenario = scene(np.pad(hexagon(4, 1), ((0, 0), (0, 1))), [[0, 80]])
     assert beam(scenario).sidelobe_db == pytest.approx(highest_other_peak_db(scenario), abs=0.02)
