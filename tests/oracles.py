@@ -106,7 +106,7 @@ def brute_force_elements(scenario, symbols, noncircular, digits=150):
         return np.array(values)
 
     def column(spatial, temporal):
-        values = [a * float(s) for s in temporal for a in spatial]
+        values = [a * complex(s) for s in temporal for a in spatial]
         return np.array([part for z in values for part in (mp.re(z), mp.im(z))])
 
     def slope(source, moved):
@@ -124,7 +124,8 @@ def brute_force_elements(scenario, symbols, noncircular, digits=150):
         for i in range(d):
             b = response(i, None, mp.mpf(0))
             ordinary += [column(b, pulse) for pulse in np.eye(snapshots)]
-            waveforms = [symbols[i]] if noncircular else np.eye(snapshots)
+            is_real = noncircular and not scenario.circular[i]
+            waveforms = [symbols[i]] if is_real else np.eye(snapshots)
             ordinary += [column(b * 1j, waveform) for waveform in waveforms]
         moves = [(m, e) for m in range(len(positions)) for e in range(5) if deviations[e]]
         errors = [sum(slope(i, moved) for i in range(d)) for moved in moves]

@@ -13,6 +13,7 @@ from ..batching import adjoint, diagonal, in_chunks, qr_triangle, real_rows, sta
 from ..checks import EPS, Array
 from ..correlation import correlation_root
 from ..model.scenario import AnyScenario
+from ..model.streams import Streams
 from ..small_matrices import eliminated, invert_triangle, times, triangle_of
 from .kinds import Kind
 from .structure import missing_information, outnumbered
@@ -89,13 +90,16 @@ def normalised_bound(scenario: AnyScenario, projection: Projection, kind: Kind) 
         arguments.append((amplitude * projection.gain, 1))
     with np.errstate(all="ignore"):
         matrix, error = in_chunks(
-            lambda *parts: _bound_by_qr(kind, *parts), arguments, 4 * d * (size + d) ** 2
+            lambda *parts: _bound_by_qr(kind, scenario.streams, *parts),
+            arguments,
+            4 * d * (size + d) ** 2,
         )
         return Solution(matrix, error)
 
 
 def _bound_by_qr(
     kind: Kind,
+    streams: Streams,
     triangle: Array,
     rounding: Array,
     slope_error: Array,
@@ -124,7 +128,8 @@ def _bound_by_qr(
     3. The QR triangle T of the stack has TᵀT = F, and the last block of T⁻¹T⁻ᵀ is C.
 
     The CRB's symbols are complex, so its step 1 takes out jB too, and leaves Dᴴ Π⊥ D. The
-    stochastic bounds also have another W in step 2. In tests/core/test_bounds.py,
+    stochastic bounds also have another W in step 2. In a mixture, step 1 takes out jB of the
+    circular sources alone, whose second streams add the rows of jD. In tests/core/test_bounds.py,
     `test_whole_matrix_equals_the_printed_formulas` holds the result to the printed theorem.
     """
     d = root.shape[-1]
@@ -133,8 +138,12 @@ def _bound_by_qr(
 
     # Step 1. `triangle` has the Gram matrix of [B, D], so it stands in for them.
     if kind is Kind.NC_CRB:
-        nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
-        source_of_column = np.concatenate([np.arange(d), source_of_column])
+        phased = np.flatnonzero(~streams.circular)
+        if len(phased) == d:
+            nuisance, coupling, rows = _eliminate_real_symbols(triangle, d)
+        else:
+            nuisance, coupling, rows = _eliminate_streams(triangle, streams)
+        source_of_column = np.concatenate([phased, source_of_column])
     else:
         nuisance, coupling = triangle[..., :d, :d], triangle[..., :d, d:]
         rows = triangle[..., d:, d:]
@@ -150,7 +159,7 @@ def _bound_by_qr(
         blocks = [part for block in blocks for part in (block.real, block.imag)]
     # With no parameter to pin the prior is zeros, which only a stack with too few rows needs.
     if prior.any() or rows.shape[-2] * len(blocks) < len(source_of_column):
-        blocks += _nc_pins(root, prior) if kind is Kind.NC_CRB else [prior]
+        blocks += _nc_pins(root[..., phased], prior) if kind is Kind.NC_CRB else [prior]
 
     # Step 3.
     inverse = invert_triangle(triangle_of(*blocks))
@@ -162,6 +171,8 @@ def _bound_by_qr(
     nuisance_inverse = invert_triangle(nuisance)
     influence = length * _column_norms(weights) * deviation
     through_nuisance = np.abs(times(nuisance_inverse, coupling)).sum(axis=-2)
+    if through_nuisance.shape[-1] > len(source_of_column):  # a mixture has D, and jD after it
+        through_nuisance = np.add(*np.split(through_nuisance, 2, axis=-1))
     amplification = ((1 + through_nuisance) * influence).sum(axis=-1)
     conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
     error = (
@@ -193,6 +204,19 @@ def _eliminate_real_symbols(triangle: Array, d: int) -> tuple[Array, Array, Arra
     rows[..., :count, :] = inside
     rows[..., count::2, d:], rows[..., count + 1 :: 2, d:] = outside.real, outside.imag
     return factor[..., :d], factor[..., d:], rows
+
+
+def _eliminate_streams(triangle: Array, streams: Streams) -> tuple[Array, Array, Array]:
+    """Likewise for a mixture. Only the non-circular sources have a column for their phase."""
+    d, count = len(streams.circular), len(streams)
+    phased, modes = np.flatnonzero(~streams.circular), triangle.shape[-1] // d - 1
+    columns = np.concatenate([1j * triangle[..., phased], triangle[..., d:]], axis=-1)
+    shares = streams.weights[:, np.append(phased, np.arange(d).repeat(modes))]
+    symbols = triangle[..., streams.source] * streams.factors
+    both = np.concatenate([symbols, columns * shares[0], 1j * columns * shares[1]], axis=-1)
+    # The rows of zeros keep the factor square where a pattern hides some sources.
+    factor, rest = eliminated(count, both.real, both.imag, np.zeros((count, both.shape[-1])))
+    return factor[..., :count], factor[..., count:], stack_rows(*np.split(rest, 2, axis=-1))
 
 
 def _stochastic_weights(signal: Array, root: Array, amplitude: Array) -> tuple[Array, Array]:

@@ -15,6 +15,7 @@ from ..correlation import rank_tolerance
 from ..model.jacobians.jacobian import Jacobian
 from ..model.jacobians.steering_form import SteeringForm
 from ..model.scenario import AnyScenario
+from ..model.streams import Streams
 from ..multiprecision import (
     each,
     exact,
@@ -61,7 +62,7 @@ def extended_bound(
         if point.tolerances:
             inverse = tolerant_inverse(point, jacobian, kind, entries, gram, root, received, pinned)
         else:
-            inverse = partial(_inverse_fisher, kind, gram, root, received, pinned)
+            inverse = partial(_inverse_fisher, kind, point.streams, gram, root, received, pinned)
         coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
         scale = 1 / (amplitude[:, None] * exact(jacobian.scale)).ravel()
@@ -90,28 +91,51 @@ def _correlation_root(point: AnyScenario) -> tuple[Array, Array]:
 
 
 def _inverse_fisher(
-    kind: Kind, gram: Array, root: Array, amplitude: Array, pinned: Array, ridge: Any
+    kind: Kind,
+    streams: Streams,
+    gram: Array,
+    root: Array,
+    amplitude: Array,
+    pinned: Array,
+    ridge: Any,
 ) -> Array:
     d, size = root.shape[1], len(pinned)
     source_of_column = np.arange(size) // (size // d)
     weights = product(root.T, root)
     if kind is Kind.NC_CRB:
-        # The real columns are B, jB and D. Only B has unknowns of its own in every snapshot.
-        source = np.concatenate([np.arange(d), np.arange(d + size)])
-        factor = np.where(np.arange(2 * d + size) // d == 1, 1j, 1)
-        gram = real(scaled(gram[np.ix_(source, source)], exact(np.outer(factor.conj(), factor))))
-        source_of_column = np.concatenate([np.arange(d), source_of_column])
-    elif kind.stochastic:
+        phased = np.flatnonzero(~streams.circular)
+        source_of_column = np.append(phased, source_of_column)
+        rest = _without_streams(gram, streams, phased, source_of_column, ridge)
+    else:
+        rest = _without_symbols(gram, d, ridge)
+    if kind.stochastic:
         signal = scaled(real(gram[:d, :d]), 2) if kind is Kind.STOCHASTIC_NC_CRB else gram[:d, :d]
         weighted = scaled(root, amplitude)
         received = product(product(weighted, signal), weighted.T)
         weights = product(product(root.T, received), ridge_solve(received, 1, root)).T
-    absorbed = product(gram[d:, :d], ridge_solve(gram[:d, :d], ridge, gram[:d, d:]))
-    fisher = real(
-        scaled(
-            each(np.subtract, gram[d:, d:], absorbed),
-            weights[np.ix_(source_of_column, source_of_column)],
-        )
-    )
+    fisher = real(scaled(rest, weights[np.ix_(source_of_column, source_of_column)]))
     fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
     return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]
+
+
+def _without_symbols(gram: Array, count: int, ridge: Any) -> Array:
+    """The Gram matrix of the later columns, once the first `count` are projected out."""
+    own, coupling = gram[:count, :count], gram[:count, count:]
+    absorbed = product(gram[count:, :count], ridge_solve(own, ridge, coupling))
+    return each(np.subtract, gram[count:, count:], absorbed)
+
+
+def _without_streams(
+    gram: Array, streams: Streams, phased: Array, source_of_column: Array, ridge: Any
+) -> Array:
+    """Likewise for real symbols. The columns that remain are jB of the `phased` sources, and D."""
+    wanted = np.append(phased, np.arange(len(streams.circular), len(gram)))
+    columns, parts = np.append(streams.source, wanted), []
+    turned = np.where(np.arange(len(wanted)) < len(phased), 1j, 1)
+    for factor, share in zip((1, 1j), streams.weights[:, source_of_column], strict=True):
+        if share.any():
+            factors = np.append(streams.factors, factor * turned)
+            own = scaled(gram[np.ix_(columns, columns)], exact(np.outer(factors.conj(), factors)))
+            rest = _without_symbols(real(own), len(streams), ridge)
+            parts.append(scaled(scaled(rest, exact(share)), exact(share)[:, None]))
+    return parts[0] if len(parts) == 1 else each(np.add, *parts)

@@ -1,6 +1,6 @@
 """The bounds of any scenario: double precision first, then structure, then more digits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from ..batching import diagonal, spread_over
 from ..checks import Array
 from ..costs import Budget, more_digits, tolerances, tolerant_digits
-from ..errors import unexpected
+from ..errors import InputError, unexpected
 from ..model.scenario import AnyScenario
+from ..model.streams import NO_MIXTURE
 from .double import Projection, Solution, normalised_bound
 from .extended import extended_bound, ridge_bits
 from .kinds import UNCALIBRATED, UNRESOLVED, Kind
@@ -39,7 +40,7 @@ class Bound:
             not identifiable has inf on the diagonal and 0 in the rest of its row and column.
         reasons: (..., d, R) strings: why a variance is inf, and "" where it is finite.
         variances: (..., d, R), the diagonal of `matrix`.
-        trace: (...), their sum.
+        trace: (...), their sum over all sources but the scenario's interferers.
         rmse: (...), its root, in rad.
         reason: all distinct reasons in one line.
 
@@ -54,6 +55,7 @@ class Bound:
 
     matrix: Array
     reasons: Array
+    wanted: Array | bool = field(default=True, repr=False)  # (d,): the sources in the trace
 
     @property
     def variances(self) -> Array:
@@ -62,7 +64,8 @@ class Bound:
 
     @property
     def trace(self) -> Array:
-        total: Array = diagonal(self.matrix).sum(axis=-1)
+        counted = self.wanted is True or np.repeat(self.wanted, self.reasons.shape[-1])
+        total: Array = diagonal(self.matrix).sum(axis=-1, where=counted)
         return total
 
     @property
@@ -94,6 +97,10 @@ def affordable_bound(
 
     A point goes to extended precision unless its estimated error is below `trusted_error`.
     """
+    if scenario.circular.all():
+        kind = kind.plain
+    if kind is Kind.STOCHASTIC_NC_CRB and scenario.is_mixture:
+        raise InputError(NO_MIXTURE.format("the stochastic NC CRB"), "circular")
     tolerant = bool(scenario.tolerances)
     if tolerant and kind.stochastic:
         expected = "none for a stochastic bound (crb and nc_crb take them)"
@@ -115,7 +122,7 @@ def affordable_bound(
     reasons = np.empty((*shape, scenario.sources, scenario.modes), object)
     reasons[...] = projection.reasons
     if trusted.all() and not any(projection.reasons.flat) and np.isfinite(matrix).all():
-        return _frozen(matrix, reasons)
+        return _frozen(scenario, matrix, reasons)
     doubtful = ~np.broadcast_to(trusted, shape)
     if doubtful.any():
         if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind.ideal):
@@ -131,7 +138,7 @@ def affordable_bound(
         matrix[index], reasons[index] = _settle(
             scenario.at(index), pinned, reasons[index], kind, budget
         )
-    return _with_infinities(matrix, reasons)
+    return _frozen(scenario, *_with_infinities(matrix, reasons))
 
 
 def _tolerant_bound(
@@ -185,7 +192,7 @@ def _settle(
     return np.zeros(prior.shape), np.where(reasons == "", UNRESOLVED, reasons)
 
 
-def _with_infinities(matrix: Array, reasons: Array) -> Bound:
+def _with_infinities(matrix: Array, reasons: Array) -> tuple[Array, Array]:
     overflow = np.isinf(diagonal(matrix)).reshape(reasons.shape)
     if overflow.any():
         reasons[overflow & (reasons == "")] = "the variance is beyond the range of a double"
@@ -195,9 +202,9 @@ def _with_infinities(matrix: Array, reasons: Array) -> Bound:
         matrix[lost[..., :, None] | lost[..., None, :]] = 0
         index = np.nonzero(lost)
         matrix[(*index, index[-1])] = np.where(flat[lost] == UNRESOLVED, np.nan, np.inf)
-    return _frozen(matrix, reasons)
+    return matrix, reasons
 
 
-def _frozen(matrix: Array, reasons: Array) -> Bound:
+def _frozen(scenario: AnyScenario, matrix: Array, reasons: Array) -> Bound:
     matrix.flags.writeable = reasons.flags.writeable = False
-    return Bound(matrix, reasons)
+    return Bound(matrix, reasons, ~scenario.interferers if scenario.interferers.any() else True)

@@ -21,6 +21,11 @@ class Kind(StrEnum):
         """The bound that this is when there are no tolerances."""
         return DETERMINISTIC[UNCALIBRATED.index(self)] if self in UNCALIBRATED else self
 
+    @property
+    def plain(self) -> "Kind":
+        """The kind that makes no use of non-circularity."""
+        return Kind(self.replace("nc_", ""))
+
 
 DETERMINISTIC = (Kind.CRB, Kind.NC_CRB)
 STOCHASTIC = (Kind.STOCHASTIC_CRB, Kind.STOCHASTIC_NC_CRB)

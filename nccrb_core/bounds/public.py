@@ -45,6 +45,9 @@ def nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     The directions, the real symbols, the rotation phases and σ² are unknown. With tolerances it is
     the hybrid bound. `_bound_by_qr` in bounds/double.py shows how the theorem is computed.
 
+    If the scenario has `circular` sources, this is the bound for the mixture, in which their
+    symbols are complex. If all are circular, it equals `crb`.
+
     Args:
         scenario: a `Scenario` or a `DirectionScenario`, with any batch axes (...).
         effort: seconds for extended precision, as in `crb`.
@@ -88,7 +91,8 @@ def stochastic_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> 
 def stochastic_nc_crb(scenario: AnyScenario, *, effort: float = DEFAULT_EFFORT) -> Bound:
     """`stochastic_crb` with [B; B*] for B inside U: the bound for non-circular Gaussian signals.
 
-    The directions, the signals' covariance and pseudo-covariance, and σ² are unknown.
+    The directions, the signals' covariance and pseudo-covariance, and σ² are unknown. A mixture
+    of circular and non-circular sources raises `InputError`.
 
     Args:
         scenario: a `Scenario` or a `DirectionScenario` without tolerances, with any batch axes.

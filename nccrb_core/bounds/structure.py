@@ -34,13 +34,15 @@ def missing_information(scenario: AnyScenario, blind: BlindSpots) -> tuple[Array
 def outnumbered(scenario: AnyScenario, kind: Kind) -> bool:
     """More sources than any array of this size separates, wherever they are."""
     # A pattern may hide any number of them.
-    return (
-        scenario.sources >= _too_many_from(scenario.sensors, kind) and scenario.manifold.isotropic
-    )
+    return scenario.manifold.isotropic and _fill(scenario.circular, scenario.sensors, kind)
 
 
-def _too_many_from(sensors: int, kind: Kind) -> int:
-    return 2 * sensors - 1 if kind is Kind.NC_CRB else sensors
+def _fill(circular: Array, sensors: int, kind: Kind) -> bool:
+    """Whether sources of these kinds leave too little of the data for any direction."""
+    if kind is not Kind.NC_CRB:
+        return len(circular) >= sensors
+    # One real dimension that is left over gives a direction, but not a phase as well.
+    return bool(len(circular) + circular.sum() >= 2 * sensors - (not circular.any()))
 
 
 def source_reasons(scenario: AnyScenario, form: SteeringForm, kind: Kind) -> Array:
@@ -60,9 +62,14 @@ def source_reasons(scenario: AnyScenario, form: SteeringForm, kind: Kind) -> Arr
             continue
         sensors = form.distinct_sensors(rows)
         subject = _counted_sensors(form, rows)
-        distinct = len(set(first_alike[active]))
-        reason = _too_many(scenario, form, active, distinct, sensors, subject, kind)
-        if not reason and len(set(first_alike[sources])) >= _too_many_from(sensors, kind):
+        distinct, with_silent = (
+            scenario.circular[np.unique(first_alike[s])] for s in (active, sources)
+        )
+        if kind is Kind.NC_CRB and scenario.circular[sources].any():
+            reason = _too_many_streams(distinct, sensors, subject)
+        else:
+            reason = _too_many(scenario, form, active, len(distinct), sensors, subject, kind)
+        if not reason and _fill(with_silent, sensors, kind):
             reason = f"{subject} are too few, as {SILENT_UNKNOWNS}"
         reasons[sources & (reasons == "")] = reason
     return reasons
@@ -96,6 +103,12 @@ def _counted_sensors(form: SteeringForm, rows: Array) -> str:
     count = form.distinct_sensors(rows)
     noun = "sensors" if count == rows.sum() else "distinct sensors"
     return f"{count} {noun}" if rows.all() else f"{count} {noun} in view"
+
+
+def _too_many_streams(circular: Array, sensors: int, subject: str) -> str:
+    if not _fill(circular, sensors, Kind.NC_CRB):
+        return ""
+    return f"{subject} are too few for these sources, as a circular one counts as two"
 
 
 def _too_many(

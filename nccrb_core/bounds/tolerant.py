@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from ..batching import in_chunks, norms, qr_triangle, spread_over, stack_rows
+from ..batching import beside, in_chunks, norms, qr_triangle, spread_over, stack_rows
 from ..checks import EPS, Array
 from ..correlation import correlation_root
 from ..model.jacobians.jacobian import Jacobian
 from ..model.scenario import AnyScenario
 from ..small_matrices import invert_triangle
 from .double import Solution
-from .perturbation import JacobianColumns, error_effects
+from .perturbation import JacobianColumns, error_effects, symbol_kinds
 
 
 def with_tolerances(
@@ -23,9 +23,10 @@ def with_tolerances(
 ) -> tuple[Solution, Solution]:
     """The normalised hybrid bound, and the normalised uncalibrated error."""
     d, manifold, steering = scenario.sources, scenario.manifold, scenario.jacobian()
-    unknowns = JacobianColumns.of(d, scenario.modes, d, noncircular)
+    complex_symbols, copies = symbol_kinds(scenario, noncircular)
+    unknowns = JacobianColumns.of(complex_symbols, scenario.modes, d * len(copies))
     root, root_error = correlation_root(scenario.covariance)
-    root = root * (scenario.powers > 0)[..., None, :]
+    root = stack_rows(*(root * (copy * (scenario.powers > 0))[..., None, :] for copy in copies))
     with np.errstate(all="ignore"):
         noise = np.sqrt(scenario.noise_power / (2 * scenario.snapshots))[..., None]
         amplitude = np.sqrt(scenario.powers) / noise * steering.gain
@@ -36,7 +37,7 @@ def with_tolerances(
         hybrid, hybrid_error, plain, plain_error = in_chunks(
             partial(_solve, steering, unknowns, manifold.sensors),
             arguments + steering.arguments,
-            4 * scenario.sensors * d * (len(unknowns.column) + 5),
+            4 * scenario.sensors * root.shape[-2] * (len(unknowns.column) + 5),
         )
     return Solution(hybrid, hybrid_error), Solution(plain, plain_error)
 
@@ -54,7 +55,7 @@ def _solve(
 ) -> tuple[Array, Array, Array, Array]:
     d, size, count = root.shape[-1], prior.shape[-1], len(unknowns.column)
     columns = steering.columns(slice(None), *arguments)
-    waveforms = np.concatenate([np.broadcast_to(np.eye(d), root.shape), root], axis=-1)
+    waveforms = beside(np.eye(root.shape[-2]), root)
     spatial = columns[..., unknowns.column] * unknowns.factor
     temporal = waveforms[..., unknowns.waveform]
     jacobian = _by_sensor(spatial[..., :, None, :] * temporal[..., None, :, :], sensors)
@@ -62,7 +63,7 @@ def _solve(
     by_sensor = columns[..., :d].reshape(*columns.shape[:-2], sensors, rows // sensors, 1, d)
     errors = by_sensor * np.moveaxis(effects, -3, -1)[..., None, :, :]
     errors = errors.reshape(*errors.shape[:-4], rows * kinds, d) @ root.mT
-    errors = _by_sensor(errors.reshape(*errors.shape[:-2], rows, kinds, d).mT, sensors)
+    errors = _by_sensor(errors.reshape(*errors.shape[:-2], rows, kinds, root.shape[-2]).mT, sensors)
     # No block of E is longer than this, whatever cancels in it.
     largest_block = np.abs(columns[..., :d]).max(axis=-2) * norms(effects).max(axis=-1)
     largest_block = largest_block.sum(axis=-1, keepdims=True) * np.sqrt(rows / sensors)

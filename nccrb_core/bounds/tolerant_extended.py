@@ -11,7 +11,7 @@ from ..model.jacobians.jacobian import Jacobian
 from ..model.scenario import AnyScenario
 from ..multiprecision import each, exact, product, real, ridge_solve, scaled
 from .kinds import UNCALIBRATED, Kind
-from .perturbation import JacobianColumns, error_effects
+from .perturbation import JacobianColumns, error_effects, symbol_kinds
 
 
 def tolerant_inverse(
@@ -25,14 +25,16 @@ def tolerant_inverse(
     pinned: Array,
 ) -> Callable[[Any], Array]:
     """The normalised result as a function of the ridge. `amplitude` is each source's, over σ."""
-    size, (snapshots, d) = len(pinned), root.shape
-    sensors = point.manifold.sensors
-    column, factor, waveform = JacobianColumns.of(
-        d, point.modes, snapshots, kind.ideal is Kind.NC_CRB
+    complex_symbols, copies = symbol_kinds(point, kind.ideal is Kind.NC_CRB)
+    root, conjugate_root = (
+        np.vstack([scaled(root, exact(copy)) for copy in each_copy])
+        for each_copy in (copies, copies.conj())
     )
+    size, (snapshots, d), sensors = len(pinned), root.shape, point.manifold.sensors
+    column, factor, waveform = JacobianColumns.of(complex_symbols, point.modes, snapshots)
     temporal = np.hstack([exact(np.eye(snapshots)), root])[:, waveform]
     spatial = scaled(gram[np.ix_(column, column)], exact(np.outer(factor.conj(), factor)))
-    fisher = scaled(real(spatial), product(temporal.T, temporal))
+    fisher = real(scaled(spatial, product(temporal.T, temporal, conjugate=True)))
     fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
 
     amplitude = amplitude * flint.acb(2 * float(point.snapshots)).sqrt()
@@ -42,7 +44,7 @@ def tolerant_inverse(
     # E's adjoint, (samples · errors, snapshots), and then EᵀG for each sensor.
     errors = product(
         scaled(by_sensor, np.moveaxis(effects, 0, -1)[:, None]).reshape(-1, d),
-        root.T,
+        conjugate_root.T,
         conjugate=True,
     )
     waveforms = scaled(temporal, exact(factor))

@@ -16,7 +16,7 @@ from ..geometry.symmetry import Shift, mirror_order, shift_invariances
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
 from .data import checked, dominant, sorted_sources, unit_columns
-from .estimator import Estimator, check_signal_subspace, check_snapshots
+from .estimator import Estimator, check_non_circular, check_signal_subspace, check_snapshots
 
 # How many mixtures of the modes are tried for pairing. Their weights are irrational.
 _MIXTURES = 3
@@ -65,6 +65,8 @@ class StandardEsprit(Estimator):
     unitary: ClassVar[bool] = False
 
     def check(self, scenario: AnyScenario) -> None:
+        if self.noncircular:
+            check_non_circular(scenario, "NC ESPRIT")
         scenario.manifold.check_searchable(scenario.parameters)
         (positions, _), snapshots = scenario.manifold.plane_wave_form(), int(scenario.snapshots)
         structure_of(positions, scenario.sources, snapshots, self.unitary, self.noncircular)

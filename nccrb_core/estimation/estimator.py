@@ -13,6 +13,7 @@ from ..correlation import rank_of
 from ..errors import InputError
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
+from ..model.streams import NO_MIXTURE
 from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER
 from .symbols import coincidence
 
@@ -81,6 +82,11 @@ def check_signal_subspace(covariance: Array) -> None:
         raise InputError(message, "scenario")
     if rank_of(covariance) < len(covariance):
         raise InputError("the sources are coherent, so their subspace is too small", "scenario")
+
+
+def check_non_circular(scenario: AnyScenario, method: str) -> None:
+    if scenario.circular.any():
+        raise InputError(NO_MIXTURE.format(method), "circular")
 
 
 def check_snapshots(snapshots: int, columns: int, d: int) -> None:

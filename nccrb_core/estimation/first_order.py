@@ -8,6 +8,7 @@ from ..correlation import correlation_of, rank_tolerance
 from ..errors import unexpected
 from ..model.scenario import Scenario, check_scenario
 from .esprit import structure_of
+from .estimator import check_non_circular
 
 
 def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
@@ -34,6 +35,8 @@ def esprit_mse(scenario: Scenario, noncircular: bool = False) -> Array:
     positions, d = scenario.positions, scenario.sources
     if positions.shape != (scenario.sensors, 1):
         raise unexpected("scenario", "positions of shape (M, 1)", f"shape {positions.shape}")
+    if noncircular:
+        check_non_circular(scenario, "NC ESPRIT")
     (shift,) = structure_of(positions, d, d, False, noncircular).shifts
     b = scenario.steering_matrix()
     b = np.concatenate([b, b.conj()], axis=-2) if noncircular else b
@@ -72,6 +75,7 @@ def esprit_gain(scenario: Scenario) -> Array:
         >>> print(f"{esprit_gain(pair):.1f}")
         1846.5
     """
-    plain, noncircular = (esprit_mse(scenario, nc).sum(axis=(-2, -1)) for nc in (False, True))
+    each = (esprit_mse(scenario, noncircular) for noncircular in (False, True))
+    plain, noncircular = (mse[..., ~scenario.interferers, 0].sum(axis=-1) for mse in each)
     with np.errstate(invalid="ignore"):
         return np.asarray(plain / noncircular)

@@ -14,7 +14,7 @@ from ..fitting import Fit, Linearisation
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
 from .data import check_grid, checked, dominant, grid_in_mu, presented, unit_columns
-from .estimator import Estimator, check_signal_subspace, check_snapshots
+from .estimator import Estimator, check_non_circular, check_signal_subspace, check_snapshots
 from .grid_scan import GridScan
 
 # A null this many times shallower than the deepest may be a wrong one, so it gets more starts.
@@ -54,6 +54,8 @@ class Music(Estimator):
     method: ClassVar[str] = "music"
 
     def check(self, scenario: AnyScenario) -> None:
+        if self.noncircular:
+            check_non_circular(scenario, "NC MUSIC")
         scenario.manifold.check_searchable(scenario.parameters)
         self._search(scenario, SearchGrid(scenario.manifold)).check()
         check_signal_subspace(scenario.covariance)

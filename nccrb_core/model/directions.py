@@ -48,6 +48,8 @@ class DirectionScenario(AnyScenario):
         grids: Q sample grids of further modes, such as subcarriers, that every sensor has.
             Rows of the data run through the last grid fastest, and the sensors slowest.
         mu: (..., d, Q), the frequencies in those modes: phase = grid point · μ.
+        circular: (d,), True for a source with complex symbols, as in `Scenario`.
+        interferers: (d,), True for a source whose error counts in no total.
 
     Example:
         A ring of five sensors, and a source on the horizon whose azimuth is sought:
@@ -77,6 +79,8 @@ class DirectionScenario(AnyScenario):
     tolerances: Tolerances
     grids: tuple[Array, ...]
     mu: Array
+    circular: Array
+    interferers: Array
     batch_shape: tuple[int, ...]
 
     def __init__(
@@ -94,6 +98,8 @@ class DirectionScenario(AnyScenario):
         *,
         grids: Sequence[ArrayLike] = (),
         mu: ArrayLike | None = None,
+        circular: ArrayLike | None = None,
+        interferers: ArrayLike | None = None,
     ) -> None:
         if not isinstance(estimate, str) or estimate not in ESTIMATED_ANGLES:
             raise unexpected("estimate", "'both', 'azimuth' or 'elevation'", reprlib.repr(estimate))
@@ -130,7 +136,7 @@ class DirectionScenario(AnyScenario):
             tolerances=tolerances,
             grids=checked_grids,
         )
-        self._store(arrays, tolerances=tolerances.batch_shape)
+        self._store(arrays, circular, interferers, tolerances=tolerances.batch_shape)
 
     @cached_property
     def manifold(self) -> Manifold:
@@ -191,7 +197,7 @@ class DirectionScenario(AnyScenario):
             del arguments["mu"]  # it is empty, and must not hold the number of sources fixed
         if not getattr(changes.get("pattern"), "needs_facing", True):
             del arguments["facing"]
-        return DirectionScenario(**(arguments | changes))
+        return DirectionScenario(**(arguments | self._roles | changes))
 
     def at(self, index: int | tuple[int, ...]) -> "DirectionScenario":
         """The scenario at one index of the batch."""
@@ -204,7 +210,8 @@ class DirectionScenario(AnyScenario):
         if self.grids:
             rows = outer_grid(rows, grid_of(list(self.grids)))
         mu = beside(np.pi * unit_vectors(self.directions_deg), self.mu)
-        return Scenario(rows, mu, self.phases, self.covariance, self.snapshots, self.noise_power)
+        signals = self.phases, self.covariance, self.snapshots, self.noise_power
+        return Scenario(rows, mu, *signals, **self._roles)
 
 
 def _checked_facing(facing: ArrayLike | None, sensors: int) -> Array:

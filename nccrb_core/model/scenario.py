@@ -17,6 +17,7 @@ from .far_field import FarField
 from .jacobians.jacobian import Jacobian
 from .manifold import Manifold
 from .plane_waves import PlaneWaves
+from .streams import Streams, checked_roles
 from .tolerances import NO_TOLERANCES, Tolerances
 
 SIGNAL_AXES = {"phases": 1, "covariance": 2, "snapshots": 0, "noise_power": 0}
@@ -33,6 +34,8 @@ class AnyScenario(ABC):
     covariance: Array
     snapshots: Array
     noise_power: Array
+    circular: Array
+    interferers: Array
     batch_shape: tuple[int, ...]
     tolerances: Tolerances = NO_TOLERANCES
 
@@ -68,6 +71,15 @@ class AnyScenario(ABC):
     def powers(self) -> Array:
         """(..., d): the diagonal of `covariance`."""
         return diagonal(self.covariance)
+
+    @property
+    def is_mixture(self) -> bool:
+        """Whether some sources are circular, and some are not."""
+        return bool(self.circular.any() and not self.circular.all())
+
+    @cached_property
+    def streams(self) -> Streams:
+        return Streams(self.circular)
 
     @cached_property
     def points(self) -> Array:
@@ -110,8 +122,21 @@ class AnyScenario(ABC):
             if (array := getattr(self, name)) is not None
         }
 
-    def _store(self, arrays: dict[str, Array], **batch_shapes: tuple[int, ...]) -> None:
+    @property
+    def _roles(self) -> dict[str, Any]:
+        """As arguments. A flag that no source has must not hold their number fixed."""
+        roles = {"circular": self.circular, "interferers": self.interferers}
+        return {name: flags for name, flags in roles.items() if flags.any()}
+
+    def _store(
+        self,
+        arrays: dict[str, Array],
+        circular: ArrayLike | None,
+        interferers: ArrayLike | None,
+        **batch_shapes: tuple[int, ...],
+    ) -> None:
         check_covariance(arrays["covariance"])
+        vars(self).update(checked_roles(circular, interferers, arrays["covariance"]))
         leading = {name: a.shape[: a.ndim - self.ARRAYS[name]] for name, a in arrays.items()}
         vars(self).update(arrays, batch_shape=common_shape(leading | batch_shapes))
 
@@ -150,6 +175,9 @@ class Scenario(AnyScenario):
         covariance: (..., d, d), S₀S₀ᵀ/N of the real symbols; it may be singular.
         snapshots: (...), the number N of snapshots.
         noise_power: (...), the variance σ² of one complex noise sample.
+        circular: (d,), True for a source with complex symbols, such as QPSK or noise. It cannot
+            be correlated with a non-circular one. By default no source is circular.
+        interferers: (d,), True for a source that is unknown, but whose error counts in no total.
 
     Example:
         >>> import numpy as np
@@ -168,6 +196,8 @@ class Scenario(AnyScenario):
     covariance: Array
     snapshots: Array
     noise_power: Array
+    circular: Array
+    interferers: Array
     batch_shape: tuple[int, ...]
 
     def __init__(
@@ -178,6 +208,9 @@ class Scenario(AnyScenario):
         covariance: ArrayLike,
         snapshots: ArrayLike,
         noise_power: ArrayLike,
+        *,
+        circular: ArrayLike | None = None,
+        interferers: ArrayLike | None = None,
     ) -> None:
         arrays = {
             "positions": finite_array("positions", positions, "M R"),
@@ -189,7 +222,7 @@ class Scenario(AnyScenario):
                 sizes = ", ".join(map(str, ending))
                 expected = f"shape (..., {sizes}) for d = {d} and R = {modes}"
                 raise unexpected(name, expected, f"shape {arrays[name].shape}")
-        self._store(arrays)
+        self._store(arrays, circular, interferers)
 
     @cached_property
     def manifold(self) -> Manifold:
@@ -222,8 +255,9 @@ class Scenario(AnyScenario):
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some of the constructor's arguments changed."""
-        return Scenario(**({name: getattr(self, name) for name in self.ARRAYS} | changes))
+        arrays = {name: getattr(self, name) for name in self.ARRAYS}
+        return Scenario(**(arrays | self._roles | changes))
 
     def at(self, index: int | tuple[int, ...]) -> "Scenario":
         """The scenario at one index of the batch."""
-        return Scenario(**self._arrays_at(index))
+        return Scenario(**self._arrays_at(index), **self._roles)

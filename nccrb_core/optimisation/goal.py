@@ -61,11 +61,12 @@ class Goal:
         drawn = np.broadcast_to(scenario.parameters, (len(errors), *scenario.parameters.shape))
         if draws.sector:
             drawn = manifold.domain.displaced(drawn, errors)
+        roles = scenario.circular, ~scenario.interferers
         centroid = manifold.positions.mean(axis=0)
         return cls(
             axes,
             centroid - centroid @ axes.T @ axes,
-            LogTrace(manifold, drawn, phases, scenario.covariance, noncircular),
+            LogTrace(manifold, drawn, phases, scenario.covariance, noncircular, *roles),
         )
 
     @property

@@ -8,6 +8,7 @@ from ..batching import adjoint, diagonal, real_rows, stack_rows
 from ..caching import cached_property
 from ..checks import Array
 from ..model.manifold import Manifold
+from ..model.streams import Streams
 
 # This keeps the objective finite, though huge, where the bound is not.
 _RIDGE = 1e-13
@@ -18,7 +19,8 @@ _STEP = 1e-4  # in rad, for a central difference
 class LogTrace:
     """The mean, over K draws of the sources, of the logarithm of a bound's trace.
 
-    The trace has the unknowns that the domain counts, each as an arc.
+    The trace has the unknowns that the domain counts, each as an arc, of the `wanted` sources.
+    For the NC CRB every stream is taken as a source, and their unknowns are then tied together.
     """
 
     manifold: Manifold
@@ -26,14 +28,39 @@ class LogTrace:
     phases: Array  # (K, d)
     covariance: Array
     noncircular: bool
+    circular: Array  # (d,)
+    wanted: Array  # (d,)
+
+    @cached_property
+    def _streams(self) -> Streams:
+        return Streams(self.circular & self.noncircular)
 
     @cached_property
     def _points(self) -> Array:
-        return self.manifold.domain.points(self.parameters)
+        return self.manifold.domain.points(self.parameters[:, self._streams.source])
 
     @cached_property
     def _tangents(self) -> Array:
-        return self.manifold.domain.tangents(self.parameters)
+        return self.manifold.domain.tangents(self.parameters[:, self._streams.source])
+
+    @cached_property
+    def _rotation(self) -> Array:
+        streams = self._streams
+        return np.asarray(np.exp(1j * self.phases[:, streams.source]) * streams.factors)[..., None]
+
+    @cached_property
+    def _weights(self) -> Array:
+        """R̂, tiled over the columns of interest."""
+        covariance = self._streams.covariance(self.covariance) / np.trace(self.covariance)
+        return np.kron(covariance, np.ones((self._tangents.shape[2] + self.noncircular,) * 2))
+
+    @cached_property
+    def _unknowns(self) -> tuple[Array, Array]:
+        """How the columns of interest follow the unknowns, and which of those count."""
+        domain = self.manifold.domain
+        counted = np.outer(self.wanted, np.append(domain.counted, [False] * self.noncircular)) > 0
+        ties = self._streams.ties(domain.unknowns) if self.noncircular else np.eye(counted.size)
+        return ties[:, ties.any(axis=0)], counted.ravel()[ties.any(axis=0)]
 
     def __call__(self, positions: Array) -> tuple[float, Array]:
         manifold, (draws, d, unknowns) = self.manifold.moved(positions), self._tangents.shape[:3]
@@ -42,7 +69,7 @@ class LogTrace:
         slopes = self._tangents @ slopes
         if self.noncircular:
             slopes = np.concatenate([slopes, 1j * response[:, :, None]], axis=2)
-        rotation, width = np.exp(1j * self.phases)[..., None], slopes.shape[2]
+        rotation, width = self._rotation, slopes.shape[2]
         b, columns = (response * rotation).mT, (slopes * rotation[..., None])
         columns = columns.reshape(draws, d * width, -1).mT
         rows = real_rows if self.noncircular else np.asarray
@@ -50,15 +77,11 @@ class LogTrace:
         shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
         rest = columns - b @ shares
 
-        source = np.arange(d * width) // width
-        weights = self.covariance[np.ix_(source, source)] / np.trace(self.covariance)
-        fisher = (adjoint(rest) @ rest).real * weights
-        fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(d * width)
-        counted = (
-            np.tile(np.append(self.manifold.domain.counted, [False] * self.noncircular), d) > 0
-        )
-        wanted = np.linalg.inv(fisher)[..., counted]
-        trace = np.abs(diagonal(wanted[:, counted])).sum(axis=-1)
+        weights, (ties, counted) = self._weights, self._unknowns
+        fisher = ties.T @ ((adjoint(rest) @ rest).real * weights) @ ties
+        fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(len(counted))
+        inverse = np.linalg.inv(fisher)[..., counted]
+        trace, wanted = np.abs(diagonal(inverse[:, counted])).sum(axis=-1), ties @ inverse
 
         # d tr = −2 Re⟨rest · W, d columns − d b · shares⟩, with W = (F⁻¹ S F⁻¹) ⊙ R.
         sensitivity = -2 * (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]

@@ -60,6 +60,8 @@ def optimize_positions(
     For a `DirectionScenario` it minimises the angular error: Σ var el + cos²el · var az, or the
     variances of the one unknown angle. A line or a plane stays in its own line or plane, about the
     point nearest to the reference. An array with height moves in a ball or a box.
+    The error of an interferer is left out.
+
     Sensors keep their pattern and facing as they move. With tolerances, the ideal array's bound
     is minimised; `rmse` includes them.
 
@@ -121,7 +123,7 @@ def optimize_positions(
     positions = np.where(free[:, None], problem.result(progress), scenario.positions)
     best, bound_of = scenario.replace(positions=positions), crb if bound == Kind.CRB else nc_crb
     reached = bound_of(best)
-    if reached.reason and bound_of(best.off_the_poles()).reason:
+    if np.isinf(reached.trace) and np.isinf(bound_of(best.off_the_poles()).trace):
         raise InputError(f"no array has a finite bound: {reached.reason}", "scenario")
     return Optimum(positions, float(reached.rmse), _sidelobe_db(problem, progress))
 

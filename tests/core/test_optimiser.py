@@ -45,6 +45,8 @@ def test_the_objectives_gradient_is_that_of_the_real_bound(bound):
         scenario.phases[None],
         scenario.covariance,
         bound is nc_crb,
+        scenario.circular,
+        ~scenario.interferers,
     )
     expected = numerical_gradient(
         lambda p: np.log(bound(scenario.replace(positions=outer_grid(p, further))).trace), positions
