@@ -13,7 +13,7 @@ from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
 from nccrb_core.estimation.registry import ESTIMATORS
-from nccrb_core.estimation.symbols import SYMBOLS
+from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
 from nccrb_core.studies.results.answers import EstimatorRun, Run, Simulation
 

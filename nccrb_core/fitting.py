@@ -3,6 +3,9 @@
 Maximum likelihood is this fit. MUSIC refines its nulls with it, and the threshold its false peaks.
 A source is a row: its point on the manifold, and for non-circular sources its phase too. The
 non-circular fit has real symbols, so it works on real parts above imaginary parts.
+
+In a mixture, a row has 1 before its phase if the source is circular, and else 0. Every source then
+has a second column, in quadrature, which is zero unless it is circular.
 """
 
 from dataclasses import dataclass
@@ -12,6 +15,7 @@ import numpy as np
 
 from .batching import (
     adjoint,
+    beside,
     diagonal,
     projected_out,
     real_rows,
@@ -47,13 +51,29 @@ class Fit:
     floor: Array  # (trials,): a misfit that no sources can beat
     fixed: Array | None = None  # an orthonormal basis of sources that stay; `data` is without them
     local: bool = False  # whether steps stay within half a beamwidth, so as to leave no lobe
+    mixed: bool = False  # whether some sources of a non-circular fit are circular
 
     @property
     def width(self) -> int:
-        return self.manifold.domain.coordinates + self.noncircular
+        return self.manifold.domain.coordinates + self.noncircular + self.mixed
 
     def points(self, sources: Array) -> Array:
-        return sources[..., :-1] if self.noncircular else sources
+        return sources[..., : self.manifold.domain.coordinates]
+
+    def rows(self, points: Array, phases: Array, circular: Array | bool = False) -> Array:
+        """The sources at points (..., K), with as much of the rest (...) as this fit needs."""
+        more = [np.asarray(circular)[..., None]] * self.mixed + [phases[..., None]]
+        return beside(points, *more) if self.noncircular else points
+
+    def is_circular(self, sources: Array) -> Array:
+        """(...), in a mixture."""
+        return np.asarray(sources[..., -2] > 0)
+
+    def streams(self, vectors: Array, sources: Array) -> Array:
+        """The sources' vectors (..., d, rows), and in a mixture those of their second columns."""
+        if not self.mixed:
+            return vectors
+        return np.concatenate([vectors, 1j * sources[..., -2:-1] * vectors], axis=-2)
 
     def steering(self, sources: Array) -> Array:
         """(..., d, rows), complex."""
@@ -70,7 +90,7 @@ class Fit:
 
     def basis(self, sources: Array) -> Array:
         """Orthonormal columns that span the sources."""
-        return self._factors(self.steering(sources))[0]
+        return self._factors(self.streams(self.steering(sources), sources))[0]
 
     def residual(self, trials: Array, sources: Array) -> Array:
         return projected_out(self.basis(sources), self.data[trials])
@@ -119,24 +139,31 @@ class Fit:
 
     def _linearised(self, trials: Array, sources: Array) -> Linearisation:
         data, (steering, slopes) = self.data[trials], self.derivatives(sources)
-        basis, triangle = self._factors(steering)
+        basis, triangle = self._factors(self.streams(steering, sources))
         shares = adjoint(basis) @ data
         symbols, residual = solve(triangle, shares), data - basis @ shares
 
         # Each source's row of residual · symbolsᴴ says how its steering vector should change.
         wanted = self.vectors(residual @ adjoint(symbols))
+        if self.mixed:
+            own, second = np.split(wanted, 2, axis=1)
+            wanted = own - 1j * second
         downhill = np.vecdot(slopes, wanted[:, :, None]).real
         tangents, own_curvature = self._chart(sources, downhill)
         gradient = np.vecmat(downhill, tangents).reshape(len(data), -1, 1)
 
         # Gauss-Newton's curvature is Re{(Dᴴ Π⊥ D) ⊙ (S Sᴴ)ᵀ}, as in the CRB.
         slopes = (tangents.mT @ np.ascontiguousarray(slopes).view(float)).view(complex)
-        slopes = self._free(self.columns(slopes.reshape(len(data), -1, slopes.shape[-1])))
+        slopes = self.streams(slopes.reshape(*sources.shape[:2], -1), sources)
+        slopes = self._free(self.columns(slopes.reshape(len(data), -1, steering.shape[-1])))
         slopes = projected_out(basis, slopes)
-        source = np.repeat(np.arange(sources.shape[1]), tangents.shape[-1])
+        source = np.repeat(np.arange(symbols.shape[1]), tangents.shape[-1])
         weights = (symbols.conj() @ symbols.mT)[:, source[:, None], source]
         curvature = ((adjoint(slopes) @ slopes) * weights).real
-        curvature = curvature + own_curvature.reshape(len(data), -1, 1) * np.eye(len(source))
+        size = gradient.shape[1]
+        if self.mixed:
+            curvature = curvature.reshape(-1, 2, size, 2, size).sum(axis=(1, 3))
+        curvature = curvature + own_curvature.reshape(len(data), -1, 1) * np.eye(size)
         flat = residual.reshape(len(data), -1)
         misfit = np.vecdot(flat, flat).real - self.floor[trials]
         return Linearisation(misfit, curvature, gradient, tangents)
@@ -146,7 +173,8 @@ class Fit:
         steering, slopes = self.manifold.unit_derivatives(self.points(sources))
         if not self.noncircular:
             return steering, slopes
-        slopes = np.concatenate([slopes, 1j * steering[..., None, :]], axis=-2)
+        more = [0 * steering[..., None, :]] * self.mixed + [1j * steering[..., None, :]]
+        slopes = np.concatenate([slopes, *more], axis=-2)
         slopes *= np.exp(1j * sources[..., -1:, None])
         return -1j * slopes[..., -1, :], slopes
 
@@ -158,8 +186,9 @@ class Fit:
         if not self.noncircular:
             return tangents, curvature
         *batch, rows, columns = tangents.shape
-        wider = np.zeros((*batch, rows + 1, columns + 1))
-        wider[..., :-1, :-1], wider[..., -1, -1] = tangents, 1
+        wider = np.zeros((*batch, self.width, columns + 1))
+        wider[..., :rows, :-1] = tangents
+        wider[..., -1, -1] = ~self.is_circular(sources) if self.mixed else 1
         return wider, np.concatenate([curvature, np.zeros((*batch, 1))], axis=-1)
 
     def _rotated(self, vectors: Array, sources: Array) -> Array:
@@ -181,10 +210,20 @@ def best_phase(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[
     The greatest such ratio r solves the quadratic |swing + r · overlap| = r · room − gain.
     The second result has the angle 2φ, which is left to the caller as few are ever needed.
     """
-    a = (room**2 - squared_magnitude(overlap)).clip(1e-7)
-    b = gain * room + (swing * overlap.conj()).real
+    a, b = _quadratic(gain, swing, room, overlap)
     ratio = (b + np.sqrt(np.maximum(b * b - a * (gain**2 - squared_magnitude(swing)), 0))) / a
     return ratio, swing + ratio * overlap
+
+
+def both_phases(gain: Array, swing: Array, room: Array, overlap: Array) -> Array:
+    """What a circular source explains in its place: the sum of that quadratic's two roots."""
+    a, b = _quadratic(gain, swing, room, overlap)
+    return np.asarray(2 * b / a)
+
+
+def _quadratic(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[Array, Array]:
+    a = (room**2 - squared_magnitude(overlap)).clip(1e-7)
+    return a, gain * room + (swing * overlap.conj()).real
 
 
 def _secant(curvature: Array, step: Array, change: Array, wanted: Array) -> Array:

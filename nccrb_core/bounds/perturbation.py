@@ -16,7 +16,7 @@ from ..model.tolerances import Tolerances
 
 
 class JacobianColumns(NamedTuple):
-    """The columns of G: the symbols, the phases of the non-circular sources, and the wanted ones."""
+    """The columns of G: the symbols, the non-circular sources' phases, and the wanted ones."""
 
     column: Array  # of [B, D]
     factor: Array  # 1 or j

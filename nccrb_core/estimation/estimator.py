@@ -14,8 +14,6 @@ from ..errors import InputError
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
 from ..model.streams import NO_MIXTURE
-from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER
-from .symbols import coincidence
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,7 @@ class Estimator(ABC):
     noncircular: bool
 
     method: ClassVar[str]  # shared by the plain and the NC form; the plots pick a marker by it
+    needs_full_rank: ClassVar[bool] = True  # of a block's symbols
 
     @abstractmethod
     def check(self, scenario: AnyScenario) -> None:
@@ -44,8 +43,8 @@ class Estimator(ABC):
     def _own_seconds(self, scenario: AnyScenario) -> float:
         """By the cost model: one estimate, once the data's singular vectors are known."""
 
-    def _slowdown(self, scenario: AnyScenario, noise_factor: float) -> float:
-        """How many times longer an estimate takes at this multiple of the scenario's noise."""
+    def _slowdown(self, scenario: AnyScenario) -> float:
+        """How many times longer an estimate takes for the scenario's lobes and noise."""
         return 1
 
     @property
@@ -63,12 +62,8 @@ class Estimator(ABC):
         rows = scenario.sensors * (1 + self.noncircular)
         return costs.subspace(rows, int(scenario.snapshots)) + self._own_seconds(scenario)
 
-    def trial_seconds(self, scenario: AnyScenario, symbols: str = "gaussian") -> float:
-        """Of a simulation's trial, with its share of the estimates that serve the interval."""
-        chance = coincidence(scenario.covariance, symbols, int(scenario.snapshots))[0]
-        estimates = self._slowdown(scenario, 1) * (1 + (chance > 0) / COINCIDE_EVERY)
-        estimates += self._slowdown(scenario, STRESS_POWER) / STRESS_EVERY
-        return estimates * self.estimate_seconds(scenario)
+    def trial_seconds(self, scenario: AnyScenario) -> float:
+        return self._slowdown(scenario) * self.estimate_seconds(scenario)
 
     def fits(self, scenario: AnyScenario, seconds: float) -> bool:
         """Whether one estimate takes no more than this time."""

@@ -1,5 +1,7 @@
 """Sets of sources with some of them moved to grating lobes, which a fit cannot reach by steps."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..batching import squared_magnitude
@@ -26,7 +28,7 @@ def on_other_lobes(
     """New sets (n, d, width) from hypotheses (H, d, width), and the H that each is from."""
     d = sources.shape[1]
     others = sources[:, [np.delete(np.arange(d), each) for each in range(d)]]
-    left = fit.residual(np.repeat(trials, d), others.reshape(-1, d - 1, fit.width))
+    left = fit.residual(np.repeat(trials, d), others.reshape(len(sources) * d, d - 1, fit.width))
     # On a lobe of level L, a source loses 1 − L of the energy that only it explains.
     own_energy = squared_magnitude(left).sum(axis=(1, 2)) - np.repeat(fit.floor[trials] + misfit, d)
     lowest = 1 - _AFFORDABLE_MISFITS * np.repeat(misfit, d) / own_energy.clip(1e-100)
@@ -68,7 +70,7 @@ def _lobes(fit: Fit, grid: SearchGrid, sources: Array, lowest: Array) -> tuple[A
     rows, ranks = np.nonzero(on_grid[some[:, None], peaks] > least[some, None])
     if len(rows):
         high, data = (some[rows], ranks + 1), fit.columns(own[some[rows], None])
-        alone = Fit(fit.manifold, fit.noncircular, data, np.zeros(len(rows)))
+        alone = replace(fit, data=data, floor=np.zeros(len(rows)))
         tops, left = alone.refined(np.arange(len(rows)), lobes[high][:, None], 1e-2, 5)
         found = 1 - left / own.shape[-1]
         lobes[high] = tops[:, 0]

@@ -7,7 +7,7 @@ import numpy as np
 from ..batching import CHUNK_ELEMENTS, adjoint, squared_magnitude, stack_rows
 from ..caching import cached_property
 from ..checks import Array
-from ..fitting import Fit, best_phase
+from ..fitting import Fit, best_phase, both_phases
 from ..model.search_grid import SearchGrid
 
 
@@ -18,19 +18,36 @@ class GridScan:
     fit: Fit
     grid: SearchGrid
     source_counts: Array  # how many sources each circle may take; empty for no limit
+    kind_counts: tuple[int, int] = (0, 0)  # in a mixture: the non-circular and the circular ones
 
     def with_one_more(self, trials: Array, sources: Array, count: int) -> Array:
-        """(H, count, d + 1, width): with each of the peaks that explain most of what is left."""
-        gains, double_phasors = self._gains(trials, sources)
+        """(H, count, d + 1, width): with each of the peaks that explain most of what is left.
+
+        A mixture has `count` peaks for each kind of source. Where a kind is complete, the peaks
+        of the other stand in for it.
+        """
+        terms = self._terms(trials, sources)
+        if not self.fit.noncircular:
+            new = self.grid.candidates[self._peaks(sources, terms[0] / terms[2].clip(1e-9), count)]
+            return stack_rows(sources[:, None], new[:, :, None])
+        gains, double_phasors = best_phase(*terms)
+        best = self._peaks(sources, gains, count)
+        phases = np.angle(np.take_along_axis(double_phasors, best, axis=1)) / 2
+        new = self.fit.rows(self.grid.candidates[best], phases)
+        if self.fit.mixed:
+            best = self._peaks(sources, both_phases(*terms), count)
+            circular = self.fit.rows(self.grid.candidates[best], phases, True)
+            taken = self.fit.is_circular(sources).sum(axis=1)[:, None, None]
+            first = np.where(sources.shape[1] - taken < self.kind_counts[0], new, circular)
+            new = np.hstack([first, np.where(taken < self.kind_counts[1], circular, new)])
+        return stack_rows(sources[:, None], new[:, :, None])
+
+    def _peaks(self, sources: Array, gains: Array, count: int) -> Array:
         if not self.fit.manifold.isotropic:
             gains = np.where(self.grid.energies > 0, gains, -np.inf)
         if len(self.source_counts):
             gains = np.where(self.has_room(sources, self.grid.candidates[None]), gains, -np.inf)
-        best = self.grid.highest_peaks(gains, count)
-        new = self.grid.candidates[best]
-        if self.fit.noncircular:
-            new = np.dstack([new, np.angle(np.take_along_axis(double_phasors, best, axis=1)) / 2])
-        return stack_rows(sources[:, None], new[:, :, None])
+        return self.grid.highest_peaks(gains, count)
 
     def has_room(self, sources: Array, others: Array) -> Array | bool:
         """Which of the others (H or 1, n, width) lie on a circle that the sources do not fill."""
@@ -57,8 +74,8 @@ class GridScan:
     def _correlated(self, columns: Array) -> Array:
         return self.grid.correlated(self.fit.vectors(columns))
 
-    def _gains(self, trials: Array, sources: Array) -> tuple[Array, Array]:
-        """(H, G): the energy that each candidate would add, and `best_phase`'s second result."""
+    def _terms(self, trials: Array, sources: Array) -> tuple[Array, Array, Array, Array]:
+        """The arguments (H, G) of `best_phase`. In a plain fit, a candidate adds gain / room."""
         gain, swing = (each[trials] for each in self._beams)
         room, overlap = self.grid.energies, np.zeros(1)
         if sources.shape[1]:
@@ -72,6 +89,4 @@ class GridScan:
             if self.fit.noncircular:
                 swing = swing - np.einsum("hdg,hdg->hg", spanned, explained)
                 overlap = np.einsum("hdg,hdg->hg", spanned, spanned)
-        if not self.fit.noncircular:
-            return gain / room.clip(1e-9), swing
-        return best_phase(gain, swing, room + self.grid.energies, overlap)
+        return gain, swing, room + self.fit.noncircular * self.grid.energies, overlap

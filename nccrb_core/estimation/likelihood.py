@@ -48,6 +48,7 @@ def maximum_likelihood(
 
 class MaximumLikelihood(Estimator):
     method: ClassVar[str] = "likelihood"
+    needs_full_rank: ClassVar[bool] = False
 
     def check(self, scenario: AnyScenario) -> None:
         scenario.manifold.check_searchable(scenario.parameters)
@@ -62,22 +63,24 @@ class MaximumLikelihood(Estimator):
         self, scenario: AnyScenario, grid: SearchGrid | None = None, drift_deg: float = 0
     ) -> LikelihoodSearch:
         """A misfit that tolerances or drift explain is no reason to search more widely."""
-        drift = self.noncircular * min(np.radians(drift_deg) ** 2 / 12, 0.5)
+        noncircular = self.noncircular and not scenario.circular.all()
+        drift = noncircular * min(np.radians(drift_deg) ** 2 / 12, 0.5)
         return LikelihoodSearch(
             grid or SearchGrid(scenario.manifold),
             scenario.sources,
-            self.noncircular,
+            noncircular,
             int(scenario.snapshots),
             scenario.tolerances.mismatch + drift,
+            int(scenario.circular.sum()) * noncircular,
         )
 
     def _own_seconds(self, scenario: AnyScenario) -> float:
         coherent = rank_of(scenario.covariance) < int(np.count_nonzero(scenario.powers))
         return self.search(scenario).seconds(coherent)
 
-    def _slowdown(self, scenario: AnyScenario, noise_factor: float) -> float:
+    def _slowdown(self, scenario: AnyScenario) -> float:
         weakest = min(filter(None, scenario.powers.tolist()), default=0)
-        noise = noise_factor * float(scenario.noise_power)
+        noise = float(scenario.noise_power)
         return self.search(scenario).slowdown(scenario.sensors * weakest / noise)
 
     def fits(self, scenario: AnyScenario, seconds: float) -> bool:
@@ -92,7 +95,7 @@ class MaximumLikelihood(Estimator):
 
 
 def _check(search: LikelihoodSearch) -> None:
-    if search.d > (most := (search.rows - 1) * (1 + search.noncircular)):
+    if search.d > (most := (search.rows - 1) * (1 + search.noncircular) - search.circular):
         message = f"d = {search.d} is too many sources: these sensors resolve at most {most}"
         raise InputError(message, "d")
     check_grid(search.grid)

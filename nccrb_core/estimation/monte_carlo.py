@@ -3,20 +3,16 @@
 import reprlib
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from ..bounds.general import DEFAULT_EFFORT, affordable_bound
-from ..bounds.kinds import Kind
-from ..checks import Array, finite_array, whole_number
-from ..costs import Budget
+from ..checks import finite_array, whole_number
 from ..errors import unexpected
 from ..model.scenario import AnyScenario, check_scenario
+from ..model.symbols import check_symbols
+from ..scoring import Scoring
 from .registry import ESTIMATORS
-from .sums import COINCIDE_EVERY, STRESS_EVERY, STRESS_POWER, Simulation
-from .symbols import SYMBOLS, coincidence
+from .sums import Simulation
 from .trials import draw
 
-__all__ = ["Scoring", "Simulation", "draw", "run_trials", "simulate"]
+__all__ = ["Simulation", "draw", "run_trials", "simulate"]
 
 
 def simulate(
@@ -40,13 +36,15 @@ def simulate(
         scenario: one point, not a batch. Its covariance is that of the symbols' distribution.
         estimators: of "esprit", "unitary_esprit", "music" and "ml", each also with "nc_" in front.
         trials: how many to run.
-        symbols: "gaussian", "bpsk" or "pam" (four levels).
+        symbols: "gaussian", "bpsk" or "pam" (four levels). A circular source sends two such
+            streams in quadrature: complex Gaussian symbols, QPSK or 16-QAM.
         seed: the same seed gives the same trials.
         first_trial: where to go on, to extend an earlier run with the same seed.
         phase_drift_deg: how far all rotation phases drift, steadily and together, over the block.
 
     Returns:
-        A `Simulation` for each name, with errors in rad over the scenario's unknowns.
+        A `Simulation` for each name, with errors in rad over the unknowns of the sources that
+        are no interferers.
 
     Raises:
         InputError: with the reason, if an estimator does not apply to the scenario.
@@ -65,8 +63,7 @@ def simulate(
     if not all(isinstance(name, str) and name in ESTIMATORS for name in names):
         got = reprlib.repr(names if listed else estimators)
         raise unexpected("estimators", f"a list out of {', '.join(ESTIMATORS)}", got)
-    if not isinstance(symbols, str) or symbols not in SYMBOLS:
-        raise unexpected("symbols", f"one of {', '.join(SYMBOLS)}", repr(symbols))
+    check_symbols(symbols)
     first = whole_number("first_trial", first_trial, 0)
     numbers = range(first, first + whole_number("trials", trials))
     whole_number("seed", seed, 0)
@@ -75,19 +72,6 @@ def simulate(
     for name in names:
         ESTIMATORS[name].check(scenario)
     return run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
-
-
-class Scoring:
-    """What a trial's errors and its bound count for. Here: squares in rad², over all modes."""
-
-    def note(self, name: str, scenario: AnyScenario, errors: Array) -> None:
-        """Sees the errors of the real trials, without those that only serve the interval."""
-
-    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
-        return np.asarray((errors**2).sum(axis=(1, 2)))
-
-    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
-        return affordable_bound(scenario, kind, Budget(DEFAULT_EFFORT)).trace
 
 
 def run_trials(
@@ -100,20 +84,12 @@ def run_trials(
     drift_deg: float = 0,
 ) -> dict[str, Simulation]:
     results = dict.fromkeys(names, Simulation())
-    chance, copying = coincidence(scenario.covariance, symbols, int(scenario.snapshots))
     for batch in draw(scenario, numbers, symbols, seed, drift_deg):
         kinds = {name: ESTIMATORS[name].kind_in(scenario) for name in results}
         traces = {kind: scoring.bound(batch.drawn, kind) for kind in set(kinds.values())}
-        count, again = len(batch.numbers), np.array(batch.numbers) % STRESS_EVERY == 0
-        stressed = batch.data[again] + (STRESS_POWER**0.5 - 1) * batch.noise[again]
-        alike = (np.array(batch.numbers) % COINCIDE_EVERY == 0) & (chance > 0)
-        coincident = batch.columns @ copying @ batch.sent + batch.noise if chance else batch.data
-        data, end = np.concatenate([batch.data, stressed, coincident[alike]]), count + len(stressed)
         for name in results:
-            errors, outlying = batch.errors(name, data)
-            scoring.note(name, scenario, errors[:count])
-            squares = scoring.squares(name, scenario, errors)
-            results[name] += Simulation.of(squares[:count], outlying[:count], traces[kinds[name]])
-            results[name] += Simulation.of_stressed(squares[count:end], outlying[count:end])
-            results[name] += Simulation.of_coincident(squares[end:], chance)
+            errors, outlying = batch.errors(name)
+            scoring.note(name, scenario, errors)
+            squares = scoring.squares(scenario, errors)
+            results[name] += Simulation.of(squares, outlying, traces[kinds[name]])
     return results

@@ -7,12 +7,6 @@ from scipy.special import gammaincinv
 
 from ..checks import Array
 
-# Outliers can be too rare to occur in a run, and still carry its MSE. To find them, every fourth
-# trial is estimated again with ten times the noise power. If a share p of those are outliers,
-# their chance in a real trial is taken to be at most p⁴.
-STRESS_EVERY, STRESS_POWER, _RARITY = 4, 10.0, 4
-# Two sources may send the same BPSK block. One trial in so many is repeated with such a block.
-COINCIDE_EVERY = 16
 _FEWEST_TRIALS = 20
 
 
@@ -47,33 +41,12 @@ class Simulation:
     squared_errors: float = 0.0
     their_squares: float = 0.0
     bound_traces: float = 0.0
-    stressed: int = 0
-    stressed_outliers: int = 0
-    stressed_squares: float = 0.0
-    their_stressed_squares: float = 0.0
-    coincidences: float = 0.0
-    coincident_squares: float = 0.0
 
     @classmethod
     def of(cls, squared_errors: Array, outlying: Array, bound_traces: Array) -> "Simulation":
         sums = (squared_errors.sum(), (squared_errors**2).sum(), bound_traces.sum())
         errors, squares, traces = map(float, sums)
         return cls(len(outlying), int(outlying.sum()), errors, squares, traces)
-
-    @classmethod
-    def of_stressed(cls, squared_errors: Array, outlying: Array) -> "Simulation":
-        return cls(
-            stressed=len(outlying),
-            stressed_outliers=int(outlying.sum()),
-            stressed_squares=float(squared_errors[outlying].sum()),
-            their_stressed_squares=float((squared_errors[outlying] ** 2).sum()),
-        )
-
-    @classmethod
-    def of_coincident(cls, squared_errors: Array, chance: float) -> "Simulation":
-        weight = COINCIDE_EVERY * chance
-        squares = weight * float(squared_errors.sum())
-        return cls(coincidences=weight * len(squared_errors), coincident_squares=squares)
 
     def __add__(self, other: "Simulation") -> "Simulation":
         return Simulation(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -96,7 +69,7 @@ class Simulation:
         excess = max(self.their_squares / total**2 - 1 / self.trials, 0)
         spread = excess * self.trials / (self.trials - 1)
         # The sum is skewed, so most runs fall short of its mean even with no outlier missing.
-        missed = max(self._missed_outlier / total, excess / 2)
+        missed = excess / 2
         low = _gamma_quantile(1, spread, 0.025)
         high = _gamma_quantile(1 + missed, spread + missed * missed, 0.975)
         return self.rmse * math.sqrt(low), self.rmse * math.sqrt(high)
@@ -118,20 +91,6 @@ class Simulation:
         With tolerances it is that of `uncalibrated_error`.
         """
         return math.sqrt(self.bound_traces / self.trials)
-
-    @property
-    def _missed_outlier(self) -> float:
-        """The squared error of one outlier, times the chance that this run may have missed one."""
-        # A close pair has many small outliers and a few huge ones. Weighting each by its own size
-        # gives the size of those that carry the sum.
-        size = self.their_stressed_squares / (self.stressed_squares or 1)
-        # Small outliers say little about the chance of a huge one. So the count is the number of
-        # outliers of that size that would give the same sum.
-        large = min(self.stressed_squares / (size or 1), self.stressed_outliers)
-        share = large / max(self.stressed, self.stressed_outliers, 1)
-        chance = share**_RARITY * large / max(self.stressed_outliers, 1)
-        coincident = self.coincident_squares / max(self.coincidences, 1)
-        return max(min(self.trials * chance, 1) * size, coincident)
 
 
 def _gamma_quantile(mean: float, variance: float, level: float) -> float:

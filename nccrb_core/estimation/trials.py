@@ -1,19 +1,19 @@
-"""The data of seeded trials. Trial t draws from the stream (seed, t), however a run is cut up."""
+"""The data of seeded trials. Trial t draws from the seed (seed, t), however a run is cut up."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from ..batching import norms
+from ..batching import adjoint, norms
 from ..caching import cached_property
 from ..checks import Array
 from ..geometry.angles import nearest_distances
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
+from ..model.symbols import shaped
+from ..scoring import matched
 from .registry import ESTIMATORS
-from .symbols import shaped
 
 _SAMPLES_AT_ONCE = 1 << 17
 
@@ -26,7 +26,7 @@ class Trials:
     grid: SearchGrid
     drawn: AnyScenario
     columns: Array  # A Ψ (rows, d), or with tolerances (trials, rows, d)
-    sent: Array
+    sent: Array  # (trials, d, N)
     noise: Array
     numbers: range
     drift_deg: float
@@ -35,29 +35,18 @@ class Trials:
     def data(self) -> Array:
         return np.asarray(self.columns @ self.sent + self.noise)
 
-    def errors(self, estimator: str, data: Array | None = None) -> tuple[Array, Array]:
-        """(trials, d, modes) after matching estimates to sources, and which trials are outliers.
-
-        `data` of the same sources may stand in for the trials' own.
-        """
-        scenario, data = self.scenario, self.data if data is None else data
-        return self.scored(
-            ESTIMATORS[estimator].estimate(data, scenario, self.grid, self.drift_deg)
-        )
+    def errors(self, estimator: str) -> tuple[Array, Array]:
+        """(trials, d, modes) after matching estimates to sources, and which trials are outliers."""
+        estimate = ESTIMATORS[estimator].estimate
+        return self.scored(estimate(self.data, self.scenario, self.grid, self.drift_deg))
 
     def scored(self, estimates: Array) -> tuple[Array, Array]:
         """`errors` of these points (trials, d, K)."""
         scenario, failed = self.scenario, ~np.isfinite(estimates)
         # A failed estimate counts as a guess of broadside.
-        pairs = scenario.manifold.domain.compared(
-            np.where(failed, 0, estimates), scenario.parameters
-        )
-        matches = np.array([linear_sum_assignment(costs)[1] for costs in pairs.costs])
-        errors, offsets = (
-            np.take_along_axis(each, matches[..., None, None], axis=2)[:, :, 0]
-            for each in (pairs.errors, pairs.offsets)
-        )
-        return errors, np.asarray((self._outlying(offsets) | failed.any(axis=-1)).any(axis=-1))
+        errors, offsets = matched(scenario, np.where(failed, 0, estimates))
+        outlying = self._outlying(offsets)[:, ~scenario.interferers].any(axis=-1)
+        return errors, np.asarray(outlying | failed.any(axis=(1, 2)))
 
     def _outlying(self, offsets: Array) -> Array:
         """(trials, d): off by over half the way to another source or to the main lobe's edge."""
@@ -76,24 +65,33 @@ def draw(
     """The trials with these numbers, in batches of a bounded size."""
     d, sensors, snapshots = scenario.sources, scenario.sensors, int(scenario.snapshots)
     grid, ideal = SearchGrid(scenario.manifold), scenario.steering_matrix()
+    streams, alike = scenario.streams, scenario.circular[:, None] == scenario.circular
+    of_streams = streams.covariance(scenario.covariance)
     step = max(1, _SAMPLES_AT_ONCE // (sensors * snapshots))
     for start in range(0, len(numbers), step):
         batch = numbers[start : start + step]
-        streams = [np.random.default_rng([seed, trial]) for trial in batch]
-        white = np.array([s.standard_normal((d + 2 * sensors, snapshots)) for s in streams])
-        sent = shaped(white[:, :d], scenario.covariance, symbols)
-        noise = (white[:, d::2] + 1j * white[:, d + 1 :: 2]) * np.sqrt(scenario.noise_power / 2)
-        drawn = scenario.replace(covariance=sent @ sent.mT / snapshots)
-        columns = _with_sensor_errors(scenario, streams) if scenario.tolerances else ideal
+        generators = [np.random.default_rng([seed, trial]) for trial in batch]
+        white = np.empty((len(batch), len(streams) + 2 * sensors, snapshots))
+        for generator, own in zip(generators, white, strict=True):
+            generator.standard_normal(out=own)
+        # The quadratures come last, so that a source's kind changes no other number of a seed.
+        symbol_rows = np.append(np.arange(d), np.arange(d + 2 * sensors, white.shape[1]))
+        sent = streams.joined(shaped(white[:, symbol_rows], of_streams, symbols))
+        noise = np.empty((len(batch), sensors, snapshots), complex)
+        noise.real, noise.imag = (white[:, row : d + 2 * sensors : 2] for row in (d, d + 1))
+        noise *= np.sqrt(scenario.noise_power / 2)
+        # A scenario's covariance is real, and joins only sources of one kind.
+        drawn = scenario.replace(covariance=(sent @ adjoint(sent)).real * alike / snapshots)
+        columns = _with_sensor_errors(scenario, generators) if scenario.tolerances else ideal
         if drift_deg and snapshots > 1:
             sent = sent * np.exp(1j * np.radians(drift_deg) * np.linspace(-0.5, 0.5, snapshots))
         yield Trials(scenario, grid, drawn, columns, sent, noise, batch, drift_deg)
 
 
-def _with_sensor_errors(scenario: AnyScenario, streams: list[np.random.Generator]) -> Array:
+def _with_sensor_errors(scenario: AnyScenario, generators: list[np.random.Generator]) -> Array:
     """A Ψ (trials, rows, d). All the samples of one sensor share its errors."""
     manifold, (position, gain, phase) = scenario.manifold, scenario.tolerances.deviations()
-    white = np.array([stream.standard_normal((manifold.sensors, 5)) for stream in streams])
+    white = np.array([each.standard_normal((manifold.sensors, 5)) for each in generators])
     built = manifold.moved(manifold.positions + position * white[..., :3])
     factors = np.exp(gain * white[..., 3:4] + 1j * phase * white[..., 4:])
     return np.asarray(

@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, StrictFloat, model_validator
 
 from ..bounds.kinds import DETERMINISTIC, STOCHASTIC, Kind
 from ..estimation.registry import ESTIMATORS
-from ..estimation.symbols import SYMBOLS
+from ..model.symbols import SYMBOLS
 from . import parameters as p
 from .framing import Framing
 from .model import Model, at_most, one_of

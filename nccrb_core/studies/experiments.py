@@ -18,9 +18,10 @@ from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError
-from ..estimation.monte_carlo import Scoring, Simulation, run_trials
+from ..scoring import Scoring
+from ..estimation.monte_carlo import Simulation, run_trials
 from ..estimation.registry import ESTIMATORS
-from ..estimation.symbols import mixing_matrix
+from ..model.symbols import mixing_matrix
 from ..model.scenario import AnyScenario
 from ..state.editor import Editor
 from ..state.explorer import Explorer

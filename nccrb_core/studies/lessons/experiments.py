@@ -13,7 +13,7 @@ from ...checks import Array
 from ...correlation import correlation_of
 from ...costs import Budget
 from ...estimation.first_order import esprit_gain
-from ...estimation.symbols import shaped
+from ...model.symbols import shaped
 from ...geometry.generators import line
 from ...model.scenario import Scenario
 from ...state import parameters as p

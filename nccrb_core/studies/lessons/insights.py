@@ -9,7 +9,7 @@ from ...bounds.general import affordable_bound
 from ...bounds.kinds import DETERMINISTIC, Kind
 from ...bounds.public import nc_crb, nc_gain
 from ...costs import Budget
-from ...estimation.symbols import shaped
+from ...model.symbols import shaped
 from ...state import parameters as p
 from ...state.editor import Editor
 from ...state.explorer import Explorer

@@ -8,10 +8,15 @@ import numpy as np
 from ..batching import diagonal
 from ..checks import Array
 from ..correlation import correlation_of, rank_tolerance
-from ..errors import InputError
+from ..errors import InputError, unexpected
 
 SYMBOLS = {"gaussian": "Gaussian", "bpsk": "BPSK", "pam": "4-PAM"}
 _LEVELS = {"bpsk": np.array([-1.0, 1]), "pam": np.array([-3, -1, 1, 3]) / np.sqrt(5)}
+
+
+def check_symbols(symbols: object) -> None:
+    if not isinstance(symbols, str) or symbols not in SYMBOLS:
+        raise unexpected("symbols", f"one of {', '.join(SYMBOLS)}", repr(symbols))
 
 
 def shaped(white: Array, covariance: Array, symbols: str) -> Array:
@@ -34,23 +39,6 @@ def mixing_matrix(covariance: Array, symbols: str) -> Array:
         )
     kept = np.where(values > rank_tolerance(len(values)), values, 0)
     return np.asarray((vectors * np.sqrt(kept)) @ vectors.T)
-
-
-def coincidence(covariance: Array, symbols: str, snapshots: int) -> tuple[float, Array]:
-    """The chance that two sources send the same BPSK block, up to a sign, or 0 if it is negligible.
-
-    The second result is a matrix (d, d) that copies the symbols within the likeliest such pair.
-    Coherent sources are left out, as they send the same block in every trial.
-    """
-    correlation, copying = correlation_of(covariance), np.eye(len(covariance))
-    chances = ((1 + correlation) / 2) ** snapshots + ((1 - correlation) / 2) ** snapshots
-    powers = diagonal(covariance)
-    chances = np.triu(chances * (chances < 0.5) * (np.outer(powers, powers) > 0), 1)
-    if symbols != "bpsk" or chances.sum() < 1e-7:
-        return 0, copying
-    i, j = np.unravel_index(chances.argmax(), chances.shape)
-    copying[j] = copying[i] * np.copysign(np.sqrt(powers[j] / powers[i]), correlation[i, j])
-    return min(float(chances.sum()), 1), copying
 
 
 def _thresholds(symbols: str) -> Array:

@@ -1,0 +1,46 @@
+"""What estimates' errors count for. Simulations and predictions share this, so that they agree."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from .bounds.general import DEFAULT_EFFORT, affordable_bound
+from .bounds.kinds import Kind
+from .checks import Array
+from .costs import Budget
+from .model.scenario import AnyScenario
+
+
+def matched(scenario: AnyScenario, estimates: Array) -> tuple[Array, Array]:
+    """Errors (trials, d, U) and offsets (trials, d, K) of points that are assigned to sources."""
+    pairs = scenario.manifold.domain.compared(estimates, scenario.parameters)
+    matches = np.zeros(pairs.costs.shape[:2], int)
+    if scenario.sources > 1 and len(matches):
+        matches = np.array([linear_sum_assignment(costs)[1] for costs in pairs.costs])
+    errors, offsets = (
+        np.take_along_axis(each, matches[..., None, None], axis=2)[:, :, 0]
+        for each in (pairs.errors, pairs.offsets)
+    )
+    return errors, offsets
+
+
+class Scoring:
+    """The library's: squares in rad², over all unknowns of the sources that are no interferers."""
+
+    def weights(self, scenario: AnyScenario) -> Array:
+        """(d, U): what a small error of one rad in each unknown counts for."""
+        return np.outer(~scenario.interferers, np.ones(scenario.modes))
+
+    def squares(self, scenario: AnyScenario, errors: Array) -> Array:
+        """(trials,), from errors (trials, d, U) of any size."""
+        return np.asarray((errors[:, ~scenario.interferers] ** 2).sum(axis=(1, 2)))
+
+    def of_estimates(self, scenario: AnyScenario, estimates: Array) -> Array:
+        """The `squares` of points (trials, d, K) in any order."""
+        return self.squares(scenario, matched(scenario, estimates)[0])
+
+    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
+        """The least mean of `squares`."""
+        return affordable_bound(scenario, kind, Budget(DEFAULT_EFFORT)).trace
+
+    def note(self, estimator: str, scenario: AnyScenario, errors: Array) -> None:
+        """Sees the errors of a simulation's trials."""
