@@ -34,7 +34,8 @@ from .optimisation.optimize import Optimum, optimize_positions
 from .readers.found import Positions
 from .readers.positions import read_positions
 from .studies.loading import load
-from .threshold.prediction import NoThresholdError, threshold_snr
+from .threshold.prediction import NoThresholdError
+from .threshold.public import predicted_error, reach, threshold_snr
 
 __all__ = [
     "AmbiguousFileError",
@@ -63,6 +64,8 @@ __all__ = [
     "nc_crb",
     "nc_gain",
     "optimize_positions",
+    "predicted_error",
+    "reach",
     "read_positions",
     "simulate",
     "stochastic_crb",

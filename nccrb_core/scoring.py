@@ -27,8 +27,10 @@ class Scoring:
     """The library's: squares in rad², over all unknowns of the sources that are no interferers."""
 
     def weights(self, scenario: AnyScenario) -> Array:
-        """(d, U): what a small error of one rad in each unknown counts for."""
-        return np.outer(~scenario.interferers, np.ones(scenario.modes))
+        """(d, U): what a small error of one rad along each of the domain's tangents counts for."""
+        arcs = scenario.manifold.domain.arc_lengths(scenario.parameters)
+        with np.errstate(divide="ignore"):
+            return np.where(scenario.interferers[:, None], 0, 1 / arcs)
 
     def squares(self, scenario: AnyScenario, errors: Array) -> Array:
         """(trials,), from errors (trials, d, U) of any size."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..batching import diagonal, spread_over
 from ..caching import cached_property
 from ..checks import Array, common_shape, count_array, finite_array, positive_array
-from ..correlation import check_covariance
+from ..correlation import check_covariance, rank_of
 from ..errors import unexpected
 from ..geometry.angles import to_angles
 from .far_field import FarField
@@ -71,6 +71,18 @@ class AnyScenario(ABC):
     def powers(self) -> Array:
         """(..., d): the diagonal of `covariance`."""
         return diagonal(self.covariance)
+
+    @property
+    def snr_db(self) -> Array:
+        """(...): the mean source power over σ²."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(10 * np.log10(self.powers.mean(axis=-1) / self.noise_power))
+
+    @property
+    def least_snapshots(self) -> int:
+        """The fewest in which symbols can have the covariance, for a scenario that is no batch."""
+        mixed = self.is_mixture
+        return rank_of(self.streams.covariance(self.covariance) if mixed else self.covariance)
 
     @property
     def is_mixture(self) -> bool:

@@ -15,7 +15,7 @@ from ..model.scenario import AnyScenario
 from ..state.hardware import ToleranceSettings
 from ..state.model import Model
 from ..state.parameters import SNR
-from ..threshold.prediction import NoThresholdError, Prediction, predict, prediction_seconds
+from ..threshold.prediction import NoThresholdError, Prediction
 from .results.curves import ThresholdCurve, Thresholds
 from .study import Study
 from .tolerancing import tolerancing

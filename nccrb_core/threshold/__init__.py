@@ -1,1 +1,1 @@
-"""The SNR below which maximum likelihood leaves its bound, by the method of interval errors."""
+"""The error that maximum likelihood really gets, by the method of interval errors."""

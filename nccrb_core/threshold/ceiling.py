@@ -6,7 +6,8 @@ from ..bounds.kinds import Kind
 from ..bounds.pair import Pair
 from ..checks import Array
 from .pairwise_error import freedom
-from .prediction import CLOSE, COHERENT, FEWEST_SENSORS
+from .predictor import CLOSE, FEWEST_SENSORS
+from .public import COHERENT
 
 # A source that is moved to a sidelobe loses at least this share of its energy.
 _KEPT_LOSS = 0.6

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from ..batching import adjoint
+from ..batching import adjoint, squared_magnitude, stack_rows
 from ..checks import Array
+from ..scoring import Scoring
 from .edge_peaks import loss_factors
 from .scan import HIGH_PEAK, Scan, TrialSources
 from .signal import Signal
@@ -30,53 +31,92 @@ _SECOND_SCANS = 6
 
 @dataclass(frozen=True)
 class FalsePeaks:
-    """n kinds of false peak, each with its principal angles to the truth, the widest last."""
+    """n kinds of false peak, each with its s principal angles to the truth, the widest last."""
 
-    gaps: Array  # (d, n), squared sines
-    losses: Array  # (d, n), the energy that each angle costs in one snapshot at a mean power of 1
+    gaps: Array  # (n, s), squared sines
+    rows: Array  # (n, s, s): applied to the data's content, they give what each angle loses
+    sources: Array  # (n, d, width): one peak of each kind
     counts: Array  # (n,)
-    squared_errors: Array  # (n,), summed over the kind
+    squared_errors: Array  # (n,), the mean of the kind
+    groups: Array  # (n,): the peaks of one group compete for the same source
+    scans: tuple[Scan, ...]
+    origins: Array  # (n,): which of the scans each is from
+    refitted: tuple[int, ...]  # the scans whose others are a best fit
+    ambiguous: bool  # whether one of them fits as well as the truth
+
+    def losses(self, signal: Signal, blocks: Array) -> Array:
+        """(B, n, s): the energy that each angle costs in one snapshot, at a mean power of 1.
+
+        Others that were refitted move with the block. Their peaks gain what that refit gains.
+        """
+        content = signal.content_of(blocks)
+        losses = _lost(self.rows, content[:, None])
+        fit, trials = signal.fit_to(signal.basis @ content), np.arange(len(blocks))
+        for origin in self.refitted:
+            scan = self.scans[origin]
+            held = _lost(scan.unexplained, content).sum(axis=-1)
+            moved = fit.refined(trials, np.tile(scan.others, (len(blocks), 1, 1)), 1e-3, 20)[1]
+            losses[:, self.origins == origin] *= (moved / held.clip(1e-300)).clip(0, 1)[
+                :, None, None
+            ]
+        return losses
+
+
+def _lost(rows: Array, content: Array) -> Array:
+    return np.asarray(squared_magnitude(rows @ content).sum(axis=-1))
 
 
 class _Found(NamedTuple):
     """False peaks that share a scan's other sources."""
 
     scan: Scan
+    group: int
     sources: Array
     gaps: Array
-    losses: Array
+    rows: Array
+    losses: Array  # (n,), for the exact block
 
     @classmethod
-    def of(cls, scan: Scan, peaks: TrialSources) -> "_Found":
-        gaps, losses = scan.principal_angles(peaks.shares)
+    def of(cls, scan: Scan, group: int, peaks: TrialSources) -> "_Found":
+        gaps, rows = scan.principal_angles(peaks.shares)
         high = np.flatnonzero(peaks.heights > HIGH_PEAK * scan.residual_energy)
         factors = loss_factors(scan.signal, scan.signal.fit.points(peaks.sources[high]))
-        losses[high, -1] *= factors
-        gaps[high, -1] = np.minimum(gaps[high, -1] * factors, 1)
-        return cls(scan, peaks.sources, gaps, losses)
+        widest = slice(-1 - scan.circular, None)
+        rows[high, widest] *= np.sqrt(factors)[:, None, None]
+        gaps[high, widest] = np.minimum(gaps[high, widest] * factors[:, None], 1)
+        losses = _lost(rows, scan.signal.content).sum(axis=-1)
+        return cls(scan, group, peaks.sources, gaps, rows, losses)
 
-    def squared_errors(self) -> Array:
-        """Each set is matched to the true sources in the best way."""
-        signal = self.scan.signal
-        own, others = (
-            signal.domain.squared_errors(signal.fit.points(each), signal.truth)
-            for each in (self.sources, self.scan.others)
-        )
-        return np.asarray((own + _matched(others)[0]).min(axis=1))
+    def merged(self, scoring: Scoring) -> tuple[Array, ...]:
+        """The first five fields of `FalsePeaks`. The first peak of a kind stands for it."""
+        signal, losses = self.scan.signal, self.losses.clip(1e-300)
+        sets = stack_rows(self.scan.others, self.sources[:, None])
+        errors = scoring.of_estimates(signal.scenario, signal.fit.points(sets))
+        keys = np.rint(np.log(losses) / _ALIKE) + 1j * np.rint(self.gaps.sum(axis=1) / _ALIKE)
+        _, first, kinds, counts = np.unique(keys, True, True, True)
+        scale = np.sqrt(np.bincount(kinds, losses) / counts / losses[first])[:, None, None]
+        mean_errors = np.bincount(kinds, errors) / counts
+        return self.gaps[first], self.rows[first] * scale, sets[first], counts, mean_errors
 
 
-def find_false_peaks(signal: Signal) -> FalsePeaks | None:
-    """None if one of them fits as well as the truth."""
-    found = [
-        _Found.of(scan, peaks)
-        for scans, allowed in _scan_groups(signal)
-        for scan, peaks in zip(scans, _distinct_peaks(scans, allowed), strict=True)
-    ]
+def find_false_peaks(signal: Signal, scoring: Scoring) -> FalsePeaks:
+    found, refitted = list[_Found](), []
+    for group, (scans, allowed) in enumerate(_scan_groups(signal)):
+        refitted += [len(found)] * (len(scans) > 1)
+        each_scan = zip(scans, _distinct_peaks(scans, allowed), strict=True)
+        found += [_Found.of(scan, group, peaks) for scan, peaks in each_scan]
     found += _with_two_sources_wrong(signal, found)
-    if any((each.losses.sum(axis=1) < _TIE * each.scan.residual_energy).any() for each in found):
-        return None
-    parts = [(each.gaps, each.losses, each.squared_errors()) for each in found]
-    return _merged(*map(np.concatenate, zip(*parts, strict=True)))
+    parts = [each.merged(scoring) for each in found]
+    origins = np.arange(len(found)).repeat([len(part[0]) for part in parts])
+    gaps, rows, sources, counts, errors = map(np.concatenate, zip(*parts, strict=True))
+    return FalsePeaks(
+        *(gaps, rows, sources, counts, errors),
+        np.array([each.group for each in found])[origins],
+        tuple(each.scan for each in found),
+        origins,
+        tuple(refitted),
+        any((each.losses < _TIE * each.scan.residual_energy).any() for each in found),
+    )
 
 
 def _scan_groups(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
@@ -95,7 +135,8 @@ def _scan_groups(signal: Signal) -> Iterator[tuple[list[Scan], Array]]:
         refitted = Scan(signal, refit)
         for scans, candidates in groups:
             cosine = np.linalg.svd(adjoint(scans[0].basis) @ refitted.basis, compute_uv=False)[-1]
-            if cosine > _SAME_FIT and np.array_equal(allowed[source], candidates):
+            alike = scans[0].circular == refitted.circular
+            if alike and cosine > _SAME_FIT and np.array_equal(allowed[source], candidates):
                 break
         else:
             groups.append((scans := [refitted], allowed[source]))
@@ -128,14 +169,15 @@ def _distinct_peaks(scans: list[Scan], allowed: Array) -> list[TrialSources]:
 def _with_two_sources_wrong(signal: Signal, singles: list[_Found]) -> list[_Found]:
     """Among high lobes, a second source on a wrong lobe can make up for the first one."""
     starts = [
-        (loss, scan.others, source, second)
-        for scan, sources, _, losses in singles
-        for source, loss in zip(sources, losses.sum(axis=1), strict=True)
+        (loss, scan.others, source, second, group)
+        for scan, group, sources, _, _, losses in singles
+        for source, loss in zip(sources, losses, strict=True)
         if loss < (1 - HIGH_PEAK) * scan.residual_energy
         for second in range(len(scan.others))
     ]
     found: list[_Found] = []
-    for loss, others, source, second in sorted(starts, key=lambda start: start[0])[:_SECOND_SCANS]:
+    starts.sort(key=lambda start: start[0])
+    for loss, others, source, second, group in starts[:_SECOND_SCANS]:
         scan = Scan(signal, np.vstack([np.delete(others, second, axis=0), source]))
         moving = int(_distances(signal, others)[second].argmin())
         peaks, _, heights = scan.peaks(signal.grid.open_to(signal.truth[moving]))
@@ -150,7 +192,7 @@ def _with_two_sources_wrong(signal: Signal, singles: list[_Found]) -> list[_Foun
         known = (np.vstack([each.scan.others, each.sources]) for each in found)
         if missed > 1 and all(_distances(signal, both, k).min(axis=1).max() > 1 for k in known):
             last = Scan(signal, both[:-1])
-            found.append(_Found.of(last, last.at(signal.fit.points(both[-1:]))))
+            found.append(_Found.of(last, group, last.at(signal.fit.points(both[-1:]))))
     return found
 
 

@@ -1,5 +1,7 @@
 """The chance that a false peak fits noisy data better than the truth, by a saddle point."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import i0e, ndtr
 
@@ -8,22 +10,42 @@ from ..checks import Array
 _NEWTON_STEPS = 3
 
 
+class Mismatch(NamedTuple):
+    """What the sensors' errors add to the noise. Energies are over σ²."""
+
+    variance: Array  # of the energy that a false peak loses
+    leak: Array  # the energy of the strongest signal that they spread into any one direction
+    waveforms: Array  # how many signals of that strength there are
+
+
 def freedom(snapshots: Array, noncircular: bool) -> Array:
     """ν, the complex degrees of freedom of the noise along one direction."""
     return (snapshots + 1) / 2 if noncircular else snapshots
 
 
-def pairwise_error(gaps: Array, losses: Array, snapshots: Array, noncircular: bool) -> Array:
+def pairwise_error(
+    gaps: Array,
+    losses: Array,
+    snapshots: Array,
+    noncircular: bool,
+    mismatch: Mismatch | None = None,
+) -> Array:
     """P = Q(w + ln(u/w)/w) at the least of K(s) = Σ −ν ln(1 − s²q) − t s(1 − s)/(1 − s²q).
 
     The first axis runs over the principal angles between the two signal spaces, the widest last.
     `gaps` are their squared sines q, and `losses` the energy t that each costs, over σ².
+    A mismatch adds s² · variance/2 to K. Its leak is noise that is the same in all snapshots.
     """
     q, t, nu = gaps, losses, freedom(snapshots, noncircular)
     # This start is the exact root for one angle at high and at low SNR, and close between them.
     lost, weighted = t.sum(axis=0), (t * q).sum(axis=0)
-    middle = lost + nu * q.sum(axis=0)
-    s = lost / (middle + np.sqrt(middle**2 - lost * weighted))
+    middle = lost + nu * q.sum(axis=0) + (mismatch.variance / 2 if mismatch else 0)
+    s, pole = lost / (middle + np.sqrt(middle**2 - lost * weighted)), np.ones(())
+    if mismatch:
+        leaks = (q[-1] * mismatch.leak**2).clip(1e-100)
+        some = mismatch.waveforms * leaks
+        s = np.minimum(s, lost / (some + np.sqrt(some**2 + lost**2 * leaks)))
+        pole = np.minimum(1, leaks**-0.5)
     for step in range(_NEWTON_STEPS + 1):
         sq = s * q
         inverse = 1 / (1 - s * sq)
@@ -33,11 +55,17 @@ def pairwise_error(gaps: Array, losses: Array, snapshots: Array, noncircular: bo
         curvature = (
             nu * rise_slope + weight * (2 + rise * (slope + 2 * s - 1) - s * (1 - s) * rise_slope)
         ).sum(0)
+        gradient = (nu * rise + weight * slope).sum(axis=0)
+        if mismatch:
+            left = (1 - s * s * leaks).clip(1e-14)
+            gradient = gradient + s * (mismatch.variance + 2 * some / left)
+            curvature = curvature + mismatch.variance + 2 * some * (2 - left) / left**2
         if step < _NEWTON_STEPS:
-            newton = s - (nu * rise + weight * slope).sum(axis=0) / curvature
-            s = newton.clip(s / 2, (1 + s) / 2)
+            s = (s - gradient / curvature).clip(s / 2, (pole + s) / 2)
     exponent = (nu * np.log1p(-s * sq) + weight * s * (1 - s)).sum(axis=0)
-    w, u = np.sqrt(2 * exponent), s * np.sqrt(curvature)
+    if mismatch:
+        exponent = exponent - s * s * mismatch.variance / 2 + mismatch.waveforms * np.log(left)
+    w, u = np.sqrt(2 * exponent.clip(1e-300)), s * np.sqrt(curvature)
     chance: Array = ndtr(-w - np.log(u / w) / np.maximum(w, 1e-4))
     if not noncircular:
         return chance

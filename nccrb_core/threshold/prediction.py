@@ -1,33 +1,29 @@
-"""The error of maximum likelihood at any SNR, and the threshold at which it leaves its bound."""
+"""The mean squared error of maximum likelihood at any SNR, averaged over blocks of symbols."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import costs
-from ..checks import Array, true_or_false
-from ..correlation import correlation_of
+from ..checks import Array
 from ..errors import InputError
-from ..model.scenario import AnyScenario, check_scenario
-from ..model.search_grid import SearchGrid
-from .false_peaks import FalsePeaks, find_false_peaks
-from .pairwise_error import freedom, pairwise_error
-from .signal import Signal
+from .false_peaks import FalsePeaks
+from .local_error import LocalTerms
+from .pairwise_error import Mismatch, freedom, pairwise_error
 
 # At the threshold the RMSE is twice the bound's.
 THRESHOLD_EXCESS = 4
-FEWEST_SENSORS = 5
-# Two sources are coherent above this |ρ|, and close above this beam correlation.
-COHERENT, CLOSE = 0.9, 0.5
-MOST_SECONDS = 2.0
-_INFINITE = "the bound is infinite, or too large to predict from"
-_AMBIGUOUS = "a lobe is as high as the main one, which is an ambiguity at any SNR"
+# A false peak is left out where Chernoff's bound on its chance is below exp(−this).
+_NEGLIGIBLE = 45
+# A false peak that loses less than this share of the noise's deviation wins half of the time.
+_TIE = 1e-4
+_ELEMENTS_AT_ONCE = 1 << 16
 
 
 class NoThresholdError(InputError):
-    """The threshold of this scenario cannot be predicted. It is an `InputError`.
+    """The threshold or the error of this scenario cannot be predicted. It is an `InputError`.
 
     Attributes:
         reason: why, in one clause.
@@ -41,145 +37,119 @@ class NoThresholdError(InputError):
         the prediction does not hold for four sensors or fewer
     """
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(f"no threshold: {reason}; `simulate` can find it", "scenario")
+    def __init__(self, reason: str, missing: str = "threshold") -> None:
+        super().__init__(f"no {missing}: {reason}; `simulate` can find it", "scenario")
         self.reason = reason
+
+
+class Outcomes(NamedTuple):
+    """What may happen in a trial: in each block, the local error or one kind of false peak."""
+
+    chances: Array  # (..., B, 1 + n)
+    squares: Array  # likewise
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """All that does not depend on the SNR or on the number of snapshots."""
+    """For one number of snapshots. Energies are those of one snapshot at a mean power of 1."""
 
     noncircular: bool
-    snapshots: float  # the scenario's
-    first_order: float  # tr J⁻¹
-    second_order: float  # tr J⁻¹WJ⁻¹
+    snapshots: float
+    exact: LocalTerms  # of the one block that has the scenario's own covariance
     blind: float  # the squared error of a guess
+    aliasing: float  # the squared error that aliases in μ add
     false_peaks: FalsePeaks
+    chances: Array  # (B,)
+    local: LocalTerms  # (B,)
+    losses: Array  # (B, n, s)
+    mismatch: Mismatch | None  # (B, n), and (B, 1) for the leak
 
-    def excess(self, snr_db: ArrayLike, snapshots: ArrayLike | None = None) -> Array:
-        """The predicted MSE over the bound. It falls again once the MSE is that of a guess."""
-        n = np.asarray(self.snapshots if snapshots is None else snapshots, float)
-        energy = n * 10 ** (np.asarray(snr_db, float) / 10)
-        bound, false_peaks = self.first_order / (2 * energy), self.false_peaks
-        local = bound + freedom(n, self.noncircular) * self.second_order / (2 * energy**2)
-        shape = (len(false_peaks.gaps), *[1] * energy.ndim, len(false_peaks.counts))
-        # Beyond these limits a chance is 1/2 or 0, and the saddle point runs out of digits.
-        lost = false_peaks.losses.sum(axis=0)
-        scale = np.clip(energy[..., None], 1e-6 / lost, 1e4 * np.sqrt(n[..., None]) / lost)
-        chances = pairwise_error(
-            false_peaks.gaps.reshape(shape),
-            false_peaks.losses.reshape(shape) * scale,
-            n[..., None],
-            self.noncircular,
+    def bound(self, snr_db: ArrayLike) -> Array:
+        """The deterministic bound, or with tolerances the uncalibrated error."""
+        first, _, floor = self.exact
+        return np.asarray(first[0] / (2 * self._energy(snr_db)) + floor[0])
+
+    def mse(self, snr_db: ArrayLike, share: float = 1) -> Array:
+        """With this `share` of the scenario's tolerances."""
+        levels = np.asarray(snr_db, float)
+        pieces = np.array_split(
+            levels.ravel(), 1 + levels.size * self.losses.size // _ELEMENTS_AT_ONCE
         )
-        wrong, outliers = chances @ false_peaks.counts, chances @ false_peaks.squared_errors
-        error = np.maximum(1 - wrong, 0) * local + outliers / np.maximum(wrong, 1)
-        return np.asarray(np.minimum(error, self.blind) / bound)
+        each = (self.outcomes(piece, share) for piece in pieces)
+        means = [(found.chances * found.squares).sum(axis=(-2, -1)) for found in each]
+        return np.concatenate(means).reshape(levels.shape) + self.aliasing
 
-    def threshold(self, snapshots: float | None = None) -> float:
-        """The highest SNR in dB with an excess of 4. Raises `NoThresholdError` if none has it."""
-        n = self.snapshots if snapshots is None else snapshots
-        # Below `low` even a guess is within twice the bound. Above `high` nothing adds to it.
-        low = THRESHOLD_EXCESS * self.first_order / (2 * n * self.blind)
-        weakest = self.false_peaks.losses.sum(axis=0).min(initial=np.inf)
-        high = max(low, self.second_order / self.first_order, 1e3 / (weakest * math.sqrt(n)))
-        first, last = 10 * math.log10(low), 10 * math.log10(high) + 1
-        levels = np.linspace(first, last, math.ceil(last - first) + 1)
-        for _ in range(2):
-            excess = self.excess(levels, n)
-            if not (above := np.flatnonzero(excess >= THRESHOLD_EXCESS)).size:
-                raise NoThresholdError("the bound grows as large as a guess before errors leave it")
-            ends = levels[above[-1] : above[-1] + 2]
-            levels = np.linspace(ends[0], ends[1], 9)
-        before, after = np.log(excess[above[-1] : above[-1] + 2] / THRESHOLD_EXCESS)
-        return float(ends[0] + (ends[1] - ends[0]) * before / (before - after))
+    def outcomes(self, snr_db: ArrayLike, share: float = 1) -> Outcomes:
+        """The peaks of a group compete by their odds, so that k exact ties each win 1/(k + 1)."""
+        energy, peaks = self._energy(snr_db)[..., None, None], self.false_peaks
+        nu, mismatch = freedom(np.asarray(self.snapshots), self.noncircular), None
+        first, second, floor = (each[:, None] for each in self.local)
+        if self.mismatch:
+            variance, leak, waveforms = self.mismatch
+            mismatch = Mismatch(
+                variance * (share * energy) ** 2, leak * share**2 * energy, waveforms
+            )
+            nu = nu + waveforms * mismatch.leak * (2 + mismatch.leak)
+        local = first / (2 * energy) + nu * second / (2 * energy**2) + share**2 * floor
+        wins = self._wins(energy, mismatch)
+        odds = wins / (1 - wins) * peaks.counts
+        members = peaks.groups[:, None] == np.unique(peaks.groups)
+        totals = 1 + odds @ members
+        right = 1 / totals.prod(axis=-1, keepdims=True)
+        chances = np.concatenate([right, odds / (totals @ members.T)], axis=-1)
+        errors = np.broadcast_to(peaks.squared_errors, odds.shape)
+        squares = np.concatenate([np.minimum(local, self.blind), errors], axis=-1)
+        return Outcomes(chances * self.chances[:, None], squares)
 
+    def threshold(self) -> float:
+        """The highest SNR in dB at which the MSE is four times `bound`.
 
-def threshold_snr(scenario: AnyScenario, noncircular: bool = False) -> float | Array:
-    """The highest SNR, in dB, at which maximum likelihood's RMSE is twice its bound's.
+        It is inf if the MSE stays above that at any SNR. Raises `NoThresholdError` if it is never
+        that large.
+        """
+        # Below `low` even a guess is within twice the bound.
+        low = THRESHOLD_EXCESS * self.exact.first_order[0] / (2 * self.snapshots * self.blind)
+        top = 10 * math.log10(low) + 150
+        if self._excess(np.array([top]))[0] >= THRESHOLD_EXCESS:
+            return math.inf
+        for levels in np.split(top - np.arange(160.0), 8):
+            if (above := np.flatnonzero(self._excess(levels) >= THRESHOLD_EXCESS)).size:
+                break
+        else:
+            raise NoThresholdError("the bound grows as large as a guess before errors leave it")
+        levels = levels[above[0]] + np.linspace(0, 1, 9)
+        excess = np.log(self._excess(levels) / THRESHOLD_EXCESS)
+        last = np.flatnonzero(excess[:-1] >= -1e-9)[-1]
+        return float(levels[last] + excess[last] / (excess[last] - excess[last + 1]) / 8)
 
-    Below it, noise lifts a false peak of the likelihood above the true one so often that the bound
-    no longer tells the error. The SNR is the mean source power over σ². The scenario's own noise
-    power and tolerances play no part, and the symbols are taken to have a constant modulus.
+    def _excess(self, levels: Array) -> Array:
+        return np.asarray(self.mse(levels) / self.bound(levels))
 
-    Args:
-        scenario: a `Scenario` or a `DirectionScenario`, with any batch axes (...).
-        noncircular: for NC maximum likelihood and the NC CRB.
+    def _energy(self, snr_db: ArrayLike) -> Array:
+        return np.asarray(self.snapshots * 10 ** (np.asarray(snr_db, float).clip(-400, 400) / 10))
 
-    Returns:
-        The SNR in dB; an array (...) for a batch.
-
-    Raises:
-        NoThresholdError: where the prediction does not hold.
-
-    Example:
-        A sparse array has a lower bound than a full one, but a higher threshold:
-
-        >>> import numpy as np
-        >>> from nccrb_core import Scenario, threshold_snr
-        >>> full = Scenario(np.arange(8)[:, None], [[0.5]], [0], [[1]], 10, 1)
-        >>> sparse = full.replace(positions=[[0], [1], [2], [20], [21], [22]])
-        >>> round(threshold_snr(full)), round(threshold_snr(sparse))
-        (-5, 8)
-    """
-    check_scenario(scenario)
-    noncircular = true_or_false("noncircular", noncircular)
-    if not scenario.batch_shape:
-        return predict(scenario, noncircular).threshold()
-    each = [threshold_snr(scenario.at(i), noncircular) for i in np.ndindex(scenario.batch_shape)]
-    return np.array(each).reshape(scenario.batch_shape)
-
-
-def predict(scenario: AnyScenario, noncircular: bool) -> Prediction:
-    """For a scenario without batch axes. Raises `NoThresholdError`."""
-    grid = _search_grid(scenario)
-    if _seconds(scenario, grid) > MOST_SECONDS:
-        raise NoThresholdError("the scenario is too large for the prediction")
-    signal = Signal(scenario, grid, noncircular)
-    if (local := signal.local_error()) is None:
-        raise NoThresholdError(_INFINITE)
-    _check_sources(scenario)
-    if (peaks := find_false_peaks(signal)) is None:
-        raise NoThresholdError(_AMBIGUOUS)
-    return Prediction(noncircular, float(scenario.snapshots), *local, signal.blind_error(), peaks)
-
-
-def prediction_seconds(scenario: AnyScenario) -> float:
-    """The estimated time of one `predict`. A refusal that needs no search takes none."""
-    try:
-        seconds = _seconds(scenario, _search_grid(scenario))
-    except NoThresholdError:
-        return 0.0
-    return seconds if seconds <= MOST_SECONDS else 0.0
-
-
-def _search_grid(scenario: AnyScenario) -> SearchGrid:
-    if scenario.manifold.sensors < FEWEST_SENSORS:
-        raise NoThresholdError("the prediction does not hold for four sensors or fewer")
-    try:
-        scenario.manifold.check_searchable(scenario.parameters)
-    except InputError as error:
-        if error.field == "pattern":  # the user's function has failed, and not the scenario
-            raise
-        raise NoThresholdError(_INFINITE) from error
-    return SearchGrid(scenario.manifold)
-
-
-def _seconds(scenario: AnyScenario, grid: SearchGrid) -> float:
-    sizes = scenario.sensors, scenario.sources, scenario.modes
-    return costs.threshold_prediction(*sizes, grid.size, grid.table_entries, grid.products)
-
-
-def _check_sources(scenario: AnyScenario) -> None:
-    domain, points = scenario.manifold.domain, scenario.points
-    if not np.allclose(domain.within(points), points, rtol=0, atol=1e-12):
-        raise NoThresholdError("a source lies outside the range that is searched, −π to π")
-    # A period of the whole range has no second copy of a source: its two ends are one point.
-    short = (domain.periods > 0) & (domain.periods < 2 * np.pi * (1 - 1e-9))
-    if (domain.periods - np.abs(domain.wrapped(points)) <= np.pi)[:, short].any():
-        raise NoThresholdError(_AMBIGUOUS)
-    steering = scenario.manifold.unit_response(points)
-    close = correlation_of(np.abs(steering.conj() @ steering.T)) > CLOSE
-    if np.triu(close & (np.abs(correlation_of(scenario.covariance)) > COHERENT), 1).any():
-        raise NoThresholdError("the prediction does not hold for sources both close and coherent")
+    def _wins(self, energy: Array, mismatch: Mismatch | None) -> Array:
+        """(..., B, n): the chance that one peak of each kind fits better than the truth."""
+        gaps, n = self.false_peaks.gaps.clip(1e-14), np.asarray(self.snapshots)
+        lost = energy * self.losses.sum(axis=-1)
+        variance = 2 * (lost + freedom(n, self.noncircular) * gaps.sum(axis=1))
+        farthest = np.full((), np.inf)
+        if mismatch:
+            variance = (
+                variance
+                + mismatch.variance
+                + 2 * mismatch.waveforms * mismatch.leak**2 * gaps[:, -1]
+            )
+            farthest = lost / mismatch.leak.clip(1e-100)
+        deviations = lost / np.sqrt(variance)
+        tied = (deviations < _TIE) | (gaps[:, -1] < 1e-12)
+        some = ~tied & (np.minimum(deviations**2 / 2, farthest) < _NEGLIGIBLE)
+        *level, block, peak = np.nonzero(some)
+        if mismatch:
+            mismatch = Mismatch(*(np.broadcast_to(each, some.shape)[some] for each in mismatch))
+        losses = self.losses[block, peak].T * energy[(*level, 0, 0)]
+        wins = np.where(tied, 0.5, 0)
+        wins[some] = pairwise_error(gaps[peak].T, losses, n, self.noncircular, mismatch).clip(
+            0, 0.5
+        )
+        return wins

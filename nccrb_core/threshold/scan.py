@@ -22,7 +22,7 @@ class TrialSources(NamedTuple):
     """Trial values for the one source."""
 
     sources: Array  # (n, width), each with its best phase if it is non-circular
-    shares: Array  # (n, d): wᴴ times the true basis, for the unit w that each adds to the others
+    shares: Array  # (n, 1 or 2, s): wᴴ times the true basis, for each unit w that they add
     heights: Array  # (n,): the energy that each explains
 
     def taken(self, which: Array) -> "TrialSources":
@@ -43,14 +43,19 @@ class Scan:
         return self.signal.factors(self.others)[0]
 
     @cached_property
-    def _unexplained(self) -> Array:
+    def circular(self) -> bool:
+        """Whether the one source is a circular one of a mixture."""
+        return len(self.signal.streams) - self.basis.shape[1] == 2
+
+    @cached_property
+    def unexplained(self) -> Array:
         """What the others leave of the true sources' basis."""
         return projected_out(self.basis, self.signal.basis)
 
     @cached_property
     def residual_energy(self) -> float:
         """The energy that the others leave of the data."""
-        return float(np.linalg.norm(self._unexplained @ self.signal.content) ** 2)
+        return float(np.linalg.norm(self.unexplained @ self.signal.content) ** 2)
 
     def peaks(self, allowed: Array) -> TrialSources:
         """All that lie among the `allowed` candidates, the highest first."""
@@ -63,7 +68,7 @@ class Scan:
 
         high = int(np.count_nonzero(peaks.heights > HIGH_PEAK * self.residual_energy))
         if len(top := peaks.sources[: min(max(_ALWAYS_REFINED, high), _MOST_REFINED), None]):
-            fit = signal.fit_to(self._unexplained @ signal.content, fixed=self.basis)
+            fit = signal.fit_to((self.unexplained @ signal.content)[None], fixed=self.basis)
             tops = fit.refined(np.zeros(len(top), int), top, 1e-3, 8)[0][:, 0]
             refined = self.at(signal.domain.wrapped(fit.points(tops)))
             usable = np.flatnonzero(refined.heights)
@@ -82,20 +87,23 @@ class Scan:
         return self._evaluated(points, steering.conj() @ self._probes.T, energies)
 
     def principal_angles(self, shares: Array) -> tuple[Array, Array]:
-        """From the truth to the others with each trial source: squared sines, and lost energy."""
-        gram = adjoint(self._unexplained) @ self._unexplained
-        gaps, vectors = np.linalg.eigh(gram - shares.conj()[:, :, None] * shares[:, None])
+        """From the truth to the others with each trial source: squared sines (n, s), and rows.
+
+        Each row (n, s, s) gives what its angle loses of the data, when applied to their content.
+        """
+        gram = adjoint(self.unexplained) @ self.unexplained
+        gaps, vectors = np.linalg.eigh(gram - adjoint(shares) @ shares)
         gaps = gaps.clip(0, 1)
-        return gaps, gaps * (np.abs(adjoint(vectors) @ self.signal.content) ** 2).sum(axis=-1)
+        return gaps, np.sqrt(gaps)[..., None] * adjoint(vectors)
 
     @cached_property
     def _probes(self) -> Array:
         """Complex rows. A response's products with them say all that is needed of it."""
-        return self.signal.fit.vectors(np.hstack([self._unexplained, self.basis]))
+        return self.signal.fit.vectors(np.hstack([self.unexplained, self.basis]))
 
     def _evaluated(self, points: Array, products: Array, energies: Array) -> TrialSources:
-        signal, d = self.signal, len(self.others) + 1
-        own, spanned = products[:, :d], products[:, d:]
+        signal, least = self.signal, _SPANNED * self.signal.scenario.sensors
+        own, spanned = np.split(products, [len(signal.streams)], axis=1)
         if signal.noncircular:
             data = own @ signal.content
             _, double_phasors = best_phase(
@@ -104,13 +112,17 @@ class Scan:
                 2 * energies - np.vecdot(spanned, spanned).real,
                 np.vecdot(spanned.conj(), spanned),
             )
-            phases = np.angle(double_phasors)[:, None] / 2
-            own, spanned = ((part * np.exp(-1j * phases)).real for part in (own, spanned))
-            points = np.hstack([points, phases])
-        rest = energies - np.vecdot(spanned, spanned).real
-        shares = (
-            own
-            / np.sqrt(np.where(rest > _SPANNED * signal.scenario.sensors, rest, np.inf))[:, None]
-        )
-        explained = shares @ signal.content
-        return TrialSources(points, shares, np.vecdot(explained, explained).real)
+            # At this phase, what the others leave of a circular source's columns is orthogonal.
+            double_phasors = np.vecdot(spanned.conj(), spanned) if self.circular else double_phasors
+            phases = np.angle(double_phasors) / 2
+            turns = (
+                np.exp(-1j * phases)[:, None, None] * np.array([[1], [-1j]])[: 1 + self.circular]
+            )
+            own, spanned = ((part[:, None] * turns).real for part in (own, spanned))
+            points = signal.fit.rows(points, phases, self.circular)
+        else:
+            own, spanned = own[:, None], spanned[:, None]
+        rest = energies[:, None] - np.vecdot(spanned, spanned).real
+        shares = own / np.sqrt(np.where(rest > least, rest, np.inf))[..., None]
+        explained = np.tensordot(shares, signal.content, 1)
+        return TrialSources(points, shares, np.vecdot(explained, explained).real.sum(axis=1))

@@ -1,0 +1,183 @@
+"""All of a prediction that depends on neither the SNR nor the symbols, and so is found once."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import costs
+from ..batching import adjoint, in_chunks, squared_magnitude
+from ..caching import cached_property
+from ..checks import Array
+from ..correlation import correlation_of
+from ..errors import InputError
+from ..model.scenario import AnyScenario
+from ..model.search_grid import SearchGrid
+from ..scoring import Scoring
+from .blocks import Blocks, likely_blocks
+from .false_peaks import FalsePeaks, find_false_peaks
+from .local_error import LocalError
+from .pairwise_error import Mismatch
+from .prediction import NoThresholdError, Prediction
+from .signal import Signal
+
+FEWEST_SENSORS = 5
+# Two sources are close above this beam correlation.
+CLOSE = 0.5
+MOST_SECONDS = 2.0
+FEW_SENSORS = "the prediction does not hold for four sensors or fewer"
+INFINITE = "the bound is infinite, or too large to predict from"
+TOO_LARGE = "the scenario is too large for the prediction"
+# The first order is too hopeful about low lobes under large errors, so its variance is doubled.
+_TOLERANCE_MARGIN = 2
+
+
+@dataclass(frozen=True)
+class Predictor:
+    signal: Signal
+    local: LocalError
+    scoring: Scoring
+
+    @classmethod
+    def of(
+        cls,
+        scenario: AnyScenario,
+        noncircular: bool,
+        scoring: Scoring,
+        *,
+        seconds: float = MOST_SECONDS,
+        fewest_sensors: int = FEWEST_SENSORS,
+    ) -> "Predictor":
+        """For a scenario without batch axes. Raises `NoThresholdError`."""
+        if scenario.manifold.sensors < fewest_sensors:
+            raise NoThresholdError(FEW_SENSORS)
+        try:
+            scenario.manifold.check_searchable(scenario.parameters)
+        except InputError as error:
+            if error.field == "pattern":  # the user's function has failed, and not the scenario
+                raise
+            raise NoThresholdError(INFINITE) from error
+        if search_seconds(scenario) > seconds:
+            raise NoThresholdError(TOO_LARGE)
+        noncircular = noncircular and not scenario.circular.all()
+        signal = Signal(scenario, SearchGrid(scenario.manifold), noncircular)
+        local = LocalError(signal, scoring.weights(scenario))
+        if not local.is_finite():
+            raise NoThresholdError(INFINITE)
+        if not np.allclose(signal.domain.within(signal.truth), signal.truth, rtol=0, atol=1e-12):
+            raise NoThresholdError("a source lies outside the range that is searched, −π to π")
+        return cls(signal, local, scoring)
+
+    def prediction(self, symbols: str | None, snapshots: float | None = None) -> Prediction:
+        """With no kind of `symbols`, every block has just the scenario's covariance."""
+        signal = self.signal
+        count = float(signal.scenario.snapshots if snapshots is None else snapshots)
+        exact = blocks = Blocks(signal.exact_block[None], np.ones(1))
+        if symbols:
+            blocks = likely_blocks(
+                signal.correlation, symbols, int(count), self._forms, self.local.badness
+            )
+        losses = self.false_peaks.losses(signal, blocks.roots)
+        return Prediction(
+            signal.noncircular,
+            count,
+            self.local.terms(exact.roots),
+            self.blind,
+            self.aliasing,
+            self.false_peaks,
+            blocks.chances,
+            self.local.terms(blocks.roots),
+            losses,
+            self._mismatch(blocks.roots, losses) if signal.scenario.tolerances else None,
+        )
+
+    @cached_property
+    def false_peaks(self) -> FalsePeaks:
+        return find_false_peaks(self.signal, self.scoring)
+
+    @cached_property
+    def blind(self) -> float:
+        """The squared error of a guess."""
+        return float(self.scoring.of_estimates(self.signal.scenario, self.signal.guesses()).mean())
+
+    @cached_property
+    def aliasing(self) -> float:
+        """The squared error of a guess among a source's aliases between −π and π.
+
+        The search covers one period of such a mode, so no false peak stands for them.
+        """
+        domain, total = self.signal.domain, 0.0
+        periods, places = domain.periods, domain.wrapped(self.signal.truth)
+        tangents = domain.tangents(self.signal.scenario.parameters)
+        # A period of the whole range has no second copy of a source: its two ends are one point.
+        for mode in np.flatnonzero((periods > 0) & (periods < 2 * np.pi * (1 - 1e-9))):
+            weights = np.vecdot(self.local.weights, tangents[..., mode])
+            up, down = (
+                np.floor((np.pi + sign * places[:, mode]) / periods[mode]) for sign in (-1, 1)
+            )
+            squares = sum(k * (k + 1) * (2 * k + 1) / 6 for k in (up, down)) / (up + down + 1)
+            total += float(squares @ (weights * periods[mode]) ** 2)
+        return total
+
+    @cached_property
+    def closeness(self) -> Array:
+        """(d, d): the sources' beam correlations."""
+        steering = self.signal.scenario.manifold.unit_response(self.signal.truth)
+        return correlation_of(np.abs(steering.conj() @ steering.T))
+
+    @cached_property
+    def _forms(self) -> Array:
+        """The energies that may be small in a bad block, as quadratic forms in its streams.
+
+        They are what each scan leaves unexplained, and the sum and difference of a close pair.
+        """
+        signal, unit = self.signal, np.eye(len(self.signal.correlation))
+        rows = [scan.unexplained @ signal.content_of(unit) for scan in self.false_peaks.scans]
+        for i, j in itertools.combinations(range(len(signal.truth)), 2):
+            if self.closeness[i, j] > CLOSE:
+                rows += [unit[[i]] + unit[[j]], unit[[i]] - unit[[j]]]
+        return np.array([(adjoint(each) @ each).real for each in rows])
+
+    @cached_property
+    def _variances(self) -> Array:
+        """(n,): that the sensors' errors give each false peak's loss, in the exact block."""
+        signal, fit = self.signal, self.signal.fit
+        symbols = signal.mixing @ signal.exact_block
+
+        def variances(sources: Array) -> tuple[Array]:
+            missed = fit.vectors(
+                fit.residual(np.zeros(len(sources), int), sources) @ adjoint(symbols)
+            )
+            return (((2 * signal.sensitivity(missed).sum(axis=1).real) ** 2).sum(axis=1),)
+
+        sources = self.false_peaks.sources
+        return (
+            in_chunks(variances, [(sources, 2)], 6 * fit.data.size)[0]
+            if len(sources)
+            else np.zeros(0)
+        )
+
+    def _mismatch(self, blocks: Array, losses: Array) -> Mismatch:
+        """A block's variances are the exact block's, scaled as those of white errors would be."""
+        signal, rows = self.signal, self.false_peaks.rows
+        contents = signal.content_of(np.vstack([signal.exact_block[None], blocks]))
+        grams = contents @ adjoint(contents)
+        white = squared_magnitude(rows @ grams[:, None]).sum(axis=(-2, -1))
+        held = squared_magnitude(rows @ contents[1:, None]).sum(axis=(-2, -1))
+        scale = white[1:] / white[0].clip(1e-300) * losses.sum(axis=-1) / held.clip(1e-300)
+        energies = np.linalg.eigvalsh(grams[1:])
+        each_sensor = squared_magnitude(signal.effects).sum(axis=-1).mean()
+        return Mismatch(
+            _TOLERANCE_MARGIN * self._variances * scale,
+            each_sensor * energies[:, -1:] / signal.scenario.manifold.sensors,
+            energies.sum(axis=1, keepdims=True) / energies[:, -1:],
+        )
+
+
+def search_seconds(scenario: AnyScenario) -> float:
+    """The estimated time of the search for false peaks."""
+    grid, sizes = (
+        SearchGrid(scenario.manifold),
+        (scenario.sensors, scenario.sources, scenario.modes),
+    )
+    return costs.threshold_prediction(*sizes, grid.size, grid.table_entries, grid.products)
