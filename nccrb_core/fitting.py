@@ -200,7 +200,7 @@ class Fit:
     def _factors(self, steering: Array) -> tuple[Array, Array]:
         columns = self._free(self.columns(steering))
         basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(columns.shape[-1])))
-        return basis[:, : columns.shape[-2]], triangle
+        return basis[..., : columns.shape[-2], :], triangle
 
 
 def best_phase(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from ..fitting import Fit
 from ..model.search_grid import SearchGrid
 from .data import dominant
 from .grating_lobes import on_other_lobes
-from .grid_scan import GridScan
+from ..grid_scan import GridScan
 
 # How many sets of sources a round keeps, and how many peaks it tries with each.
 ROUNDS = ((2, 2), (8, 3), (24, 6), (64, 10), (200, 16))

@@ -6,7 +6,7 @@ peak towards it. So it must beat the best point of the main lobe, and not just t
 
 import numpy as np
 
-from ..batching import norms
+from ..batching import norms, projected_out, real_rows
 from ..checks import Array
 from ..fitting import Fit
 from .signal import Signal
@@ -14,6 +14,8 @@ from .signal import Signal
 _SMALL_STEP = 0.01  # in beamwidths
 # A peak is on a flank if a small step of the truth brings it nearer by this share of that step.
 _STEEP = 0.3
+# It is at the edge if a step of one beamwidth, along some unknown, turns its response by less.
+_STUCK = 0.1
 
 
 def loss_factors(signal: Signal, points: Array) -> Array:
@@ -35,13 +37,22 @@ def loss_factors(signal: Signal, points: Array) -> Array:
     gained = apart[:, None] - _angles(peaks[:, None], stepped[sources])
     steep = (gained > _STEEP * _angles(truth[:, None], stepped)[sources] + 1e-7).any(axis=1)
     outside_main_lobes = domain.distances(points, signal.truth).min(axis=1) > 1
-    if len(on_flank := np.flatnonzero(steep & outside_main_lobes)):
+    if len(on_flank := np.flatnonzero(steep & outside_main_lobes & _at_edge(signal, points))):
         fit = Fit(manifold, False, peaks[on_flank, :, None], np.zeros(len(on_flank)), local=True)
         starts = signal.truth[sources[on_flank], None]
         nearest = fit.steering(fit.refined(np.arange(len(on_flank)), starts, 1e-5, 25)[0])[:, 0]
         widened = np.minimum(2 * apart[on_flank] - _angles(peaks[on_flank], nearest), np.pi / 2)
         factors[on_flank] = (np.sin(widened) / np.sin(apart[on_flank])) ** 2
     return factors
+
+
+def _at_edge(signal: Signal, points: Array) -> Array:
+    """A peak that is free to move follows the noise as the true one does, and gains nothing."""
+    response, slopes = signal.scenario.manifold.unit_derivatives(points)
+    steps = (signal.domain.chart(points, points)[0] * signal.domain.beamwidths).mT @ slopes
+    unit = response[..., None] / response.shape[-1] ** 0.5
+    turns = real_rows(projected_out(unit, steps.mT)) / response.shape[-1] ** 0.5
+    return np.asarray(np.linalg.svd(turns, compute_uv=False)[:, -1] < _STUCK)
 
 
 def _angles(first: Array, second: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The false peaks of the likelihood: wrong sets of sources that noise may lift above the truth."""
+"""The false peaks of the likelihood at which one source is wrong."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,9 +9,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from ..batching import adjoint, squared_magnitude, stack_rows
+from ..batching import adjoint, spread_over, squared_magnitude, stack_rows
 from ..checks import Array
 from ..scoring import Scoring
+from .block_peaks import BlockPeaks, mismatch_variances
 from .edge_peaks import loss_factors
 from .scan import HIGH_PEAK, Scan, TrialSources
 from .signal import Signal
@@ -25,8 +26,6 @@ _SAME_FIT = 0.95
 _ALIKE = 0.05
 # A false peak that loses less than this share of a source's energy is as good as the truth.
 _TIE = 1e-6
-# From so many of the highest false peaks, a second source is moved too.
-_SECOND_SCANS = 6
 
 
 @dataclass(frozen=True)
@@ -44,22 +43,24 @@ class FalsePeaks:
     refitted: tuple[int, ...]  # the scans whose others are a best fit
     ambiguous: bool  # whether one of them fits as well as the truth
 
-    def losses(self, signal: Signal, blocks: Array) -> Array:
-        """(B, n, s): the energy that each angle costs in one snapshot, at a mean power of 1.
-
-        Others that were refitted move with the block. Their peaks gain what that refit gains.
-        """
+    def in_blocks(self, signal: Signal, blocks: Array) -> BlockPeaks:
+        """Others that were refitted move with the block. Their peaks gain what that refit gains."""
         content = signal.content_of(blocks)
         losses = _lost(self.rows, content[:, None])
+        variances = mismatch_variances(signal, self.sources[None], blocks)
         fit, trials = signal.fit_to(signal.basis @ content), np.arange(len(blocks))
         for origin in self.refitted:
             scan = self.scans[origin]
             held = _lost(scan.unexplained, content).sum(axis=-1)
             moved = fit.refined(trials, np.tile(scan.others, (len(blocks), 1, 1)), 1e-3, 20)[1]
-            losses[:, self.origins == origin] *= (moved / held.clip(1e-300)).clip(0, 1)[
-                :, None, None
-            ]
-        return losses
+            shares = (moved / held.clip(1e-300)).clip(0, 1)[:, None]
+            losses[:, self.origins == origin] *= shares[..., None]
+            variances[:, self.origins == origin] *= shares
+        gaps, counts, errors = (
+            spread_over((len(blocks),), each, each.ndim)
+            for each in (self.gaps, self.counts, self.squared_errors)
+        )
+        return BlockPeaks(gaps, losses, counts, errors, variances, self.groups)
 
 
 def _lost(rows: Array, content: Array) -> Array:
@@ -105,7 +106,6 @@ def find_false_peaks(signal: Signal, scoring: Scoring) -> FalsePeaks:
         refitted += [len(found)] * (len(scans) > 1)
         each_scan = zip(scans, _distinct_peaks(scans, allowed), strict=True)
         found += [_Found.of(scan, group, peaks) for scan, peaks in each_scan]
-    found += _with_two_sources_wrong(signal, found)
     parts = [each.merged(scoring) for each in found]
     origins = np.arange(len(found)).repeat([len(part[0]) for part in parts])
     gaps, rows, sources, counts, errors = map(np.concatenate, zip(*parts, strict=True))
@@ -166,55 +166,24 @@ def _distinct_peaks(scans: list[Scan], allowed: Array) -> list[TrialSources]:
     return chosen
 
 
-def _with_two_sources_wrong(signal: Signal, singles: list[_Found]) -> list[_Found]:
-    """Among high lobes, a second source on a wrong lobe can make up for the first one."""
-    starts = [
-        (loss, scan.others, source, second, group)
-        for scan, group, sources, _, _, losses in singles
-        for source, loss in zip(sources, losses, strict=True)
-        if loss < (1 - HIGH_PEAK) * scan.residual_energy
-        for second in range(len(scan.others))
-    ]
-    found: list[_Found] = []
-    starts.sort(key=lambda start: start[0])
-    for loss, others, source, second, group in starts[:_SECOND_SCANS]:
-        scan = Scan(signal, np.vstack([np.delete(others, second, axis=0), source]))
-        moving = int(_distances(signal, others)[second].argmin())
-        peaks, _, heights = scan.peaks(signal.grid.open_to(signal.truth[moving]))
-        # Two wrong sources that do not help each other lose twice as much as one.
-        helping = (_distances(signal, peaks)[:, moving] > 1) & (
-            scan.residual_energy - heights < 2 * loss
-        )
-        if not helping.any():
-            continue
-        (both,) = signal.refitted(np.vstack([scan.others, peaks[helping.argmax()]])[None])
-        missed = np.count_nonzero(_distances(signal, both).min(axis=0) > 1)
-        known = (np.vstack([each.scan.others, each.sources]) for each in found)
-        if missed > 1 and all(_distances(signal, both, k).min(axis=1).max() > 1 for k in known):
-            last = Scan(signal, both[:-1])
-            found.append(_Found.of(last, group, last.at(signal.fit.points(both[-1:]))))
-    return found
-
-
-def _distances(signal: Signal, sources: Array, others: Array | None = None) -> Array:
-    """(n, d) in beamwidths, to the true sources or to `others`."""
-    to = signal.truth if others is None else signal.fit.points(others)
-    return signal.domain.distances(signal.fit.points(sources), to)
+def _distances(signal: Signal, sources: Array) -> Array:
+    """(n, d) in beamwidths, to the true sources."""
+    return signal.domain.distances(signal.fit.points(sources), signal.truth)
 
 
 def _is_truth(scan: Scan, sources: Array) -> Array:
     """Whether all sources are in their own main lobes. The local error already covers that."""
-    farthest = _matched(_distances(scan.signal, scan.others) ** 2)[1]
+    farthest = _farthest(_distances(scan.signal, scan.others) ** 2)
     return np.asarray(((_distances(scan.signal, sources) < 1) & (farthest < 2**2)).any(axis=1))
 
 
-def _matched(costs: Array) -> tuple[Array, Array]:
-    """The sum and the largest cost (d,) of matching d − 1 others to all sources but each one."""
+def _farthest(costs: Array) -> Array:
+    """The largest cost (d,) of matching d − 1 others to all sources but each one."""
     chosen = []
     for source in range(costs.shape[1]):
         rest = np.delete(costs, source, axis=1)
         chosen.append(rest[linear_sum_assignment(rest)])
-    return np.sum(chosen, axis=1), np.max(chosen, axis=1, initial=0)
+    return np.asarray(np.max(chosen, axis=1, initial=0))
 
 
 def _uncovered(signal: Signal, taken: Array, allowed: Array) -> Array:

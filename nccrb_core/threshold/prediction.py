@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Array
 from ..errors import InputError
-from .false_peaks import FalsePeaks
+from .block_peaks import BlockPeaks
 from .local_error import LocalTerms
 from .pairwise_error import Mismatch, freedom, pairwise_error
 
@@ -58,10 +58,10 @@ class Prediction:
     exact: LocalTerms  # of the one block that has the scenario's own covariance
     blind: float  # the squared error of a guess
     aliasing: float  # the squared error that aliases in μ add
-    false_peaks: FalsePeaks
+    ambiguous: bool  # whether a false peak is as high as the true one
     chances: Array  # (B,)
     local: LocalTerms  # (B,)
-    losses: Array  # (B, n, s)
+    peaks: BlockPeaks
     mismatch: Mismatch | None  # (B, n), and (B, 1) for the leak
 
     def bound(self, snr_db: ArrayLike) -> Array:
@@ -73,7 +73,7 @@ class Prediction:
         """With this `share` of the scenario's tolerances."""
         levels = np.asarray(snr_db, float)
         pieces = np.array_split(
-            levels.ravel(), 1 + levels.size * self.losses.size // _ELEMENTS_AT_ONCE
+            levels.ravel(), 1 + levels.size * self.peaks.losses.size // _ELEMENTS_AT_ONCE
         )
         each = (self.outcomes(piece, share) for piece in pieces)
         means = [(found.chances * found.squares).sum(axis=(-2, -1)) for found in each]
@@ -81,7 +81,7 @@ class Prediction:
 
     def outcomes(self, snr_db: ArrayLike, share: float = 1) -> Outcomes:
         """The peaks of a group compete by their odds, so that k exact ties each win 1/(k + 1)."""
-        energy, peaks = self._energy(snr_db)[..., None, None], self.false_peaks
+        energy, peaks = self._energy(snr_db)[..., None, None], self.peaks
         nu, mismatch = freedom(np.asarray(self.snapshots), self.noncircular), None
         first, second, floor = (each[:, None] for each in self.local)
         if self.mismatch:
@@ -130,26 +130,30 @@ class Prediction:
 
     def _wins(self, energy: Array, mismatch: Mismatch | None) -> Array:
         """(..., B, n): the chance that one peak of each kind fits better than the truth."""
-        gaps, n = self.false_peaks.gaps.clip(1e-14), np.asarray(self.snapshots)
-        lost = energy * self.losses.sum(axis=-1)
-        variance = 2 * (lost + freedom(n, self.noncircular) * gaps.sum(axis=1))
+        gaps, n = self.peaks.gaps.clip(1e-14), np.asarray(self.snapshots)
+        lost = energy * self.peaks.losses.sum(axis=-1)
+        variance = 2 * (lost + freedom(n, self.noncircular) * gaps.sum(axis=-1))
         farthest = np.full((), np.inf)
         if mismatch:
             variance = (
                 variance
                 + mismatch.variance
-                + 2 * mismatch.waveforms * mismatch.leak**2 * gaps[:, -1]
+                + 2 * mismatch.waveforms * mismatch.leak**2 * gaps[..., -1]
             )
             farthest = lost / mismatch.leak.clip(1e-100)
         deviations = lost / np.sqrt(variance)
-        tied = (deviations < _TIE) | (gaps[:, -1] < 1e-12)
-        some = ~tied & (np.minimum(deviations**2 / 2, farthest) < _NEGLIGIBLE)
+        tied = (deviations < _TIE) | (gaps[..., -1] < 1e-12)
+        some = (
+            ~tied
+            & (self.peaks.counts > 0)
+            & (np.minimum(deviations**2 / 2, farthest) < _NEGLIGIBLE)
+        )
         *level, block, peak = np.nonzero(some)
         if mismatch:
             mismatch = Mismatch(*(np.broadcast_to(each, some.shape)[some] for each in mismatch))
-        losses = self.losses[block, peak].T * energy[(*level, 0, 0)]
+        losses = self.peaks.losses[block, peak].T * energy[(*level, 0, 0)]
         wins = np.where(tied, 0.5, 0)
-        wins[some] = pairwise_error(gaps[peak].T, losses, n, self.noncircular, mismatch).clip(
-            0, 0.5
-        )
+        wins[some] = pairwise_error(
+            gaps[block, peak].T, losses, n, self.noncircular, mismatch
+        ).clip(0, 0.5)
         return wins

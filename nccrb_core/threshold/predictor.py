@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import costs
-from ..batching import adjoint, in_chunks, squared_magnitude
+from ..batching import adjoint, squared_magnitude
 from ..caching import cached_property
 from ..checks import Array
 from ..correlation import correlation_of
@@ -16,6 +16,7 @@ from ..model.search_grid import SearchGrid
 from ..scoring import Scoring
 from .blocks import Blocks, likely_blocks
 from .false_peaks import FalsePeaks, find_false_peaks
+from .joint_peaks import joint_peaks
 from .local_error import LocalError
 from .pairwise_error import Mismatch
 from .prediction import NoThresholdError, Prediction
@@ -77,18 +78,20 @@ class Predictor:
             blocks = likely_blocks(
                 signal.correlation, symbols, int(count), self._forms, self.local.badness
             )
-        losses = self.false_peaks.losses(signal, blocks.roots)
+        peaks = self.false_peaks.in_blocks(signal, blocks.roots)
+        if len(signal.truth) > 1:
+            peaks = peaks.joined(joint_peaks(signal, blocks.roots, peaks, self.scoring))
         return Prediction(
             signal.noncircular,
             count,
             self.local.terms(exact.roots),
             self.blind,
             self.aliasing,
-            self.false_peaks,
+            self.false_peaks.ambiguous,
             blocks.chances,
             self.local.terms(blocks.roots),
-            losses,
-            self._mismatch(blocks.roots, losses) if signal.scenario.tolerances else None,
+            peaks,
+            self._mismatch(blocks.roots, peaks.variances) if signal.scenario.tolerances else None,
         )
 
     @cached_property
@@ -138,37 +141,13 @@ class Predictor:
                 rows += [unit[[i]] + unit[[j]], unit[[i]] - unit[[j]]]
         return np.array([(adjoint(each) @ each).real for each in rows])
 
-    @cached_property
-    def _variances(self) -> Array:
-        """(n,): that the sensors' errors give each false peak's loss, in the exact block."""
-        signal, fit = self.signal, self.signal.fit
-        symbols = signal.mixing @ signal.exact_block
-
-        def variances(sources: Array) -> tuple[Array]:
-            missed = fit.vectors(
-                fit.residual(np.zeros(len(sources), int), sources) @ adjoint(symbols)
-            )
-            return (((2 * signal.sensitivity(missed).sum(axis=1).real) ** 2).sum(axis=1),)
-
-        sources = self.false_peaks.sources
-        return (
-            in_chunks(variances, [(sources, 2)], 6 * fit.data.size)[0]
-            if len(sources)
-            else np.zeros(0)
-        )
-
-    def _mismatch(self, blocks: Array, losses: Array) -> Mismatch:
-        """A block's variances are the exact block's, scaled as those of white errors would be."""
-        signal, rows = self.signal, self.false_peaks.rows
-        contents = signal.content_of(np.vstack([signal.exact_block[None], blocks]))
-        grams = contents @ adjoint(contents)
-        white = squared_magnitude(rows @ grams[:, None]).sum(axis=(-2, -1))
-        held = squared_magnitude(rows @ contents[1:, None]).sum(axis=(-2, -1))
-        scale = white[1:] / white[0].clip(1e-300) * losses.sum(axis=-1) / held.clip(1e-300)
-        energies = np.linalg.eigvalsh(grams[1:])
+    def _mismatch(self, blocks: Array, variances: Array) -> Mismatch:
+        signal = self.signal
+        contents = signal.content_of(blocks)
+        energies = np.linalg.eigvalsh(contents @ adjoint(contents))
         each_sensor = squared_magnitude(signal.effects).sum(axis=-1).mean()
         return Mismatch(
-            _TOLERANCE_MARGIN * self._variances * scale,
+            _TOLERANCE_MARGIN * variances,
             each_sensor * energies[:, -1:] / signal.scenario.manifold.sensors,
             energies.sum(axis=1, keepdims=True) / energies[:, -1:],
         )

@@ -118,7 +118,7 @@ def least_of(
 
 def shortfall(prediction: Prediction, snr_db: float, target: float) -> str:
     """Why the target is missed here, in one clause."""
-    if prediction.aliasing > target**2 or (prediction.false_peaks.ambiguous):
+    if prediction.aliasing > target**2 or prediction.ambiguous:
         return "a grating lobe is as high as the main one"
     if prediction.exact.floor[0] > target**2:
         return "the tolerances alone cause a larger error"

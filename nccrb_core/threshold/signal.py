@@ -65,11 +65,15 @@ class Signal:
         return correlation_root(self.scenario.streams.covariance(self.scenario.covariance))[0].T
 
     @cached_property
+    def gains(self) -> Array:
+        """(d,): the amplitudes that a unit response leaves out."""
+        return rms(self.scenario.manifold.response(self.truth))
+
+    @cached_property
     def mixing(self) -> Array:
-        """(s, n): from a block to the fit's symbols, with the gains that a unit response lacks."""
+        """(s, n): from a block to the fit's symbols."""
         scenario, streams = self.scenario, self.scenario.streams
-        gains = rms(scenario.manifold.response(self.truth))
-        amplitudes = np.sqrt(scenario.powers / (scenario.powers.mean() or 1)) * gains
+        amplitudes = np.sqrt(scenario.powers / (scenario.powers.mean() or 1)) * self.gains
         each = np.diag((amplitudes * streams.weights[0])[streams.source])
         if self.noncircular:
             return each

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batching import CHUNK_ELEMENTS, adjoint, squared_magnitude, stack_rows
-from ..caching import cached_property
-from ..checks import Array
-from ..fitting import Fit, best_phase, both_phases
-from ..model.search_grid import SearchGrid
+from .batching import CHUNK_ELEMENTS, adjoint, squared_magnitude, stack_rows
+from .caching import cached_property
+from .checks import Array
+from .fitting import Fit, best_phase, both_phases
+from .model.search_grid import SearchGrid
 
 
 @dataclass(frozen=True)

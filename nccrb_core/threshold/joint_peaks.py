@@ -1,0 +1,102 @@
+"""False peaks at which two sources move together, so that one makes up for the other.
+
+They are rare where the symbols differ. In a block whose symbols are nearly alike, the data have
+almost one column less, and quite another pair of sources may fit them.
+"""
+
+import itertools
+
+import numpy as np
+
+from ..batching import adjoint, in_chunks, projected_out, squared_magnitude
+from ..checks import Array
+from ..grid_scan import GridScan
+from ..scoring import Scoring
+from .block_peaks import BlockPeaks, mismatch_variances
+from .signal import Signal
+
+# For so many pairs of sources, so many peaks are tried for the first and for the second.
+_PAIRS, _FIRST_PEAKS, _SECOND_PEAKS, _KEPT = 3, 6, 2, 4
+# A block is searched if its covariance, at unit trace, is this far from the exact block's.
+_DIFFERENT = 0.3
+# A set with only one source missed is new if it loses less than this share of any known one's loss.
+_NEW = 0.85
+
+
+def joint_peaks(signal: Signal, blocks: Array, known: BlockPeaks, scoring: Scoring) -> BlockPeaks:
+    """The best few in each block, beyond the `known` ones. Places left over have a count of 0."""
+    blocks = np.vstack([blocks, signal.exact_block[None]])
+    covariances = blocks @ blocks.mT
+    shapes = covariances / np.trace(covariances, axis1=1, axis2=2)[:, None, None]
+    searched = np.linalg.norm(shapes - shapes[-1], axis=(1, 2)) > _DIFFERENT
+    searched[-1] = True
+    size = 4 * len(signal.streams) * _FIRST_PEAKS * int(signal.grid.size + signal.fit.data.size)
+    (found,) = in_chunks(lambda part: (_search(signal, part),), [(blocks[searched], 2)], size)
+    starts, blocks = found[np.where(searched, searched.cumsum() - 1, -1)[:-1]], blocks[:-1]
+    sets, misfits = _refined(signal, blocks, starts)
+    missed = _missed(signal, sets)
+    least = known.losses.sum(axis=-1).min(axis=1, keepdims=True, initial=np.inf)
+    repeated = np.tril(np.isclose(misfits[..., None], misfits[:, None], 1e-2, 0), -1).any(axis=-1)
+    counts = ((missed > 1) | (missed > 0) & (misfits < _NEW * least)) & ~repeated
+    unexplained = projected_out(signal.fit.basis(sets), signal.basis)
+    gaps, vectors = np.linalg.eigh(adjoint(unexplained) @ unexplained)
+    shares = squared_magnitude(adjoint(vectors) @ signal.content_of(blocks)[:, None]).sum(axis=-1)
+    errors = scoring.of_estimates(signal.scenario, signal.fit.points(sets[counts]))
+    squared_errors = np.zeros(counts.shape)
+    squared_errors[counts] = errors
+    return BlockPeaks(
+        gaps.clip(0, 1),
+        gaps.clip(0, 1) * shares,
+        counts * 1,
+        squared_errors,
+        mismatch_variances(signal, sets, blocks),
+        np.full(_KEPT, -1),
+    )
+
+
+def _search(signal: Signal, blocks: Array) -> Array:
+    """(B, kept, d, width): the best sets that are not the truth, with the other sources true."""
+    fit, count = signal.fit_to(signal.basis @ signal.content_of(blocks)), len(blocks)
+    circular = int(signal.streams.circular.sum())
+    kinds = len(signal.truth) - circular, circular
+    scan = GridScan(fit, signal.grid, signal.domain.direction.source_counts, kinds)
+    others = np.array([np.delete(signal.sources, pair, axis=0) for pair in _weakest_pairs(signal)])
+    sets = np.tile(others, (count, 1, 1))
+    for peaks in (_FIRST_PEAKS, _SECOND_PEAKS):
+        sets = scan.with_one_more(np.arange(count).repeat(len(sets) // count), sets, peaks)
+        sets = sets.reshape(-1, *sets.shape[2:])
+    sets, misfits = _refined(signal, blocks, sets.reshape(count, -1, *sets.shape[1:]), steps=6)
+    misfits[_missed(signal, sets) == 0] = np.inf
+    order = np.argsort(misfits, axis=1)
+    ranked = np.take_along_axis(misfits, order, axis=1)
+    repeated = np.pad(ranked[:, 1:] < 1.01 * ranked[:, :-1], ((0, 0), (1, 0)))
+    chosen = np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable"), axis=1)
+    return np.take_along_axis(sets, chosen[:, :_KEPT, None, None], axis=1)
+
+
+def _weakest_pairs(signal: Signal) -> list[tuple[int, int]]:
+    """Those whose lesser signal is weakest, as their own powers and their correlation say."""
+    covariance, gains = signal.scenario.covariance, signal.gains
+    received = covariance * np.outer(gains, gains)
+    pairs = itertools.combinations(range(len(received)), 2)
+    return sorted(pairs, key=lambda pair: np.linalg.det(received[np.ix_(pair, pair)]))[:_PAIRS]
+
+
+def _refined(signal: Signal, blocks: Array, sets: Array, steps: int = 12) -> tuple[Array, Array]:
+    """Each of the sets (B, n, d, width), fitted to its own block."""
+    fit = signal.fit_to(signal.basis @ signal.content_of(blocks))
+    trials, flat = np.arange(len(blocks)).repeat(sets.shape[1]), sets.reshape(-1, *sets.shape[2:])
+    found, misfits = in_chunks(
+        lambda own, starts: fit.refined(own, starts, 2e-3, steps),
+        [(trials, 0), (flat, 2)],
+        8 * fit.data[0].size,
+    )
+    return found.reshape(sets.shape), misfits.reshape(sets.shape[:2])
+
+
+def _missed(signal: Signal, sets: Array) -> Array:
+    """(B, n): how many sources of each set lie in no true source's main lobe, or the reverse."""
+    points = signal.fit.points(sets)
+    distances = signal.domain.distances(points.reshape(-1, points.shape[-1]), signal.truth)
+    far = distances.reshape(*sets.shape[:3], -1) > 1
+    return np.asarray(np.maximum(far.all(axis=-1).sum(axis=-1), far.all(axis=-2).sum(axis=-1)))
