@@ -8,6 +8,7 @@ from ..errors import unexpected
 from ..model.scenario import AnyScenario, check_scenario
 from ..model.symbols import check_symbols
 from ..scoring import Scoring
+from .rare_errors import RareErrors
 from .registry import ESTIMATORS
 from .sums import Simulation
 from .trials import draw
@@ -71,7 +72,11 @@ def simulate(
         raise unexpected("phase_drift_deg", "one number", f"shape {drift.shape}")
     for name in names:
         ESTIMATORS[name].check(scenario)
-    return run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
+    runs = run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
+    return {
+        name: run.knowing(RareErrors(scenario, ESTIMATORS[name], symbols, Scoring()))
+        for name, run in runs.items()
+    }
 
 
 def run_trials(

@@ -1,11 +1,13 @@
 """What a simulation keeps of its trials, and what that says about the RMSE."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from typing import ClassVar
 
 from scipy.special import gammaincinv
 
 from ..checks import Array
+from .rare_errors import RareErrors
 
 _FEWEST_TRIALS = 20
 
@@ -18,12 +20,11 @@ class Simulation:
         trials: how many there were. Every one counts in the RMSE.
         outliers: those in which an estimate failed, or missed its source by more than half the
             way to the nearest other source or to the edge of the main lobe.
-        stressed: the trials that were repeated with 10 dB more noise, for `interval` alone.
-        coincidences: the expected number of trials in which two sources send the same symbols.
-        rmse: in rad, over all sources and unknowns.
+        rmse: in rad, over the unknowns of all sources but the interferers.
         bound: the RMSE that the estimator's own bound gives for the same trials, in rad.
-        interval: a 95 % confidence interval of `rmse`.
-        too_few: whether more trials are needed to trust `rmse`.
+        interval: a 95 % confidence interval of `rmse`, from the spread of these trials.
+        too_few: whether more trials are needed to trust `rmse` and `interval`. Reading it first
+            takes a `predicted_error`, which shows whether rare trials carry the error.
         outlier_share: `outliers` over `trials`.
 
     Example:
@@ -41,6 +42,7 @@ class Simulation:
     squared_errors: float = 0.0
     their_squares: float = 0.0
     bound_traces: float = 0.0
+    _rare: ClassVar[RareErrors | None] = None  # no field, as it is no sum; see `knowing`
 
     @classmethod
     def of(cls, squared_errors: Array, outlying: Array, bound_traces: Array) -> "Simulation":
@@ -48,8 +50,15 @@ class Simulation:
         errors, squares, traces = map(float, sums)
         return cls(len(outlying), int(outlying.sum()), errors, squares, traces)
 
+    def knowing(self, rare: RareErrors | None) -> "Simulation":
+        """The same sums, with what `too_few` needs to know of their scenario."""
+        copy = replace(self)
+        vars(copy)["_rare"] = rare
+        return copy
+
     def __add__(self, other: "Simulation") -> "Simulation":
-        return Simulation(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        sums = (a + b for a, b in zip(astuple(self), astuple(other), strict=True))
+        return Simulation(*sums).knowing(self._rare or other._rare)
 
     @property
     def rmse(self) -> float:
@@ -58,10 +67,9 @@ class Simulation:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """A 95 % confidence interval of the RMSE, which allows for outliers that were not met.
+        """A 95 % confidence interval of the RMSE, from the spread of the trials that were run.
 
         The sum of squares is taken as gamma distributed, which also fits if a few trials carry it.
-        The upper end counts one outlier more, as far as the stressed trials make that likely.
         """
         total = self.squared_errors
         if self.trials < 2 or not 0 < total * total < math.inf:
@@ -76,9 +84,14 @@ class Simulation:
 
     @property
     def too_few(self) -> bool:
-        """Whether the trials are under 20, or leave the RMSE open by more than a factor of 2."""
+        """Whether the trials are under 20, leave the RMSE open by over a factor of 2, or are
+        likely to lack rare errors that would move it noticeably.
+        """
         low, high = self.interval
-        return self.trials < _FEWEST_TRIALS or not high <= 2 * low
+        if self.trials < _FEWEST_TRIALS or not high <= 2 * low:
+            return True
+        rare, mse = self._rare, self.rmse**2
+        return rare is not None and rare.risks.carry(self.trials, mse, high**2, self.bound**2)
 
     @property
     def outlier_share(self) -> float:

@@ -5,6 +5,7 @@ blocks are also drawn from tilted laws, exp(−θ xᵀQx) times that of a snapsh
 energy xᵀQx that tells the truth from a false peak is small. Weights undo the tilts.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,7 +15,9 @@ import numpy as np
 from scipy.special import logsumexp, ndtri
 
 from ..checks import Array
-from ..correlation import correlation_root
+from ..correlation import correlation_of, correlation_root
+from ..model.scenario import AnyScenario
+from ..model.streams import Streams
 from ..model.symbols import mixing_matrix, shaped
 
 DRAWS = 1500
@@ -53,16 +56,21 @@ def likely_blocks(
     middles = np.cumsum(chances[order]).searchsorted(np.cumsum(totals) - totals / 2)
     chosen = order[middles.clip(max=len(order) - 1)]
     # An alphabet gives the same block many times.
-    _, first, same = np.unique(ranks[chosen].round(9), return_index=True, return_inverse=True)
+    _, first, same = np.unique(roots[chosen], return_index=True, return_inverse=True, axis=0)
     return Blocks(roots[chosen[first]], np.bincount(same, totals))
 
 
-def chance_of_low_rank(correlation: Array, symbols: str, snapshots: int, forms: Array) -> float:
-    """That one of these forms finds no energy in a block. Gaussian symbols have no such chance."""
-    law = _law(correlation.round(14).tobytes(), symbols)
-    if not isinstance(law, _Alphabet):
-        return 0
-    return min(float((((law.energies(forms) < 1e-9) @ law.chances) ** snapshots).sum()), 1)
+def chance_of_low_rank(scenario: AnyScenario, symbols: str) -> float:
+    """That two sources send the same block, up to a factor. Gaussian symbols never do."""
+    total, correlation = 0.0, correlation_of(scenario.covariance)
+    for pair in map(list, itertools.combinations(range(scenario.sources), 2)):
+        streams = Streams(scenario.circular[pair])
+        of_streams = correlation_of(streams.covariance(correlation[np.ix_(pair, pair)]))
+        if isinstance(law := _law(of_streams.round(14).tobytes(), symbols), _Alphabet):
+            first, second = streams.joined(law.patterns.T)
+            _, factors = np.unique((second / first).round(9), return_inverse=True)
+            total += float((np.bincount(factors, law.chances) ** scenario.snapshots).sum())
+    return min(total, 1)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..checks import Array
 from ..grid_scan import GridScan
 from ..scoring import Scoring
 from .block_peaks import BlockPeaks, mismatch_variances
+from .edge_peaks import loss_factors
 from .signal import Signal
 
 # For so many pairs of sources, so many peaks are tried for the first and for the second.
@@ -34,14 +35,18 @@ def joint_peaks(signal: Signal, blocks: Array, known: BlockPeaks, scoring: Scori
     (found,) = in_chunks(lambda part: (_search(signal, part),), [(blocks[searched], 2)], size)
     starts, blocks = found[np.where(searched, searched.cumsum() - 1, -1)[:-1]], blocks[:-1]
     sets, misfits = _refined(signal, blocks, starts)
-    missed = _missed(signal, sets)
+    missed, points = _missed(signal, sets), signal.fit.points(sets)
+    factors = np.ones(missed.shape)
+    each_point = loss_factors(signal, points[missed > 0].reshape(-1, points.shape[-1]))
+    factors[missed > 0] = each_point.reshape(-1, len(signal.truth)).max(axis=1)
     least = known.losses.sum(axis=-1).min(axis=1, keepdims=True, initial=np.inf)
     repeated = np.tril(np.isclose(misfits[..., None], misfits[:, None], 1e-2, 0), -1).any(axis=-1)
-    counts = ((missed > 1) | (missed > 0) & (misfits < _NEW * least)) & ~repeated
+    counts = ((missed > 1) | (missed > 0) & (factors * misfits < _NEW * least)) & ~repeated
     unexplained = projected_out(signal.fit.basis(sets), signal.basis)
     gaps, vectors = np.linalg.eigh(adjoint(unexplained) @ unexplained)
+    gaps[..., -1] *= factors
     shares = squared_magnitude(adjoint(vectors) @ signal.content_of(blocks)[:, None]).sum(axis=-1)
-    errors = scoring.of_estimates(signal.scenario, signal.fit.points(sets[counts]))
+    errors = scoring.of_estimates(signal.scenario, points[counts])
     squared_errors = np.zeros(counts.shape)
     squared_errors[counts] = errors
     return BlockPeaks(

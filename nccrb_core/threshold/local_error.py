@@ -59,8 +59,8 @@ class LocalError:
             floor = _squares(covariance.mT @ pulls)
         return LocalTerms(_squares(errors), _squares(second), floor)
 
-    def badness(self, blocks: Array) -> Array:
-        """A quick measure by which to sort many blocks: it grows with the bound of any source."""
+    def rough_bounds(self, blocks: Array) -> Array:
+        """tr J⁻¹ by a Gram matrix, which is quicker and has digits enough to sort many blocks."""
         symbols, streams = self.signal.mixing @ blocks, self._stream_of_column
         powers = (symbols.conj() @ symbols.mT)[:, streams[:, None], streams]
         fisher = self._ties.T @ (adjoint(self._slopes) @ self._slopes * powers).real @ self._ties
@@ -68,7 +68,7 @@ class LocalError:
         variances = np.abs(
             diagonal(np.linalg.inv(fisher + ridge[..., None] * np.eye(ridge.shape[1])))
         )
-        return np.asarray(np.log(variances @ self._counts**2) + np.log(variances.sum(axis=1)))
+        return np.asarray(variances @ self._counts**2)
 
     @cached_property
     def _steps(self) -> Array:

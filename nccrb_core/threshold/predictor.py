@@ -76,7 +76,7 @@ class Predictor:
         exact = blocks = Blocks(signal.exact_block[None], np.ones(1))
         if symbols:
             blocks = likely_blocks(
-                signal.correlation, symbols, int(count), self._forms, self.local.badness
+                signal.correlation, symbols, int(count), self._forms, self._badness
             )
         peaks = self.false_peaks.in_blocks(signal, blocks.roots)
         if len(signal.truth) > 1:
@@ -140,6 +140,13 @@ class Predictor:
             if self.closeness[i, j] > CLOSE:
                 rows += [unit[[i]] + unit[[j]], unit[[i]] - unit[[j]]]
         return np.array([(adjoint(each) @ each).real for each in rows])
+
+    def _badness(self, blocks: Array) -> Array:
+        """It grows with a block's bound, and as missing a source comes to cost less."""
+        forms = self._forms[: len(self.false_peaks.scans)]
+        energies = np.tensordot(blocks @ blocks.mT, forms, ((1, 2), (1, 2)))
+        risks = (1 / energies.clip(1e-14 * forms.max())).sum(axis=1)
+        return np.asarray(np.log(self.local.rough_bounds(blocks)) + np.log(risks))
 
     def _mismatch(self, blocks: Array, variances: Array) -> Mismatch:
         signal = self.signal

@@ -1,0 +1,79 @@
+"""Whether errors that a run can hardly have met carry a good part of its true MSE."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..caching import cached_property
+from ..model.scenario import AnyScenario
+from ..scoring import Scoring
+from ..threshold.blocks import chance_of_low_rank
+from ..threshold.prediction import NoThresholdError, Prediction
+from ..threshold.predictor import MOST_SECONDS, Predictor
+from .estimator import Estimator
+
+# An error is rare if its square is so many times the MSE, and the run expects so few as large.
+_LARGE, _FEW = 10, 5
+# Rare errors matter once they would move the MSE by this share of the way to the interval's end.
+_SHARE_OF_INTERVAL = 0.35
+# A method that is less efficient than this many times its bound is not taken to fail still earlier.
+_MOST_INEFFICIENCY = 10
+
+
+class Risks(NamedTuple):
+    prediction: Prediction | None
+    snr_db: float
+    low_rank: float  # the chance that a block loses rank, times a guess's squared error
+    efficient: bool  # whether the estimator is the one that is predicted
+
+    def carry(self, trials: int, mse: float, highest_mse: float, bound: float) -> bool:
+        """`highest_mse` is the interval's upper end, and `bound` the MSE by the bound."""
+        if self.low_rank > mse / 2:
+            return True
+        if not self.prediction:
+            return False
+        # A subspace method is like maximum likelihood in that much more noise.
+        worse = 1 if self.efficient or not bound < mse else min(mse / bound, _MOST_INEFFICIENCY)
+        outcomes = self.prediction.outcomes(self.snr_db - 10 * math.log10(worse))
+        order = np.argsort(-outcomes.squares, axis=None)
+        chances, squares = (each.ravel()[order] for each in outcomes)
+        rare = np.diff(np.minimum(chances.cumsum(), _FEW / trials), prepend=0)
+        return bool(
+            rare @ (squares * (squares > _LARGE * mse)) > _SHARE_OF_INTERVAL * (highest_mse - mse)
+        )
+
+
+@dataclass(frozen=True)
+class RareErrors:
+    """The prediction is costly, so it is made only when it is first needed."""
+
+    scenario: AnyScenario
+    estimator: Estimator
+    symbols: str
+    scoring: Scoring
+    seconds: float = MOST_SECONDS
+
+    @cached_property
+    def risks(self) -> Risks:
+        scenario, subspace = self.scenario, self.estimator.needs_full_rank
+        try:
+            # For a few sensors the prediction is too rough for advice, but it does for a warning.
+            predictor = Predictor.of(
+                scenario,
+                self.estimator.noncircular,
+                self.scoring,
+                seconds=self.seconds,
+                fewest_sensors=2,
+            )
+            prediction, blind = predictor.prediction(self.symbols), predictor.blind
+        except NoThresholdError:
+            weights = self.scoring.weights(scenario)
+            prediction, blind = None, np.pi**2 / 3 * float((weights**2).sum())
+        chance = chance_of_low_rank(scenario, self.symbols) if subspace else 0
+        return Risks(prediction, float(scenario.snr_db), chance and chance * blind, not subspace)
+
+    def __getstate__(self) -> dict[str, Risks]:
+        """A scenario with a pattern of the user's own may not be picklable, but its risks are."""
+        return {"risks": self.risks}
