@@ -42,12 +42,27 @@ class GridScan:
             new = np.hstack([first, np.where(taken < self.kind_counts[1], circular, new)])
         return stack_rows(sources[:, None], new[:, :, None])
 
+    def two_highest(self, trials: Array, sources: Array) -> Array:
+        """(H, 2): what one more source would explain at its second best peak, and at its best."""
+        terms = self._terms(trials, sources)
+        if self.fit.mixed:
+            gains = both_phases(*terms)
+        else:
+            gains = (
+                best_phase(*terms)[0] if self.fit.noncircular else terms[0] / terms[2].clip(1e-9)
+            )
+        gains = self._allowed(sources, gains)
+        return np.partition(np.where(self.grid.is_local_maximum(gains), gains, 0), -2)[:, -2:]
+
     def _peaks(self, sources: Array, gains: Array, count: int) -> Array:
+        return self.grid.highest_peaks(self._allowed(sources, gains), count)
+
+    def _allowed(self, sources: Array, gains: Array) -> Array:
         if not self.fit.manifold.isotropic:
             gains = np.where(self.grid.energies > 0, gains, -np.inf)
         if len(self.source_counts):
             gains = np.where(self.has_room(sources, self.grid.candidates[None]), gains, -np.inf)
-        return self.grid.highest_peaks(gains, count)
+        return gains
 
     def has_room(self, sources: Array, others: Array) -> Array | bool:
         """Which of the others (H or 1, n, width) lie on a circle that the sources do not fill."""

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..batching import squared_magnitude
+from ..batching import in_chunks, squared_magnitude
 from ..checks import Array
 from ..fitting import Fit
+from ..grid_scan import GridScan
 from ..model.search_grid import SearchGrid
 
 # How many lobes of each source are tried, and in how many combinations at most.
@@ -22,13 +23,36 @@ _ON_GRID = 0.8
 _AFFORDABLE_MISFITS = 16
 
 
+def has_second_peak(scan: GridScan, trials: Array, sources: Array, misfit: Array) -> Array:
+    """(H,): whether some source could stand elsewhere too, while the others stay.
+
+    That place need not be a lobe of its beam, as the others may make up the difference.
+    """
+    d = sources.shape[1]
+    second, best = in_chunks(
+        lambda own, others: (scan.two_highest(own, others),),
+        [(np.repeat(trials, d), 0), (_without_each(sources), 2)],
+        8 * d * int(scan.grid.size),
+    )[0].T
+    least = _ON_GRID**scan.fit.manifold.domain.unknowns * (
+        best - _AFFORDABLE_MISFITS * misfit.repeat(d)
+    )
+    return np.asarray((second > np.maximum(least, _LOWEST_LEVEL * best)).reshape(-1, d).any(axis=1))
+
+
+def _without_each(sources: Array) -> Array:
+    """(H·d, d − 1, width)."""
+    count, d, width = sources.shape
+    others = sources[:, [np.delete(np.arange(d), each) for each in range(d)]]
+    return others.reshape(count * d, d - 1, width)
+
+
 def on_other_lobes(
     fit: Fit, grid: SearchGrid, trials: Array, sources: Array, misfit: Array
 ) -> tuple[Array, Array]:
     """New sets (n, d, width) from hypotheses (H, d, width), and the H that each is from."""
     d = sources.shape[1]
-    others = sources[:, [np.delete(np.arange(d), each) for each in range(d)]]
-    left = fit.residual(np.repeat(trials, d), others.reshape(len(sources) * d, d - 1, fit.width))
+    left = fit.residual(np.repeat(trials, d), _without_each(sources))
     # On a lobe of level L, a source loses 1 − L of the energy that only it explains.
     own_energy = squared_magnitude(left).sum(axis=(1, 2)) - np.repeat(fit.floor[trials] + misfit, d)
     lowest = 1 - _AFFORDABLE_MISFITS * np.repeat(misfit, d) / own_energy.clip(1e-100)

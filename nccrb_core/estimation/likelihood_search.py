@@ -17,7 +17,7 @@ from ..checks import Array
 from ..fitting import Fit
 from ..model.search_grid import SearchGrid
 from .data import dominant
-from .grating_lobes import on_other_lobes
+from .grating_lobes import has_second_peak, on_other_lobes
 from ..grid_scan import GridScan
 
 # How many sets of sources a round keeps, and how many peaks it tries with each.
@@ -33,7 +33,7 @@ _ROUND_SECONDS = 1.0
 _DEVIATIONS = 2
 # Sources are clear of the noise if its misfit is under this share of their weakest column. A
 # wrong set then misses by far, unless it is on high lobes, so more deviations are allowed.
-_CLEAR, _DEVIATIONS_IF_CLEAR = 0.15, 5
+_CLEAR, _DEVIATIONS_IF_CLEAR = 0.15, 4
 # One trial's sensor errors may well have this many times their average energy.
 _MISMATCH_MARGIN = 2
 # If a set on other lobes has less than this many times the best misfit, the array is so
@@ -125,7 +125,7 @@ class LikelihoodSearch:
 
         best, least = np.zeros((len(data), self.d, fit.width)), np.full(len(data), np.inf)
         runner_up, in_doubt = least.copy(), np.ones(len(data), bool)
-        is_clear = self._is_clear(data, strong, usual)
+        is_clear, lobed = self._is_clear(data, strong, usual), np.zeros(len(data), bool)
 
         def is_unexplained(trials: Array, deviations: Array | int) -> Array:
             left = (_energies(fit.residual(trials, best[trials])) * strong[trials]).sum(axis=1)
@@ -137,15 +137,17 @@ class LikelihoodSearch:
             return np.asarray(close & (number < min(self.d - 1, 2)) & ~(is_clear & (self.d == 2)))
 
         if len(clear := np.flatnonzero(is_clear)):
-            best[clear], least[clear], runner_up[clear] = self._moved_to_lobes(
-                scan, clear, *self._from_highest_peaks(scan, clear)
-            )
-            has_lobes = runner_up[clear] < np.inf
-            deviations = np.where(has_lobes, _DEVIATIONS, _DEVIATIONS_IF_CLEAR)
+            best[clear], least[clear] = self._from_highest_peaks(scan, clear)
+            lobed[clear] = has_second_peak(scan, clear, best[clear], least[clear])
+            if len(some := np.flatnonzero(lobed)):
+                best[some], least[some], runner_up[some] = self._moved_to_lobes(
+                    scan, some, *self._exchanged(scan, some, best[some])
+                )
+            deviations = np.where(lobed[clear], _DEVIATIONS, _DEVIATIONS_IF_CLEAR)
             # A lone source with no high lobe can only be on the highest peak.
-            in_doubt[clear] = is_unexplained(clear, deviations) & (has_lobes | (self.d > 1))
+            in_doubt[clear] = is_unexplained(clear, deviations) & (lobed[clear] | (self.d > 1))
             in_doubt |= is_contested(0)
-        unfinished = np.flatnonzero(in_doubt | (runner_up < np.inf))
+        unfinished = np.flatnonzero(in_doubt | lobed)
         doubtful = np.flatnonzero(in_doubt)
         for number, (kept, peaks) in enumerate(self._rounds[: len(self.round_seconds())]):
             if not len(doubtful):

@@ -81,11 +81,11 @@ class SearchGrid:
         return np.asarray((self.set_numbers == own[..., None]) & (self.energies > 0))
 
     def is_local_maximum(self, values: Array) -> Array:
-        """Which of the candidates' values (G,) no neighbour exceeds."""
-        highest = values.reshape([table.shape[1] for table in self._neighbours])
-        for axis, table in enumerate(self._neighbours):
+        """Which of the candidates' values (..., G) no neighbour exceeds."""
+        highest = values.reshape(-1, *(table.shape[1] for table in self._neighbours))
+        for axis, table in enumerate(self._neighbours, 1):
             highest = highest.take(table, axis=axis).max(axis=axis)
-        return np.asarray(values >= highest.ravel())
+        return np.asarray(values >= highest.reshape(values.shape))
 
     def highest_peaks(self, values: Array, count: int) -> Array:
         """The indices (H, count) of the highest peaks of `values` (H, G), which it overwrites."""

@@ -1,4 +1,4 @@
-"""False peaks at which two sources move together, so that one makes up for the other.
+"""False peaks at which several sources move together, and make up for each other.
 
 They are rare where the symbols differ. In a block whose symbols are nearly alike, the data have
 almost one column less, and quite another pair of sources may fit them.
@@ -16,8 +16,9 @@ from .block_peaks import BlockPeaks, mismatch_variances
 from .edge_peaks import loss_factors
 from .signal import Signal
 
-# For so many pairs of sources, so many peaks are tried for the first and for the second.
-_PAIRS, _FIRST_PEAKS, _SECOND_PEAKS, _KEPT = 3, 6, 2, 4
+# So many pairs of sources are moved, and one set of three. For each source of them in turn, so
+# many peaks are tried. The first has more if there are several circles.
+_PAIRS, _PEAKS, _KEPT = 3, (6, 2, 2), 4
 # A block is searched if its covariance, at unit trace, is this far from the exact block's.
 _DIFFERENT = 0.3
 # A set with only one source missed is new if it loses less than this share of any known one's loss.
@@ -31,7 +32,7 @@ def joint_peaks(signal: Signal, blocks: Array, known: BlockPeaks, scoring: Scori
     shapes = covariances / np.trace(covariances, axis1=1, axis2=2)[:, None, None]
     searched = np.linalg.norm(shapes - shapes[-1], axis=(1, 2)) > _DIFFERENT
     searched[-1] = True
-    size = 4 * len(signal.streams) * _FIRST_PEAKS * int(signal.grid.size + signal.fit.data.size)
+    size = 4 * len(signal.streams) * _PEAKS[0] * int(signal.grid.size + signal.fit.data.size)
     (found,) = in_chunks(lambda part: (_search(signal, part),), [(blocks[searched], 2)], size)
     starts, blocks = found[np.where(searched, searched.cumsum() - 1, -1)[:-1]], blocks[:-1]
     sets, misfits = _refined(signal, blocks, starts)
@@ -65,12 +66,15 @@ def _search(signal: Signal, blocks: Array) -> Array:
     circular = int(signal.streams.circular.sum())
     kinds = len(signal.truth) - circular, circular
     scan = GridScan(fit, signal.grid, signal.domain.direction.source_counts, kinds)
-    others = np.array([np.delete(signal.sources, pair, axis=0) for pair in _weakest_pairs(signal)])
-    sets = np.tile(others, (count, 1, 1))
-    for peaks in (_FIRST_PEAKS, _SECOND_PEAKS):
-        sets = scan.with_one_more(np.arange(count).repeat(len(sets) // count), sets, peaks)
-        sets = sets.reshape(-1, *sets.shape[2:])
-    sets, misfits = _refined(signal, blocks, sets.reshape(count, -1, *sets.shape[1:]), steps=6)
+    first = _PEAKS[0] * min(max(len(scan.source_counts), 1), 3)
+    starts = []
+    for moving in filter(None, (_weakest(signal, 2)[:_PAIRS], _weakest(signal, 3)[:1])):
+        sets = np.tile([np.delete(signal.sources, each, axis=0) for each in moving], (count, 1, 1))
+        for peaks in (first, *_PEAKS[1 : len(moving[0])]):
+            sets = scan.with_one_more(np.arange(count).repeat(len(sets) // count), sets, peaks)
+            sets = sets.reshape(-1, *sets.shape[2:])
+        starts.append(sets.reshape(count, -1, *sets.shape[1:]))
+    sets, misfits = _refined(signal, blocks, np.hstack(starts), steps=6)
     misfits[_missed(signal, sets) == 0] = np.inf
     order = np.argsort(misfits, axis=1)
     ranked = np.take_along_axis(misfits, order, axis=1)
@@ -79,12 +83,11 @@ def _search(signal: Signal, blocks: Array) -> Array:
     return np.take_along_axis(sets, chosen[:, :_KEPT, None, None], axis=1)
 
 
-def _weakest_pairs(signal: Signal) -> list[tuple[int, int]]:
-    """Those whose lesser signal is weakest, as their own powers and their correlation say."""
-    covariance, gains = signal.scenario.covariance, signal.gains
-    received = covariance * np.outer(gains, gains)
-    pairs = itertools.combinations(range(len(received)), 2)
-    return sorted(pairs, key=lambda pair: np.linalg.det(received[np.ix_(pair, pair)]))[:_PAIRS]
+def _weakest(signal: Signal, size: int) -> list[tuple[int, ...]]:
+    """All sets of so many sources, by how little volume their own signals span."""
+    received = signal.scenario.covariance * np.outer(signal.gains, signal.gains)
+    sets = itertools.combinations(range(len(received)), size)
+    return sorted(sets, key=lambda each: np.linalg.det(received[np.ix_(each, each)]))
 
 
 def _refined(signal: Signal, blocks: Array, sets: Array, steps: int = 12) -> tuple[Array, Array]:
