@@ -16,7 +16,6 @@ import numpy as np
 from .batching import (
     adjoint,
     beside,
-    diagonal,
     projected_out,
     real_rows,
     solve,
@@ -30,6 +29,8 @@ from .model.manifold import Manifold
 _RIDGE = 1e-9
 # Most fits end within so many steps. Longer ones correct their curvature by secants.
 _PLAIN_STEPS = 2
+# Up to so many columns, a LAPACK call for each hypothesis costs more than Gram-Schmidt.
+_FEW_COLUMNS = 4
 
 
 class Linearisation(NamedTuple):
@@ -103,33 +104,42 @@ class Fit:
         This is Levenberg-Marquardt with the symbols eliminated. A hypothesis stops once a step
         promises less than `tolerance` times its misfit.
         """
-        sources, damping = start.copy(), np.full(len(start), 1e-3)
-        misfit, curvature, gradient, tangents = state = self._linearised(trials, sources)
-        active, identity = np.arange(len(start)), np.eye(gradient.shape[-2])
-        longest = self._longest_steps(sources.shape[1])
+        found, misfits = start.copy(), np.zeros(len(start))
+        state, longest = self._linearised(trials, start), self._longest_steps(start.shape[1])
+        # These hold only the hypotheses that are still active.
+        active, sources, damping = np.arange(len(start)), start, np.full((len(start), 1, 1), 1e-3)
+        floors, identity = 1e-4 * self.floor[trials], np.eye(state.gradient.shape[-2])
         for number in range(steps):
-            scale = damping[active, None] * diagonal(curvature[active]) + 1e-200
-            step = solve(curvature[active] + scale[..., None] * identity, gradient[active])
-            promise = (step * gradient[active]).sum(axis=(1, 2))
-            least = tolerance * np.maximum(misfit[active], 1e-4 * self.floor[trials[active]])
-            going = (promise > least) & (np.abs(step).max(axis=(1, 2)) > 1e-13)
-            active, step = active[going], step[going]
-            if not len(active):
-                break
-            step /= np.abs(step / longest).max(axis=1, keepdims=True).clip(1)
-            by_source = step.reshape(len(active), sources.shape[1], 1, -1)
-            moved = sources[active] + np.vecdot(tangents[active], by_source)
+            damped = state.curvature * (1 + damping * identity) + 1e-200 * identity
+            step = solve(damped, state.gradient)
+            promise = np.vecdot(step[..., 0], state.gradient[..., 0])
+            lengths = np.abs(step / longest).max(axis=1, keepdims=True)
+            going = (promise > tolerance * np.maximum(state.misfit, floors)) & (
+                lengths > 1e-13
+            ).ravel()
+            if not going.all():
+                found[active], misfits[active] = sources, state.misfit
+                if not going.any():
+                    return found, misfits
+                kept = np.flatnonzero(going)
+                rest = active, trials, sources, damping, floors, step, lengths
+                active, trials, sources, damping, floors, step, lengths = (a[kept] for a in rest)
+                state = Linearisation(*(each[kept] for each in state))
+            step /= np.maximum(lengths, 1)
+            moved = sources + np.vecdot(state.tangents, step.reshape(*sources.shape[:2], 1, -1))
             self.points(moved)[:] = self.manifold.domain.within(self.points(moved))
-            there = self._linearised(trials[active], moved)
-            better = there.misfit < misfit[active]
+            there = self._linearised(trials, moved)
             if number >= _PLAIN_STEPS:
-                slow = there.misfit > 0.8 * misfit[active]
-                change = gradient[active] - there.gradient
+                slow, change = there.misfit > 0.8 * state.misfit, state.gradient - there.gradient
                 there.curvature[:] += _secant(there.curvature, step, change, slow)
-            damping[active] = np.where(better, 0.2 * damping[active], 8 * damping[active] + 0.01)
-            for old, new in zip((sources, *state), (moved, *there), strict=True):
-                old[active[better]] = new[better]
-        return sources, misfit
+            worse = ~(there.misfit < state.misfit)
+            damping = np.where(worse[:, None, None], 8 * damping + 0.01, 0.2 * damping)
+            if worse.any():
+                for old, new in zip((sources, *state), (moved, *there), strict=True):
+                    new[worse] = old[worse]
+            sources, state = moved, there
+        found[active], misfits[active] = sources, state.misfit
+        return found, misfits
 
     def _longest_steps(self, d: int) -> Array | float:
         if not self.local:
@@ -139,9 +149,9 @@ class Fit:
 
     def _linearised(self, trials: Array, sources: Array) -> Linearisation:
         data, (steering, slopes) = self.data[trials], self.derivatives(sources)
-        basis, triangle = self._factors(self.streams(steering, sources))
+        basis, inverse = self._factors(self.streams(steering, sources))
         shares = adjoint(basis) @ data
-        symbols, residual = solve(triangle, shares), data - basis @ shares
+        symbols, residual = inverse @ shares, data - basis @ shares
 
         # Each source's row of residual · symbolsᴴ says how its steering vector should change.
         wanted = self.vectors(residual @ adjoint(symbols))
@@ -198,9 +208,25 @@ class Fit:
         return columns if self.fixed is None else projected_out(self.fixed, columns)
 
     def _factors(self, steering: Array) -> tuple[Array, Array]:
+        """Q and R⁻¹ of the sources' columns."""
         columns = self._free(self.columns(steering))
-        basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(columns.shape[-1])))
-        return basis[..., : columns.shape[-2], :], triangle
+        count = columns.shape[-1]
+        if count > _FEW_COLUMNS:
+            basis, triangle = np.linalg.qr(stack_rows(columns, _RIDGE * np.eye(count)))
+            return basis[..., : columns.shape[-2], :], np.linalg.inv(triangle)
+        # Gram-Schmidt on [columns; ridge · I] leaves Q above ridge · R⁻¹.
+        rows, work = (
+            columns.shape[-2],
+            np.zeros((count, *columns.shape[:-2], columns.shape[-2] + count), columns.dtype),
+        )
+        work[..., :rows] = np.moveaxis(columns, -1, 0)
+        for index, column in enumerate(work):
+            column[..., rows + index] = _RIDGE
+            for earlier in [*work[:index]] * 2:  # the second pass restores the digits
+                column -= earlier * np.vecdot(earlier, column)[..., None]
+            column *= np.vecdot(column, column).real[..., None] ** -0.5
+        factors = np.moveaxis(work, 0, -1)
+        return factors[..., :rows, :], factors[..., rows:, :] / _RIDGE
 
 
 def best_phase(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[Array, Array]:

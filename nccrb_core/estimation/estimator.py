@@ -24,7 +24,7 @@ class Estimator(ABC):
     noncircular: bool
 
     method: ClassVar[str]  # shared by the plain and the NC form; the plots pick a marker by it
-    needs_full_rank: ClassVar[bool] = True  # of a block's symbols
+    uses_subspace: ClassVar[bool] = True
 
     @abstractmethod
     def check(self, scenario: AnyScenario) -> None:
@@ -42,6 +42,10 @@ class Estimator(ABC):
     @abstractmethod
     def _own_seconds(self, scenario: AnyScenario) -> float:
         """By the cost model: one estimate, once the data's singular vectors are known."""
+
+    def chance_of_merging(self, scenario: AnyScenario) -> float:
+        """That it takes two close sources for one where maximum likelihood would not."""
+        return 0
 
     def _slowdown(self, scenario: AnyScenario) -> float:
         """How many times longer an estimate takes for the scenario's lobes and noise."""

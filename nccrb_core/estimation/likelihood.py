@@ -48,7 +48,7 @@ def maximum_likelihood(
 
 class MaximumLikelihood(Estimator):
     method: ClassVar[str] = "likelihood"
-    needs_full_rank: ClassVar[bool] = False
+    uses_subspace: ClassVar[bool] = False
 
     def check(self, scenario: AnyScenario) -> None:
         scenario.manifold.check_searchable(scenario.parameters)

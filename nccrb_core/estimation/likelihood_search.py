@@ -43,6 +43,8 @@ _CLOSE_RUNNER_UP = 4
 _AMBIGUITY_SLOWDOWN = (1, 2.5, 5)
 # Below this SNR over all sensors, peaks of the noise act as ambiguities too.
 _WEAK = 4
+# Up to so many sources with different known angles are tried on each other's circles.
+_FEW_SOURCES = 4
 # The search grid has at least so many points on a lobe.
 _LOBE_POINTS = 3
 # While its eigenvalues span less than this, the data's Gram matrix has digits enough.
@@ -227,6 +229,8 @@ class LikelihoodSearch:
             rest = sources[active][:, others]
             if scan.fit.mixed:
                 rest = np.hstack([rest, self._with_kinds_swapped(scan.fit, sources[active])])
+            if len(scan.source_counts) and self.d <= _FEW_SOURCES:
+                rest = np.hstack([rest, self._with_circles_swapped(scan.fit, sources[active])])
             sets, misfits = self._extended(scan, trials[active], rest, 2)
             found, lower = scan.fit.refined(
                 trials[active], _best_distinct(sets, misfits, 1)[:, 0], 1e-5, 40
@@ -249,6 +253,18 @@ class LikelihoodSearch:
         for turned, dropped in itertools.product(range(real), range(real, self.d)):
             sets.append(np.delete(ordered, dropped, axis=1))
             sets[-1][:, turned] = fit.rows(fit.points(ordered[:, turned]), np.zeros(1), True)
+        return np.stack(sets, axis=1)
+
+    def _with_circles_swapped(self, fit: Fit, sources: Array) -> Array:
+        """(H, n, d − 1, width): without one source, and with another moved onto its circle."""
+        region, sets = fit.manifold.domain.direction, []
+        points = sources[..., : region.counts.coordinates]
+        for moved, dropped in itertools.permutations(range(self.d), 2):
+            swapped = sources.copy()
+            swapped[:, moved, : points.shape[-1]] = region.onto_set_of(
+                points[:, moved], points[:, dropped]
+            )
+            sets.append(np.delete(swapped, dropped, axis=1))
         return np.stack(sets, axis=1)
 
     def _moved_to_lobes(

@@ -5,9 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import fdtrc
 
 from .. import costs
-from ..batching import adjoint, in_chunks, projected_out, real_rows
+from ..batching import adjoint, in_chunks, projected_out, real_rows, rms
 from ..checks import Array
 from ..errors import InputError
 from ..fitting import Fit, Linearisation
@@ -69,6 +70,36 @@ class Music(Estimator):
         self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
     ) -> Array:
         return self._search(scenario, grid).points(x)
+
+    def chance_of_merging(self, scenario: AnyScenario) -> float:
+        """Two nulls merge if the noise tilts the subspace by about the height of the ridge between.
+
+        For Gaussian symbols, that tilt has an F distribution.
+        """
+        manifold, d, snapshots = scenario.manifold, scenario.sources, int(scenario.snapshots)
+        fit, points = Fit(manifold, self.noncircular, np.zeros(0), np.zeros(0)), scenario.points
+        sources, gains = fit.rows(points, scenario.centred_phases), rms(manifold.response(points))
+        gains = gains * (1 if self.noncircular else np.exp(1j * scenario.centred_phases))
+        weakness = np.linalg.inv(scenario.covariance * np.outer(gains.conj(), gains))
+        basis, chance = fit.basis(sources), 0.0
+        spare = len(basis) - d if self.noncircular else 2 * (len(basis) - d)
+        for i, j in zip(
+            *np.nonzero(np.triu(manifold.domain.distances(points, points) < 1, 1)), strict=True
+        ):
+            # A real signal's phase is open by π, so the pair has a middle on either side.
+            for sign in (1, -1)[: 1 + self.noncircular]:
+                middle = (sources[i] + sources[j]) / 2
+                middle[-1] += np.pi / 2 * (sign < 0)
+                fit.points(middle)[:] = manifold.domain.within(fit.points(middle))
+                ridge = (
+                    np.linalg.norm(projected_out(basis, fit.columns(fit.steering(middle[None]))))
+                    ** 2
+                )
+                tilt = (weakness[i, i] + weakness[j, j] - 2 * sign * weakness[i, j]).real / 4
+                freedom = snapshots - d + 1
+                ratio = 2 * ridge * freedom / (spare * tilt * scenario.noise_power)
+                chance += float(fdtrc(spare, freedom, ratio))
+        return min(chance, 1)
 
     def _own_seconds(self, scenario: AnyScenario) -> float:
         return self._search(scenario, SearchGrid(scenario.manifold)).seconds()

@@ -25,12 +25,14 @@ _MOST_INEFFICIENCY = 10
 class Risks(NamedTuple):
     prediction: Prediction | None
     snr_db: float
-    low_rank: float  # the chance that a block loses rank, times a guess's squared error
+    blind: float  # the squared error of a guess
+    low_rank: float  # the chance that a block's symbols lose rank, and the estimator fails
+    merging: float  # that it takes two sources for one
     efficient: bool  # whether the estimator is the one that is predicted
 
     def carry(self, trials: int, mse: float, highest_mse: float, bound: float) -> bool:
         """`highest_mse` is the interval's upper end, and `bound` the MSE by the bound."""
-        if self.low_rank > mse / 2:
+        if max(self.low_rank, min(self.merging, _FEW / trials)) * self.blind > mse / 2:
             return True
         if not self.prediction:
             return False
@@ -57,7 +59,7 @@ class RareErrors:
 
     @cached_property
     def risks(self) -> Risks:
-        scenario, subspace = self.scenario, self.estimator.needs_full_rank
+        scenario, subspace = self.scenario, self.estimator.uses_subspace
         try:
             # For a few sensors the prediction is too rough for advice, but it does for a warning.
             predictor = Predictor.of(
@@ -71,8 +73,9 @@ class RareErrors:
         except NoThresholdError:
             weights = self.scoring.weights(scenario)
             prediction, blind = None, np.pi**2 / 3 * float((weights**2).sum())
-        chance = chance_of_low_rank(scenario, self.symbols) if subspace else 0
-        return Risks(prediction, float(scenario.snr_db), chance and chance * blind, not subspace)
+        low_rank = chance_of_low_rank(scenario, self.symbols) if subspace else 0
+        merging = self.estimator.chance_of_merging(scenario)
+        return Risks(prediction, float(scenario.snr_db), blind, low_rank, merging, not subspace)
 
     def __getstate__(self) -> dict[str, Risks]:
         """A scenario with a pattern of the user's own may not be picklable, but its risks are."""

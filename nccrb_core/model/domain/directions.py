@@ -268,6 +268,9 @@ class Circles(Directions):
     def set_numbers(self, points: Array) -> Array:
         return np.asarray(self._known_angles.searchsorted(points[..., 3]))
 
+    def onto_set_of(self, points: Array, others: Array) -> Array:
+        return self.within(beside(points[..., :3], others[..., 3:]))
+
     @property
     def source_counts(self) -> Array:
         counts = np.unique(self._known(self.source_directions), return_counts=True)[1]

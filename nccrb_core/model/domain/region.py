@@ -136,6 +136,10 @@ class Region(ABC):
         """(...): which part of the region each point is in. A source never leaves its own."""
         return np.zeros(points.shape[:-1], int)
 
+    def onto_set_of(self, points: Array, others: Array) -> Array:
+        """The nearest points in the parts that the others are in."""
+        return points
+
     @property
     def source_counts(self) -> Array:
         """How many sources each of those parts holds; empty if there is only one part."""
