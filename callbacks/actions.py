@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import StrictFloat, validate_call
+from pydantic import StrictBool, StrictFloat, validate_call
 
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.geometry.conventions import CONVENTIONS
-from nccrb_core.state import edits, source_edits, typed
+from nccrb_core.state import edits, mode_edits, source_edits, typed
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions, SensorName
 from nccrb_core.state.document import OPENING, Document, from_link
@@ -22,6 +22,7 @@ from nccrb_core.state.presets import PRESETS
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
 from nccrb_core.studies.pages import study_of
+from nccrb_core.studies.searches import changed_to
 from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
@@ -125,6 +126,14 @@ def set_target_degrees(
 ) -> Document:
     target = getattr(document, page).target.changed(deg=value)
     return document.with_page(page, unit="deg", target=target)
+
+
+@action
+def apply_answer(
+    document: Document, page: Page, setting: str, value: Annotated[float, p.COORDINATE]
+) -> Document:
+    setup = changed_to(study_of(getattr(document, page), Budget(0)), setting, value).setup
+    return document.with_page(page, **{"pair" if page == "explorer" else "design": setup})
 
 
 @action
@@ -240,15 +249,27 @@ def set_source(
 
 
 @design_action
+def set_source_snr(design: Design, row: int, value: Annotated[float, p.SOURCE_SNR]) -> Design:
+    return source_edits.with_snr(design, row, value)
+
+
+@design_action
+def mark_source(
+    design: Design, field: Literal["circular", "interferers"], source: int, value: StrictBool
+) -> Design:
+    return source_edits.with_flag(design, field, source, value)
+
+
+@design_action
 def add_mode(design: Design, kind: Annotated[str, one_of(MODE_KINDS)]) -> Design:
-    return source_edits.add_mode(design, kind)
+    return mode_edits.add_mode(design, kind)
 
 
 @design_action
 def set_measure(
     design: Design, index: int, value: Annotated[str, one_of([*MEASURES, ""])]
 ) -> Design:
-    return source_edits.with_measure(design, index, value or None)
+    return mode_edits.with_measure(design, index, value or None)
 
 
 @design_action
@@ -258,7 +279,7 @@ def set_correlations(design: Design, text: str, repair: bool = False) -> Design:
 
 @design_action
 def set_grid(design: Design, index: int, text: str) -> Design:
-    return source_edits.with_mode(design, index, grid=typed.read_list(text).tolist())
+    return mode_edits.with_mode(design, index, grid=typed.read_list(text).tolist())
 
 
 @design_action
@@ -268,12 +289,12 @@ def set_uniform_grid(
     samples: Annotated[int, p.SAMPLES],
     spacing: Annotated[float, p.SAMPLE_SPACING],
 ) -> Design:
-    return source_edits.with_mode(design, index, grid=(np.arange(samples) * spacing).tolist())
+    return mode_edits.with_mode(design, index, grid=(np.arange(samples) * spacing).tolist())
 
 
 for _edit in (
     *(edits.mirror_sensors, edits.remove_sensors),
-    *(source_edits.add_source, source_edits.remove_sources, source_edits.remove_mode),
+    *(source_edits.add_source, source_edits.remove_sources, mode_edits.remove_mode),
 ):
     design_action(_edit)
 

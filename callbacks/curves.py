@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from callbacks.parts import DRAG_SECONDS, Part, Parts
-from layouts import targets, tolerances
-from layouts import thresholds as threshold_layout
+from layouts import assumptions, targets, tolerances
+from layouts import predictions as predicted
 from layouts.charts import NoChart
 from layouts.curves import bound_charts
 from layouts.widgets import View
@@ -13,10 +13,11 @@ from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.errors import InputError
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.explorer import Explorer
+from nccrb_core.studies.experiments import check_signature
+from nccrb_core.studies.predictions import Memo, curves_on_plot, predictions
 from nccrb_core.studies.study import Study
-from nccrb_core.studies.sweeps import curves, curves_seconds, usable_axis
+from nccrb_core.studies.sweeps import curves, curves_seconds
 from nccrb_core.studies.targets import answers
-from nccrb_core.studies.thresholds import Memo, key_of, memo_of, thresholds
 from nccrb_core.studies.tolerancing import tolerancing
 
 SLOW_SECONDS = 1.0
@@ -28,20 +29,23 @@ def threshold_part(
     memo: Memo,
     is_surely_above: Callable[[], bool] = lambda: False,
 ) -> Part:
-    """The threshold is slow to predict, so it comes last.
+    """What maximum likelihood gets is slow to predict, so it comes last.
 
     It comes at once if the page's memo has it. It is not needed at all if no plot shows it and
-    the page has a quick test which says that the SNR is above it.
+    the page has a quick test which says that the SNR is above the threshold.
     """
-    known = memo.key and memo.key == key_of(study)
-    on_plot = state.view != "map" and usable_axis(state, study) == "snr"
+    on_plot = curves_on_plot(state, study)
+    studies = [study, *(curve.study for curve in on_plot)]
+    known = memo.knows(studies)
     if not known and not on_plot and is_surely_above():
-        return Part(0, lambda: threshold_layout.ABOVE)
+        return Part(0, lambda: predicted.ABOVE)
 
     def view() -> View:
-        found = memo if known else memo_of(study)
-        shown = threshold_layout.view(thresholds(study, found), study.setup.snr)
-        return shown if known else shown | {"memo": found.model_dump()}
+        whole = memo if known else memo.completed(studies)
+        found = predictions(study, on_plot, whole)
+        shown = predicted.view(found)
+        shown |= assumptions.slot("threshold", assumptions.of_predictions(found, study.symbols))
+        return shown if known else shown | {"memo": whole.model_dump()}
 
     return Part(0 if known else SLOW_SECONDS, view)
 
@@ -51,15 +55,17 @@ def parts(state: Explorer | Editor, study: Study, pick: dict[str, Any]) -> Parts
 
     def charts() -> View:
         try:
-            return bound_charts(curves(state, study), state, pick)
+            return dict(bound_charts(curves(state, study), state, pick))
         except InputError as error:
             return dict.fromkeys(("rmse", "gain"), NoChart(str(error)))
 
     def target() -> View:
-        return targets.view(answers(study, state.target_in(study.unit)))
+        page = "editor" if isinstance(state, Editor) else "explorer"
+        return targets.view(answers(study, state.target_in(study.unit)), page)
 
     found = {"curves": Part(curves_seconds(state, study), charts)}
     if state.view == "target":
+        found["check"] = Part(0, lambda: {"check.signature": check_signature(state)})
         found["target"] = Part(SLOW_SECONDS, target)
     if state.view == "tolerances":
         on = study.has_tolerances

@@ -16,16 +16,16 @@ from layouts.numbers import sentence
 from layouts.views import axis_menus
 from layouts.widgets import View
 from nccrb_core import costs
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.bounds.kinds import Kind
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies import design_reading, lobes, maps, pages, spectra
 from nccrb_core.studies.comparing import compared
-from nccrb_core.studies.design_study import DesignStudy, point_seconds
+from nccrb_core.studies.design_study import DesignStudy, own_seconds, point_seconds
 from nccrb_core.studies.experiments import signature
-from nccrb_core.studies.thresholds import Memo
+from nccrb_core.studies.predictions import Memo
 
 COMPARISON_SECONDS = 0.4
 
@@ -48,9 +48,10 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     is_beam = editor.backdrop == "beam"
     found = {
         "tables": Part(0, always, steady=True),
+        "sources": Part(0, lambda: setup.source_table(editor)),
         "signature": Part(0, lambda: {"signature": signature(editor)}),
         "results": Part(
-            sum(point_seconds(each) for each in (design, editor.pinned) if each),
+            sum(own_seconds(each) for each in (design, editor.pinned) if each),
             lambda: _read_outs(editor, study, sky),
         ),
         **curves.parts(editor, study, {"action": "move_along"}),
@@ -75,10 +76,10 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     found["beside"] = Part(0, lambda: results.beside(None))
     if design.directions is None and design.has_directions and design.is_ideal:
         other = DesignStudy(design, budget, "rad" if study.unit == "deg" else "deg")
-        seconds = DRAG_SECONDS + point_seconds(design)
+        seconds = DRAG_SECONDS + own_seconds(design)
         found["beside"] = Part(seconds, lambda: results.beside(design_reading.total(other)))
     if editor.view == "compare":
-        seconds = len(editor.compared) * (COMPARISON_SECONDS + point_seconds(design))
+        seconds = len(editor.compared) * (COMPARISON_SECONDS + own_seconds(design))
         found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
     if editor.layer != "none":
         found["layer"] = Part(2 * map_seconds(design.angular), lambda: _layer(editor))
@@ -104,7 +105,7 @@ def _backdrop(editor: Editor, study: DesignStudy, sky: Sky) -> View:
         if editor.backdrop in directions.SPECTRA:
             levels = spectra.of_design(study, sky, source, one, editor.simulation)
             return {"directions": directions.spectrum(editor, sky, levels)}
-        found = maps.probe_maps(sky, source, DETERMINISTIC[::-1] if sky.is_flat else (one,))
+        found = maps.probe_maps(sky, source, study.kinds[::-1] if sky.is_flat else (one,))
     except InputError as error:
         return {"directions": sky_frames.empty(sky, editor.framing, sentence(str(error)))}
     return {"directions": directions.field_of_view(editor, sky, found)}

@@ -16,15 +16,15 @@ from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.maps import slider_map
 from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.pair_tracks import along_every_slider
+from nccrb_core.studies.predictions import Memo
 from nccrb_core.studies.results.maps import Map
-from nccrb_core.studies.thresholds import Memo
 
 MAP_SECONDS = 0.006
 
 
 def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     explorer = document.explorer
-    study = PairStudy(explorer.pair, budget, explorer.unit)
+    study = PairStudy(explorer.pair, budget, explorer.unit, explorer.simulation.symbols)
 
     def results() -> View:
         pinned = PairStudy(explorer.pinned, budget).reading() if explorer.pinned else None

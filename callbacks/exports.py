@@ -10,12 +10,12 @@ from pydantic import Field, StrictBool
 from callbacks.jobs import Done
 from callbacks.messages import VIEWS, PageRequest
 from callbacks.parts import PART_SECONDS
-from layouts import exports, simulation, snippets, targets
+from layouts import assumptions, exports, simulation, snippets, targets
+from layouts.assumptions import Assumption
 from layouts.charts import RMSE_AXES, Chart, NoChart, Trace
 from layouts.curves import in_words
 from layouts.editor import canvas, comparison, directions, optimiser, positions
 from layouts.editor import exports as editor_exports
-from layouts.editor.results import HARDWARE_LEFT_OUT
 from layouts.explorer.heat_map import TOLERANCES_LEFT_OUT
 from layouts.printing import SIZES, for_print
 from layouts.traces import Json
@@ -24,7 +24,8 @@ from nccrb_core.caching import cached_property
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document, to_json
-from nccrb_core.state.editor import Editor
+from nccrb_core.state.editor import OPENING_DESIGN, Editor
+from nccrb_core.state.edits import from_pair
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.model import one_of
 from nccrb_core.state.plots import AngleUnit
@@ -34,11 +35,11 @@ from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons.catalogue import shown_on
 from nccrb_core.studies.pages import compared_studies, design_study, study_of
+from nccrb_core.studies.predictions import Memo
 from nccrb_core.studies.results.answers import Run
 from nccrb_core.studies.study import Study
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.targets import answers
-from nccrb_core.studies.thresholds import Memo
 
 # The parts of a view that each plot is made of.
 PLOTS = {
@@ -73,12 +74,22 @@ class Shown:
     def is_sweep(self) -> bool:
         return self.page != "lessons" and self.own.view != "map"
 
-    def omission(self, of_map: bool = False) -> str:
-        """What the results leave out. A file must say so, as it lacks the page's cautions."""
-        own = self.own
-        if isinstance(own, Editor):
-            return HARDWARE_LEFT_OUT if own.ignores_hardware else ""
-        return TOLERANCES_LEFT_OUT if of_map and own.pair.tolerances else ""
+    def assumed(self, of_map: bool = False) -> list[Assumption]:
+        """The page's own list, which a file must carry as it lacks the page. Lessons have none."""
+        own, view = self.own, View()
+        if self.page == "lessons":
+            return []
+        if isinstance(own, Explorer):
+            design = from_pair(own.pair, OPENING_DESIGN)
+            if of_map:
+                left_out = [Assumption("tolerances", TOLERANCES_LEFT_OUT, True)] * bool(
+                    design.tolerances
+                )
+                return assumptions.of_design(design.changed(tolerances={})) + left_out
+            view = assumptions.slot("results", assumptions.of_design(design))
+        for name in self._parts.keys() & assumptions.PARTS:
+            view |= self._parts[name]()
+        return assumptions.in_view(view)
 
     def study(self) -> Study:
         return study_of(self.own, Budget(self.seconds))
@@ -97,9 +108,7 @@ class Shown:
         run = self.current_run()
         if not run or (chart.x.key, chart.y.key) != (run.axis.name, RMSE_AXES[run.unit].key):
             return []
-        return [
-            replace(t, name=t.name + chart.suffix * bool(t.notes)) for t in simulation.points(run)
-        ]
+        return simulation.points(run)
 
     @cached_property
     def _parts(self) -> dict[str, Callable[[], View]]:
@@ -132,7 +141,11 @@ class Shown:
 
     def charts(self) -> list[Chart]:
         if self.is_sweep:
-            return [self.chart("rmse"), self.chart("gain")]
+            drawn = self._parts["curves"]()
+            return [
+                self.chart("rmse"),
+                *([self.chart("gain")] if isinstance(drawn["gain"], Chart) else []),
+            ]
         return [self.chart("rmse" if self.page == "lessons" else "map")]
 
 
@@ -144,14 +157,17 @@ def _curves_csv(shown: Shown) -> str:
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:
         views.append(curves(state, study_of(state, Budget(shown.seconds))))
-    return exports.curves_csv(views, [trace for trace in first.shown if not trace.sweep])
+    return exports.curves_csv(
+        views, [trace for trace in first.shown if not (trace.sweep or trace.filled)]
+    )
 
 
 def _python(shown: Shown) -> str:
     study, current = shown.study(), None
-    if shown.is_sweep:
-        current = snippets.Current(study.setup, study.settings, study.unit, study.counted)
-    return snippets.program(shown.charts(), current, shown.omission(shown.own.view == "map"))
+    if shown.is_sweep and not study.setup.has_unknown_phases:
+        current = snippets.Current(study.setup, study.settings, study.unit, study.summed)
+    notes = [each.text for each in shown.assumed(shown.own.view == "map")]
+    return snippets.program(shown.charts(), current, notes)
 
 
 def _target_csv(shown: Shown) -> str:
@@ -211,13 +227,18 @@ class PictureRequest(ShownRequest):
     captioned: StrictBool = False
 
 
+def _in_words(assumed: list[Assumption], violated: bool) -> str:
+    return " ".join(each.text for each in assumed if each.violated == violated)
+
+
 def file(asked: ExportRequest, seconds: float = PART_SECONDS) -> Json:
     shown = asked.shown(seconds)
     filename, write = EXPORTS[asked.name]
     content = write(shown)
     if filename.endswith(".csv") and asked.name != "positions_csv":
         of_map = asked.name == "curves_csv" and shown.own.view == "map"
-        content = exports.with_note(content, shown.omission(of_map))
+        assumed = shown.assumed(of_map)
+        content = exports.with_notes(content, _in_words(assumed, True), _in_words(assumed, False))
     return {"download": {"filename": filename, "content": content}}
 
 
@@ -225,13 +246,20 @@ def picture(asked: PictureRequest, seconds: float = PART_SECONDS) -> Json:
     """The figure, which the browser's Plotly turns into a file."""
     shown = asked.shown(seconds)
     chart, family = shown.chart(asked.plot), shown.own.family
-    if omission := shown.omission(asked.plot == "map"):
-        chart = replace(chart, notes=[*chart.notes, omission])
+    assumed = shown.assumed(asked.plot == "map")
+    # A plot shows other points than the page's own, so its threshold is only for the caption.
+    cautions = [each for each in assumed if each.violated and each.topic != "threshold"]
+    chart = replace(chart, notes=[*chart.notes, *(each.text for each in cautions)])
     varied = {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter}
-    varied |= {family.parameter} if family and chart.suffix else set()
+    varied |= (
+        {family.parameter}
+        if family and any(each.member is not None for each in chart.traces)
+        else set()
+    )
     held = [
         each
         for each in shown.study().settings
         if isinstance(each.value, int | float) and each.name not in varied
     ]
-    return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned)}
+    rest = " ".join(each.text for each in assumed if each not in cautions) * asked.captioned
+    return {"figure": for_print(chart, SIZES[asked.size], in_words(held) * asked.captioned, rest)}

@@ -6,7 +6,7 @@ import orjson
 
 from callbacks.messages import PageRequest, State, encoded
 from callbacks.scheduling import scheduler
-from layouts import simulation
+from layouts import simulation, targets
 from layouts.editor import optimiser
 from layouts.templates import THEMES
 from layouts.widgets import View
@@ -21,7 +21,7 @@ from nccrb_core.studies.results.answers import Improvement, Run
 
 
 class JobRequest(PageRequest):
-    name: Literal["simulate", "optimise"]
+    name: Literal["simulate", "check", "optimise"]
     memory: dict[str, Any]
 
 
@@ -49,7 +49,7 @@ class Done(Model):
 
 def step(asked: JobRequest) -> View:
     with scheduler.job_step():
-        work = _simulate if asked.name == "simulate" else _optimise
+        work = {"simulate": _simulate, "check": _check, "optimise": _optimise}[asked.name]
         return work(asked.state, asked.page, asked.memory)
 
 
@@ -67,8 +67,22 @@ def _simulate(document: Document, page: str, memory: dict[str, Any]) -> View:
     }
 
 
+def _check(document: Document, page: str, memory: dict[str, Any]) -> View:
+    state = shown_on(document, page)
+    experiment = Experiment.checking(state)
+    tally = experiment.advanced(Tally.model_validate(memory))
+    view = targets.check(experiment.results(tally), state.target_in(experiment.study.unit))
+    return {
+        "memory": tally.model_dump(),
+        "progress": experiment.progress(tally.points),
+        "view": view | {"signature": experiment.signature},
+    }
+
+
 def _optimisation(editor: Editor) -> Optimisation:
-    return Optimisation(editor.design, editor.optimiser, editor.shown_unit)
+    return Optimisation(
+        editor.design, editor.optimiser, editor.shown_unit, editor.simulation.symbols
+    )
 
 
 def _optimise(document: Document, page: str, memory: dict[str, Any]) -> View:

@@ -7,7 +7,7 @@ from nccrb_core.costs import Budget
 from nccrb_core.state.document import Document
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons import catalogue
-from nccrb_core.studies.thresholds import Memo
+from nccrb_core.studies.predictions import Memo
 
 
 def parts(document: Document, budget: Budget, memo: Memo) -> Parts:

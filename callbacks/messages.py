@@ -18,7 +18,7 @@ from nccrb_core.errors import InputError, RepairableError
 from nccrb_core.state.document import Document, read_document
 from nccrb_core.state.model import Model, one_of, plain_errors
 from nccrb_core.studies.lessons.catalogue import checked
-from nccrb_core.studies.thresholds import Memo
+from nccrb_core.studies.predictions import Memo
 
 VIEWS: dict[str, Callable[[Document, Budget, Memo], Parts]] = {
     "explorer": explorer.parts,
@@ -32,7 +32,7 @@ class PageRequest(Model):
     state: State
     page: Annotated[str, one_of(VIEWS)]
     theme: Theme = "light"
-    memo: Memo = Memo()  # the thresholds that the page was last given
+    memo: Memo = Memo()  # the predictions that the page was last given
 
 
 Request = TypeVar("Request", bound=Model)

@@ -54,6 +54,8 @@ class Trace(Series):
     sweep: Sweep | None = None
     worded: bool = False  # hovering shows its notes, but not its coordinates
     on_shares: bool = False  # `y` runs from 0 to 1 up the plot, whatever its axis shows
+    listed_as: str = ""  # the legend's name for its group, if that is not its own
+    filled: bool = False  # it is the outline of a range
 
     @property
     def key(self) -> str:
@@ -95,7 +97,6 @@ class Chart:
     grid: bool = True
     top_ticks: dict[float, str] = field(default_factory=dict)
     framing: Framing = field(default_factory=Framing)
-    suffix: str = ""  # names the member of a family that a simulation's points belong to
     # These are for the screen alone.
     hint: str = ""
     current: tuple[float, ...] = ()  # where the sliders stand: x, or x and y

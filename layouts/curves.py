@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from layouts.charts import GAIN_AXIS, RMSE_AXES, Axis, Band, Chart, Trace, infinite_bands
+from layouts.charts import GAIN_AXIS, RMSE_AXES, Axis, Band, Chart, NoChart, Trace, infinite_bands
 from layouts.numbers import UNIT_SIGNS, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
-from nccrb_core.state.plots import Plots
+from nccrb_core.state.editor import Editor
+from nccrb_core.state.explorer import Explorer
 from nccrb_core.studies.results.curves import NAMES, Curves, Setting, Sweep
 
 MOST_DIFFERENCES = 3
@@ -34,8 +35,8 @@ def _digits(value: float) -> int:
 
 
 def bound_charts(
-    found: Curves, state: Plots, pick: dict[str, Any] | None = None
-) -> dict[str, Chart]:
+    found: Curves, state: Explorer | Editor, pick: dict[str, Any] | None = None
+) -> dict[str, Chart | NoChart]:
     """A click gives its value to the `path` or `action` in `pick`."""
     axis, current = found.axis, found.current
     if current is not None and not axis.low <= current <= axis.high:
@@ -48,6 +49,10 @@ def bound_charts(
         kinds = sorted(sweep.rmse, key=lambda kind: (kind not in DETERMINISTIC, "nc" not in kind))
         rmse += [_curve(sweep, NAMES[kind], kind, sweep.rmse[kind], member, at) for kind in kinds]
         gain.append(_curve(sweep, "NC gain", "gain", sweep.gain, member, at))
+        rmse += [
+            _range(sweep, kind, member) for kind in kinds if kind in DETERMINISTIC and sweep.ranges
+        ]
+        gain += [_range(sweep, "gain", member)] if sweep.ranges else []
         x, given = sweep.values, sweep.guides
         if given.alone is not None:
             guides.append(Trace("Each source alone", "floor", x, given.alone, sweep=sweep))
@@ -55,7 +60,9 @@ def bound_charts(
         gain_guides += [] if given.series_gain is None else [_closed(sweep, given.series_gain)]
     for sweep in found.pinned:
         rmse += [
-            _pinned(sweep, NAMES[kind], kind, sweep.rmse[kind]) for kind in DETERMINISTIC[::-1]
+            _pinned(sweep, NAMES[kind], kind, sweep.rmse[kind])
+            for kind in DETERMINISTIC[::-1]
+            if kind in sweep.rmse
         ]
         gain.append(_pinned(sweep, "gain", "gain", sweep.gain))
     if state.view == "target":
@@ -72,22 +79,27 @@ def bound_charts(
         bands=_bands(found, "CRB = ∞", "both bounds = ∞"),
         notes=found.remarks,
         framing=state.framing,
-        suffix=f", {in_words(found.own)}" * bool(found.own),
+        hint="Medians over the phases, shaded from 10 to 90 %." * bool(found.members[0].ranges),
         current=() if current is None else (current,),
         pick=(pick,) if pick else (),
     )
     flat = axis.name in ("snr", "snapshots")
-    alone = Setting("sources", 1, "d") in found.members[0].settings
     second = replace(
         first,
         title=f"NC gain {against}",
         y=GAIN_AXIS,
         traces=gain + gain_guides,
         bands=_bands(found, "gain = ∞", "no gain is defined"),
-        hint="A lone source has no gain."
-        if alone
-        else f"It does not depend on {axis.symbol}." * flat,
+        hint=f"It does not depend on {axis.symbol}." if flat else first.hint,
     )
+    if not state.setup.can_gain:
+        return {"rmse": first, "gain": NoChart("there can be no gain here")}
+    least = found.least_snapshots
+    if state.setup.snapshots < least and all(np.isnan(each.gain).all() for each in found.members):
+        return {
+            "rmse": first,
+            "gain": NoChart(f"there is no gain to show for fewer than {least} snapshots"),
+        }
     return {"rmse": first, "gain": second}
 
 
@@ -102,6 +114,15 @@ def _curve(
     return Trace(name, role, x, y, group=group, member=member, here=here, sweep=sweep)
 
 
+def _range(sweep: Sweep, role: str, member: int | None) -> Trace:
+    """Along the lower edge and back along the upper one. It is hidden with its curve."""
+    finite = np.isfinite(sweep.ranges[role]).all(axis=0)
+    x, (low, high) = sweep.values[finite], sweep.ranges[role][:, finite]
+    group = "" if member is None else f"{role} {member}"
+    outline = np.append(x, x[::-1]), np.append(low, high[::-1])
+    return Trace("", role, *outline, group=group, filled=True)
+
+
 def _closed(sweep: Sweep, y: Array) -> Trace:
     return Trace("Closed form", "closed", sweep.values, y, "speck", sparse=True, sweep=sweep)
 
@@ -114,7 +135,7 @@ def _pinned(sweep: Sweep, name: str, role: str, y: Array) -> Trace:
 
 def _bands(found: Curves, only_crb: str, both: str) -> list[Band]:
     bands = []
-    if (least := found.least_snapshots) > 1:
+    if (least := found.least_snapshots) > 1 and found.axis.name == "snapshots":
         text = f"Shaded: no symbols have this correlation in fewer than {least} snapshots."
         bands.append(Band(1, least, text))
     for sweep in found.members:

@@ -18,6 +18,7 @@ _UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
 _LETTERS = str.maketrans(
     {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}
     | {"°": " deg", "−": "-", "×": "x", "₁": "1", "₂": "2", "…": "...", "⁻": "^-"}
+    | {"’": "'", "π": "pi", "‖": "|"}
     | {raised: str(digit) for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
 
@@ -40,12 +41,13 @@ def csv_of_rows(rows: Sequence[Mapping[str, Any]]) -> str:
     return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
 
 
-def with_note(text: str, note: str) -> str:
-    """A CSV table with the note in a last column, where a reader of any row sees it."""
-    if not note:
-        return text
+def with_notes(text: str, note: str, assumed: str) -> str:
+    """A CSV table with two more columns: a note in every row, and what is assumed in the first."""
     (head, *rows), output = csv.reader(io.StringIO(text)), io.StringIO()
-    csv.writer(output).writerows([[*head, "note"], *([*row, note] for row in rows)])
+    more = {"note": [plain(note)] * len(rows), "assumptions": [plain(assumed)] + [""] * len(rows)}
+    more = {name: cells for name, cells in more.items() if any(cells)}
+    rows = [[*row, *(cells[index] for cells in more.values())] for index, row in enumerate(rows)]
+    csv.writer(output).writerows([[*head, *more], *rows])
     return output.getvalue()
 
 
@@ -91,7 +93,14 @@ def curves_csv(views: Sequence[Curves], others: Iterable[Trace] = ()) -> str:
 
 def _sweep_columns(sweep: Sweep, unit: str) -> dict[str, Any]:
     columns = {f"{NAMES[kind]} RMSE ({unit})": rmse for kind, rmse in sweep.rmse.items()}
-    columns |= {"NC gain (ratio)": sweep.gain, "NC gain (dB)": 10 * np.log10(sweep.gain)}
+    if sweep.setup.can_gain:
+        columns |= {"NC gain (ratio)": sweep.gain, "NC gain (dB)": 10 * np.log10(sweep.gain)}
+    titles = {kind: f"{NAMES[kind]} RMSE ({unit})" for kind in sweep.rmse} | {
+        "gain": "NC gain (ratio)"
+    }
+    for name, (low, high) in sweep.ranges.items():
+        if titles.get(name) in columns:
+            columns |= {f"{titles[name]}, 10 %": low, f"{titles[name]}, 90 %": high}
     guides = {f"each source alone RMSE ({unit})": sweep.guides.alone}
     guides |= {f"closed form {NAMES[k]} RMSE ({unit})": y for k, y in sweep.guides.series.items()}
     guides["closed form NC gain (ratio)"] = sweep.guides.series_gain

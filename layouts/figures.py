@@ -84,7 +84,6 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         "title": chart.title,
         "notes": chart.remarks,
         "hint": chart.hint,
-        "suffix": chart.suffix,
         "keys": [chart.x.key, chart.y.key],
         "filled": y.filled,
         "pick": [

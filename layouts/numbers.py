@@ -34,13 +34,13 @@ def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     return _with_unit(text, unit)
 
 
-def measured(value: float, unit: str) -> str:
+def measured(value: float, unit: str, digits: int = 4) -> str:
     """`number`, with a delay, a length or a speed in the multiple of its unit that suits it."""
     base, scale = {"ns": ("s", 1e-9), "m": ("m", 1), "m/s": ("m/s", 1)}.get(unit, ("", 1))
     if not base or not 0 < value < math.inf:
-        return number(value, UNIT_SIGNS.get(unit, unit))
+        return number(value, UNIT_SIGNS.get(unit, unit), digits)
     thousands = min(max(math.floor(math.log10(value * scale) / 3), -5), 0)
-    return number(value * scale / 1000.0**thousands, " mµnpf"[-thousands].strip() + base)
+    return number(value * scale / 1000.0**thousands, " mµnpf"[-thousands].strip() + base, digits)
 
 
 def _with_unit(text: str, unit: str) -> str:

@@ -32,14 +32,17 @@ SIZES = {
 }
 
 
-def for_print(chart: Chart, size: Size, caption: str = "") -> Json:
-    """With a `caption`, the picture also has its title."""
+def for_print(chart: Chart, size: Size, caption: str = "", assumed: str = "") -> Json:
+    """With a `caption`, the picture also has its title, and then what is `assumed`."""
     chart = replace(chart, traces=chart.shown)
     em, width = size.points * PIXELS_PER_POINT, round(size.width * PIXELS_PER_MM)
     figure = drawn(chart, Pen("light", em / 17, precise=True), *ranges(chart))
     letters = int(width / em / (0.48 if size.font == SERIF else 0.6))
     caption = ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in caption.split(", "))
-    remarks = [*chart.remarks, *([f"{chart.title}. {caption}."] if caption else [])]
+    remarks = [
+        *chart.remarks,
+        *([f"{chart.title}. {caption}. {assumed}".strip()] if caption else []),
+    ]
     lines = [line for remark in remarks for line in textwrap.wrap(remark, letters)]
     names = [trace["name"] for trace in figure["data"] if trace.get("showlegend")]
     height = (size.width * 0.8 if chart.equal and size.grows else size.height) * PIXELS_PER_MM

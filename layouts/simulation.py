@@ -1,5 +1,6 @@
 """The simulation's panel, its points on the RMSE plot, and its table."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,10 +9,10 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.charts import RMSE_AXES, Overlay, Trace
-from layouts.exports import column_name, csv_text
+from layouts.curves import in_words
+from layouts.exports import column_name, csv_text, plain
 from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.checks import Array
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
@@ -75,13 +76,14 @@ def view(run: Run) -> w.View:
 
 
 def points(run: Run) -> list[Trace]:
+    """Each curve of a family has points of its own. They share their estimator's legend entry."""
     traces = []
-    for each in run.estimators:
-        found = [
-            (x, r) for x, r in zip(run.values, each.results, strict=True) if r and x is not None
-        ]
-        if found:
-            traces += _traces(run, each, np.array([x for x, _ in found]), [r for _, r in found])
+    for each, label in itertools.product(run.estimators, dict.fromkeys(run.labels)):
+        own = zip(run.values, run.labels, each.results, each.too_few, strict=True)
+        if found := [
+            (x, r, few) for x, whose, r, few in own if r and x is not None and whose == label
+        ]:
+            traces += _traces(run, each, in_words(label), found)
     return traces
 
 
@@ -104,18 +106,23 @@ def clouds(run: Run) -> list[Trace]:
     ]
 
 
-def _traces(run: Run, each: EstimatorRun, x: Array, results: list[Simulation]) -> list[Trace]:
+def _traces(
+    run: Run, each: EstimatorRun, member: str, found: list[tuple[float, Simulation, bool | None]]
+) -> list[Trace]:
+    """A point with too few trials gets no bar, as its interval may well miss the truth."""
+    x = np.array([value for value, _, _ in found])
     own = Trace(
-        each.title,
+        each.title + f", {member}" * bool(member),
         each.kind,
         x,
-        np.array([result.rmse for result in results]),
+        np.array([result.rmse for _, result, _ in found]),
         SHAPES[each.method] + "-open" * (each.kind is Kind.CRB),
-        np.array([result.interval for result in results]),
-        tuple(f"{_percent(result)} outliers" for result in results),
+        np.array([(np.nan, np.nan) if few else result.interval for _, result, few in found]),
+        tuple(f"{_percent(r)} outliers" + ", too few trials" * bool(few) for _, r, few in found),
         group=f"{each.kind} {each.method}",
+        listed_as=each.title * bool(member),
     )
-    bounds = np.array([result.bound for result in results])
+    bounds = np.array([result.bound for _, result, _ in found])
     held = "Uncalibrated error" if run.toleranced else "Bound"
     return [Trace(f"{held} of the drawn symbols", "drawn", x, bounds, "dash"), own]
 
@@ -123,13 +130,25 @@ def _traces(run: Run, each: EstimatorRun, x: Array, results: list[Simulation]) -
 def run_csv(run: Run) -> str:
     held = "uncalibrated error" if run.toleranced else "bound"
     measures = [f"{name} ({run.unit})" for name in ("RMSE", "95 % low", "95 % high", held)]
-    head = [column_name(run.axis), "estimator", "trials", "outliers", *measures]
+    head = [column_name(run.axis), "estimator", "trials", "outliers", *measures, "too few trials"]
+    flags = {True: "yes", False: "no", None: ""}
     rows = [
-        (x, each.title, r.trials, r.outliers, r.rmse, *r.interval, r.bound)
+        (
+            x,
+            each.title,
+            r.trials,
+            r.outliers,
+            r.rmse,
+            *r.interval,
+            r.bound,
+            flags[few],
+            plain(in_words(label)),
+        )
         for each in run.estimators
-        for x, r in zip(run.values, each.results, strict=True)
+        for x, label, r, few in zip(run.values, run.labels, each.results, each.too_few, strict=True)
         if r
     ]
+    head += ["curve"] * any(run.labels)
     return csv_text({name: [row[i] for row in rows] for i, name in enumerate(head)})
 
 
@@ -144,7 +163,9 @@ def _table(run: Run) -> w.View:
         if result := each.results[0]:
             reach = max(abs(end - result.rmse) for end in result.interval)
             margin = 100 * reach / result.rmse if result.rmse else math.inf
-            spread = ", too few trials" if result.too_few else f" ± {short(margin, '%', 2)}"
+            spread = {True: ", too few trials", None: " so far"}.get(
+                each.too_few[0], f" ± {short(margin, '%', 2)}"
+            )
             rmse = number(result.rmse, digits=3) + spread
             rows.append([each.title, rmse, number(result.bound, digits=3), _percent(result)])
         if reason := next(filter(None, each.obstacles), None):
@@ -155,16 +176,18 @@ def _table(run: Run) -> w.View:
         notes.append("Try NC maximum likelihood, which does apply here.")
     column, held = "Its bound", "The bound is that of the symbols drawn."
     if run.toleranced:
-        column = "Predicted"
-        held = "Each trial draws new sensor errors, so the uncalibrated error is what is predicted."
+        column = "To first order"
+        held = (
+            "Each trial draws new sensor errors, so the uncalibrated error stands in for the bound."
+        )
     return {
         "label": f"At the current point, {run.trials:,} trials",
         "head": ["Estimator", f"RMSE ({unit})", column, "Outliers"],
         "rows": rows,
         "notes": notes,
         "help": "An outlier is a trial that failed or missed its source; it counts in the RMSE. "
-        "Bars are 95 % intervals that allow for outliers too rare to have been met; ± is their "
-        "longer side. Trials are too few if under 20, or if a bar spans over a factor of 2. "
+        "Bars are 95 % intervals from the spread of the trials; ± is their longer side. Trials are "
+        "too few, and get no bar, if rare errors that they may have missed carry the RMSE. "
         f"{held} A point can lie under a huge bound, "
         "since no estimate misses by more than the range searched.",
     }

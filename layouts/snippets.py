@@ -28,7 +28,7 @@ FUNCTIONS: dict[str, str] = {
     Kind.UNCALIBRATED: "nccrb.uncalibrated_error",
     Kind.NC_UNCALIBRATED: "lambda s, effort: nccrb.uncalibrated_error(s, True, effort=effort)",
 }
-STYLE_KEYS = ("mode", "line", "marker", "opacity")
+STYLE_KEYS = ("mode", "line", "marker", "opacity", "fill", "fillcolor")
 ADDRESS = "http://localhost:8050/"
 IMPORTS = """\
 # This needs nccrb, which brings numpy and plotly along. In a checkout of nccrb, run: pip install .
@@ -40,7 +40,7 @@ import nccrb_core as nccrb
 
 
 def rmse(bound, scenario, terms, kept=True):
-    """`kept` leaves out the terms that are infinite all along the axis."""
+    """`kept` leaves out interferers, and the terms that are infinite all along the axis."""
     found = bound(scenario, effort=3600)  # close sources may need extended precision
     return np.sqrt(terms(found, scenario).sum(axis=(-2, -1), where=kept))
 
@@ -86,10 +86,12 @@ class Current(NamedTuple):
     setup: PairSettings | Design
     settings: tuple[Setting, ...]
     unit: AngleUnit
-    counted: Array  # (T,): the terms of each source that make up its total
+    summed: Array  # (d, T): the terms that make up the total
 
 
-def program(charts: Sequence[Chart], current: Current | None = None, note: str = "") -> str:
+def program(
+    charts: Sequence[Chart], current: Current | None = None, notes: Sequence[str] = ()
+) -> str:
     """With a `current` scenario, the sweeps are computed again. All else comes as numbers."""
     writer = _Writer(current)
     read_outs = [writer.read_outs(current)] if current else []
@@ -104,7 +106,7 @@ def program(charts: Sequence[Chart], current: Current | None = None, note: str =
     ]
     head = IMPORTS + (HELPERS if current else "")
     head += "".join(f"{TERMS[name]}\n" for name in writer.terms_used)
-    remarks = [f"# {note}"] if note else []
+    remarks = [f"# {line}" for note in notes for line in textwrap.wrap(note, 98)]
     definitions = [f"{name} = {text}" for text, name in writer.names.items()]
     return "\n".join([head, *remarks, *definitions, "", *read_outs, *lines]) + "\n"
 
@@ -118,8 +120,8 @@ class _Writer:
         self.terms_used: list[str] = []
 
     def read_outs(self, current: Current) -> str:
-        setup, _, unit, counted = current
-        terms = self._terms(setup, unit, np.tile(counted, (setup.source_count, 1)))
+        setup, _, unit, summed = current
+        terms = self._terms(setup, unit, summed)
         return READ_OUTS.format(
             link=self._link(current, unit), snr=setup.snr, unit=unit, terms=terms
         )
@@ -161,7 +163,7 @@ class _Writer:
 
     def _heights(self, trace: Trace, axis: str, x: str) -> str:
         sweep, current = trace.sweep, self.current
-        if not (sweep and current and trace.role in (*Kind, "gain")):
+        if not (sweep and current and trace.role in (*Kind, "gain")) or _is_given(trace, sweep):
             return self._named("y", _array(trace.y))
         link = self._link(sweep, current.unit)
         terms = self._terms(sweep.setup, current.unit, sweep.kept)
@@ -201,6 +203,14 @@ class _Writer:
     def _named(self, stem: str, text: str) -> str:
         count = sum(name.startswith(f"{stem}_") for name in self.names.values())
         return self.names.setdefault(text, f"{stem}_{count + 1}")
+
+
+def _is_given(trace: Trace, sweep: Sweep) -> bool:
+    """A median over phases, or a gain that is left out for too few snapshots, comes as numbers."""
+    left_out = (
+        trace.role == "gain" and (np.isnan(trace.y) & np.isfinite(sweep.rmse[Kind.CRB])).any()
+    )
+    return bool(sweep.ranges or left_out)
 
 
 def _array(values: Array) -> str:

@@ -1,4 +1,4 @@
-"""The answers to "what do I need to reach this RMSE?", in sentences."""
+"""The answers to "what do I need to reach this RMSE?"."""
 
 import math
 from collections.abc import Callable
@@ -10,30 +10,28 @@ from dash.development.base_component import Component
 from layouts import widgets as w
 from layouts.charts import UNITS
 from layouts.exports import csv_of_rows, plain
-from layouts.numbers import short
-from layouts.tolerances import scaled_words
+from layouts.numbers import UNIT_SIGNS, number, short
+from layouts.tolerances import sizes_in_words
 from nccrb_core.bounds.kinds import Kind
-from nccrb_core.state.parameters import SENSORS, SNAPSHOTS, SNR, TARGETS
-from nccrb_core.studies.results.answers import Answers, Least
+from nccrb_core.model.symbols import SYMBOLS
+from nccrb_core.state.design import Design
+from nccrb_core.state.parameters import TARGETS
+from nccrb_core.studies.results.answers import Advice, Answers, Least, Run, rounded_up
 from nccrb_core.studies.results.curves import NAMES
 
-SLIDERS = {each.name: each for each in (SNR, SNAPSHOTS, SENSORS)}
-
-
-def _rounded_up(value: float) -> float:
-    """To three digits, and upwards, so that the value as it is written is enough."""
-    step = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.ceil(value / step - 1e-9) * step
+COLUMNS = {Kind.NC_CRB: "Using non-circularity", Kind.CRB: "Any signal"}
+# An answer promises a simulated error within this factor of its target.
+NEARLY = 1.5
 
 
 def _count(value: float) -> str:
-    return short(_rounded_up(value)) if value > 1e9 else f"{int(value):,}"
+    return short(rounded_up(value)) if value > 1e9 else f"{int(value):,}"
 
 
 def _separation(mu: float) -> str:
     degrees = math.degrees(2 * math.asin(min(mu / (2 * math.pi), 1)))
-    written = short(_rounded_up(mu) if mu < 3.14 else mu, "rad")
-    return f"{written} ({short(_rounded_up(degrees), '°')} in θ)"
+    written = short(rounded_up(mu) if mu < 3.14 else mu, "rad")
+    return f"{written} ({short(rounded_up(degrees), '°')} in θ)"
 
 
 class Wording(NamedTuple):
@@ -44,21 +42,23 @@ class Wording(NamedTuple):
     unit: str
     noun: str = ""
 
+    def of(self, value: float) -> str:
+        return f"{self.written(value)} {self.noun[: -1 if value == 1 else None]}".strip()
+
 
 WORDINGS = {
     "snr": Wording("SNR", lambda snr: short(math.ceil(100 * snr - 1e-9) / 100, "dB", 6), "dB"),
     "snapshots": Wording("Snapshots", _count, "1", "snapshots"),
+    "calibration": Wording("Tolerances", short, "share of the tolerances"),
     "sensors": Wording("Sensors", _count, "1", "sensors"),
     "line": Wording("A uniform line at λ/2", _count, "1", "sensors"),
     "square": Wording("A square grid at λ/2", _count, "1", "sensors"),
-    "scale": Wording(
-        "Array scale (mind grating lobes)", lambda scale: short(_rounded_up(scale), "×"), "1"
-    ),
+    "scale": Wording("Array scale", lambda scale: short(rounded_up(scale), "×"), "1"),
     "separation": Wording("Separation", _separation, "rad"),
-    "angle": Wording("Separation", lambda angle: short(_rounded_up(angle), "°"), "deg"),
+    "angle": Wording("Separation", lambda angle: short(rounded_up(angle), "°"), "deg"),
     "resolution": Wording("Resolution limit", _separation, "rad"),
     "angle_resolution": Wording(
-        "Resolution limit", lambda angle: short(_rounded_up(angle), "°"), "deg"
+        "Resolution limit", lambda angle: short(rounded_up(angle), "°"), "deg"
     ),
 }
 
@@ -71,177 +71,159 @@ def controls(page: str) -> list[Component]:
         )
         for unit, each in TARGETS.items()
     ]
-    return [*fields, w.choice(f"{page}.unit", "Unit of the target", UNITS, quiet=True)]
+    unit = w.choice(f"{page}.unit", "Unit of the target", UNITS, quiet=True)
+    symbols = {name: f"{title} symbols" for name, title in SYMBOLS.items()}
+    return [*fields, unit, w.choice(f"{page}.simulation.symbols", "Symbols", symbols, quiet=True)]
 
 
 def panel() -> Component:
     answers = w.part("target", w.slot("target"), "stack answers")
-    return w.panel("Answers", answers, w.row(w.download("Save as CSV", "target_csv")))
+    check = w.job("check", "Check by simulation")
+    result = w.Widget("JobResult", name="check", slot="table")
+    files = w.download("Save as CSV", "target_csv")
+    return w.panel("Answers", answers, w.row(check, files, style="checking"), result)
 
 
-def view(answers: Answers) -> w.View:
+def view(answers: Answers, page: str) -> w.View:
     goal = short(answers.target, TARGETS[answers.unit].unit, 6)
-    found = {answer.setting: answer.least for answer in answers.found}
-    lines: dict[str, Component] = {
-        name: html.P(
-            [
-                html.B(f"{wording.title}: "),
-                _compared(found[name][Kind.NC_CRB], found[name][Kind.CRB], wording),
-            ]
-        )
-        for name, wording in WORDINGS.items()
-        if name in found
-    }
-    limits = [lines.pop(name) for name in ("resolution", "angle_resolution") if name in lines]
-    resolution = [html.Hr(), *limits] if limits else []
-    if any(
-        each.first and each.first > SLIDERS[name].high
-        for name in SLIDERS.keys() & found
-        for each in found[name].values()
-    ):
-        lines["beyond"] = w.note("Some of these lie beyond the range of their slider.")
-    if any(each.by_bound is not None for least in found.values() for each in least.values()):
-        lines["symbols"] = w.note(
-            "A threshold is for symbols with exactly the correlation that is set. Random ones now "
-            "and then come out more alike, and can do far worse: check with Simulate."
-        )
-    if found.keys() == {"snr", "snapshots"}:
-        resolution.append(w.note("This scenario is too large to try other arrays or separations."))
-    elif resolution:
-        resolution.append(
-            w.note(
-                "Sources closer than this limit are off by more than their distance."
-                + " Degrees are at broadside." * ("resolution" in found)
-            )
-        )
+    kinds = list(answers.found["snr"])[::-1]
+    titles = [COLUMNS[kind] if len(kinds) > 1 else "Needed" for kind in kinds]
+    rows = [
+        [html.Th(_title(answers, name), scope="row")]
+        + [html.Td(_cell(answers, name, kind, page)) for kind in kinds]
+        for name in WORDINGS
+        if name in answers.found
+    ]
+    rows += [
+        [html.Th("Resolution limit, by the bound alone", scope="row")]
+        + [html.Td(_by_bound(own[kind], WORDINGS[name])) for kind in kinds]
+        for name, own in answers.limits.items()
+    ]
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in ("Setting", *titles)]))
     return {
         "target": [
             html.H2(f"For a total RMSE of {goal} in {answers.noun}, change any one of these"),
-            *lines.values(),
-            *_uncalibrated(answers),
-            *resolution,
-            *_unchecked(answers),
+            html.Table([head, html.Tbody([html.Tr(row) for row in rows])]),
+            w.note(" ".join(_notes(answers))),
         ]
     }
 
 
-def _unchecked(answers: Answers) -> list[Component]:
-    open_ones = [
-        WORDINGS[answer.setting].title.partition(" (")[0]
-        for answer in answers.found
-        if not all(each.checked for each in answer.least.values())
-    ]
-    if reason := answers.no_threshold:
-        text = f"These hold only above the threshold, which is not known, as {reason}."
-    elif open_ones:
-        text = f"{', '.join(open_ones)}: no threshold is known there, so that may not be enough."
+def _title(answers: Answers, name: str) -> str:
+    several = (
+        name == "snr" and isinstance(answers.setup, Design) and len({*answers.setup.powers}) > 1
+    )
+    return "Mean SNR" if several else WORDINGS[name].title
+
+
+def _cell(answers: Answers, name: str, kind: Kind, page: str) -> list[Component]:
+    advice, parts = answers.found[name][kind], list[Component]()
+    words = _advised(answers, name, advice)
+    if advice.value is None:
+        parts.append(html.Span(words, className="caution"))
     else:
-        return []
-    return [
-        html.P(text, className="caution"),
-        w.row(w.Widget("ViewButton", view="simulate", label="Simulate to find it")),
+        parts.append(html.B(words))
+    if advice.applicable and not (name == "calibration" and advice.value == 1):
+        whose = f", for {COLUMNS[kind].lower()}" * (len(answers.found[name]) > 1)
+        described = f"Apply {_title(answers, name)}: {words}{whose}"
+        arguments = {"page": page, "setting": name, "value": advice.value}
+        parts.append(
+            w.Widget(
+                "ActionButton", label="Apply", name="apply_answer", args=arguments, spoken=described
+            )
+        )
+    elif advice.value is not None and not advice.applicable:
+        parts.append(html.Span("(beyond its slider)", className="help"))
+    if advice.by_bound:
+        parts.append(w.note(f"Bound alone: {_by_bound(advice.by_bound, WORDINGS[name])}"))
+    return parts
+
+
+def _advised(answers: Answers, name: str, advice: Advice) -> str:
+    if advice.value is None:
+        return f"No answer: {advice.reason}."
+    if name == "calibration":
+        setup = answers.setup
+        scaled = sizes_in_words(setup.tolerances.scaled(advice.value), setup.unit_symbol)
+        return "These will do" if advice.value >= 1 else scaled
+    wording = WORDINGS[name]
+    return wording.of(advice.value) + " (the least tried)" * (advice.is_lowest and not wording.noun)
+
+
+def _by_bound(least: Least, wording: Wording) -> str:
+    rest = "" if least.complete else " (some values were too ill-conditioned to try)"
+    if least.first is None and least.tried:
+        return f"nothing up to {wording.of(least.tried[1])}{rest}"
+    if least.first is None:
+        return "none, as it is infinite"
+    if least.tried and least.first == least.tried[0] and not wording.noun:
+        return f"any value tried{rest}"
+    return wording.of(least.first) + rest
+
+
+def _notes(answers: Answers) -> list[str]:
+    setup = answers.setup
+    notes = [
+        "Answers are for maximum likelihood, with its outliers. A bound alone can ask for far less."
     ]
-
-
-def _uncalibrated(answers: Answers) -> list[Component]:
-    if not (costs := answers.tolerancing):
-        return []
-    found = {answer.setting: answer.least for answer in answers.uncalibrated}
-
-    def snr(kind: Kind) -> str:
-        if found["snr"][kind].first is not None or found["snr"][kind].by_bound is not None:
-            return _need(found["snr"][kind], WORDINGS["snr"])
-        if not math.isfinite(costs.floor(kind)):
-            return "no SNR is enough (the bound is not finite)"
-        floor = short(math.sqrt(costs.floor(kind)), TARGETS[answers.unit].unit)
-        return f"no SNR is enough (the error stops at {floor})"
-
-    def calibration(kind: Kind) -> str:
-        if found["calibration"][kind].by_bound is not None:
-            return "not even a perfect array is enough, as this SNR is below the threshold"
-        if (share := found["calibration"][kind].first) is None:
-            return "not even a perfect array is enough at this SNR"
-        return "these tolerances will do" if share >= 1 else f"to {scaled_words(costs, share)}"
-
-    def line(title: str, words: Callable[[Kind], str]) -> Component:
-        ours, theirs = words(Kind.NC_CRB), words(Kind.CRB)
-        both = f"{ours} for non-circular sources; for arbitrary ones, {theirs}."
-        return html.P([html.B(f"{title}: "), f"{ours}." if ours == theirs else both])
-
-    heading = w.note("Those are for the best method. An uncalibrated one needs:")
-    return [html.Hr(), heading, line("SNR", snr), line("Calibration", calibration)]
+    if "calibration" in answers.found:
+        notes.append("They take the array as uncalibrated, and the bounds as calibrating itself.")
+    if setup.has_unknown_phases:
+        notes.append("They are for phases that are worse than 90 % of all are.")
+    if answers.found.keys() <= {"snr", "snapshots", "calibration"}:
+        notes.append("This scenario is too large to try other arrays or separations.")
+    elif answers.found.keys() & {"scale", "separation", "angle"}:
+        notes.append("A larger scale or separation can fail again.")
+    if answers.limits:
+        notes.append("Closer than the resolution limit, a bound exceeds the sources’ distance.")
+    return notes
 
 
 def answers_csv(answers: Answers) -> str:
-    rows: list[dict[str, object]] = [
-        {
-            f"target RMSE ({answers.unit})": answers.target,
-            "setting": answer.setting,
-            "unit": WORDINGS[answer.setting].unit,
-            "bound": NAMES[kind],
-            "least value": least.first,
-            "by the bound alone": least.first if least.by_bound is None else least.by_bound,
-            "all succeed from": least.steady,
-            "tried from": least.tried and least.tried[0],
-            "tried to": least.tried and least.tried[1],
-            "in words": plain(f"Needs: {_need(least, WORDINGS[answer.setting])}"),
-        }
-        for answer in answers.found
-        for kind, least in answer.least.items()
-    ]
-    units = {"snr": "dB", "calibration": "share of the tolerances"}
-    rows += [
-        {
-            f"target RMSE ({answers.unit})": answers.target,
-            "setting": f"{answer.setting}, uncalibrated",
-        }
-        | {"unit": units[answer.setting], "bound": NAMES[kind], "least value": least.first}
-        for answer in answers.uncalibrated
-        for kind, least in answer.least.items()
-    ]
+    rows: list[dict[str, object]] = []
+    limits = {
+        name: {k: Advice(each) for k, each in own.items()} for name, own in answers.limits.items()
+    }
+    for name, own in (answers.found | limits).items():
+        for kind, advice in own.items():
+            least = advice.by_bound or Least()
+            words = (
+                "A limit of the bound alone" if name in limits else _advised(answers, name, advice)
+            )
+            rows.append(
+                {
+                    f"target RMSE ({answers.unit})": answers.target,
+                    "setting": name,
+                    "unit": WORDINGS[name].unit,
+                    "bound": NAMES[kind],
+                    "least value": advice.value,
+                    "by the bound alone": least.first,
+                    "tried from": least.tried and least.tried[0],
+                    "tried to": least.tried and least.tried[1],
+                    "in words": plain(words if advice.value is None else f"Needs: {words}"),
+                }
+            )
     return csv_of_rows(rows)
 
 
-def _compared(noncircular: Least, arbitrary: Least, wording: Wording) -> str:
-    ours, theirs = _need(noncircular, wording), _need(arbitrary, wording)
-    end = (
-        "."
-        if noncircular.complete and arbitrary.complete
-        else ". Some values were too ill-conditioned to try."
-    )
-    if ours == theirs:
-        return f"{ours}, for either kind of source{end}"
-    if arbitrary.first is None or noncircular.first is None:
-        return f"{ours} for non-circular sources; for arbitrary ones, {theirs}{end}"
-    theirs = _need(arbitrary, wording._replace(noun=""))
-    return f"{ours} for non-circular sources, instead of {theirs} for arbitrary ones{end}"
-
-
-def _need(least: Least, wording: Wording) -> str:
-    def written(value: float) -> str:
-        return f"{wording.written(value)} {wording.noun[: -1 if value == 1 else None]}".strip()
-
-    if least.by_bound is not None:
-        lowest = least.tried and least.by_bound == least.tried[0] and not wording.noun
-        alone = f"the bound alone says {'any' if lowest else wording.written(least.by_bound)}"
-        if least.first is None:
-            return f"nothing tried is above its threshold ({alone})"
-        return f"{written(least.first)} (set by the threshold; {alone})"
-    if least.first is None and least.tried and wording.unit == "dB":
-        return f"no SNR up to {written(least.tried[1])} is enough"
-    if least.first is None:
-        return (
-            f"nothing up to {written(least.tried[1])} is enough"
-            if least.tried
-            else "no value is enough (the bound is not finite)"
-        )
-    text = written(least.first)
-    if least.tried and least.first == least.tried[0] and wording.written is not _count:
-        text = f"any value tried, down to {short(least.first, digits=1)}"
-    if least.steady is None:
-        return f"{text} (but some larger values fail)"
-    return (
-        text
-        if least.steady == least.first
-        else f"{text} (but some values up to {written(least.steady)} fail)"
-    )
+def check(run: Run, target: float) -> w.View:
+    """The result of the simulation that checks a target."""
+    rows, notes, sign = [], [], UNIT_SIGNS[run.unit]
+    for each in run.estimators[::-1]:
+        if result := each.results[0]:
+            ratio = result.rmse / target
+            verdict = "met" if ratio <= 1 else "about met" if ratio <= NEARLY else "missed"
+            rows.append(
+                [each.title, number(result.rmse, sign, 3), f"{short(ratio, '×', 2)}: {verdict}"]
+            )
+        else:
+            notes.append(f"{each.title} cannot be simulated, as {each.obstacles[0]}.")
+    rare = any(each.too_few[0] for each in run.estimators)
+    table = {
+        "label": f"Simulated with the present settings, {run.trials:,} trials",
+        "head": ["Estimator", "RMSE", "Over the target"],
+        "rows": rows,
+        "notes": notes,
+        "help": "Rare outliers carry part of the error, so one run can land on either side." * rare,
+    }
+    return {"table": w.Widget("Table", table=table)}

@@ -3,7 +3,7 @@
 import math
 
 from layouts.numbers import decibels, number
-from layouts.widgets import View
+from layouts.widgets import View, Widget
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.state.plots import AngleUnit
 
@@ -26,3 +26,11 @@ def gain_tile(gain: float, pinned: float | None = None) -> View:
     if pinned is not None:
         detail = f"Pinned: {number(pinned, '×')}"
     return {"gain.value": value, "gain.detail": detail}
+
+
+def no_gain_yet(path: str, least: int) -> View:
+    """The gain's tile while no symbols can have the correlation. It offers the mend."""
+    mend = Widget(
+        "SetButton", path=f"{path}.snapshots", value=least, label=f"Use {least} snapshots"
+    )
+    return {"gain.value": mend, "gain.detail": f"No such symbols exist for N below {least}"}

@@ -9,6 +9,7 @@ from layouts import widgets as w
 from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state import parameters as p
+from nccrb_core.state.hardware import ToleranceSettings
 from nccrb_core.studies.results.readings import Tolerancing
 
 FIELDS = (p.POSITION_ERROR, p.GAIN_ERROR, p.PHASE_ERROR)
@@ -35,13 +36,13 @@ def view(found: Tolerancing | None) -> w.View:
     def row(name: str, variances: dict[Kind, float]) -> list[str]:
         return [
             name,
-            *(number(math.sqrt(variances[k]), UNIT_SIGNS[found.unit]) for k in DETERMINISTIC),
+            *(number(math.sqrt(variances[k]), UNIT_SIGNS[found.unit]) for k in found.kinds),
         ]
 
     floors = {kind: found.floor(kind) for kind in DETERMINISTIC}
     table = {
         "label": "Total RMSE",
-        "head": ["", "Any signal", "Non-circular"],
+        "head": ["", "Any signal", "Non-circular"] if len(found.kinds) > 1 else ["", "RMSE"],
         "rows": [
             row("A perfect array", found.perfect),
             row("The best that can be done", found.best),
@@ -69,11 +70,6 @@ def _costliest(found: Tolerancing) -> str:
     return text + f" For arbitrary signals, {titles[plain].lower()} does." * differs
 
 
-def scaled_words(found: Tolerancing, share: float) -> str:
-    """Rounded down, so that the values as they are written are enough."""
-    units = {each.name: each.unit for each in FIELDS} | {"position": found.length_unit}
-    values = {name: value * share for name, value in found.tolerances if value}
-    steps = {name: 10.0 ** (math.floor(math.log10(value)) - 1) for name, value in values.items()}
-    return ", ".join(
-        short(value // steps[n] * steps[n], units[n], 2) for n, value in values.items()
-    )
+def sizes_in_words(tolerances: ToleranceSettings, length_unit: str) -> str:
+    units = {each.name: each.unit for each in FIELDS} | {"position": length_unit}
+    return ", ".join(short(size, units[name]) for name, size in tolerances if size)

@@ -42,7 +42,7 @@ class Pen:
         style = STYLES[trace.role]
         colour = style.colour.on(self.theme)
         drawn: Json = {
-            "name": html.escape(trace.name, quote=False),
+            "name": html.escape(trace.listed_as or trace.name, quote=False),
             "legendgroup": trace.key,
             "showlegend": bool(trace.name) and trace.key not in self.listed,
             "x": self.numbers(trace.x),
@@ -61,6 +61,9 @@ class Pen:
                 "text": trace.notes,
                 "hovertemplate": "%{y}, " * (not trace.worded) + "%{text}",
             }
+        if trace.listed_as:
+            own = drawn.get("hovertemplate", "%{y}") + "<extra>%{meta}</extra>"
+            drawn |= {"meta": html.escape(trace.name, quote=False), "hovertemplate": own}
         if trace.intervals is not None:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
@@ -81,7 +84,9 @@ class Pen:
             drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept]}
         if trace.pinned:
             drawn["opacity"] = 0.33
-        if trace.role == "mask":
+        if trace.filled:
+            drawn |= {"opacity": 0.16, "line": drawn["line"] | {"width": 0}}
+        if trace.role == "mask" or trace.filled:
             drawn |= {"fill": "toself", "fillcolor": colour}
         if trace.member is None or values_at is None:
             return [drawn]

@@ -45,7 +45,9 @@ def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
     against = [w.choice(f"{page}.axis", "Plot against", captions, slot="axis")]
     rmse = w.plot_card(page, "rmse")
     return {
-        "curves": w.Tab("Curves", against, [rmse, w.plot_card(page, "gain")]),
+        "curves": w.Tab(
+            "Curves", against, [rmse, w.while_slot("no_gain", w.plot_card(page, "gain"), False)]
+        ),
         "simulate": w.Tab("Simulate", against, [rmse, simulation.panel(page)]),
         "target": w.Tab("Reach a target", targets.controls(page), [rmse, targets.panel()]),
         "tolerances": w.Tab("Tolerances", against, [rmse, tolerances.panel(page)]),

@@ -119,6 +119,11 @@ def when(path: str, children: Any, **condition: Any) -> Widget:
     return Widget("When", children, path=path, **condition)
 
 
+def while_slot(name: str, children: Any, holds: bool = True) -> Widget:
+    """Shown while a slot of the view is true, or with `holds` False while it is false."""
+    return Widget("WhileSlot", children, slot=name, holds=holds)
+
+
 def download(label: str, name: str) -> Widget:
     """A button for one of callbacks/exports.py."""
     return Widget("DownloadButton", label=label, name=name)
@@ -132,7 +137,7 @@ def card(*children: Any, style: str = "") -> Component:
     return html.Div(list(children), className=f"card {style}".strip())
 
 
-def tile(quantity: str, title: str, meaning: str) -> Component:
+def tile(quantity: str, title: str, meaning: Any) -> Component:
     """A read-out, fed by the slots named after its quantity."""
     return html.Div(
         [
@@ -153,10 +158,10 @@ def tile(quantity: str, title: str, meaning: str) -> Component:
     )
 
 
-def bound_tiles() -> list[Component]:
+def bound_tiles(nc_meaning: Any = "least RMSE, e.g. BPSK") -> list[Component]:
     return [
         tile("crb", "CRB", "least RMSE, any signal"),
-        tile("nc_crb", "NC CRB", "least RMSE, e.g. BPSK"),
+        tile("nc_crb", "NC CRB", nc_meaning),
         tile("gain", "NC gain", "ratio of variances"),
     ]
 

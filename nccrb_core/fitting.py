@@ -9,7 +9,7 @@ has a second column, in quadrature, which is zero unless it is circular.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -122,7 +122,7 @@ class Fit:
                 if not going.any():
                     return found, misfits
                 kept = np.flatnonzero(going)
-                rest = active, trials, sources, damping, floors, step, lengths
+                rest: tuple[Any, ...] = active, trials, sources, damping, floors, step, lengths
                 active, trials, sources, damping, floors, step, lengths = (a[kept] for a in rest)
                 state = Linearisation(*(each[kept] for each in state))
             step /= np.maximum(lengths, 1)

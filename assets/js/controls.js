@@ -177,20 +177,19 @@ export function SetButton({ path, value, label }) {
   return h("button", { "aria-pressed": useValue(path) === value, onClick: () => edit(path, value) }, label);
 }
 
-export const ViewButton = ({ view, label }) => h(SetButton, { path: `${useStore((s) => s.page)}.view`, value: view, label });
-
-/** A flag, or with `member` whether a list holds that value. */
-export function Toggle({ path, label, member }) {
-  const value = useValue(path);
+/** A flag, or with `member` whether a list holds that value. `spoken` is its full name. */
+export function Toggle({ label, member, spoken, ...binding }) {
+  const [value, onValue, source] = useBinding(binding);
   const checked = member ? value.includes(member) : value;
   const without = () => value.filter((each) => each !== member);
-  const onChange = () => edit(path, member ? (checked ? without() : [...value, member]) : !checked);
-  return h("label", { className: "toggle" }, h("input", { type: "checkbox", checked, onChange }), label);
+  const onChange = () => onValue(member ? (checked ? without() : [...value, member]) : !checked);
+  const box = h("input", { type: "checkbox", checked, onChange, "aria-label": spoken });
+  return h("label", { className: "toggle" }, box, label, h(Message, { source }));
 }
 
 /** `then` is a page to go to afterwards. */
-export function ActionButton({ label, name, args, hint, then }) {
+export function ActionButton({ label, name, args, hint, spoken, then }) {
   const source = useId();
   const onClick = async () => (await act(name, args, source)) && then && goTo(then);
-  return [h("button", { key: "button", onClick, title: hint, "aria-label": label.length > 1 ? undefined : hint }, label), h(Message, { key: "message", source })];
+  return [h("button", { key: "button", onClick, title: hint, "aria-label": label.length > 1 ? spoken : hint }, label), h(Message, { key: "message", source })];
 }

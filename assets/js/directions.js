@@ -34,7 +34,7 @@ export function Directions({ children: [choices, graph] }) {
     const data = [
       { x: [null], y: [null], mode: "lines", showlegend: false, hoverinfo: "skip" }, // Plotly drops a y axis that no trace uses
       ...base.data.map((/** @type {Json} */ trace) => (backdropPending && !trace.fill ? { ...trace, opacity: FADED } : trace)),
-      ...around(clouds).map((trace) => labelled(trace, "", run.outdated)),
+      ...around(clouds).map((trace) => labelled(trace, run.outdated)),
       ...around(ellipses?.data).map((trace) => (resultsPending ? { ...trace, opacity: FADED } : trace)),
     ];
     const listed = new Set();

@@ -26,6 +26,8 @@ export function When({ path, among, having, children }) {
   return useStore(({ doc }) => holds(valueAt(doc, path))) ? children : null;
 }
 
+export const WhileSlot = ({ slot, holds, children }) => (Boolean(useSlot(slot)) === holds ? children : null);
+
 /** Shown once the page differs from how it opens, leaving aside what is pinned. */
 export function WhenChanged({ children }) {
   return useStore(({ doc, opening, page }) => same({ ...doc[page], pinned: null }, { ...opening[page], pinned: null })) ? null : children;

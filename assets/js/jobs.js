@@ -43,13 +43,14 @@ async function run(name, applies) {
 }
 
 /**
- * A job's view, with `outdated` set if the scenario has changed since.
+ * A job's view, with `outdated` set if the scenario has changed since. A job that depends on other
+ * settings than the plots do has a signature of its own.
  * @type {(name: string) => Json}
  */
 export function useJobView(name) {
   const view = useJob(name)?.view;
-  const signature = useSlot("signature");
-  return view ? { ...view, outdated: view.signature !== signature } : null;
+  const [own, shared] = [useSlot(`${name}.signature`), useSlot("signature")];
+  return view ? { ...view, outdated: view.signature !== (own ?? shared) } : null;
 }
 
 /** A simulation to draw. An outdated one is drawn only beside its own panel. */
@@ -84,7 +85,7 @@ export function Job({ name, label, start, watch, follow, applies, export: file }
     running && h("progress", { value: progress, "aria-label": "Progress" }),
     h("span", { role: "status", className: view?.outdated ? "caution" : "help" }, status),
     h("span", { className: "spacer" }),
-    view && h(DownloadButton, { label: "Save as CSV", name: file }),
+    view && file && h(DownloadButton, { label: "Save as CSV", name: file }),
     view && !running && h("button", { onClick: () => record(key, { view: null, memory: null }) }, "Clear"),
     h(Message, { source: key }),
   );

@@ -2,10 +2,11 @@
 // Registers the components that layouts/ names, under Dash's namespace "nccrb".
 
 import { App, Chapter, LessonButton, Notices, Page, PageLink } from "./app.js";
+import { Assumptions } from "./assumptions.js";
 import { ArrayCanvas } from "./canvas.js";
-import { ActionButton, Choice, Field, SetButton, Slider, Toggle, ViewButton } from "./controls.js";
+import { ActionButton, Choice, Field, SetButton, Slider, Toggle } from "./controls.js";
 import { Directions } from "./directions.js";
-import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged } from "./displays.js";
+import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged, WhileSlot } from "./displays.js";
 import { DownloadButton } from "./download.js";
 import { ExportMenu } from "./export.js";
 import { GeneratorForm, NameForm, TextArea } from "./forms.js";
@@ -24,7 +25,7 @@ const nccrb = {
   DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
-  WhenChanged, NameForm, ViewButton,
+  WhenChanged, WhileSlot, NameForm, Assumptions,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

@@ -20,7 +20,7 @@ export function Plot({ slot, children }) {
   const remarks = thresholds?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
   const figure = useMemo(() => {
     const predicted = (thresholds?.traces.data ?? []).map((/** @type {Json} */ trace) => (thresholdPending ? { ...trace, opacity: 0.25 } : trace));
-    const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, meta.suffix, run.outdated));
+    const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, run.outdated));
     return thresholds || points ? withTraces(own, [...predicted, ...simulated]) : own;
   }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending]);
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
@@ -42,10 +42,7 @@ export function notes(texts, { x, y }) {
 }
 
 /**
- * A simulated trace with its legend's name, faded if the scenario has changed since the run.
- * @type {(trace: Json, suffix: string, outdated: boolean) => Json}
+ * A simulated trace, faded if the scenario has changed since the run.
+ * @type {(trace: Json, outdated: boolean) => Json}
  */
-export function labelled(trace, suffix, outdated) {
-  const name = trace.name + (trace.text ? suffix : "");
-  return outdated ? { ...trace, name: `${name} (outdated)`, opacity: 0.3 } : { ...trace, name };
-}
+export const labelled = (trace, outdated) => (outdated ? { ...trace, name: `${trace.name} (outdated)`, opacity: 0.3 } : trace);

@@ -1,6 +1,7 @@
 // Tables: of results, and of boxes that edit the sensors or the sources.
 
 import { Message, NumberBox } from "./controls.js";
+import { render } from "./displays.js";
 import { act, edit } from "./live.js";
 import { h, update, useId, useSlot, useState, useValue } from "./store.js";
 
@@ -23,8 +24,9 @@ export function Table({ slot, table }) {
 const headOf = (titles) =>
   h("thead", null, h("tr", null, titles.map((title, key) => h("th", { key, scope: "col" }, title))));
 
-/** A column has a `path` with # for the row, or else `values`, which its `action` (or set_source) changes. */
-export function EditTable({ noun, items, slot }) {
+/** A column has a `path` with # for the row, or else `values`, which its `action` (or set_source) changes. The slot `below` has more controls for each row. */
+export function EditTable({ noun, items, slot, below }) {
+  const more = useSlot(below);
   const columns = useSlot(slot);
   const count = useValue(`${items}.length`);
   const [wanted, setPage] = useState(0);
@@ -42,13 +44,13 @@ export function EditTable({ noun, items, slot }) {
       "table",
       null,
       headOf(["No.", ...columns.map(({ title }) => title), h("span", { className: "unseen" }, "Remove")]),
-      indices.map((index) => h(Row, { key: index, noun, index, columns, source: `${source}${index}` })),
+      indices.map((index) => h(Row, { key: index, noun, index, columns, more: more?.[index], source: `${source}${index}` })),
     ),
     pages > 1 && h("div", { className: "row" }, turn("Previous", -1), `${page + 1} of ${pages}`, turn("Next", 1)),
   );
 }
 
-function Row({ noun, index, columns, source }) {
+function Row({ noun, index, columns, more, source }) {
   const name = `${noun} ${index + 1}`;
   const own = useValue(noun === "Sensor" ? `editor.design.names.${index}` : undefined);
   const onFocus = () => noun === "Sensor" && update({ selection: [index] });
@@ -64,6 +66,7 @@ function Row({ noun, index, columns, source }) {
       columns.map((column, key) => h(Cell, { key, column, index, name, source: messages[key + 1] })),
       h("td", null, h("button", { onClick, "aria-label": `Remove ${name.toLowerCase()}` }, "×")),
     ),
+    more && h("tr", null, h("td"), h("td", { colSpan: columns.length + 1 }, h("div", { className: "row more" }, render(more)))),
     h("tr", null, h("td", { colSpan: columns.length + 2 }, messages.map((key) => h(Message, { key, source: key })))),
   );
 }

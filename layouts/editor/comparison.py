@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from dash.development.base_component import Component
 
+from layouts import predictions
 from layouts import widgets as w
 from layouts.editor.results import rmse, row_name, width
 from layouts.exports import csv_of_rows, plain
 from layouts.numbers import decibels, sentence, short
-from layouts.thresholds import level
-from nccrb_core.bounds.kinds import DETERMINISTIC
 from nccrb_core.state.editor import MOST_COMPARED, Editor
+from nccrb_core.state.plots import AngleUnit
 from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.readings import ComparedDesign
 
@@ -36,30 +36,32 @@ def view(editor: Editor, found: Sequence[ComparedDesign] | str) -> w.View:
         )
         for index, array in enumerate(editor.compared)
     ]
-    table = w.note(sentence(found)) if isinstance(found, str) else _table(found)
+    table = w.note(sentence(found)) if isinstance(found, str) else _table(found, editor.shown_unit)
     return {"compared": [table, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
 
 
-def _table(found: Sequence[ComparedDesign]) -> Component:
+def _table(found: Sequence[ComparedDesign], unit: AngleUnit) -> Component:
+    kinds = list(found[0].expected)
     cells = [
-        {row_name(q): " / ".join(rmse(q, k) for k in DETERMINISTIC) for q in each.rows}
-        | {f"All, in {found[0].total.name}": " / ".join(rmse(each.total, k) for k in DETERMINISTIC)}
+        {row_name(q): " / ".join(rmse(q, k) for k in kinds) for q in each.rows}
+        | {f"All, in {found[0].total.name}": " / ".join(rmse(each.total, k) for k in kinds)}
         for each in found
     ]
     for each, own in zip(found, cells, strict=True):
-        own["Threshold"] = " / ".join(
-            "–" if snr is None else level(snr) for snr in each.thresholds.values()
-        )
+        expected = each.expected.values()
+        own["Maximum likelihood"] = " / ".join(predictions.rmse(one, unit) for one in expected)
+        own["Threshold"] = " / ".join(predictions.level(one.threshold) for one in expected)
         own["Sensors, aperture"] = f"{each.sensors:,}, {short(each.aperture, 'λ')}"
         own["Highest sidelobe"] = decibels(each.lobes.sidelobe) if each.lobes.sidelobe else "none"
         first = [one for one in each.lobes.widths if one.source == 0]
         own[f"Beamwidth in {' / '.join(one.name for one in first)}"] = " / ".join(map(width, first))
     names = dict.fromkeys(name for own in cells for name in own)
     table = {
-        "label": "RMSE: CRB / NC CRB",
+        "label": f"RMSE: {' / '.join(NAMES[kind] for kind in kinds)}",
         "head": ["Source", *(each.name for each in found)],
-        "help": "Below its threshold in SNR, a bound is out of reach. "
-        "A dash is a threshold that only a simulation can find. "
+        "help": "Maximum likelihood is the total to expect, with its outliers. "
+        "Below its threshold in SNR, a bound is out of reach. "
+        "A dash is a value that only a simulation can find. "
         "The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
@@ -71,8 +73,12 @@ def as_csv(found: Sequence[ComparedDesign]) -> str:
         {"design": each.name, "sensors": each.sensors, "aperture (wavelengths)": each.aperture}
         | {"source": "all" if q.source is None else q.source + 1}
         | {"parameter": plain(q.name), "unit": q.unit}
-        | {f"{NAMES[kind]} RMSE": math.sqrt(q.variances[kind]) for kind in DETERMINISTIC}
-        | {f"{NAMES[kind]} threshold (dB)": snr for kind, snr in each.thresholds.items()}
+        | {f"{NAMES[kind]} RMSE": math.sqrt(q.variances[kind]) for kind in each.expected}
+        | {f"{NAMES[kind]} threshold (dB)": one.threshold for kind, one in each.expected.items()}
+        | {
+            f"{predictions.ERRORS[kind]} RMSE": one.rmse if q.source is None else None
+            for kind, one in each.expected.items()
+        }
         for each in found
         for q in (*each.rows, each.total)
     ]

@@ -134,7 +134,7 @@ def _radial_scale(texts: tuple[str, ...]) -> Trace:
 def ellipses(reading: DesignReading, planar: bool) -> Overlay:
     """Errors in rad about each source, one row a source. For one angle they are error bars."""
     traces = []
-    for kind in DETERMINISTIC[::-1]:
+    for kind in reading.kinds[::-1]:
         first, second, tilt = reading.ellipses[kind].T[..., None]
         if planar:
             lost = ~np.isfinite(first) & ~np.isfinite(second)

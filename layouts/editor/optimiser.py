@@ -14,6 +14,10 @@ from nccrb_core.studies.results.answers import Improvement, Performance
 from nccrb_core.studies.results.curves import NAMES
 
 PATH = "editor.optimiser"
+WORSE = (
+    "This array is below its threshold, and will really do worse than the one before. "
+    "Undo, and limit the sidelobes further or shrink the region."
+)
 
 
 def tab() -> w.Tab:
@@ -58,7 +62,7 @@ def tab() -> w.Tab:
 
 def aim(editor: Editor) -> w.View:
     settings, design = editor.optimiser, editor.design
-    over = ["all phases of the sources"] * settings.robust_phases
+    over = ["all phases of the sources"] * (settings.robust_phases or design.has_unknown_phases)
     over += [f"directions within {short(settings.sector, '°')} of each source"] * bool(
         settings.sector
     )
@@ -74,6 +78,8 @@ def aim(editor: Editor) -> w.View:
         text += f" A line or a plane stays in its own; any other array moves in {solid}."
     if design.elements.pattern:
         text += " Each sensor keeps its facing as it moves."
+    if any(design.interferers):
+        text += " The error of an interferer does not count."
     if design.tolerances:
         text += " The search leaves the tolerances out."
     sizes = [size * design.half_wavelength for size in settings.half_sizes]
@@ -89,6 +95,7 @@ def comparison(found: Improvement | None) -> w.View:
         "label": "Before and after" if finished else "The best so far",
         "head": ["", "Before", "After"],
         "rows": [[name, before[name], after[name]] for name in before],
+        "notes": [WORSE] * _is_worse(found),
         "help": "Rings mark where the sensors were. One Undo takes them back."
         if finished
         else "Rings mark the best array so far.",
@@ -104,6 +111,11 @@ def comparison(found: Improvement | None) -> w.View:
     }
 
 
+def _is_worse(found: Improvement) -> bool:
+    before, after = found.before.expected, found.after.expected
+    return bool(before and after and after.is_below and after.rmse > 1.2 * before.rmse)
+
+
 def comparison_csv(found: Improvement) -> str:
     before, after = (_numbers(array, found.bound) for array in (found.before, found.after))
     return csv_text(
@@ -115,10 +127,12 @@ def _numbers(array: Performance, bound: Kind) -> dict[str, float]:
     total, unit = array.total, array.total.unit
     rows = {
         f"{NAMES[kind]} RMSE, these sources ({unit})": math.sqrt(total.variances[kind])
-        for kind in DETERMINISTIC
+        for kind in DETERMINISTIC[: 1 + array.design.can_gain]
     }
     if array.averaged_rmse is not None:
         rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = array.averaged_rmse
+    if array.expected:
+        rows[f"maximum likelihood RMSE, these sources ({unit})"] = array.expected.rmse
     level = 10 * math.log10(array.sidelobe) if array.sidelobe else math.nan
     return rows | {"highest sidelobe over the sectors (dB; empty if none)": level}
 
@@ -128,9 +142,11 @@ def _figures(array: Performance, bound: Kind) -> dict[str, str]:
     sign = UNIT_SIGNS[unit]
     rows = {
         f"{NAMES[kind]}, these sources": number(math.sqrt(total.variances[kind]), sign)
-        for kind in DETERMINISTIC
+        for kind in DETERMINISTIC[: 1 + array.design.can_gain]
     }
     if array.averaged_rmse is not None:
         rows[f"{NAMES[bound]}, averaged"] = number(array.averaged_rmse, sign)
+    if array.expected:
+        rows["Maximum likelihood, these sources"] = number(array.expected.rmse, sign, 2)
     name = "Highest sidelobe" + ", whole sector" * array.over_sector
     return rows | {name: decibels(array.sidelobe) if array.sidelobe else "none"}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
+from layouts import assumptions
 from layouts import widgets as w
 from layouts.charts import UNITS
 from layouts.editor import canvas, comparison, elements, optimiser, preview
@@ -36,16 +37,17 @@ def page() -> list[Component]:
         *w.pin_buttons("editor"),
     )
     table = w.part("results", w.Widget("Table", slot="table"))
+    beamwidth = w.part("lobes", w.note(w.slot("beamwidth")))
     side = [
         files,
         w.card(panel, html.Div(signal, className="signal"), style="setup"),
         w.card(
-            _cautions(), table, w.part("lobes", w.note(w.slot("beamwidth"))), style="per-source"
+            _assumptions(), table, w.while_slot("no_gain", beamwidth, False), style="per-source"
         ),
     ]
     both = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
     results = [
-        w.part("results", w.bound_tiles(), "tiles"),
+        _tiles(),
         html.Div(both, className="plots"),
         *_views(),
     ]
@@ -55,6 +57,19 @@ def page() -> list[Component]:
             className="editor",
         )
     ]
+
+
+def _tiles() -> Component:
+    """Where there can be no gain, two other read-outs take the place of the NC CRB and the gain."""
+    crb, *of_gain = w.bound_tiles(w.slot("nc_crb.meaning"))
+    others = [
+        w.part(
+            "threshold", w.tile("predicted", "Maximum likelihood", "RMSE to expect"), "tile-place"
+        ),
+        w.part("lobes", w.tile("beam", "Beam", "half-power width"), "tile-place"),
+    ]
+    tiles = [crb, w.while_slot("no_gain", of_gain, False), w.while_slot("no_gain", others)]
+    return w.part("results", tiles, "tiles")
 
 
 def _array() -> list[Component]:
@@ -116,10 +131,20 @@ def _sources() -> list[Component]:
         ),
         w.note(w.slot("convention_words")),
     ]
+    unknown = w.toggle(f"{DESIGN}.phases_unknown", "Phases unknown")
     return [
         w.when("editor.unit", naming, among=["deg"]),
-        w.Widget("EditTable", noun="Source", items=f"{DESIGN}.powers", slot="source_columns"),
-        w.row(w.action("Add a source", "add_source")),
+        w.Widget(
+            "EditTable",
+            noun="Source",
+            items=f"{DESIGN}.powers",
+            slot="source_columns",
+            below="source_roles",
+        ),
+        w.row(
+            w.action("Add a source", "add_source"),
+            w.when(f"{DESIGN}.powers.length", unknown, among=list(range(2, p.MAX_SOURCES + 1))),
+        ),
         w.part("forms", w.slot("correlation")),
     ]
 
@@ -148,10 +173,9 @@ def _question() -> list[Component]:
     ]
 
 
-def _cautions() -> Component:
-    texts = (("lobes", "lobes"), ("results", "cautions"))
-    cautions = [w.part(part, w.slot(slot), "caution") for part, slot in texts]
-    return html.Div([*cautions, w.part("results", w.slot("narrower"), "row")], id="cautions")
+def _assumptions() -> Component:
+    listed = w.Widget("Assumptions", parts=assumptions.PARTS)
+    return html.Div([listed, w.part("results", w.slot("narrower"), "row")], id="cautions")
 
 
 def _canvas() -> Component:

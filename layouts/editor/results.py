@@ -1,27 +1,20 @@
-"""The editor's read-outs, its table of sources and modes, and its cautions."""
+"""The editor's read-outs, and its table of sources and modes."""
 
 import math
 
+import numpy as np
 from dash.development.base_component import Component
 
+from layouts import assumptions
 from layouts import widgets as w
-from layouts.numbers import decibels, measured, number, sentence, short
-from layouts.tiles import gain_tile
+from layouts.numbers import decibels, measured, number, sentence
+from layouts.tiles import gain_tile, no_gain_yet
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
-from nccrb_core.studies.results.curves import NAMES
-from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes, Quantity, Width
-
-# Levels of a lobe relative to the main one: −1 dB and −3 dB.
-GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
-HARDWARE_LEFT_OUT = "Patterns and tolerances are left out, as they take real directions."
-MIRRORS = {
-    "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
-    "line": "A line cannot tell the directions on a cone apart: the bounds ignore that.",
-    "": "",
-}
+from nccrb_core.studies.results.curves import NAMES, percentiles
+from nccrb_core.studies.results.readings import DesignReading, Lobes, Quantity, Width
 
 
 def rmse(quantity: Quantity, kind: Kind) -> str:
@@ -44,7 +37,12 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
     alike = pinned if pinned and _names(pinned) == _names(here) else None
     for kind in DETERMINISTIC:
         detail = _scope(design, here, kind)
-        if here.uncalibrated:
+        if total.draws:
+            low, _, high = (
+                measured(math.sqrt(each), total.unit, 3) for each in percentiles(total.draws[kind])
+            )
+            detail = f"Median; {low} to {high} by the phases"
+        elif here.uncalibrated:
             plain = measured(math.sqrt(here.uncalibrated[kind]), "deg")
             detail = f"With tolerances; uncalibrated: {plain}"
         if alike:
@@ -55,21 +53,26 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
         variance = total.variances[kind]
         view[f"{kind}.value"] = [rmse(total, kind)] if math.isfinite(variance) else number(variance)
         view[f"{kind}.detail"] = sentence(here.reasons[kind]) or detail
-    cautions = _cautions(design, here)
-    if here.unit == "deg" != editor.unit:
-        cautions.append(
-            "Patterns and tolerances depend on directions, so the results are in degrees."
-        )
-    if editor.ignores_hardware:
-        cautions.append(HARDWARE_LEFT_OUT)
-    if here.unit == "rad" != editor.unit:
-        cautions.append("A source with ‖μ‖ > π has no real direction, so the results are in μ.")
+    view |= gain_tile(total.gain, alike.total.gain if alike else None)
+    if design.snapshots < here.least_snapshots:
+        view |= no_gain_yet("editor.design", here.least_snapshots)
+    elif total.draws and not alike:
+        low, _, high = (number(each, "×", 3) for each in total.gains)
+        view["gain.detail"] = f"Median; {low} to {high} by the phases"
+    elif _has_only_circular_neighbours(design) and not alike:
+        view["gain.detail"] = "A source gains only from non-circular neighbours"
+    meaning = "least RMSE of this mixture" if design.is_mixture else "if all sources are like BPSK"
     return (
         view
-        | gain_tile(total.gain, alike.total.gain if alike else None)
-        | {"table": _table(design, here, alike), "cautions": " ".join(cautions)}
-        | {"narrower": _narrower(design, here)}
+        | {"table": _table(design, here, alike), "nc_crb.meaning": meaning}
+        | {"narrower": _mends(design, here)}
+        | assumptions.slot("results", assumptions.of_reading(editor, here))
     )
+
+
+def _has_only_circular_neighbours(design: Design) -> bool:
+    wanted = np.flatnonzero(design.wanted)
+    return design.is_mixture and len(wanted) == 1 and bool(np.delete(design.circular, wanted).all())
 
 
 def _names(reading: DesignReading) -> list[tuple[int | None, str, str]]:
@@ -79,6 +82,8 @@ def _names(reading: DesignReading) -> list[tuple[int | None, str, str]]:
 def _scope(design: Design, here: DesignReading, kind: Kind) -> str:
     d, noun = design.source_count, here.total.name
     text = f"In {noun}" + " alone" * (here.unit == "deg" and _is_partial(design, here))
+    if any(design.interferers):
+        return f"{text}, of {assumptions.sources(tuple(design.wanted))}"
     if d > 1:
         return f"{text}, over {'both' if d == 2 else f'all {d}'} sources"
     further = here.rows[len(design.sought) :] if here.unit == "deg" else ()
@@ -89,11 +94,16 @@ def _is_partial(design: Design, here: DesignReading) -> bool:
     return design.question == "both" and here.total.name != "direction"
 
 
-def _narrower(design: Design, here: DesignReading) -> list[Component]:
+def _mends(design: Design, here: DesignReading) -> list[Component]:
     nouns = dict(zip(("azimuth", "elevation"), design.naming.nouns, strict=True))
+    mends: list[tuple[str, object, str]] = [
+        ("find", each, f"Find {nouns[each]} only") for each in here.narrower
+    ]
+    if not design.can_gain and design.snapshots < (least := here.least_snapshots):
+        mends.append(("snapshots", least, f"Use {least} snapshots"))  # else the gain's tile has it
     return [
-        w.Widget("SetButton", path="editor.design.find", value=q, label=f"Find {nouns[q]} only")
-        for q in here.narrower
+        w.Widget("SetButton", path=f"editor.design.{name}", value=value, label=label)
+        for name, value, label in mends
     ]
 
 
@@ -101,23 +111,34 @@ def _table(design: Design, here: DesignReading, pinned: DesignReading | None) ->
     before = [*pinned.rows, pinned.total] if pinned else None
     rows = []
     for index, each in enumerate([*here.rows, here.total][: None if len(here.rows) > 1 else 1]):
-        cells = [rmse(each, kind) for kind in DETERMINISTIC]
+        cells = [rmse(each, kind) for kind in here.kinds]
         if before:
-            changes = (
-                _change(each.variances[k], before[index].variances[k]) for k in DETERMINISTIC
-            )
+            changes = (_change(each.variances[k], before[index].variances[k]) for k in here.kinds)
             cells = [f"{cell}\n{change}" for cell, change in zip(cells, changes, strict=True)]
-        rows.append([row_name(each), *cells, number(each.gain, "×", 3)])
+        rows.append([row_name(each), *cells, *[number(each.gain, "×", 3)] * here.shows_gain])
     weight = "sin θ" if design.convention == "normal" else "cos el"
     arcs = here.unit == "deg" and design.question == "both"
     weighted = f"“All” weights {design.naming.symbols[0]} by {weight}. " * arcs
     return {
-        "label": "RMSE of each source",
-        "head": ["Source", "CRB", "NC CRB", "Gain"],
+        "label": "RMSE of each source" + ", median over the phases" * bool(here.total.draws),
+        "head": ["Source", *(NAMES[kind] for kind in here.kinds), *["Gain"] * here.shows_gain],
         "rows": rows,
         "notes": list(map(sentence, here.remarks)),
-        "help": weighted + MIRRORS[here.mirror],
+        "help": (weighted + _left_out(design)).strip(),
     }
+
+
+def _left_out(design: Design) -> str:
+    """From the total, or from the page."""
+    text = (
+        f"“All” leaves out {assumptions.sources(design.interferers)}. "
+        if any(design.interferers)
+        else ""
+    )
+    if design.can_gain:
+        return text
+    cause = "A lone source gains" if design.source_count == 1 else "Circular sources gain"
+    return f"{text}{cause} nothing from non-circularity, so the NC CRB equals the CRB."
 
 
 def _change(variance: float, before: float) -> str:
@@ -126,62 +147,20 @@ def _change(variance: float, before: float) -> str:
     return f"{100 * (math.sqrt(variance / before) - 1):+z.1f} %".replace("-", "−")
 
 
-def _cautions(design: Design, here: DesignReading) -> list[str]:
-    cautions = []
-    if here.unresolved:
-        kind, source = here.unresolved
-        cautions.append(
-            f"The {NAMES[kind]} of source {source + 1} exceeds its separation from the next one: "
-            "they are not resolved."
-        )
-    if repeated := here.repeated_sensors:
-        cautions.append(
-            f"{repeated} of the sensors {'lies' if repeated == 1 else 'lie'} on another."
-        )
-    if design.snapshots < here.least_snapshots:
-        cautions.append(
-            f"No symbols have this correlation in fewer than {here.least_snapshots} snapshots."
-        )
-    return cautions
-
-
-def _direction(design: Design, lobe: Ambiguity) -> str:
-    """Without an angle that is known, and that the lobe shares with its source."""
-    named = zip(design.naming.symbols, lobe.angles, design.rows[lobe.source], strict=False)
-    return ", ".join(
-        f"{symbol} = {short(round(angle), '°')}"
-        for index, (symbol, angle, own) in enumerate(named)
-        if index in design.sought or abs((angle - own + 180) % 360 - 180) > 0.5
-    )
-
-
 def beam_view(editor: Editor, lobes: Lobes) -> View:
     source = editor.chosen_source
     widths = [each for each in lobes.widths if each.source == source and math.isfinite(each.value)]
     text = " and ".join(f"{width(each)} in {each.name}" for each in widths)
-    text = text or "none"
+    sidelobe = decibels(lobes.sidelobe) if lobes.sidelobe else "none"
+    names = " × ".join(each.name for each in widths)
     return {
-        "beamwidth": f"Half-power beamwidth of source {source + 1}: {text}.",
-        "lobes": _warning(editor.design, lobes),
-    }
+        "beamwidth": f"Half-power beamwidth of source {source + 1}: {text or 'none'}.",
+        "beam.value": " × ".join(map(width, widths)) or "–",
+        "beam.detail": f"In {names}; highest sidelobe: {sidelobe}"
+        if widths
+        else "It never falls to half power",
+    } | assumptions.slot("lobes", assumptions.of_lobes(editor.design, lobes))
 
 
 def width(found: Width) -> str:
     return measured(found.value, found.unit) if math.isfinite(found.value) else "–"
-
-
-def _warning(design: Design, lobes: Lobes) -> str:
-    for lobe in lobes.found:
-        if lobe.level >= HIGH_SIDELOBE:
-            where = f"in the {lobe.mode} mode" if lobe.mode else f"at {_direction(design, lobe)}"
-            name = "A grating lobe" if lobe.level >= GRATING_LOBE else "A high sidelobe"
-            name = "A mirror image" if lobe.is_mirror else name
-            return (
-                f"{name} ({decibels(lobe.level)}) {where} can be taken for "
-                f"source {lobe.source + 1}. The bounds do not count such errors."
-            )
-    return (
-        ""
-        if lobes.complete
-        else "The array is too wide for a full search: it may have grating lobes."
-    )

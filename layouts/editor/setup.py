@@ -13,11 +13,11 @@ from nccrb_core.state import parameters as p
 from nccrb_core.state.arrays import GENERATORS, Argument
 from nccrb_core.state.design import MEDIA, Design
 from nccrb_core.state.editor import Editor
-from nccrb_core.state.modes import MEASURES
 from nccrb_core.state.typed import write_numbers
 from nccrb_core.studies.results.readings import Symmetries
 
 DESIGN = "editor.design"
+KINDS = [(False, "Non-circular, as BPSK"), (True, "Circular, as QPSK or noise")]
 CONVENTIONS = {
     "normal": "θ from the normal, azimuth",
     "azel": "Azimuth, elevation",
@@ -33,14 +33,36 @@ def tables(editor: Editor) -> w.View:
         w.column(f"{axis} ({unit})", coordinate, path=f"{DESIGN}.positions.#.{index}")
         for index, axis in enumerate("xyz"[: design.dimensions])
     ]
-    sources = _direction_columns(editor)
-    sources.append(w.column("Power (dB)", p.POWER, path=f"{DESIGN}.powers.#"))
-    sources.append(w.column("Phase φ (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
     return {
         "sensor_columns": sensors,
-        "source_columns": sources,
         "length": {"unit": unit, "half_wavelength": design.half_wavelength},
+        "no_gain": not design.can_gain,
     }
+
+
+def source_table(editor: Editor) -> w.View:
+    """It follows the SNR slider."""
+    design, columns = editor.design, _direction_columns(editor)
+    snrs = (design.source_snrs.round(2) + 0.0).tolist()
+    columns.append(w.column("SNR (dB)", p.SOURCE_SNR, values=snrs, action="set_source_snr"))
+    if not design.has_unknown_phases:
+        columns.append(w.column("Phase φ (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
+    return {"source_columns": columns}
+
+
+def _roles(design: Design, source: int) -> list[Component]:
+    """What a source is, under its row of the table."""
+
+    def binding(field: str) -> w.View:
+        flags, args = getattr(design, field), {"field": field, "source": source}
+        return {"action": "mark_source", "args": args, "value": bool(flags and flags[source])}
+
+    name = f"Source {source + 1}"
+    kind = w.Widget(
+        "Choice", label=f"{name}, kind", options=KINDS, quiet=True, **binding("circular")
+    )
+    spoken = f"{name} is an interferer"
+    return [kind, w.Widget("Toggle", label="Interferer", spoken=spoken, **binding("interferers"))]
 
 
 def _direction_columns(editor: Editor) -> list[w.View]:
@@ -81,13 +103,15 @@ def forms(design: Design) -> w.View:
         "medium": _medium(design),
         "modes": mode_forms(design),
         "correlation": _correlation(design),
+        "source_roles": [
+            _roles(design, each) for each in range(design.source_count) if design.source_count > 1
+        ],
     }
 
 
 def _medium(design: Design) -> list[Component]:
-    """Only where it matters: for real lengths, ranges and speeds."""
-    measures = (MEASURES[mode.measure] for mode in design.modes if mode.measure)
-    if design.unit == "half_wavelength" and not any(each.legs for each in measures):
+    """Only where it matters: for real lengths, and for samples in frequency or time."""
+    if design.unit == "half_wavelength" and not any(mode.measure for mode in design.modes):
         return []
     media = {name: title for name, (title, _) in MEDIA.items()}
     options = list((media if design.medium else media | {"": "Another medium"}).items())
@@ -101,7 +125,7 @@ def _medium(design: Design) -> list[Component]:
 
 
 def _correlation(design: Design) -> Component | None:
-    if design.source_count == 1:
+    if not design.can_correlate:
         return None
     common = design.correlation if isinstance(design.correlation, float) else None
     matrix = w.Widget(
@@ -118,6 +142,7 @@ def _correlation(design: Design) -> Component | None:
                 replace(p.CORRELATION, title="Common correlation"),
                 value=common,
             ),
+            w.note("It holds between sources of one kind.") if design.is_mixture else None,
             w.fold("A correlation for each pair", matrix),
         ],
         className="stack",

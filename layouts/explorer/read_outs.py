@@ -2,9 +2,10 @@
 
 import math
 
+from layouts.assumptions import too_few_snapshots
 from layouts.curves import in_words
 from layouts.numbers import UNIT_SIGNS, number, sentence, short
-from layouts.tiles import bound_tile, gain_tile
+from layouts.tiles import bound_tile, gain_tile, no_gain_yet
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from nccrb_core.state.explorer import Explorer, PairSettings
@@ -26,6 +27,8 @@ def read_outs(explorer: Explorer, here: PairReading, pinned: PairReading | None)
         rmse = here.rmse[kind]
         view |= bound_tile(kind, rmse, rmse * here.degrees_per_rad, unit, detail)
     view |= gain_tile(here.gain, pinned.gain if pinned else None)
+    if pair.snapshots < here.least_snapshots:
+        view |= no_gain_yet("explorer.pair", here.least_snapshots)
     phase = here.effective_phase
     differences = pinned and in_words(s for s in pinned.settings if s not in here.settings)
     return view | {
@@ -45,14 +48,16 @@ def why(pair: PairSettings, here: PairReading) -> str:
     angle = _line_angle(here.effective_phase)
     beamwidths = pair.sensors * pair.separation / (2 * math.pi)
     apart, lines = f"{short(beamwidths, digits=2)} beamwidths apart", f"{short(angle, '°')} apart"
+    if pair.snapshots < here.least_snapshots:
+        return "No gain is shown: with one snapshot, two sources are always coherent."
     if math.isnan(gain):
         return sentence(f"Neither bound is finite: {here.reasons[Kind.NC_CRB]}")
     if math.isinf(gain):
         return sentence(f"Infinite gain: {here.reasons[Kind.CRB]}, but 2 non-circular ones")
     if pair.tolerances:
         return (
-            "With tolerances, the bounds are the best that any method can do. The small curves, "
-            "the map and the threshold stay those of a perfect array."
+            "With tolerances, the bounds are the best that any method can do. The small curves "
+            "and the map stay those of a perfect array."
         )
     if rho == 1:
         return "No gain: the sources are coherent, so they carry one and the same signal."
@@ -93,6 +98,6 @@ def _cautions(pair: PairSettings, here: PairReading) -> list[str]:
     if any(beyond):
         subject = "The NC CRB exceeds" if beyond[1] else "The CRB exceeds"
         cautions.append(f"{subject} the separation: it does not resolve the pair.")
-    if pair.snapshots == 1 and abs(pair.correlation) < 1:
-        cautions.append("One snapshot is always coherent: no symbols have this ρ.")
+    if pair.snapshots < here.least_snapshots:
+        cautions.append(too_few_snapshots(here.least_snapshots))
     return cautions

@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
-from layouts import thresholds
+from layouts import predictions
 from layouts.charts import RMSE_AXES, Axis, Chart, Trace, infinite_bands
 from layouts.curves import bound_charts
 from layouts.numbers import short
 from layouts.widgets import View
-from nccrb_core.state.plots import Plots
+from nccrb_core.state.editor import Editor
+from nccrb_core.state.explorer import Explorer
 from nccrb_core.studies.results.lessons import Lesson, Picture
 
 
-def view(lesson: Lesson, state: Plots, picture: Picture) -> View:
+def view(lesson: Lesson, state: Explorer | Editor, picture: Picture) -> View:
     slots: View = {"lesson": lesson.name, "rmse": _chart(lesson, state, picture)}
     if table := picture.table:
         rows = [
@@ -22,9 +23,10 @@ def view(lesson: Lesson, state: Plots, picture: Picture) -> View:
     return slots
 
 
-def _chart(lesson: Lesson, state: Plots, picture: Picture) -> Chart:
+def _chart(lesson: Lesson, state: Explorer | Editor, picture: Picture) -> Chart:
     if picture.curves:
         chart = bound_charts(picture.curves, state)[lesson.shows]
+        assert isinstance(chart, Chart)
     else:
         assert picture.x
         plane = lesson.shows == "plane"
@@ -37,5 +39,5 @@ def _chart(lesson: Lesson, state: Plots, picture: Picture) -> Chart:
             framing=state.framing,
         )
     traces = [*chart.traces, *map(Trace.of, picture.series)]
-    traces += thresholds.traces(picture.thresholds) if picture.thresholds else []
+    traces += predictions.traces(picture.predictions) if picture.predictions else []
     return replace(chart, traces=traces, y=replace(chart.y, span=lesson.y_range))

@@ -15,10 +15,10 @@ from .. import costs
 from ..batching import adjoint, in_chunks, real_rows
 from ..checks import Array
 from ..fitting import Fit
+from ..grid_scan import GridScan
 from ..model.search_grid import SearchGrid
 from .data import dominant
 from .grating_lobes import has_second_peak, on_other_lobes
-from ..grid_scan import GridScan
 
 # How many sets of sources a round keeps, and how many peaks it tries with each.
 ROUNDS = ((2, 2), (8, 3), (24, 6), (64, 10), (200, 16))

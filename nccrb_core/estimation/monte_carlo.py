@@ -8,7 +8,7 @@ from ..errors import unexpected
 from ..model.scenario import AnyScenario, check_scenario
 from ..model.symbols import check_symbols
 from ..scoring import Scoring
-from .rare_errors import RareErrors
+from .rare_errors import Outlook, RareErrors
 from .registry import ESTIMATORS
 from .sums import Simulation
 from .trials import draw
@@ -73,8 +73,9 @@ def simulate(
     for name in names:
         ESTIMATORS[name].check(scenario)
     runs = run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
+    outlooks = {nc: Outlook(scenario, nc, symbols, Scoring()) for nc in (False, True)}
     return {
-        name: run.knowing(RareErrors(scenario, ESTIMATORS[name], symbols, Scoring()))
+        name: run.knowing(RareErrors(outlooks[ESTIMATORS[name].noncircular], ESTIMATORS[name]))
         for name, run in runs.items()
     }
 

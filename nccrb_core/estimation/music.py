@@ -12,11 +12,11 @@ from ..batching import adjoint, in_chunks, projected_out, real_rows, rms
 from ..checks import Array
 from ..errors import InputError
 from ..fitting import Fit, Linearisation
+from ..grid_scan import GridScan
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
 from .data import check_grid, checked, dominant, grid_in_mu, presented, unit_columns
 from .estimator import Estimator, check_non_circular, check_signal_subspace, check_snapshots
-from ..grid_scan import GridScan
 
 # A null this many times shallower than the deepest may be a wrong one, so it gets more starts.
 _FAR_SHALLOWER, _MORE_TRIES = 1e5, 48

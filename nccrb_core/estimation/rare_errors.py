@@ -48,34 +48,52 @@ class Risks(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RareErrors:
-    """The prediction is costly, so it is made only when it is first needed."""
+class Outlook:
+    """A scenario's prediction. It is costly, so it is made only when it is first needed."""
 
     scenario: AnyScenario
-    estimator: Estimator
+    noncircular: bool
     symbols: str
     scoring: Scoring
     seconds: float = MOST_SECONDS
 
     @cached_property
-    def risks(self) -> Risks:
-        scenario, subspace = self.scenario, self.estimator.uses_subspace
+    def prediction(self) -> Prediction | None:
         try:
             # For a few sensors the prediction is too rough for advice, but it does for a warning.
             predictor = Predictor.of(
-                scenario,
-                self.estimator.noncircular,
+                self.scenario,
+                self.noncircular,
                 self.scoring,
                 seconds=self.seconds,
                 fewest_sensors=2,
             )
-            prediction, blind = predictor.prediction(self.symbols), predictor.blind
+            return predictor.prediction(self.symbols)
         except NoThresholdError:
-            weights = self.scoring.weights(scenario)
-            prediction, blind = None, np.pi**2 / 3 * float((weights**2).sum())
-        low_rank = chance_of_low_rank(scenario, self.symbols) if subspace else 0
-        merging = self.estimator.chance_of_merging(scenario)
-        return Risks(prediction, float(scenario.snr_db), blind, low_rank, merging, not subspace)
+            return None
+
+
+@dataclass(frozen=True)
+class RareErrors:
+    """Those of one estimator."""
+
+    outlook: Outlook
+    estimator: Estimator
+
+    @cached_property
+    def risks(self) -> Risks:
+        outlook, subspace = self.outlook, self.estimator.uses_subspace
+        scenario, prediction = outlook.scenario, outlook.prediction
+        # With no prediction, a guess is taken to be anywhere from −π to π.
+        anywhere = np.pi**2 / 3 * float((outlook.scoring.weights(scenario) ** 2).sum())
+        return Risks(
+            prediction,
+            float(scenario.snr_db),
+            prediction.blind if prediction else anywhere,
+            chance_of_low_rank(scenario, outlook.symbols) if subspace else 0,
+            self.estimator.chance_of_merging(scenario),
+            not subspace,
+        )
 
     def __getstate__(self) -> dict[str, Risks]:
         """A scenario with a pattern of the user's own may not be picklable, but its risks are."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist
 
 from ..checks import Array
 
@@ -58,3 +59,11 @@ def tangent_pairs(vectors: Array) -> Array:
     half_way = vectors + np.copysign([0, 0, 1], vectors[..., 2:])
     shares = vectors[..., :2] / np.abs(half_way[..., 2:])
     return np.asarray(np.eye(2, 3) - shares[..., None] * half_way[..., None, :])
+
+
+def aperture(points: Array) -> float:
+    """The largest distance between two points (M, 1 to 3). Past 256 of them, it is good to 1 %."""
+    if len(points) > 256:
+        along = points @ evenly_spread(256)[:, : points.shape[1]].T
+        points = points[np.append(along.argmin(axis=0), along.argmax(axis=0))]
+    return float(pdist(points).max(initial=0))

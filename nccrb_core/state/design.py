@@ -5,7 +5,14 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    field_serializer,
+    model_validator,
+)
 
 from ..caching import cached_property
 from ..checks import Array
@@ -13,6 +20,7 @@ from ..correlation import common_correlation, correlation_fault, least_common_co
 from ..geometry.angles import nearest_distances, to_angles
 from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find, angle_between
 from ..geometry.generators import MAX_SENSORS, outer_grid
+from ..geometry.sphere import aperture
 from ..model.directions import DirectionScenario
 from ..model.scenario import Scenario
 from . import parameters as p
@@ -42,6 +50,7 @@ Correlation = Annotated[float, p.CORRELATION]
 PerSource: BeforeValidator = at_most(p.MAX_SOURCES, "sources")
 Matrix = Annotated[tuple[Annotated[tuple[Correlation, ...], PerSource], ...], PerSource]
 Rows = Annotated[tuple[tuple[Coordinate, ...], ...], PerSource]
+Flags = Annotated[tuple[StrictBool, ...], Field(max_length=p.MAX_SOURCES)]  # none, or all
 _NOT_GIVEN = AfterValidator(lambda _: ())
 
 
@@ -56,6 +65,7 @@ class Design(Model):
 
     A row of `mu` has one μ for each dimension and further mode. A row of `directions` has the
     convention's two angles in degrees, as they were typed, and each further mode's measure.
+    One common `correlation` holds between the sources of each kind, circular and non-circular.
     """
 
     positions: Positions
@@ -74,6 +84,9 @@ class Design(Model):
     snr: Annotated[float, p.SNR]
     snapshots: Annotated[int, p.SNAPSHOTS]
 
+    circular: Flags = ()
+    interferers: Flags = ()
+    phases_unknown: StrictBool = False
     elements: Elements = Elements()
     tolerances: ToleranceSettings = ToleranceSettings()
     names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()  # none, or all
@@ -107,6 +120,10 @@ class Design(Model):
         d = len(self.mu)
         if {len(self.powers), len(self.phases)} != {d} or {*map(len, self.mu)} != {self.mode_count}:
             raise ValueError("each source needs a power, a phase and one μ for each mode")
+        if {len(self.circular), len(self.interferers)} - {0, d}:
+            raise ValueError("`circular` and `interferers` need one entry for each source, or none")
+        if not self.wanted.any():
+            raise ValueError("at least one source must be no interferer")
         if np.abs(self.sensors()).max() > p.COORDINATE.high:
             raise ValueError("sensors must lie within 10⁹ half wavelengths of the phase reference")
         if isinstance(self.correlation, float):
@@ -117,6 +134,8 @@ class Design(Model):
             raise ValueError(f"{d} sources need a correlation matrix of {d} × {d}")
         elif fault := correlation_fault(np.array(self.correlation)):
             raise ValueError(fault)
+        elif np.array(self.correlation)[~self.same_kind].any():
+            raise ValueError("a circular source cannot be correlated with a non-circular one")
         return self
 
     def _mu_of_directions(self, rows: tuple[tuple[float, ...], ...]) -> tuple[Any, ...]:
@@ -170,6 +189,46 @@ class Design(Model):
     @property
     def source_count(self) -> int:
         return len(self.mu)
+
+    @property
+    def wanted(self) -> Array:
+        """(d,): the sources that are no interferers."""
+        return ~np.array(self.interferers or [False] * self.source_count)
+
+    @property
+    def same_kind(self) -> Array:
+        """(d, d): whether two sources are both circular, or both not."""
+        kinds = np.array(self.circular or [False] * self.source_count)
+        return np.asarray(kinds[:, None] == kinds)
+
+    @property
+    def is_mixture(self) -> bool:
+        return len(set(self.circular)) > 1
+
+    @property
+    def can_correlate(self) -> bool:
+        return int(self.same_kind.sum()) > self.source_count
+
+    @property
+    def can_gain(self) -> bool:
+        """Whether the NC CRB can differ from the CRB."""
+        return self.source_count > 1 and set(self.circular) != {True}
+
+    @property
+    def has_unknown_phases(self) -> bool:
+        """A lone source's phase has no effect."""
+        return self.phases_unknown and self.source_count > 1
+
+    @property
+    def source_snrs(self) -> Array:
+        """(d,), in dB."""
+        powers = np.array(self.powers)
+        return np.asarray(self.snr + powers - 10 * np.log10(np.mean(10 ** (powers / 10))))
+
+    @cached_property
+    def aperture(self) -> float:
+        """In wavelengths."""
+        return aperture(self.sensors()) / 2
 
     @property
     def dimensions(self) -> int:
@@ -326,7 +385,7 @@ class Design(Model):
         positions = self.sensors(varied.get("positions"))
         for mode in self.modes:
             positions = outer_grid(positions, np.array(mode.grid)[:, None])
-        return Scenario(positions, values["mu"], *self._signals(values))
+        return Scenario(positions, values["mu"], *self._signals(values), **self._roles)
 
     def direction_scenario(self, **varied: Any) -> DirectionScenario:
         """With angles unknown, in the convention's axes. `varied` is as in `scenario`."""
@@ -343,7 +402,12 @@ class Design(Model):
             tolerances=self.tolerances.in_core(self.half_wavelength),
             grids=[mode.grid for mode in self.modes],
             mu=rows[..., 2:] * self.rates if self.modes else None,
+            **self._roles,
         )
+
+    @property
+    def _roles(self) -> dict[str, Any]:
+        return {"circular": self.circular or None, "interferers": self.interferers or None}
 
     def _signals(self, values: dict[str, Any]) -> tuple[Array, Array, Array, Array]:
         powers = 10 ** (np.array(self.powers) / 10)
@@ -355,4 +419,5 @@ class Design(Model):
     def _matrix(self, correlation: Any) -> Array:
         if isinstance(correlation, tuple):
             return np.array(correlation)
-        return common_correlation(np.asarray(correlation), len(self.mu))
+        common = common_correlation(np.asarray(correlation), len(self.mu))
+        return np.where(self.same_kind, common, 0) if self.is_mixture else common

@@ -17,13 +17,13 @@ from .explorer import OPENING_PAIR, Explorer
 from .lessons import Lessons
 from .model import Model, plain_errors
 
-VERSION = 2
+VERSION = 3
 MAX_DOCUMENT_BYTES, MAX_CACHED_BYTES = 4_000_000, 20_000
 
 
 class Document(Model):
     format: Literal["nccrb"] = "nccrb"
-    version: Literal[2] = 2
+    version: Literal[3] = 3
     explorer: Explorer
     editor: Editor
     lessons: Lessons = Lessons()
@@ -45,7 +45,7 @@ OPENING = Document(
 
 
 def read_document(content: object) -> Document:
-    """Validate parsed JSON. Version 1 needs no migration: 2 only added fields with defaults."""
+    """Validate parsed JSON. No migration is needed: later versions only added fields."""
     if not isinstance(content, dict) or content.get("format") != "nccrb":
         raise InputError("it is not an nccrb scenario")
     version = content.get("version")

@@ -114,6 +114,10 @@ class Editor(Plots):
         return self
 
     @property
+    def setup(self) -> Design:
+        return self.design
+
+    @property
     def compared(self) -> tuple[ComparedArray, ...]:
         return self.rivals
 

@@ -199,6 +199,9 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
         powers=(pair.power_ratio, 0),
         phases=(0, math.degrees(pair.phase)),
         correlation=pair.correlation,
+        circular=(),
+        interferers=(),
+        phases_unknown=False,
         snr=pair.snr,
         snapshots=pair.snapshots,
     )

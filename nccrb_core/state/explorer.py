@@ -3,8 +3,10 @@
 import math
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import StrictBool, model_validator
 
+from ..checks import Array
 from . import parameters as p
 from .hardware import ToleranceSettings
 from .model import Model, either, one_of
@@ -37,6 +39,18 @@ class PairSettings(Model):
     @property
     def source_count(self) -> int:
         return 2
+
+    @property
+    def wanted(self) -> Array:
+        return np.ones(2, bool)
+
+    @property
+    def can_gain(self) -> bool:
+        return True
+
+    @property
+    def has_unknown_phases(self) -> bool:
+        return False
 
     @property
     def unit_symbol(self) -> str:
@@ -72,6 +86,10 @@ class Explorer(Plots):
     closed_forms: StrictBool = True
     view: Literal["curves", "simulate", "map", "target", "tolerances"] = "curves"
     map: MapSettings = MapSettings()
+
+    @property
+    def setup(self) -> PairSettings:
+        return self.pair
 
     @property
     def shows_closed_forms(self) -> bool:

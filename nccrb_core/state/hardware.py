@@ -1,5 +1,6 @@
 """What real sensors have beside a position: tolerances, a pattern and a facing."""
 
+import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -36,6 +37,14 @@ class ToleranceSettings(Model):
                 "a position tolerance can be at most a quarter of a wavelength, "
                 "as the errors are taken to be small: lower it first"
             )
+
+    def scaled(self, share: float) -> Self:
+        """Rounded down to two digits, so that the values as they are written are small enough."""
+        sizes = {name: size * share for name, size in self if size and share < 1}
+        steps = {name: 10.0 ** (math.floor(math.log10(size)) - 1) for name, size in sizes.items()}
+        return self.changed(
+            **{n: float(f"{s // steps[n] * steps[n]:.2g}") for n, s in sizes.items()}
+        )
 
     def in_core(self, half_wavelength: float = 1) -> Tolerances:
         return Tolerances(self.position / half_wavelength, self.gain_db, self.phase_deg)

@@ -6,9 +6,11 @@ from typing import Any
 from ..geometry import generators as shapes
 from .design import MEDIA
 from .editor import OPENING_DESIGN, ComparedArray, Editor
-from .source_edits import NEW_MODES
+from .mode_edits import NEW_MODES
 
 _ALONE = OPENING_DESIGN.changed(directions=[(0, 30)], powers=[0], phases=[0], correlation=0)
+_GPS = 1575.42e6
+_GPS_HALF_WAVELENGTH = MEDIA["radio"][1] / _GPS * 500  # in mm
 _CORNERS = shapes.tetrahedron(math.sqrt(8)).round() * 0.03
 
 
@@ -37,6 +39,17 @@ PRESETS = {
             rivals=[ComparedArray.of("Panel 4×3", _ALONE), ComparedArray.of("Line of 8", _LINE)],
             axis="angle",
             view="compare",
+        ),
+    ),
+    "satellite": (
+        "Satellite beside a jammer",
+        _job(
+            {"positions": [[0, 0], *shapes.circle(6, _GPS_HALF_WAVELENGTH).tolist()], "unit": "mm"}
+            | {"frequency": _GPS, "convention": "azel", "directions": [(0, 30), (15, 20)]}
+            | {"powers": [-20, 30], "snr": 10 * math.log10((0.01 + 1000) / 2), "phases": [0, 90]}
+            | {"snapshots": 20_000, "circular": [False, True], "interferers": [False, True]},
+            simulation={"estimators": ["ml", "nc_ml"], "symbols": "bpsk", "trials": 100},
+            axis="angle",
         ),
     ),
     "acoustics": (

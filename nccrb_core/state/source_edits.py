@@ -1,27 +1,20 @@
-"""Edits of a design's sources and further modes. Each returns a new design."""
+"""Edits of a design's sources. Each returns a new design."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..checks import Array
 from ..correlation import correlation_fault, nearest_correlation
 from ..errors import InputError, RepairableError
+from . import parameters as p
 from .design import Design
 from .edits import existing
-from .modes import Mode
 
 GOLDEN_ANGLE = 137.5
-# A new mode of each kind, and the step between the values that its sources start with.
-NEW_MODES = {
-    "frequency": (Mode(kind="frequency", grid=tuple(range(64)), measure="delay", step=120e3), 100),
-    "time": (Mode(kind="time", grid=tuple(range(16)), measure="doppler", step=1), 50),
-    "other": (Mode(kind="other", grid=(0, 1, 2, 3)), 0),
-}
 
 
-def _given(design: Design) -> tuple[str, Array]:
+def given(design: Design) -> tuple[str, Array]:
     """The field that holds the sources, and its rows."""
     name = "mu" if design.directions is None else "directions"
     return name, np.array(getattr(design, name))
@@ -40,7 +33,7 @@ def _real_rows(design: Design) -> Array:
 def add_source(design: Design) -> Design:
     """On a spiral, so that each new source lands clear of the others."""
     d, correlation = design.source_count, design.correlation
-    name, rows = _given(design)
+    name, rows = given(design)
     angle, further = math.radians(GOLDEN_ANGLE * d), math.sin(d) / design.rates
     if name == "mu":
         spatial = 2.9 * math.sqrt((d * 0.414) % 1) * np.array([math.cos(angle), math.sin(angle), 0])
@@ -54,12 +47,51 @@ def add_source(design: Design) -> Design:
         row = [*pair, *(float(f"{abs(value):.2g}") for value in further)]
     if isinstance(correlation, tuple):
         correlation = (*((*each, 0.0) for each in correlation), (0.0,) * d + (1.0,))
+    # The new source is non-circular, as strong as the first wanted one, and changes no one's SNR.
+    like = int(design.wanted.argmax())
     return design.changed(
         **{name: np.vstack([rows, row]).tolist()},
-        powers=[*design.powers, 0],
+        **_with_powers(design, [*design.powers, design.powers[like]]),
         phases=[*design.phases, round(GOLDEN_ANGLE * d % 180)],
         correlation=correlation,
+        circular=design.circular and (*design.circular, False),
+        interferers=design.interferers and (*design.interferers, False),
     )
+
+
+def _with_powers(design: Design, powers: list[float]) -> dict[str, object]:
+    """These powers, and the mean SNR that leaves the noise where it is, within its range."""
+    snr = design.snr + _mean_power(powers) - _mean_power(list(design.powers))
+    return {"powers": powers, "snr": float(np.clip(round(snr, 12), p.SNR.low, p.SNR.high))}
+
+
+def _mean_power(powers: list[float]) -> float:
+    return 10 * math.log10(np.mean(10 ** (np.array(powers) / 10)))
+
+
+def with_snr(design: Design, source: int, snr: float) -> Design:
+    """One source's own SNR. The others keep theirs."""
+    levels = design.source_snrs.copy()
+    levels[existing([source], len(levels), "source")] = snr
+    if not p.SNR.low <= (mean := round(_mean_power(levels.tolist()), 12)) <= p.SNR.high:
+        raise InputError(
+            f"that makes the sources’ mean SNR {mean:.1f} dB, and it must lie from "
+            f"{p.SNR.low:g} to {p.SNR.high:g} dB".replace("-", "−")
+        )
+    powers = levels - (levels.max() + levels.min()) / 2
+    return design.changed(powers=powers.round(12).tolist(), snr=mean)
+
+
+def with_flag(design: Design, field: str, source: int, value: bool) -> Design:
+    """Marks a source in `circular` or `interferers`. Unlike sources lose their correlation."""
+    flags = np.array(getattr(design, field) or [False] * design.source_count)
+    flags[existing([source], len(flags), "source")] = value
+    changes: dict[str, object] = {field: flags.tolist() if flags.any() else ()}
+    if field == "circular" and isinstance(design.correlation, tuple):
+        changes["correlation"] = (
+            design.correlation_matrix * (flags[:, None] == flags) + 0.0
+        ).tolist()
+    return design.changed(**changes)
 
 
 def remove_sources(design: Design, indices: list[int]) -> Design:
@@ -68,11 +100,16 @@ def remove_sources(design: Design, indices: list[int]) -> Design:
     )
     if not len(kept):
         raise InputError("a scenario needs at least one source")
-    names = (_given(design)[0], "powers", "phases")
-    fields = {name: np.array(getattr(design, name))[kept] for name in names}
+    names = (given(design)[0], "phases", "circular", "interferers")
+    fields = {name: np.array(values)[kept] for name in names if (values := getattr(design, name))}
+    if not design.wanted[kept].any():
+        del fields["interferers"]
     if isinstance(design.correlation, tuple):
         fields["correlation"] = design.correlation_matrix[np.ix_(kept, kept)]
-    return design.changed(**{name: values.tolist() for name, values in fields.items()})
+    return design.changed(
+        **{"interferers": ()} | {name: values.tolist() for name, values in fields.items()},
+        **_with_powers(design, np.array(design.powers)[kept].tolist()),
+    )
 
 
 def with_value(design: Design, field: str, source: int, column: int, value: float) -> Design:
@@ -94,41 +131,3 @@ def with_correlations(design: Design, matrix: Array, repair: bool) -> Design:
             raise RepairableError(message, "Use the nearest valid matrix")
         matrix = nearest_correlation(matrix)
     return design.changed(correlation=matrix.tolist())
-
-
-def add_mode(design: Design, kind: str) -> Design:
-    mode, unit = NEW_MODES[kind]
-    name, rows = ("directions", design.rows) if design.has_directions else _given(design)
-    values = unit * np.arange(1.0, len(rows) + 1)
-    if name == "mu":
-        values *= mode.rate(design.frequency, design.speed)
-    return design.changed(modes=[*design.modes, mode], **{name: np.c_[rows, values].tolist()})
-
-
-def remove_mode(design: Design, index: int) -> Design:
-    existing([index], len(design.modes), "mode")
-    name, rows = _given(design)
-    return design.changed(
-        modes=design.modes[:index] + design.modes[index + 1 :],
-        **{name: np.delete(rows, index - len(design.modes), axis=1).tolist()},
-    )
-
-
-def with_mode(design: Design, index: int, **changes: Any) -> Design:
-    existing([index], len(design.modes), "mode")
-    modes = list(design.modes)
-    modes[index] = modes[index].changed(**changes)
-    return design.changed(modes=modes)
-
-
-def with_measure(design: Design, index: int, measure: str | None) -> Design:
-    """The sources stay where they are, in the new unit."""
-    existing([index], len(design.modes), "mode")
-    modes, (name, rows) = list(design.modes), _given(design)
-    old = modes[index]
-    step = NEW_MODES[old.kind][0].step if not old.measure and old.step == 1 else old.step
-    modes[index] = old.changed(measure=measure, step=step)
-    if name == "directions":
-        factor = design.rates[index] / modes[index].rate(design.frequency, design.speed)
-        rows[:, 2 + index] = [float(f"{value * factor:.13g}") for value in rows[:, 2 + index]]
-    return design.changed(modes=modes, **{name: rows.tolist()})

@@ -12,6 +12,7 @@ from ..costs import Budget
 from ..geometry.conventions import arcs_towards
 from ..geometry.sphere import cos_sin, unit_vectors
 from ..model.scenario import AnyScenario
+from ..scoring import Scoring
 from ..state.plots import AngleUnit
 
 SQUARE_DEGREES = (180 / np.pi) ** 2
@@ -28,11 +29,16 @@ class Accuracy:
     reasons: Array  # (..., d, U): why a variance is not finite
     weights: Array  # (..., d, T): the error in rad that one rad of each term amounts to
     scale: float  # from rad² to the square of the page's unit
-    counted: Array | bool = True  # (T,): the terms that make up the total
+    wanted: Array  # (d,): the sources that make up the total
+    counted: Array | bool = True  # (T,): their terms that do
+
+    def at(self, index: int) -> "Accuracy":
+        """One point of a batch whose sources stay in place."""
+        return replace(self, blocks=self.blocks[index], reasons=self.reasons[index])
 
     def scaled(self, factors: Array) -> "Accuracy":
-        """A batch in which the variances are multiplied by each of `factors`."""
-        blocks = self.blocks * factors[..., None, None, None]
+        """With a first axis along which the variances are multiplied by `factors` (n,)."""
+        blocks = np.multiply.outer(factors, self.blocks)
         reasons = np.broadcast_to(self.reasons, blocks.shape[:-1])
         return replace(self, blocks=blocks, reasons=reasons)
 
@@ -47,12 +53,12 @@ class Accuracy:
         return self.reasons[..., : self.weights.shape[-1]]
 
     def total(self) -> Array:
-        return np.asarray(self.terms.sum(axis=(-2, -1), where=self.counted))
+        return np.asarray(self.terms.sum(axis=(-2, -1), where=self.wanted[:, None] & self.counted))
 
     @property
     def reason(self) -> str:
         """Why the total is not finite."""
-        return in_one_line(np.where(self.counted, self.term_reasons, ""))
+        return in_one_line(np.where(self.wanted[:, None] & self.counted, self.term_reasons, ""))
 
     def ellipses(self, count: int) -> Array:
         """(d, 3), over the first 1 or 2 terms: both semi-axes and the first one's angle, in rad."""
@@ -91,8 +97,13 @@ class ErrorMetric:
         bound = affordable_bound(scenario, kind, budget)
         split = bound.matrix.reshape(*bound.reasons.shape, *bound.reasons.shape[-2:])
         blocks = np.einsum("...iris->...irs", split)
-        scale = SQUARE_DEGREES if self.unit == "deg" else 1
-        return Accuracy(blocks, bound.reasons, self._weights(scenario), scale)
+        weights = self.weights(scenario)
+        return Accuracy(blocks, bound.reasons, weights, self.scale, ~scenario.interferers)
+
+    @property
+    def scale(self) -> float:
+        """From rad² to the square of the page's unit."""
+        return SQUARE_DEGREES if self.unit == "deg" else 1
 
     def trial_errors(self, scenario: AnyScenario, errors: Array) -> Array:
         """(trials, d, T) in the page's unit, from errors (trials, d, U) of the unknowns in rad.
@@ -114,7 +125,8 @@ class ErrorMetric:
             return np.degrees(wrap(errors[..., :1]))
         return np.degrees(arcs_towards(true, unit_vectors(true + np.degrees(errors[..., :2]))))
 
-    def _weights(self, scenario: AnyScenario) -> Array:
+    def weights(self, scenario: AnyScenario) -> Array:
+        """(..., d, T), or what broadcasts to it: as in `Accuracy`."""
         if not self.in_angles:
             if self.unit == "rad":
                 return np.ones(len(self.names))
@@ -122,3 +134,23 @@ class ErrorMetric:
         if self.unit == "rad":
             return np.pi * cos_sin(scenario.parameters[..., :1])[0]  # dμ/dθ
         return scenario.manifold.domain.direction.arc_lengths(scenario.parameters[..., :2])
+
+
+@dataclass(frozen=True)
+class PageScoring(Scoring):
+    """Scores trials and predictions in the page's unit."""
+
+    metric: ErrorMetric
+    seconds: float  # for extended precision, in each bound
+
+    def weights(self, scenario: AnyScenario) -> Array:
+        terms, weights = len(self.metric.names), super().weights(scenario)
+        weights[:, :terms] *= self.metric.weights(scenario) * self.metric.scale**0.5
+        weights[:, terms:] = 0
+        return weights
+
+    def squares(self, scenario: AnyScenario, errors: Array) -> Array:
+        return super().squares(scenario, self.metric.trial_errors(scenario, errors))
+
+    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
+        return self.metric.accuracy(scenario, kind, Budget(self.seconds)).total()

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..bounds.kinds import DETERMINISTIC, Kind
-from ..checks import Array
+from ..bounds.kinds import Kind
 from . import design_reading, lobes
 from .design_study import DesignStudy
+from .predictions import expected
 from .results.readings import ComparedDesign, Quantity
-from .thresholds import threshold_of
 
 
 def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
@@ -18,9 +17,9 @@ def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
         ComparedDesign(
             name,
             len(study.design.positions),
-            _aperture(study.design.sensors()) / 2,
+            study.design.aperture,
             lobes.highest_lobes(study),
-            {kind: threshold_of(study.scenario, kind) for kind in DETERMINISTIC},
+            {kind: expected(study, kind) for kind in study.kinds},
             design_reading.rows(study),
             design_reading.total(study, shared | (not shared.any())) if study in alike else _UNLIKE,
         )
@@ -29,9 +28,3 @@ def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
 
 
 _UNLIKE = Quantity(None, "μ", "rad", np.nan, dict.fromkeys(Kind, np.nan))
-
-
-def _aperture(sensors: Array) -> float:
-    """The largest distance between two sensors."""
-    squares = (sensors**2).sum(axis=1)
-    return float(np.sqrt(max((squares[:, None] + squares - 2 * sensors @ sensors.T).max(), 0)))

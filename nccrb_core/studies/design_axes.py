@@ -22,17 +22,31 @@ def has_axis(design: Design, axis: str) -> bool:
         return False
     if design.source_count == 1:
         return axis not in BETWEEN_SOURCES
+    if axis == "correlation":
+        return design.can_correlate
+    if axis == "phase_spread":
+        return not design.phases_unknown
     if axis == "angle":
         return 1e-12 < _closest(design)[2] < 179.9
     return axis != "separation" or bool(design.separations.min() > 1e-12)
+
+
+def needs(axis: str) -> str:
+    """What a design must have for this axis."""
+    own = {
+        "correlation": "two sources of one kind",
+        "phase_spread": "two sources with known phases",
+    }
+    return own.get(
+        axis, "two sources in different places" if axis in BETWEEN_SOURCES else "real directions"
+    )
 
 
 def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
     """The fields of the design that change along an axis, with the leading shape of `values`."""
     d, column = design.source_count, values[..., None, None]
     if not has_axis(design, axis):
-        needs = "two sources in different places" if axis in BETWEEN_SOURCES else "real directions"
-        raise InputError(f"{DESIGN_AXES[axis].title.lower()} takes {needs}")
+        raise InputError(f"{DESIGN_AXES[axis].title.lower()} takes {needs(axis)}")
     if axis == "phase_spread":
         return {"phases": values[..., None] * np.arange(d) / (d - 1)}
     if axis == "scale":

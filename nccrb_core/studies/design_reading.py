@@ -9,13 +9,13 @@ import numpy as np
 from ..batching import diagonal
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
-from ..correlation import rank_of
 from ..geometry import symmetry
 from ..geometry.conventions import Find
 from ..model.scenario import AnyScenario
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES
 from .design_study import DesignStudy
+from .results.curves import percentiles
 from .results.readings import DesignReading, Quantity, Symmetries
 
 
@@ -23,16 +23,13 @@ def reading(study: DesignStudy) -> DesignReading:
     design, bounds = study.design, study.bounds
     remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
     remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
+    least = study.least_snapshots
     toleranced = design.tolerances and study.unit == "deg"
     return DesignReading(
         study.unit,
         rows(study),
         total(study),
-        {
-            k.ideal: float(study.accuracy(study.scenario, k).total())
-            for k in UNCALIBRATED
-            if toleranced
-        },
+        {kind.ideal: v for kind, v in study.totals(UNCALIBRATED).items()} if toleranced else {},
         {kind: bound.reason for kind, bound in bounds.items()},
         tuple(dict.fromkeys(filter(None, remarks))),
         _narrower(study),
@@ -40,14 +37,28 @@ def reading(study: DesignStudy) -> DesignReading:
         {kind: bound.ellipses(study.metric.angular) for kind, bound in bounds.items()},
         _unresolved(study),
         len(design.positions) - len(set(design.positions)),
-        rank_of(study.scenario.covariance),
+        least,
+        study.kinds,
+        design.can_gain and design.snapshots >= least,
     )
 
 
 def total(study: DesignStudy, counted: Array | None = None) -> Quantity:
     terms = study.counted if counted is None else counted
-    variances = {k: float(replace(own, counted=terms).total()) for k, own in study.bounds.items()}
-    return Quantity(None, study.metric.noun(terms), study.unit, math.nan, variances)
+    own = study.draws or study.bounds
+    variances = {kind: replace(each, counted=terms).total() for kind, each in own.items()}
+    return _quantity(None, study.metric.noun(terms), study.unit, math.nan, variances)
+
+
+def _quantity(
+    source: int | None, name: str, unit: str, value: float, variances: dict[Kind, Array]
+) -> Quantity:
+    """The variances may have an axis for the draws of unknown phases."""
+    draws = {kind: each for kind, each in variances.items() if each.ndim}
+    medians = {
+        kind: float(percentiles(each)[1] if draws else each) for kind, each in variances.items()
+    }
+    return Quantity(source, name, unit, value, medians, draws)
 
 
 def symmetries(design: Design) -> Symmetries:
@@ -69,14 +80,17 @@ def rows(study: DesignStudy) -> tuple[Quantity, ...]:
         labels = [(design.naming.symbols[i], "deg") for i in design.sought] + design.measures
         values = design.rows[:, [*design.sought, *range(2, 2 + len(design.modes))]]
         scales = np.concatenate([np.full(study.metric.angular, SQUARE_DEGREES), design.rates**-2.0])
-    variances = {kind: diagonal(bound.blocks) * scales for kind, bound in study.bounds.items()}
+    variances = {
+        kind: diagonal(bound.blocks) * scales
+        for kind, bound in (study.draws or study.bounds).items()
+    }
     for each in variances.values():
-        each[_poles(study), 0] = np.inf
+        each[..., _poles(study), 0] = np.inf
     order = list(range(len(labels)))
     if labels[1:2] == [("θ", "deg")]:
         order[:2] = 1, 0
     return tuple(
-        Quantity(i, *labels[r], source[r], {k: float(variances[k][i, r]) for k in DETERMINISTIC})
+        _quantity(i, *labels[r], source[r], {k: variances[k][..., i, r] for k in DETERMINISTIC})
         for i, source in enumerate(values.tolist())
         for r in order
     )
@@ -91,7 +105,10 @@ def _poles(study: DesignStudy) -> Array:
 
 def _narrower(study: DesignStudy) -> tuple[Find, ...]:
     """If the design's question has no finite answer, the one-angle questions that have one."""
-    if study.unit == "rad" or not np.isinf(study.bounds[Kind.NC_CRB].terms).any():
+    if (
+        study.unit == "rad"
+        or not np.isinf(study.bounds[Kind.NC_CRB].terms[study.design.wanted]).any()
+    ):
         return ()
     questions: tuple[Find, ...] = ("azimuth", "elevation")
     others = {q: replace(study, setup=study.design.changed(find=q)) for q in questions}
@@ -137,9 +154,9 @@ def separations(study: DesignStudy) -> Array:
 def _unresolved(study: DesignStudy) -> tuple[Kind, int] | None:
     """A bound and a source whose error exceeds the distance to its nearest neighbour."""
     nearest = separations(study)
-    for kind in DETERMINISTIC[::-1]:
+    for kind in study.kinds[::-1]:
         deviations = np.sqrt(study.bounds[kind].terms)
         errors = np.hypot.reduce(np.where(np.isfinite(deviations), deviations, 0), axis=1)
-        if (beyond := np.flatnonzero(errors > nearest)).size:
+        if (beyond := np.flatnonzero((errors > nearest) & study.design.wanted)).size:
             return kind, int(beyond[0])
     return None

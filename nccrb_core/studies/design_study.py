@@ -21,8 +21,12 @@ from .study import Errors, Sampled, Study
 
 MOST_POINTS, SMOOTH_POINTS, LEAST_POINTS = 121, 41, 9
 SWEEP_SECONDS = 2.0
+UNKNOWN = "phases unknown"
 # Along these axes, the deterministic bounds of an ideal array only change by a factor.
 SCALING_AXES = ("snr", "snapshots")
+# Unknown phases get the most of these draws that a point can afford in so many seconds. Each
+# count has a middle draw, and one at 10 % and at 90 %.
+DRAW_COUNTS, DRAWS_SECONDS = (101, 31, 11), 0.04
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,12 @@ class DesignStudy(Study):
             Setting("sources", design.source_count, "d"),
             Setting("directions", design.directions or design.mu, words="directions"),
             Setting("powers", design.powers, words="powers"),
-            Setting("phases", design.phases, words="phases"),
+            Setting(
+                "phases", UNKNOWN if design.has_unknown_phases else design.phases, words="phases"
+            ),
+            Setting(
+                "circular", design.circular if any(design.circular) else (), words="kinds of source"
+            ),
             Setting("correlation", design.correlation, "ρ", words="correlations"),
             Setting("snr", design.snr, "SNR", "dB"),
             Setting("snapshots", design.snapshots, "N"),
@@ -109,27 +118,72 @@ class DesignStudy(Study):
             gain = (
                 10 ** ((values - design.snr) / 10) if axis == "snr" else values / design.snapshots
             )
-            scaled = {k: self.bounds[k].scaled(1 / gain) for k in kinds if k in DETERMINISTIC}
-            found = {kind: Errors(each.terms, each.term_reasons) for kind, each in scaled.items()}
-        others = tuple(kind for kind in kinds if kind not in found)
-        return found | (super().errors(axis, values, others) if others else {})
+            own = self.draws or self.bounds
+            found = {kind: own[kind].scaled(1 / gain) for kind in kinds if kind in DETERMINISTIC}
+        if others := [kind for kind in kinds if kind not in found]:
+            drawn = design.has_unknown_phases
+            fields = design_axes.varied(design, axis, values[:, None] if drawn else values)
+            scenario = self.varied(**fields | ({"phases": self._phases} if drawn else {}))
+            found |= {kind: self.metric.accuracy(scenario, kind, self.budget) for kind in others}
+        if not design.has_unknown_phases:
+            return {kind: Errors(each.terms, each.term_reasons) for kind, each in found.items()}
+        return {kind: self._median(each) for kind, each in found.items()}
+
+    def _median(self, draws: Accuracy) -> Errors:
+        """At each value, the draw whose total is the median."""
+        terms = draws.terms
+        order = terms.sum(axis=(2, 3), where=self.summed).argsort(axis=1)
+        middle = np.arange(len(terms)), order[:, order.shape[1] // 2]
+        return Errors(terms[middle], draws.term_reasons[middle], terms)
+
+    def at_phases(self, kind: Kind, share: float = 0.5) -> Self:
+        if not self.draws:
+            return self
+        phases = self._phases[self._draw(kind, share)].tolist()
+        return replace(self, setup=self.design.changed(phases=phases, phases_unknown=False))
 
     @cached_property
     def counted(self) -> Array:
         """If the array gives only one of the two angles of every source, totals are of that."""
-        finite = np.isfinite(self._all_terms[Kind.NC_CRB].terms).all(axis=0)
+        terms = self._all_terms[Kind.NC_CRB].terms[..., self.design.wanted, :]
+        finite = np.isfinite(terms).reshape(-1, *terms.shape[-2:]).any(axis=0).all(axis=0)
         return np.asarray(finite if self.unit == "deg" and finite.any() else np.ones_like(finite))
 
     @cached_property
     def bounds(self) -> dict[Kind, Accuracy]:
-        """The deterministic bounds of the design itself."""
+        """The deterministic bounds of the design itself, or those of each one's median draw."""
+        if self.draws:
+            return {kind: own.at(self._draw(kind, 0.5)) for kind, own in self.draws.items()}
         return {kind: replace(own, counted=self.counted) for kind, own in self._all_terms.items()}
 
     @cached_property
+    def draws(self) -> dict[Kind, Accuracy]:
+        """Those bounds for each draw of the phases; empty if the phases are known."""
+        unknown = self._all_terms.items() if self.design.has_unknown_phases else ()
+        return {kind: replace(own, counted=self.counted) for kind, own in unknown}
+
+    def _draw(self, kind: Kind, share: float) -> int:
+        order = self.draws[kind].total().argsort(kind="stable")
+        return int(order[round(share * (len(order) - 1))])
+
+    @cached_property
+    def _phases(self) -> Array:
+        """(K, d) in degrees. Each source's are spread evenly, and only differences matter."""
+        count, rng = draw_count(self.design), np.random.default_rng(0)
+        steps = rng.permuted(np.tile(np.arange(count), (self.design.source_count - 1, 1)), axis=1)
+        return np.pad(360 / count * (steps.T + rng.random(len(steps))), ((0, 0), (1, 0)))
+
+    @cached_property
     def _all_terms(self) -> dict[Kind, Accuracy]:
-        return {k: self.metric.accuracy(self.scenario, k, self.budget) for k in DETERMINISTIC}
+        scenario = (
+            self.varied(phases=self._phases) if self.design.has_unknown_phases else self.scenario
+        )
+        return {kind: self.metric.accuracy(scenario, kind, self.budget) for kind in DETERMINISTIC}
 
     def _scenario(self, fields: dict[str, Any], in_angles: bool) -> AnyScenario:
+        """Where one set of phases must stand for unknown ones, it is the NC CRB's median draw."""
+        if "phases" not in fields and self.draws:
+            fields = fields | {"phases": self._phases[self._draw(Kind.NC_CRB, 0.5)]}
         if not in_angles:
             return self.design.scenario(**fields)
         return self.design.direction_scenario(**fields).off_the_poles()
@@ -138,11 +192,24 @@ class DesignStudy(Study):
         """How many points of a sweep can be afforded, and what they cost."""
         design, stochastic = self.design, any(kind.stochastic for kind in kinds)
         if axis in SCALING_AXES and not stochastic and not design.tolerances:
-            return SMOOTH_POINTS, point_seconds(design)
-        same_geometry = axis in (*SCALING_AXES, "correlation")
-        each = point_seconds(design, same_geometry) * (1 + stochastic)
-        count = int(min(SWEEP_SECONDS / each, SMOOTH_POINTS if same_geometry else MOST_POINTS))
-        return count, point_seconds(design) + count * each
+            return SMOOTH_POINTS, own_seconds(design)
+        same_geometry, draws = axis in (*SCALING_AXES, "correlation"), draw_count(design)
+        each = point_seconds(design, same_geometry) * (1 + stochastic) * draws
+        most = SMOOTH_POINTS if same_geometry or draws > 1 else MOST_POINTS
+        count = int(min(SWEEP_SECONDS / each, most))
+        return count, own_seconds(design) + count * each
+
+
+def draw_count(design: Design) -> int:
+    if not design.has_unknown_phases:
+        return 1
+    affordable = DRAWS_SECONDS / point_seconds(design)
+    return next((count for count in DRAW_COUNTS if count <= affordable), DRAW_COUNTS[-1])
+
+
+def own_seconds(design: Design) -> float:
+    """The cost of the design's own bounds."""
+    return point_seconds(design) * draw_count(design)
 
 
 def point_seconds(design: Design, same_geometry: bool = False) -> float:

@@ -7,38 +7,43 @@ the next request, so the server keeps no state.
 import math
 import time
 from dataclasses import astuple, dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from .. import costs
-from ..bounds.kinds import Kind
+from ..bounds.kinds import DETERMINISTIC, Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError
-from ..scoring import Scoring
 from ..estimation.monte_carlo import Simulation, run_trials
+from ..estimation.rare_errors import Outlook, RareErrors
 from ..estimation.registry import ESTIMATORS
-from ..model.symbols import mixing_matrix
 from ..model.scenario import AnyScenario
+from ..model.symbols import mixing_matrix
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model
-from ..state.parameters import TRIALS, Parameter
-from ..state.plots import SimulationSettings
-from .accuracy import ErrorMetric
+from ..state.parameters import SNR, TRIALS, Parameter
+from ..state.plots import MAX_MEMBERS, SimulationSettings
+from .accuracy import PageScoring
 from .pages import study_of
+from .predictions import MOST_SECONDS
 from .results.answers import EstimatorRun, Run
+from .results.curves import Setting
 from .study import Study
-from .sweeps import swept_axis, usable_axis
+from .sweeps import members_of, swept_axis, usable_axis
+from .targets import CAUTIOUS_SHARE
 
 POINTS = 9
 CLOUD_POINTS = 240  # for each estimator, over all sources
 STEP_SECONDS, BATCH_SECONDS = 0.12, 0.06
 # The page leaves out an estimator whose single trial would exceed any of these.
 TRIAL_SECONDS, TRIAL_SAMPLES, TRIAL_SENSORS = 0.25, 500_000, 4096
+# The check of a target runs as many trials as fit this time by the cost model, within limits.
+CHECK_SECONDS, CHECK_TRIALS = 6.0, (100, 4000)
 
 Count = Annotated[int, Field(ge=0, le=TRIALS.high)]
 Cloud = dict[str, list[list[list[float]]]]
@@ -49,9 +54,8 @@ class PointTally(Model):
     """What has been found at one value of the axis."""
 
     trials: Count = 0
-    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum, Count, Count, Sum, Sum, Sum, Sum]] = Field(
-        default={}
-    )
+    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum]] = Field(default={})
+    too_few: dict[str, bool] = Field(default={})  # filled in once all the trials are run
     reasons: dict[str, str] = Field(default={})
 
     def result(self, name: str) -> Simulation | None:
@@ -65,15 +69,14 @@ class Tally(Model):
     """`cloud` holds some errors in direction, by estimator, trial and source."""
 
     key: str = ""
-    points: Annotated[tuple[PointTally, ...], Field(max_length=POINTS + 1)] = ()
+    points: Annotated[tuple[PointTally, ...], Field(max_length=MAX_MEMBERS * POINTS + 1)] = ()
     cloud: Cloud = Field(default={})
 
 
 @dataclass(frozen=True)
-class PageScoring(Scoring):
-    """Scores trials in the page's unit, and keeps the first errors for the scatter plot."""
+class CloudScoring(PageScoring):
+    """It keeps the first errors for the scatter plot."""
 
-    metric: ErrorMetric
     cloud: Cloud = field(default_factory=dict)
 
     def note(self, name: str, scenario: AnyScenario, errors: Array) -> None:
@@ -83,39 +86,56 @@ class PageScoring(Scoring):
         shown = [*self.cloud.get(name, []), *offsets.tolist()]
         self.cloud[name] = shown[: CLOUD_POINTS // scenario.sources]
 
-    def squares(self, name: str, scenario: AnyScenario, errors: Array) -> Array:
-        return np.asarray((self.metric.trial_errors(scenario, errors) ** 2).sum(axis=(1, 2)))
 
-    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
-        return self.metric.accuracy(scenario, kind, Budget(TRIAL_SECONDS)).total()
+class Point(NamedTuple):
+    """The curve's study, moved to the value unless it is `there` already."""
+
+    study: Study
+    label: tuple[Setting, ...]
+    value: float | None
+    there: bool = False
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """The first of `values` is the page's own, or None if its scenario lies off the axis."""
+    """The first point is the page's own scenario. Its value is None if it lies on no curve."""
 
     study: Study
     axis: Parameter
-    values: tuple[float | None, ...]
+    points: tuple[Point, ...]
     settings: SimulationSettings
     signature: str
+    phase_share: float = 0.5  # which draw stands for unknown phases
 
     @classmethod
     def of(cls, state: Explorer | Editor) -> "Experiment":
-        study = study_of(state, Budget(TRIAL_SECONDS))
-        scenario = study.scenario
-        each_bound = costs.bounds(scenario.sensors, scenario.sources, scenario.modes)
-        if scenario.sensors > TRIAL_SENSORS or each_bound > TRIAL_SECONDS / 5:
-            raise InputError("this scenario is too large to simulate here: use the Python API")
+        """Each curve of the plot gets points of its own."""
+        study = _study(state)
         axis = swept_axis(state, usable_axis(state, study))
-        current = study.value(axis.name)
-        others = (value for value in study.grid(axis, POINTS).tolist() if value != current)
-        return cls(study, axis, (current, *others), state.simulation, signature(state))
+        own, points = Point(study, (), None, True), []
+        for member, label in members_of(state, study, axis.name):
+            if member.setup == study.setup:
+                own = Point(study, label, study.value(axis.name), True)
+            values = member.grid(axis, POINTS).tolist()
+            points += [Point(member, label, each) for each in values if (label, each) != own[1:3]]
+        return cls(study, axis, (own, *points), state.simulation, signature(state))
+
+    @classmethod
+    def checking(cls, state: Explorer | Editor) -> "Experiment":
+        """Maximum likelihood on the page's own scenario alone, just as advice takes it."""
+        study = _study(state)
+        names = [name for name in ("ml", "nc_ml") if ESTIMATORS[name].kind in study.kinds]
+        seconds = sum(ESTIMATORS[name].trial_seconds(study.scenario) for name in names)
+        trials = int(np.clip(CHECK_SECONDS / seconds // 100 * 100, *CHECK_TRIALS))
+        settings = state.simulation.changed(estimators=names, trials=trials, drift=0)
+        own = Point(study, (), None, True)
+        return cls(study, SNR, (own,), settings, check_signature(state), CAUTIOUS_SHARE)
 
     @cached_property
     def key(self) -> str:
         settings = self.settings
-        return f"{self.signature} {self.names} {settings.symbols} {settings.seed} {self.values}"
+        values = sorted({point.value or 0 for point in self.points})
+        return f"{self.signature} {self.names} {settings.symbols} {settings.seed} {values}"
 
     @cached_property
     def names(self) -> list[str]:
@@ -126,7 +146,7 @@ class Experiment:
         if not self.names:
             raise InputError("choose at least one estimator")
         if not self.owns(tally):
-            tally = Tally(key=self.key, points=(PointTally(),) * len(self.values))
+            tally = Tally(key=self.key, points=(PointTally(),) * len(self.points))
         points, cloud = list(tally.points), dict(tally.cloud)
         deadline = time.monotonic() + STEP_SECONDS
         while self.progress(points) < 1 and time.monotonic() < deadline:
@@ -138,7 +158,7 @@ class Experiment:
         shape = (self.study.scenario.sources, self.study.metric.angular)
         trials = (trial for cloud in tally.cloud.values() for trial in cloud)
         whole = all((len(trial), *set(map(len, trial))) == shape for trial in trials)
-        return tally.key == self.key and len(tally.points) == len(self.values) and whole
+        return tally.key == self.key and len(tally.points) == len(self.points) and whole
 
     def results(self, tally: Tally) -> Run:
         shape = (-1, self.study.scenario.sources, self.study.metric.angular)
@@ -148,16 +168,20 @@ class Experiment:
                 ESTIMATORS[name].method,
                 ESTIMATORS[name].kind,
                 tuple(point.result(name) for point in tally.points),
+                tuple(
+                    point.too_few.get(name) if self._done(point) == 1 else None
+                    for point in tally.points
+                ),
                 tuple(point.reasons.get(name, "") for point in tally.points),
                 np.reshape(tally.cloud.get(name, []), shape),
             )
             for name in self.names
         )
-        here = tally.points[0]
-        study = self.study
+        here, study = tally.points[0], self.study
         try_ml = bool(here.reasons) and not self._obstacle("nc_ml", study.scenario)
+        _, labels, values, _ = zip(*self.points, strict=True)
         return Run(
-            self.axis, study.unit, self.values, runs, here.trials, try_ml, study.has_tolerances
+            self.axis, study.unit, values, labels, runs, here.trials, try_ml, study.has_tolerances
         )
 
     def progress(self, points: list[PointTally] | tuple[PointTally, ...]) -> float:
@@ -169,31 +193,58 @@ class Experiment:
 
     def _continued(self, point: PointTally, index: int, cloud: Cloud) -> PointTally:
         """One more batch of trials at the point with this index."""
-        study, value, settings = self.study, self.values[index], self.settings
+        (study, _, value, there), settings = self.points[index], self.settings
         try:
-            if index and value is not None:
+            if not there and value is not None:
                 study = study.moved(self.axis.name, value)
         except InputError as error:
             return PointTally(reasons=dict.fromkeys(self.names, str(error)))
-        scenario = study.scenario
-        reasons = {name: why for name in self.names if (why := self._obstacle(name, scenario))}
-        names = [name for name in self.names if name not in reasons]
-        if not names:
+        fixed = {kind: study.at_phases(kind, self.phase_share) for kind in DETERMINISTIC}
+        scenarios = {name: fixed[ESTIMATORS[name].kind].scenario for name in self.names}
+        reasons = {
+            name: why for name, own in scenarios.items() if (why := self._obstacle(name, own))
+        }
+        scenarios = {name: own for name, own in scenarios.items() if name not in reasons}
+        if not scenarios:
             return PointTally(reasons=reasons)
-        seconds = sum(ESTIMATORS[name].trial_seconds(scenario, settings.symbols) for name in names)
+        seconds = sum(ESTIMATORS[name].trial_seconds(own) for name, own in scenarios.items())
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
         numbers = range(point.trials, min(point.trials + count, settings.trials))
-        scoring = PageScoring(study.metric, cloud)
-        more = run_trials(
-            scenario, names, numbers, settings.symbols, settings.seed, scoring, settings.drift
-        )
-        results = {name: (point.result(name) or Simulation()) + more[name] for name in names}
+        scoring, results = CloudScoring(study.metric, TRIAL_SECONDS, cloud), dict[str, Simulation]()
+        for scenario in dict.fromkeys(scenarios.values()):
+            names = [name for name, own in scenarios.items() if own is scenario]
+            more = run_trials(
+                scenario, names, numbers, settings.symbols, settings.seed, scoring, settings.drift
+            )
+            results |= {name: (point.result(name) or Simulation()) + more[name] for name in names}
         sums = {
             name: [v if math.isfinite(v) else None for v in astuple(r)]
             for name, r in results.items()
         }
-        return PointTally.model_validate({"trials": numbers.stop, "sums": sums, "reasons": reasons})
+        finished = results if numbers.stop == settings.trials else {}
+        too_few = self._too_few(finished, scenarios, scoring)
+        return PointTally.model_validate(
+            {"trials": numbers.stop, "sums": sums, "too_few": too_few, "reasons": reasons}
+        )
+
+    def _too_few(
+        self,
+        results: dict[str, Simulation],
+        scenarios: dict[str, AnyScenario],
+        scoring: PageScoring,
+    ) -> dict[str, bool]:
+        """Estimators of one kind share a prediction."""
+        flags, shared = {}, dict[Kind, Outlook]()
+        for name, run in results.items():
+            estimator = ESTIMATORS[name]
+            own = Outlook(
+                scenarios[name], estimator.noncircular, self.settings.symbols, scoring, MOST_SECONDS
+            )
+            flags[name] = run.knowing(
+                RareErrors(shared.setdefault(estimator.kind, own), estimator)
+            ).too_few
+        return flags
 
     def _obstacle(self, name: str, scenario: AnyScenario) -> str:
         """Why this estimator is not simulated on this scenario, or "" if it is."""
@@ -212,7 +263,22 @@ class Experiment:
         return ""
 
 
+def _study(state: Explorer | Editor) -> Study:
+    study = study_of(state, Budget(TRIAL_SECONDS))
+    scenario = study.scenario
+    each_bound = costs.bounds(scenario.sensors, scenario.sources, scenario.modes)
+    if scenario.sensors > TRIAL_SENSORS or each_bound > TRIAL_SECONDS / 5:
+        raise InputError("this scenario is too large to simulate here: use the Python API")
+    return study
+
+
 def signature(state: Explorer | Editor) -> str:
-    """Changes with the plot's axes and the scenario, which tells the page that a run is stale."""
-    scenario = state.pair if isinstance(state, Explorer) else state.design
-    return f"{state.axis}/{state.unit}/{state.simulation.drift} {scenario.digest()}"
+    """Changes with the plot's axes, curves and scenario, so the page knows that a run is stale."""
+    others = [*state.compared] if isinstance(state, Editor) else []
+    curves = "".join(each.digest() for each in (*others, state.family) if each)
+    return f"{state.axis}/{state.unit}/{state.simulation.drift} {state.setup.digest()}{curves}"
+
+
+def check_signature(state: Explorer | Editor) -> str:
+    """Likewise for the check of a target."""
+    return f"{state.unit}/{state.simulation.symbols} {state.target.digest()} {state.setup.digest()}"

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..bounds.kinds import Kind
 from ..checks import finite_array
 from ..costs import Budget
 from ..errors import InputError, unexpected
@@ -17,7 +18,7 @@ from ..state.document import MAX_DOCUMENT_BYTES, from_json, from_link
 from ..state.editor import OPENING_DESIGN, Editor
 from ..state.edits import from_pair
 from ..state.explorer import Explorer
-from .pages import study_of
+from .pages import design_study, study_of
 
 # Every link is a zlib stream, and in base64 each of those starts with these two characters.
 _BARE_LINK = re.compile(r"#?e[A-P][\w-]{40,}")
@@ -54,7 +55,8 @@ def load(
 
     Warns:
         UserWarning: if the design's pattern or tolerances are left out. They need real
-            directions, and a source with ‖μ‖ > π has none.
+            directions, and a source with ‖μ‖ > π has none. Also if its phases are unknown, and
+            one draw stands for them.
 
     Example:
         >>> from nccrb_core import crb, load
@@ -78,6 +80,13 @@ def load(
             "directions, and a source with ‖μ‖ > π has none",
             stacklevel=2,
         )
+    if isinstance(state, Editor) and state.design.has_unknown_phases:
+        warnings.warn(
+            "the design's phases are unknown, and a scenario needs some: it has those of the "
+            "draw with the median NC CRB",
+            stacklevel=2,
+        )
+        state = state.changed(design=design_study(state, Budget(1)).at_phases(Kind.NC_CRB).design)
     if along is not None:
         return _along(state, along)
     if isinstance(state, Explorer):

@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
@@ -21,6 +22,7 @@ from ..state.model import Model
 from ..state.plots import AngleUnit
 from .design_reading import total
 from .design_study import DesignStudy
+from .predictions import expected
 from .results.answers import Improvement, Performance
 
 STEP_SECONDS = 0.12
@@ -44,6 +46,7 @@ class Optimisation:
     design: Design
     settings: OptimiserSettings
     unit: AngleUnit
+    symbols: str = "gaussian"
 
     @cached_property
     def axes(self) -> Array:
@@ -69,7 +72,7 @@ class Optimisation:
             Constraints(half_sizes, settings.shape == "disc", settings.spacing, free),
             settings.bound,
             seed=settings.seed,
-            robust_phases=settings.robust_phases,
+            robust_phases=settings.robust_phases or design.has_unknown_phases,
             sector=np.pi * np.sin(sector) if in_mu else sector,
             max_sidelobe_db=settings.sidelobe if settings.limit_sidelobes else None,
             manifold=PlaneWaves(design.sensors(), grids=grids) if in_mu else None,
@@ -124,18 +127,21 @@ class Optimisation:
     def improvement(self, memory: Memory) -> Improvement | None:
         if not (best := self.best_design(memory)):
             return None
-        performances = self._performance(self.design), self._performance(best)
-        return Improvement(self.settings.bound, *performances, self.share_done(memory) == 1)
+        finished = self.share_done(memory) == 1
+        before, after = (self._performance(each, finished) for each in (self.design, best))
+        return Improvement(self.settings.bound, before, after, finished)
 
-    def _performance(self, design: Design) -> Performance:
-        study = DesignStudy(design, Budget(0.2), self.unit)
+    def _performance(self, design: Design, predicted: bool) -> Performance:
+        study = DesignStudy(design, Budget(0.2), self.unit, self.symbols)
         averaged = (
             self._averaged_rmse(study) if len(self.problem.goal.objective.phases) > 1 else None
         )
         sidelobe = self.problem.sidelobe(design.sensors() @ self.axes.T)
         # Before and after must be the same quantity: all that is minimised.
         whole = total(study, np.ones_like(study.counted))
-        return Performance(design, whole, averaged, sidelobe, self.settings.sector > 0)
+        kind = self.settings.bound if design.can_gain else Kind.CRB
+        gets = expected(study, kind) if predicted else None
+        return Performance(design, whole, averaged, sidelobe, gets, self.settings.sector > 0)
 
     def _averaged_rmse(self, study: DesignStudy) -> float:
         """The geometric mean over the draws of phases and directions that the search uses."""

@@ -1,5 +1,7 @@
 """The studies that a page's state asks for: its own, its pinned one and its compared arrays."""
 
+from dataclasses import replace
+
 from ..costs import Budget
 from ..errors import InputError
 from ..state import edits
@@ -12,12 +14,12 @@ from .study import Study
 
 
 def design_study(editor: Editor, budget: Budget) -> DesignStudy:
-    return DesignStudy(editor.design, budget, editor.shown_unit)
+    return DesignStudy(editor.design, budget, editor.shown_unit, editor.simulation.symbols)
 
 
 def study_of(state: Explorer | Editor, budget: Budget) -> Study:
     if isinstance(state, Explorer):
-        return PairStudy(state.pair, budget, state.unit)
+        return PairStudy(state.pair, budget, state.unit, state.simulation.symbols)
     return design_study(state, budget)
 
 
@@ -48,5 +50,5 @@ def compared_studies(editor: Editor, budget: Budget) -> dict[str, DesignStudy]:
                 design = edits.with_compared_array(own.design, array)
         except InputError as error:
             raise InputError(f"{array.name} cannot be compared: {error}") from None
-        found.setdefault(array.name, DesignStudy(design, budget, own.unit))
+        found.setdefault(array.name, replace(own, setup=design))
     return found

@@ -19,7 +19,7 @@ from ..model.scenario import AnyScenario
 from ..state.explorer import PairSettings
 from ..state.model import plain_errors
 from ..state.parameters import PAIR_PARAMETERS, Parameter
-from ..threshold.ceiling import pair_ceiling
+from ..threshold.ceiling import is_surely_above
 from .accuracy import ErrorMetric
 from .pair_tracks import sweep_values, swept_case
 from .results.curves import Guides, Setting
@@ -98,9 +98,15 @@ class PairStudy(Study):
             found[kind] = Errors(terms.sum(axis=1, keepdims=True), reasons[:, :1])
         return found
 
+    @cached_property
+    def least_snapshots(self) -> int:
+        return 1 if abs(self.setup.correlation) == 1 else 2
+
     def is_surely_above_threshold(self) -> bool:
         """A quick sufficient test, which spares most steps of a slider the full prediction."""
-        return all(pair_ceiling(self.case.pair, nc) > 0 for nc in (False, True))
+        if self.has_tolerances or self.symbols != "gaussian":
+            return False
+        return all(is_surely_above(self.case.pair, nc) for nc in (False, True))
 
     def reading(self) -> PairReading:
         """The numbers of the current point. Errors are in μ, whatever the study's unit."""
@@ -123,6 +129,7 @@ class PairStudy(Study):
             reasons,
             float(case.effective_phase),
             float(case.reference),
+            self.least_snapshots,
         )
 
     def _by_formula(self, case: Case, kinds: tuple[Kind, ...]) -> dict[Kind, Errors]:

@@ -12,10 +12,13 @@ from ..bounds.general import affordable_bound
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..costs import Budget
-from ..geometry.generators import grid_of, line
+from ..errors import InputError
+from ..geometry.generators import MAX_SENSORS, grid_of, line
 from ..model.scenario import AnyScenario
 from ..state import edits
 from ..state import parameters as p
+from ..state.design import Design
+from ..state.model import plain_errors
 from .accuracy import SQUARE_DEGREES
 from .design_axes import separation_gradient
 from .design_study import DesignStudy, point_seconds
@@ -35,10 +38,10 @@ class Candidates(NamedTuple):
 
     values: Array
     variances: Callable[[Array, Kind], Array]  # the squared RMSE at any values
-    # The scenario at one value, for its threshold. A resolution limit has none: its variance is
-    # that of the separation, which is held against the separation itself and not the target.
-    scenario_at: Callable[[float], AnyScenario] | None = None
+    scenario_at: Callable[[float], AnyScenario]
     discrete: bool = False  # whether nothing lies between the values
+    # Then the variance is that of the separation, which is held against the separation itself.
+    is_resolution: bool = False
 
 
 def candidates(study: Study) -> dict[str, Candidates]:
@@ -49,8 +52,32 @@ def candidates(study: Study) -> dict[str, Candidates]:
     return _of_design(study)
 
 
+def changed_to(study: Study, setting: str, value: float) -> Study:
+    """The study with an answer applied. Raises `InputError` if the page cannot take it."""
+    with plain_errors():
+        if setting == "calibration" and value > 0:
+            tolerances = study.setup.tolerances.scaled(min(value, 1))
+            return replace(study, setup=study.setup.changed(tolerances=tolerances))
+        if (
+            isinstance(study, DesignStudy)
+            and setting in ("line", "square")
+            and 2 <= value <= MAX_SENSORS
+        ):
+            side = round(value ** (1 / study.design.dimensions))
+            return replace(study, setup=_uniform(study, side))
+    axes = p.DESIGN_AXES if isinstance(study, DesignStudy) else p.PAIR_PARAMETERS
+    if setting not in axes:
+        raise InputError("that is no answer for this page")
+    try:
+        return study.moved(setting, axes[setting].check(value))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 def _along(study: Study, axis: str, values: Array) -> Candidates:
-    scenario_at = partial(study.threshold_scenario, axis)
+    def scenario_at(value: float) -> AnyScenario:
+        return study.build(axis, np.asarray(value), study.metric.in_angles)
+
     return Candidates(values, partial(study.variances, axis), scenario_at, axis == "sensors")
 
 
@@ -68,10 +95,11 @@ def _of_pair(study: PairStudy) -> dict[str, Candidates]:
 
     separations = sweep_values(study.case, p.SEPARATION, 400)
     separations = np.union1d(np.geomspace(LEAST_SEPARATION, separations[0], 40), separations)
+    apart = _along(study, "separation", separations)
     return {
         "sensors": _along(study, "sensors", np.arange(2.0, MOST_SENSORS + 1)),
-        "separation": _along(study, "separation", separations),
-        "resolution": Candidates(separations, resolution),
+        "separation": apart,
+        "resolution": apart._replace(variances=resolution, is_resolution=True),
     }
 
 
@@ -88,7 +116,9 @@ def _of_design(study: DesignStudy) -> dict[str, Candidates]:
     }
     if apart in found:
         name = "angle_resolution" if study.unit == "deg" else "resolution"
-        found[name] = Candidates(found[apart].values, partial(_resolution, study, apart))
+        found[name] = found[apart]._replace(
+            variances=partial(_resolution, study, apart), is_resolution=True
+        )
     if study.design.dimensions < 3 and (uniform := _uniform_arrays(study)):
 
         def variances(counts: Array, kind: Kind) -> Array:
@@ -123,14 +153,19 @@ def _uniform_arrays(study: DesignStudy) -> dict[float, DesignStudy]:
     """Lines or square grids at half-wavelength spacing in place of the array, by their size."""
     design, found, budget = study.design, dict[float, DesignStudy](), Budget(SEARCH_SECONDS)
     samples_a_sensor = design.samples // len(design.positions)
-    # Standing an array up for a radar would add a mode to its μ, so that is for degrees only.
-    with_points = edits.with_shape if study.unit == "deg" else edits.with_array
     for side in range(2, 129 if design.dimensions == 1 else 33):
-        points = grid_of([line(side, 1)[:, 0]] * design.dimensions)
-        if len(points) * samples_a_sensor > p.MAX_SAMPLES:
+        if side**design.dimensions * samples_a_sensor > p.MAX_SAMPLES:
             break
-        uniform = with_points(design, points * design.half_wavelength, find=design.question)
+        uniform = _uniform(study, side)
         if not budget.spend(costs.seconds(100) + point_seconds(uniform)):
             break
-        found[len(points)] = replace(study, setup=uniform)
+        found[len(uniform.positions)] = replace(study, setup=uniform)
     return found
+
+
+def _uniform(study: DesignStudy, side: int) -> Design:
+    design = study.design
+    points = grid_of([line(side, 1)[:, 0]] * design.dimensions) * design.half_wavelength
+    # Standing an array up for a radar would add a mode to its μ, so that is for degrees only.
+    with_points = edits.with_shape if study.unit == "deg" else edits.with_array
+    return with_points(design, points, find=design.question)

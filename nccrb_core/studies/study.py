@@ -1,6 +1,6 @@
 """A page's scenario as something that can be varied along an axis.
 
-Sweeps, targets, thresholds and simulations are each written once, against `Study`. A page says
+Sweeps, targets, predictions and simulations are each written once, against `Study`. A page says
 how its scenario changes along an axis and what its RMSE is the error of. The rest follows here.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..bounds.kinds import Kind
+from ..bounds.kinds import DETERMINISTIC, Kind
 from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
@@ -29,6 +29,7 @@ class Errors(NamedTuple):
 
     terms: Array  # (n, d, T): the variances that add up to the squared RMSE
     reasons: Array  # (n, d, T): why a term is not finite
+    draws: Array | None = None  # (n, K, d, T): the terms for each draw of unknown phases
 
 
 class Sampled(NamedTuple):
@@ -44,6 +45,7 @@ class Study(ABC):
     setup: PairSettings | Design  # the part of the document that describes the scenario
     budget: Budget
     unit: AngleUnit = "rad"
+    symbols: str = "gaussian"  # the kind that predictions are for
 
     @cached_property
     @abstractmethod
@@ -86,6 +88,25 @@ class Study(ABC):
         """(T,): which of each source's terms make up a total."""
         return np.ones(len(self.metric.names), bool)
 
+    @property
+    def summed(self) -> Array:
+        """(d, T): the terms of a total. An interferer has none."""
+        return np.outer(self.setup.wanted, self.counted)
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The deterministic bounds that can differ."""
+        return DETERMINISTIC if self.setup.can_gain else (Kind.CRB,)
+
+    @cached_property
+    def least_snapshots(self) -> int:
+        """The fewest in which the sources' symbols can exist."""
+        return self.scenario.least_snapshots
+
+    def at_phases(self, kind: Kind, share: float = 0.5) -> Self:
+        """If the phases are unknown: with those of the draw that this share of draws beats."""
+        return self
+
     @cached_property
     def scenario(self) -> AnyScenario:
         return self.build("snr", np.asarray(self.setup.snr), self.metric.in_angles)
@@ -103,16 +124,11 @@ class Study(ABC):
     def ideal(self) -> Self:
         return self.with_tolerances() if self.setup.tolerances else replace(self)
 
-    def threshold_scenario(self, axis: str = "snr", value: float | None = None) -> AnyScenario:
-        """The ideal scenario whose unknowns are the page's quantity, as a threshold needs it."""
-        at = self.setup.snr if value is None else value
-        return self.ideal.build(axis, np.asarray(at), self.unit == "deg")
-
     def is_comparable(self, other: "Study") -> bool:
         """Whether both RMSEs are sums over the same quantities, and so may share a plot."""
         return self is other or (
             (self.unit, self.metric.names) == (other.unit, other.metric.names)
-            and self.setup.source_count == other.setup.source_count
+            and np.array_equal(self.setup.wanted, other.setup.wanted)
         )
 
     def accuracy(self, scenario: AnyScenario, kind: Kind) -> Accuracy:
@@ -127,11 +143,11 @@ class Study(ABC):
     def variances(self, axis: str, values: Array, kind: Kind) -> Array:
         """The squared total RMSE at each value."""
         terms = self.errors(axis, values, (kind,))[kind].terms
-        return np.asarray(terms.sum(axis=(1, 2), where=self.counted))
+        return np.asarray(terms.sum(axis=(1, 2), where=self.summed))
 
     def totals(self, kinds: tuple[Kind, ...], snr: float | None = None) -> dict[Kind, float]:
         """The squared total RMSE of the scenario itself, or of the same one at another SNR."""
         errors = self.errors(
             "snr", np.array([self.setup.snr if snr is None else snr], float), kinds
         )
-        return {kind: float(each.terms.sum(where=self.counted)) for kind, each in errors.items()}
+        return {kind: float(each.terms.sum(where=self.summed)) for kind, each in errors.items()}

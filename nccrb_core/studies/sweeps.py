@@ -10,14 +10,14 @@ import numpy as np
 from ..bounds.general import gain_of
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
-from ..correlation import rank_of
 from ..errors import InputError
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.parameters import Parameter
 from ..state.plots import Plots
+from .design_axes import needs
 from .pages import compared_studies, pinned_study
-from .results.curves import Curves, Guides, Setting, Sweep
+from .results.curves import Curves, Guides, Setting, Sweep, percentiles
 from .study import Sampled, Study
 
 Label = tuple[Setting, ...]
@@ -33,23 +33,20 @@ def curves(state: Explorer | Editor, study: Study) -> Curves:
     name, remarks = usable_axis(state, study), []
     if name != state.shown_axis:
         title = state.axes[state.shown_axis].title
-        remarks.append(f"{title} takes two sources in different places.")
-    varied = state.family.parameter if state.family else None
-    if varied and (cause := _why_no_family(state, varied, name)):
+        remarks.append(f"{title} takes {needs(state.shown_axis)}.")
+    if state.family and (cause := _why_no_family(state, state.family.parameter, name)):
         remarks.append(f"The family is left out, as {cause}.")
-        varied = None
-    own, members = _members(state, study, varied)
+    own, members = _members(state, study, varied := _varied(state, name))
     pin = pinned_study(state, study.budget)
     pins = [Labelled(pin, _differences(pin, study, name, varied))] if pin else []
     count = len(members) + len(pins)
-    members, pins = (
-        [each for each in group if each.study.is_comparable(study) and each.study.has_axis(name)]
-        for group in (members, pins)
-    )
+    members, pins = (_drawable(group, study, name) for group in (members, pins))
     if len(members) + len(pins) < count:
         remarks.append("Curves of other sources or modes are left out: they do not compare.")
     if state.stochastic and study.has_tolerances:
         remarks.append("The stochastic bounds are left out: they know no tolerances.")
+    elif state.stochastic and study.scenario.is_mixture:
+        remarks.append("The stochastic NC CRB is left out: it takes no circular sources.")
     sweeps = _sweeps(members, pins, swept_axis(state, name), state)
     return Curves(
         shown_axis(state, name),
@@ -60,8 +57,27 @@ def curves(state: Explorer | Editor, study: Study) -> Curves:
         study.value(name),
         own,
         tuple(remarks),
-        rank_of(study.scenario.covariance) if name == "snapshots" else 1,
+        study.least_snapshots,
     )
+
+
+def members_of(state: Explorer | Editor, study: Study, axis: str) -> list[Labelled]:
+    """The studies that have a curve of their own on this axis, without the pinned one."""
+    return _drawable(_members(state, study, _varied(state, axis))[1], study, axis)
+
+
+def _varied(state: Explorer | Editor, axis: str) -> str | None:
+    """The parameter of the family, if that is drawn."""
+    family = state.family
+    return (
+        family.parameter if family and not _why_no_family(state, family.parameter, axis) else None
+    )
+
+
+def _drawable(curves: list[Labelled], study: Study, axis: str) -> list[Labelled]:
+    return [
+        each for each in curves if each.study.is_comparable(study) and each.study.has_axis(axis)
+    ]
 
 
 def curves_seconds(state: Explorer | Editor, study: Study) -> float:
@@ -149,6 +165,8 @@ def _sweeps(
     found = []
     for study, _ in members:
         kinds = DETERMINISTIC + UNCALIBRATED if study.has_tolerances else state.kinds
+        if state.stochastic and study.scenario.is_mixture:
+            kinds = tuple(kind for kind in kinds if kind is not Kind.STOCHASTIC_NC_CRB)
         found.append(study.sweep(axis, kinds, state.shows_closed_forms))
     found += [
         study.sweep(axis, DETERMINISTIC, False)._replace(guides=Guides()) for study, _ in pins
@@ -157,23 +175,41 @@ def _sweeps(
     # A curve that is infinite throughout has no say in which terms are kept.
     kept = reduce(np.logical_and, (each if each.any() else ~each for each in finite))
     kept = np.asarray(kept if kept.any() else ~kept)
-    return [_summed(*each, kept) for each in zip(members + pins, found, strict=True)]
+    if len(wanted := members[0].study.setup.wanted) == len(kept):  # a pair has one joint term
+        kept = (
+            kept & wanted[:, None] if kept[wanted].any() else np.ones_like(kept) & wanted[:, None]
+        )
+    return [_summed(*each, kept, axis.name) for each in zip(members + pins, found, strict=True)]
 
 
-def _summed(curve: Labelled, sampled: Sampled, kept: Array) -> Sweep:
-    errors = sampled.errors
-    variances = {kind: each.terms.sum(axis=(1, 2), where=kept) for kind, each in errors.items()}
-    gaps = not np.isfinite(variances[Kind.CRB] + variances[Kind.NC_CRB]).all()
+def _summed(curve: Labelled, sampled: Sampled, kept: Array, axis: str) -> Sweep:
+    study, errors, ranges = curve.study, sampled.errors, dict[str, Array]()
+    variances = {
+        kind: (each.terms if each.draws is None else each.draws).sum(axis=(-2, -1), where=kept)
+        for kind, each in errors.items()
+    }
+    gain = gain_of(variances[Kind.CRB], variances[Kind.NC_CRB])
+    if (least := study.least_snapshots) > 1 and axis == "snapshots":
+        gain[sampled.values < least] = np.nan
+    elif study.setup.snapshots < least:
+        gain[:] = np.nan
+    rmse = {kind: np.sqrt(each) for kind, each in variances.items()}
+    if study.setup.has_unknown_phases:
+        each_curve = {name: percentiles(each) for name, each in [*rmse.items(), ("gain", gain)]}
+        rmse, gain = {kind: each_curve[kind][1] for kind in rmse}, each_curve["gain"][1]
+        ranges = {name: each[::2] for name, each in each_curve.items()}
+    gaps = not np.isfinite(rmse[Kind.CRB] + rmse[Kind.NC_CRB]).all()
     return Sweep(
-        curve.study.setup,
-        curve.study.settings,
+        study.setup,
+        study.settings,
         sampled.values,
-        {kind: np.sqrt(variance) for kind, variance in variances.items()},
-        gain_of(variances[Kind.CRB], variances[Kind.NC_CRB]),
+        {kind: each for kind, each in rmse.items() if study.setup.can_gain or kind is kind.plain},
+        gain,
         {kind: _first_reasons(errors[kind].reasons[:, kept]) for kind in DETERMINISTIC if gaps},
         kept,
         sampled.guides,
         curve.label,
+        ranges,
     )
 
 
@@ -183,6 +219,7 @@ def _first_reasons(reasons: Array) -> Array:
 
 def _noun(study: Study, kept: Array) -> str:
     """What the sum of the kept terms (d, T) is the error of."""
+    kept = kept[study.setup.wanted[: len(kept)]]
     if kept.all() or (study.unit == "deg" and (kept == kept[0]).all()):
         return study.metric.noun(kept[0])
     return f"{study.metric.noun(np.ones_like(kept[0]))}, finite parts"

@@ -1,208 +1,178 @@
 """What it takes to reach a target RMSE, with one setting changed and the others held.
 
-Each answer is first found from the bound. It is then raised if maximum likelihood would be below
-its threshold there, since the bound is out of reach below the threshold.
+Advice comes from the predicted error of maximum likelihood. What the bound alone says is found
+first, since no lower value can do, and is given beside it.
 """
 
-import bisect
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
-from ..bounds.kinds import DETERMINISTIC, Kind
+from ..bounds.kinds import Kind
+from ..caching import cached_property
 from ..checks import Array
-from ..correlation import rank_of
-from ..threshold.prediction import FEWEST_SENSORS, NoThresholdError, Prediction, prediction_seconds
-from .results.answers import Answer, Answers, Least
-from .results.readings import Tolerancing
-from .searches import Candidates, candidates
+from ..costs import Budget
+from ..errors import InputError
+from ..threshold import reaching
+from ..threshold.prediction import NoThresholdError, Prediction
+from ..threshold.predictor import Predictor, prediction_seconds
+from .predictions import predictor_of
+from .results.answers import Advice, Answers, Least
+from .searches import Candidates, candidates, changed_to
 from .study import Study
-from .thresholds import prediction
-from .tolerancing import tolerancing
 
-# The prediction is good to about 1 dB, so it overrules the bound only past this ratio of variances.
-SLACK = 1.26
-MOST_SNR, MOST_SNAPSHOTS = 100, 1e9
+MOST_SNR = 100
+# With unknown phases, advice is for a draw whose bound is worse than this share of them.
+CAUTIOUS_SHARE = 0.9
+# By the cost model: for the predictions along one setting, for one kind of source.
+SEARCH_SECONDS = 2.0
 
 
 def answers(study: Study, target: float) -> Answers:
-    """`best` is what the best method needs, and `uncalibrated` one that ignores the tolerances."""
-    costs = tolerancing(study) if study.has_tolerances else None
-    searched, scenario, no_threshold = candidates(study), study.threshold_scenario(), ""
-    best, uncalibrated = dict[Kind, dict[str, Least]](), dict[Kind, dict[str, Least]]()
-    for kind in DETERMINISTIC:
-        perfect = costs.perfect[kind] if costs else study.totals((kind,))[kind]
-        excess = perfect / target**2
-        best[kind] = _by_search(study, kind, target) if costs else _by_scaling(study, excess)
-        uncalibrated[kind] = _uncalibrated(study, costs, kind, target) if costs else {}
-        try:
-            predicted = prediction(scenario, kind)
-            for found in (best[kind], uncalibrated[kind]):
-                for name in ("snr", "snapshots"):
-                    if name in found:
-                        found[name] = _raised_signal(study, predicted, excess, name, found[name])
-            if costs and study.setup.snr < predicted.threshold():
-                by_bound = uncalibrated[kind]["calibration"].first
-                uncalibrated[kind]["calibration"] = Least(by_bound=by_bound)
-        except NoThresholdError as error:
-            no_threshold = error.reason
-        best[kind] |= {n: _searched(study, each, kind, target) for n, each in searched.items()}
-    noun = study.metric.noun(study.counted)
-    return Answers(
-        target, study.unit, noun, _by_setting(best), no_threshold, costs, _by_setting(uncalibrated)
-    )
+    found, limits = dict[str, dict[Kind, Advice]](), dict[str, dict[Kind, Least]]()
+    for kind in study.kinds:
+        adviser = _Adviser(study, kind, target)
+        each = adviser.of_signals()
+        for name, tried in candidates(adviser.fixed).items():
+            if tried.is_resolution:
+                limits.setdefault(name, {})[kind] = adviser.by_bound(tried)[0]
+            else:
+                each[name] = adviser.along(name, tried)
+        for name, advice in each.items():
+            found.setdefault(name, {})[kind] = replace(
+                advice, applicable=_applies(study, name, advice)
+            )
+    return Answers(target, study.unit, study.metric.noun(study.counted), study.setup, found, limits)
 
 
 def least(values: Array, good: Array, succeeds: Callable[[Array], Array] | None) -> Least:
     """From whether each of the rising `values` is `good`. `succeeds` tests values between them."""
-    tried = float(values[0]), float(values[-1])
+    tried, index = (float(values[0]), float(values[-1])), int(good.argmax())
     if not good.any():
         return Least(tried=tried)
-
-    def edge(index: int) -> float:
-        """Where success begins, between a good value and the failing one before it."""
-        if succeeds is None or index == 0:
-            return float(values[index])
-        low, high = values[index - 1 : index + 1]
-        for _ in range(5):
-            inner = np.linspace(low, high, 9)
-            step = int(np.append(succeeds(inner[1:-1]), True).argmax())
-            low, high = inner[step : step + 2]
-        return float(high)
-
-    start = int(good.argmax())
-    past_last_failure = len(good) - int(np.append(good[::-1], False).argmin())
-    first = edge(start)
-    if past_last_failure == start:
-        return Least(first, first, tried)
-    return Least(first, edge(past_last_failure) if good[-1] else None, tried)
+    low, high = values[max(index - 1, 0)], values[index]
+    while succeeds and high - low > 1e-5 * max(abs(low), abs(high), 1e-9):
+        inner = np.linspace(low, high, 9)
+        step = int(np.append(succeeds(inner[1:-1]), True).argmax())
+        low, high = inner[step : step + 2]
+    return Least(float(high), tried)
 
 
-def _by_setting(found: dict[Kind, dict[str, Least]]) -> tuple[Answer, ...]:
-    return tuple(Answer(name, {k: found[k][name] for k in found}) for name in found[Kind.CRB])
+class _Adviser:
+    """For one kind of source."""
+
+    def __init__(self, study: Study, kind: Kind, target: float) -> None:
+        self.study, self.kind, self.target = study, kind, target
+        self.fixed = study.at_phases(kind, CAUTIOUS_SHARE)
+
+    def of_signals(self) -> dict[str, Advice]:
+        """The settings that leave the array and the sources in place, and so share one search."""
+        snr, symbols, target = self.study.setup.snr, self.study.symbols, self.target
+        by_bound = self._by_search() if self.fixed.has_tolerances else self._by_scaling()
+        searches: dict[str, Callable[[], float]] = {
+            "snr": lambda: reaching.least_snr(self._prediction, target),
+            "snapshots": lambda: reaching.least_snapshots(self._predictor, symbols, snr, target),
+        }
+        if self.fixed.has_tolerances:
+            searches["calibration"] = lambda: reaching.least_share(self._prediction, snr, target)
+        return {name: _advice(by_bound.get(name), search) for name, search in searches.items()}
+
+    def along(self, name: str, tried: Candidates) -> Advice:
+        by_bound, good = self.by_bound(tried)
+        if by_bound.first is None:
+            return Advice(by_bound, reason="the bound is above the target at every value tried")
+        values, budget = np.append(by_bound.first, tried.values[good]), Budget(SEARCH_SECONDS)
+        written = np.unique(values).tolist() if tried.discrete else reaching.rounded_values(values)
+        written = [value for value in written if value <= tried.values[-1]] or [by_bound.first]
+
+        def predict(value: float) -> Prediction:
+            if self.study.setup.has_unknown_phases:  # other phases may be the bad ones there
+                scenario = (
+                    changed_to(self.study, name, value)
+                    .at_phases(self.kind, CAUTIOUS_SHARE)
+                    .scenario
+                )
+            else:
+                scenario = tried.scenario_at(value)
+            if not budget.spend(prediction_seconds(scenario)):
+                raise NoThresholdError("the scenario is too large to try further values")
+            return self._checked(predictor_of(self.fixed, self.kind, scenario)).prediction(
+                self.study.symbols
+            )
+
+        snr = self.study.setup.snr
+        advice = _advice(
+            by_bound, lambda: reaching.least_of(written, predict, snr, self.target, tried.discrete)
+        )
+        return replace(advice, is_lowest=advice.value == written[0] and bool(good[0]))
+
+    def by_bound(self, tried: Candidates) -> tuple[Least, Array]:
+        """The least of the candidates at which the bound reaches the target, and all that do."""
+
+        def succeeds(values: Array) -> Array:
+            allowed = values if tried.is_resolution else self.target
+            return np.asarray(tried.variances(values, self.kind) <= allowed**2)
+
+        budget = self.study.budget
+        refusals, good = budget.refusals, succeeds(tried.values)
+        found = least(tried.values, good, None if tried.discrete else succeeds)
+        return replace(found, complete=budget.refusals == refusals), good
+
+    @cached_property
+    def _predictor(self) -> Predictor:
+        return self._checked(predictor_of(self.fixed, self.kind))
+
+    @cached_property
+    def _prediction(self) -> Prediction:
+        return self._predictor.prediction(self.study.symbols)
+
+    def _checked(self, predictor: Predictor) -> Predictor:
+        reaching.check_target(predictor, self.target)
+        return predictor
+
+    def _by_scaling(self) -> dict[str, Least]:
+        """Ideal bounds fall as 1/(N · SNR)."""
+        study = self.fixed
+        if not math.isfinite(excess := study.totals((self.kind,))[self.kind] / self.target**2):
+            return {"snr": Least(), "snapshots": Least()}
+        snapshots = max(
+            math.ceil(study.setup.snapshots * excess * (1 - 1e-12)), study.least_snapshots
+        )
+        return {
+            "snr": Least(study.setup.snr + 10 * math.log10(excess)),
+            "snapshots": Least(snapshots),
+        }
+
+    def _by_search(self) -> dict[str, Least]:
+        """Tolerances leave an error floor, so the bounds no longer scale with N and the SNR."""
+
+        def along(axis: str, values: Array) -> Least:
+            def succeeds(tried: Array) -> Array:
+                whole = np.ceil(tried) if axis == "snapshots" else tried
+                return self.fixed.variances(axis, whole, self.kind) <= self.target**2
+
+            return least(values, succeeds(values), succeeds)
+
+        counts = np.geomspace(self.fixed.least_snapshots, reaching.MOST_SNAPSHOTS, 19).round()
+        snapshots = along("snapshots", counts)
+        if snapshots.first is not None:
+            snapshots = Least(math.ceil(snapshots.first))
+        return {"snr": along("snr", np.linspace(-60, MOST_SNR, 17)), "snapshots": snapshots}
 
 
-def _by_scaling(study: Study, excess: float) -> dict[str, Least]:
-    """Ideal bounds fall as 1/(N · SNR). `excess` is the bound over the squared target."""
-    if not math.isfinite(excess):
-        return {"snr": Least(), "snapshots": Least()}
-    snr = study.setup.snr + 10 * math.log10(excess)
-    snapshots = math.ceil(study.setup.snapshots * excess * (1 - 1e-12))
-    # Symbols with a given covariance need at least as many snapshots as its rank.
-    snapshots = max(snapshots, rank_of(study.scenario.covariance))
-    return {"snr": Least(snr, snr), "snapshots": Least(snapshots, snapshots)}
+def _advice(by_bound: Least | None, search: Callable[[], float]) -> Advice:
+    try:
+        return Advice(by_bound, search())
+    except (NoThresholdError, reaching.UnreachableError) as error:
+        return Advice(by_bound, reason=error.reason)
+    except InputError as error:  # the symbols cannot be drawn
+        return Advice(by_bound, reason=str(error))
 
 
-def _by_search(study: Study, kind: Kind, target: float) -> dict[str, Least]:
-    """Tolerances leave an error floor, so the bounds no longer scale with N and the SNR."""
-
-    def along(axis: str, values: Array) -> Least:
-        def succeeds(tried: Array) -> Array:
-            whole = np.ceil(tried) if axis == "snapshots" else tried
-            return study.variances(axis, whole, kind) <= target**2
-
-        return least(values, succeeds(values), succeeds)
-
-    fewest = rank_of(study.scenario.covariance)
-    snr = along("snr", np.linspace(-60, MOST_SNR, 17))
-    snapshots = along("snapshots", np.geomspace(fewest, MOST_SNAPSHOTS, 19).round())
-    if snapshots.first is not None:
-        snapshots = Least(math.ceil(snapshots.first), math.ceil(snapshots.first))
-    return {"snr": snr, "snapshots": snapshots}
-
-
-def _uncalibrated(study: Study, costs: Tolerancing, kind: Kind, target: float) -> dict[str, Least]:
-    """The SNR, and the share of the tolerances that may remain.
-
-    The variance is the ideal bound plus a floor, which grows as the square of the tolerances.
-    """
-    perfect, floor = costs.perfect[kind], costs.floor(kind)
-    snr = share = None
-    if floor < target**2:
-        snr = study.setup.snr + 10 * math.log10(perfect / (target**2 - floor))
-    if perfect < target**2:
-        share = math.sqrt((target**2 - perfect) / floor) if floor else math.inf
-    return {"snr": Least(snr, snr), "calibration": Least(share, share)}
-
-
-def _raised_signal(
-    study: Study, predicted: Prediction, excess: float, name: str, found: Least
-) -> Least:
-    """An SNR or a number of snapshots, raised until maximum likelihood really reaches the target.
-
-    `excess` is the ideal bound at the page's own settings over the squared target.
-    """
-    if found.first is None:
-        return found
-    snr, snapshots = study.setup.snr, study.setup.snapshots
-    threshold = cache(predicted.threshold)
-
-    def holds(value: float, slack: float = 1) -> bool:
-        level, count = (value, snapshots) if name == "snr" else (snr, value)
-        bound = excess * 10 ** ((snr - level) / 10) * snapshots / count
-        return level >= threshold(count) and bound * float(predicted.excess(level, count)) <= slack
-
-    if holds(found.first, SLACK):
-        return found
-    if name == "snr":
-        start = max(found.first, threshold(snapshots))
-        values = (math.ceil(10 * start) + np.arange(400)) / 10
-    else:
-        values = np.unique(np.ceil(found.first * np.geomspace(1, 1e6, 700)))
-    first = _first_of(values.tolist(), holds)
-    return Least(first, first, by_bound=found.first)
-
-
-def _searched(study: Study, tried: Candidates, kind: Kind, target: float) -> Least:
-    """The least of the candidates that reaches the target, and is above its own threshold."""
-    scenario_at, budget = tried.scenario_at, study.budget
-
-    def allowed(values: Array) -> Array | float:
-        return target**2 if scenario_at else values**2
-
-    def succeeds(values: Array) -> Array:
-        return tried.variances(values, kind) <= allowed(values)
-
-    refusals = budget.refusals
-    good = succeeds(tried.values)
-    found = least(tried.values, good, None if tried.discrete else succeeds)
-    found = replace(found, complete=budget.refusals == refusals)
-    if not scenario_at or found.first is None:
-        return found
-
-    @cache
-    def holds(value: float) -> bool | None:
-        """Whether maximum likelihood reaches the target; None if that cannot be predicted."""
-        scenario = scenario_at(value)
-        if prediction_seconds(scenario) > budget.seconds / 2:
-            return None
-        budget.spend(prediction_seconds(scenario))
-        try:
-            predicted, snr = prediction(scenario, kind), study.setup.snr
-            room = SLACK * target**2 / tried.variances(np.array([value]), kind)[0]
-            return snr >= predicted.threshold() and bool(predicted.excess(snr) <= room)
-        except NoThresholdError:
-            return None
-
-    larger = tried.values[good & (tried.values > found.first)].tolist()
-    # An array too small for a prediction does no better than the first one that has a prediction.
-    nearest = [found.first, *(larger[: FEWEST_SENSORS - 2] if tried.discrete else [])]
-    judged = next((value for value in nearest if holds(value) is not None), None)
-    if judged is None or holds(judged):
-        return replace(found, checked=bool(holds(found.first)))
-    first = _first_of([v for v in larger if v > judged], lambda value: holds(value) is not False)
-    checked = first is None or bool(holds(first))
-    return replace(found, first=first, steady=first, by_bound=found.first, checked=checked)
-
-
-def _first_of(values: list[float], holds: Callable[[float], bool]) -> float | None:
-    """Each test is costly, so the steps grow until one holds, and bisection finds the first."""
-    failed, index, last = -1, 0, len(values) - 1
-    while index <= last:
-        if holds(values[index]):
-            return values[bisect.bisect_left(values, True, failed + 1, index, key=holds)]
-        failed, index = index, max(min(3 * index + 2, last), index + 1)
-    return None
+def _applies(study: Study, name: str, advice: Advice) -> bool:
+    try:
+        return advice.value is not None and bool(changed_to(study, name, advice.value))
+    except InputError:
+        return False

@@ -1,6 +1,6 @@
 """What the tolerances cost, and which of them costs most."""
 
-from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED
+from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from .results.readings import Tolerancing
 from .study import Study
 
@@ -11,6 +11,7 @@ QUIET_SNR = 80
 
 def tolerancing(study: Study) -> Tolerancing:
     """Each tolerance adds a variance of its own to an uncalibrated estimate."""
+    study = study.at_phases(Kind.NC_CRB)
     of_noise, costs = study.ideal.totals(DETERMINISTIC, QUIET_SNR), {}
     for name, size in study.setup.tolerances:
         if size:
@@ -18,8 +19,7 @@ def tolerancing(study: Study) -> Tolerancing:
             costs[name] = {k.ideal: max(found[k] - of_noise[k.ideal], 0) for k in UNCALIBRATED}
     return Tolerancing(
         study.unit,
-        study.setup.tolerances,
-        study.setup.unit_symbol,
+        study.kinds,
         study.ideal.totals(DETERMINISTIC),
         study.totals(DETERMINISTIC),
         costs,

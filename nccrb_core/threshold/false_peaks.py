@@ -110,7 +110,11 @@ def find_false_peaks(signal: Signal, scoring: Scoring) -> FalsePeaks:
     origins = np.arange(len(found)).repeat([len(part[0]) for part in parts])
     gaps, rows, sources, counts, errors = map(np.concatenate, zip(*parts, strict=True))
     return FalsePeaks(
-        *(gaps, rows, sources, counts, errors),
+        gaps,
+        rows,
+        sources,
+        counts,
+        errors,
         np.array([each.group for each in found])[origins],
         tuple(each.scan for each in found),
         origins,

@@ -58,7 +58,7 @@ class Predictor:
             if error.field == "pattern":  # the user's function has failed, and not the scenario
                 raise
             raise NoThresholdError(INFINITE) from error
-        if search_seconds(scenario) > seconds:
+        if prediction_seconds(scenario) > seconds:
             raise NoThresholdError(TOO_LARGE)
         noncircular = noncircular and not scenario.circular.all()
         signal = Signal(scenario, SearchGrid(scenario.manifold), noncircular)
@@ -160,8 +160,8 @@ class Predictor:
         )
 
 
-def search_seconds(scenario: AnyScenario) -> float:
-    """The estimated time of the search for false peaks."""
+def prediction_seconds(scenario: AnyScenario) -> float:
+    """The estimated time of a predictor with its first prediction."""
     grid, sizes = (
         SearchGrid(scenario.manifold),
         (scenario.sensors, scenario.sources, scenario.modes),

@@ -1,9 +1,8 @@
 """The predictions as the library's users call them."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment

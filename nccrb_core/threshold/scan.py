@@ -45,7 +45,7 @@ class Scan:
     @cached_property
     def circular(self) -> bool:
         """Whether the one source is a circular one of a mixture."""
-        return len(self.signal.streams) - self.basis.shape[1] == 2
+        return len(self.signal.streams) - len(self.basis.T) == 2
 
     @cached_property
     def unexplained(self) -> Array:

@@ -135,14 +135,14 @@ class Signal:
         return error_effects(self.scenario.tolerances, rates)[self.streams.source]
 
     def sensitivity(self, vectors: Array) -> Array:
-        """(..., s, M·errors): the products of vectors (..., s or 1, rows) with each column's change."""
+        """(..., s, M·errors): vectors (..., s or 1, rows) times each column's change."""
         products = vectors.conj() * self.steering(self.sources)
         by_sensor = products.reshape(*products.shape[:-1], self.scenario.manifold.sensors, -1)
         changes = by_sensor.sum(axis=-1, keepdims=True) * self.effects
         return np.asarray(changes.reshape(*changes.shape[:-2], -1))
 
     def guesses(self) -> Array:
-        """(guesses, d, K): seeded sets of points, each spread evenly over its source's candidates."""
+        """(guesses, d, K): seeded points, spread evenly over each source's candidates."""
         rng, each = np.random.default_rng(0), []
         for source in self.truth:
             allowed = np.flatnonzero(self.grid.open_to(source))

@@ -19,9 +19,9 @@ from nccrb_core import (
 from nccrb_core.estimation import monte_carlo
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.estimation.sums import COINCIDE_EVERY
-from nccrb_core.model.symbols import SYMBOLS, coincidence, shaped
 from nccrb_core.estimation.trials import draw
 from nccrb_core.geometry.generators import outer_grid, separable
+from nccrb_core.model.symbols import SYMBOLS, coincidence, shaped
 from tests.core.test_geometry import standard
 from tests.oracles import ula
 

@@ -13,9 +13,9 @@ from ...checks import Array
 from ...correlation import correlation_of
 from ...costs import Budget
 from ...estimation.first_order import esprit_gain
-from ...model.symbols import shaped
 from ...geometry.generators import line
 from ...model.scenario import Scenario
+from ...model.symbols import shaped
 from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer

@@ -7,17 +7,20 @@ from functools import cache
 import numpy as np
 
 from ...bounds.kinds import DETERMINISTIC, Kind
+from ...costs import Budget
 from ...estimation.monte_carlo import simulate
 from ...state import parameters as p
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.plots import SimulationSettings
-from ...threshold.prediction import Prediction, predict
-from ..results.curves import Series, ThresholdCurve, Thresholds
+from ..pages import study_of
+from ..predictions import LEVELS, Predicted, predicted
+from ..results.curves import PredictedCurve, Predictions, Series
 from ..results.lessons import Lesson, Picture
 from ..two_sources import Case
 from .scenes import curves_of, narrowed, page_curves, pair, zoomed_grid
 
 _LIKELIHOOD = SimulationSettings(estimators=("ml", "nc_ml"), trials=200, symbols="bpsk")
+_SNAPSHOTS = np.array([5, 7, 10, 14, 20, 30, 50, 100, 200])
 _DRIFTS, _DRIFT_TRIALS = np.geomspace(3, 90, 5), 100
 
 
@@ -41,18 +44,28 @@ _at_low_snr = pair(
 
 
 @cache
-def _prediction(kind: Kind) -> Prediction:
-    """Its costly part is the same for every number of snapshots."""
-    return predict(Case.of(_at_low_snr(20).pair).scenario(), kind is Kind.NC_CRB)
+def _predicted(kind: Kind, snapshots: int) -> Predicted:
+    return predicted(study_of(_at_low_snr(snapshots), Budget(0)), kind)
 
 
 def _with_the_thresholds(state: Explorer, snapshots: float) -> Picture:
-    snr, found = zoomed_grid(state, p.SNR, 49), {}
+    """A few numbers of snapshots are predicted once, so that the curves can follow the slider.
+
+    Between two of them, the curves are blended with their thresholds aligned.
+    """
+    above = int(np.searchsorted(_SNAPSHOTS, snapshots).clip(1, len(_SNAPSHOTS) - 1))
+    ends, snr, curves = _SNAPSHOTS[above - 1 : above + 1], zoomed_grid(state, p.SNR, 49), []
+    share = math.log(snapshots / ends[0]) / math.log(ends[1] / ends[0])
     for kind in DETERMINISTIC:
-        predicted, bound = _prediction(kind), Case.of(state.pair, snr=snr).rmse(kind)
-        rmse = bound * np.sqrt(predicted.excess(snr, snapshots))
-        found[kind] = ThresholdCurve(predicted.threshold(snapshots), snr, rmse)
-    return replace(_bounds_alone(state), thresholds=Thresholds("rad", found, {}))
+        both = [_predicted(kind, count) for count in ends.tolist()]
+        own, weights = np.array([each.threshold for each in both]), np.array([1 - share, share])
+        logs = [
+            np.interp(snr + shift, LEVELS, np.log(each.excess))
+            for each, shift in zip(both, own - own @ weights, strict=True)
+        ]
+        rmse = Case.of(state.pair, snr=snr).rmse(kind) * np.exp(weights @ logs / 2)
+        curves.append(PredictedCurve(kind, float(own @ weights), snr, rmse))
+    return replace(_bounds_alone(state), predictions=Predictions("rad", tuple(curves)))
 
 
 THRESHOLD = Lesson(

@@ -6,32 +6,32 @@ from ...bounds.kinds import Kind
 from ...checks import Array
 from ...estimation.monte_carlo import Simulation as Simulation
 from ...state.design import Design
+from ...state.explorer import PairSettings
 from ...state.parameters import Parameter
 from ...state.plots import AngleUnit
-from .readings import Quantity, Tolerancing
+from ...threshold.reaching import rounded_up as rounded_up
+from .curves import Expected, Setting
+from .readings import Quantity
 
 
 @dataclass(frozen=True)
 class Least:
-    """The least value of a setting that reaches a target.
-
-    The bounds are not monotonic, so some values above `first` may fail again.
-    """
+    """The least value of a setting at which the bound reaches a target."""
 
     first: float | None = None
-    steady: float | None = None  # from here on, every value that was tried succeeds
     tried: tuple[float, float] | None = None  # None if the answer is exact for any value
     complete: bool = True  # False if some values needed more digits than could be afforded
-    by_bound: float | None = None  # what the bound alone says, if the threshold asks for more
-    checked: bool = True  # False if no threshold can be predicted at `first`
 
 
 @dataclass(frozen=True)
-class Answer:
-    """What one setting must be, for arbitrary and for non-circular sources."""
+class Advice:
+    """The least value at which maximum likelihood reaches a target, or the `reason` for none."""
 
-    setting: str
-    least: dict[Kind, Least]
+    by_bound: Least | None
+    value: float | None = None
+    reason: str = ""
+    applicable: bool = False  # whether the page can take that value
+    is_lowest: bool = False  # whether no lower value was tried
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,9 @@ class Answers:
     target: float
     unit: AngleUnit
     noun: str
-    found: tuple[Answer, ...]
-    no_threshold: str  # why the answers could not be checked against the threshold
-    tolerancing: Tolerancing | None
-    uncalibrated: tuple[Answer, ...]  # the SNR, and the share of the tolerances that may remain
+    setup: PairSettings | Design
+    found: dict[str, dict[Kind, Advice]]  # by the setting, and by the bounds that can differ
+    limits: dict[str, dict[Kind, Least]]  # of resolution, which the bounds alone define
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,8 @@ class EstimatorRun:
     title: str
     method: str
     kind: Kind
-    results: tuple[Simulation | None, ...]  # at each value; the page's own scenario comes first
+    results: tuple[Simulation | None, ...]  # at each point; the page's own scenario comes first
+    too_few: tuple[bool | None, ...]  # None until a point has all its trials
     obstacles: tuple[str, ...]  # why there is no result
     cloud: Array  # (trials, d, 1 or 2): some errors in direction, at the page's own scenario
 
@@ -59,7 +59,8 @@ class EstimatorRun:
 class Run:
     axis: Parameter
     unit: AngleUnit
-    values: tuple[float | None, ...]  # the first is None if the scenario lies off the axis
+    values: tuple[float | None, ...]  # the first is None if the scenario lies on no curve
+    labels: tuple[tuple[Setting, ...], ...]  # of the curve that each point belongs to
     estimators: tuple[EstimatorRun, ...]
     trials: int  # at the page's own scenario
     likelihood_applies: bool
@@ -74,7 +75,8 @@ class Performance:
     total: Quantity
     averaged_rmse: float | None  # over the search's draws, if it has several
     sidelobe: float  # 0 if the main lobe covers every direction
-    over_sector: bool = False  # whether that is for a source anywhere in its sector
+    expected: Expected | None  # once the search is finished
+    over_sector: bool = False  # whether the sidelobe is for a source anywhere in its sector
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """Bounds along an axis."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from ...bounds.kinds import Kind
 from ...checks import Array
@@ -19,6 +22,12 @@ NAMES = {
     Kind.UNCALIBRATED: "Uncalibrated",
     Kind.NC_UNCALIBRATED: "Uncalibrated NC",
 }
+
+
+def percentiles(draws: Array) -> Array:
+    """(3, ...): the values at 10, 50 and 90 % along the last axis."""
+    places = np.rint(np.array([0.1, 0.5, 0.9]) * (draws.shape[-1] - 1)).astype(int)
+    return np.moveaxis(np.sort(draws)[..., places], -1, 0)
 
 
 class Setting(NamedTuple):
@@ -46,11 +55,13 @@ class Sweep:
     settings: tuple[Setting, ...]
     values: Array
     rmse: dict[Kind, Array]
-    gain: Array
+    gain: Array  # NaN where there are too few snapshots for the symbols to exist
     reasons: dict[Kind, Array]  # why a curve has no value at each point, or ""; empty if all have
     kept: Array  # (d, T): the terms of the RMSE, without those that are ∞ all along the axis
     guides: Guides
     label: tuple[Setting, ...] = ()  # what sets it apart from the other sweeps of its plot
+    # With unknown phases, the curves at 10 and 90 % (2, n), by kind or "gain".
+    ranges: dict[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,7 +76,7 @@ class Curves:
     current: float | None
     own: tuple[Setting, ...]  # which member of the family the page's own scenario would be
     remarks: tuple[str, ...] = ()
-    least_snapshots: int = 1  # the rank of the covariance, if the axis is the number of snapshots
+    least_snapshots: int = 1  # that the symbols of the page's own scenario need
 
 
 @dataclass(frozen=True)
@@ -87,16 +98,30 @@ class Sparklines(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ThresholdCurve:
-    """The threshold SNR of maximum likelihood, and its predicted RMSE around that SNR."""
+class PredictedCurve:
+    """The predicted RMSE of maximum likelihood, at the SNRs where it lies above its bound."""
 
-    snr: float
+    kind: Kind
+    threshold: float | None  # inf if the error is over twice the bound at any SNR
     values: Array  # of SNR
     rmse: Array
+    label: tuple[Setting, ...] = ()  # that of its sweep
 
 
 @dataclass(frozen=True)
-class Thresholds:
+class Expected:
+    """What maximum likelihood gets at one SNR, or the `reason` why that is not known."""
+
+    rmse: float = math.nan
+    bound: float = math.nan  # with tolerances, the uncalibrated error
+    threshold: float | None = None
+    is_below: bool = False  # whether the bound is out of reach
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Predictions:
     unit: AngleUnit
-    curves: dict[Kind, ThresholdCurve]
-    reasons: dict[Kind, str]  # why a kind has none
+    curves: tuple[PredictedCurve, ...]
+    here: dict[Kind, Expected] = field(default_factory=dict)  # of the page's own scenario
+    missing: tuple[tuple[Kind, tuple[Setting, ...], str], ...] = ()  # curves, and why there is none

@@ -8,7 +8,7 @@ from ...checks import Array
 from ...state.editor import Editor
 from ...state.explorer import Explorer
 from ...state.parameters import Parameter
-from .curves import Curves, Series, Thresholds
+from .curves import Curves, Predictions, Series
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Picture:
     x: Parameter | None = None
     infinite: tuple[Array, Array] | None = None  # values of x, and why both bounds are ∞ at each
     table: Table | None = None
-    thresholds: Thresholds | None = None
+    predictions: Predictions | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

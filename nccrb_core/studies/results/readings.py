@@ -1,6 +1,6 @@
 """The numbers of the current point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,9 +9,8 @@ from ...bounds.general import gain_of
 from ...bounds.kinds import Kind
 from ...checks import Array
 from ...geometry.conventions import Find
-from ...state.hardware import ToleranceSettings
 from ...state.plots import AngleUnit
-from .curves import Setting
+from .curves import Expected, Setting, percentiles
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class PairReading:
     reasons: dict[Kind, str]
     effective_phase: float
     reference: float
+    least_snapshots: int
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,18 @@ class Quantity:
     name: str
     unit: str  # "rad", "deg", or that of a further mode
     value: float
-    variances: dict[Kind, float]
+    variances: dict[Kind, float]  # with unknown phases, the medians
+    draws: dict[Kind, Array] = field(default_factory=dict)  # the variances for each draw of them
 
     @property
     def gain(self) -> float:
-        return float(gain_of(*(np.asarray(self.variances[k]) for k in (Kind.CRB, Kind.NC_CRB))))
+        return float(self.gains[1])
+
+    @property
+    def gains(self) -> Array:
+        """At 10, 50 and 90 % of the draws."""
+        each = self.draws or {kind: np.array([value]) for kind, value in self.variances.items()}
+        return percentiles(gain_of(each[Kind.CRB], each[Kind.NC_CRB]))
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,8 @@ class DesignReading:
     unresolved: tuple[Kind, int] | None  # a source whose bound exceeds its separation
     repeated_sensors: int
     least_snapshots: int
+    kinds: tuple[Kind, ...]  # the bounds that can differ
+    shows_gain: bool  # False if there can be none, or the symbols cannot exist
 
 
 @dataclass(frozen=True)
@@ -108,7 +117,7 @@ class ComparedDesign:
     sensors: int
     aperture: float  # in wavelengths
     lobes: Lobes
-    thresholds: dict[Kind, float | None]  # in dB, where they can be predicted
+    expected: dict[Kind, Expected]
     rows: tuple[Quantity, ...]
     total: Quantity
 
@@ -118,8 +127,7 @@ class Tolerancing:
     """Variances of the total, each for arbitrary and for non-circular sources."""
 
     unit: AngleUnit
-    tolerances: ToleranceSettings
-    length_unit: str
+    kinds: tuple[Kind, ...]  # those that can differ
     perfect: dict[Kind, float]
     best: dict[Kind, float]
     costs: dict[str, dict[Kind, float]]  # what each tolerance adds to an uncalibrated estimate

@@ -1,0 +1,32 @@
+// @ts-check
+// What the results assume: one quiet line that opens, and under it whatever is violated.
+
+import { h, useKept, usePending, useSlot, useStore } from "./store.js";
+
+/** @param {Props} props Each of the view's `parts` has a slot with some of the list. */
+export function Assumptions({ parts }) {
+  const [open, setOpen] = useKept("assumptions", false);
+  // A slider crosses the threshold in mid-drag, so this line says it, and nothing below it moves.
+  const threshold = useStore(({ views, page }) => {
+    /** @type {Props[]} */
+    const found = views[page]?.["assumed.threshold"] ?? [];
+    return found.some((each) => each.violated) ? "below the threshold" : found.some((each) => each.topic !== "threshold") ? "threshold unknown" : "";
+  });
+  const pending = usePending("threshold");
+  const state = h("span", { className: `${threshold ? "caution" : "help"} ${pending && threshold ? "pending" : ""}` }, threshold || "far field, narrow band, …");
+  return h(
+    "div",
+    { className: "fold assumptions" },
+    h("button", { "aria-expanded": open, onClick: () => setOpen(!open) }, "Assumptions: ", state),
+    parts.map((/** @type {string} */ part) => h(Listed, { key: part, part, open })),
+  );
+}
+
+/** @param {Props} props */
+function Listed({ part, open }) {
+  /** @type {Props[]} */
+  const found = useSlot(`assumed.${part}`) ?? [];
+  const shown = found.filter((each) => open || (each.violated && part !== "threshold"));
+  const line = (/** @type {Props} */ { text, violated }) => h("p", { key: text, className: violated ? "caution" : "help" }, text);
+  return h("div", { className: usePending(part) ? "pending" : "live" }, shown.map(line));
+}

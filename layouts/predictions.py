@@ -1,0 +1,100 @@
+"""What maximum likelihood really gets: on the tiles, and on plots against SNR."""
+
+import math
+
+import numpy as np
+
+from layouts.charts import RMSE_AXES, Overlay, Trace
+from layouts.curves import in_words
+from layouts.numbers import UNIT_SIGNS, number, sentence, short
+from layouts.widgets import View
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.state.plots import AngleUnit
+from nccrb_core.studies.results.curves import NAMES, Expected, PredictedCurve, Predictions
+
+ERRORS = {Kind.CRB: "Predicted", Kind.NC_CRB: "NC predicted"}
+NO_BREAK = "\xa0"
+# The view where there is nothing to show. assets/js/plot.js reads the curves from "knees".
+ABOVE: View = {f"{kind}.caution": "" for kind in DETERMINISTIC} | {"knees": None}
+
+
+def level(snr: float | None) -> str:
+    """A threshold."""
+    if snr is None:
+        return "–"
+    return short(round(snr, 1), "dB") if math.isfinite(snr) else "never passed"
+
+
+def rmse(found: Expected, unit: AngleUnit) -> str:
+    """A prediction is good for two digits."""
+    return number(found.rmse, UNIT_SIGNS[unit], 2 + (found.rmse >= 99.5))
+
+
+def view(found: Predictions) -> View:
+    cautions = {
+        f"{kind}.caution": _caution(own, found.unit)
+        for kind, own in found.here.items()
+        if own.is_below
+    }
+    unknown = [(kind, (), own.reason) for kind, own in found.here.items() if own.reason]
+    on_plot = {
+        "keys": ["snr", RMSE_AXES[found.unit].key],
+        "traces": Overlay(traces(found)),
+        "notes": [f"{note} Simulate shows it." for note in remarks(found)],
+        "elsewhere": [
+            f"{note} Simulate against SNR to find it."
+            for note in remarks(Predictions(found.unit, (), found.here, tuple(unknown)))
+        ],
+    }
+    return ABOVE | cautions | _tile(found) | {"knees": on_plot}
+
+
+def _caution(found: Expected, unit: AngleUnit) -> str:
+    where = "Out of reach"
+    if found.threshold != math.inf:
+        where = f"Below threshold ({level(found.threshold).replace(' ', NO_BREAK)})"
+    expected = rmse(found, unit).replace(" ", NO_BREAK)
+    return f"{where}: expect {expected}" if found.rmse > found.bound else where
+
+
+def _tile(found: Predictions) -> View:
+    """The one that takes the NC CRB's place where there can be no gain."""
+    own = found.here[Kind.CRB]
+    detail = sentence(own.reason)
+    if own.threshold is not None:
+        finite = math.isfinite(own.threshold)
+        detail = f"Threshold: {level(own.threshold)}" if finite else "No SNR brings it to the bound"
+    return {"predicted.value": rmse(own, found.unit), "predicted.detail": detail}
+
+
+def remarks(found: Predictions) -> list[str]:
+    """Why curves are missing. Those with one reason share a sentence."""
+    notes = []
+    for reason in dict.fromkeys(reason for *_, reason in found.missing):
+        own = [(kind, label) for kind, label, why in found.missing if why == reason]
+        kinds, labels = (list(dict.fromkeys(each)) for each in zip(*own, strict=True))
+        subjects = [f"the {NAMES[kinds[0]]}"] * (len(kinds) < len(found.here))
+        subjects += [" and ".join(map(in_words, labels))] * any(labels)
+        subject = f" for {' of '.join(subjects)}" * bool(subjects)
+        notes.append(f"No threshold is known{subject}, as {reason}.")
+    return notes
+
+
+def traces(found: Predictions) -> list[Trace]:
+    """The curves of a family share one entry of the legend for each kind."""
+    curves = sorted(found.curves, key=lambda curve: curve.kind is Kind.CRB)
+    return [trace for curve in curves if len(curve.values) > 1 for trace in _traces(curve)]
+
+
+def _traces(curve: PredictedCurve) -> list[Trace]:
+    """The marker sits on the predicted curve, between two of its points."""
+    kind, role, snr = curve.kind, f"{curve.kind}_predicted", curve.threshold
+    member = f", {in_words(curve.label)}" * bool(curve.label)
+    has_threshold = snr is not None and math.isfinite(snr)
+    name = ERRORS[kind] + member + f", threshold {level(snr)}" * has_threshold
+    drawn = [Trace(name, role, curve.values, curve.rmse, listed_as=ERRORS[kind] * bool(member))]
+    if snr is not None and curve.values[0] <= snr <= curve.values[-1]:
+        height = np.exp(np.interp([snr], curve.values, np.log(curve.rmse)))
+        marker = "diamond" + "-open" * (kind is Kind.CRB)
+        drawn.append(Trace(f"Threshold{member}", role, np.array([snr]), height, marker))
+    return drawn
