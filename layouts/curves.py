@@ -49,10 +49,9 @@ def bound_charts(
         kinds = sorted(sweep.rmse, key=lambda kind: (kind not in DETERMINISTIC, "nc" not in kind))
         rmse += [_curve(sweep, NAMES[kind], kind, sweep.rmse[kind], member, at) for kind in kinds]
         gain.append(_curve(sweep, "NC gain", "gain", sweep.gain, member, at))
-        rmse += [
-            _range(sweep, kind, member) for kind in kinds if kind in DETERMINISTIC and sweep.ranges
-        ]
-        gain += [_range(sweep, "gain", member)] if sweep.ranges else []
+        for role, (low, high) in sweep.ranges.items():
+            if role in (*DETERMINISTIC, "gain") and not np.allclose(low, high, 1e-6, 0, True):
+                (gain if role == "gain" else rmse).append(_range(sweep, role, member))
         x, given = sweep.values, sweep.guides
         if given.alone is not None:
             guides.append(Trace("Each source alone", "floor", x, given.alone, sweep=sweep))
@@ -71,26 +70,28 @@ def bound_charts(
     against = f"against {axis.symbol or axis.title[0].lower() + axis.title[1:]}"
     if found.noun.endswith("finite parts"):
         against += ", without what is always ∞"
+    median = "Median " * bool(found.members[0].ranges)
     first = Chart(
-        f"RMSE {against}",
+        f"{median}RMSE {against}",
         Axis.of(axis),
-        replace(RMSE_AXES[found.unit], label=f"RMSE of {found.noun} ({UNIT_SIGNS[found.unit]})"),
+        replace(
+            RMSE_AXES[found.unit], label=f"{median}RMSE of {found.noun} ({UNIT_SIGNS[found.unit]})"
+        ),
         rmse + guides,
         bands=_bands(found, "CRB = ∞", "both bounds = ∞"),
         notes=found.remarks,
         framing=state.framing,
-        hint="Medians over the phases, shaded from 10 to 90 %." * bool(found.members[0].ranges),
         current=() if current is None else (current,),
         pick=(pick,) if pick else (),
     )
     flat = axis.name in ("snr", "snapshots")
     second = replace(
         first,
-        title=f"NC gain {against}",
+        title=f"{median}NC gain {against}",
         y=GAIN_AXIS,
         traces=gain + gain_guides,
         bands=_bands(found, "gain = ∞", "no gain is defined"),
-        hint=f"It does not depend on {axis.symbol}." if flat else first.hint,
+        hint=f"It does not depend on {axis.symbol}." * flat,
     )
     if not state.setup.can_gain:
         return {"rmse": first, "gain": NoChart("there can be no gain here")}
@@ -115,12 +116,12 @@ def _curve(
 
 
 def _range(sweep: Sweep, role: str, member: int | None) -> Trace:
-    """Along the lower edge and back along the upper one. It is hidden with its curve."""
+    """Along the lower edge and back along the upper one. A family's is hidden with its curve."""
     finite = np.isfinite(sweep.ranges[role]).all(axis=0)
     x, (low, high) = sweep.values[finite], sweep.ranges[role][:, finite]
-    group = "" if member is None else f"{role} {member}"
+    name, group = ("10 to 90 %", f"{role} range") if member is None else ("", f"{role} {member}")
     outline = np.append(x, x[::-1]), np.append(low, high[::-1])
-    return Trace("", role, *outline, group=group, filled=True)
+    return Trace(name, role, *outline, group=group, filled=True)
 
 
 def _closed(sweep: Sweep, y: Array) -> Trace:

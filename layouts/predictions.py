@@ -53,8 +53,8 @@ def _caution(found: Expected, unit: AngleUnit) -> str:
     where = "Out of reach"
     if found.threshold != math.inf:
         where = f"Below threshold ({level(found.threshold).replace(' ', NO_BREAK)})"
-    expected = rmse(found, unit).replace(" ", NO_BREAK)
-    return f"{where}: expect {expected}" if found.rmse > found.bound else where
+    expected = f"expect {rmse(found, unit)}".replace(" ", NO_BREAK)
+    return f"{where}: {expected}" if found.rmse > found.bound else where
 
 
 def _tile(found: Predictions) -> View:

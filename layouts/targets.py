@@ -31,7 +31,7 @@ def _count(value: float) -> str:
 def _separation(mu: float) -> str:
     degrees = math.degrees(2 * math.asin(min(mu / (2 * math.pi), 1)))
     written = short(rounded_up(mu) if mu < 3.14 else mu, "rad")
-    return f"{written} ({short(rounded_up(degrees), '°')} in θ)"
+    return f"{written} ({short(rounded_up(degrees), '°')})"
 
 
 class Wording(NamedTuple):
@@ -71,17 +71,20 @@ def controls(page: str) -> list[Component]:
         )
         for unit, each in TARGETS.items()
     ]
-    unit = w.choice(f"{page}.unit", "Unit of the target", UNITS, quiet=True)
-    symbols = {name: f"{title} symbols" for name, title in SYMBOLS.items()}
-    return [*fields, unit, w.choice(f"{page}.simulation.symbols", "Symbols", symbols, quiet=True)]
+    return [*fields, w.choice(f"{page}.unit", "Unit of the target", UNITS, quiet=True)]
 
 
-def panel() -> Component:
+def panel(page: str) -> Component:
+    kinds = {name: f"{title} symbols" for name, title in SYMBOLS.items()}
+    symbols = w.choice(f"{page}.simulation.symbols", "Symbols", kinds, quiet=True)
     answers = w.part("target", w.slot("target"), "stack answers")
     check = w.job("check", "Check by simulation")
     result = w.Widget("JobResult", name="check", slot="table")
+    notes = w.part("target", w.note(w.slot("target_notes")))
     files = w.download("Save as CSV", "target_csv")
-    return w.panel("Answers", answers, w.row(check, files, style="checking"), result)
+    return w.panel(
+        "Answers", answers, w.row(check, symbols, style="checking"), result, notes, w.row(files)
+    )
 
 
 def view(answers: Answers, page: str) -> w.View:
@@ -95,17 +98,20 @@ def view(answers: Answers, page: str) -> w.View:
         if name in answers.found
     ]
     rows += [
-        [html.Th("Resolution limit, by the bound alone", scope="row")]
-        + [html.Td(_by_bound(own[kind], WORDINGS[name])) for kind in kinds]
+        [html.Th("Resolution limit", scope="row")]
+        + [
+            html.Td(w.note(f"Bound alone: {_by_bound(own[kind], WORDINGS[name])}"))
+            for kind in kinds
+        ]
         for name, own in answers.limits.items()
     ]
     head = html.Thead(html.Tr([html.Th(title, scope="col") for title in ("Setting", *titles)]))
     return {
         "target": [
-            html.H2(f"For a total RMSE of {goal} in {answers.noun}, change any one of these"),
+            html.H2(f"For a total RMSE of {goal} in {answers.noun}, change one of these"),
             html.Table([head, html.Tbody([html.Tr(row) for row in rows])]),
-            w.note(" ".join(_notes(answers))),
-        ]
+        ],
+        "target_notes": " ".join(_notes(answers)),
     }
 
 
@@ -176,6 +182,8 @@ def _notes(answers: Answers) -> list[str]:
         notes.append("A larger scale or separation can fail again.")
     if answers.limits:
         notes.append("Closer than the resolution limit, a bound exceeds the sources’ distance.")
+    if "separation" in answers.found:
+        notes.append("Degrees are at broadside.")
     return notes
 
 
@@ -214,14 +222,14 @@ def check(run: Run, target: float) -> w.View:
             ratio = result.rmse / target
             verdict = "met" if ratio <= 1 else "about met" if ratio <= NEARLY else "missed"
             rows.append(
-                [each.title, number(result.rmse, sign, 3), f"{short(ratio, '×', 2)}: {verdict}"]
+                [each.title, number(result.rmse, sign, 3), f"{number(ratio, '×', 3)}: {verdict}"]
             )
         else:
             notes.append(f"{each.title} cannot be simulated, as {each.obstacles[0]}.")
     rare = any(each.too_few[0] for each in run.estimators)
     table = {
         "label": f"Simulated with the present settings, {run.trials:,} trials",
-        "head": ["Estimator", "RMSE", "Over the target"],
+        "head": ["Estimator", "RMSE", "Against the target"],
         "rows": rows,
         "notes": notes,
         "help": "Rare outliers carry part of the error, so one run can land on either side." * rare,

@@ -85,7 +85,7 @@ class Pen:
         if trace.pinned:
             drawn["opacity"] = 0.33
         if trace.filled:
-            drawn |= {"opacity": 0.16, "line": drawn["line"] | {"width": 0}}
+            drawn |= {"opacity": 0.16, "hoverinfo": "skip", "line": drawn["line"] | {"width": 0}}
         if trace.role == "mask" or trace.filled:
             drawn |= {"fill": "toself", "fillcolor": colour}
         if trace.member is None or values_at is None:

@@ -49,7 +49,7 @@ def curve_tabs(page: str, axes: Mapping[str, Parameter]) -> dict[str, w.Tab]:
             "Curves", against, [rmse, w.while_slot("no_gain", w.plot_card(page, "gain"), False)]
         ),
         "simulate": w.Tab("Simulate", against, [rmse, simulation.panel(page)]),
-        "target": w.Tab("Reach a target", targets.controls(page), [rmse, targets.panel()]),
+        "target": w.Tab("Reach a target", targets.controls(page), [rmse, targets.panel(page)]),
         "tolerances": w.Tab("Tolerances", against, [rmse, tolerances.panel(page)]),
     }
 

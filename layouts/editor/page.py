@@ -141,12 +141,14 @@ def _sources() -> list[Component]:
             slot="source_columns",
             below="source_roles",
         ),
-        w.row(
-            w.action("Add a source", "add_source"),
-            w.when(f"{DESIGN}.powers.length", unknown, among=list(range(2, p.MAX_SOURCES + 1))),
-        ),
+        w.row(w.action("Add a source", "add_source"), _for_several(unknown)),
+        _for_several(w.note("The SNR slider is the sources’ mean, and moves them together.")),
         w.part("forms", w.slot("correlation")),
     ]
+
+
+def _for_several(child: Component) -> Component:
+    return w.when(f"{DESIGN}.powers.length", child, among=list(range(2, p.MAX_SOURCES + 1)))
 
 
 def _question() -> list[Component]:

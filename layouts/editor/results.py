@@ -16,6 +16,8 @@ from nccrb_core.state.editor import Editor
 from nccrb_core.studies.results.curves import NAMES, percentiles
 from nccrb_core.studies.results.readings import DesignReading, Lobes, Quantity, Width
 
+OVER_PHASES = "Median, and 10 to 90 % over the phases"
+
 
 def rmse(quantity: Quantity, kind: Kind) -> str:
     return measured(math.sqrt(quantity.variances[kind]), quantity.unit)
@@ -37,12 +39,12 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
     alike = pinned if pinned and _names(pinned) == _names(here) else None
     for kind in DETERMINISTIC:
         detail = _scope(design, here, kind)
+        values = [rmse(total, kind)]
         if total.draws:
-            low, _, high = (
-                measured(math.sqrt(each), total.unit, 3) for each in percentiles(total.draws[kind])
-            )
-            detail = f"Median; {low} to {high} by the phases"
-        elif here.uncalibrated:
+            low, _, high = np.sqrt(percentiles(total.draws[kind]))
+            values.append(" to ".join(measured(each, total.unit, 3) for each in (low, high)))
+            detail = OVER_PHASES
+        if here.uncalibrated:
             plain = measured(math.sqrt(here.uncalibrated[kind]), "deg")
             detail = f"With tolerances; uncalibrated: {plain}"
         if alike:
@@ -51,14 +53,15 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
         elif pinned:
             detail = "Pinned: other sources or unknowns"
         variance = total.variances[kind]
-        view[f"{kind}.value"] = [rmse(total, kind)] if math.isfinite(variance) else number(variance)
+        view[f"{kind}.value"] = values if math.isfinite(variance) else number(variance)
         view[f"{kind}.detail"] = sentence(here.reasons[kind]) or detail
     view |= gain_tile(total.gain, alike.total.gain if alike else None)
     if design.snapshots < here.least_snapshots:
         view |= no_gain_yet("editor.design", here.least_snapshots)
-    elif total.draws and not alike:
+    elif total.draws and math.isfinite(total.gain):
         low, _, high = (number(each, "×", 3) for each in total.gains)
-        view["gain.detail"] = f"Median; {low} to {high} by the phases"
+        view["gain.value"] = [number(total.gain, "×"), f"{low} to {high}"]
+        view["gain.detail"] = view["gain.detail"] if alike else OVER_PHASES
     elif _has_only_circular_neighbours(design) and not alike:
         view["gain.detail"] = "A source gains only from non-circular neighbours"
     meaning = "least RMSE of this mixture" if design.is_mixture else "if all sources are like BPSK"
@@ -120,7 +123,7 @@ def _table(design: Design, here: DesignReading, pinned: DesignReading | None) ->
     arcs = here.unit == "deg" and design.question == "both"
     weighted = f"“All” weights {design.naming.symbols[0]} by {weight}. " * arcs
     return {
-        "label": "RMSE of each source" + ", median over the phases" * bool(here.total.draws),
+        "label": "Median " * bool(here.total.draws) + "RMSE of each source",
         "head": ["Source", *(NAMES[kind] for kind in here.kinds), *["Gain"] * here.shows_gain],
         "rows": rows,
         "notes": list(map(sentence, here.remarks)),

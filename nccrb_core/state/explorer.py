@@ -3,10 +3,8 @@
 import math
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import StrictBool, model_validator
 
-from ..checks import Array
 from . import parameters as p
 from .hardware import ToleranceSettings
 from .model import Model, either, one_of
@@ -39,10 +37,6 @@ class PairSettings(Model):
     @property
     def source_count(self) -> int:
         return 2
-
-    @property
-    def wanted(self) -> Array:
-        return np.ones(2, bool)
 
     @property
     def can_gain(self) -> bool:

@@ -39,6 +39,10 @@ class DesignStudy(Study):
     def design(self) -> Design:
         return self.setup
 
+    @property
+    def wanted(self) -> Array:
+        return self.design.wanted
+
     @cached_property
     def metric(self) -> ErrorMetric:
         design = self.design

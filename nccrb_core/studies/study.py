@@ -89,9 +89,14 @@ class Study(ABC):
         return np.ones(len(self.metric.names), bool)
 
     @property
+    def wanted(self) -> Array:
+        """(d,), or (1,) for all: the sources that are no interferers."""
+        return np.ones(1, bool)
+
+    @property
     def summed(self) -> Array:
-        """(d, T): the terms of a total. An interferer has none."""
-        return np.outer(self.setup.wanted, self.counted)
+        """(d or 1, T): the terms of a total."""
+        return np.outer(self.wanted, self.counted)
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -128,7 +133,7 @@ class Study(ABC):
         """Whether both RMSEs are sums over the same quantities, and so may share a plot."""
         return self is other or (
             (self.unit, self.metric.names) == (other.unit, other.metric.names)
-            and np.array_equal(self.setup.wanted, other.setup.wanted)
+            and np.array_equal(self.wanted, other.wanted)
         )
 
     def accuracy(self, scenario: AnyScenario, kind: Kind) -> Accuracy:

@@ -174,11 +174,8 @@ def _sweeps(
     finite = [np.isfinite(each.errors[Kind.NC_CRB].terms).any(axis=0) for each in found]
     # A curve that is infinite throughout has no say in which terms are kept.
     kept = reduce(np.logical_and, (each if each.any() else ~each for each in finite))
-    kept = np.asarray(kept if kept.any() else ~kept)
-    if len(wanted := members[0].study.setup.wanted) == len(kept):  # a pair has one joint term
-        kept = (
-            kept & wanted[:, None] if kept[wanted].any() else np.ones_like(kept) & wanted[:, None]
-        )
+    wanted = members[0].study.wanted[:, None]
+    kept = np.asarray(wanted & (kept if (kept & wanted).any() else np.ones_like(kept)))
     return [_summed(*each, kept, axis.name) for each in zip(members + pins, found, strict=True)]
 
 
@@ -198,6 +195,7 @@ def _summed(curve: Labelled, sampled: Sampled, kept: Array, axis: str) -> Sweep:
         each_curve = {name: percentiles(each) for name, each in [*rmse.items(), ("gain", gain)]}
         rmse, gain = {kind: each_curve[kind][1] for kind in rmse}, each_curve["gain"][1]
         ranges = {name: each[::2] for name, each in each_curve.items()}
+        ranges = {n: each for n, each in ranges.items() if study.setup.can_gain or n == Kind.CRB}
     gaps = not np.isfinite(rmse[Kind.CRB] + rmse[Kind.NC_CRB]).all()
     return Sweep(
         study.setup,
@@ -219,7 +217,7 @@ def _first_reasons(reasons: Array) -> Array:
 
 def _noun(study: Study, kept: Array) -> str:
     """What the sum of the kept terms (d, T) is the error of."""
-    kept = kept[study.setup.wanted[: len(kept)]]
+    kept = kept[study.wanted]
     if kept.all() or (study.unit == "deg" and (kept == kept[0]).all()):
         return study.metric.noun(kept[0])
     return f"{study.metric.noun(np.ones_like(kept[0]))}, finite parts"

@@ -204,13 +204,3 @@ def _uncovered(signal: Signal, taken: Array, allowed: Array) -> Array:
         added.append(int(cover.argmin()))
         cover = np.maximum(cover, correlation(grid.candidates[added[-1:]]))
     return grid.candidates[added]
-
-
-def _merged(gaps: Array, losses: Array, errors: Array) -> FalsePeaks:
-    keys = np.rint(np.log(losses.sum(axis=1)) / _ALIKE) + 1j * np.rint(gaps.sum(axis=1) / _ALIKE)
-    _, kinds, counts = np.unique(keys, return_inverse=True, return_counts=True)
-
-    def means(values: Array) -> Array:
-        return np.array([np.bincount(kinds, column) / counts for column in values.T])
-
-    return FalsePeaks(means(gaps), means(losses), counts, np.bincount(kinds, errors))
