@@ -181,7 +181,8 @@ def _direction(design: Design, lobe: Ambiguity) -> str:
 
 
 def of_predictions(found: Predictions, symbols: str) -> list[Assumption]:
-    each = (_threshold(kind, own, found, symbols) for kind, own in found.here.items())
+    finite = {kind: own for kind, own in found.here.items() if own.bound != math.inf}
+    each = (_threshold(kind, own, found, symbols) for kind, own in finite.items())
     return list(dict.fromkeys(each))
 
 

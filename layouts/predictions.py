@@ -36,7 +36,11 @@ def view(found: Predictions) -> View:
         for kind, own in found.here.items()
         if own.is_below
     }
-    unknown = [(kind, (), own.reason) for kind, own in found.here.items() if own.reason]
+    unknown = [
+        (kind, (), own.reason)
+        for kind, own in found.here.items()
+        if own.reason and own.bound != math.inf
+    ]
     on_plot = {
         "keys": ["snr", RMSE_AXES[found.unit].key],
         "traces": Overlay(traces(found)),

@@ -126,6 +126,21 @@ def threshold_prediction(
     return scans * each_scan + seconds(200, 5 * tables + 50 * grid)
 
 
+def symbol_blocks(rows: int, streams: int, unknowns: int) -> float:
+    """What random symbols add to a prediction: drawing blocks, and fitting each of some dozens."""
+    columns = streams * (unknowns + 1)
+    fits = 1500 * streams * (streams > 1)
+    return seconds(500 + fits, 3e3 * columns**2 + 600 * rows * streams * (streams - 1))
+
+
+def joint_search(rows: int, streams: int, grid: float, products: float) -> float:
+    """The search of one block for false peaks at which several sources move."""
+    starts = 7 if streams == 2 else 40
+    return starts * seconds(
+        30, (20 + 6 * streams) * grid + 150 * rows * streams, 2 * streams * products
+    )
+
+
 def peak_search(
     rows: int, sources: int, unknowns: int, grid: float, products: float, starts: int
 ) -> float:

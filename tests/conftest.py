@@ -18,8 +18,10 @@ SLOW = [
     "core/test_direction_estimators.py",
     "core/test_direction_optimiser.py",
     "core/test_estimators.py",
+    "core/test_intervals.py",
     "core/test_likelihood_search.py",
     "core/test_optimiser.py",
+    "core/test_prediction.py",
     "core/test_real_simulations.py",
     "core/test_sector_sidelobes.py",
     "core/test_tolerances.py",
@@ -36,6 +38,7 @@ SLOW = [
     "server/test_questions.py",
     "server/test_running.py",
     "server/test_simulation.py",
+    "server/test_targets.py",
     "server/test_thresholds.py",
 ]
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import astuple, dataclass, replace
-from typing import ClassVar
+from typing import Any
 
 from scipy.special import gammaincinv
 
@@ -12,8 +12,14 @@ from .rare_errors import RareErrors
 _FEWEST_TRIALS = 20
 
 
+class _Knowing:
+    """Holds what a run knows of its scenario apart from its fields, which are all sums."""
+
+    __slots__ = ("_rare",)
+
+
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(_Knowing):
     """Sums over one estimator's trials. `a + b` joins two runs.
 
     Attributes:
@@ -42,7 +48,6 @@ class Simulation:
     squared_errors: float = 0.0
     their_squares: float = 0.0
     bound_traces: float = 0.0
-    _rare: ClassVar[RareErrors | None] = None  # no field, as it is no sum; see `knowing`
 
     @classmethod
     def of(cls, squared_errors: Array, outlying: Array, bound_traces: Array) -> "Simulation":
@@ -53,12 +58,19 @@ class Simulation:
     def knowing(self, rare: RareErrors | None) -> "Simulation":
         """The same sums, with what `too_few` needs to know of their scenario."""
         copy = replace(self)
-        vars(copy)["_rare"] = rare
+        object.__setattr__(copy, "_rare", rare)
         return copy
+
+    @property
+    def rare_errors(self) -> RareErrors | None:
+        return getattr(self, "_rare", None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (astuple(self), self.rare_errors)
 
     def __add__(self, other: "Simulation") -> "Simulation":
         sums = (a + b for a, b in zip(astuple(self), astuple(other), strict=True))
-        return Simulation(*sums).knowing(self._rare or other._rare)
+        return Simulation(*sums).knowing(self.rare_errors or other.rare_errors)
 
     @property
     def rmse(self) -> float:
@@ -90,7 +102,7 @@ class Simulation:
         low, high = self.interval
         if self.trials < _FEWEST_TRIALS or not high <= 2 * low:
             return True
-        rare, mse = self._rare, self.rmse**2
+        rare, mse = self.rare_errors, self.rmse**2
         return rare is not None and rare.risks.carry(self.trials, mse, high**2, self.bound**2)
 
     @property
@@ -104,6 +116,10 @@ class Simulation:
         With tolerances it is that of `uncalibrated_error`.
         """
         return math.sqrt(self.bound_traces / self.trials)
+
+
+def _restored(sums: tuple[Any, ...], rare: RareErrors | None) -> Simulation:
+    return Simulation(*sums).knowing(rare)
 
 
 def _gamma_quantile(mean: float, variance: float, level: float) -> float:

@@ -26,7 +26,7 @@ from .results.curves import Expected, PredictedCurve, Predictions
 from .study import Study
 from .sweeps import Labelled, members_of, usable_axis
 
-MOST_SECONDS = 0.8
+MOST_SECONDS = 1.2
 LEVELS = np.arange(SNR.low, SNR.high + 1.0)
 # A predicted curve ends where its variance has come within this factor of the bound.
 MERGED = 1.3
@@ -44,10 +44,11 @@ class Predicted(Model):
     excess: Annotated[tuple[Size, ...], Field(max_length=len(LEVELS))] = ()  # MSE over that bound
     threshold: Annotated[float, Field(ge=-NEVER, le=NEVER)] | None = None
     reason: Annotated[str, Field(max_length=200)] = ""
+    is_infinite: bool = False  # the bound, so that there is nothing to reach
 
     def at(self, snr: float) -> Expected:
         if len(self.excess) < len(LEVELS):
-            return Expected(reason=self.reason)
+            return Expected(bound=math.inf if self.is_infinite else math.nan, reason=self.reason)
         bound = self.noise * 10 ** (-snr / 10) + self.floor
         excess = math.exp(np.interp(snr, LEVELS, np.log(np.maximum(self.excess, 1e-300))))
         threshold = math.inf if self.threshold == NEVER else self.threshold
@@ -116,6 +117,8 @@ def predictor_of(study: Study, kind: Kind, scenario: AnyScenario | None = None) 
 
 
 def predicted(study: Study, kind: Kind) -> Predicted:
+    if study.ideal.totals((kind,))[kind] == math.inf:
+        return Predicted(reason="the bound is infinite", is_infinite=True)
     try:
         prediction = predictor_of(study.at_phases(kind), kind).prediction(study.symbols)
     except NoThresholdError as error:
@@ -153,6 +156,6 @@ def predictions(study: Study, curves: list[Labelled], memo: Memo) -> Predictions
         for kind, found in memo.found[key_of(curve.study)].items():
             if len(found.excess) == len(LEVELS):
                 drawn.append(found.curve(kind, curve))
-            else:
+            elif not found.is_infinite:
                 missing.append((kind, curve.label, found.reason))
     return Predictions(study.unit, tuple(drawn), own, tuple(missing))

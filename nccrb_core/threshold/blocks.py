@@ -51,7 +51,9 @@ def likely_blocks(
     worse = np.cumsum(chances[order]) - chances[order] / 2
     knee = _WIDEST_STRATUM / np.log(_STRATUM_RATIO)
     heights = np.where(worse > knee, worse / knee - 1, np.log(worse.clip(_RAREST) / knee))
-    _, strata = np.unique(np.floor(heights / np.log(_STRATUM_RATIO)), return_inverse=True)
+    # Short blocks of three or more streams can be bad in many ways, so their strata are halved.
+    parts = 1 + (len(correlation) > 2 and snapshots < 8 * len(correlation))
+    _, strata = np.unique(np.floor(parts * heights / np.log(_STRATUM_RATIO)), return_inverse=True)
     totals = np.bincount(strata, chances[order])
     middles = np.cumsum(chances[order]).searchsorted(np.cumsum(totals) - totals / 2)
     chosen = order[middles.clip(max=len(order) - 1)]

@@ -41,7 +41,12 @@ class FalsePeaks:
     scans: tuple[Scan, ...]
     origins: Array  # (n,): which of the scans each is from
     refitted: tuple[int, ...]  # the scans whose others are a best fit
-    ambiguous: bool  # whether one of them fits as well as the truth
+    highest: float  # the largest share of a missing source's energy that one of them explains
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether one of them fits as well as the truth."""
+        return self.highest > 1 - _TIE
 
     def in_blocks(self, signal: Signal, blocks: Array) -> BlockPeaks:
         """Others that were refitted move with the block. Their peaks gain what that refit gains."""
@@ -119,7 +124,7 @@ def find_false_peaks(signal: Signal, scoring: Scoring) -> FalsePeaks:
         tuple(each.scan for each in found),
         origins,
         tuple(refitted),
-        any((each.losses < _TIE * each.scan.residual_energy).any() for each in found),
+        1 - min(each.losses.min(initial=np.inf) / each.scan.residual_energy for each in found),
     )
 
 

@@ -8,6 +8,7 @@ import itertools
 
 import numpy as np
 
+from .. import costs
 from ..batching import adjoint, in_chunks, projected_out, squared_magnitude
 from ..checks import Array
 from ..grid_scan import GridScan
@@ -19,22 +20,18 @@ from .signal import Signal
 # So many pairs of sources are moved, and one set of three. For each source of them in turn, so
 # many peaks are tried. The first has more if there are several circles.
 _PAIRS, _PEAKS, _KEPT = 3, (6, 2, 2), 4
-# A block is searched if its covariance, at unit trace, is this far from the exact block's.
-_DIFFERENT = 0.3
+# The exact block is searched, and then those that are most unlike any that was, while their
+# covariances at unit trace are so far apart, and the search is within this number and time.
+_DIFFERENT, _MOST_SEARCHED, _SECONDS = 0.25, 10, 0.15
 # A set with only one source missed is new if it loses less than this share of any known one's loss.
 _NEW = 0.85
 
 
 def joint_peaks(signal: Signal, blocks: Array, known: BlockPeaks, scoring: Scoring) -> BlockPeaks:
     """The best few in each block, beyond the `known` ones. Places left over have a count of 0."""
-    blocks = np.vstack([blocks, signal.exact_block[None]])
-    covariances = blocks @ blocks.mT
-    shapes = covariances / np.trace(covariances, axis1=1, axis2=2)[:, None, None]
-    searched = np.linalg.norm(shapes - shapes[-1], axis=(1, 2)) > _DIFFERENT
-    searched[-1] = True
+    searched, nearest = _to_search(signal, blocks)
     size = 4 * len(signal.streams) * _PEAKS[0] * int(signal.grid.size + signal.fit.data.size)
-    (found,) = in_chunks(lambda part: (_search(signal, part),), [(blocks[searched], 2)], size)
-    starts, blocks = found[np.where(searched, searched.cumsum() - 1, -1)[:-1]], blocks[:-1]
+    starts = in_chunks(lambda part: (_search(signal, part),), [(searched, 2)], size)[0][nearest]
     sets, misfits = _refined(signal, blocks, starts)
     missed, points = _missed(signal, sets), signal.fit.points(sets)
     factors = np.ones(missed.shape)
@@ -60,13 +57,30 @@ def joint_peaks(signal: Signal, blocks: Array, known: BlockPeaks, scoring: Scori
     )
 
 
+def _to_search(signal: Signal, blocks: Array) -> tuple[Array, Array]:
+    """Some blocks, and for each of all the index of the one whose sets it starts from."""
+    blocks, grid = np.vstack([signal.exact_block[None], blocks]), signal.grid
+    shapes = blocks @ blocks.mT / (blocks**2).sum(axis=(1, 2), keepdims=True)
+    distances = np.linalg.norm(shapes[:, None] - shapes, axis=(2, 3))
+    each = costs.joint_search(
+        signal.scenario.sensors, len(signal.streams), grid.size, grid.products
+    )
+    chosen = [0]
+    while len(chosen) < min(_MOST_SEARCHED, max(_SECONDS / each, 3)):
+        if (gaps := distances[chosen].min(axis=0)).max() < _DIFFERENT:
+            break
+        chosen.append(int(gaps.argmax()))
+    return blocks[chosen], distances[chosen, 1:].argmin(axis=0)
+
+
 def _search(signal: Signal, blocks: Array) -> Array:
     """(B, kept, d, width): the best sets that are not the truth, with the other sources true."""
     fit, count = signal.fit_to(signal.basis @ signal.content_of(blocks)), len(blocks)
     circular = int(signal.streams.circular.sum())
     kinds = len(signal.truth) - circular, circular
     scan = GridScan(fit, signal.grid, signal.domain.direction.source_counts, kinds)
-    first = _PEAKS[0] * min(max(len(scan.source_counts), 1), 3)
+    # A mixture's scan gives its peaks twice, once for each kind of source.
+    first = _PEAKS[0] * min(max(len(scan.source_counts), 1), 3) // (1 + fit.mixed)
     starts = []
     for moving in filter(None, (_weakest(signal, 2)[:_PAIRS], _weakest(signal, 3)[:1])):
         sets = np.tile([np.delete(signal.sources, each, axis=0) for each in moving], (count, 1, 1))

@@ -31,6 +31,8 @@ INFINITE = "the bound is infinite, or too large to predict from"
 TOO_LARGE = "the scenario is too large for the prediction"
 # The first order is too hopeful about low lobes under large errors, so its variance is doubled.
 _TOLERANCE_MARGIN = 2
+# Below this level of all lobes, two wrong sources lose more than one.
+_LOW_LOBES = 0.2
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,9 @@ class Predictor:
         """For a scenario without batch axes. Raises `NoThresholdError`."""
         if scenario.manifold.sensors < fewest_sensors:
             raise NoThresholdError(FEW_SENSORS)
-        try:
-            scenario.manifold.check_searchable(scenario.parameters)
-        except InputError as error:
-            if error.field == "pattern":  # the user's function has failed, and not the scenario
-                raise
-            raise NoThresholdError(INFINITE) from error
-        if prediction_seconds(scenario) > seconds:
+        if not _is_searchable(scenario):
+            raise NoThresholdError(INFINITE)
+        if _search_seconds(scenario) > seconds:
             raise NoThresholdError(TOO_LARGE)
         noncircular = noncircular and not scenario.circular.all()
         signal = Signal(scenario, SearchGrid(scenario.manifold), noncircular)
@@ -79,7 +77,7 @@ class Predictor:
                 signal.correlation, symbols, int(count), self._forms, self._badness
             )
         peaks = self.false_peaks.in_blocks(signal, blocks.roots)
-        if len(signal.truth) > 1:
+        if len(signal.truth) > 1 and self.false_peaks.highest > _LOW_LOBES:
             peaks = peaks.joined(joint_peaks(signal, blocks.roots, peaks, self.scoring))
         return Prediction(
             signal.noncircular,
@@ -161,7 +159,24 @@ class Predictor:
 
 
 def prediction_seconds(scenario: AnyScenario) -> float:
-    """The estimated time of a predictor with its first prediction."""
+    """The estimated time of a predictor and one prediction. A plain refusal takes none."""
+    if scenario.manifold.sensors < FEWEST_SENSORS or not _is_searchable(scenario):
+        return 0
+    blocks = costs.symbol_blocks(scenario.sensors, len(scenario.streams), scenario.modes)
+    return _search_seconds(scenario) + blocks
+
+
+def _is_searchable(scenario: AnyScenario) -> bool:
+    try:
+        scenario.manifold.check_searchable(scenario.parameters)
+    except InputError as error:
+        if error.field == "pattern":  # the user's function has failed, and not the scenario
+            raise
+        return False
+    return True
+
+
+def _search_seconds(scenario: AnyScenario) -> float:
     grid, sizes = (
         SearchGrid(scenario.manifold),
         (scenario.sensors, scenario.sources, scenario.modes),

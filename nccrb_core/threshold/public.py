@@ -7,9 +7,11 @@ from contextlib import contextmanager
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ..bounds.general import affordable_bound
 from ..bounds.kinds import Kind
 from ..checks import Array, positive_array, true_or_false
 from ..correlation import correlation_of
+from ..costs import Budget
 from ..errors import unexpected
 from ..model.scenario import AnyScenario, check_scenario
 from ..model.symbols import check_symbols
@@ -137,7 +139,7 @@ def reach(
         >>> line = np.arange(8)[:, None] * [0, 1, 0]
         >>> weak = DirectionScenario(line, [[20, 0]], [0], [[1]], 10, 10**0.5, "azimuth")
         >>> round(reach(weak, np.radians(2), "snr", symbols="bpsk"))
-        -1
+        -4
         >>> try:
         ...     reach(weak, np.radians(2), "scale", symbols="bpsk")
         ... except InputError as error:
@@ -169,7 +171,7 @@ def reach(
 
     scaled = scenario.replace(positions=scenario.positions * SCALES[:, None, None])
     kind = Kind.NC_UNCALIBRATED if noncircular else Kind.UNCALIBRATED
-    allowed = np.flatnonzero(Scoring().bound(scaled, kind) <= target**2)
+    allowed = np.flatnonzero(affordable_bound(scaled, kind, Budget(1)).trace <= target**2)
     if not len(allowed):
         raise reaching.UnreachableError("the bound is above the target at any scale")
     scales = reaching.rounded_values(SCALES[max(allowed[0] - 1, 0) :][:_MOST_SCALES])

@@ -13,6 +13,7 @@ from .predictor import Predictor
 
 LEVELS = np.arange(-100.0, 201, 10)
 MOST_SNAPSHOTS = 10**9
+_CROWDED = "so many sources on so few sensors have more false peaks than can be predicted"
 _GUESS = "a target this loose is met by estimates that are little better than guesses"
 
 
@@ -25,8 +26,11 @@ class UnreachableError(InputError):
 
 
 def check_target(predictor: Predictor, target: float) -> None:
-    """Where most sources are lost at once, the prediction counts too few of them."""
-    if target**2 > predictor.blind / 4 / len(predictor.signal.truth):
+    """Raises where the prediction counts too few of the ways to go wrong to base advice on it."""
+    scenario = predictor.signal.scenario
+    if scenario.sources > 2 and scenario.sensors < 2 * scenario.sources:
+        raise UnreachableError(_CROWDED)
+    if target**2 > predictor.blind / 4 / scenario.sources:
         raise UnreachableError(_GUESS)
 
 

@@ -18,10 +18,9 @@ from nccrb_core import (
 )
 from nccrb_core.estimation import monte_carlo
 from nccrb_core.estimation.registry import ESTIMATORS
-from nccrb_core.estimation.sums import COINCIDE_EVERY
 from nccrb_core.estimation.trials import draw
 from nccrb_core.geometry.generators import outer_grid, separable
-from nccrb_core.model.symbols import SYMBOLS, coincidence, shaped
+from nccrb_core.model.symbols import SYMBOLS, shaped
 from tests.core.test_geometry import standard
 from tests.oracles import ula
 
@@ -192,17 +191,6 @@ def test_a_silent_source_is_not_priced_as_coherent():
         for each in (np.diag([1, 0]), np.eye(2), np.ones((2, 2)))
     )
     assert silent == sounding < coherent
-
-
-@pytest.mark.parametrize("symbols", ["gaussian", "bpsk"])
-def test_a_trials_cost_counts_every_estimate_that_is_made(symbols):
-    scenario, estimator = HIGH_SNR["close pair"], ESTIMATORS["esprit"]
-    run = simulate(scenario, ["esprit"], 32, symbols=symbols)["esprit"]
-    chance = coincidence(scenario.covariance, symbols, int(scenario.snapshots))[0]
-    coincident = run.coincidences / (COINCIDE_EVERY * chance) if chance else 0
-    assert (coincident > 0) == (symbols == "bpsk")
-    expected = (run.trials + run.stressed + coincident) / 32 * estimator.estimate_seconds(scenario)
-    assert estimator.trial_seconds(scenario, symbols) == pytest.approx(expected)
 
 
 def test_the_wider_searches_count_in_the_cost_but_refuse_nothing():

@@ -1,4 +1,4 @@
-"""Circular sources beside non-circular ones, and interferers, in the bounds and the optimiser."""
+"""Circular sources beside non-circular ones, and interferers: bounds, optimiser and trials."""
 
 import json
 
@@ -19,6 +19,7 @@ from nccrb_core import (
     nc_crb,
     nc_gain,
     optimize_positions,
+    simulate,
     stochastic_crb,
     stochastic_nc_crb,
     uncalibrated_error,
@@ -26,6 +27,7 @@ from nccrb_core import (
 from nccrb_core.bounds import general
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
+from nccrb_core.estimation.trials import draw
 from nccrb_core.optimisation.goal import Goal
 from tests.core.test_custom_pattern import RESULTS
 from tests.core.test_direction_optimiser import CLOUD, EXACT
@@ -171,3 +173,46 @@ def test_the_optimiser_serves_the_wanted_source():
     ours, theirs = (optimize_positions(each, 7, effort=0.3) for each in (marked, unequal))
     assert ours.rmse == pytest.approx(nc_crb(marked.replace(positions=ours.positions)).rmse)
     assert ours.rmse <= nc_crb(marked.replace(positions=theirs.positions)).rmse * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(("symbols", "count"), [("bpsk", 4), ("pam", 16)])
+def test_a_circular_source_sends_a_square_constellation(symbols, count):
+    (batch,) = draw(THREE.replace(snapshots=4000), range(1), symbols, 0)
+    real, first, second = sent = batch.sent[0]
+    assert (len(np.unique(first.round(9))), real.imag.any()) == (count, False)
+    assert_allclose(sent @ sent.conj().T / 4000, THREE.covariance, atol=0.06)
+    assert abs(np.mean(first * first)) + abs(np.mean(first * second)) < 0.1
+
+
+MIXTURES = {
+    "a close pair": PAIR.replace(mu=[[0], [0.1]], noise_power=1e-3, circular=[False, True]),
+    "a jammer": scenario_of(CASES[1]).replace(snapshots=100, covariance=np.diag([30, 1e6])),
+    "three on a line": scenario_of(CASES[3]).replace(noise_power=1e-3),
+    "five on four sensors": scenario_of(CASES[4]).replace(noise_power=1e-3),
+    "on different circles": THREE.replace(snapshots=50, noise_power=1e-3),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MIXTURES)
+def test_nc_maximum_likelihood_reaches_the_mixtures_bound(name):
+    run = simulate(MIXTURES[name], ["nc_ml"], 200, symbols="bpsk")["nc_ml"]
+    assert run.rmse == pytest.approx(nc_crb(MIXTURES[name]).rmse, rel=0.17)
+
+
+def test_with_only_circular_sources_nc_maximum_likelihood_is_the_plain_one():
+    runs = simulate(PAIR.replace(circular=[True, True]), ["ml", "nc_ml"], 20)
+    assert runs["ml"] == runs["nc_ml"]
+
+
+@pytest.mark.parametrize("name", ["nc_esprit", "nc_unitary_esprit", "nc_music"])
+def test_the_other_nc_estimators_refuse_a_mixture(name):
+    with pytest.raises(InputError, match="takes every source to be non-circular"):
+        simulate(PAIR.replace(circular=[False, True]), [name], 1)
+
+
+def test_a_simulation_leaves_an_interferers_error_out():
+    marked = PAIR.replace(mu=[[-1], [1]], covariance=np.diag([1, 0.01]), interferers=[False, True])
+    for run in simulate(marked.replace(noise_power=1e-4), ["ml", "esprit"], 200).values():
+        assert 0.85 < run.rmse / run.bound < 1.6
+        assert run.bound == pytest.approx(crb(marked).rmse / 10, rel=0.1)

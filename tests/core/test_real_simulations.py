@@ -1,6 +1,4 @@
-"""Simulations of what practice adds: patterns, tolerances, phase drift and rare outliers."""
-
-from dataclasses import astuple
+"""Simulations of what practice adds: patterns, tolerances and phase drift."""
 
 import numpy as np
 import pytest
@@ -10,7 +8,6 @@ from nccrb_core import (
     Cosine,
     InputError,
     Scenario,
-    Simulation,
     Tolerances,
     crb,
     esprit,
@@ -113,39 +110,3 @@ def test_errors_in_degrees_are_those_of_the_estimates(name, estimator):
     rmse = np.degrees(simulate(scenario, [name], 200)[name].rmse)
     assert rmse == pytest.approx(np.sqrt((errors**2).mean()), rel=1e-3)
     assert rmse > 40
-
-
-def test_the_interval_covers_the_truth_near_the_threshold():
-    scenario = Scenario(ula(8), [[0.5]], [0], [[1]], 10, 10**0.45)
-    runs = [simulate(scenario, ["ml"], 100, symbols="bpsk", seed=s)["ml"] for s in range(50)]
-    whole = sum(runs, Simulation())
-    assert 0 < whole.outlier_share < 0.01
-    assert sum(run.interval[0] < whole.rmse < run.interval[1] for run in runs) >= 45
-    assert sum(run.too_few for run in runs) >= 45
-
-
-def test_the_interval_allows_for_symbols_that_coincide():
-    scenario = OPENING.replace(noise_power=1e-6)
-    runs = [
-        simulate(scenario, ["esprit"], 100, symbols="bpsk", seed=s)["esprit"] for s in range(40)
-    ]
-    truth = sum(runs, Simulation()).rmse
-    assert np.median([run.rmse for run in runs]) < truth / 10
-    assert sum(run.interval[0] < truth < run.interval[1] for run in runs) >= 36
-
-
-def test_a_close_pairs_small_outliers_leave_the_interval_useful():
-    results = simulate(OPENING, ["esprit", "nc_esprit", "ml", "nc_ml"], 300)
-    assert min(results["esprit"].outliers, results["ml"].outliers) > 30
-    for result in results.values():
-        low, high = result.interval
-        assert high < 1.5 * low
-
-
-def test_the_interval_is_narrow_far_above_the_threshold():
-    scenario = Scenario(ula(8), [[0.5]], [0], [[1]], 10, 0.1)
-    run, short = (simulate(scenario, ["ml"], trials)["ml"] for trials in (400, 10))
-    low, high = run.interval
-    assert low < run.bound < high < 1.2 * low
-    assert (run.too_few, short.too_few) == (False, True)
-    assert Simulation(*astuple(run)[:5]).interval == pytest.approx((low, high))

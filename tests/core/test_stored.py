@@ -95,6 +95,21 @@ def test_version_2_keeps_tolerances_patterns_and_drift():
     assert found.variances == pytest.approx(nc_crb(expected).variances, rel=1e-6, abs=0)
 
 
+def test_version_3_keeps_the_kinds_of_source_interferers_and_unknown_phases():
+    design = opened(3, "-mixture").editor.design
+    assert (design.circular, design.interferers) == ((False, True), (False, True))
+    assert design.source_snrs == pytest.approx([-20, 30])
+    with pytest.warns(UserWarning, match="phases are unknown"):
+        scenario = load(STORED / "3-mixture.json")
+    assert np.degrees(nc_crb(scenario).variances[0, 0] ** 0.5) == pytest.approx(2.697, abs=1e-3)
+
+
+def test_earlier_versions_have_only_wanted_non_circular_sources_with_known_phases():
+    for version in (1, 2):
+        design = opened(version).editor.design
+        assert (design.circular, design.interferers, design.phases_unknown) == ((), (), False)
+
+
 def test_version_1_has_the_degrees_of_its_mu():
     design = opened(1).editor.design
     assert design.rows[:, :2] == pytest.approx(np.array([(30, 20), (60, 35), (-120, 40)]))

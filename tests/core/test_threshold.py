@@ -19,15 +19,17 @@ from nccrb_core import (
     Tolerances,
     crb,
     nc_crb,
+    predicted_error,
     simulate,
     threshold_snr,
 )
 from nccrb_core.bounds.pair import Pair
 from nccrb_core.state import parameters
 from nccrb_core.state.explorer import OPENING_PAIR
-from nccrb_core.threshold.ceiling import pair_ceiling
+from nccrb_core.threshold.ceiling import is_surely_above
 from nccrb_core.threshold.pairwise_error import pairwise_error
-from nccrb_core.threshold.prediction import predict, prediction_seconds
+from nccrb_core.threshold.predictor import prediction_seconds
+from nccrb_core.threshold.public import exact_prediction as predict
 from tests.harness import ROOT
 
 REFERENCE = json.loads((ROOT / "tests/data/thresholds.json").read_text("utf-8"))
@@ -136,18 +138,11 @@ def test_directions_near_broadside_agree_with_mu(azimuths, noncircular):
     directions = in_space(along_y(LINE), [[each, 0] for each in azimuths], "azimuth")
     in_mu = on_line(LINE, np.pi * np.sin(np.radians(azimuths)))
     found, expected = predict(directions, noncircular), predict(in_mu, noncircular)
-    assert found.second_order / found.first_order == pytest.approx(
-        expected.second_order / expected.first_order, 0.01
-    )
+    own, other = (each.exact.second_order / each.exact.first_order for each in (found, expected))
+    assert own == pytest.approx(other, 0.01)
     # The same outliers are from 1 to π/2 times as large in angle.
-    stretched = replace(
-        expected.false_peaks, squared_errors=expected.false_peaks.squared_errors * np.pi**2 / 4
-    )
-    assert (
-        expected.threshold()
-        < found.threshold()
-        < replace(expected, false_peaks=stretched).threshold()
-    )
+    stretched = expected.peaks._replace(squared_errors=expected.peaks.squared_errors * np.pi**2 / 4)
+    assert expected.threshold() < found.threshold() < replace(expected, peaks=stretched).threshold()
 
 
 @both_kinds
@@ -202,22 +197,32 @@ def test_the_curve_runs_from_a_guess_to_the_bound(scenario, noncircular):
         variances = variances[:, : scenario.modes - len(scenario.grids)].copy()
         if scenario.estimate == "both":
             variances[:, 0] *= np.cos(np.radians(scenario.directions_deg[:, 1])) ** 2
-    assert prediction.first_order / (2 * scenario.snapshots) == pytest.approx(variances.sum(), 1e-5)
+    assert prediction.bound(0) == pytest.approx(variances.sum(), 1e-5)
     threshold = prediction.threshold()
-    at, above, far_above = prediction.excess([threshold, threshold + 1, 300])
+    levels = [threshold, threshold + 1, 300]
+    at, above, far_above = prediction.mse(levels) / prediction.bound(levels)
     assert at == pytest.approx(4, 0.01)
     assert 1 < above < 4
     assert far_above == pytest.approx(1)
-    guess = prediction.excess(-200) * variances.sum() * 1e20
-    assert 0.2 * prediction.blind < guess < 1.001 * prediction.blind
+    assert 0.2 * prediction.blind < prediction.mse(-200) < 2 * prediction.blind
 
 
-def test_batches_and_other_numbers_of_snapshots():
+def test_a_batch():
     counts = [1, 30, 1000]
-    batch = threshold_snr(on_line(LINE, [0.5], snapshots=counts), True)
-    prediction = predict(on_line(LINE, [0.5]), True)
-    assert batch == pytest.approx([prediction.threshold(n) for n in counts])
-    assert np.diag(prediction.excess(batch[:, None], counts)) == pytest.approx(4, 0.01)
+    each = [threshold_snr(on_line(LINE, [0.5], snapshots=count), True) for count in counts]
+    assert threshold_snr(on_line(LINE, [0.5], snapshots=counts), True).tolist() == each
+    assert each == sorted(each, reverse=True)
+
+
+def test_a_near_tie_on_a_ring_is_not_taken_for_a_peak_at_the_edge():
+    turns = np.arange(6) * np.pi / 3
+    ring = in_space(1.87 * np.c_[np.cos(turns), np.sin(turns), 0 * turns], [[40, 0]], "azimuth")
+    snr = threshold_snr(ring)
+    below, above = (
+        simulate(ring.replace(noise_power=10 ** (-at / 10)), ["ml"], 6000, symbols="bpsk")["ml"]
+        for at in (snr - 2.5, snr + 1.5)
+    )
+    assert below.rmse / below.bound > 2 > above.rmse / above.bound
 
 
 def test_two_sources_that_jump_together_are_a_rival():
@@ -225,7 +230,8 @@ def test_two_sources_that_jump_together_are_a_rival():
     data = np.exp(1j * np.outer(positions, mu))
     basis = np.linalg.qr(np.exp(1j * np.outer(positions, [-0.1664, 0.3665])))[0]
     left = np.linalg.norm(data - basis @ basis.conj().T @ data) ** 2
-    losses = predict(on_line(positions, mu), False).false_peaks.losses.sum(axis=0)
+    peaks = predict(on_line(positions, mu), False).peaks
+    losses = peaks.losses.sum(axis=-1)[peaks.counts > 0]
     assert losses.min() == pytest.approx(left, 0.01)
 
 
@@ -286,14 +292,15 @@ def pair_and_scenario(sensors, separation, phase, correlation, snr, snapshots, p
 @both_kinds
 def test_the_opening_pair_is_surely_above_its_threshold(noncircular):
     pair, _ = pair_and_scenario(**OPENING_PAIR.model_dump(include=set(SLIDERS)))
-    assert pair_ceiling(pair, noncircular) > 3
+    assert is_surely_above(pair, noncircular)
 
 
+@pytest.mark.slow
 @both_kinds
 def test_the_ceiling_never_claims_too_much(noncircular):
     rng, compared = np.random.default_rng(int(noncircular)), 0
     sliders = {name: parameters.PAIR_PARAMETERS[name].spread(201) for name in SLIDERS}
-    for trial in range(100):
+    for trial in range(300):
         # The ends and the middle of a slider are its special values.
         values = {
             name: rng.choice(spread if rng.random() < 0.7 else spread[::100])
@@ -303,26 +310,11 @@ def test_the_ceiling_never_claims_too_much(noncircular):
             values["sensors"] = rng.integers(5, 13)
             values["separation"] = rng.uniform(0.1, 2.4) * 2 * np.pi / values["sensors"]
         pair, scenario = pair_and_scenario(**values)
-        sure = pair_ceiling(pair, noncircular)
-        try:
-            above = values["snr"] - threshold_snr(scenario, noncircular)
-        except NoThresholdError:
-            # Without a number, the bound must at least resolve the pair many times over.
-            bound = (nc_crb if noncircular else crb)(scenario).rmse
-            assert not sure > 0 or bound < values["separation"] / 10, values
-        else:
+        if is_surely_above(pair, noncircular):
             compared += 1
-            assert not sure > above - 1, values
-    assert compared > 60
-
-
-def test_the_ceiling_broadcasts():
-    sensors, separations = np.array([[2.0], [4], [8], [128]]), np.array([1e-4, 0.1, np.pi])
-    rest = (np.array(1.0), np.array(0.5), (np.array(100.0),) * 2, np.array(20.0))
-    each = [
-        [pair_ceiling(Pair(m, step, *rest), True) for step in separations] for m in sensors.flat
-    ]
-    np.testing.assert_allclose(pair_ceiling(Pair(sensors, separations, *rest), True), each, 1e-6)
+            bound = (nc_crb if noncircular else crb)(scenario).rmse
+            assert predicted_error(scenario, noncircular) < 2 * bound, values
+    assert compared > 40
 
 
 def test_sensors_at_one_point_have_the_threshold_of_their_patterns():

@@ -66,6 +66,17 @@ def words(content):
     return "\n".join(map(text, content)).replace("\xa0", " ").replace("−", "-")
 
 
+def assumed(view, part=None, violated=False):
+    """The editor's list of assumptions as one text: all of it, or what one part adds."""
+    parts = [part] if part else ["results", "lobes", "threshold"]
+    found = (each for name in parts for each in view.get(f"assumed.{name}", []))
+    return " ".join(each["text"] for each in found if each["violated"] or not violated)
+
+
+def cautions(view, part="results"):
+    return assumed(view, part, violated=True)
+
+
 def named(figure):
     """The first trace of each name: the markers of a family's member come after its line."""
     return {trace["name"]: trace for trace in reversed(figure["data"]) if trace.get("name")}

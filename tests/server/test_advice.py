@@ -13,7 +13,7 @@ from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.document import OPENING, Document
 from nccrb_core.state.parameters import Parameter
 from tests.oracles import ula
-from tests.server.browsing import dumped, named
+from tests.server.browsing import cautions, dumped, named
 from tests.server.documents import at_two_points, design, on_a_line, on_page
 
 PARAMETERS = [each for each in vars(parameters).values() if isinstance(each, Parameter)]
@@ -117,8 +117,8 @@ def test_a_sweep_that_is_too_large(at_rest, stochastic):
 def test_the_unit_for_a_source_beyond_the_horizon(see):
     state = on_a_line(ula(6), [[0], [3.5]])
     in_degrees, in_mu = (see(state.with_editor(unit=unit), "editor") for unit in ("deg", "rad"))
-    assert "so the results are in μ" in in_degrees["cautions"]
-    assert (in_degrees["table"], in_mu["cautions"]) == (table := in_mu["table"], "")
+    assert "so the results are in μ" in cautions(in_degrees)
+    assert (in_degrees["table"], cautions(in_mu)) == (table := in_mu["table"], "")
     assert table["notes"] == []
     assert all(row[2].endswith("rad") for row in table["rows"])
 

@@ -6,7 +6,7 @@ import pytest
 import nccrb_core as nccrb
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import ComparedArray
-from tests.server.browsing import widgets
+from tests.server.browsing import assumed, cautions, widgets
 
 FORWARD = {"shape": "cosine", "aim": "x"}
 
@@ -44,7 +44,7 @@ def test_the_width_is_that_of_the_chosen_source(see):
 
 @pytest.mark.parametrize("elements", [{}, FORWARD, FORWARD | {"shape": "cardioid"}])
 def test_a_pattern_hides_no_grating_lobe(see, elements):
-    warning = see(line(2, 10, elements=elements), "editor")["lobes"]
+    warning = cautions(see(line(2, 10, elements=elements), "editor"), "lobes")
     assert warning.startswith("A grating lobe (0.00 dB) at az = −56°")
 
 
@@ -62,7 +62,7 @@ def test_compare_has_the_sidelobe_and_the_width(see):
 def test_a_mirror_image_is_mentioned_unless_the_patterns_remove_it(see):
     def said(**elements):
         view = see(line(1, 10, elements=elements), "editor")
-        return view["table"]["help"] + view["lobes"]
+        return assumed(view, "results") + cautions(view, "lobes")
 
     assert "cannot tell" in said(shape="cardioid", aim="x")
     assert said(shape="cosine", aim="x") == ""

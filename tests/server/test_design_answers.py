@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
@@ -7,7 +5,7 @@ from scipy.spatial.distance import pdist
 from nccrb_core import crb, nc_crb, nc_gain
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.costs import Budget
-from nccrb_core.state import edits, source_edits
+from nccrb_core.state import edits, mode_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import OptimiserSettings
@@ -18,7 +16,7 @@ from nccrb_core.studies.design_study import DesignStudy
 from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.two_sources import Case
 from tests.server import truth
-from tests.server.browsing import unpacked
+from tests.server.browsing import unpacked, words
 from tests.server.documents import design
 
 PAIR, DESIGN = OPENING.explorer.pair.changed(power_ratio=4), OPENING.editor.design
@@ -26,12 +24,15 @@ BOUNDS = [(Kind.CRB, crb), (Kind.NC_CRB, nc_crb)]
 
 
 def needed(source, kind, target, unit):
+    """By the bound alone."""
     study = (DesignStudy if isinstance(source, Design) else PairStudy)(source, Budget(9), unit)
-    return {each.setting: each.least[kind] for each in targets.answers(study, target).found}
+    answers = targets.answers(study, target)
+    limits = {name: each[kind] for name, each in answers.limits.items()}
+    return {name: each[kind].by_bound for name, each in answers.found.items()} | limits
 
 
 @pytest.mark.parametrize(("kind", "bound"), BOUNDS)
-def test_each_answer_just_reaches_the_target(kind, bound):
+def test_what_the_bound_alone_says_just_reaches_the_target(kind, bound):
     found = needed(PAIR, kind, 0.0042, "rad")
     for name, step in {"snr": 1e-3, "snapshots": 1, "sensors": 1, "separation": 1e-3}.items():
         enough, short = (
@@ -58,20 +59,18 @@ def test_a_bound_that_is_not_monotonic():
     found = needed(pair, Kind.NC_CRB, 0.012, "rad")["separation"]
     dense = np.linspace(1e-4, np.pi, 200_000)
     good = Case.of(pair, separation=dense).rmse(Kind.NC_CRB) <= 0.012
-    assert (found.first, found.steady) == pytest.approx(
-        (dense[good][0], dense[~good][-1]), abs=1e-4
-    )
-    assert found.steady > 5 * found.first
+    assert found.first == pytest.approx(dense[good][0], abs=1e-4)
+    assert dense[~good][-1] > 5 * found.first
 
 
 def test_the_answers_in_words(see):
-    def words(**pair):
+    def said(**pair):
         state = OPENING.with_explorer(view="target", pair=OPENING.explorer.pair.changed(**pair))
-        return json.dumps(see(state, "explorer")["target"])
+        return words(see(state, "explorer")["target"])
 
-    assert "8 sensors for non-circular sources, instead of 18 for" in words()
-    assert "arbitrary ones, no value is enough" in words(sensors=2)
-    assert "nothing up to 3.14 rad" in words(snr=-20)
+    assert "SNR20.46 dBApplyBound alone: 19.25 dB" in said()
+    assert "Bound alone: none, as it is infinite" in said(sensors=2)
+    assert "Bound alone: nothing up to 3.14 rad" in said(snr=-20)
 
 
 def test_a_designs_scale_in_degrees():
@@ -111,7 +110,7 @@ def test_the_probe_and_the_sensors_worth_are_what_the_edits_give():
 
 
 def test_optimising_in_millimetres_with_a_further_mode(optimise):
-    before = edits.in_unit(source_edits.add_mode(DESIGN, "other"), "mm").changed(
+    before = edits.in_unit(mode_edits.add_mode(DESIGN, "other"), "mm").changed(
         locked=[4], reference=[20, 0]
     )
     reply = optimise(OPENING.with_editor(design=before))

@@ -15,7 +15,7 @@ from nccrb_core.studies.design_reading import reading
 from nccrb_core.studies.design_study import DesignStudy
 from nccrb_core.studies.two_sources import Case
 from tests.oracles import ula
-from tests.server.browsing import call_back, dumped, named, rows_of, widgets
+from tests.server.browsing import call_back, cautions, dumped, named, rows_of, widgets
 from tests.server.documents import design, on_a_line, to_mu
 
 
@@ -76,13 +76,12 @@ def test_more_sources_than_sensors(see):
 
 def test_warnings(see):
     source = to_mu(np.array([[40.0]]))
-    assert (
-        "grating lobe (0.00 dB) at θ = −21°"
-        in see(on_a_line(2 * ula(8), source), "editor")["lobes"]
+    assert "grating lobe (0.00 dB) at θ = −21°" in cautions(
+        see(on_a_line(2 * ula(8), source), "editor"), "lobes"
     )
-    assert see(on_a_line(ula(8), source), "editor")["lobes"] == ""
-    assert "exceeds its separation" in see(on_a_line(ula(8), [[0], [0.01]]), "editor")["cautions"]
-    assert "fewer than 3 snapshots" in see(design(snapshots=2), "editor")["cautions"]
+    assert cautions(see(on_a_line(ula(8), source), "editor"), "lobes") == ""
+    assert "exceeds its separation" in cautions(see(on_a_line(ula(8), [[0], [0.01]]), "editor"))
+    assert "fewer than 3 snapshots" in cautions(see(design(snapshots=2), "editor"))
 
 
 def test_ellipses_are_the_bounds_own(see):

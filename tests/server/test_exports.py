@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from nccrb_core import crb, nc_crb, stochastic_crb
-from nccrb_core.state import edits, source_edits
+from nccrb_core.state import edits, mode_edits
 from nccrb_core.state.design import Design
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
@@ -114,7 +114,7 @@ def test_the_pairs_snippet_along_each_axis(run_snippet, see, axis):
         on_page("editor", family={"parameter": "separation", "values": [0.1, 1]}, pinned=LINE),
         on_page(
             "editor",
-            design=edits.in_unit(source_edits.add_mode(LINE, "other"), "mm"),
+            design=edits.in_unit(mode_edits.add_mode(LINE, "other"), "mm"),
             pinned=DESIGN,
         ),
         FLAT,

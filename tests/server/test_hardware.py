@@ -15,7 +15,7 @@ from nccrb_core.state.sky import Sky
 from nccrb_core.studies import maps
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lobes import beam_of
-from tests.server.browsing import dumped, named, rows_of, unpacked, widgets, words
+from tests.server.browsing import cautions, dumped, named, rows_of, unpacked, widgets, words
 from tests.server.documents import aimed, at_two_points, pair, ring
 from tests.server.test_exports import drawn
 
@@ -272,7 +272,7 @@ def test_the_beam_and_its_lobes_follow_the_pattern(see):
     assert_allclose(found.values, abs(steering[:-1] @ steering[-1].conj()) ** 2, atol=1e-4)
     wide = (3 * state.editor.design.points).tolist()
     warnings = [
-        see(aimed(wide, [[0, 0]], find="azimuth", elements=each), "editor")["lobes"]
+        cautions(see(aimed(wide, [[0, 0]], find="azimuth", elements=each), "editor"), "lobes")
         for each in ({}, {"shape": "cosine", "aim": "outwards"})
     ]
     assert warnings[0]

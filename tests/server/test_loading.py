@@ -14,7 +14,7 @@ from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.state.editor import ComparedArray
 from tests.oracles import ula
 from tests.server import truth
-from tests.server.browsing import rows_of
+from tests.server.browsing import cautions, rows_of
 from tests.server.documents import aimed, on_a_line, pair
 
 HARDWARE = [{"tolerances": {"phase_deg": 5}}, {"elements": {"shape": "cardioid"}}]
@@ -64,7 +64,7 @@ def test_a_pin_or_a_compared_array_that_loses_its_pattern_is_noted(see, export):
     patterned = ideal.editor.design.changed(**HARDWARE[1])
     for others in ({"pinned": patterned}, {"rivals": [ComparedArray.of("Patches", patterned)]}):
         state = ideal.with_editor(**others)
-        assert LEFT_OUT in see(state, "editor")["cautions"]
+        assert LEFT_OUT in cautions(see(state, "editor"))
         assert LEFT_OUT in export(state, "editor", "curves_csv")
 
 

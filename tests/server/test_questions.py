@@ -15,7 +15,7 @@ from nccrb_core.state.sky import Sky
 from nccrb_core.studies import design_axes, lobes, maps, targets
 from nccrb_core.studies.pages import study_of
 from tests.server import truth
-from tests.server.browsing import dumped, named, rows_of, widgets
+from tests.server.browsing import cautions, dumped, named, rows_of, widgets
 from tests.server.documents import aimed, at_two_points, preset
 
 CLOUD = np.random.default_rng(3).uniform(-1.2, 1.2, (7, 3)).round(2)
@@ -115,8 +115,8 @@ def test_the_beam_is_the_plain_sum(convention, find):
 def test_targets(convention, find):
     editor = asked(convention, find).editor
     design, goal = editor.design, 0.7 * truth.total(editor.design, True)
-    found = targets.answers(study_of(editor, Budget(9)), goal).found
-    least = {each.setting: each.least[Kind.NC_CRB].first for each in found}
+    found = targets.answers(study_of(editor, Budget(9)), goal)
+    least = {name: each[Kind.NC_CRB].by_bound.first for name, each in found.found.items()}
     for axis in ("snr", "scale"):
         reached = design_axes.moved_to(design, axis, least[axis])
         assert truth.total(reached, True) == pytest.approx(goal, rel=1e-4)
@@ -125,8 +125,8 @@ def test_targets(convention, find):
         rows = np.array(design.directions)
         rows[1, FINDS.index(find) % 2] = rows[0, FINDS.index(find) % 2]
         editor = editor.changed(design=(design := design.changed(directions=rows.tolist())))
-        found = targets.answers(study_of(editor, Budget(9)), goal).found
-    (limit,) = (a.least[Kind.CRB].first for a in found if a.setting == "angle_resolution")
+        found = targets.answers(study_of(editor, Budget(9)), goal)
+    limit = found.limits["angle_resolution"][Kind.CRB].first
     close = design_axes.moved_to(design, "angle", limit)
     rows, columns = np.array(close.directions), truth.unknowns(close)
 
@@ -234,10 +234,10 @@ def test_a_question_that_is_too_wide_is_narrowed_in_one_click(see, state, label)
 
 def test_lobes_in_space(see):
     cube = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)])
-    assert see(aimed(0.6 * cube, [(30, 20)]), "editor")["lobes"] == ""
+    assert cautions(see(aimed(0.6 * cube, [(30, 20)]), "editor"), "lobes") == ""
     # A spacing of 2/√3 half wavelengths confuses the diagonal with its mirror images.
     wide = aimed(cube * np.sqrt(3), [(45, np.degrees(np.arcsin(3**-0.5)))])
-    warning = see(wide, "editor")["lobes"]
+    warning = cautions(see(wide, "editor"), "lobes")
     assert "A grating lobe (0.00 dB) at az = " in warning
     assert "35°" in warning
 
@@ -255,7 +255,7 @@ def test_lobes_in_space(see):
 )
 def test_a_lobe_is_named_on_its_sources_side(see, convention, find, source, place):
     state = aimed(2 * np.arange(8)[:, None], [source], convention, find=find)
-    assert f"at {place} can" in see(state, "editor")["lobes"]
+    assert f"at {place} can" in cautions(see(state, "editor"), "lobes")
 
 
 def test_the_jobs(see, export):

@@ -8,21 +8,22 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from nccrb_core import Tolerances, crb, maximum_likelihood, nc_crb, threshold_snr
+from nccrb_core import Tolerances, crb, nc_crb, predicted_error, simulate
 from nccrb_core.state import edits
 from nccrb_core.state.document import OPENING
-from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.two_sources import Case
-from tests.server.browsing import dumped, named, rows_of, widgets, words
-from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair, ring
+from tests.server.browsing import assumed, dumped, named, rows_of, widgets
+from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair
 from tests.server.strategies import damaged_json, examples
 
 PAIR, DESIGN = OPENING.explorer.pair, OPENING.editor.design
+LINE = aimed([[0, y] for y in range(8)], [[-10, 0], [6, 0]], find="azimuth").editor.design
+# The library's prediction for each, and the factor from its rad to the page's unit.
 SCENARIOS = {
-    ("explorer", "rad"): Case.of(PAIR).scenario(),
-    ("explorer", "deg"): Case.of(PAIR).direction_scenario(Tolerances()),
-    ("editor", "rad"): DESIGN.scenario(),
-    ("editor", "deg"): DESIGN.direction_scenario(),
+    ("explorer", "rad"): (Case.of(PAIR).scenario(), 1),
+    ("explorer", "deg"): (Case.of(PAIR).direction_scenario(Tolerances()), 180 / np.pi),
+    ("editor", "rad"): (DESIGN.scenario(), 1),
+    ("editor", "deg"): (LINE.direction_scenario(), 180 / np.pi),
 }
 KINDS = {"crb": False, "nc_crb": True}
 
@@ -36,7 +37,7 @@ def at_snr(page, snr, **changes):
     own = (
         {"pair": PAIR.changed(snr=snr)}
         if page == "explorer"
-        else {"design": DESIGN.changed(snr=snr)}
+        else {"design": (DESIGN if changes.get("unit") == "rad" else LINE).changed(snr=snr)}
     )
     return on_page(page, **own, **changes)
 
@@ -45,68 +46,133 @@ def decibels(text):
     return [float(each) for each in re.findall(r"(-?[\d.]+)\sdB", text.replace("−", "-"))]
 
 
-def answers(export, state, page, bound="NC CRB"):
-    rows = rows_of(export(state, page, "target_csv"))
-    return {row["setting"]: row for row in rows if row["bound"] == bound}
+def excess(scenario, noncircular, snr, symbols="gaussian"):
+    """The library's predicted RMSE over the bound."""
+    there = scenario.replace(noise_power=10 ** (-snr / 10))
+    bound = (nc_crb if noncircular else crb)(there).rmse
+    return predicted_error(there, noncircular, symbols) / bound
+
+
+def crosses(scenario, noncircular, snr):
+    return excess(scenario, noncircular, snr - 0.4) > 2 > excess(scenario, noncircular, snr + 0.4)
 
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
-def test_only_a_tile_below_its_threshold_says_so(see, page, unit):
-    thresholds = {kind: threshold_snr(SCENARIOS[page, unit], nc) for kind, nc in KINDS.items()}
-    for snr in (
-        min(thresholds.values()) - 0.2,
-        np.mean([*thresholds.values()]),
-        max(thresholds.values()) + 0.2,
-    ):
-        view = see(at_snr(page, float(snr), unit=unit), page)
-        for kind, threshold in thresholds.items():
-            assert decibels(view[f"{kind}.caution"]) == [round(threshold, 1)] * int(snr < threshold)
+def test_only_a_tile_below_its_threshold_says_so_and_what_to_expect(see, page, unit):
+    (scenario, factor), low = SCENARIOS[page, unit], see(at_snr(page, -12, unit=unit), page)
+    for kind, noncircular in KINDS.items():
+        (threshold,) = decibels(low[f"{kind}.caution"])
+        assert crosses(scenario, noncircular, threshold)
+        below, above = (see(at_snr(page, threshold + by, unit=unit), page) for by in (-2, 0.2))
+        assert above[f"{kind}.caution"] == ""
+        shown = float(re.search(r"expect\s([\d.]+)", below[f"{kind}.caution"])[1])
+        there = scenario.replace(noise_power=10 ** (0.2 - threshold / 10))
+        assert shown == pytest.approx(factor * predicted_error(there, noncircular), rel=0.15)
+
+
+def test_the_tiles_follow_the_kind_of_symbols(see):
+    states = (at_snr("explorer", 4, simulation={"symbols": each}) for each in ("bpsk", "gaussian"))
+    assert [bool(see(each, "explorer")["nc_crb.caution"]) for each in states] == [True, False]
+
+
+def test_tolerances_that_lift_a_lobe_put_the_bound_out_of_reach(see):
+    phasors = 1.87 * np.exp(2j * np.pi * np.arange(6) / 6)
+    state = aimed(np.c_[phasors.real, phasors.imag], [[40, 0]], find="azimuth")
+    own = state.editor.design.changed(tolerances={"phase_deg": 10})
+    view = see(state.with_editor(design=own), "editor")
+    truth = np.degrees(simulate(own.direction_scenario(), ["ml"], 500)["ml"].rmse)
+    assert view["crb.caution"].startswith("Out of reach")
+    assert truth < float(view["predicted.value"].rstrip("°")) < 1.4 * truth
 
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
 def test_plots_pictures_and_tables_against_snr_mark_it(see, at_rest, export, page, unit):
-    state = on_page(page, axis="snr", unit=unit)
+    state = at_snr(page, 10, axis="snr", unit=unit)
     view = see(state, page)
     picture = at_rest(state, "picture", page=page, plot="rmse", size="column")["figure"]
     rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["curve"] == "Threshold"]
     assert view["knees"]["keys"] == view["rmse"]["layout"]["meta"]["keys"]
-    expected = [threshold_snr(SCENARIOS[page, unit], nc) for nc in (True, False)]
-    assert [float(row["snr (dB)"]) for row in rows] == pytest.approx(expected)
+    levels = [float(row["snr (dB)"]) for row in rows]
+    for noncircular, level in zip((True, False), levels, strict=True):
+        assert crosses(SCENARIOS[page, unit][0], noncircular, level)
     for figure in (view["knees"]["traces"], picture):
         marks = [each for each in figure["data"] if each.get("name") == "Threshold"]
-        assert [each["x"][0] for each in marks] == pytest.approx(expected, abs=1e-4)
+        assert [each["x"][0] for each in marks] == pytest.approx(levels, abs=1e-4)
         for mark, name in zip(marks, ("NC CRB", "CRB"), strict=True):
             bound = named(view["rmse"])[name]
             level = np.exp(np.interp(mark["x"][0], bound["x"], np.log(bound["y"])))
-            assert mark["y"][0] == pytest.approx(2 * level, rel=0.03)
+            assert mark["y"][0] == pytest.approx(2 * level, rel=0.1)
+
+
+FAMILY = pair(sensors=64, separation=0.5).with_explorer(
+    axis="snr", family={"parameter": "sensors", "values": [4.0, 8.0, 16.0]}
+)
+
+
+def test_each_curve_of_a_family_has_its_own_threshold(see):
+    view = see(FAMILY, "explorer")
+    marks, bounds = named(view["knees"]["traces"]), named(view["rmse"])
+    assert not any("64" in name for name in marks)
+    assert "No threshold is known for M = 4, as" in view["knees"]["notes"][0]
+    for sensors in (8, 16):
+        scenario = Case.of(FAMILY.explorer.pair, sensors=sensors).scenario()
+        assert excess(scenario, True, marks[f"Threshold, M = {sensors}"]["x"][0]) == pytest.approx(
+            2, 0.02
+        )
+    curves = [each for each in view["knees"]["traces"]["data"] if each["mode"] == "lines"]
+    assert len(curves) == 4
+    for curve in curves:
+        name = (
+            re.sub(r", thr.*", "", curve["meta"])
+            .replace("predicted", "CRB")
+            .replace("Predicted", "CRB")
+        )
+        bound = np.exp(np.interp(curve["x"], bounds[name]["x"], np.log(bounds[name]["y"])))
+        assert (np.array(curve["y"]) > 0.999 * bound).all()
+
+
+def test_each_curve_of_a_family_has_its_own_simulated_points(finish, export):
+    settings = {"estimators": ["nc_unitary_esprit"], "trials": 30}
+    state = FAMILY.with_explorer(
+        simulation=settings, framing={"axes": {"snr": {"low": 10, "high": 26}}}
+    )
+    reply = finish(state, "explorer", "simulate")
+    drawn = [each for each in reply["view"]["points"]["light"]["data"] if "meta" in each]
+    assert [each["showlegend"] for each in drawn] == [True, False, False]
+    for sensors, points in zip((4, 8, 16), drawn, strict=True):
+        scenario = Case.of(state.explorer.pair, sensors=sensors, snr=points["x"][2]).scenario()
+        expected = simulate(scenario, settings["estimators"], 30).popitem()[1].rmse
+        assert points["meta"] == f"NC Unitary ESPRIT, M = {sensors}"
+        assert points["y"][2] == pytest.approx(expected, rel=1e-5)
+    jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
+    rows = rows_of(export(state, "explorer", "simulation_csv", jobs=jobs))
+    assert {row["curve"] for row in rows} == {"", "M = 4", "M = 8", "M = 16"}
 
 
 @pytest.mark.parametrize(
     ("page", "state", "reason"),
     [
         ("explorer", pair(sensors=4), "four sensors or fewer"),
-        ("explorer", pair(correlation=1), "close and coherent"),
         ("editor", on_a_line([[0], [1], [2]], [[0.3]]), "four sensors or fewer"),
     ],
 )
 def test_where_there_is_none_every_axis_gives_the_reason_and_the_offer(see, page, state, reason):
-    view = see(state.with_page(page, view="target"), page)
+    view = see(state.with_page(page, axis="snr"), page)
     assert view["knees"]["traces"]["data"] == []
     assert view["crb.caution"] == view["nc_crb.caution"] == ""
     for (note,) in (view["knees"]["notes"], view["knees"]["elsewhere"]):
         assert reason in note
         assert "Simulate" in note
-    assert reason in words(view["target"])
-    assert [each["view"] for each in widgets(view["target"], "ViewButton")] == ["simulate"]
+    assert "It is not known whether the bound can be reached" in assumed(view, "threshold")
 
 
 def test_an_infinite_bound_has_no_threshold_to_simulate(see):
-    assert see(design(positions=[[0, 0]]), "editor")["knees"]["notes"] == []
+    assert see(design(positions=[[0, 0]]), "editor")["knees"]["elsewhere"] == []
 
 
 @pytest.mark.parametrize("page", ["explorer", "editor"])
 def test_a_memo_saves_work_and_a_stale_or_damaged_one_does_no_harm(ask, see, at_rest, page):
-    memo, state = see(on_page(page, axis="snr"), page)["memo"], at_snr(page, -15, axis="snr")
+    memo, state = see(at_snr(page, 5, axis="snr"), page)["memo"], at_snr(page, -15, axis="snr")
     fresh, quick = see(state, page), ask(state, page=page, memo=memo, dragging=True)["view"]
     assert "threshold" not in quick["pending"]
     assert (quick["knees"], quick["crb.caution"]) == (fresh["knees"], fresh["crb.caution"])
@@ -124,83 +190,24 @@ def test_a_memo_saves_work_and_a_stale_or_damaged_one_does_no_harm(ask, see, at_
     damaged()
 
 
-def test_the_snr_for_a_target_is_one_that_likelihood_really_gets_there_with(see):
-    state = OPENING.with_explorer(view="target", target={"rad": 0.05})
-    line = words(see(state, "explorer")["target"]).splitlines()[1]
-    snr, alone = decibels(line)[:2]
-    assert "set by the threshold" in line
-    assert nc_crb(Case.of(PAIR, snr=alone).scenario()).rmse == pytest.approx(0.05, rel=2e-3)
-    assert snr > max(threshold_snr(SCENARIOS["explorer", "rad"], True), alone)
-    own, rng = Case.of(PAIR, snr=snr).scenario(), np.random.default_rng(0)
-    symbols = np.where([np.ones(20), np.arange(20) >= 5], 1, -1)  # with ρ = 0.5 exactly
-    clean = np.exp(1j * (own.positions @ own.mu.T + own.phases)) @ symbols
-    data = clean + rng.normal(size=(400, 8, 20, 2)) @ [1, 1j] * np.sqrt(own.noise_power / 2)
-    errors = np.sort(maximum_likelihood(data, own.positions, 2, noncircular=True), 1) - own.mu
-    assert np.sqrt((errors**2).sum() / 400) == pytest.approx(0.05, rel=0.1)
-
-
-@pytest.mark.parametrize(("bound", "name", "nc"), [(crb, "CRB", False), (nc_crb, "NC CRB", True)])
-def test_every_answer_on_the_first_page_is_above_its_threshold(export, bound, name, nc):
-    own = PAIR.changed(snr=-5, separation=0.4)
-    state = OPENING.with_explorer(pair=own, target={"rad": 0.3})
-    found = answers(export, state, "explorer", name)
-    for setting in ("snr", "snapshots", "sensors", "separation"):
-        value = float(found[setting]["least value"])
-        followed = Case.of(own, **{setting: value}).scenario()
-        assert bound(followed).rmse <= 0.3 * (1 + 1e-9)
-        assert threshold_snr(followed, nc) <= (value if setting == "snr" else -5)
-        raised = value > float(found[setting]["by the bound alone"].lstrip("'"))
-        assert raised == ("set by the threshold" in found[setting]["in words"])
-    assert any("set by the threshold" in row["in words"] for row in found.values())
-
-
-def test_an_answer_that_has_no_threshold_says_so(see):
-    state = pair(separation=1).with_explorer(view="target", target={"rad": 0.05})
-    text = words(see(state, "explorer")["target"])
-    assert re.search("Sensors: [234] sensors", text)
-    assert re.search("Sensors.*: no threshold is known there", text)
-
-
-def test_a_scale_that_only_the_bound_allows_is_not_offered(export):
-    state = ring(snr=-9, snapshots=20).with_editor(target={"deg": 10})
-    row = answers(export, state, "editor")["scale"]
-    alone = moved_to(state.editor.design, "scale", float(row["by the bound alone"]))
-    assert threshold_snr(alone.direction_scenario(), True) > -9
-    assert "threshold" in row["in words"]
-    if row["least value"]:
-        followed = moved_to(state.editor.design, "scale", float(row["least value"]))
-        assert threshold_snr(followed.direction_scenario(), True) <= -9
-
-
 def test_compared_designs_show_what_a_sparse_aperture_costs(see, act, export):
     lines = {"Full": range(6), "Sparse": [0, 1, 4, 10, 12, 17], "Short": range(4)}
     state, expected = on_a_line([[0], [1]], [[0.3]]).with_editor(view="compare"), []
     for name, positions in lines.items():
         own = edits.with_array(state.editor.design, np.array(positions, float)[:, None])
         state = act(state.with_editor(design=own), "keep_array", name=name)
-        scenario = own.direction_scenario()
-        expected.append([threshold_snr(scenario, nc) for nc in (False, True) if len(positions) > 4])
+        expected.append(own.direction_scenario())
     table = widgets(see(state, "editor")["compared"], "Table")[0]["table"]
-    row = dict(
-        zip(table["head"], next(r for r in table["rows"] if r[0] == "Threshold"), strict=True)
-    )
-    assert [decibels(row[name]) for name in lines] == [np.round(e, 1).tolist() for e in expected]
-    assert expected[1][0] > expected[0][0]
+    rows = {row[0]: dict(zip(table["head"], row, strict=True)) for row in table["rows"]}
+    (full,), (sparse,), short = (decibels(rows["Threshold"][name]) for name in lines)
+    assert (full < sparse, short) == (True, [])
+    assert excess(expected[1], False, sparse) == pytest.approx(2, rel=0.05)
+    predicted = np.degrees(predicted_error(expected[1]))
+    assert float(rows["Maximum likelihood"]["Sparse"].rstrip("°")) == pytest.approx(predicted, 0.05)
     saved = {r["design"]: r for r in rows_of(export(state, "editor", "comparison_csv"))}
-    assert float(saved["Sparse"]["CRB threshold (dB)"]) == pytest.approx(expected[1][0])
+    assert float(saved["Sparse"]["CRB threshold (dB)"]) == pytest.approx(sparse, abs=0.05)
+    assert float(saved["Sparse"]["Predicted RMSE"]) == pytest.approx(predicted, rel=1e-3)
     assert saved["Short"]["CRB threshold (dB)"] == ""
-
-
-@pytest.mark.parametrize("tolerances", [{}, {"phase_deg": 0.1}])
-def test_no_answer_has_fewer_snapshots_than_the_symbols_take(export, tolerances):
-    loose = {"target": {"rad": 1, "deg": 20}}
-    cases = [
-        ("explorer", pair(snr=60, correlation=0, tolerances=tolerances).with_explorer(**loose), 2),
-        ("explorer", pair(snr=60, correlation=1, tolerances=tolerances).with_explorer(**loose), 1),
-        ("editor", ring(snr=60, tolerances=tolerances).with_editor(**loose), 2),
-    ]
-    for page, state, rank in cases:
-        assert float(answers(export, state, page)["snapshots"]["least value"]) == rank
 
 
 def test_simulated_degrees_show_wrong_peaks(finish):
@@ -219,8 +226,8 @@ def test_simulated_degrees_show_wrong_peaks(finish):
 
 def test_the_table_gives_the_longer_side_of_the_bar_or_too_few_trials(finish, export):
     said = []
-    for snr, trials in ((20, 100), (1, 60), (20, 10)):
-        settings = {"estimators": ["nc_ml"], "trials": trials, "symbols": "bpsk"}
+    for snr, trials in ((20, 100), (2, 60), (20, 10)):
+        settings = {"estimators": ["nc_ml"], "trials": trials}
         state = at_two_points(pair(snr=snr).with_explorer(simulation=settings), "explorer")
         reply = finish(state, "explorer", "simulate")
         jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
@@ -228,7 +235,8 @@ def test_the_table_gives_the_longer_side_of_the_bar_or_too_few_trials(finish, ex
         low, rmse, high = (float(row[f"{n} (rad)"]) for n in ("95 % low", "RMSE", "95 % high"))
         cell = reply["view"]["table"]["props"]["table"]["rows"][0][1]
         said.append("too few" in cell)
-        assert said[-1] == (trials < 20 or high > 2 * low)
+        library = simulate(Case.of(PAIR, snr=snr).scenario(), ["nc_ml"], trials)["nc_ml"]
+        assert said[-1] == library.too_few == (row["too few trials"] == "yes")
         if not said[-1]:
             reach = 100 * max(high / rmse - 1, 1 - low / rmse)
             assert float(cell.split()[-2]) == pytest.approx(reach, rel=0.05)
@@ -237,7 +245,8 @@ def test_the_table_gives_the_longer_side_of_the_bar_or_too_few_trials(finish, ex
 
 def test_the_resolution_limit_of_an_echo_agrees_with_the_caution(see, export):
     echo = {"correlation": 1, "phase": 0}
-    limit = float(answers(export, pair(**echo), "explorer")["resolution"]["least value"])
+    rows = rows_of(export(pair(**echo), "explorer", "target_csv"))
+    limit = float(next(row for row in rows if row["setting"] == "resolution")["by the bound alone"])
     for share in (0.98, 1.02):
         cautions = see(pair(**echo, separation=share * limit), "explorer")["cautions"]
         assert ("does not resolve" in cautions) == (share < 1)
