@@ -20,6 +20,8 @@ _LARGE, _FEW = 10, 5
 _SHARE_OF_INTERVAL = 0.35
 # A method that is less efficient than this many times its bound is not taken to fail still earlier.
 _MOST_INEFFICIENCY = 10
+# Further out in its tail, the chance that two nulls merge is too rough to go by.
+_LEAST_MERGING = 2e-5
 
 
 class Risks(NamedTuple):
@@ -32,7 +34,8 @@ class Risks(NamedTuple):
 
     def carry(self, trials: int, mse: float, highest_mse: float, bound: float) -> bool:
         """`highest_mse` is the interval's upper end, and `bound` the MSE by the bound."""
-        if max(self.low_rank, min(self.merging, _FEW / trials)) * self.blind > mse / 2:
+        merging = min(self.merging, _FEW / trials) * (self.merging > _LEAST_MERGING)
+        if max(self.low_rank, merging) * self.blind > mse / 2:
             return True
         if not self.prediction:
             return False

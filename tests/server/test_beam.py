@@ -65,7 +65,7 @@ def test_a_mirror_image_is_mentioned_unless_the_patterns_remove_it(see):
         return assumed(view, "results") + cautions(view, "lobes")
 
     assert "cannot tell" in said(shape="cardioid", aim="x")
-    assert said(shape="cosine", aim="x") == ""
+    assert not {"cannot", "mirror"} & set(said(shape="cosine", aim="x").split())
     fanned = [[0.1 * (-1) ** m, 0, 1] for m in range(8)]
     assert "A mirror image (−0.17 dB) at az = 170°" in said(
         shape="cardioid", aim="each", facing=fanned

@@ -68,7 +68,7 @@ def test_the_answers_in_words(see):
         state = OPENING.with_explorer(view="target", pair=OPENING.explorer.pair.changed(**pair))
         return words(see(state, "explorer")["target"])
 
-    assert "SNR20.46 dBApplyBound alone: 19.25 dB" in said()
+    assert "Sensors8 sensorsApplyBound alone: 8 sensors18 sensorsApply" in said()
     assert "Bound alone: none, as it is infinite" in said(sensors=2)
     assert "Bound alone: nothing up to 3.14 rad" in said(snr=-20)
 

@@ -81,7 +81,7 @@ def test_a_designs_csv_holds_a_family_and_a_pin(export):
     corner = edits.remove_sensors(DESIGN, [2, *range(5, 12)])
     state = state.with_editor(pinned=corner)
     text = export(state, "editor", "curves_csv")
-    bounds = [row for row in rows_of(text) if "threshold" not in row["curve"].lower()]
+    bounds = [row for row in rows_of(text) if row["CRB RMSE (rad)"]]
     firsts = [row for row in bounds if float(row["snr (dB)"]) == -20]
     designs = [DESIGN, moved_to(DESIGN, "scale", 2), corner]
     expected = [nc_crb(each.changed(snr=-20).scenario()).rmse for each in designs]
@@ -142,7 +142,8 @@ def test_a_lessons_files(run_snippet, export, see, name):
 
 def test_a_maps_files(run_snippet, export, see):
     state = on_page("explorer", view="map", map={"x": "snr", "y": "phase", "quantity": "nc_crb"})
-    snr, phase, rmse = map(float, rows_of(export(state, "explorer", "curves_csv"))[777].values())
+    *cells, _ = rows_of(export(state, "explorer", "curves_csv"))[777].values()
+    snr, phase, rmse = map(float, cells)
     assert rmse == pytest.approx(nc_crb(Case.of(PAIR, snr=snr, phase=phase).scenario()).rmse, 1e-9)
     shown = unpacked(see(state, "explorer")["map"]["data"][0]["z"])
     assert_allclose(run_snippet(state, "explorer").data[0].z, shown, 1e-6)
@@ -161,7 +162,7 @@ def test_simulated_points_are_in_both_files(finish, export, run_snippet):
 
 def test_the_targets_answers(export):
     rows = rows_of(export(on_page("explorer", view="target"), "explorer", "target_csv"))
-    least = {(row["setting"], row["bound"]): float(row["least value"]) for row in rows}
+    least = {(row["setting"], row["bound"]): float(row["by the bound alone"]) for row in rows}
     assert {row["target RMSE (rad)"] for row in rows} == {"0.005"}
     assert (least["sensors", "NC CRB"], least["sensors", "CRB"]) == (8, 18)
     for name, bound in (("CRB", crb), ("NC CRB", nc_crb)):

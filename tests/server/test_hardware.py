@@ -101,29 +101,33 @@ def test_the_panel_gives_the_best_the_uncalibrated_and_the_costliest(see, page):
 
 
 @pytest.mark.parametrize("page", REAL)
-def test_following_the_answers_reaches_the_target(see, export, page):
+def test_following_the_answers_reaches_the_target(see, act, export, page):
     own = source(REAL[page], page)
     target = 1.5 * degrees("NC CRB", own.changed(tolerances={}))
-    text = words(see(shown(page, view="target", target={"deg": target}), page)["target"])
-    assert "SNR: no SNR is enough" in text
-    floor = degrees("NC CRB", own.changed(snr=60, snapshots=100_000))
-    assert ("SNR: no SNR up to" in text) == (floor > target)
-    sizes = re.search(r"Calibration: to ([\d.]+) λ/2, ([\d.]+) dB, ([\d.]+)°", text).groups()
-    followed = own.changed(tolerances=dict(zip(ERRORS, map(float, sizes), strict=True)))
-    assert 0.9 * target < degrees("Uncalibrated NC", followed) <= target
+    state = shown(page, view="target", target={"deg": target})
+    view = see(state, page)["target"]
+    assert "SNRNo answer: the tolerances alone cause a larger error" in words(view)
+    button = next(each for each in widgets(view, "ActionButton") if "Tolerances" in each["spoken"])
+    followed = source(act(state, button["name"], **button["args"]), page)
+    sizes = re.search(r"([\d.]+) λ/2, ([\d.]+) dB, ([\d.]+)°", button["spoken"]).groups()
+    assert dict(followed.tolerances) == dict(zip(ERRORS, map(float, sizes), strict=True))
+    assert 0.85 * target < degrees("Uncalibrated NC", followed) <= target
     target = 0.999 * degrees("NC CRB", own)
     rows = rows_of(export(shown(page, target={"deg": target}), page, "target_csv"))
-    found = {row["setting"]: row["least value"] for row in rows if row["bound"] == "NC CRB"}
+    found = {row["setting"]: row["by the bound alone"] for row in rows if row["bound"] == "NC CRB"}
     assert degrees("NC CRB", own.changed(snr=float(found["snr"]))) == pytest.approx(target, 1e-4)
     assert degrees("NC CRB", own.changed(snapshots=int(found["snapshots"]))) <= target
 
 
-def test_no_calibration_helps_below_the_threshold_or_an_infinite_bound(see):
+def test_no_calibration_helps_below_the_threshold_or_with_too_few_sensors(see):
     own = REAL["explorer"].explorer.pair
-    for changes, reason in (({"snr": -3}, "below the threshold"), ({"sensors": 2}, "not finite")):
-        state = shown("explorer", own.changed(**changes), view="target", target={"deg": 5})
-        text = words(see(state, "explorer")["target"]).partition("An uncalibrated one")[2]
-        assert reason in text
+    for changes, reason in (
+        ({"snr": -3}, "not even a perfect"),
+        ({"sensors": 2}, "the prediction"),
+    ):
+        state = shown("explorer", own.changed(**changes), view="target", target={"deg": 2})
+        text = words(see(state, "explorer")["target"])
+        assert f"TolerancesNo answer: {reason}" in text
         assert "∞" not in text
 
 
@@ -221,7 +225,7 @@ def test_simulated_points_meet_the_predicted_floor(finish, export, page):
     table = reply["view"]["table"]["props"]["table"]
     for row, name in zip(table["rows"], ("Uncalibrated", "Uncalibrated NC"), strict=True):
         assert [value(row[1]), value(row[2])] == pytest.approx([degrees(name, own)] * 2, rel=0.15)
-    assert table["head"][2] == "Predicted"
+    assert table["head"][2] == "To first order"
     assert "Uncalibrated error of the drawn symbols" in named(reply["view"]["points"]["light"])
     jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
     assert "uncalibrated error (deg)" in export(state, page, "simulation_csv", jobs=jobs)

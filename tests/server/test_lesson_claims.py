@@ -5,7 +5,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 from layouts.lessons import figures
-from nccrb_core import crb, nc_crb, nc_gain, simulate, stochastic_nc_crb, threshold_snr
+from nccrb_core import (
+    predicted_error,
+    crb,
+    nc_crb,
+    nc_gain,
+    simulate,
+    stochastic_nc_crb,
+    threshold_snr,
+)
 from nccrb_core.studies.lessons import experiments
 from nccrb_core.studies.lessons.catalogue import LESSONS, stands_for
 from nccrb_core.studies.two_sources import Case
@@ -152,13 +160,16 @@ def test_table():
 def test_threshold_moves_left_and_stays_on_the_plot():
     thresholds = []
     for snapshots, curves in along("threshold", 5):
-        own = scenario("threshold", snapshots)
-        thresholds.append([threshold_snr(own, noncircular) for noncircular in (False, True)])
-        for snr, name, bound in zip(
-            thresholds[-1], ("Predicted", "NC predicted"), ("CRB", "NC CRB"), strict=True
-        ):
-            assert curves[name].x[0] + 2 < snr < curves[name].x[-1] - 2
-            assert at(curves[name], snr) / at(curves[bound], snr) == pytest.approx(2, rel=0.02)
+        thresholds.append([])
+        for name, bound in (("Predicted", "CRB"), ("NC predicted", "NC CRB")):
+            levels = curves[name].x
+            ratios = np.array([at(curves[name], snr) / at(curves[bound], snr) for snr in levels])
+            snr = levels[ratios > 2][-1]
+            thresholds[-1].append(snr)
+            assert levels[0] + 2 < snr < levels[-1] - 2
+            there = scenario("threshold", snapshots).replace(noise_power=10 ** (-snr / 10))
+            expected = predicted_error(there, "NC" in name, "bpsk")
+            assert at(curves[name], snr) == pytest.approx(expected, rel=0.1)
     assert (np.diff(thresholds, axis=0) < 0).all()
 
 

@@ -67,9 +67,9 @@ def test_a_lessons_axis_holds_its_simulation(name):
     own = LESSONS[name]
     for value in (own.slider.low, own.slider.high):
         whole = Experiment.of(stands_for(lesson(name, value).lessons))
-        values = whole.values[0], whole.axis.low, whole.axis.high
+        points = whole.points[0], whole.points[1], whole.points[-1]
         fewer = whole.settings.changed(trials=whole.settings.trials // 4)
-        ends = replace(whole, values=values, settings=fewer)
+        ends = replace(whole, points=points, settings=fewer)
         tally = ends.advanced(Tally())
         while ends.progress(tally.points) < 1:
             tally = ends.advanced(tally)

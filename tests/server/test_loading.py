@@ -51,7 +51,11 @@ def test_every_export_says_what_it_leaves_out(export, at_rest, run_snippet, hard
     for name in ("curves_csv", "results_csv", "comparison_csv", "target_csv"):
         rows = rows_of(export(state, "editor", name))
         assert all(LEFT_OUT in row.pop("note") for row in rows)
-        assert name == "target_csv" or rows == rows_of(export(ideal, "editor", name))
+        for row, expected in zip(rows, rows_of(export(ideal, "editor", name)), strict=True):
+            assert row | {"assumptions": "", "note": ""} == expected | {
+                "assumptions": "",
+                "note": "",
+            }
     assert LEFT_OUT in export(state, "editor", "python")
     assert LEFT_OUT not in export(ideal, "editor", "python")
     assert_allclose(*(run_snippet(each, "editor").data[0].y for each in (state, ideal)))

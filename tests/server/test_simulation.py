@@ -36,9 +36,18 @@ def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, export):
             *expected["nc_esprit"].interval,
         ]
     )
-    middle, bars = points["y"][0], points["error_y"]
-    ends = middle - bars["arrayminus"][0], middle + bars["array"][0]
-    assert ends == pytest.approx(expected["nc_esprit"].interval)
+    # BPSK blocks that lose rank are too rare for 50 trials, so the point has no bar.
+    assert expected["nc_esprit"].too_few
+    assert (points["error_y"]["array"][0], "too few" in points["text"][0]) == (None, True)
+
+
+def test_a_bar_is_the_interval(finish):
+    state = at_two_points(OPENING.with_explorer(simulation={"trials": 100}), "explorer")
+    points = named(finish(state, "explorer", "simulate")["view"]["points"]["light"])
+    expected = simulate(Case.of(state.explorer.pair).scenario(), ["nc_esprit"], 100)["nc_esprit"]
+    middle, bars = (points["NC Standard ESPRIT"][key] for key in ("y", "error_y"))
+    ends = middle[0] - bars["arrayminus"][0], middle[0] + bars["array"][0]
+    assert ends == pytest.approx(expected.interval)
 
 
 def test_likelihood_reaches_its_bound_in_degrees_off_the_grid(finish):
@@ -80,8 +89,6 @@ def test_both_pages_overlay_the_stochastic_bounds(see, page):
 
 
 def test_a_bound_that_was_not_computed_does_not_pass_for_infinite():
-    result = experiments.PointTally(trials=4, sums={"ml": (4, 0, 1, 1, None, *[0] * 6)}).result(
-        "ml"
-    )
+    result = experiments.PointTally(trials=4, sums={"ml": (4, 0, 1, 1, None)}).result("ml")
     assert result.rmse == 0.5
     assert np.isnan(result.bound)

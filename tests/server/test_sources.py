@@ -80,8 +80,8 @@ def test_an_impossible_spacing_or_delay_is_refused(act):
 
 
 def test_the_medium_shows_where_it_matters(see, act):
-    ranged = act(preset("sounding"), "set_measure", index=0, value="range")
-    states = (preset("sounding"), ranged, preset("acoustics"))
+    in_mu = act(preset("sounding"), "set_measure", index=0, value="")
+    states = (in_mu, preset("sounding"), preset("acoustics"))
     menus = [widgets(see(state, "editor")["medium"], "Choice") for state in states]
     assert [[menu["value"] for menu in each] for each in menus] == [[], ["radio"], ["air"]]
 
@@ -158,7 +158,9 @@ def test_a_file_cannot_hide_one_array_behind_anothers_name(ask, names):
 
 @pytest.mark.parametrize("name", ["<b>x</b>", "=1+2", "'\"\\ {0} %{y}", "$x^2$"])
 def test_a_name_stays_text(act, see, export, run_snippet, name):
-    state = act(aimed(GRID, [(30, 40)]).with_editor(view="compare"), "keep_array", name=name)
+    state = act(
+        aimed(GRID, [(30, 40), (90, 50)]).with_editor(view="compare"), "keep_array", name=name
+    )
     state = act(state, "remove_sensors", indices=[0])
     view = see(state, "editor")
     assert widgets(view["compared"], "Table")[0]["table"]["head"][-1] == name

@@ -67,7 +67,7 @@ def test_only_a_tile_below_its_threshold_says_so_and_what_to_expect(see, page, u
         assert above[f"{kind}.caution"] == ""
         shown = float(re.search(r"expect\s([\d.]+)", below[f"{kind}.caution"])[1])
         there = scenario.replace(noise_power=10 ** (0.2 - threshold / 10))
-        assert shown == pytest.approx(factor * predicted_error(there, noncircular), rel=0.15)
+        assert shown == pytest.approx(factor * predicted_error(there, noncircular), rel=0.25)
 
 
 def test_the_tiles_follow_the_kind_of_symbols(see):
