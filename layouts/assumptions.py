@@ -96,7 +96,7 @@ def _sources(design: Design) -> list[Assumption]:
     if design.has_unknown_phases:
         texts.append(
             "The phases are unknown, so bounds are medians over seeded draws. Maps, predictions "
-            "and simulations take the median draw, and targets one that is worse than 90 % are."
+            "and simulations take the median draw, and targets hold for 9 draws in 10."
         )
     return [Assumption("sources", text) for text in texts]
 
@@ -116,13 +116,13 @@ def _pattern(design: Design) -> Assumption:
 
 
 def _tolerances(design: Design) -> Assumption:
-    text = "The sensors' positions, gains and phases are exact."
+    text = "The sensors’ positions, gains and phases are exact."
     if design.tolerances:
         text = (
             f"Each sensor is off by {sizes_in_words(design.tolerances, design.unit_symbol)}. The "
             "bounds are for a method that calibrates itself, and predictions for one that does not."
         )
-    return Assumption("tolerances", text.replace("'", "’"))
+    return Assumption("tolerances", text)
 
 
 def of_reading(editor: Editor, here: DesignReading) -> list[Assumption]:

@@ -130,7 +130,7 @@ def _cell(answers: Answers, name: str, kind: Kind, page: str) -> list[Component]
     else:
         parts.append(html.B(words))
     if advice.applicable and not (name == "calibration" and advice.value == 1):
-        whose = f", for {COLUMNS[kind].lower()}" * (len(answers.found[name]) > 1)
+        whose = f" ({COLUMNS[kind].lower()})" * (len(answers.found[name]) > 1)
         described = f"Apply {_title(answers, name)}: {words}{whose}"
         arguments = {"page": page, "setting": name, "value": advice.value}
         parts.append(
@@ -175,7 +175,7 @@ def _notes(answers: Answers) -> list[str]:
     if "calibration" in answers.found:
         notes.append("They take the array as uncalibrated, and the bounds as calibrating itself.")
     if setup.has_unknown_phases:
-        notes.append("They are for phases that are worse than 90 % of all are.")
+        notes.append("They hold for 9 in 10 of the unknown phases.")
     if answers.found.keys() <= {"snr", "snapshots", "calibration"}:
         notes.append("This scenario is too large to try other arrays or separations.")
     elif answers.found.keys() & {"scale", "separation", "angle"}:

@@ -138,6 +138,11 @@ def awkward_states(draw):
         return pick({}, {}, shape | {"facing": rows(count * (aim == "each"), 3, 0, 1, -1)})
 
     design |= {"tolerances": tolerances(), "elements": elements(len(design["positions"]))}
+    design |= {
+        "circular": pick([], [], rows(1, d, True, False)[0]),
+        "interferers": pick([], [], [False, *rows(1, d - 1, True, False)[0]]),
+        "phases_unknown": pick(False, False, True),
+    }
     rivals = [
         {"name": name, "positions": rows(4, pick(1, 2, 3), 0, 1, -1.5, 1e-7)}
         | {"reference": "centroid", "unit": pick("half_wavelength", "m"), "elements": elements(4)}

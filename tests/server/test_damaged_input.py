@@ -82,6 +82,17 @@ ACTIONS = {
         {"source": 3},
         "no source 4",
     ),
+    "set_source_snr": ({"row": 0, "value": 12}, {"row": 3}, "no source 4"),
+    "mark_source": (
+        {"field": "circular", "source": 0, "value": True},
+        {"field": "phases"},
+        "'circular' or 'interferers'",
+    ),
+    "apply_answer": (
+        {"page": "editor", "setting": "snr", "value": 12},
+        {"setting": "resolution"},
+        "no answer for this page",
+    ),
     "open_preset": ({"value": "acoustics"}, {"value": "sonar"}, "one of blank"),
     "keep_array": ({"name": "Mine"}, {"name": "a\nb"}, "on one line"),
     "edit_array": ({"index": 1}, {"index": 2}, "no array 3"),
@@ -309,6 +320,8 @@ def test_awkward_states(at_rest, ask, state, export):
             at_rest(state, "job", page=page, name="simulate", memory={}),
             not own.simulation.estimators and "at least one estimator",
         )
+        if own.view == "target":
+            assert_result(at_rest(state, "job", page=page, name="check", memory={}))
         reply = briefly(exports.file, exports.ExportRequest, name=export, **asked)
         if export in ("simulation_csv", "optimiser_csv"):
             assert_refusal(reply, "no run to save")

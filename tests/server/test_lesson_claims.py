@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 
 from layouts.lessons import figures
 from nccrb_core import (
-    predicted_error,
     crb,
     nc_crb,
     nc_gain,
+    predicted_error,
     simulate,
     stochastic_nc_crb,
     threshold_snr,
