@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_seconds
 from benchmarks.tolerances import all_four, panel
-from nccrb_core import Scenario, costs, crb, nc_crb
+from nccrb_core import Scenario, costs, crb, nc_crb, predicted_error
 from nccrb_core.beams.rasters import QUICK
 from nccrb_core.beams.sidelobes import SidelobeSearch
 from nccrb_core.bounds.extended import extended_bound
@@ -33,7 +33,7 @@ from nccrb_core.optimisation.constraints import Constraints
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies import design_reading
 from nccrb_core.studies.experiments import BATCH_SECONDS
-from nccrb_core.threshold.prediction import predict, prediction_seconds
+from nccrb_core.threshold.predictor import prediction_seconds
 
 ROUNDS = 3
 
@@ -179,13 +179,14 @@ def likelihood_search() -> Iterator[Case]:
 
 
 def threshold_prediction() -> Iterator[Case]:
+    """With `symbol_blocks`: a whole prediction for Gaussian symbols."""
     for sides, d in (
         ((8,), 1), ((8,), 2), ((128,), 2), ((1024,), 2), ((4, 3), 3), ((64,), 4), ((8, 8), 4),
         ((32,), 12), ((8, 8), 8), ((16, 16), 2), ((16, 16), 6), ((4, 4, 4), 3), ((32, 32), 1),
     ):  # fmt: skip
         point = scenario(sides, d)
         for name, noncircular in (("ml", False), ("nc_ml", True)):
-            work = partial(predict, point, noncircular)
+            work = partial(predicted_error, point, noncircular)
             yield Case(f"{name}, {named(sides, d)}", prediction_seconds(point), work)
 
 

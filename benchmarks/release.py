@@ -1,6 +1,6 @@
 """The working tree and another commit, measured alternately.
 
-`python -m benchmarks.release --against COMMIT` times a sweep and a simulation in the library.
+`python -m benchmarks.release --against COMMIT` times sweeps and simulations in the library.
 The benchmarks of the page take the same options, through `side_by_side`.
 """
 
@@ -35,11 +35,16 @@ TIME_A_CALL = """
 import sys, time, timeit
 import numpy as np
 from threadpoolctl import threadpool_limits
-from nccrb_core import Scenario, crb, nc_crb, simulate
+from nccrb_core import DirectionScenario, Scenario, crb, nc_crb, simulate
 
 def pair(sensors, separation):
     mu = np.multiply.outer(separation, [[0], [1]])
     return Scenario(np.arange(sensors)[:, None], mu, [0, 1], [[1.5, 0.5], [0.5, 0.5]], 10, 0.032)
+
+def ring():
+    turns = np.arange(6) * np.pi / 3
+    positions = np.c_[np.cos(turns), np.sin(turns), 0 * turns]
+    return DirectionScenario(positions, [[40, 0]], [0], [[1]], 50, 0.1, "azimuth")
 
 def sweep(sensors):
     scenario = pair(sensors, np.geomspace(0.01, 3, 200))
@@ -55,7 +60,16 @@ CALLS = {
     "sweep, M = 16": "sweep(16)",
     "sweep, M = 1,000": "sweep(1000)",
     "ESPRIT, 2,000 trials": "simulate(pair(8, 0.5), ['esprit', 'nc_unitary_esprit'], 2000)",
-    "ML and MUSIC, 300 trials": "simulate(pair(8, 0.5), ['ml', 'music'], 300)",
+    "MUSIC, 300 trials": "simulate(pair(8, 0.5), ['music'], 300)",
+} | {
+    f"{name}, {title}": f"simulate({scenario}, ['{name}'], 300)"
+    for title, scenario in {
+        "a close pair": "pair(8, 0.1).replace(noise_power=0.003)",
+        "a wide pair": "pair(8, 1.1)",
+        "a ring": "ring()",
+        "below threshold": "pair(8, 0.1).replace(noise_power=1)",
+    }.items()
+    for name in ("ml", "nc_ml")
 }
 
 

@@ -1,5 +1,6 @@
-"""The predicted threshold against simulated ones, and the time that it takes."""
+"""The predicted threshold against simulated ones, and the time that predictions take."""
 
+import itertools
 import json
 import time
 from functools import partial
@@ -9,29 +10,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_seconds
-from nccrb_core import NoThresholdError, Scenario, threshold_snr
-from nccrb_core.bounds.pair import Pair
-from nccrb_core.checks import Array
-from nccrb_core.threshold.ceiling import pair_ceiling
-from nccrb_core.threshold.prediction import predict
+from nccrb_core import Scenario, predicted_error, threshold_snr
+from tests.oracles import ula
 
 REFERENCE = Path(__file__).parents[1] / "tests/data/thresholds.json"
 milliseconds = partial(best_seconds, rounds=5, clock=lambda: 1e3 * time.process_time())
-
-
-def pair_of(sensors: int, separation: float | Array, correlation: float, snapshots: int) -> Pair:
-    """Equal powers at 20 dB, 60° apart in phase."""
-    m, step, phase, rho, snr, n = (
-        np.asarray(value, float)
-        for value in (sensors, separation, np.pi / 3, correlation, 100, snapshots)
-    )
-    return Pair(m, step, phase, rho, (snr, snr), n)
-
-
-def scenario_of(pair: Pair) -> Scenario:
-    positions = np.arange(pair.sensors)[:, None] - (pair.sensors - 1) / 2
-    mu, rho = pair.separation * np.array([[-0.5], [0.5]]), pair.correlation
-    return Scenario(positions, mu, [0, pair.phase], [[1, rho], [rho, 1]], pair.snapshots, 0.01)
 
 
 def reference() -> None:
@@ -45,38 +28,18 @@ def reference() -> None:
 
 
 def pairs() -> None:
-    print(f"\n{'NC pair':32} predict, ms  60 levels, ms")
-    for sensors, separation in ((8, 0.1), (8, 1e-4), (128, 0.1), (128, 1e-4)):
-        work = partial(predict, scenario_of(pair_of(sensors, separation, 0.5, 20)), True)
-        once, curve = milliseconds(work, partial(work().excess, np.linspace(-20, 60, 60)))
-        print(f"{f'M = {sensors}, Δμ = {separation}':32} {once:11.1f} {curve:14.1f}")
-
-
-def ceiling() -> None:
-    one, hundred = milliseconds(
-        lambda: pair_ceiling(pair_of(8, 0.1, 0.5, 20), True),
-        lambda: pair_ceiling(pair_of(8, np.geomspace(1e-4, np.pi, 100), 0.5, 20), True),
-    )
-    print(f"\nThe ceiling and its bound: {one:.2f} ms at one point, {hundred:.2f} ms at 100")
-    rng, spare = np.random.default_rng(0), []
-    for _ in range(200):
-        sensors, snapshots = rng.integers(5, 129), int(10 ** rng.uniform(0, 5))
-        pair = pair_of(sensors, 10 ** rng.uniform(-4, 0.49), rng.uniform(-1, 1), snapshots)
-        for noncircular in (False, True):
-            try:
-                above = 20 - threshold_snr(scenario_of(pair), noncircular)
-            except NoThresholdError:
-                continue
-            spare.append(above - pair_ceiling(pair, noncircular))
-    least, median, most = np.percentile(spare, [0, 50, 100])
-    print(f"It understates the margin by {least:.1f} to {most:.1f} dB, median {median:.1f}")
+    print(f"\n{'NC pair, ρ = 0.5, N = 20':36} one SNR, ms  60 SNRs, ms")
+    for sensors, symbols in itertools.product((8, 128), ("gaussian", "bpsk", "pam")):
+        pair = Scenario(ula(sensors), [[-0.05], [0.05]], [0, 1], [[1, 0.5], [0.5, 1]], 20, 0.01)
+        both = pair, pair.replace(noise_power=np.geomspace(1e-6, 100, 60))
+        one, curve = milliseconds(*(partial(predicted_error, each, True, symbols) for each in both))
+        print(f"{f'M = {sensors}, {symbols}':36} {one:11.1f} {curve:12.1f}")
 
 
 def main() -> None:
     threadpool_limits(1)
     reference()
     pairs()
-    ceiling()
 
 
 if __name__ == "__main__":

@@ -35,7 +35,8 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
     design, study, sky = editor.design, pages.design_study(editor, budget), Sky.of(editor)
 
     def always() -> View:
-        return setup.tables(editor) | directions.view(editor, sky) | elements.view(design)
+        tables = setup.tables(editor) | {"layers": canvas.layers(editor)}
+        return tables | directions.view(editor, sky) | elements.view(design)
 
     def frames() -> View:
         drawn: View = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
@@ -105,7 +106,8 @@ def _backdrop(editor: Editor, study: DesignStudy, sky: Sky) -> View:
         if editor.backdrop in directions.SPECTRA:
             levels = spectra.of_design(study, sky, source, one, editor.simulation)
             return {"directions": directions.spectrum(editor, sky, levels)}
-        found = maps.probe_maps(sky, source, study.kinds[::-1] if sky.is_flat else (one,))
+        kinds = study.kinds[::-1]
+        found = maps.probe_maps(sky, source, kinds if sky.is_flat or one not in kinds else (one,))
     except InputError as error:
         return {"directions": sky_frames.empty(sky, editor.framing, sentence(str(error)))}
     return {"directions": directions.field_of_view(editor, sky, found)}

@@ -72,4 +72,8 @@ def _costliest(found: Tolerancing) -> str:
 
 def sizes_in_words(tolerances: ToleranceSettings, length_unit: str) -> str:
     units = {each.name: each.unit for each in FIELDS} | {"position": length_unit}
-    return ", ".join(short(size, units[name]) for name, size in tolerances if size)
+    return ", ".join(
+        f"{short(size, units[name])} in {name.partition('_')[0]}"
+        for name, size in tolerances
+        if size
+    )

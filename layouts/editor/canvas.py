@@ -6,17 +6,25 @@ import numpy as np
 
 from layouts.charts import Axis, Chart, Heat, Trace
 from layouts.numbers import sentence, short
-from layouts.widgets import View
-from nccrb_core.bounds.kinds import DETERMINISTIC
+from layouts.widgets import View, menu
+from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
 from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.maps import Map, SensorWorth
 
-LAYERS = {"none": "Sensor worth: off"} | {
-    str(k): f"Sensor worth: {NAMES[k]}" for k in DETERMINISTIC[::-1]
-}
 SIDES = {"top": "Top", "front": "Front", "side": "Side"}
+
+
+def layers(editor: Editor) -> View:
+    options = {"none": "Sensor worth: off"} | bound_options(editor, "Sensor worth")
+    return menu(options, editor.layer if editor.layer in options else "crb")
+
+
+def bound_options(editor: Editor, title: str) -> dict[str, str]:
+    """A menu's entry for each of the bounds that can differ."""
+    kinds = DETERMINISTIC[::-1] if editor.design.can_gain else (Kind.CRB,)
+    return {str(kind): f"{title}: {NAMES[kind]}" for kind in kinds}
 
 
 def chart(editor: Editor) -> Chart:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from layouts.charts import Axis, Chart, Heat, Overlay, Trace
-from layouts.editor.canvas import numbered
+from layouts.editor.canvas import bound_options, numbered
 from layouts.editor.sky_frames import CIRCLE, DRAG, empty, labels
 from layouts.numbers import short
 from layouts.widgets import View
-from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
+from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.sky import Sky
@@ -43,7 +43,7 @@ def _menu(editor: Editor) -> View:
     along = design.naming.nouns[sought[0]] if in_degrees else "direction"
     options = {"beam": "Beam pattern"}
     if len(sought) == 2:
-        options |= {str(k): f"Accuracy map: {NAMES[k]}" for k in DETERMINISTIC[::-1]}
+        options |= bound_options(editor, "Accuracy map")
     if len(sought) == 1 or in_degrees:
         options["around"] = f"Accuracy against {along}"
     chosen = {editor.backdrop, *editor.simulation.estimators}

@@ -186,7 +186,7 @@ def _canvas() -> Component:
     ]
     choices = w.row(
         w.when(f"{DESIGN}.positions.0.length", html.Div(sides, className="segments"), among=[3]),
-        w.choice("editor.layer", "Layer under the sensors", canvas.LAYERS, quiet=True),
+        w.served_choice("Layer under the sensors", "layers", path="editor.layer", quiet=True),
     )
     return w.Widget("ArrayCanvas", [choices, w.graph("editor", "array", displayModeBar=False)])
 

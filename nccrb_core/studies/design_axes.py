@@ -34,7 +34,7 @@ def has_axis(design: Design, axis: str) -> bool:
 def needs(axis: str) -> str:
     """What a design must have for this axis."""
     own = {
-        "correlation": "two sources of one kind",
+        "correlation": "two sources, both circular or both not",
         "phase_spread": "two sources with known phases",
     }
     return own.get(

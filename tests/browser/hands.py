@@ -173,7 +173,7 @@ def expect_degrees(page, design):
     scenario = design.direction_scenario()
     cos = np.cos(np.radians(scenario.directions_deg[:, 1]))
     weights = np.c_[cos**2, np.ones_like(cos)] if scenario.estimate == "both" else np.ones((1, 1))
-    for name, bound in (("crb", crb), ("nc_crb", nc_crb)):
+    for name, bound in (("crb", crb), ("nc_crb", nc_crb))[: 1 + design.can_gain]:
         total = np.sum(bound(scenario).variances[:, : weights.shape[1]] * weights)
         expect(page.locator(f".{name}-value")).to_contain_text(
             measured(np.degrees(total**0.5), "deg")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -7,6 +9,8 @@ from nccrb_core.state.editor import OPENING_DESIGN
 from tests.browser.hands import (
     DESK,
     PHONE,
+    box,
+    choose,
     expect_degrees,
     expect_finished,
     linked,
@@ -41,7 +45,53 @@ def test_a_target_in_degrees(visit):
     expect(page.get_by_label("Unit of the target")).to_have_value("deg")
     answers = page.get_by_role("region", name="Answers")
     expect(answers).to_contain_text("For a total RMSE of 0.05°")
-    expect(answers).to_contain_text("56 snapshots for non-circular")
+    expect(answers).to_contain_text("Bound alone: 56 snapshots")
+
+
+def test_an_answer_is_applied_in_one_click_and_checked_in_another(visit):
+    page = visit()
+    press(page, "Reach a target")
+    type_into(page, "Target RMSE", 0.01)
+    settle(page)
+    apply = page.get_by_role("button", name=re.compile(r"Apply SNR.*non-circularity"))
+    advised = re.search(r"[\d.]+", apply.get_attribute("aria-label"))[0]
+    apply.click()
+    expect(box(page, "SNR")).to_have_value(advised)
+    press(page, "Check by simulation")
+    expect_finished(page)
+    answers = page.get_by_role("region", name="Answers")
+    expect(answers.get_by_role("row", name="NC maximum")).to_contain_text(re.compile(r"met$"))
+    expect(answers.get_by_role("row", name=re.compile("^Maximum"))).to_contain_text("missed")
+    type_into(page, "SNR", 3)
+    expect(answers.get_by_role("row", name="NC maximum")).to_have_count(0)
+
+
+def test_the_assumptions_are_one_line_until_one_is_violated(visit):
+    page = visit("/editor")
+    choose(page, "Start from a job", "acoustics")
+    listed = page.locator(".assumptions")
+    expect(listed.locator("p")).to_have_count(0)
+    press(page, "Subcarriers and pulses")
+    press(page, "Add subcarriers")
+    settle(page)
+    expect(listed.locator("p")).to_have_count(0)
+    type_into(page, "Subcarrier spacing", "120 kHz")
+    expect(listed.locator("p")).to_have_text([re.compile("a narrow band ends at 200 Hz")])
+    listed.get_by_role("button").click()
+    expect(listed).to_contain_text("far field, which starts at 84 mm")
+
+
+def test_unknown_phases_and_too_few_snapshots(visit):
+    page = visit("/editor")
+    tab(page, "Sources")
+    page.get_by_label("Phases unknown").check()
+    expect(page.locator(".gain-value")).to_contain_text(" to ")
+    expect(box(page, "Source 1, Phase")).to_have_count(0)
+    type_into(page, "Snapshots", 1)
+    expect(page.locator(".gain-value")).not_to_contain_text("×")
+    press(page, "Use 3 snapshots")
+    expect(box(page, "Snapshots")).to_have_value("3")
+    expect(page.locator(".gain-value")).to_contain_text("×")
 
 
 def test_layers_arrive_after_the_rest(visit):

@@ -1,4 +1,4 @@
-"""Four engineering jobs, each opened as a preset and built by hand, against their known values."""
+"""Five engineering jobs, each opened as a preset and built by hand, against their known values."""
 
 import re
 
@@ -59,7 +59,8 @@ def test_direction_finding(start):
 
     page = start("direction_finding", build)
     expect(page.locator(".crb-value")).to_have_text("0.6314°")
-    expect(page.get_by_role("region", name="Answers")).to_contain_text(re.compile(r"SNR: 26\.0"))
+    expect(page.get_by_role("region", name="Answers")).to_contain_text("Bound alone: 26.01 dB")
+    expect(page.locator(".nc_crb-value, .gain-value, [data-plot=gain]")).to_have_count(0)
     polar = curve(page, "directions", "CRB")
     assert {text.split(": ")[1] for text in polar["text"]} == {"0.6314°"}
     assert np.ptp(np.unwrap(np.arctan2(polar["y"], polar["x"]))) == pytest.approx(2 * np.pi)
@@ -87,6 +88,36 @@ def test_radar(start):
         ["3.035° / 0.1769°", "0.8100° / 0.1055°"]
     )
     assert curve(page, "rmse", "NC CRB, Line of 8")["y"]
+
+
+def test_a_satellite_beside_a_jammer(start):
+    def build(page):
+        press(page, "Open or paste…")
+        turns = np.arange(6) * np.pi / 3
+        rows = "".join(f"{np.cos(turn) / 2:.9f},{np.sin(turn) / 2:.9f}\n" for turn in turns)
+        table = f"x (wavelengths),y (wavelengths)\n0,0\n{rows}".encode()
+        file = {"name": "antenna.csv", "mimeType": "text/csv", "buffer": table}
+        page.locator("input[type=file]").set_input_files(file)
+        press(page, "Use it")
+        expect(page.get_by_role("dialog")).to_be_hidden()
+        type_into(page, "Snapshots", 20_000)
+        tab(page, "Sources")
+        press(page, "Add a source")
+        cells = {"2, az": 15, "2, el": 20, "2, Phase": 90, "2, SNR": 30, "1, SNR": -20}
+        place_sources(page, "azel", {"1, az": 0, "1, el": 30} | cells)
+        choose(page, "Source 2, kind", "true")
+        page.get_by_label("Source 2 is an interferer").check()
+
+    page = start("satellite", build)
+    tab(page, "Sources")
+    expect(box(page, "Source 1, SNR")).to_have_value(re.compile("^[-−]20$"))
+    expect_row(page, "az", "2.697°", "2.697°", "1.00×")
+    expect(page.locator(".crb-detail")).to_contain_text("of source 1")
+    choose(page, "Source 2, kind", "false")
+    expect_row(page, "az", "2.697°", "0.6079°", "19.7×")
+    type_into(page, "Source 2, SNR", 50)
+    settle(page)
+    expect(box(page, "Source 1, SNR")).to_have_value(re.compile("^[-−]20$"))
 
 
 def test_acoustics(start):

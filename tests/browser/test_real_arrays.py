@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from layouts.numbers import number
-from nccrb_core import nc_crb, threshold_snr
+from nccrb_core import nc_crb, predicted_error
 from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.studies.two_sources import Case
 from tests.browser.hands import PHONE, curve, figure, linked, press, settle, type_into
@@ -14,8 +14,9 @@ from tests.server.documents import lesson, ring
 
 def test_the_threshold_is_on_the_tiles_and_the_plot_or_else_its_reason(visit):
     page = visit("/#" + to_link(OPENING.with_explorer(axis="snr")))
-    knee = threshold_snr(Case.of(OPENING.explorer.pair).scenario(), True)
-    assert curve(page, "rmse", "Threshold")["x"] == pytest.approx([knee], abs=1e-4)
+    (knee,) = curve(page, "rmse", "Threshold")["x"]
+    there = Case.of(OPENING.explorer.pair.changed(snr=knee)).scenario()
+    assert predicted_error(there, True) == pytest.approx(2 * nc_crb(there).rmse, rel=0.01)
     for snr, count in ((knee - 1, 2), (knee + 1, 1), (30, 0)):
         type_into(page, "SNR", round(snr, 1))
         expect(page.get_by_text("Below threshold")).to_have_count(count)
