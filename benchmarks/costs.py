@@ -154,7 +154,7 @@ def subspace() -> Iterator[Case]:
 def trials(name: str, sides: tuple[int, ...], d: int, snapshots: int) -> Case:
     """Whole trials, in sizes at which the estimator's own part outweighs the subspace."""
     point, estimator = scenario(sides, d, snapshots), ESTIMATORS[name]
-    estimate = estimator.estimate_seconds(point)
+    estimate = estimator.trial_seconds(point)
     data = snapshots_of(point, estimate)
 
     def work() -> None:  # each batch makes its own table of steering vectors

@@ -75,13 +75,12 @@ class MaximumLikelihood(Estimator):
         )
 
     def _own_seconds(self, scenario: AnyScenario) -> float:
-        coherent = rank_of(scenario.covariance) < int(np.count_nonzero(scenario.powers))
-        return self.search(scenario).seconds(coherent)
+        return self.search(scenario).seconds(_is_coherent(scenario))
 
     def _slowdown(self, scenario: AnyScenario) -> float:
         weakest = min(filter(None, scenario.powers.tolist()), default=0)
         noise = float(scenario.noise_power)
-        return self.search(scenario).slowdown(scenario.sensors * weakest / noise)
+        return self.search(scenario).slowdown(scenario.sensors * weakest / noise, _is_coherent(scenario))
 
     def fits(self, scenario: AnyScenario, seconds: float) -> bool:
         """It is enough that the plainest search fits, so that a wider one refuses no scenario."""
@@ -92,6 +91,10 @@ class MaximumLikelihood(Estimator):
         sizes = rows, int(scenario.snapshots), scenario.sources, unknowns
         plainest = costs.plain_likelihood(*sizes, scenario.manifold.domain.size)
         return plainest <= seconds or super().fits(scenario, seconds)
+
+
+def _is_coherent(scenario: AnyScenario) -> bool:
+    return rank_of(scenario.covariance) < int(np.count_nonzero(scenario.powers))
 
 
 def _check(search: LikelihoodSearch) -> None:

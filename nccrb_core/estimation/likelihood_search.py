@@ -43,6 +43,8 @@ _CLOSE_RUNNER_UP = 4
 _AMBIGUITY_SLOWDOWN = (1, 2.5, 5)
 # Below this SNR over all sensors, peaks of the noise act as ambiguities too.
 _WEAK = 4
+# Above this one, up to so many sources mostly stand clear, and take this share of the time.
+_STRONG, _FEW_CLEAR, _SHARE_IF_CLEAR = 40, 6, 0.3
 # Up to so many sources with different known angles are tried on each other's circles.
 _FEW_SOURCES = 4
 # The search grid has at least so many points on a lobe.
@@ -81,10 +83,13 @@ class LikelihoodSearch:
         shares = _ALWAYS_IN_DOUBT if self.snapshots <= self.d else _IN_DOUBT[coherent]
         return first + sum(share * each for share, each in zip(shares, wider, strict=False))
 
-    def slowdown(self, array_snr: float) -> float:
-        """About how many times longer it takes with high lobes, or with peaks of the noise."""
+    def slowdown(self, array_snr: float, coherent: bool) -> float:
+        """The factor on its time: high lobes and noise raise it, and clear sources lower it."""
         sparse = self.grid.size / 4**self.grid.manifold.domain.unknowns > 2 * self.rows
-        return _AMBIGUITY_SLOWDOWN[min(self.d, 3) - 1] if sparse or array_snr < _WEAK else 1
+        if sparse or array_snr < _WEAK:
+            return _AMBIGUITY_SLOWDOWN[min(self.d, 3) - 1]
+        few = self.d <= _FEW_CLEAR and self.streams < self.snapshots
+        return _SHARE_IF_CLEAR if few and array_snr > _STRONG and not coherent else 1
 
     @property
     def _rounds(self) -> tuple[tuple[int, int], ...]:

@@ -61,7 +61,7 @@ def random_page(seed):
         document = on_a_line(np.arange(7)[:, None], [[0.2], [rng.uniform(0.4, 0.8)]], **signals)
         return aiming_at(document.with_editor(unit="rad"), "editor", 0.08, symbols), "editor"
     directions = [[first, 0], [first + rng.uniform(15, 30), 0]][: 4 - seed % 4]
-    signals |= {"tolerances": {"phase_deg": 9}, "snr": 12} if seed % 4 == 3 else {}
+    signals |= {"tolerances": {"phase_deg": 12}, "snr": 12} if seed % 4 == 3 else {}
     document = aimed(rng.uniform(-1.3, 1.3, (9, 2)), directions, find="azimuth", **signals)
     return aiming_at(document, "editor", 1.5 if seed % 4 == 3 else 4, symbols), "editor"
 
