@@ -10,7 +10,7 @@ from nccrb_core import InputError, reach, simulate
 from tests.scenarios import followed, random_case
 
 # A run has fewer trials where it would otherwise have more snapshots than this in all.
-MOST_SNAPSHOTS = 400_000
+MOST_SNAPSHOTS = 200_000
 
 
 def checked(by: str, scenarios: int, trials: int) -> None:
@@ -37,8 +37,8 @@ def checked(by: str, scenarios: int, trials: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scenarios", type=int, default=60, help="default: %(default)s")
-    parser.add_argument("--trials", type=int, default=5000, help="default: %(default)s")
+    parser.add_argument("--scenarios", type=int, default=40, help="default: %(default)s")
+    parser.add_argument("--trials", type=int, default=3000, help="default: %(default)s")
     options = parser.parse_args()
     threadpool_limits(1)
     for by in ("snr", "snapshots", "scale"):

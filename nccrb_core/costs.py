@@ -141,6 +141,11 @@ def joint_search(rows: int, streams: int, grid: float, products: float) -> float
     )
 
 
+def guessed_peak(rows: int, streams: int, grid: float, products: float) -> float:
+    """The way from one guess of all sources to a peak, in a batch: a few scans, and a fit."""
+    return (streams - 1) * seconds(2, 8 * grid + 60 * rows * streams, streams * products)
+
+
 def peak_search(
     rows: int, sources: int, unknowns: int, grid: float, products: float, starts: int
 ) -> float:

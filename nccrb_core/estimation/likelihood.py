@@ -80,7 +80,9 @@ class MaximumLikelihood(Estimator):
     def _slowdown(self, scenario: AnyScenario) -> float:
         weakest = min(filter(None, scenario.powers.tolist()), default=0)
         noise = float(scenario.noise_power)
-        return self.search(scenario).slowdown(scenario.sensors * weakest / noise, _is_coherent(scenario))
+        return self.search(scenario).slowdown(
+            scenario.sensors * weakest / noise, _is_coherent(scenario)
+        )
 
     def fits(self, scenario: AnyScenario, seconds: float) -> bool:
         """It is enough that the plainest search fits, so that a wider one refuses no scenario."""

@@ -120,7 +120,8 @@ def predicted(study: Study, kind: Kind) -> Predicted:
     if study.ideal.totals((kind,))[kind] == math.inf:
         return Predicted(reason="the bound is infinite", is_infinite=True)
     try:
-        prediction = predictor_of(study.at_phases(kind), kind).prediction(study.symbols)
+        predictor = predictor_of(study.at_phases(kind), kind)
+        prediction = predictor.prediction(study.symbols).vouched_for()
     except NoThresholdError as error:
         return Predicted(reason=error.reason)
     except InputError as error:  # the symbols cannot be drawn

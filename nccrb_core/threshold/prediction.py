@@ -20,6 +20,7 @@ _NEGLIGIBLE = 45
 # A false peak that loses less than this share of the noise's deviation wins half of the time.
 _TIE = 1e-4
 _ELEMENTS_AT_ONCE = 1 << 16
+_CROWDED = "so many sources on so few sensors cannot be predicted when their symbols come out alike"
 
 
 class NoThresholdError(InputError):
@@ -59,10 +60,17 @@ class Prediction:
     blind: float  # the squared error of a guess
     aliasing: float  # the squared error that aliases in μ add
     ambiguous: bool  # whether a false peak is as high as the true one
+    crowded: bool  # whether it may have missed false peaks that matter
     chances: Array  # (B,)
     local: LocalTerms  # (B,)
     peaks: BlockPeaks
     mismatch: Mismatch | None  # (B, n), and (B, 1) for the leak
+
+    def vouched_for(self) -> "Prediction":
+        """Itself, unless it is too rough to show. Raises `NoThresholdError`."""
+        if self.crowded:
+            raise NoThresholdError(_CROWDED)
+        return self
 
     def bound(self, snr_db: ArrayLike) -> Array:
         """The deterministic bound, or with tolerances the uncalibrated error."""

@@ -33,6 +33,9 @@ TOO_LARGE = "the scenario is too large for the prediction"
 _TOLERANCE_MARGIN = 2
 # Below this level of all lobes, two wrong sources lose more than one.
 _LOW_LOBES = 0.2
+# A coherent block is one column of data. If a fit leaves so few of its real numbers to spare, some
+# false peak that the search has missed is likely to fit it almost exactly.
+_COHERENT, _FEWEST_TO_SPARE, _NEGLIGIBLE_CHANCE = 0.9, 6, 1e-4
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,7 @@ class Predictor:
             self.blind,
             self.aliasing,
             self.false_peaks.ambiguous,
+            self._is_crowded(blocks),
             blocks.chances,
             self.local.terms(blocks.roots),
             peaks,
@@ -145,6 +149,14 @@ class Predictor:
         energies = np.tensordot(blocks @ blocks.mT, forms, ((1, 2), (1, 2)))
         risks = (1 / energies.clip(1e-14 * forms.max())).sum(axis=1)
         return np.asarray(np.log(self.local.rough_bounds(blocks)) + np.log(risks))
+
+    def _is_crowded(self, blocks: Blocks) -> bool:
+        scenario = self.signal.scenario
+        spare = 2 * scenario.sensors - scenario.sources * (scenario.modes + 2)
+        if scenario.sources < 3 or spare >= _FEWEST_TO_SPARE:
+            return False
+        coherent = self.signal.coherence(blocks.roots) > _COHERENT
+        return bool(blocks.chances @ coherent > _NEGLIGIBLE_CHANCE)
 
     def _mismatch(self, blocks: Array, variances: Array) -> Mismatch:
         signal = self.signal

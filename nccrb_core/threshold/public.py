@@ -96,9 +96,8 @@ def predicted_error(
 
     def rmse(point: AnyScenario, snr_db: Array) -> Array:
         with _missing("prediction"):
-            return np.sqrt(
-                Predictor.of(point, noncircular, Scoring()).prediction(symbols).mse(snr_db)
-            )
+            prediction = Predictor.of(point, noncircular, Scoring()).prediction(symbols)
+            return np.sqrt(prediction.vouched_for().mse(snr_db))
 
     if scenario.noise_power.size > 1 and not scenario.replace(noise_power=1).batch_shape:
         return rmse(scenario.replace(noise_power=1), scenario.snr_db)

@@ -37,6 +37,7 @@ def check_target(predictor: Predictor, target: float) -> None:
 def least_snr(prediction: Prediction, target: float) -> float:
     """In dB, rounded up to a hundredth. Every higher SNR meets the target too."""
     levels = LEVELS
+    _check(prediction)
     if not prediction.mse(levels[-1]) <= target**2:
         raise UnreachableError(shortfall(prediction, levels[-1], target))
     for step in (1, 0.1, 0.01):
@@ -51,10 +52,11 @@ def least_snapshots(predictor: Predictor, symbols: str, snr_db: float, target: f
 
     @cache
     def excess(count: int) -> float:
-        return float(predictor.prediction(symbols, count).mse(snr_db)) / target**2
+        prediction = predictor.prediction(symbols, count)
+        return math.inf if prediction.crowded else float(prediction.mse(snr_db)) / target**2
 
     if excess(MOST_SNAPSHOTS) > 1:
-        most = predictor.prediction(symbols, MOST_SNAPSHOTS)
+        _check(most := predictor.prediction(symbols, MOST_SNAPSHOTS))
         raise UnreachableError(shortfall(most, snr_db, target))
     # No fewer snapshots than the bound asks for can do.
     exact = predictor.prediction(None).exact
@@ -71,6 +73,7 @@ def least_snapshots(predictor: Predictor, symbols: str, snr_db: float, target: f
 
 def least_share(prediction: Prediction, snr_db: float, target: float) -> float:
     """The largest share of the tolerances, up to 1, that meets the target."""
+    _check(prediction)
     if prediction.mse(snr_db, 0) >= target**2:
         raise UnreachableError("not even a perfect array is enough at this SNR")
     low, high = 0.0, 2.0
@@ -98,7 +101,7 @@ def least_of(
     @cache
     def holds(value: float) -> bool:
         try:
-            prediction = predict(value)
+            prediction = predict(value).vouched_for()
         except (NoThresholdError, UnreachableError) as error:
             failures.append((math.inf, error.reason))
             return False
@@ -133,6 +136,13 @@ def shortfall(prediction: Prediction, snr_db: float, target: float) -> str:
     if prediction.mismatch and prediction.mse(snr_db, 0) < prediction.mse(snr_db) / 4:
         return "the tolerances lift false peaks above the true one"
     return "false peaks win too often"
+
+
+def _check(prediction: Prediction) -> None:
+    try:
+        prediction.vouched_for()
+    except NoThresholdError as error:
+        raise UnreachableError(error.reason) from None
 
 
 def rounded_up(value: float) -> float:

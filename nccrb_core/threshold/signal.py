@@ -124,6 +124,12 @@ class Signal:
     def content(self) -> Array:
         return self.content_of(self.exact_block)
 
+    def coherence(self, blocks: Array) -> Array:
+        """(B,): the share of a block's energy that one waveform has, were all symbols as strong."""
+        symbols = self.mixing @ blocks
+        unit = symbols / np.linalg.norm(symbols, axis=-1, keepdims=True).clip(1e-300)
+        return np.asarray(np.linalg.svd(unit, compute_uv=False)[:, 0] ** 2 / len(self.mixing))
+
     def refitted(self, sources: Array) -> Array:
         """The nearest best fit to the data, for each set of sources (H, n, width)."""
         return self.fit.refined(np.zeros(len(sources), int), sources, 1e-5, 25)[0]

@@ -43,6 +43,19 @@ JAMMED = DirectionScenario(
     circular=[False, True],
     interferers=[False, True],
 )
+# In a coherent block, this pair has a second peak within its own main lobes.
+SCATTERED = DirectionScenario(
+    np.c_[
+        [-1.82, -1.98, 1.66, 0.65, 0.63, -1.18, -1.84],
+        [-1.01, -1.07, -1.71, 1.47, -1.99, -1.81, -0.15],
+        np.zeros(7),
+    ],
+    [[-64, 56], [69, 37]],
+    [4.64, 2.37],
+    [[1.41, 1.4], [1.4, 1.71]],
+    20,
+    1,
+)
 
 
 def simulated(scenario, noncircular, symbols, trials):
@@ -66,6 +79,7 @@ CASES = {
         True,
         "bpsk",
     ),
+    "a second peak in the main lobes": (at_snr(SCATTERED, 6.3), False, "bpsk"),
     "beside a jammer": (JAMMED, True, "bpsk"),
     "a jammer that leaks through tolerances": (
         at_snr(JAMMED, 45).replace(tolerances=Tolerances(phase_deg=1)),
@@ -238,3 +252,13 @@ def test_bad_arguments_are_named(call, field):
 def test_few_sensors_get_no_prediction():
     with pytest.raises(NoThresholdError, match=r"no prediction: .* four sensors or fewer"):
         predicted_error(WEAK.replace(positions=WEAK.positions[:4]))
+
+
+def test_three_sources_whose_symbols_come_out_alike_need_sensors_to_spare():
+    crowded = Scenario(SPARSE, [[-2], [0], [1.5]], [0, 1, 2], 0.6 + 0.4 * np.eye(3), 5, 0.1)
+    for ask in (predicted_error, lambda *arguments, **more: reach(*arguments, 0.05, **more)):
+        with pytest.raises(InputError, match="symbols come out alike"):
+            ask(crowded, symbols="bpsk")
+    enough = crowded.replace(snapshots=reach(crowded, 0.05, "snapshots", symbols="bpsk"))
+    assert predicted_error(enough, symbols="bpsk") <= 0.05
+    assert threshold_snr(crowded) < 20
