@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from . import parameters as p
 from . import validity
 from .design import Design
 from .edits import existing
@@ -44,7 +45,8 @@ def add_mode(design: Design, kind: str) -> Design:
     if kind == "frequency" and values[0] > 1e6:  # a delay of milliseconds reads better as a range
         mode, metres = mode.changed(measure="path"), values[0] * 1e-9 * design.speed
         beyond = max(metres, 3 * validity.far_field(design) * validity.wavelength(design))
-        values = _round_below(beyond) * np.arange(1.0, len(rows) + 1)
+        first = _round_below(min(beyond, p.COORDINATE.high / p.MAX_SOURCES))
+        values = first * np.arange(1.0, len(rows) + 1)
     if name == "mu":
         values *= mode.rate(design.frequency, design.speed)
     return design.changed(modes=[*design.modes, mode], **{name: np.c_[rows, values].tolist()})

@@ -6,7 +6,7 @@ the next request, so the server keeps no state.
 
 import math
 import time
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -125,11 +125,13 @@ class Experiment:
         """Maximum likelihood on the page's own scenario alone, just as advice takes it."""
         study = _study(state)
         names = [name for name in ("ml", "nc_ml") if ESTIMATORS[name].kind in study.kinds]
-        seconds = sum(ESTIMATORS[name].trial_seconds(study.scenario) for name in names)
-        trials = int(np.clip(CHECK_SECONDS / seconds // 100 * 100, *CHECK_TRIALS))
-        settings = state.simulation.changed(estimators=names, trials=trials, drift=0)
+        settings = state.simulation.changed(estimators=names, drift=0)
         own = Point(study, (), None, True)
-        return cls(study, SNR, (own,), settings, check_signature(state), CAUTIOUS_SHARE)
+        check = cls(study, SNR, (own,), settings, check_signature(state), CAUTIOUS_SHARE)
+        usable = [name for name in names if not check._obstacle(name, study.scenario)]
+        seconds = sum(ESTIMATORS[name].trial_seconds(study.scenario) for name in usable)
+        trials = int(np.clip(CHECK_SECONDS / (seconds or 1) // 100 * 100, *CHECK_TRIALS))
+        return replace(check, settings=settings.changed(trials=trials))
 
     @cached_property
     def key(self) -> str:

@@ -51,8 +51,8 @@ def likely_blocks(
     worse = np.cumsum(chances[order]) - chances[order] / 2
     knee = _WIDEST_STRATUM / np.log(_STRATUM_RATIO)
     heights = np.where(worse > knee, worse / knee - 1, np.log(worse.clip(_RAREST) / knee))
-    # Short blocks of three or more streams can be bad in many ways, so their strata are halved.
-    parts = 1 + (len(correlation) > 2 and snapshots < 8 * len(correlation))
+    # Short blocks of several streams can be bad in many ways, so their strata are halved.
+    parts = 1 + (len(correlation) > 1 and snapshots < 8 * len(correlation))
     _, strata = np.unique(np.floor(parts * heights / np.log(_STRATUM_RATIO)), return_inverse=True)
     totals = np.bincount(strata, chances[order])
     middles = np.cumsum(chances[order]).searchsorted(np.cumsum(totals) - totals / 2)

@@ -1,5 +1,7 @@
 """The predicted error and the advice built on it, against simulations."""
 
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -190,13 +192,14 @@ def test_answers_for_random_scenarios_come_true_and_are_not_needlessly_cautious(
         predicted = predicted_error(there, noncircular, symbols)
         if by == "snapshots" and value > there.least_snapshots:
             fewer = followed(scenario, by, min(value - 1, int(0.95 * value)))
-            assert predicted_error(fewer, noncircular, symbols) > 0.97 * target, seed
+            with contextlib.suppress(NoThresholdError):  # nothing vouches for fewer, then
+                assert predicted_error(fewer, noncircular, symbols) > 0.97 * target, seed
         assert predicted <= target, seed
         assert by == "snapshots" or predicted > 0.8 * target, seed
         # A few outliers carry such a run, so it is its interval that must reach down to the target.
         run = simulated(there, noncircular, symbols, min(800, 60_000 // int(there.snapshots)))
         assert run.interval[0] < 1.25 * target, seed
-        ratios.append(run.rmse / target)
+        ratios.append(run.rmse / predicted)
     assert len(ratios) >= 8
     assert 0.6 < np.mean(np.square(ratios)) < 1.4
 

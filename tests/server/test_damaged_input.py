@@ -318,7 +318,8 @@ def test_awkward_states(at_rest, ask, state, export):
         assert obstacle in view[plot]["message"] if obstacle else view[plot]["data"]
         assert_outcome(
             at_rest(state, "job", page=page, name="simulate", memory={}),
-            not own.simulation.estimators and "at least one estimator",
+            (own.view != "map" and obstacle)
+            or (not own.simulation.estimators and "at least one estimator"),
         )
         if own.view == "target":
             assert_result(at_rest(state, "job", page=page, name="check", memory={}))
@@ -337,12 +338,17 @@ def test_awkward_states(at_rest, ask, state, export):
     on_a_line = own.dimensions == 1 or (own.dimensions == 3 and len(own_axes(own.sensors())) == 1)
     if in_mu and own.dimensions == 3:
         assert_refusal(reply, "work in degrees")
-    elif on_a_line and own.question == "both" and not in_mu:
+    elif on_a_line and own.question == "both" and not in_mu and not patterns_resolve(own):
         assert_refusal(reply, "one angle, not two")
     elif "refusal" in reply:  # a fast machine may end the search in its first step
         assert_refusal(reply, "No array was found")
     else:
         assert_result(reply)
+
+
+def patterns_resolve(design):
+    """Sensors on a line that face different ways can find the second angle by its amplitudes."""
+    return design.direction_scenario().manifold.domain.direction.patterns_resolve
 
 
 def obstacle_to_plot(own):
@@ -356,6 +362,8 @@ def obstacle_to_plot(own):
     d, spread = len(design.mu), np.array(design.mu) - np.mean(design.mu, axis=0)
     nearest = design.separations.min()
     lost = d == 1 and name in ("correlation", "phase_spread", "separation", "angle")
+    lost |= name == "correlation" and d == 2 and len(set(design.circular)) == 2
+    lost |= name == "phase_spread" and design.phases_unknown
     lost |= name == "separation" and nearest == 0
     lost |= name == "angle" and not design_axes.has_axis(design, name)
     if lost:

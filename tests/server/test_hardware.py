@@ -109,7 +109,8 @@ def test_following_the_answers_reaches_the_target(see, act, export, page):
     assert "SNRNo answer: the tolerances alone cause a larger error" in words(view)
     button = next(each for each in widgets(view, "ActionButton") if "Tolerances" in each["spoken"])
     followed = source(act(state, button["name"], **button["args"]), page)
-    sizes = re.search(r"([\d.]+) λ/2, ([\d.]+) dB, ([\d.]+)°", button["spoken"]).groups()
+    written = r"([\d.]+) λ/2 in position, ([\d.]+) dB in gain, ([\d.]+)° in phase"
+    sizes = re.search(written, button["spoken"]).groups()
     assert dict(followed.tolerances) == dict(zip(ERRORS, map(float, sizes), strict=True))
     assert 0.85 * target < degrees("Uncalibrated NC", followed) <= target
     target = 0.999 * degrees("NC CRB", own)
