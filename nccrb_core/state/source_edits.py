@@ -73,13 +73,16 @@ def with_snr(design: Design, source: int, snr: float) -> Design:
     """One source's own SNR. The others keep theirs."""
     levels = design.source_snrs.copy()
     levels[existing([source], len(levels), "source")] = snr
-    if not p.SNR.low <= (mean := round(_mean_power(levels.tolist()), 12)) <= p.SNR.high:
+    mean = round(_mean_power(levels.tolist()), 12)
+    if not p.SNR.low <= round(mean, 1) <= p.SNR.high:
         raise InputError(
             f"that makes the sources’ mean SNR {mean:.1f} dB, and it must lie from "
             f"{p.SNR.low:g} to {p.SNR.high:g} dB".replace("-", "−")
         )
-    powers = levels - (levels.max() + levels.min()) / 2
-    return design.changed(powers=powers.round(12).tolist(), snr=mean)
+    powers = (levels - (levels.max() + levels.min()) / 2).round(12)
+    if powers.max() > p.POWER.high:
+        raise InputError(f"two sources’ SNRs can be at most {2 * p.POWER.high:g} dB apart")
+    return design.changed(powers=powers.tolist(), snr=min(max(mean, p.SNR.low), p.SNR.high))
 
 
 def with_flag(design: Design, field: str, source: int, value: bool) -> Design:

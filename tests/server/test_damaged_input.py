@@ -241,6 +241,7 @@ def obstacle_to_action(name, editor):
         "mirror_sensors": mirrored and "already there",
         "remove_sensors": len(design.points) == 1 and "at least one sensor",
         "remove_sources": d == 1 and "at least one source",
+        "set_source_snr": np.ptp([12, *design.source_snrs[1:]]) > 200 and "200 dB apart",
         "add_mode": design.mode_count == 4 and "limit is 4",
     }
     if name in ("edit_array", "drop_array"):
