@@ -153,7 +153,7 @@ def _advised(answers: Answers, name: str, advice: Advice) -> str:
         scaled = sizes_in_words(setup.tolerances.scaled(advice.value), setup.unit_symbol)
         return "These will do" if advice.value >= 1 else scaled
     wording = WORDINGS[name]
-    return wording.of(advice.value) + " (the least tried)" * (advice.is_lowest and not wording.noun)
+    return wording.of(advice.value) + ", the least tried" * (advice.is_lowest and not wording.noun)
 
 
 def _by_bound(least: Least, wording: Wording) -> str:
@@ -173,7 +173,7 @@ def _notes(answers: Answers) -> list[str]:
         "Answers are for maximum likelihood, with its outliers. A bound alone can ask for far less."
     ]
     if "calibration" in answers.found:
-        notes.append("They take the array as uncalibrated, and the bounds as calibrating itself.")
+        notes.append("They are for an uncalibrated array, while a bound assumes self-calibration.")
     if setup.has_unknown_phases:
         notes.append("They hold for 9 in 10 of the unknown phases.")
     if answers.found.keys() <= {"snr", "snapshots", "calibration"}:

@@ -34,7 +34,7 @@ def has_axis(design: Design, axis: str) -> bool:
 def needs(axis: str) -> str:
     """What a design must have for this axis."""
     own = {
-        "correlation": "two sources, both circular or both not",
+        "correlation": "two sources of the same kind",
         "phase_spread": "two sources with known phases",
     }
     return own.get(

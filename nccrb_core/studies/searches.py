@@ -94,12 +94,12 @@ def _of_pair(study: PairStudy) -> dict[str, Candidates]:
         return np.maximum(pair.separation_variance(kind), np.maximum(*pair.variances(kind)))
 
     separations = sweep_values(study.case, p.SEPARATION, 400)
-    separations = np.union1d(np.geomspace(LEAST_SEPARATION, separations[0], 40), separations)
+    closer = np.union1d(np.geomspace(LEAST_SEPARATION, separations[0], 40), separations)
     apart = _along(study, "separation", separations)
     return {
         "sensors": _along(study, "sensors", np.arange(2.0, MOST_SENSORS + 1)),
         "separation": apart,
-        "resolution": apart._replace(variances=resolution, is_resolution=True),
+        "resolution": apart._replace(values=closer, variances=resolution, is_resolution=True),
     }
 
 
