@@ -43,7 +43,7 @@ def threshold_part(
     def view() -> View:
         whole = memo if known else memo.completed(studies)
         found = predictions(study, on_plot, whole)
-        shown = predicted.view(found)
+        shown = predicted.view(found, isinstance(state, Editor) and len({*state.design.powers}) > 1)
         shown |= assumptions.slot("threshold", assumptions.of_predictions(found, study.symbols))
         return shown if known else shown | {"memo": whole.model_dump()}
 

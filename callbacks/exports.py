@@ -89,7 +89,8 @@ class Shown:
             view = assumptions.slot("results", assumptions.of_design(design))
         for name in self._parts.keys() & assumptions.PARTS:
             view |= self._parts[name]()
-        return assumptions.in_view(view)
+        several = own.family or (isinstance(own, Editor) and own.compared)
+        return [assumptions.OWN_SETTINGS] * bool(several) + assumptions.in_view(view)
 
     def study(self) -> Study:
         return study_of(self.own, Budget(self.seconds))

@@ -71,7 +71,8 @@ def _check(document: Document, page: str, memory: dict[str, Any]) -> View:
     state = shown_on(document, page)
     experiment = Experiment.checking(state)
     tally = experiment.advanced(Tally.model_validate(memory))
-    view = targets.check(experiment.results(tally), state.target_in(experiment.study.unit))
+    target = state.target_in(experiment.study.unit)
+    view = targets.check(experiment.results(tally), target, state.setup.has_unknown_phases)
     return {
         "memory": tally.model_dump(),
         "progress": experiment.progress(tally.points),

@@ -33,6 +33,11 @@ class Assumption(NamedTuple):
     violated: bool = False
 
 
+OWN_SETTINGS = Assumption(
+    "scope", "What follows is for the page’s own settings, not for each curve."
+)
+
+
 def slot(part: str, found: Iterable[Assumption]) -> View:
     return {f"assumed.{part}": [each._asdict() for each in found]}
 
@@ -56,7 +61,7 @@ def _far_field(design: Design) -> Assumption:
     if near := validity.nearest_source(design):
         text = (
             f"Source {near.source + 1} is at {_length(near.metres)}, but the far field starts at "
-            f"{starts}. A range is only a delay here, so the bounds do not hold for it."
+            f"{starts}. The bounds take its wave as plane, so they do not hold for it."
         )
         return Assumption("far field", text, True)
     text = f"Sources are in the far field, which starts at {starts}."
@@ -191,7 +196,8 @@ def _threshold(kind: Kind, own: Expected, found: Predictions, symbols: str) -> A
         text = f"It is not known whether the bound can be reached, as {own.reason}."
         return Assumption("threshold unknown", text)
     method = "NC maximum likelihood" if kind is Kind.NC_CRB else "maximum likelihood"
-    text = f"With {SYMBOLS[symbols]} symbols, {method} gets {predictions.rmse(own, found.unit)}"
+    where = f"With {SYMBOLS[symbols]} symbols at {predictions.level(own.snr)}"
+    text = f"{where}, {method} gets {predictions.rmse(own, found.unit)}"
     if own.threshold == math.inf:
         text += f", and at no SNR does it keep within twice the {NAMES[kind]}"
     elif own.threshold is not None:

@@ -30,9 +30,10 @@ def rmse(found: Expected, unit: AngleUnit) -> str:
     return number(found.rmse, UNIT_SIGNS[unit], 2 + (found.rmse >= 99.5))
 
 
-def view(found: Predictions) -> View:
+def view(found: Predictions, unequal: bool) -> View:
+    """For sources of `unequal` power, the SNR is only a mean, so a caution says what is lacking."""
     cautions = {
-        f"{kind}.caution": _caution(own, found.unit)
+        f"{kind}.caution": _caution(own, found.unit, unequal)
         for kind, own in found.here.items()
         if own.is_below
     }
@@ -53,10 +54,11 @@ def view(found: Predictions) -> View:
     return ABOVE | cautions | _tile(found) | {"knees": on_plot}
 
 
-def _caution(found: Expected, unit: AngleUnit) -> str:
+def _caution(found: Expected, unit: AngleUnit, unequal: bool) -> str:
     where = "Out of reach"
-    if found.threshold != math.inf:
-        where = f"Below threshold ({level(found.threshold).replace(' ', NO_BREAK)})"
+    if found.threshold is not None and found.threshold != math.inf:
+        written = level(found.threshold - found.snr * unequal).replace(" ", NO_BREAK)
+        where = f"Below threshold by {written}" if unequal else f"Below threshold ({written})"
     expected = f"expect {rmse(found, unit)}".replace(" ", NO_BREAK)
     return f"{where}: {expected}" if found.rmse > found.bound else where
 
@@ -100,5 +102,6 @@ def _traces(curve: PredictedCurve) -> list[Trace]:
     if snr is not None and curve.values[0] <= snr <= curve.values[-1]:
         height = np.exp(np.interp([snr], curve.values, np.log(curve.rmse)))
         marker = "diamond" + "-open" * (kind is Kind.CRB)
-        drawn.append(Trace(f"Threshold{member}", role, np.array([snr]), height, marker))
+        title = "NC threshold" if kind is Kind.NC_CRB else "Threshold"
+        drawn.append(Trace(title + member, role, np.array([snr]), height, marker))
     return drawn

@@ -156,17 +156,24 @@ def _percent(result: Simulation) -> str:
     return short(100 * result.outlier_share, "%", 2)
 
 
+def trials(run: Run) -> str:
+    return f"{run.trials:,} trial" + "s" * (run.trials != 1)
+
+
+def with_spread(result: Simulation, too_few: bool | None, unit: str = "") -> str:
+    """The RMSE, with the longer side of its interval."""
+    reach = max(abs(end - result.rmse) for end in result.interval)
+    margin = 100 * reach / result.rmse if result.rmse else math.inf
+    spreads = {True: ", too few trials", None: " so far", False: f" ± {short(margin, '%', 2)}"}
+    return number(result.rmse, unit, 3) + spreads[too_few]
+
+
 def _table(run: Run) -> w.View:
     unit = UNIT_SIGNS[run.unit]
     rows, refusals = [], dict[str, list[str]]()
     for each in run.estimators:
         if result := each.results[0]:
-            reach = max(abs(end - result.rmse) for end in result.interval)
-            margin = 100 * reach / result.rmse if result.rmse else math.inf
-            spread = {True: ", too few trials", None: " so far"}.get(
-                each.too_few[0], f" ± {short(margin, '%', 2)}"
-            )
-            rmse = number(result.rmse, digits=3) + spread
+            rmse = with_spread(result, each.too_few[0])
             rows.append([each.title, rmse, number(result.bound, digits=3), _percent(result)])
         if reason := next(filter(None, each.obstacles), None):
             subject = "Does not apply" if each.obstacles[0] else "Some points are left out"
@@ -181,13 +188,13 @@ def _table(run: Run) -> w.View:
             "Each trial draws new sensor errors, so the uncalibrated error stands in for the bound."
         )
     return {
-        "label": f"At the current point, {run.trials:,} trials",
+        "label": f"At the current point{f', in {run.only}' * bool(run.only)}, {trials(run)}",
         "head": ["Estimator", f"RMSE ({unit})", column, "Outliers"],
         "rows": rows,
         "notes": notes,
         "help": "An outlier is a trial that failed or missed its source; it counts in the RMSE. "
-        "Bars are 95 % intervals from the spread of the trials; ± is their longer side. Trials are "
-        "too few, and get no bar, if rare errors that they may have missed carry the RMSE. "
+        "Bars are 95 % intervals from the spread of the trials; ± is their longer side. A point "
+        "has too few trials, and no bar, if more of them could well change it by much more. "
         f"{held} A point can lie under a huge bound, "
         "since no estimate misses by more than the range searched.",
     }

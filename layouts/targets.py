@@ -11,12 +11,20 @@ from layouts import widgets as w
 from layouts.charts import UNITS
 from layouts.exports import csv_of_rows, plain
 from layouts.numbers import UNIT_SIGNS, number, short
+from layouts.simulation import trials, with_spread
 from layouts.tolerances import sizes_in_words
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state.design import Design
 from nccrb_core.state.parameters import TARGETS
-from nccrb_core.studies.results.answers import Advice, Answers, Least, Run, rounded_up
+from nccrb_core.studies.results.answers import (
+    FEWEST_SENSORS,
+    Advice,
+    Answers,
+    Least,
+    Run,
+    rounded_up,
+)
 from nccrb_core.studies.results.curves import NAMES
 
 COLUMNS = {Kind.NC_CRB: "Using non-circularity", Kind.CRB: "Any signal"}
@@ -79,7 +87,7 @@ def panel(page: str) -> Component:
     symbols = w.choice(f"{page}.simulation.symbols", "Symbols", kinds, quiet=True)
     answers = w.part("target", w.slot("target"), "stack answers")
     check = w.job("check", "Check by simulation")
-    result = w.Widget("JobResult", name="check", slot="table")
+    result = w.Widget("JobResult", name="check", slot="table", fresh=True)
     notes = w.part("target", w.note(w.slot("target_notes")))
     files = w.download("Save as CSV", "target_csv")
     return w.panel(
@@ -108,7 +116,7 @@ def view(answers: Answers, page: str) -> w.View:
     head = html.Thead(html.Tr([html.Th(title, scope="col") for title in ("Setting", *titles)]))
     return {
         "target": [
-            html.H2(f"For a total RMSE of {goal} in {answers.noun}, change one of these"),
+            html.H2(f"For a total RMSE of {goal} in {answers.noun}, one of these is enough"),
             html.Table([head, html.Tbody([html.Tr(row) for row in rows])]),
         ],
         "target_notes": " ".join(_notes(answers)),
@@ -153,6 +161,9 @@ def _advised(answers: Answers, name: str, advice: Advice) -> str:
         scaled = sizes_in_words(setup.tolerances.scaled(advice.value), setup.unit_symbol)
         return "These will do" if advice.value >= 1 else scaled
     wording = WORDINGS[name]
+    by_bound = advice.by_bound and advice.by_bound.first
+    if wording.noun == "sensors" and by_bound and by_bound < advice.value == FEWEST_SENSORS:
+        return f"{wording.of(advice.value)}, as fewer have no prediction"
     return wording.of(advice.value) + ", the least tried" * (advice.is_lowest and not wording.noun)
 
 
@@ -178,8 +189,8 @@ def _notes(answers: Answers) -> list[str]:
         notes.append("They hold for 9 in 10 of the unknown phases.")
     if answers.found.keys() <= {"snr", "snapshots", "calibration"}:
         notes.append("This scenario is too large to try other arrays or separations.")
-    elif answers.found.keys() & {"scale", "separation", "angle"}:
-        notes.append("A larger scale or separation can fail again.")
+    elif "scale" in answers.found:
+        notes.append("A larger scale or separation can fail again, as false peaks rise.")
     if answers.limits:
         notes.append("Closer than the resolution limit, a bound exceeds the sources’ distance.")
     if "separation" in answers.found:
@@ -214,24 +225,29 @@ def answers_csv(answers: Answers) -> str:
     return csv_of_rows(rows)
 
 
-def check(run: Run, target: float) -> w.View:
+def check(run: Run, target: float, unknown_phases: bool) -> w.View:
     """The result of the simulation that checks a target."""
     rows, notes, sign = [], [], UNIT_SIGNS[run.unit]
     for each in run.estimators[::-1]:
         if result := each.results[0]:
             ratio = result.rmse / target
             verdict = "met" if ratio <= 1 else "about met" if ratio <= NEARLY else "missed"
-            rows.append(
-                [each.title, number(result.rmse, sign, 3), f"{number(ratio, '×', 3)}: {verdict}"]
-            )
+            rmse = with_spread(result, each.too_few[0], sign)
+            rows.append([each.title, rmse, f"{number(ratio, '×', 3)}: {verdict}"])
         else:
             notes.append(f"{each.title} cannot be simulated, as {each.obstacles[0]}.")
-    rare = any(each.too_few[0] for each in run.estimators)
+    remarks = {
+        "An answer is only for the estimator of its own column.": len(run.estimators) > 1,
+        "The phases are worse than 9 in 10, as they are for the answers.": unknown_phases,
+        "Rare outliers carry part of the error, so one run can land on either side.": any(
+            each.too_few[0] for each in run.estimators
+        ),
+    }
     table = {
-        "label": f"Simulated with the present settings, {run.trials:,} trials",
+        "label": f"Simulated with the present settings, {trials(run)}",
         "head": ["Estimator", "RMSE", "Against the target"],
         "rows": rows,
         "notes": notes,
-        "help": "Rare outliers carry part of the error, so one run can land on either side." * rare,
+        "help": " ".join(text for text, holds in remarks.items() if holds),
     }
     return {"table": w.Widget("Table", table=table)}

@@ -12,8 +12,10 @@ export function Assumptions({ parts }) {
     const found = views[page]?.["assumed.threshold"] ?? [];
     return found.some((each) => each.violated) ? "below the threshold" : found.some((each) => each.topic !== "threshold") ? "threshold unknown" : "";
   });
+  const violated = useStore(({ views, page }) => parts.some((/** @type {string} */ part) => views[page]?.[`assumed.${part}`]?.some((/** @type {Props} */ each) => each.violated)));
   const pending = usePending("threshold");
-  const state = h("span", { className: `${threshold ? "caution" : "help"} ${pending && threshold ? "pending" : ""}` }, threshold || "far field, narrow band, …");
+  const caution = threshold || (violated ? "not all of them hold" : "");
+  const state = h("span", { className: `${caution ? "caution" : "help"} ${pending && threshold ? "pending" : ""}` }, caution || "far field, narrow band, …");
   return h(
     "div",
     { className: "fold assumptions" },

@@ -178,12 +178,18 @@ export function SetButton({ path, value, label }) {
 }
 
 /** A flag, or with `member` whether a list holds that value. `spoken` is its full name. */
-export function Toggle({ label, member, spoken, ...binding }) {
+export function Toggle({ label, member, spoken, disabled, ...binding }) {
   const [value, onValue, source] = useBinding(binding);
-  const checked = member ? value.includes(member) : value;
+  // An action takes a request, and until its reply the box shows what was asked for.
+  const [asked, setAsked] = useState(null);
+  const checked = asked ?? (member ? value.includes(member) : value);
   const without = () => value.filter((each) => each !== member);
-  const onChange = () => onValue(member ? (checked ? without() : [...value, member]) : !checked);
-  const box = h("input", { type: "checkbox", checked, onChange, "aria-label": spoken });
+  const onChange = async () => {
+    if (binding.action) setAsked(!checked);
+    await onValue(member ? (checked ? without() : [...value, member]) : !checked);
+    setAsked(null);
+  };
+  const box = h("input", { type: "checkbox", checked, onChange, disabled, "aria-label": spoken });
   return h("label", { className: "toggle" }, box, label, h(Message, { source }));
 }
 

@@ -91,8 +91,9 @@ export function Job({ name, label, start, watch, follow, applies, export: file }
   );
 }
 
-/** @param {Props} props */
-export function JobResult({ name, slot }) {
+/** @param {Props} props A result that must be `fresh` goes once it is outdated. */
+export function JobResult({ name, slot, fresh }) {
   const view = useJobView(name);
+  if (fresh && view?.outdated) return null;
   return view && h("div", { className: view.outdated ? "pending" : "live" }, render(view[slot]));
 }

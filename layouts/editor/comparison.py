@@ -61,7 +61,7 @@ def _table(found: Sequence[ComparedDesign], unit: AngleUnit) -> Component:
         "head": ["Source", *(each.name for each in found)],
         "help": "Maximum likelihood is the total to expect, with its outliers. "
         "Below its threshold in SNR, a bound is out of reach. "
-        "A dash is a value that only a simulation can find. "
+        "A dash is a value that cannot be predicted. "
         "The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }

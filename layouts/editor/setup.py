@@ -46,7 +46,7 @@ def source_table(editor: Editor) -> w.View:
     snrs = (design.source_snrs.round(2) + 0.0).tolist()
     columns.append(w.column("SNR (dB)", p.SOURCE_SNR, values=snrs, action="set_source_snr"))
     if not design.has_unknown_phases:
-        columns.append(w.column("Phase φ (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
+        columns.append(w.column("Phase (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
     return {"source_columns": columns}
 
 
@@ -61,8 +61,9 @@ def _roles(design: Design, source: int) -> list[Component]:
     kind = w.Widget(
         "Choice", label=f"{name}, kind", options=KINDS, quiet=True, **binding("circular")
     )
-    spoken = f"{name} is an interferer"
-    return [kind, w.Widget("Toggle", label="Interferer", spoken=spoken, **binding("interferers"))]
+    is_last_wanted = bool(design.wanted[source] and design.wanted.sum() == 1)
+    names = {"label": "Interferer", "spoken": f"{name} is an interferer"}
+    return [kind, w.Widget("Toggle", disabled=is_last_wanted, **names, **binding("interferers"))]
 
 
 def _direction_columns(editor: Editor) -> list[w.View]:

@@ -91,4 +91,6 @@ def check_non_circular(scenario: AnyScenario, method: str) -> None:
 def check_snapshots(snapshots: int, columns: int, d: int) -> None:
     """`columns` is how many the estimator makes of the snapshots."""
     if d > columns:
-        raise InputError(f"x has too few snapshots ({snapshots}) for {d} sources", "x")
+        raise InputError(
+            f"the data matrix x has too few snapshots ({snapshots}) for {d} sources", "x"
+        )

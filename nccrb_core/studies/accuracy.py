@@ -142,15 +142,17 @@ class PageScoring(Scoring):
 
     metric: ErrorMetric
     seconds: float  # for extended precision, in each bound
+    scored: tuple[bool, ...] = (True,)  # which of the metric's terms count
 
     def weights(self, scenario: AnyScenario) -> Array:
         terms, weights = len(self.metric.names), super().weights(scenario)
-        weights[:, :terms] *= self.metric.weights(scenario) * self.metric.scale**0.5
+        weights[:, :terms] *= self.metric.weights(scenario) * self.metric.scale**0.5 * self.scored
         weights[:, terms:] = 0
         return weights
 
     def squares(self, scenario: AnyScenario, errors: Array) -> Array:
-        return super().squares(scenario, self.metric.trial_errors(scenario, errors))
+        return super().squares(scenario, self.metric.trial_errors(scenario, errors) * self.scored)
 
     def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
-        return self.metric.accuracy(scenario, kind, Budget(self.seconds)).total()
+        accuracy = self.metric.accuracy(scenario, kind, Budget(self.seconds))
+        return replace(accuracy, counted=np.array(self.scored)).total()

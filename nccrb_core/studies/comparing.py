@@ -19,7 +19,7 @@ def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
             len(study.design.positions),
             study.design.aperture,
             lobes.highest_lobes(study),
-            {kind: expected(study, kind) for kind in study.kinds},
+            {kind: expected(study.beside(alike), kind) for kind in study.kinds},
             design_reading.rows(study),
             design_reading.total(study, shared | (not shared.any())) if study in alike else _UNLIKE,
         )

@@ -115,7 +115,7 @@ class Experiment:
         own, points = Point(study, (), None, True), []
         for member, label in members_of(state, study, axis.name):
             if member.setup == study.setup:
-                own = Point(study, label, study.value(axis.name), True)
+                own = Point(member, label, study.value(axis.name), True)
             values = member.grid(axis, POINTS).tolist()
             points += [Point(member, label, each) for each in values if (label, each) != own[1:3]]
         return cls(study, axis, (own, *points), state.simulation, signature(state))
@@ -182,8 +182,17 @@ class Experiment:
         here, study = tally.points[0], self.study
         try_ml = bool(here.reasons) and not self._obstacle("nc_ml", study.scenario)
         _, labels, values, _ = zip(*self.points, strict=True)
+        scored = np.array(self.points[0].study.scored)
         return Run(
-            self.axis, study.unit, values, labels, runs, here.trials, try_ml, study.has_tolerances
+            self.axis,
+            study.unit,
+            values,
+            labels,
+            runs,
+            here.trials,
+            try_ml,
+            toleranced=study.has_tolerances,
+            only="" if scored.all() else study.metric.noun(scored),
         )
 
     def progress(self, points: list[PointTally] | tuple[PointTally, ...]) -> float:
@@ -213,7 +222,10 @@ class Experiment:
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
         numbers = range(point.trials, min(point.trials + count, settings.trials))
-        scoring, results = CloudScoring(study.metric, TRIAL_SECONDS, cloud), dict[str, Simulation]()
+        scoring, results = (
+            CloudScoring(study.metric, TRIAL_SECONDS, study.scored, cloud),
+            dict[str, Simulation](),
+        )
         for scenario in dict.fromkeys(scenarios.values()):
             names = [name for name, own in scenarios.items() if own is scenario]
             more = run_trials(

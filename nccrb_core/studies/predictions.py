@@ -55,7 +55,7 @@ class Predicted(Model):
         # With no threshold at all, the error may pass a bound that is itself as large as a guess.
         is_below = threshold is not None and snr < threshold
         is_below &= threshold != math.inf or excess >= THRESHOLD_EXCESS
-        return Expected(math.sqrt(bound * excess), math.sqrt(bound), threshold, is_below)
+        return Expected(math.sqrt(bound * excess), math.sqrt(bound), threshold, is_below, snr)
 
     def curve(self, kind: Kind, curve: Labelled) -> PredictedCurve:
         """It leaves out the SNRs at which a guess is better than the bound."""
@@ -103,7 +103,8 @@ class Memo(Model):
 
 
 def key_of(study: Study) -> str:
-    return f"{study.unit} {study.symbols} {study.setup.model_copy(update={'snr': 0}).digest()}"
+    setup = study.setup.model_copy(update={"snr": 0})
+    return f"{study.unit} {study.symbols} {study.scored} {setup.digest()}"
 
 
 def predictor_of(study: Study, kind: Kind, scenario: AnyScenario | None = None) -> Predictor:
@@ -113,7 +114,7 @@ def predictor_of(study: Study, kind: Kind, scenario: AnyScenario | None = None) 
         raise NoThresholdError("the array finds only one of the two angles that are asked for")
     if prediction_seconds(scenario) > MOST_SECONDS:
         raise NoThresholdError("the scenario is too large to predict here")
-    return Predictor.of(scenario, kind is Kind.NC_CRB, PageScoring(study.metric, 0))
+    return Predictor.of(scenario, kind is Kind.NC_CRB, PageScoring(study.metric, 0, study.scored))
 
 
 def predicted(study: Study, kind: Kind) -> Predicted:

@@ -5,6 +5,7 @@ how its scenario changes along an axis and what its RMSE is the error of. The re
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -46,6 +47,7 @@ class Study(ABC):
     budget: Budget
     unit: AngleUnit = "rad"
     symbols: str = "gaussian"  # the kind that predictions are for
+    scored: tuple[bool, ...] = (True,)  # the terms that predictions and simulations count
 
     @cached_property
     @abstractmethod
@@ -135,6 +137,17 @@ class Study(ABC):
             (self.unit, self.metric.names) == (other.unit, other.metric.names)
             and np.array_equal(self.wanted, other.wanted)
         )
+
+    def beside(self, others: Iterable["Study"]) -> Self:
+        """Scored, as its bounds are drawn, over the terms that all comparable studies can give."""
+        alike = [each.counted for each in others if each is not self and each.is_comparable(self)]
+        if (
+            not alike
+            or (shared := np.all([self.counted, *alike], axis=0)).all()
+            or not shared.any()
+        ):
+            return self
+        return replace(self, scored=tuple(shared.tolist()))
 
     def accuracy(self, scenario: AnyScenario, kind: Kind) -> Accuracy:
         return replace(self.metric.accuracy(scenario, kind, self.budget), counted=self.counted)

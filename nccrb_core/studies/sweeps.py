@@ -63,7 +63,10 @@ def curves(state: Explorer | Editor, study: Study) -> Curves:
 
 def members_of(state: Explorer | Editor, study: Study, axis: str) -> list[Labelled]:
     """The studies that have a curve of their own on this axis, without the pinned one."""
-    return _drawable(_members(state, study, _varied(state, axis))[1], study, axis)
+    members = _drawable(_members(state, study, _varied(state, axis))[1], study, axis)
+    pin = pinned_study(state, study.budget)
+    drawn = [each.study for each in members] + ([pin] if pin and pin.has_axis(axis) else [])
+    return [Labelled(each.beside(drawn), label) for each, label in members]
 
 
 def _varied(state: Explorer | Editor, axis: str) -> str | None:

@@ -132,7 +132,7 @@ def shortfall(prediction: Prediction, snr_db: float, target: float) -> str:
     chances, squares = prediction.outcomes(snr_db)
     local, *outliers = (chances * squares).sum(axis=0)
     if sum(outliers) <= local:
-        return "the error stays above it"
+        return "the error stays above the target"
     if prediction.mismatch and prediction.mse(snr_db, 0) < prediction.mse(snr_db) / 4:
         return "the tolerances lift false peaks above the true one"
     return "false peaks win too often"

@@ -113,6 +113,7 @@ def test_a_satellite_beside_a_jammer(start):
     expect(box(page, "Source 1, SNR")).to_have_value(re.compile("^[-−]20$"))
     expect_row(page, "az", "2.697°", "2.697°", "1.00×")
     expect(page.locator(".crb-detail")).to_contain_text("of source 1")
+    expect(page.get_by_label("Source 1 is an interferer")).to_be_disabled()
     choose(page, "Source 2, kind", "false")
     expect_row(page, "az", "2.697°", "0.6079°", "19.7×")
     type_into(page, "Source 2, SNR", 50)

@@ -14,7 +14,7 @@ from tests.server.documents import lesson, ring
 
 def test_the_threshold_is_on_the_tiles_and_the_plot_or_else_its_reason(visit):
     page = visit("/#" + to_link(OPENING.with_explorer(axis="snr")))
-    (knee,) = curve(page, "rmse", "Threshold")["x"]
+    (knee,) = curve(page, "rmse", "NC threshold")["x"]
     there = Case.of(OPENING.explorer.pair.changed(snr=knee)).scenario()
     assert predicted_error(there, True) == pytest.approx(2 * nc_crb(there).rmse, rel=0.01)
     for snr, count in ((knee - 1, 2), (knee + 1, 1), (30, 0)):

@@ -29,6 +29,7 @@ def test_a_satellite_gains_only_beside_a_non_circular_jammer(see, act):
     view = see(SATELLITE, "editor")
     assert view["table"]["rows"][0] == ["1  az", "2.697°", "2.697°", "1.00×"]
     assert view["gain.detail"] == "A source gains only from non-circular neighbours"
+    assert "Below threshold by 10." in see(SATELLITE, "editor", threshold=True)["nc_crb.caution"]
     assert "takes source 2 to be circular" in assumed(view)
     view = see(act(SATELLITE, "mark_source", field="circular", source=1, value=False), "editor")
     assert view["table"]["rows"][0] == ["1  az", "2.697°", "0.6079°", "19.7×"]

@@ -162,6 +162,6 @@ def test_the_check_simulates_the_present_settings(monkeypatch, see, finish, targ
     view = finish(document, "editor", "check")["view"]
     ((name, rmse, against),) = view["table"]["props"]["table"]["rows"]
     assert name == "Maximum likelihood"
-    assert float(rmse.rstrip("°")) == pytest.approx(1.9, rel=0.12)
+    assert float(rmse.split("°")[0]) == pytest.approx(1.9, rel=0.12)
     assert against.endswith(f": {verdict}")
     assert view["signature"] == see(document, "editor")["check.signature"]

@@ -13,8 +13,10 @@ from nccrb_core.state import edits
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies.two_sources import Case
 from tests.server.browsing import assumed, dumped, named, rows_of, widgets
-from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair
+from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair, preset
 from tests.server.strategies import damaged_json, examples
+
+MARKS = ("NC threshold", "Threshold")
 
 PAIR, DESIGN = OPENING.explorer.pair, OPENING.editor.design
 LINE = aimed([[0, y] for y in range(8)], [[-10, 0], [6, 0]], find="azimuth").editor.design
@@ -90,13 +92,13 @@ def test_plots_pictures_and_tables_against_snr_mark_it(see, at_rest, export, pag
     state = at_snr(page, 10, axis="snr", unit=unit)
     view = see(state, page)
     picture = at_rest(state, "picture", page=page, plot="rmse", size="column")["figure"]
-    rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["curve"] == "Threshold"]
+    rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["curve"] in MARKS]
     assert view["knees"]["keys"] == view["rmse"]["layout"]["meta"]["keys"]
     levels = [float(row["snr (dB)"]) for row in rows]
     for noncircular, level in zip((True, False), levels, strict=True):
         assert crosses(SCENARIOS[page, unit][0], noncircular, level)
     for figure in (view["knees"]["traces"], picture):
-        marks = [each for each in figure["data"] if each.get("name") == "Threshold"]
+        marks = [each for each in figure["data"] if each.get("name") in MARKS]
         assert [each["x"][0] for each in marks] == pytest.approx(levels, abs=1e-4)
         for mark, name in zip(marks, ("NC CRB", "CRB"), strict=True):
             bound = named(view["rmse"])[name]
@@ -116,9 +118,9 @@ def test_each_curve_of_a_family_has_its_own_threshold(see):
     assert "No threshold is known for M = 4, as" in view["knees"]["notes"][0]
     for sensors in (8, 16):
         scenario = Case.of(FAMILY.explorer.pair, sensors=sensors).scenario()
-        assert excess(scenario, True, marks[f"Threshold, M = {sensors}"]["x"][0]) == pytest.approx(
-            2, 0.02
-        )
+        assert excess(
+            scenario, True, marks[f"NC threshold, M = {sensors}"]["x"][0]
+        ) == pytest.approx(2, 0.02)
     curves = [each for each in view["knees"]["traces"]["data"] if each["mode"] == "lines"]
     assert len(curves) == 4
     for curve in curves:
@@ -254,3 +256,24 @@ def test_the_resolution_limit_of_an_echo_agrees_with_the_caution(see, export):
 
 def test_a_source_of_next_to_no_power_is_not_called_coherent(see):
     assert "coherent" not in json.dumps(see(design(powers=[100, -100, 0]), "editor")["table"])
+
+
+def test_beside_a_line_a_panel_is_predicted_and_simulated_in_the_angle_that_both_find(see, finish):
+    radar = preset("radar")
+    quiet = radar.editor.design.changed(snr=40)
+    settings = {"estimators": ["nc_ml"], "trials": 100, "symbols": "bpsk"}
+    radar = radar.with_editor(design=quiet, simulation=settings)
+    radar = at_two_points(radar, "editor")
+    (table,) = widgets(see(radar, "editor")["compared"], "Table")
+    rows = {row[0]: row[1] for row in table["table"]["rows"]}
+    bound, expected = (
+        float(rows[name].split(" / ")[1].rstrip("°"))
+        for name in ("All, in azimuth", "Maximum likelihood")
+    )
+    assert expected == pytest.approx(bound, rel=0.06)
+    table = finish(radar, "editor", "simulate")["view"]["table"]["props"]["table"]
+    assert "in azimuth" in table["label"]
+    _, rmse, drawn, _ = table["rows"][0]
+    assert [float(rmse.split()[0].rstrip(",")), float(drawn)] == pytest.approx(
+        [bound] * 2, rel=0.15
+    )

@@ -9,6 +9,7 @@ from ...state.design import Design
 from ...state.explorer import PairSettings
 from ...state.parameters import Parameter
 from ...state.plots import AngleUnit
+from ...threshold.predictor import FEWEST_SENSORS as FEWEST_SENSORS
 from ...threshold.reaching import rounded_up as rounded_up
 from .curves import Expected, Setting
 from .readings import Quantity
@@ -65,6 +66,7 @@ class Run:
     trials: int  # at the page's own scenario
     likelihood_applies: bool
     toleranced: bool  # the points are then compared with the uncalibrated error
+    only: str = ""  # the angle that errors are of, if the plot's other curves lack the second
 
 
 @dataclass(frozen=True)

@@ -116,6 +116,7 @@ class Expected:
     bound: float = math.nan  # with tolerances, the uncalibrated error
     threshold: float | None = None
     is_below: bool = False  # whether the bound is out of reach
+    snr: float = math.nan
     reason: str = ""
 
 
