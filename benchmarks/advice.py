@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from nccrb_core import InputError, reach, simulate
 from tests.scenarios import followed, random_case
 
-# A run has fewer trials where it would otherwise have more snapshots than this in all.
-MOST_SNAPSHOTS = 200_000
+# An answer with more snapshots than this takes too long to simulate.
+MOST_SNAPSHOTS = 1000
 
 
 def checked(by: str, scenarios: int, trials: int) -> None:
@@ -23,13 +23,14 @@ def checked(by: str, scenarios: int, trials: int) -> None:
         except InputError:
             continue
         seconds.append(time.process_time() - start)
-        name = "nc_ml" if noncircular else "ml"
-        count = min(trials, 1 + MOST_SNAPSHOTS // int(there.snapshots))
-        ratios.append(simulate(there, [name], count, symbols=symbols)[name].rmse / target)
+        if there.snapshots <= MOST_SNAPSHOTS:
+            name = "nc_ml" if noncircular else "ml"
+            ratios.append(simulate(there, [name], trials, symbols=symbols)[name].rmse / target)
     low, median, high, worst = np.percentile(ratios, [5, 50, 95, 100])
     print(
-        f"{by:10} {len(ratios)} of {scenarios} answered, in a median of "
-        f"{np.median(seconds):.2f} s. Simulated error over the target: median {median:.2f}, "
+        f"{by:10} {len(seconds)} of {scenarios} answered, in a median of "
+        f"{np.median(seconds):.2f} s, and {len(ratios)} simulated. "
+        f"Error over the target: median {median:.2f}, "
         f"5 to 95 % {low:.2f} to {high:.2f}, worst {worst:.2f}",
         flush=True,
     )

@@ -8,6 +8,8 @@ from scipy.special import i0e, ndtr
 from ..checks import Array
 
 _NEWTON_STEPS = 3
+# A peak moves no further than to its neighbours. This limit is fitted to simulations.
+_ROOM = 4
 
 
 class Mismatch(NamedTuple):
@@ -29,12 +31,14 @@ def pairwise_error(
     snapshots: Array,
     noncircular: bool,
     mismatch: Mismatch | None = None,
+    unknowns: int = 1,
 ) -> Array:
     """P = Q(w + ln(u/w)/w) at the least of K(s) = Σ −ν ln(1 − s²q) − t s(1 − s)/(1 − s²q).
 
     The first axis runs over the principal angles between the two signal spaces, the widest last.
     `gaps` are their squared sines q, and `losses` the energy t that each costs, over σ².
     A mismatch adds s² · variance/2 to K. Its leak is noise that is the same in all snapshots.
+    Both peaks are free to move along so many `unknowns`.
     """
     q, t, nu = gaps, losses, freedom(snapshots, noncircular)
     # This start is the exact root for one angle at high and at low SNR, and close between them.
@@ -67,6 +71,9 @@ def pairwise_error(
         exponent = exponent - s * s * mismatch.variance / 2 + mismatch.waveforms * np.log(left)
     w, u = np.sqrt(2 * exponent.clip(1e-300)), s * np.sqrt(curvature)
     chance: Array = ndtr(-w - np.log(u / w) / np.maximum(w, 1e-4))
+    # Along one unknown, counting neighbouring peaks as independent already adds as much.
+    if unknowns > 1:
+        chance = chance * _tries_by_moving(q[-1], t[-1], nu, s) ** (unknowns - 1)
     if not noncircular:
         return chance
     # The false peak's phase is free too, which gives the noise more than one way to win.
@@ -74,3 +81,17 @@ def pairwise_error(
     scaled, along = s * sine, t[-1] / q[-1] * (1 - sine) / 2
     tries = (snapshots - 1) * (scaled * i0e(along * scaled / (1 - scaled**2))) ** 2
     return np.asarray(chance * np.sqrt(1 + np.pi / 2 * tries))
+
+
+def _tries_by_moving(q: Array, t: Array, nu: Array, s: Array) -> Array:
+    """The factor on the chance, for each unknown along which the noise moves both peaks.
+
+    A false peak that is mostly noise gains more by moving than the true one does. This is Laplace's
+    method at the saddle point s, where both peaks stand `excess` above the noise's mean ν.
+    """
+    inverse = 1 / (1 - s * s * q)
+    excess = (inverse * (nu * s * q * (1 + s) + t * (1 - q) / q * inverse)).clip(1e-100)
+    height = nu + excess
+    looseness = np.minimum(1, q * (s * height / excess) ** 2)
+    room = _ROOM / (_ROOM + excess**2 / height)
+    return np.asarray((room + (1 - room) * (1 - looseness)) ** -0.5)

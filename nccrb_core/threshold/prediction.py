@@ -55,6 +55,7 @@ class Prediction:
     """For one number of snapshots. Energies are those of one snapshot at a mean power of 1."""
 
     noncircular: bool
+    unknowns: int  # of one source, without its phase
     snapshots: float
     exact: LocalTerms  # of the one block that has the scenario's own covariance
     blind: float  # the squared error of a guess
@@ -162,6 +163,6 @@ class Prediction:
         losses = self.peaks.losses[block, peak].T * energy[(*level, 0, 0)]
         wins = np.where(tied, 0.5, 0)
         wins[some] = pairwise_error(
-            gaps[block, peak].T, losses, n, self.noncircular, mismatch
+            gaps[block, peak].T, losses, n, self.noncircular, mismatch, self.unknowns
         ).clip(0, 0.5)
         return wins

@@ -84,6 +84,7 @@ class Predictor:
             peaks = peaks.joined(joint_peaks(signal, blocks.roots, peaks, self.scoring))
         return Prediction(
             signal.noncircular,
+            signal.domain.unknowns,
             count,
             self.local.terms(exact.roots),
             self.blind,

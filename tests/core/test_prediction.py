@@ -105,6 +105,13 @@ def test_the_prediction_is_what_a_simulation_gets(name):
     assert 1 / 1.4 < predicted_error(scenario, noncircular, symbols) / truth < 1.4
 
 
+def test_peaks_of_the_noise_win_more_often_with_more_unknowns():
+    cube = np.indices((3, 3, 3)).reshape(3, -1).T - 1
+    faint = Scenario(cube, [[0.5, -0.3, 0.8]], [0], [[1]], 200, 10**1.78)
+    truth = simulated(faint, False, "bpsk", 4000).rmse
+    assert predicted_error(faint, symbols="bpsk") == pytest.approx(truth, rel=0.12)
+
+
 @pytest.mark.parametrize("noncircular", [False, True])
 @pytest.mark.parametrize("symbols", ["gaussian", "bpsk", "pam"])
 def test_with_many_snapshots_and_little_noise_it_is_the_bound(noncircular, symbols):
