@@ -229,6 +229,20 @@ class Fit:
         return factors[..., :rows, :], factors[..., rows:, :] / _RIDGE
 
 
+def best_distinct(sets: Array, misfits: Array, count: int, alike: float = 2e-3) -> Array:
+    """The `count` best of each trial's sets (trials, n, d, width).
+
+    Sets whose misfits differ by less than the share `alike` count as one: it is the same set in
+    another order.
+    """
+    order = np.argsort(misfits, axis=1, kind="stable")
+    ranked = np.take_along_axis(misfits, order, axis=1)
+    with np.errstate(invalid="ignore"):  # a set that is ruled out has an infinite misfit
+        repeated = np.diff(ranked, axis=1, prepend=-np.inf) < alike * np.abs(ranked)
+    chosen = np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable"), axis=1)
+    return np.take_along_axis(sets, chosen[:, :count, None, None], axis=1)
+
+
 def best_phase(gain: Array, swing: Array, room: Array, overlap: Array) -> tuple[Array, Array]:
     """For one more non-circular source: the most that it explains, and its phase for that.
 

@@ -14,7 +14,7 @@ import numpy as np
 from .. import costs
 from ..batching import adjoint, in_chunks, real_rows
 from ..checks import Array
-from ..fitting import Fit
+from ..fitting import Fit, best_distinct
 from ..grid_scan import GridScan
 from ..model.search_grid import SearchGrid
 from .data import dominant
@@ -187,7 +187,7 @@ class LikelihoodSearch:
     def _from_highest_peaks(self, scan: GridScan, trials: Array) -> tuple[Array, Array]:
         sets = np.zeros((len(trials), 1, 0, scan.fit.width))
         for _ in range(self.d - (not scan.fit.mixed)):
-            sets = _best_distinct(*self._extended(scan, trials, sets, 1), 1)
+            sets = best_distinct(*self._extended(scan, trials, sets, 1), 1)
         if not scan.fit.mixed:  # the last source has only one start, so it needs no first fit
             sets = scan.with_one_more(trials, sets[:, 0], 1)
         return scan.fit.refined(trials, sets[:, 0], *_FINAL)
@@ -220,10 +220,10 @@ class LikelihoodSearch:
             sets, misfits = self._extended(scan, trials, sets, count)
             if size == self.d:
                 kept = max(1, kept // 4)
-            sets = _best_distinct(sets, misfits, kept)
+            sets = best_distinct(sets, misfits, kept)
         each_trial = np.repeat(trials, sets.shape[1])
         found, misfits = scan.fit.refined(each_trial, sets.reshape(-1, *sets.shape[2:]), 1e-3, 20)
-        return _best_distinct(found.reshape(sets.shape), misfits.reshape(len(trials), -1), 1)[:, 0]
+        return best_distinct(found.reshape(sets.shape), misfits.reshape(len(trials), -1), 1)[:, 0]
 
     def _exchanged(self, scan: GridScan, trials: Array, start: Array) -> tuple[Array, Array]:
         """Take each source out and look for it again, for as long as that fits better."""
@@ -238,7 +238,7 @@ class LikelihoodSearch:
                 rest = np.hstack([rest, self._with_circles_swapped(scan.fit, sources[active])])
             sets, misfits = self._extended(scan, trials[active], rest, 2)
             found, lower = scan.fit.refined(
-                trials[active], _best_distinct(sets, misfits, 1)[:, 0], 1e-5, 40
+                trials[active], best_distinct(sets, misfits, 1)[:, 0], 1e-5, 40
             )
             better = lower < misfit[active] - 1e-3 * np.abs(misfit[active]) - 1e-20
             active = active[better]
@@ -336,15 +336,6 @@ def _compressed(data: Array) -> Array:
             return np.asarray(vectors[..., ::-1] * np.sqrt(values[:, None, ::-1]))
     data = dominant(data, min(data.shape[1:]))
     return np.take_along_axis(data, np.argsort(-_energies(data), axis=1)[:, None], axis=2)
-
-
-def _best_distinct(sets: Array, misfits: Array, count: int) -> Array:
-    """Sets with almost equal misfits count as one: it is the same set in another order."""
-    order = np.argsort(misfits, axis=1, kind="stable")
-    ranked = np.take_along_axis(misfits, order, axis=1)
-    repeated = np.diff(ranked, axis=1, prepend=-np.inf) < 2e-3 * np.abs(ranked)
-    chosen = np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable"), axis=1)
-    return np.take_along_axis(sets, chosen[:, :count, None, None], axis=1)
 
 
 def _energies(data: Array) -> Array:

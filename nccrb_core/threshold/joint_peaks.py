@@ -11,6 +11,7 @@ import numpy as np
 from .. import costs
 from ..batching import adjoint, in_chunks, projected_out, squared_magnitude
 from ..checks import Array
+from ..fitting import best_distinct
 from ..grid_scan import GridScan
 from ..scoring import Scoring
 from .block_peaks import BlockPeaks, mismatch_variances
@@ -23,6 +24,8 @@ _PAIRS, _PEAKS, _KEPT = 3, (6, 2, 2), 4
 # The exact block is searched, and then those that are most unlike any that was, while their
 # covariances at unit trace are so far apart, and the search is within this number and time.
 _DIFFERENT, _MOST_SEARCHED, _SECONDS = 0.25, 10, 0.15
+# Sets count as one if their misfits are within a factor of 1.01.
+_ALIKE = 1 - 1 / 1.01
 # A set with only one source missed is new if it loses less than this share of any known one's loss.
 _NEW = 0.85
 # A block of this coherence has false peaks all over. They are also sought from guesses: so many for
@@ -102,7 +105,7 @@ def _search(signal: Signal, blocks: Array) -> Array:
             sets = sets.reshape(-1, *sets.shape[2:])
         starts.append(sets.reshape(count, -1, *sets.shape[1:]))
     sets, misfits = _refined(signal, blocks, np.hstack(starts), steps=6)
-    return _best(sets, np.where(_missed(signal, sets) == 0, np.inf, misfits))
+    return _best_false(signal, sets, misfits)
 
 
 def _with_guesses(signal: Signal, blocks: Array, starts: Array) -> Array:
@@ -127,7 +130,7 @@ def _with_guesses(signal: Signal, blocks: Array, starts: Array) -> Array:
     for _ in range(d - 1):
         sets = scan.with_one_more(trials, sets[:, 1:], 1)[:, 0]
     sets, misfits = _refined(signal, blocks[chosen], sets.reshape(-1, *guesses.shape), steps=20)
-    found = _best(sets, np.where(_missed(signal, sets, _APART) == 0, np.inf, misfits))
+    found = _best_false(signal, sets, misfits, _APART)
     return np.hstack([starts, found[distances[chosen].argmin(axis=0)]])
 
 
@@ -137,13 +140,10 @@ def _distances(blocks: Array) -> Array:
     return np.asarray(np.linalg.norm(shapes[:, None] - shapes, axis=(2, 3)))
 
 
-def _best(sets: Array, misfits: Array) -> Array:
-    """The few of each block's sets (B, n, d, width) that fit best, and differ."""
-    order = np.argsort(misfits, axis=1)
-    ranked = np.take_along_axis(misfits, order, axis=1)
-    repeated = np.pad(ranked[:, 1:] < 1.01 * ranked[:, :-1], ((0, 0), (1, 0)))
-    chosen = np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable"), axis=1)
-    return np.take_along_axis(sets, chosen[:, :_KEPT, None, None], axis=1)
+def _best_false(signal: Signal, sets: Array, misfits: Array, beamwidths: float = 1) -> Array:
+    """The few of each block's sets (B, n, d, width) that fit best, and are not the truth."""
+    is_truth = _missed(signal, sets, beamwidths) == 0
+    return best_distinct(sets, np.where(is_truth, np.inf, misfits), _KEPT, _ALIKE)
 
 
 def _weakest(signal: Signal, size: int) -> list[tuple[int, ...]]:
