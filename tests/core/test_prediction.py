@@ -206,7 +206,8 @@ def test_answers_for_random_scenarios_come_true_and_are_not_needlessly_cautious(
         # A few outliers carry such a run, so it is its interval that must reach down to the target.
         run = simulated(there, noncircular, symbols, min(800, 60_000 // int(there.snapshots)))
         assert run.interval[0] < 1.25 * target, seed
-        ratios.append(run.rmse / predicted)
+        # A small whole number of snapshots can beat the target by far.
+        ratios.append(run.rmse / (predicted if by == "snapshots" else target))
     assert len(ratios) >= 8
     assert 0.6 < np.mean(np.square(ratios)) < 1.4
 

@@ -112,7 +112,7 @@ def test_following_the_answers_reaches_the_target(see, act, export, page):
     written = r"([\d.]+) λ/2 in position, ([\d.]+) dB in gain, ([\d.]+)° in phase"
     sizes = re.search(written, button["spoken"]).groups()
     assert dict(followed.tolerances) == dict(zip(ERRORS, map(float, sizes), strict=True))
-    assert 0.85 * target < degrees("Uncalibrated NC", followed) <= target
+    assert 0.9 * target < degrees("Uncalibrated NC", followed) <= target
     target = 0.999 * degrees("NC CRB", own)
     rows = rows_of(export(shown(page, target={"deg": target}), page, "target_csv"))
     found = {row["setting"]: row["by the bound alone"] for row in rows if row["bound"] == "NC CRB"}

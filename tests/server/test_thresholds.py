@@ -69,7 +69,12 @@ def test_only_a_tile_below_its_threshold_says_so_and_what_to_expect(see, page, u
         assert above[f"{kind}.caution"] == ""
         shown = float(re.search(r"expect\s([\d.]+)", below[f"{kind}.caution"])[1])
         there = scenario.replace(noise_power=10 ** (0.2 - threshold / 10))
-        assert shown == pytest.approx(factor * predicted_error(there, noncircular), rel=0.25)
+        expected = predicted_error(there, noncircular)
+        if (page, unit) == ("explorer", "deg"):
+            # This page searches μ, and the library azimuth, so their false peaks differ.
+            name = "nc_ml" if noncircular else "ml"
+            expected = simulate(there, [name], 10_000)[name].rmse
+        assert shown == pytest.approx(factor * expected, rel=0.15)
 
 
 def test_the_tiles_follow_the_kind_of_symbols(see):
