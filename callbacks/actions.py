@@ -306,5 +306,9 @@ def refusing(subject: str) -> Iterator[None]:
         with plain_errors():
             yield
     except InputError as error:
-        where = f" (at {error.field})" if error.field not in str(error) else ""
-        raise InputError(f"{subject} cannot be opened: {error}{where}") from None
+        raise unopened(subject, error) from None
+
+
+def unopened(subject: str, error: InputError) -> InputError:
+    where = f" (at {error.field})" if error.field not in str(error) else ""
+    return InputError(f"{subject} cannot be opened: {error}{where}")

@@ -1,23 +1,37 @@
 """The Dash callback behind the dialog that opens a file or pasted text."""
 
 import base64
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any, NamedTuple
 
+import orjson
 from dash import Dash, Input, Output, State, ctx, no_update
 from dash.development.base_component import Component
 
-from callbacks.actions import refusing
+from callbacks.actions import refusing, unopened
 from callbacks.messages import State as Checked
-from callbacks.messages import parsed
+from callbacks.messages import encoded, parsed
 from layouts.editor import preview
 from layouts.numbers import sentence
+from layouts.templates import THEMES
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import from_json, to_link
 from nccrb_core.state.importing import interpret, is_scenario
 from nccrb_core.state.model import Model
+from nccrb_core.state.picking import Picking
 from nccrb_core.studies.lessons.catalogue import checked
 
-Preview = tuple[list[Component], list[dict[str, object]], list[Component]]
+
+class Preview(NamedTuple):
+    """The dialog's parts, in the order of the callback's outputs."""
+
+    summary: Sequence[Component] = ()
+    opening: Sequence[Component] = ()
+    questions: Sequence[dict[str, object]] = ()
+    offer: str | None = None
+    grid: dict[str, object] | None = None
+    figures: dict[str, object] | None = None
 
 
 class Offered(Model):
@@ -25,6 +39,7 @@ class Offered(Model):
     file: str | None
     text: str | None
     answers: dict[str, str]
+    picks: Picking | None
 
     @property
     def data(self) -> bytes:
@@ -39,43 +54,59 @@ class Offered(Model):
 def register(app: Dash) -> None:
     @app.callback(
         Output("preview", "children"),
-        Output("questions", "questions"),
         Output("opening", "children"),
+        Output("questions", "questions"),
+        Output("picker", "offer"),
+        Output("picker", "grid"),
+        Output("read-array", "figures"),
         Output("questions", "answers"),
+        Output("picker", "picks"),
         Output("upload", "contents"),
         Input("upload", "contents"),
         Input("pasted", "value"),
         Input("questions", "answers"),
+        Input("picker", "picks"),
         State("document", "data"),
         running=[(Output("opening", "disabled"), True, False)],
         prevent_initial_call=True,
     )
-    def show(file: Any, text: Any, answers: Any, document: Any) -> tuple[Any, ...]:
+    def show(file: Any, text: Any, answers: Any, picks: Any, document: Any) -> tuple[Any, ...]:
         """Whichever came last counts, the file or the text, and its questions start afresh."""
-        pasted, answered = ctx.triggered_id == "pasted", ctx.triggered_id == "questions"
-        content = {
-            "file": None if pasted else file,
-            "text": text,
-            "answers": answers if answered else {},
-        }
+        pasted = "pasted.value" in ctx.triggered_prop_ids
+        is_new = pasted or "upload.contents" in ctx.triggered_prop_ids
+        content = {"file": None if pasted else file, "text": text, "state": document}
+        content |= (
+            {"answers": {}, "picks": None} if is_new else {"answers": answers, "picks": picks}
+        )
         try:
-            found = _preview(parsed(Offered, content | {"state": document}))
+            found = _preview(parsed(Offered, content))
         except InputError as error:
-            found = [preview.refusal(sentence(str(error)))], [], []
-        return *found, no_update if answered else {}, None if pasted else no_update
+            found = Preview([preview.refusal(sentence(str(error)))])
+        afresh = ({}, None) if is_new else (no_update, no_update)
+        return *found, *afresh, None if pasted else no_update
 
 
 def _preview(offered: Offered) -> Preview:
     if not offered.file and not (offered.text or "").strip():
-        return [], [], []
-    with refusing("This file" if offered.file else "This text"):
+        return Preview()
+    subject = "This file" if offered.file else "This text"
+    with refusing(subject):
         data = offered.data
         if is_scenario(data):
             document = checked(from_json(data))
-            return (
-                preview.of_scenario(document),
-                [],
-                [preview.use("open_link", link=to_link(document))],
-            )
-        reading = interpret(data, offered.answers, offered.state.editor.design)
-    return preview.of_positions(reading), preview.questions(reading), preview.outcome(reading)
+            button = preview.use("open_link", link=to_link(document))
+            return Preview(preview.of_scenario(document), [button])
+    reading = interpret(data, offered.answers, offered.state.editor.design, offered.picks)
+    summary, chart = preview.of_positions(reading), preview.chart(reading)
+    if error := reading.refusal:
+        summary = [
+            preview.refusal(sentence(str(error if reading.grid else unopened(subject, error))))
+        ]
+    return Preview(
+        summary,
+        preview.outcome(reading),
+        preview.questions(reading),
+        ("needed" if error else "possible") if reading.is_pickable else None,
+        asdict(reading.grid) if reading.grid else None,
+        {theme: orjson.loads(encoded(chart, theme)) for theme in THEMES} if chart else None,
+    )

@@ -13,6 +13,7 @@ import { GeneratorForm, NameForm, TextArea } from "./forms.js";
 import { AxisFields, FamilyFields } from "./framing.js";
 import { Job, JobResult } from "./jobs.js";
 import { OpenDialog, Questions, UseButton } from "./open.js";
+import { Picker, ReadArray } from "./picker.js";
 import { Plot } from "./plot.js";
 import { onCallback, receive } from "./requests.js";
 import { Sketch } from "./sketch.js";
@@ -25,7 +26,7 @@ const nccrb = {
   DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
-  WhenChanged, WhileSlot, NameForm, Assumptions,
+  WhenChanged, WhileSlot, NameForm, Assumptions, Picker, ReadArray,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

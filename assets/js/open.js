@@ -12,6 +12,8 @@ function refuse(message) {
   dash_clientside.set_props("preview", { children: [refusal] });
   dash_clientside.set_props("questions", { questions: [] });
   dash_clientside.set_props("opening", { children: [] });
+  dash_clientside.set_props("picker", { offer: null });
+  dash_clientside.set_props("read-array", { figures: null });
 }
 
 /** @param {Props} props `limit` is in bytes. */
@@ -39,7 +41,7 @@ export function OpenDialog({ limit, children }) {
     h(
       "dialog",
       { key: "dialog", ref: dialog, onClose: () => setOpen(false), onChangeCapture: screen, onDropCapture: screen, "aria-label": "Open or paste" },
-      open && h("div", { className: "stack" }, children, cancel),
+      open && h("div", { className: "stack opened" }, children, cancel),
     ),
   ];
 }
@@ -69,6 +71,7 @@ export function UseButton({ name, args }) {
   const onClick = async ({ target }) => {
     if (!(await act(name, args, source))) return;
     dash_clientside.set_props("pasted", { value: "" });
+    dash_clientside.set_props("picker", { picks: null });
     target.closest("dialog")?.close();
   };
   return [h("button", { key: "button", className: "primary", onClick }, "Use it"), h(Message, { key: "message", source })];

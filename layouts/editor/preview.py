@@ -7,10 +7,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
+from layouts.charts import Axis, Chart
+from layouts.editor.canvas import numbered
 from layouts.numbers import short
 from nccrb_core.state.design import LONGEST_SENSOR_NAME
 from nccrb_core.state.document import MAX_DOCUMENT_BYTES, Document
 from nccrb_core.state.importing import FILE_UNITS, Reading
+from nccrb_core.state.picking import HEIGHT_UNITS, MEANINGS, NUMBERS_SHOWN
 
 ROWS_SHOWN = 5
 LEFT_OUT_SHOWN, LEFT_OUT_LISTED = 8, 500
@@ -23,16 +26,26 @@ def dialog() -> Component:
     pasted = dcc.Textarea(
         id="pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=6, spellCheck=False
     )
-    content = [
+    given = [
         html.H2("Open sensor positions or a saved scenario"),
         w.note(
-            "A table; a MATLAB, Python, C or Julia list; JSON, YAML or an ODAS configuration; "
-            ".xlsx, .npy, .npz, .mat or Acoular XML; or nccrb’s own JSON."
+            "A table; a MATLAB, Python, C or Julia list; JSON, YAML, StationXML, KML or a radar’s "
+            "settings; .xlsx, .npy, .npz or .mat; or any other text with numbers in it."
         ),
         upload,
         html.Label([html.Span("Or paste a table or a list"), pasted], className="field wide"),
+    ]
+    limits = {"meanings": MEANINGS, "heightUnits": HEIGHT_UNITS, "mostNumbers": NUMBERS_SHOWN}
+    picker = w.Widget("Picker", id="picker", offer=None, grid=None, picks=None, **limits)
+    drawing = w.graph("editor", "read", staticPlot=True)
+    content = [
+        html.Div(given, className="stack given"),
         html.Div(id="preview", className="stack", role="status"),
-        w.Widget("Questions", id="questions", questions=[], answers={}),
+        w.Widget("ReadArray", drawing, id="read-array", figures=None),
+        html.Div(
+            w.Widget("Questions", id="questions", questions=[], answers={}), className="stack"
+        ),
+        picker,
         html.Fieldset(id="opening", className="stack"),
     ]
     return w.Widget("OpenDialog", content, limit=MAX_DOCUMENT_BYTES)
@@ -60,9 +73,28 @@ def of_positions(reading: Reading) -> list[Component]:
     label = "The first sensors" if len(found.coordinates) > ROWS_SHOWN else "The sensors"
     return [
         *(html.P(text) for text in (summary, *notes)),
+        *(html.P(text, className="caution") for text in reading.cautions),
         *_left_out(found.left_out),
         w.Widget("Table", table={"label": label, "head": head, "rows": rows}),
     ]
+
+
+def chart(reading: Reading) -> Chart | None:
+    """The picked sensors from above; or from the front or the side, if they stand upright."""
+    if not (found := reading.found) or reading.refusal or not reading.grid:
+        return None
+    points = np.pad(found.coordinates, ((0, 0), (0, 3 - found.coordinates.shape[1])))
+    spread = np.ptp(points, axis=0)
+    seen = [0, 1] if spread[:2].all() or not spread[2] else [int(not spread[0]), 2]
+    margin = 0.15 * (spread[seen].max() or 1)
+    unit = f" ({found.unit})" * (found.unit not in (None, "wavelength", "half_wavelength"))
+    names = found.columns if found.columns[0] == "east" else "xyz"
+    x, y = (
+        Axis("", [*names, "y", "z"][i] + unit, span=(own.min() - margin, own.max() + 1.5 * margin))
+        for i, own in zip(seen, points.T[seen], strict=True)
+    )
+    marker, (across, up) = "circle" if len(points) <= 200 else "speck", points.T[seen]
+    return Chart("Sensors", x, y, numbered(across, up, marker, margin, False), equal=True)
 
 
 def _left_out(parts: tuple[str, ...]) -> list[Component]:

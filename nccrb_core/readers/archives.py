@@ -3,6 +3,7 @@
 import io
 import math
 import zipfile
+from typing import Any
 
 import numpy as np
 
@@ -35,9 +36,7 @@ def npy(data: bytes) -> Array | None:
     """None for pickled objects."""
     with refusing_damaged(".npy"):
         stream = io.BytesIO(data)
-        old = np.lib.format.read_magic(stream) == (1, 0)
-        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        shape, fortran, dtype = read(stream)
+        shape, fortran, dtype = _header(stream)
         if dtype.hasobject:
             return None
         if min(shape, default=0) < 0 or not dtype.itemsize:
@@ -45,6 +44,19 @@ def npy(data: bytes) -> Array | None:
         # This is a view of the file's bytes, so a false shape in the header allocates nothing.
         array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         return array.reshape(shape, order="F" if fortran else "C")
+
+
+def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    major, _ = np.lib.format.read_magic(stream)
+    if major == 1:
+        return np.lib.format.read_array_header_1_0(stream)
+    if major == 3:
+        # Version 3 is version 2 in UTF-8, and NumPy has no public reader for it. The header is a
+        # Python literal, so escapes can stand for the characters that Latin-1 lacks.
+        header = stream.read(int.from_bytes(stream.read(4), "little"))[:20_000]
+        header = header.decode().encode("ascii", "backslashreplace")
+        stream = io.BytesIO(len(header).to_bytes(4, "little") + header)
+    return np.lib.format.read_array_header_2_0(stream)
 
 
 def npz(files: dict[str, bytes]) -> tuple[Entries, list[str]]:

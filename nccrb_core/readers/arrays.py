@@ -1,13 +1,15 @@
 """Positions from one array of a tree: nested lists, a flat list, or an array from a binary file."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
-from . import cells, mimo
+from . import cells, frames, mimo
 from . import headings as h
+from .bare_angles import in_asked_frame, in_words, may_be_lengths, orders_that_fit, titled
 from .columns import ask_orientation, from_array, from_columns, with_other_columns
 from .found import (
     MAX_NUMBERS,
@@ -20,26 +22,16 @@ from .found import (
     too_many_numbers,
 )
 from .hints import Hints
-from .nodes import Node, Unevaluated, is_container, is_numeral, is_vector, text_of, texts_of
-
-_FRAMES: dict[int, dict[str, tuple[str, ...]]] = {
-    2: {
-        "x,y": ("x", "y"),
-        "lat,lon": ("latitude", "longitude"),
-        "lon,lat": ("longitude", "latitude"),
-        "r,az": ("radius", "azimuth"),
-        "az,r": ("azimuth", "radius"),
-    },
-    3: {
-        "x,y,z": ("x", "y", "z"),
-        "lat,lon,h": ("latitude", "longitude", "height"),
-        "lon,lat,h": ("longitude", "latitude", "height"),
-        "az,el,r": ("azimuth", "elevation", "radius"),
-        "r,az,el": ("radius", "azimuth", "elevation"),
-        "az,colat,r": ("azimuth", "colatitude", "radius"),
-        "r,colat,az": ("radius", "colatitude", "azimuth"),
-    },
-}
+from .nodes import (
+    Computed,
+    Node,
+    Unevaluated,
+    is_container,
+    is_numeral,
+    is_vector,
+    text_of,
+    texts_of,
+)
 
 
 def location_in(path: str, node: Node, entry: str = "") -> str:
@@ -106,9 +98,15 @@ def read_array(
     path: str, node: Node, hints: Hints, choices: Choices, has_ids: bool = True
 ) -> Positions:
     if isinstance(node, np.ndarray):
-        squeezed = node.squeeze() if node.ndim > 2 else node
+        squeezed = np.asarray(node.squeeze() if node.ndim > 2 else node)
+        if isinstance(node, Computed) and node.is_transposed and not hints.titles:
+            hints = replace(hints, sensors_in=_stacked_orientation(path, squeezed, hints, choices))
         return _from_values(path, squeezed, hints, choices)
     rows = rows_of(path, node)
+    if frames.MARK.search(" ".join(rows[0][:100])):
+        columns, were_angles = frames.with_plain_degrees(list(zip(*rows, strict=True)))
+        rows = [list(row) for row in zip(*columns, strict=True)]
+        hints = replace(hints, angular=hints.angular or were_angles)
     if has_ids and len(rows[0]) > 1 and not all(map(is_numeral, rows[0][:100])):
         return _with_text(path, node, rows, hints, choices)
     values, written = _numbers(path, node, rows, choices)
@@ -118,6 +116,15 @@ def read_array(
         hints = replace(hints, sensors_in=ask_orientation(1, 2, choices))
     found = _from_values(path, values, hints, choices, has_ids)
     return replace(found, unit=found.unit or one_unit(written))
+
+
+def _stacked_orientation(path: str, values: Array, hints: Hints, choices: Choices) -> str | None:
+    """Code stacks x beside y, but also one point beside another, as pyroomacoustics wants them."""
+    if choices.sensors_in or hints.sensors_in or values.shape not in ((3, 2), (2, 2)):
+        return hints.sensors_in
+    same = values[:, 0] == values[:, 1]
+    is_pair = len(same) == 3 and same[2] and (same[:2].any() or h.mentions(path, {"mic"}))
+    return ask_orientation(len(values), 2, choices, None if is_pair else "rows")
 
 
 def _with_text(
@@ -147,7 +154,8 @@ def _with_text(
     if not kept[0]:
         raise InputError(f"{location_in(path, node) or 'the list'} holds no numbers")
     values, written = _numbers(path, node, kept, choices)
-    found = _from_values(path, values, replace(hints, sensors_in="rows"), choices)
+    places = [i for i in range(len(columns)) if i not in texts]
+    found = _from_values(path, values, replace(hints, sensors_in="rows"), choices, places=places)
     if len(found.coordinates) != len(rows):
         raise InputError("rows with names are sensors, and cannot be read as columns")
     found = replace(found, unit=found.unit or one_unit(written))
@@ -170,18 +178,28 @@ def _unflattened(path: str, node: Node, values: Array, choices: Choices) -> Arra
         return values[:, None]
     words = {1: "on a line", 2: "as x, y, x, y, …", 3: "as x, y, z, x, y, z, …"}
     ways = {str(n): f"{len(values) // n:,} sensors {words[n]}" for n in (1, *widths)}
-    width = choices.answer("coordinates", "How many numbers of this list make a sensor?", ways)
-    return values.reshape(-1, int(width))
+    for width in widths:
+        orders = orders_that_fit(values.reshape(-1, width))
+        ways |= {
+            order: f"{len(values) // width:,} sensors as {in_words(order)}, …" for order in orders
+        }
+    answer = choices.answer("coordinates", "How many numbers of this list make a sensor?", ways)
+    return values.reshape(-1, int(answer) if answer.isdigit() else answer.count(",") + 1)
 
 
 def _from_values(
-    path: str, values: Array, hints: Hints, choices: Choices, has_ids: bool = True
+    path: str,
+    values: Array,
+    hints: Hints,
+    choices: Choices,
+    has_ids: bool = True,
+    places: Sequence[int] = (),
 ) -> Positions:
     if hints.sensors_in and not choices.sensors_in:
         choices = replace(choices, sensors_in=hints.sensors_in)
-    titled = [t for t in hints.titles if len(t) in values.shape and h.frame_of(t).axes]
-    if values.ndim == 2 and len(titled) == 1 and values.size <= MAX_NUMBERS:
-        (titles,), (height, width) = titled, values.shape
+    fitting = [t for t in hints.titles if len(t) in values.shape and h.frame_of(t).axes]
+    if values.ndim == 2 and len(fitting) == 1 and values.size <= MAX_NUMBERS:
+        (titles,), (height, width) = fitting, values.shape
         way = choices.sensors_in or (
             ask_orientation(height, width, choices)
             if height == width
@@ -189,30 +207,13 @@ def _from_values(
         )
         table = values.T if way == "columns" else values
         if table.shape[1] == len(titles):
-            return _titled(path, titles, table, choices)
-    found = from_array(values, choices, has_ids)
-    is_angular = hints.angular or any(h.frame_of(t).kind != "cartesian" for t in titled)
-    return in_asked_frame(path, found, choices) if is_angular else found
-
-
-def in_asked_frame(path: str, found: Positions, choices: Choices) -> Positions:
-    """Asks which coordinates the columns are: they have no headings, and the text names angles."""
-    if not (ways := _FRAMES.get(found.coordinates.shape[1])):
+            return titled(path, titles, table, choices)
+    found = from_array(values, choices, has_ids, places)
+    is_angular = hints.angular or any(h.frame_of(t).kind != "cartesian" for t in fitting)
+    if not is_angular:
         return found
-    offered = {key: ", ".join(titles) for key, titles in ways.items()}
-    answer = choices.answer("coordinates", "The text speaks of angles. What is listed?", offered)
-    if answer.startswith("x"):
-        return found
-    cartesian = _titled(path, ways[answer], found.coordinates, choices)
-    return replace(cartesian, names=found.names, left_out=found.left_out)
-
-
-def _titled(path: str, titles: tuple[str, ...], table: Array, choices: Choices) -> Positions:
-    def where(row: int, column: int) -> str:
-        return location_in(path, None, f"sensor {row + 1}, {titles[column]}")
-
-    texts = [texts_of(column) for column in table.T]
-    return from_columns(titles, texts, where, replace(choices, decimal="."))
+    released = hints.is_matlab and may_be_lengths(found.coordinates, [path])
+    return in_asked_frame(path, found, choices, released)
 
 
 def read_radar(

@@ -40,7 +40,7 @@ class Rank(IntEnum):
     SENSORS = 2
 
 
-@dataclass
+@dataclass(eq=False)
 class Candidate:
     """Numbers in a tree that may be the sensors' positions.
 
@@ -52,8 +52,9 @@ class Candidate:
         hints: what its surroundings say about it.
         read: reads it. Only the chosen candidates are read in full.
         array: its node, if it is one plain array.
+        nodes: the nodes that it is made of, if it is more than one array.
         is_sure: False if the user must confirm it, even where it is the only one.
-        parts: the transmitters and the receivers, if it is a MIMO radar.
+        parts: the candidates that it joins, such as a radar's transmitters and receivers.
     """
 
     path: str
@@ -63,8 +64,14 @@ class Candidate:
     hints: Hints
     read: Callable[[Hints, Choices], Positions]
     array: Node = None
+    nodes: Node = None
     is_sure: bool = True
     parts: list["Candidate"] = field(default_factory=list)
+
+    @property
+    def caption(self) -> str:
+        """The words before it, where they are more than its name."""
+        return str(getattr(self.array, "caption", ""))
 
 
 def rank_of(name: str) -> Rank:
@@ -166,20 +173,24 @@ class CandidateSearch:
     def _columns(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
         """Moves entries that are one coordinate each (mic_x, mic_y) from `rest` to a candidate."""
         groups: dict[tuple[frozenset[str], str], list[str]] = defaultdict(list)
+        axis_words = h.AXIS_WORDS | h.OTHER_HEIGHTS
         for key, value in rest.items():
             parts = h.words(as_heading(key))
-            is_axis = parts & h.AXIS_WORDS and (
+            is_axis = parts & axis_words and (
                 is_vector(value)
                 or isinstance(value, str)
                 or _is_indexed(value)
                 or _is_scalar(value)
             )
             if is_axis and (is_vector(value) or not parts & {"n", "e", "h", "u"}):
-                own = parts - h.AXIS_WORDS - h.DEGREES - h.RADIANS - h.POSITION_WORDS
+                own = parts - axis_words - h.DEGREES - h.RADIANS - h.POSITION_WORDS
                 stem = frozenset(word for word in own if not cells.unit_named(word))
                 groups[stem, re.sub(r"\D", "", key)].append(key)
         for (stem, _), keys in groups.items():
             kind, axes = h.frame_of([as_heading(key) for key in keys])
+            # Beside x and y, an elevation or a depth is a coordinate only if each sensor has one.
+            if len(axes) == 3 and not _is_height(keys[axes[2][0]], keys[axes[0][0]], rest, kind):
+                axes = axes[:2]
             keys = [keys[i] for each in axes for i in each]
             if len(axes) < 2 or all(isinstance(rest[key], Unevaluated) for key in keys):
                 continue
@@ -193,7 +204,7 @@ class CandidateSearch:
                 rank, is_table = min(rank, Rank.UNKNOWN), False
             label = ", ".join(_joined(path, key) for key in keys)
             read = partial(read_columns, path, columns)
-            self._add(Candidate(label, own_name, rank, is_table, hints, read))
+            self._add(Candidate(label, own_name, rank, is_table, hints, read, nodes=columns))
 
     def _named_points(self, rest: dict[str, Node], path: str, name: str, hints: Hints) -> None:
         """Moves entries that are one sensor each (mic1, mic2) from `rest` to a candidate."""
@@ -219,7 +230,7 @@ class CandidateSearch:
                     or h.mentions(own, h.SENSOR_NOUNS | h.POSITION_WORDS)
                     or own == "radar"
                 )
-                self._add(Candidate(label, own, rank, True, hints, read, is_sure=is_sure))
+                self._add(Candidate(label, own, rank, True, hints, read, None, values, is_sure))
             for key in keys if taken else ():
                 del rest[key]
 
@@ -252,8 +263,11 @@ class CandidateSearch:
             own = replace(hints, unit=hints.unit or "m") if key.lower() == "mu" else hints
             label, others = _joined(path, key), [k for k in vectors if k not in points]
             read = partial(read_records, label, columns, points.get(key), others)
+            nodes = points.get(key, [])
             is_table = len(records) > 1 or rank_of(name) == Rank.SENSORS
-            self._add(Candidate(label, f"{name} {key}".strip(), rank, is_table, own, read))
+            self._add(
+                Candidate(label, f"{name} {key}".strip(), rank, is_table, own, read, None, nodes)
+            )
         return True
 
 
@@ -280,6 +294,15 @@ def _sensor_key_groups(keys: list[str], name: str, is_all: bool) -> dict[str, li
     )
     is_one_group = len(stems) == 1 and not plain and not holds_sensors
     return {"": keys} if is_whole and not is_one_group else stems
+
+
+def _is_height(key: str, first: str, entries: dict[str, Node], kind: str) -> bool:
+    parts = h.words(key)
+    is_doubtful = parts & h.OTHER_HEIGHTS and "z" not in parts
+    if not is_doubtful or (kind != "cartesian" and not h.is_depth(key)):
+        return True
+    both = entries[key], entries[first]
+    return all(map(is_container, both)) and size_of(both[0]) == size_of(both[1])
 
 
 def _is_scalar(node: Node) -> bool:

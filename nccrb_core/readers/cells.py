@@ -41,6 +41,9 @@ _UNIT_IN_TEXT = re.compile(
     rf"\W{{1,40}}(?:are\W+)?(?:in\W+)?(?!in\W+\w)({UNIT})(?![\w/])",
     re.I,
 )
+_UNIT_OF_TITLE = re.compile(
+    rf"[(\[] ?(?:all )?(?:in )?({UNIT}) ?[)\]]|\bin (?!in\b)({UNIT})(?![\w/])", re.I
+)
 
 # Puts a row's and a column's index into words for a message, such as "line 3, column 2".
 Where = Callable[[int, int], str]
@@ -127,3 +130,9 @@ def unit_in_text(text: str) -> str | None:
     """The unit in a title or a setting such as "units: mm" or "positions in m"."""
     match = _UNIT_IN_TEXT.search(text)
     return unit_named(match[1]) if match else None
+
+
+def unit_of_title(title: str) -> str | None:
+    """The unit in a sentence such as "Positions on the roof (metres)" or "All is given in mm"."""
+    units = {unit_named(first or second) for first, second in _UNIT_OF_TITLE.findall(title)}
+    return units.pop() if len(units) == 1 else None

@@ -33,6 +33,10 @@ def from_columns(
     most = max(map(len, axes))
     sets = [[each[min(i, len(each) - 1)] for each in axes] for i in range(most)]
     used = sets[0] if most == 1 else _choose(titles, sets, choices)
+    if kind == "geographic":
+        columns = frames.with_sides_joined(columns)
+    if most == 1 and len(used) == 2 and kind in ("cartesian", "geographic"):
+        used = _with_unnamed_height(titles, columns, used, choices)
     names, texts = [titles[i] for i in used], [columns[i] for i in used]
 
     def location(row: int, column: int) -> str:
@@ -42,10 +46,31 @@ def from_columns(
         values, written = cells.read_numbers(texts, location, choices, decimal)
         unit = one_unit([*written, *map(cells.unit_of_heading, names)])
         found = Positions(values, tuple(name[:40] for name in names), unit)
+        if len(names) == 3 and h.is_depth(names[2]):
+            values[:, 2] = 0.0 - values[:, 2]
+            found = found.with_notes(converted=[f"{brief(names[2])} to a z that points up"])
     else:
         found = frames.to_cartesian(kind, names, texts, location, choices, decimal)
     others = {i: column for i, column in enumerate(columns) if i not in used}
     return with_other_columns(found, titles, others, has_unit=kind != "geographic")
+
+
+def _with_unnamed_height(
+    titles: Sequence[str], columns: Sequence[Column], used: list[int], choices: Choices
+) -> list[int]:
+    """Asks about the column after two coordinates, if it varies and its heading is not known."""
+    if (index := max(used) + 1) == len(titles) or h.is_identifier(titles[index]):
+        return used
+    known = h.SETTINGS | h.AXIS_WORDS - {"h", "u"} | h.DEGREES | h.RADIANS
+    column = columns[index][:200]
+    if h.mentions(titles[index], known) or len({*column}) < 2:
+        return used
+    if not all(map(cells.is_number, column)):
+        return used
+    offered = {_key(used): "no, leave it out", _key([*used, index]): "yes, it is the height"}
+    question = f"Is {brief(titles[index])!r} the sensors’ height?"
+    answer = choices.answer("columns", question, offered, released=_key(used))
+    return used if answer == _key(used) else [*used, index]
 
 
 def with_other_columns(
@@ -74,56 +99,78 @@ def with_other_columns(
     return found.with_notes(brief(titles[i]) or f"column {i + 1}" for i in rest)
 
 
-def from_array(array: Array, choices: Choices, has_ids: bool = True) -> Positions:
+def from_array(
+    array: Array, choices: Choices, has_ids: bool = True, places: Sequence[int] = ()
+) -> Positions:
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.size < 1:
         raise InputError(f"expected a table of real numbers, got {array.shape} of {array.dtype}")
     if array.size > MAX_NUMBERS:
         raise too_many_numbers()
     if not np.isfinite(array).all():
         raise InputError(f"row {np.argwhere(~np.isfinite(array))[0, 0] + 1} holds NaN or infinity")
-    return from_matrix(array.astype(float).reshape(len(array), -1), choices, has_ids)
+    return from_matrix(array.astype(float).reshape(len(array), -1), choices, has_ids, places)
 
 
-def from_matrix(values: Array, choices: Choices, has_ids: bool = True) -> Positions:
-    """Decides whether sensors are rows or columns, and whether the first column holds ids."""
+def from_matrix(
+    values: Array, choices: Choices, has_ids: bool = True, places: Sequence[int] = ()
+) -> Positions:
+    """Decides whether sensors are rows or columns, and whether the first column holds ids.
+
+    `places` are the columns' indices in the file, if that has columns of text too.
+    """
     height, width = values.shape
     may_be_ids = has_ids and height > 1 and width > 1 and _looks_like_ids(values[:, 0])
     sensors_in = choices.sensors_in or ("columns" if height <= 3 and width > height else "rows")
     if not choices.sensors_in and height <= 3 and (width == 3 or (width == 4 and may_be_ids)):
         sensors_in = ask_orientation(height, width, choices)
     if sensors_in == "columns":
-        values, may_be_ids = values.T, False
+        values, may_be_ids, places = values.T, False, ()
     word = "row" if sensors_in == "columns" else "column"
-    names = [f"{word} {i + 1}" for i in range(values.shape[1])]
+    names = [f"{word} {i + 1}" for i in places or range(values.shape[1])]
     used = list(range(len(names)))
     if may_be_ids and width == 4:
         used = used[1:]
     # A first column 0, 1, 2, … is a coordinate if the other columns are constant: a linear array.
     # Otherwise it may hold ids, so the user is asked.
     elif len(used) > 3 or (may_be_ids and height > 2 and (values[:, 1:] != values[0, 1:]).any()):
-        used = choose_columns(names, used, choices)
+        used = choose_columns(names, used, choices, places)
     found = Positions(values[:, used], tuple(names[i] for i in used), None)
     return found.with_notes(name for i, name in enumerate(names) if i not in used)
 
 
-def ask_orientation(height: int, width: int, choices: Choices) -> str:
+def ask_orientation(height: int, width: int, choices: Choices, released: str | None = None) -> str:
     return choices.answer(
         "sensors_in",
         f"The table is {height} × {width}: is each sensor a row or a column?",
         {"rows": "one sensor per row", "columns": "one sensor per column"},
+        released,
     )
 
 
-def choose_columns(names: Sequence[str], columns: list[int], choices: Choices) -> list[int]:
+def choose_columns(
+    names: Sequence[str], columns: list[int], choices: Choices, places: Sequence[int] = ()
+) -> list[int]:
     starts = range(min(len(columns), 6))
     runs = [columns[i : i + n] for n in (3, 2, 1) for i in starts if i + n <= len(columns)]
-    return _choose(names, runs, choices)
+    return _choose(names, runs, choices, places)
 
 
-def _choose(names: Sequence[str], sets: list[list[int]], choices: Choices) -> list[int]:
-    offered = {",".join(str(column + 1) for column in columns): columns for columns in sets}
+def _choose(
+    names: Sequence[str], sets: list[list[int]], choices: Choices, places: Sequence[int] = ()
+) -> list[int]:
+    offered = {_key(columns): columns for columns in sets}
+    if list(places) != list(range(len(places))):
+        # A released key, such as "1,2", counts only the columns of numbers, and must keep its
+        # meaning. So a key that counts as the file does is spelled otherwise: "#3,#4".
+        if choices.columns in offered:
+            return offered[choices.columns]
+        offered = {",".join(f"#{places[i] + 1}" for i in each): each for each in sets}
     labels = {key: ", ".join(names[i][:40] for i in columns) for key, columns in offered.items()}
     return offered[choices.answer("columns", "Which columns hold the coordinates?", labels)]
+
+
+def _key(columns: list[int]) -> str:
+    return ",".join(str(column + 1) for column in columns)
 
 
 def _looks_like_ids(column: Array) -> bool:

@@ -1,5 +1,6 @@
 """What all readers share: their result, the user's answers to their questions, and the limits."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,9 +15,10 @@ MAX_UNPACKED_BYTES = 20_000_000
 MAX_ROWS = 65_536
 MAX_NUMBERS = 4 * MAX_ROWS
 MAX_DEPTH = 32
+DIGIT = re.compile(r"\d")
 FORMATS = (
     "nccrb reads coordinates from delimited text, MATLAB, Python, C and Julia literals, JSON, "
-    "YAML, TOML, ODAS configurations, .xlsx, .npy, .npz, .mat and Acoular XML"
+    "YAML, TOML, XML, StationXML, KML, ODAS and TI radar settings, .xlsx, .npy, .npz and .mat"
 )
 
 
@@ -73,6 +75,9 @@ class Choices:
     The page's dialog puts its answers in `if_asked` instead. Those are used only if their question
     comes up. Each question that comes up is added to `asked`, so that the dialog can show them all
     after reading the file once.
+
+    The dialog asks every question. The library is `lenient`: where an earlier release read the
+    file without asking, it gives that reading and adds to `warnings`.
     """
 
     sensors_in: str | None = None
@@ -84,14 +89,27 @@ class Choices:
     coordinates: str | None = None
     first_line: str | None = None
     if_asked: Mapping[str, str] = field(default_factory=dict)
+    lenient: bool = False
     asked: list[AmbiguousFileError] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def answer(self, option: str, question: str, offered: dict[str, str]) -> str:
-        """The answer given for `option`. Raises `AmbiguousFileError` unless it is in `offered`."""
-        ambiguity = AmbiguousFileError(question, option, offered)
+    def given(self, option: str) -> str | None:
+        answer: str | None = getattr(self, option)
+        return answer or self.if_asked.get(option)
+
+    def answer(
+        self, option: str, question: str, offered: dict[str, str], released: str | None = None
+    ) -> str:
+        """The answer given for `option`. Raises `AmbiguousFileError` unless it is in `offered`.
+
+        `released` is the answer that an earlier release took for granted, if there is one.
+        """
+        ambiguity, answer = AmbiguousFileError(question, option, offered), self.given(option)
+        if answer not in offered and released and self.lenient:
+            self.warnings.append(f"{ambiguity} Until then, {option}={released!r} is assumed.")
+            return released
         if all(earlier.option != option for earlier in self.asked):
             self.asked.append(ambiguity)
-        answer = getattr(self, option) or self.if_asked.get(option)
         if answer not in offered:
             raise ambiguity
         return str(answer)
@@ -100,6 +118,13 @@ class Choices:
 def brief(text: str, most: int = 40) -> str:
     text = " ".join(text[: 4 * most].split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def describe_lines(lines: Iterable[tuple[int, str]]) -> list[str]:
+    """Describes each numbered line that holds a digit, for `Positions.left_out`."""
+    found = [(line, text) for line, text in lines if DIGIT.search(text)]
+    more = [f"{len(found) - 20:,} more lines"] if len(found) > 20 else []
+    return [f"line {line} ({brief(text)})" for line, text in found[:20]] + more
 
 
 def one_unit(units: Iterable[str | None]) -> str | None:

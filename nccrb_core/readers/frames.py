@@ -18,10 +18,12 @@ MOST_CONVERTED = 16_384
 _METRES = {"m": 1, "cm": 0.01, "mm": 0.001, "km": 1000, "ft": 0.3048, "in": 0.0254}
 _PART = r"\d++(?:[.,]\d++)?"
 _MARKED_ANGLE = re.compile(
-    rf"([NSEW]?) ?([+-]?)({_PART}) ?(°|deg\b|rad\b)?"
-    rf"(?:(?<=°) ?({_PART}) ?['′](?: ?({_PART}) ?(?:\"|''|′′)?)?)? ?([NSEW]?)",
+    rf"([NSEW]?) ?([+-]?)({_PART}) ?(°|deg\b|rad\b|[d:](?= ?\d))?"
+    rf"(?:(?<=[°d:]) ?({_PART}) ?(?:['′m:]|$)(?: ?({_PART}) ?(?:\"|''|′′|(?-i:s))?)?)? ?([NSEW]?)",
     re.I,
 )
+# What makes a cell an angle in degrees, even without a heading.
+MARK = re.compile(r"\d ?°(?![CF])|\dd ?\d[\d.]*+m|\.\d++ ?[NSEW]\b|\b[NSEW] ?\d++\.\d")
 
 
 def to_cartesian(
@@ -68,20 +70,47 @@ def _plain_angles(title: str, column: Sequence[str]) -> tuple[str, list[str]]:
     """Rewrites cells such as 52°30′N as signed numbers, and adds their unit to the title."""
     plain, marks = list(column), set()
     for index, cell in enumerate(column):
-        if cell[-1:].isdigit() and cell[0] in "+-.0123456789" and "°" not in cell:
+        if cell[-1:].isdigit() and cell[0] in "+-.0123456789" and not {*"°:d"} & {*cell}:
             continue
         if match := _MARKED_ANGLE.fullmatch(cell):
             before, sign, whole, mark, minutes, seconds, after = match.groups("")
             side = (before + after).upper()
-            if len(side + sign.strip("+")) > 1:
+            if len(side + sign.strip("+")) > 1 or (mark in ("d", "D", ":") and not minutes):
                 continue
             if minutes:
                 parts = (float(part.replace(",", ".") or 0) for part in (whole, minutes, seconds))
                 value = repr(sum(part / 60**i for i, part in enumerate(parts)))
                 whole = value.replace(".", ",") if "," in cell else value
             plain[index] = ("-" if side in ("S", "W") else sign) + whole
-            marks |= {mark, "signed" if side else ""}
+            marks |= {"°" if minutes else mark, "signed" if side else ""}
     return " ".join([title, *sorted(marks)]), plain
+
+
+def with_plain_degrees(columns: Sequence[Sequence[str]]) -> tuple[list[Sequence[str]], bool]:
+    """Rewrites the columns whose cells are all marked as degrees, and says if there were any."""
+    plain = [
+        _plain_angles("", column)[1]
+        if len(column) <= MOST_CONVERTED and all(map(MARK.search, column))
+        else column
+        for column in columns
+    ]
+    return plain, any(list(new) != list(old) for new, old in zip(plain, columns, strict=True))
+
+
+def with_sides_joined(columns: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """Moves a column of N and S, or of E and W, to the ends of the angles in the one before it."""
+    joined = list(columns)
+    pairs = [
+        index
+        for letters in ({"N", "S"}, {"E", "W"})
+        for index, column in enumerate(columns[:100])
+        if index and column[0] in letters and {*column} <= letters
+        if cells.is_number(columns[index - 1][0])
+    ]
+    for index in pairs if len(pairs) == 2 else ():
+        joined[index - 1] = [a + b for a, b in zip(*columns[index - 1 : index + 1], strict=True)]
+        joined[index] = [""] * len(columns[index])
+    return joined
 
 
 def _degrees(angles: Array, titles: Sequence[str], kind: str, choices: Choices) -> Array:
@@ -126,6 +155,7 @@ def _from_geographic(
     if width == 3:
         _check_range(values, 2, -1e9, 1e9, where)
     height = values[:, 2] * _METRES[unit or "m"] if width == 3 else np.zeros(len(values))
+    height = -height if width == 3 and h.is_depth(titles[2]) else height
     points = east_north_up(earth_centred(values[:, 0], values[:, 1], height))[:, :width]
     names = ("east", "north", "up")[:width]
     how = f"to {', '.join(names)} in metres about the sensors’ centre, on the WGS 84 ellipsoid"

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from .cells import unit_of_heading
+
 _AXES = (
     ({"x"}, {"y"}, {"z"}),
     (
@@ -14,6 +16,10 @@ _AXES = (
     ),
 )
 _HEIGHT = {"z", *_AXES[1][2]}
+# These name the third coordinate only where no word above does.
+_LEVEL = {"hgt", "ht", "heights", "hoehe", "hohe", "altura", "hauteur", "asl", "amsl", "masl"}
+_LEVEL |= {"ele", "elev", "elevation", "elevations", "vertical"}
+_DEPTH = {"depth", "depths", "down", "tiefe"}
 LATITUDE = {"lat", "lats", "latitude", "latitudes", "breitengrad"}
 LONGITUDE = {"lon", "lons", "long", "lng", "longitude", "longitudes", "längengrad"}
 AZIMUTH = {"az", "azi", "azim", "azimuth", "azimuths", "azimut", "bearing"}
@@ -45,6 +51,7 @@ SENSOR_NOUNS = {"sensor", "mic", "microphone", "antenna", "ant", "element", "sta
 SENSORS = SENSOR_NOUNS | {"array", "hydrophone", "geophone", "receiver", "rx", "micpos", "antpos"}
 OTHER_OBJECTS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
 _IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
+OTHER_HEIGHTS = _LEVEL | _DEPTH
 _AN_ANGLE = re.compile(r"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)", re.I)
 _ROLES = {
     "transmitters": {"tx", "transmit", "transmitter", "sender", "txpos"},
@@ -84,6 +91,11 @@ def is_identifier(heading: str) -> bool:
     return bool(words(heading) & _IDENTIFIERS) or words(heading) <= SENSOR_NOUNS
 
 
+def is_depth(heading: str) -> bool:
+    """Whether a third coordinate counts downwards. One that is also called z stays as it is."""
+    return bool(words(heading) & _DEPTH) and not words(heading) & (_HEIGHT | _LEVEL)
+
+
 def role_of(text: str) -> str | None:
     roles = [role for role, nouns in _ROLES.items() if mentions(text, nouns)]
     return roles[0] if len(roles) == 1 else None
@@ -96,7 +108,12 @@ def frame_of(headings: Sequence[str]) -> Frame:
     angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
     lengths = [(i, p) for i, p in usable if not p & angular]
     axes = _cartesian(lengths)
-    if len(axes) < 2 and (frame := _geographic(usable) or _polar(usable)):
+    # Beside an azimuth, an elevation is the way that a sensor faces.
+    if len(axes) == 2 and not _having(usable, AZIMUTH | SOME_ANGLE):
+        axes += _height(lengths, [*axes[0], *axes[1]])
+    # A radar's "azimuth (mm)" is a length across the board.
+    angles = [(i, p) for i, p in usable if not (p & AZIMUTH and unit_of_heading(headings[i]))]
+    if len(axes) < 2 and (frame := _geographic(usable) or _polar(angles)):
         return frame
     if axes or len(headings) > 2 or any(p & {"x", "y"} for _, p in lengths):
         return Frame("cartesian", axes)
@@ -131,7 +148,14 @@ def _geographic(named: _Named) -> Frame | None:
         return None
     lengths = [(i, parts) for i, parts in named if not parts & DEGREES]
     height = _having(lengths, _HEIGHT | ELEVATION | {"hgt", "heights"}, north + east)
-    return Frame("geographic", [north, east, *([height] if height else [])])
+    heights = [height] if height else _height(lengths, north + east)
+    return Frame("geographic", [north, east, *heights])
+
+
+def _height(lengths: _Named, taken: list[int]) -> list[list[int]]:
+    """The one column that gives a level or else a depth, as a third axis; or no axis."""
+    found = _having(lengths, _LEVEL, taken) or _having(lengths, _DEPTH, taken)
+    return [found] if len(found) == 1 else []
 
 
 def _polar(named: _Named) -> Frame | None:

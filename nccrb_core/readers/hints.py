@@ -35,6 +35,7 @@ class Hints:
         titles: each list of column headings that was found.
         names: a list that may hold the sensors' names.
         has_stray_numbers: whether lines that the parser skipped hold numbers.
+        is_matlab: whether it is in a MAT-file, whose only table the first release took unasked.
     """
 
     unit: str | None = None
@@ -45,6 +46,7 @@ class Hints:
     titles: tuple[tuple[str, ...], ...] = ()
     names: Node = None
     has_stray_numbers: bool = False
+    is_matlab: bool = False
 
     def within(self, mapping: dict[str, Node]) -> "Hints":
         """Adds a mapping's settings, such as its unit. They apply to every array inside it."""
@@ -75,18 +77,34 @@ def speaks_of_angles(text: str) -> bool:
     return bool(_ANGULAR.search(text))
 
 
+def unit_of_sensors(title: str) -> str | None:
+    """The unit in a title, unless that is about some other length, such as a room's size."""
+    is_about_sensors = h.mentions(title, h.POSITION_WORDS | h.SENSORS | {"all"})
+    others = h.OTHER_OBJECTS - {"grid"} | h.SETTINGS - {"room", "channel"} | {"diameter", "height"}
+    is_sure = is_about_sensors and not h.mentions(title, others)
+    return cells.unit_of_title(title) if is_sure else None
+
+
 def from_comments(comments: Iterable[str]) -> Hints:
-    units, lone, titles, ways, angular = set(), set(), set(), set(), False
+    units, stated, lone, titles, ways, angular = set(), set(), set(), set(), set(), False
     for comment in [each[:200].strip("#%/*! \t\n") for each in list(comments)[:300]]:
         if h.mentions(comment, h.OTHER_OBJECTS | {"room"}) and not h.mentions(comment, h.SENSORS):
             continue
         units.add(cells.unit_in_text(comment))
+        stated.add(unit_of_sensors(comment))
         last = cells.unit_of_heading(" " + comment) if len(comment.split()) < 8 else None
         lone.add(None if last == "in" or re.search(r"[\d=]", comment) else last)
         ways |= {f"{way.lower()}s" for way in _ORIENTATION.findall(comment)}
         angular |= speaks_of_angles(comment)
         titles |= set(_titles(comment))
-    return Hints(_only(units), _only(lone), None, angular, _only(ways), tuple(sorted(titles)))
+    return Hints(
+        _only(units),
+        _only(lone) or _only(stated),
+        None,
+        angular,
+        _only(ways),
+        tuple(sorted(titles)),
+    )
 
 
 def _titles(comment: str) -> list[tuple[str, ...]]:

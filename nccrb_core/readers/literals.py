@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from .arrays import numbers_of
-from .nodes import Entries, Node, SourceList, is_container, is_numeral
+from .nodes import Computed, Entries, Node, SourceList, is_container, is_numeral
 from .tokens import CLOSERS, Source, Token, Tokens, split
 
 _OPERANDS = {"number", "name", "string", *CLOSERS}
@@ -30,13 +30,13 @@ class Literals:
     Attributes:
         block: reads the statements between a pair of braces.
         known: the values of the variables that the present expression may use.
-        factors: in words, each scale factor that has been applied.
+        has_scaled: whether any array was scaled by a factor.
     """
 
     def __init__(self, source: Source, block: Callable[[Tokens], Node]) -> None:
         self.source, self.block = source, block
         self.known: dict[str, Node] = {}
-        self.factors: list[str] = []
+        self.has_scaled = False
 
     def sequence(self, tokens: Tokens) -> Node:
         """A value, or several without brackets around them."""
@@ -106,11 +106,16 @@ class Literals:
             return None
         with np.errstate(all="ignore"):
             values = numbers_of("", node) / factor if divide else numbers_of("", node) * factor
-        self.factors.append(f"{'/' if divide else '×'} {text} on line {self.source.line(number)}")
-        return values
+        self.has_scaled = True
+        how = f"{'/' if divide else '×'} {text} on line {self.source.line(number)}"
+        return Computed.of(values, node, how)
 
     def _transposed(self, node: Node) -> Node:
-        return numbers_of("", node).T if isinstance(node, list | np.ndarray) else None
+        if not isinstance(node, list | np.ndarray):
+            return None
+        transposed = Computed.of(numbers_of("", node).T, node)
+        transposed.is_transposed = not transposed.is_transposed
+        return transposed
 
     def _method(self, node: Node, name: str, arguments: Token) -> Node:
         inside = self.source.of(arguments).strip("() ")
@@ -119,7 +124,8 @@ class Literals:
         if name == "transpose" and not inside:
             return self._transposed(node)
         if name == "reshape" and re.fullmatch(r"-?\d+, *-?\d+", inside) and isinstance(node, list):
-            return numbers_of("", node).reshape([int(size) for size in inside.split(",")])
+            shape = [int(size) for size in inside.split(",")]
+            return Computed.of(numbers_of("", node).reshape(shape), node)
         return None
 
     def _call(self, name: str, bracket: Token) -> Node:

@@ -37,25 +37,35 @@ def starts_with_ids(values: Array, roles: list[str]) -> bool:
     ) and all(len(np.unique(each[:, 1:], axis=0)) == len(each) for each in lists)
 
 
-def by_roles(found: Positions, roles: list[str] | None, choices: Choices) -> Positions:
+def by_roles(
+    found: Positions, roles: list[str] | None, choices: Choices, released: bool = False
+) -> Positions:
+    """`released` says that such a table was once read as a plain list of sensors."""
     if not roles:
         return found
     transmit, receive = (
         replace(found, coordinates=found.coordinates[rows], names=(*compress(found.names, rows),))
         for rows in (np.array(roles) == role for role in ("transmitters", "receivers"))
     )
-    return chosen_array(transmit, receive, choices)
+    return chosen_array(transmit, receive, choices, found if released else None)
 
 
-def chosen_array(transmit: Positions, receive: Positions, choices: Choices) -> Positions:
+def chosen_array(
+    transmit: Positions, receive: Positions, choices: Choices, listed: Positions | None = None
+) -> Positions:
     lists = {"receivers": receive, "transmitters": transmit}
     offered = {role: f"the {len(each.coordinates):,} {role}" for role, each in lists.items()}
     count = len(transmit.coordinates) * len(receive.coordinates)
+    joined = {"virtual": f"the {count:,} virtual sensors"}
+    joined |= {"listed": f"all {len(listed.coordinates):,} as they are listed"} if listed else {}
     answer = choices.answer(
         "array",
         "These are the transmitters and receivers of a MIMO radar. Which array is meant?",
-        offered | {"virtual": f"the {count:,} virtual sensors"},
+        offered | joined,
+        "listed" if listed else None,
     )
+    if listed and answer == "listed":
+        return listed
     if answer in lists:
         return lists[answer].with_notes(words for role, words in offered.items() if role != answer)
     with np.errstate(over="ignore"):

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..checks import Array
 from .cells import PLAIN_NUMBER, UNIT
 from .found import MAX_NUMBERS, LimitError
 
@@ -25,6 +26,21 @@ class SourceList(list[Node]):
     per_line = 0  # the entries on each line, if a flat list runs over several equal lines
     is_python = False  # if so, "* 2" repeats the list and does not scale it
     is_bare = False  # several lists in a row, with no brackets around them all
+    caption = ""  # all the words before it in a printout, of which its key is only the last
+
+
+class Computed(np.ndarray[Any, Any]):
+    """An array that code scaled, transposed or reshaped. `factors` has each factor in words."""
+
+    factors: tuple[str, ...] = ()
+    is_transposed = False
+
+    @classmethod
+    def of(cls, values: Array, origin: Node, *factors: str) -> "Computed":
+        computed = values.view(cls)
+        computed.factors = (*factors_in(origin), *factors)
+        computed.is_transposed = getattr(origin, "is_transposed", False)
+        return computed
 
 
 class Unevaluated(str):
@@ -58,6 +74,13 @@ class Entries(dict[str, Node]):
             seen[key] = seen.get(key, 1) + 1
             key = f"{key} #{seen[key]}"
         self[key] = value
+
+
+def factors_in(node: Node) -> tuple[str, ...]:
+    if isinstance(node, dict | list):
+        parts = node.values() if isinstance(node, dict) else node
+        return tuple(f for part in parts if not isinstance(part, str) for f in factors_in(part))
+    return node.factors if isinstance(node, Computed) else ()
 
 
 def is_numeral(node: Node) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import InputError
-from . import mimo
+from . import cells, mimo
+from . import headings as h
 from .arrays import location_in, read_array, refuse_code
 from .columns import from_columns, with_other_columns
 from .found import MAX_ROWS, Choices, LimitError, Positions, brief
@@ -13,10 +14,21 @@ from .hints import Hints
 from .nodes import Node, is_container, size_of, text_of, texts_of
 
 _SHORT_AXIS = re.compile(r"^(mics?|ant|sensor|p|tx|rx)?([xyz])s?\b", re.I)
+_OFFSET_AXES = {"x": h.AZIMUTH | {"horizontal"}, "y": h.ELEVATION | {"vertical"}}
 
 
 def as_heading(key: str) -> str:
-    """Rewrites a variable's name as a table's heading: "xs" as "x", and "micx" as "mic x"."""
+    """Rewrites a variable's name as a table's heading: "xs" as "x", and "micx" as "mic x".
+
+    A radar's "tx_position_azimuth" is a place across the board, and so becomes an x.
+    """
+    parts = h.words(key)
+    is_offset = h.mentions(key, h.POSITION_WORDS | {"offset"}) and len(parts) > 2
+    if is_offset and h.role_of(key) and not parts & (h.DEGREES | h.RADIANS):
+        for axis, words in _OFFSET_AXES.items():
+            if parts & words:
+                unit = cells.unit_of_heading(key)
+                return f"{h.role_of(key)} position {axis}" + f" ({unit})" * bool(unit)
     if len(key) == 1 or not (match := _SHORT_AXIS.match(key)):
         return key
     return " ".join(filter(None, match.groups())).lower() + key[match.end() :]

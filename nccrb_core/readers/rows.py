@@ -10,16 +10,15 @@ from itertools import takewhile
 from ..errors import InputError
 from . import cells, mimo
 from . import headings as h
-from .found import FORMATS, brief
+from .found import DIGIT, FORMATS, describe_lines
 
 HEADER_SEARCH_ROWS = 200
 MOST_HEADINGS = 100
-_SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|count)\W*", re.I)
+SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|count)\W*", re.I)
 _WORD = r"(?!nan|inf|null)[^\W\d]{3}"
 _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
 _LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
-DIGIT = re.compile(r"\d")
 
 
 @dataclass(slots=True)
@@ -40,10 +39,7 @@ class Row:
 
 
 def describe_numbered(rows: Iterable[Row]) -> list[str]:
-    """Describes each row that holds a digit, for `Positions.left_out`."""
-    found = [row for row in rows if DIGIT.search(row.text)]
-    more = [f"{len(found) - 20:,} more lines"] if len(found) > 20 else []
-    return [f"line {row.line} ({brief(row.text)})" for row in found[:20]] + more
+    return describe_lines((row.line, row.text) for row in rows)
 
 
 def is_unit_row(row: Row) -> bool:
@@ -62,11 +58,17 @@ def find_header(rows: list[Row]) -> int | None:
             is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
             # A title that happens to hold an "x" does not have the table's width.
+            if kind == "directions" and row.comment and not all(map(_is_heading, row.cells)):
+                under = []  # a title, such as "az el scanning array"
             if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
                 found.append((len(axes), index))
         if not row.comment and (DIGIT.search(row.text) or not is_unit_row(row)):
             below = row
     return max(found)[1] if found else None
+
+
+def _is_heading(cell: str) -> bool:
+    return h.is_identifier(cell) or h.mentions(cell, h.AXIS_WORDS | h.SETTINGS)
 
 
 def start_of_table(rows: list[Row], header: int) -> int:
@@ -105,7 +107,13 @@ def first_data_row(rows: list[Row]) -> int:
     usual = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     start = next(i for i, shape in top if not rows[i].comment and shape == usual)
     text = [c for c in rows[start].cells[:MOST_HEADINGS] if c and not cells.is_number(c)]
-    if len(text) > 3 or re.search(r"[=:{}<]", "".join(text)) or start > HEADER_SEARCH_ROWS:
+    # Notes may follow the numbers, but a line with many words before them is prose.
+    words = usual[-1] + 1 - len(usual) if len(usual) > 1 and shapes[usual] > 2 else len(text)
+    if (
+        min(words, len(text)) > 3
+        or re.search(r"[=:{}<]", "".join(text))
+        or start > HEADER_SEARCH_ROWS
+    ):
         raise InputError(f"no table of coordinates was found. {FORMATS}")
     for row in rows[:start]:
         if row.comment or not row.numeric:
@@ -117,6 +125,7 @@ def first_data_row(rows: list[Row]) -> int:
             (text or re.search(r"\b\d", first)) and len(row.cells) == len(rows[start].cells)
         )
         is_as_wide = len(row.cells) >= len(rows[start].cells) > 1 and row is rows[start - 1]
+        is_as_wide = is_as_wide and len(row.cells) - len(row.numeric) < len(text) + 3
         if is_as_wide and len(row.numeric) >= len(usual) - 1 and h.mentions(first, _LIST_WORDS):
             setting = setting if len(row.numeric) == len(usual) or len(row.cells) == 2 else None
         if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
@@ -131,7 +140,7 @@ def without_footer(body: list[Row]) -> list[Row]:
         prose = re.match(rf"{_WORD}|\W*$", filled[0], re.I) and not row.numeric
         prose = prose and not any(map(_MARKED_ANGLE.search, filled[1:4]))
         prose = prose and (len(filled) == 1 or not DIGIT.search(filled[0]))
-        return bool(prose or _SUMMARY.fullmatch(filled[0]))
+        return bool(prose or SUMMARY.fullmatch(filled[0]))
 
     footer = takewhile(is_footer, reversed(body[-HEADER_SEARCH_ROWS:]))
     kept = body[: len(body) - len(list(footer))]
@@ -140,8 +149,11 @@ def without_footer(body: list[Row]) -> list[Row]:
     return kept
 
 
-def with_axes_as_columns(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Transposes a table whose last rows are labelled x, y and z. Also returns the other rows."""
+def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], list[Row]]:
+    """Transposes a table whose last rows are labelled x, y and z. Also returns the other rows.
+
+    `has_chosen` says that the user has picked among several sets of such rows.
+    """
     tail = [row for row in rows[-HEADER_SEARCH_ROWS:] if not row.comment][-8:]
     tail = [row for row in tail if not cells.is_number(row.cells[0])]
     axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail]).axes
@@ -153,6 +165,15 @@ def with_axes_as_columns(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         if len(row.numeric) > 1 and row not in labelled and not h.mentions(row.cells[0], h.SETTINGS)
     ]
     if len(axes) < 2 or len(other_rows) > 1 or find_header(rows) is not None:
+        return rows, []
+    # So are rows labelled X1, X2, Y1 and Y2, and a north that comes with a south.
+    are_numbered = len(labelled) > len(axes) and all(DIGIT.search(r.cells[0]) for r in labelled)
+    has_opposite = any(row.cells[0].lower() in ("s", "w", "south", "west") for row in tail)
+    width = len(labelled[0].cells)
+    has_header = any(len(row.cells) == width and not row.numeric for row in rows[:5])
+    if (are_numbered and (has_header or not has_chosen)) or (
+        has_opposite and labelled[0].cells[0][0] in "eE"
+    ):
         return rows, []
     if len({len(row.cells) for row in labelled}) > 1:
         raise InputError("the rows of coordinates differ in length")

@@ -31,13 +31,13 @@ def read_code(text: str, choices: Choices) -> Positions | None:
     hints = from_comments([*comments.values(), *program.skipped.values()])
     strays = any(re.search(r"\d", text) for text in program.skipped.values())
     hints = replace(hints, has_stray_numbers=strays)
-    if factors := program.literals.factors:
+    if program.literals.has_scaled:
         hints = replace(hints, unit=None, lone_unit=None)  # they may predate the scaling
     if not (found := read_tree(tree, hints, choices)):
         return None
     unused = sorted((comments | program.skipped).items())
     lines = [f"line {line} ({brief(text)})" for line, text in unused if re.search(r"\d", text)]
-    return found.with_notes(lines, (f"the factor {factor} was applied" for factor in factors[:5]))
+    return found.with_notes(lines)
 
 
 class _Program:
@@ -128,6 +128,8 @@ class _Program:
             self.literals.known = {name: entries[name]}
         value = self.literals.sequence(tokens)
         self.literals.known = {}
+        if isinstance(value, SourceList) and len(whole) > len(tokens) + 1:
+            value.caption = self.source.unevaluated(whole[: -len(tokens)])
         if uses_itself and isinstance(value, Unevaluated):
             self._mark_changed(entries, name, whole)
         elif uses_itself:

@@ -35,6 +35,9 @@ _YAML = re.compile(r"^[ \t]*+(?:-(?:[ \t]|$)|[\w\"'][^:=\n]*+:(?:[ \t]|$))", re.
 _ASSIGNMENT = re.compile(r"^[^:=\n]*+(?::[^:=\n]*+(?<= ))?=", re.M)
 _TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
 _ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
+_CODE = re.compile(
+    r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]*=|\w\(|(?i:column)|^\W*\d"
+)
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
 _ROWS_IN_A_LINE = re.compile(
     r"\s*+(?:([\w ]++)[:=]\s*+)?("
@@ -51,6 +54,38 @@ Reader = Callable[[str, Choices], Positions | None]
 
 
 def read_any_text(text: str, choices: Choices) -> Positions:
+    try:
+        return _by_syntax(text, choices)
+    except LimitError:
+        raise
+    except InputError as fault:
+        is_about_syntax = not isinstance(fault, AmbiguousFileError) or fault.option == "table"
+        if choices.lenient and is_about_syntax and len(text) < _SECOND_TRY_CHARACTERS:
+            return _as_plain_rows(text, choices, fault)
+        raise
+
+
+def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
+    """The first release took every text for a table, and so read rows in code that is not whole.
+
+    That reading stands only where each line is one sensor, and no other line can add to the rows
+    or change them.
+    """
+    try:
+        found = read_text(with_plain_newlines(text), choices)
+    except InputError:
+        raise fault from None
+    lines = [line for line in _COMMENTS.sub("", text).splitlines() if line.strip()]
+    others = [line for line in lines if not _ONE_ROW.fullmatch(line)]
+    if len(found.coordinates) != len(lines) - len(others) or any(map(_CODE.search, others)):
+        raise fault from None
+    if len(found.coordinates) < 2 or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
+        raise fault from None
+    choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
+    return found
+
+
+def _by_syntax(text: str, choices: Choices) -> Positions:
     text = re.sub(f"[{INVISIBLE}]", "", text).rstrip("\0")
     if re.search(r"[\x00-\x08]", text):
         raise InputError(f"this is not a text file. {FORMATS}")

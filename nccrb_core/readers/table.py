@@ -1,30 +1,29 @@
 """Finds the sensors' coordinates in rows of cells, whichever format the rows came from."""
 
-import re
 from dataclasses import replace
 from itertools import zip_longest
 
 from ..errors import InputError
-from . import cells, mimo
+from . import cells, frames, mimo
 from . import headings as h
-from .arrays import in_asked_frame
+from .bare_angles import in_asked_frame, may_be_lengths
 from .columns import Column, choose_columns, from_columns, from_matrix, with_other_columns
 from .found import (
+    DIGIT,
     FORMATS,
     MAX_NUMBERS,
     MAX_ROWS,
     Choices,
     LimitError,
     Positions,
-    brief,
     one_unit,
     too_long_line,
     too_many_numbers,
     too_many_rows,
 )
-from .hints import speaks_of_angles
+from .hints import speaks_of_angles, unit_of_sensors
+from .near_misses import refuse_lost_sensors, refuse_numbers_in_names, refuse_settings
 from .rows import (
-    DIGIT,
     HEADER_SEARCH_ROWS,
     MOST_HEADINGS,
     Row,
@@ -38,39 +37,68 @@ from .rows import (
     without_footer,
 )
 
-# A number with other characters attached, such as "1.5*d" or "(2". Names and dates do not match.
-_DAMAGED_NUMBER = re.compile(
-    r"^(?:[-+(\[{]*+\d*+\.\d++(?!\.\d)|[-+]?\d++(?:[*^°]|/[^\d\s])|[(\[{][-+\d]|[-+] \d)"
-    r"|[ :=(\[](?:-\.?\d|0?\.\d|\d++\.(?:\d\d|0))[\d.]*+[)\]]?$",
-    re.M,
-)
-
 
 def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) -> Positions:
     """`decimal` is this kind of file's usual decimal mark. It decides numbers such as "1,500"."""
     rows = [row for row in rows if any(row.cells)]
     if max((len(row.cells) for row in rows), default=0) > MAX_ROWS + 1:
         raise too_long_line()
-    rows, aside = with_axes_as_columns(rows)
+    rows, aside = with_axes_as_columns(rows, bool(choices.columns))
     if len(rows) > MAX_ROWS + HEADER_SEARCH_ROWS:
         raise too_many_rows()
+    had_comments = sum(row.comment for row in rows)
     mark_sections(rows)
+    # The first release read a radar's lists as one, unless a title stood between them.
+    as_one = had_comments == sum(row.comment for row in rows)
     header = find_header(rows)
+    # "az el" may also head a radar's offsets. If the user picks them, they count as lengths.
+    if (
+        header is not None
+        and choices.columns
+        and h.frame_of(rows[header].cells).kind == "directions"
+    ):
+        header = None
     header = None if header is None else start_of_table(rows, header)
+    were_angles = header is None and _with_plain_degrees(rows)
     start = first_data_row(rows) if header is None else header + 1
     below = [row for row in rows[start:] if not row.comment]
     body = without_footer(below)
     above = rows[: start if header is None else header]
+    refuse_lost_sensors([*(above[-3:] if header is None else []), *below[len(body) :][:3]], body)
     if header is None:
-        found = _read_without_header(above, body, choices, decimal)
-        if _may_be_angles(found, above):
-            found = in_asked_frame("", found, choices)
+        found = _read_without_header(above, body, choices, decimal, as_one)
+        if were_angles or _may_be_angles(found, above):
+            titles = (row.text for row in above if not choices.columns)
+            released = not were_angles and may_be_lengths(found.coordinates, titles)
+            found = in_asked_frame("", found, choices, released)
     else:
-        found = _read_with_header(rows[header].cells, body, choices, decimal)
-    titles = " ".join(row.text for row in [*aside[:HEADER_SEARCH_ROWS], *rows[:start]])
-    found = replace(found, unit=found.unit or cells.unit_in_text(titles))
+        found = _read_with_header(rows[header].cells, body, choices, decimal, as_one)
+    text = " ".join(row.text for row in [*aside[:HEADER_SEARCH_ROWS], *rows[:start]])
+    stated = {unit_of_sensors(row.text) for row in above} - {None}
+    unit = found.unit or cells.unit_in_text(text) or (stated.pop() if len(stated) == 1 else None)
+    found = replace(found, unit=unit)
     comments = [row for row in rows[start:] if row.comment]
     return found.with_notes(describe_numbered([*aside, *above, *comments, *below[len(body) :]]))
+
+
+def _with_plain_degrees(rows: list[Row]) -> bool:
+    """Rewrites cells such as 47°18′N as numbers, in place, and returns whether there were any."""
+    top = [row for row in rows[:HEADER_SEARCH_ROWS] if not row.comment]
+    first = next((row for row in top if len(_marked(row)) > 1), None)
+    if first is None:
+        return False
+    body = [row for row in rows if len(row.cells) == len(first.cells) and not row.comment]
+    body = [row for row in body if DIGIT.search(row.text)]
+    columns = frames.with_sides_joined(list(zip(*(row.cells for row in body), strict=True)))
+    columns, were_angles = frames.with_plain_degrees(columns)
+    for row, texts in zip(body, zip(*columns, strict=True), strict=True) if were_angles else ():
+        row.cells = list(texts)
+    return were_angles
+
+
+def _marked(row: Row) -> list[str]:
+    head = row.cells[:MOST_HEADINGS]
+    return [cell for cell in head if cell in ("N", "S", "E", "W") or frames.MARK.search(cell)]
 
 
 def _may_be_angles(found: Positions, above: list[Row]) -> bool:
@@ -104,7 +132,7 @@ def _roles(body: list[Row], columns: list[Column]) -> list[str] | None:
 
 
 def _read_with_header(
-    titles: list[str], body: list[Row], choices: Choices, decimal: str | None
+    titles: list[str], body: list[Row], choices: Choices, decimal: str | None, as_one: bool
 ) -> Positions:
     units = body[0].cells if is_unit_row(body[0]) else []
     body = [row for row in body[bool(units) :] if row.cells != titles]
@@ -127,7 +155,7 @@ def _read_with_header(
     roles = [h.role_of(title) for title in titles]
     if {roles[i] for each in axes for i in each} != {"transmitters", "receivers"}:
         found = read(list(range(len(titles))), len(body))
-        return mimo.by_roles(found, _roles(body, columns), choices)
+        return mimo.by_roles(found, _roles(body, columns), choices, as_one)
     lists = []  # The two lists stand side by side, and one may be shorter than the other.
     for other in ("receivers", "transmitters"):
         kept = [i for i, role in enumerate(roles) if role != other]
@@ -136,19 +164,8 @@ def _read_with_header(
     return mimo.chosen_array(lists[0], lists[1], choices)
 
 
-def _check_names(body: list[Row], column: Column, index: int) -> None:
-    """Refuses a number in a column of names, where it would be dropped without a word."""
-    for cell in dict.fromkeys(column):
-        if cells.is_number(cell):
-            line = body[column.index(cell)].line
-            raise InputError(f"line {line} does not fit the lines above it. {FORMATS}")
-        if _DAMAGED_NUMBER.search(cell):
-            location = f"line {body[column.index(cell)].line}, column {index + 1}"
-            raise InputError(f"{location}: {brief(cell)!r} is neither a number nor a name")
-
-
 def _read_without_header(
-    above: list[Row], body: list[Row], choices: Choices, decimal: str | None
+    above: list[Row], body: list[Row], choices: Choices, decimal: str | None, as_one: bool
 ) -> Positions:
     width = max(len(row.cells) for row in body)
     if len(body) * len(body[0].cells) > 6 * MAX_ROWS:
@@ -158,8 +175,14 @@ def _read_without_header(
     if len(body) * len(used) > MAX_NUMBERS:
         raise too_many_numbers()
     others = {i: columns[i] for i in sorted(set(range(width)) - set(used))}
+    titles = above[-1].cells if above else []
+    has_titles = len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role
     for index, column in others.items():
-        _check_names(body, column, index)
+        refuse_numbers_in_names(
+            body, column, index, is_left_out=has_titles and bool(choices.columns)
+        )
+        if len(used) == 1:
+            refuse_settings(column)
     values, written = cells.read_numbers(
         [columns[i] for i in used],
         lambda row, column: f"line {body[row].line}, column {used[column] + 1}",
@@ -167,10 +190,9 @@ def _read_without_header(
         decimal,
     )
     unit, roles = one_unit(written), _roles(body, list(others.values()))
-    titles = above[-1].cells if above else []
     if any(h.words(title) & h.LATITUDE for title in titles[:MOST_HEADINGS]):
         raise InputError("give latitude and longitude a heading each, right above their columns")
-    if len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role:
+    if has_titles:
         # The columns have headings, but none names an axis, so the user must choose.
         offered = [i for i in used[:MOST_HEADINGS] if not h.is_identifier(titles[i])]
         chosen = choose_columns(titles, offered or used, choices)
@@ -181,20 +203,19 @@ def _read_without_header(
         titles = [*titles, *[""] * width]
     else:
         ids = bool(roles and len(used) > 1 and mimo.starts_with_ids(values, roles))
+        as_one = as_one and (not ids or len({*values[:, 0]}) == len(values))
         if ids and len(used) > 2:
-            names = tuple(f"column {i + 1}" for i in used[1:])
-            found = from_matrix(values[:, 1:], replace(choices, sensors_in="rows"), has_ids=False)
-            found = replace(found, columns=names) if len(names) <= 3 else found
+            found = from_matrix(values[:, 1:], replace(choices, sensors_in="rows"), False, used[1:])
             found = found.with_notes([f"column {used[0] + 1} (ids)"])
         elif ids:
-            chosen = choose_columns(["first number", "second number"], [0, 1], choices)
-            found = Positions(
-                values[:, chosen], tuple(f"column {used[i] + 1}" for i in chosen), None
-            )
-            found = found.with_notes(f"column {used[i] + 1}" for i in (0, 1) if i not in chosen)
+            names = [f"column {i + 1}" for i in used]
+            chosen = choose_columns(names, [0, 1], choices, used)
+            found = Positions(values[:, chosen], tuple(names[i] for i in chosen), None)
+            found = found.with_notes(names[i] for i in (0, 1) if i not in chosen)
         else:
-            found = from_matrix(values, replace(choices, sensors_in="rows") if roles else choices)
+            given = replace(choices, sensors_in="rows") if roles else choices
+            found = from_matrix(values, given, places=used)
         found, titles = replace(found, unit=unit), [""] * width
     if found.columns[0].startswith("row"):
         return found.with_notes(f"column {i + 1}" for i, column in others.items() if any(column))
-    return mimo.by_roles(with_other_columns(found, titles, others), roles, choices)
+    return mimo.by_roles(with_other_columns(found, titles, others), roles, choices, as_one)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from itertools import accumulate, islice
 
 from ..errors import InputError
@@ -9,6 +10,7 @@ from . import cells
 from . import headings as h
 from .encoding import clean
 from .found import (
+    DIGIT,
     FORMATS,
     MAX_ROWS,
     Choices,
@@ -17,7 +19,7 @@ from .found import (
     too_long_line,
     too_many_rows,
 )
-from .rows import HEADER_SEARCH_ROWS, Row, find_header
+from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, SUMMARY, Row, find_header
 from .table import read_table
 from .whitespace import with_aligned_header
 
@@ -33,6 +35,7 @@ _TUPLE = re.compile(r"\s*+\(([^(),]*+,[^()]*+)\)")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 _WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )[cmk]?m\b))?')
 _NUMBERS = re.compile(r"[-+]?\.?\d[-+\d.,;|\seE]*+")
+_FRAGMENT = re.compile(r"[-+\d.,;|\se]+")
 _LABELLED = re.compile(
     r"\s*+([^\W\d][^:=,;]{0,60}?(?=\s*+[:=])|[^\W\d][^:=,;\d]{0,60}?)(?:\s*+[:=][\s\[]*+|[\s,;]++)(?=[-+.\d])"
 )
@@ -50,7 +53,12 @@ def read_text(text: str, choices: Choices) -> Positions:
     delimiter = max(DELIMITERS, key=lambda each: _delimiter_score(_rows(sample, each), each))
     if delimiter == "\t":
         delimiter = _delimiter_under_title(sample, choices)
+    elif delimiter in " ," and not _is_regular(_rows(sample, delimiter)):
+        # Numbers in a column of notes can outnumber the coordinates.
+        delimiter = next((each for each in "\t;," if _is_regular(_rows(sample, each))), delimiter)
     rows = _rows(lines, delimiter)
+    if delimiter != " ":
+        _split_rows_typed_with_spaces(rows)
     if delimiter == " ":
         rows = with_aligned_header([row for row in rows if row.cells], lines, bool(choices.columns))
     found = read_table([*label, *rows], choices, "," if delimiter == ";" else None)
@@ -84,6 +92,35 @@ def _delimiter_under_title(sample: list[str], choices: Choices) -> str:
     return "\t"
 
 
+def _is_regular(rows: list[Row]) -> bool:
+    """Whether the lines have the same cells or their numbers in the same ones, and none is cut."""
+    body = [row for row in rows if not row.comment]
+    shapes = [shape for row in body if len(shape := row.numeric) > 1 and len(row.cells) > 2]
+    texts = [cell for row in body for cell in row.cells[:MOST_HEADINGS] if DIGIT.search(cell)]
+    is_cut = any(
+        _FRAGMENT.fullmatch(cell) and re.search(r"[\s,;]", cell) and not cells.is_number(cell)
+        for cell in texts
+    )
+    is_alike = len(set(shapes)) == 1 or len({len(row.cells) for row in body}) == 1
+    return 2 * len(shapes) > len(body) and is_alike and not is_cut
+
+
+def _split_rows_typed_with_spaces(rows: list[Row]) -> None:
+    """Splits a row again, in place, if it was typed into the table with other separators."""
+    body = [row for row in rows[:HEADER_SEARCH_ROWS] if not row.comment]
+    shapes = Counter((len(row.cells), row.numeric) for row in body)
+    width, numeric = max(shapes, key=lambda shape: shapes[shape] * len(shape[1]), default=(0, ()))
+    first = next((row.line for row in body if row.numeric == numeric), 0)
+    for row in rows if len(numeric) > 1 else ():
+        if len(row.cells) < width and not row.comment:
+            split = Row(row.line, " ".join(row.cells).split(maxsplit=width))
+            # Above the table, a title such as "Array 2 4" is not a sensor.
+            is_sensor = row.line > first or DIGIT.search("".join(split.cells[:1]))
+            fits = len(split.cells) == width and split.numeric == numeric
+            if fits and is_sensor and not SUMMARY.fullmatch(split.cells[0]):
+                row.cells = split.cells
+
+
 def _take_label(lines: list[str], choices: Choices) -> list[Row]:
     """Takes a word such as "mics:" off the first sensor's line, and returns it as a title."""
     top = list(islice((i for i, line in enumerate(lines) if line.strip()), HEADER_SEARCH_ROWS))
@@ -104,18 +141,22 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
     is_sensors = h.mentions(label, h.SENSORS | h.POSITION_WORDS | {"x"})
     if own != usual or h.mentions(label, h.SETTINGS | h.OTHER_OBJECTS):
         return []
-    if own == 1:
-        count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
-        if not is_sensors or rest.strip() == str(count):
-            return []
+    count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
+    if own == 1 and (not is_sensors or rest.strip() == str(count)):
+        return []
     if not is_sensors and not re.search(r"[:=]|\d\s", lines[index].rstrip()):
         return []  # the word is in the row's first cell, and read_table will refuse that row
     # "Array 2" is a title and "sensors 4 2" a size, unless a colon or a fraction says otherwise.
     if not is_sensors or not re.search(r"[:=.]", lines[index]):
+        is_whole = not re.search(r"[:=.]|\d,\d", lines[index])
+        is_title = is_whole and (
+            rest.split()[0] == str(count) or re.search(r"\b(19|20)\d\d$", rest)
+        )
         answer = choices.answer(
             "first_line",
             f"Is line {index + 1}, {brief(lines[index])!r}, a sensor?",
             {"sensor": "yes, the first sensor", "setting": "no, leave it out"},
+            released="setting" if is_title else None,
         )
         if answer == "setting":
             return []
@@ -186,7 +227,7 @@ def _delimiter_score(rows: list[Row], delimiter: str) -> tuple[int, int]:
     found = [cell for row in rows if not row.comment for cell in row.cells if cell]
     others = [cell for cell in found if cell[-1] == "," or not cells.is_number(cell)]
     numbers = len(found) - len(others)
-    fragments = sum(bool(re.fullmatch(r"[-+\d.,;|\se]+", cell)) for cell in others)
+    fragments = sum(bool(_FRAGMENT.fullmatch(cell)) for cell in others)
     if delimiter == ",":
         widths = {len(row.cells) for row in rows if len(row.numeric) == len(row.cells)}
         # "0,05", or a mix of lines such as "1" and "1,5", means one column with decimal commas.

@@ -1,19 +1,22 @@
 """Chooses the array in a tree that holds the sensors, and asks if several could be meant."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, unexpected
 from . import cells, mimo
 from . import headings as h
-from .arrays import location_in, read_radar, refuse_code
+from .arrays import location_in, numbers_of, read_radar, refuse_code
 from .candidates import Candidate, CandidateSearch, Rank
 from .found import Choices, LimitError, Positions, brief
 from .hints import Hints
-from .nodes import Node, is_vector, size_of, texts_of
+from .nodes import Node, factors_in, is_container, is_vector, size_of, texts_of
+from .records import as_heading, read_columns
 
-MOST_OFFERED = 50
+MOST_OFFERED, MOST_LAYOUTS = 50, 20
 
 
 def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -> Positions | None:
@@ -28,7 +31,7 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     if hints.has_stray_numbers and all(each.rank == Rank.SETTING for each in everything):
         return None  # settings above a table
     alone = len(everything) == 1
-    offered = _with_radar(_plausible(everything), everything)
+    offered = _with_layouts(_with_radar(_plausible(everything), everything))
     if len(offered) > MOST_OFFERED:
         raise LimitError(f"it holds more than {MOST_OFFERED} arrays: keep only the sensors’")
     by_path = {each.path or "list": each for each in [*everything, *offered]}
@@ -41,20 +44,33 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     ):
         chosen = offered[0]
     else:
-        ways = {
-            each.path or "list": f"the {noun} {brief(each.path, 60)}".strip() for each in offered
-        }
+        ways = {each.path or "list": _in_words(each, noun) for each in offered}
         question = f"Which {noun} holds the sensors?"
         if len(ways) == 1:
             question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
-        chosen = by_path[choices.answer("table", question, ways)]
+        tables = [
+            each.path for each in everything if hints.is_matlab and _is_real_table(each.array)
+        ]
+        is_released = len(tables) == 1 and tables[0] in ways
+        chosen = by_path[
+            choices.answer("table", question, ways, tables[0] if is_released else None)
+        ]
     found = _read(chosen, choices, alone)
     used = [chosen, *chosen.parts]
-    others = [each for each in everything if all(each is not one for one in used)]
+    others = [each for each in everything if each not in used]
     others = [each for each in others if not (found.names and each.array is chosen.hints.names)]
     return found.with_notes(
         brief(path, 60) for path in [*(o.path for o in others), *search.settings]
     )
+
+
+def _is_real_table(node: Node) -> bool:
+    return isinstance(node, np.ndarray) and node.ndim <= 2 and bool(np.isfinite(node).all())
+
+
+def _in_words(candidate: Candidate, noun: str) -> str:
+    words = brief(candidate.caption or candidate.path, 60)
+    return words if candidate.parts else f"the {noun} {words}".strip()
 
 
 def _plausible(candidates: list[Candidate]) -> list[Candidate]:
@@ -63,6 +79,12 @@ def _plausible(candidates: list[Candidate]) -> list[Candidate]:
     Those are tables, and flat lists as long as one of the best, which may be a second coordinate.
     """
     best = max(each.rank for each in candidates)
+    if not any(
+        each.rank > Rank.SETTING and (each.is_table or _length(each)) for each in candidates
+    ):
+        # Records with coordinates, under a name such as "channels", beat a single point.
+        records = [each for each in candidates if each.is_table and each.nodes is not None]
+        return records + [each for each in candidates if each.rank == best and each not in records]
     sizes = {_length(each) for each in candidates if each.rank == best} - {0}
     return [
         each
@@ -110,7 +132,7 @@ def _same(first: Candidate, second: Candidate) -> bool:
 def _with_radar(offered: list[Candidate], everything: list[Candidate]) -> list[Candidate]:
     """One list of transmitters and one of receivers become one candidate."""
     lists = [
-        [each for each in everything if each.rank > Rank.SETTING and h.role_of(each.path) == role]
+        [each for each in everything if each.rank > Rank.SETTING and _role(each) == role]
         for role in ("transmitters", "receivers")
     ]
     if any(len(each) != 1 for each in lists):
@@ -129,7 +151,48 @@ def _with_radar(offered: list[Candidate], everything: list[Candidate]) -> list[C
 
     path, hints = " and ".join(each.path for each in pair), replace(pair[1].hints, names=None)
     radar = Candidate(path, "", Rank.SENSORS, True, hints, read, parts=pair)
-    return _plausible([radar, *(c for c in offered if all(c is not each for each in pair))])
+    return _plausible([radar, *(c for c in offered if c not in pair)])
+
+
+def _role(candidate: Candidate) -> str | None:
+    return h.role_of(candidate.path) or h.role_of(candidate.caption)
+
+
+def _with_layouts(offered: list[Candidate]) -> list[Candidate]:
+    """Matrices named x, y and z hold a layout in each column or row, or one grid of sensors."""
+    matrices = [each for each in offered if each.is_table and is_container(each.array)]
+    headings = [as_heading(each.name) for each in matrices[:MOST_OFFERED]]
+    kind, axes = h.frame_of(headings)
+    if kind != "cartesian" or len(axes) < 2 or any(len(each) > 1 for each in axes):
+        return offered
+    parts = [matrices[i] for (i,) in axes]
+    try:
+        values = {each.name: numbers_of(each.path, each.array) for each in parts}
+    except InputError:
+        return offered
+    (shape, *others) = {each.shape for each in values.values()}
+    if others or len(shape) != 2:
+        return offered
+    layouts: dict[str, Any] = {}
+    for word, axis in (("column", 1), ("row", 0)):
+        for index in range(shape[axis]) if shape[axis] <= MOST_LAYOUTS else ():
+            layouts[f"{word} {index + 1}"] = np.s_[:, index] if axis else np.s_[index]
+    layouts["all entries"] = np.s_[:]
+    paths, hints = ", ".join(each.path for each in parts), parts[0].hints
+    found = [
+        Candidate(
+            f"{which} of {paths}",
+            parts[0].name,
+            Rank.SENSORS,
+            True,
+            hints,
+            partial(read_columns, "", {name: each[part] for name, each in values.items()}),
+            nodes=[each.array for each in parts],
+            parts=parts,
+        )
+        for which, part in layouts.items()
+    ]
+    return found + [each for each in offered if each not in parts]
 
 
 def _read(candidate: Candidate, choices: Choices, alone: bool) -> Positions:
@@ -138,9 +201,9 @@ def _read(candidate: Candidate, choices: Choices, alone: bool) -> Positions:
 
 
 def _with_unit_and_names(found: Positions, candidate: Candidate, alone: bool) -> Positions:
-    """Adds the unit and the sensors' names that stand beside the array."""
+    """Adds the unit, the sensors' names and the factors that stand beside the array."""
     hints = candidate.hints
-    in_name = cells.unit_of_heading(candidate.name)
+    in_name = cells.unit_of_heading(candidate.name) or cells.unit_of_heading(candidate.caption)
     in_name = None if in_name == "in" else in_name  # "pos_in" means input, not inches
     unit = found.unit or in_name or hints.unit or (hints.lone_unit if alone else None)
     if (
@@ -149,4 +212,6 @@ def _with_unit_and_names(found: Positions, candidate: Candidate, alone: bool) ->
         and size_of(hints.names) == len(found.coordinates)
     ):
         found = replace(found, names=tuple(texts_of(hints.names)))
-    return replace(found, unit=unit)
+    factors = list(dict.fromkeys(factors_in([candidate.array, candidate.nodes])))[:5]
+    applied = (f"the factor {factor} was applied" for factor in factors)
+    return replace(found, unit=unit).with_notes(converted=applied)

@@ -132,9 +132,20 @@ def _under_header(header: Row, axes: list[list[int]], body: list[Row], indented:
         title = Row(header.line, [header.text], comment=True)  # as in "columns: x y z"
         if not any(h.is_identifier(cell) and not header.comment for cell in header.cells[:1]):
             return [title, replace(header, cells=header.cells[first_axis:]), *body]
+    # A comment may start with words that head no column, as in "Format: name x y z".
+    extra = len(header.cells) - max(widths, default=0)
+    preamble = header.cells[:first_axis] if 0 < extra <= first_axis and len(widths) == 1 else []
+    if any(map(_is_preamble, preamble)):
+        title = Row(header.line, [header.text], comment=True)
+        return [title, replace(header, cells=header.cells[extra:]), *body]
     if first_axis == 0 or header.comment:
         return [header, *body]
     return [header, *(_with_name_joined(row, len(header.cells)) for row in body)]
+
+
+def _is_preamble(word: str) -> bool:
+    preambles = {"format", "column", "field", "header", "order", "are", "is"}
+    return word.endswith((":", "=")) or h.mentions(word, preambles)
 
 
 def _with_name_joined(row: Row, width: int) -> Row:

@@ -141,6 +141,7 @@ def test_a_radar_asks_and_keeps_overlapping_sensors(text):
     with pytest.raises(AmbiguousFileError) as doubt:
         read(text)
     found = {way: read(text, array=way).coordinates[:, 0].tolist() for way in doubt.value.choices}
+    assert sorted(found.pop("listed", [0, 0, 1, 2, 2])) == [0, 0, 1, 2, 2]
     assert found == {"receivers": [0, 1, 2], "transmitters": [0, 2], "virtual": [0, 1, 2, 2, 3, 4]}
 
 

@@ -17,7 +17,7 @@ from nccrb_core import (
     nc_crb,
 )
 from nccrb_core.costs import Budget
-from nccrb_core.state.document import VERSION, from_json, from_link, to_link
+from nccrb_core.state.document import OPENING, VERSION, from_json, from_link, to_link
 from nccrb_core.state.edits import rotated
 from nccrb_core.state.framing import Framing
 from nccrb_core.studies.lessons.catalogue import checked
@@ -118,6 +118,16 @@ def test_version_1_has_the_degrees_of_its_mu():
     assert crb(load(STORED / "1.json")).variances[0, 1] == pytest.approx(
         outwards @ by_mu @ outwards
     )
+
+
+def test_mu_in_degrees_has_the_gains_that_the_manual_gives():
+    in_mu = OPENING.editor.design.scenario()
+    in_degrees = load(
+        "#"
+        + to_link(OPENING.with_editor(design=OPENING.editor.design.changed(mu=in_mu.mu.tolist())))
+    )
+    assert (crb(in_mu).rmse / nc_crb(in_mu).rmse) ** 2 == pytest.approx(4.840, abs=5e-4)
+    assert (crb(in_degrees).rmse / nc_crb(in_degrees).rmse) ** 2 == pytest.approx(4.684, abs=5e-4)
 
 
 def test_a_version_1_tetrahedron_with_a_stale_height():

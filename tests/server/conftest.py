@@ -78,8 +78,8 @@ def run_snippet(export, tmp_path, monkeypatch):
 def open_file(upload, act):
     """The document after the dialog's button was pressed; None if there is none to press."""
 
-    def run(document, text, answers=None):
-        buttons = widgets(upload(document, text, answers)["opening"], "UseButton")
+    def run(document, text, answers=None, picks=None):
+        buttons = widgets(upload(document, text, answers, picks)["opening"], "UseButton")
         return act(document, buttons[0]["name"], **buttons[0]["args"]) if buttons else None
 
     return run
@@ -87,16 +87,17 @@ def open_file(upload, act):
 
 @pytest.fixture(scope="session")
 def upload(client):
-    """What the dialog shows for a file: its `preview`, its `questions` and its `opening`."""
+    """What the dialog shows for a file: its `preview`, `questions`, `picker` and `opening`."""
 
-    def show(document, text, answers=None):
+    def show(document, text, answers=None, picks=None):
         file = "data:text/plain;base64," + base64.b64encode(text.encode()).decode()
-        changed = {"questions.answers": answers} if answers else {"upload.contents": file}
+        changed = {"questions.answers": answers or {}, "picker.picks": picks}
+        changed = changed if answers or picks is not None else {"upload.contents": file}
         found = call_back(
             client, changed, {"upload.contents": file, "document.data": dumped(document)}
         )
         shown = {name: found[name]["children"] for name in ("preview", "opening")}
-        return shown | {"questions": found["questions"]["questions"]}
+        return shown | {"questions": found["questions"]["questions"], "picker": found["picker"]}
 
     return show
 

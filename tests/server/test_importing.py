@@ -11,6 +11,7 @@ import pytest
 from nccrb_core import read_positions
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.edits import with_array
+from tests.core.test_readers_samples import EXPECTED, PICKED, SAMPLES
 
 EXPORTS = ("positions_csv", "positions_m", "positions_py")
 NAMES = ("=SUM(A1)", "007", 'it\'s "B", left; 5% # m²', "'quoted'", " np.x – \\n", "", "tx", "rx")
@@ -77,3 +78,41 @@ def test_typed_lists_make_a_virtual_array_in_space(act):
     settings = {"transmit": "0 0 0; 0 0 1", "receive": "0 1 1; 0 1 2"}
     design = act(OPENING, "generate", name="mimo", settings=settings).editor.design
     assert design.points[:, 2].tolist() == [1, 2, 2, 3]
+
+
+@pytest.mark.parametrize("name", [*PICKED, "antenna.s2p"])
+def test_every_refusal_of_a_text_leads_to_the_grid(upload, name):
+    text = (SAMPLES / name).read_text()
+    assert upload(OPENING, text)["picker"]["offer"] == "needed"
+    shown = upload(OPENING, text, picks={})
+    assert "alert" not in json.dumps(shown["preview"])
+    assert [row["text"] for row in shown["picker"]["grid"]["rows"]] == [
+        " ".join(line.split()) for line in text.splitlines() if line.strip()
+    ]
+
+
+def test_picks_become_the_design(open_file):
+    picks = {"sensor": "line_end", "numbers": {"zenith": -2, "azimuth": -1}, "radius": "3.5"}
+    text = (SAMPLES / "sphere_one_radius.m").read_text()
+    answers = {"unit": "cm", "medium": "air"}
+    design = open_file(OPENING, text, answers, picks | {"lines": "3-6"}).editor.design
+    np.testing.assert_allclose(design.points, EXPECTED["sphere_one_radius.m"], atol=1e-5)
+
+
+def test_a_long_text_is_shown_a_page_at_a_time(upload):
+    text = "words\n" * 500 + "1.5 2\n" * 3000
+    grid = upload(OPENING, text, picks={})["picker"]["grid"]
+    assert (grid["lines"], grid["rows"][0]["line"], len(grid["rows"])) == ("501-3501", 498, 100)
+    later = upload(OPENING, text, picks={"top": grid["later"]})["picker"]["grid"]
+    assert later["rows"][0]["line"] == grid["rows"][-1]["line"] + 1
+
+
+def test_a_refused_answer_can_be_changed(upload):
+    shown = upload(OPENING, "a = [0 0; d 0]\nb = [0 0; 1 0; 0 1; 2 2]", {"table": "a"})
+    assert "never runs code" in json.dumps(shown["preview"])
+    assert list(shown["questions"][0]["choices"]) == ["a", "b"]
+
+
+def test_the_page_asks_what_the_library_assumes(upload):
+    questions = upload(OPENING, "name,x,y\nTX1,0,0\nTX2,2,0\nRX1,0,1\nRX2,1,1")["questions"]
+    assert [question["option"] for question in questions] == ["array"]

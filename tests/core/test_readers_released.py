@@ -1,0 +1,85 @@
+"""What an earlier release read rightly still reads, with the keywords that it took."""
+
+import numpy as np
+import pytest
+import scipy.io
+
+from nccrb_core import AmbiguousFileError, read_positions
+from nccrb_core.readers.found import Choices
+from nccrb_core.readers.positions import parse_positions
+from tests.core.test_readers import workbook, written
+
+POINTS = [[0, 0], [2.5, 0], [0.5, 1], [1.5, 1]]
+NAMED = [[name, *p] for name, p in zip(("TX1", "TX2", "RX1", "RX2"), POINTS, strict=True)]
+ROWS = "0 0\n2.5 0\n0.5 1\n1.5 1\n"
+RADAR = "".join(",".join(map(str, row)) + "\n" for row in NAMED)
+
+
+def mat(**variables):
+    return written(scipy.io.savemat, variables)
+
+
+def saved(folder, content):
+    (path := folder / "file").write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+ASKED = {
+    "radar": ("name,x,y\n" + RADAR, {"array": "listed"}),
+    "radar, no header": (RADAR, {"array": "listed"}),
+    "radar, workbook": (workbook(site=[["name", "x", "y"], *NAMED]), {"array": "listed"}),
+    "radar, comments": ("# tx\n0 0\n2.5 0\n# rx\n0.5 1\n1.5 1", {"array": "listed"}),
+    "angles": (mat(angles=POINTS), {"table": "angles"}),
+    "a struct's offsets": (mat(rig={"offset": POINTS, "fs": 8.0}), {"table": "rig.offset"}),
+    "sources": (mat(source_pos=POINTS, note="text"), {"table": "source_pos"}),
+    "gps": (mat(gps=POINTS), {"coordinates": "x,y"}),
+    "a title": ("GPS antennas\n" + ROWS, {"coordinates": "x,y"}),
+    "a size": ("sensors 4 2\n" + ROWS, {"first_line": "setting"}),
+}
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_the_library_warns_where_the_page_asks(tmp_path, name):
+    content, answer = ASKED[name]
+    path, ((option, value),) = saved(tmp_path, content), answer.items()
+    with pytest.warns(UserWarning, match=f"{option}='{value}' is assumed") as caught:
+        assert read_positions(path).coordinates.tolist() == POINTS
+    assert caught[0].filename == __file__
+    with pytest.raises(AmbiguousFileError) as doubt:
+        parse_positions(path.read_bytes(), Choices())
+    assert doubt.value.option == option
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("name", ASKED)
+def test_an_answer_ends_the_warning(tmp_path, name):
+    content, answer = ASKED[name]
+    assert read_positions(saved(tmp_path, content), **answer).coordinates.tolist() == POINTS
+
+
+def test_a_radar_table_still_gives_its_virtual_array(tmp_path):
+    found = read_positions(saved(tmp_path, "name,x,y\n" + RADAR), array="virtual")
+    assert found.coordinates.tolist() == [[0.5, 1], [1.5, 1], [3, 1], [4, 1]]
+
+
+def test_rows_in_code_that_is_not_whole(tmp_path):
+    with pytest.warns(UserWarning, match="never closed"):
+        assert read_positions(saved(tmp_path, "pos = [\n" + ROWS)).coordinates.tolist() == POINTS
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        ("".join(f"R{i} QQ {x} {y} 0 7\n" for i, (x, y) in enumerate(POINTS)), {"columns": "1,2"}),
+        ("azimuth (mm),elevation (mm)\n" + ROWS.replace(" ", ","), {"columns": "1,2"}),
+        ("az el\n" + ROWS, {"columns": "1,2"}),
+        ("".join(f"M{i} (0.{i}),{x},{y},0.5 dB\n" for i, (x, y) in enumerate(POINTS)), {}),
+        ("Mic array 1.5 m high\n" + ROWS, {}),
+    ],
+    ids=["columns of numbers", "lengths", "offsets", "names with numbers", "a title"],
+)
+def test_other_readings_of_the_first_release(tmp_path, text, keywords):
+    np.testing.assert_array_equal(
+        read_positions(saved(tmp_path, text), **keywords).coordinates, POINTS
+    )
