@@ -1,22 +1,23 @@
 """Changes to the state that take more than setting one field."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import StrictBool, StrictFloat, validate_call
+from pydantic import Field, StrictBool, StrictFloat, create_model
 
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state import edits, mode_edits, source_edits, typed
 from nccrb_core.state import parameters as p
-from nccrb_core.state.design import MEDIA, Design, LengthUnit, Positions, SensorName
+from nccrb_core.state.design import MEDIA, Design, LengthUnit, Names, Positions
 from nccrb_core.state.document import OPENING, Document, from_link
 from nccrb_core.state.editor import MOST_COMPARED, ComparedArray, Editor
-from nccrb_core.state.framing import AxisView, Name
-from nccrb_core.state.model import one_of, plain_errors
+from nccrb_core.state.framing import MOST_AXES, AxisView, Name
+from nccrb_core.state.model import Model, one_of, plain_errors
 from nccrb_core.state.modes import MEASURES, MODE_KINDS
 from nccrb_core.state.presets import PRESETS
 from nccrb_core.studies.design_axes import moved_to
@@ -26,21 +27,34 @@ from nccrb_core.studies.searches import changed_to
 from nccrb_core.studies.sweeps import usable_axis
 
 Page = Literal["explorer", "editor"]
-ACTIONS: dict[str, Callable[..., Document]] = {}
+Arguments = dict[str, Any]
+Changed = TypeVar("Changed", Document, Design)
+ACTIONS: dict[str, Callable[[Document, Arguments], Document]] = {}
+ARGUMENTS: dict[str, type[Model]] = {}
 
 
 def action(function: Callable[..., Document]) -> None:
-    """The annotations check the arguments, which come from the browser."""
-    ACTIONS[function.__name__] = validate_call(function)
+    ACTIONS[function.__name__] = _checked(function)
 
 
 def design_action(function: Callable[..., Design]) -> None:
-    checked = validate_call(function)
+    checked = _checked(function)
 
-    def on_document(document: Document, /, **arguments: Any) -> Document:
-        return document.with_editor(design=checked(document.editor.design, **arguments))
+    def on_document(document: Document, arguments: Arguments) -> Document:
+        return document.with_editor(design=checked(document.editor.design, arguments))
 
     ACTIONS[function.__name__] = on_document
+
+
+def _checked(function: Callable[..., Changed]) -> Callable[[Changed, Arguments], Changed]:
+    """The annotations make a model for the arguments, which come from the browser."""
+    _, *parameters = inspect.signature(function).parameters.values()
+    fields: dict[str, Any] = {
+        each.name: (each.annotation, ... if each.default is each.empty else each.default)
+        for each in parameters
+    }
+    model = ARGUMENTS[function.__name__] = create_model(function.__name__, __base__=Model, **fields)
+    return lambda subject, arguments: function(subject, **dict(model.model_validate(arguments)))
 
 
 @action
@@ -75,7 +89,7 @@ def use_array(
     unit: LengthUnit,
     frequency: float,
     speed: float,
-    names: tuple[SensorName, ...] = (),
+    names: Names = (),
 ) -> Document:
     if len(set(map(len, positions))) > 1:
         raise InputError("all sensors need the same number of coordinates")
@@ -86,7 +100,9 @@ def use_array(
 
 @action
 def frame(
-    document: Document, page: Page | Literal["lessons"], axes: dict[Name, dict[str, Any]]
+    document: Document,
+    page: Page | Literal["lessons"],
+    axes: Annotated[dict[Name, dict[str, Any]], Field(max_length=MOST_AXES)],
 ) -> Document:
     """Changes some axes' ends or scales. A log scale resets any end that is 0 or less."""
     state = getattr(document, page)
@@ -105,7 +121,10 @@ def frame(
 
 @action
 def set_family(
-    document: Document, page: Page, parameter: str | None, values: list[StrictFloat]
+    document: Document,
+    page: Page,
+    parameter: str | None,
+    values: Annotated[list[StrictFloat], Field(max_length=100)],
 ) -> Document:
     state = getattr(document, page)
     family = {"parameter": parameter, "values": list(dict.fromkeys(values))} if parameter else None
@@ -200,7 +219,9 @@ def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Doc
 
 @design_action
 def generate(
-    design: Design, name: Annotated[str, one_of(typed.GENERATORS)], settings: dict[str, str]
+    design: Design,
+    name: Annotated[str, one_of(typed.GENERATORS)],
+    settings: Annotated[dict[str, str], Field(max_length=20)],
 ) -> Design:
     return edits.with_shape(design, typed.generate(name, settings))
 

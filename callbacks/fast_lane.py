@@ -10,10 +10,12 @@ from callbacks.actions import ACTIONS
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
 from callbacks.scheduling import scheduler
+from callbacks.serving import MAX_REQUEST_VALUES
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
 from nccrb_core.state.model import Model, one_of, plain_errors
+from nccrb_core.state.screening import parse_json
 
 api = Blueprint("api", __name__)
 
@@ -35,7 +37,7 @@ def view() -> Response:
     document, reply = asked.state, dict[str, Any]()
     if asked.action:
         with plain_errors():
-            document = ACTIONS[asked.action.name](document, **asked.action.args)
+            document = ACTIONS[asked.action.name](document, asked.action.args)
         reply["state"] = document.model_dump(mode="json")
     if not asked.dragging:
         reply["link"] = to_link(document)
@@ -62,6 +64,6 @@ def refuse(error: InputError) -> Response:
 
 def _content() -> object:
     try:
-        return orjson.loads(request.get_data())
+        return parse_json(request.get_data(), MAX_REQUEST_VALUES)
     except orjson.JSONDecodeError:
         raise InputError("the request is not valid JSON") from None

@@ -5,13 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from dash import Dash
+from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
 from flask import Flask, Request, Response, abort, jsonify, redirect, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from callbacks.dash_requests import is_well_formed
 from layouts.manual import manual_page
+from nccrb_core.state.screening import parse_json
 
 MAX_REQUEST_BYTES = 8_000_000
+MAX_REQUEST_VALUES = 1_000_000  # a request for an export holds up to three documents
 FIRST_PAGES = ("guide.md", "worked-example.md", "files.md", "mathematics.md", "api.md")
 
 
@@ -46,6 +50,15 @@ def new_server() -> Flask:
         COMPRESS_CACHE_BACKEND=LibraryCache,
         COMPRESS_CACHE_KEY=_library_file,
     )
+
+    # Flask runs these in reverse order, so this one comes after the compression that Dash adds.
+    @flask.after_request
+    def answer_to_the_compressed_etag(response: Response) -> Response:
+        is_asset = (request.endpoint or "").endswith(".static") and response.status_code == 200
+        if is_asset and response.content_encoding:
+            response.make_conditional(request)
+        return response
+
     return flask
 
 
@@ -69,12 +82,18 @@ def register(app: Dash, flask: Flask, docs: Path) -> None:
     def refuse_what_no_callback_takes() -> None:
         if request.path == f"{prefix}_dash-update-component" and request.method == "POST":
             # Dash would unpack a compressed request far past the limit.
-            body = None if request.content_encoding else request.get_json(silent=True)
-            if not isinstance(body, dict):
+            if request.content_encoding or not request.is_json:
                 abort(400)
-            output, streaming = body.get("output"), body.keys() & {"streamDownlink", "streamCancel"}
-            if not streaming and not (isinstance(output, str) and output in app.callback_map):
+            try:
+                body = parse_json(request.get_data(), MAX_REQUEST_VALUES)
+            except ValueError:
                 abort(400)
+            if not is_well_formed(app, body):
+                abort(400)
+
+    @flask.errorhandler(DependencyException)
+    def refuse_unknown_library_file(_: DependencyException) -> tuple[str, int]:
+        return "There is no such file.", 404
 
     @flask.errorhandler(RequestEntityTooLarge)
     def refuse_size(_: RequestEntityTooLarge) -> tuple[Response, int]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import orjson
 from dash import Dash, Input, Output, State, ctx, no_update
 from dash.development.base_component import Component
+from pydantic import Field
 
 from callbacks.actions import refusing, unopened
 from callbacks.messages import State as Checked
@@ -38,7 +39,7 @@ class Offered(Model):
     state: Checked
     file: str | None
     text: str | None
-    answers: dict[str, str]
+    answers: dict[str, str] = Field(max_length=20)
     picks: Picking | None
 
     @property

@@ -36,6 +36,7 @@ SLOW = [
     "server/test_lessons.py",
     "server/test_prefixes.py",
     "server/test_questions.py",
+    "server/test_refusals.py",
     "server/test_running.py",
     "server/test_simulation.py",
     "server/test_targets.py",

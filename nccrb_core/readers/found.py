@@ -90,6 +90,7 @@ class Choices:
     first_line: str | None = None
     if_asked: Mapping[str, str] = field(default_factory=dict)
     lenient: bool = False
+    most_rows: int = MAX_ROWS  # the page takes fewer sensors, and so can refuse a table sooner
     asked: list[AmbiguousFileError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -134,8 +135,8 @@ def one_unit(units: Iterable[str | None]) -> str | None:
     return named[0] if named else None
 
 
-def too_many_rows() -> LimitError:
-    return LimitError(f"the table has more than {MAX_ROWS:,} rows")
+def too_many_rows(most: int = MAX_ROWS) -> LimitError:
+    return LimitError(f"the table has more than {most:,} rows")
 
 
 def too_many_numbers() -> LimitError:

@@ -15,10 +15,10 @@ from .found import (
     MAX_NUMBERS,
     MAX_ROWS,
     Choices,
+    LimitError,
     Positions,
     brief,
     describe_lines,
-    too_many_numbers,
     too_many_rows,
 )
 from .numerals import Numeral, numerals, side_of, unit_after
@@ -94,15 +94,23 @@ def _decimal_mark(lines: Sequence[str], choices: Choices) -> str:
 
 
 def _sensors(
-    lines: Sequence[str], picked: Sequence[int], decimal: str, per_sensor: int | None, way: str
+    lines: Sequence[str],
+    picked: Sequence[int],
+    decimal: str,
+    per_sensor: int | None,
+    choices: Choices,
 ) -> list[list[Numeral]]:
-    """Each sensor's numbers. `way` says whether a sensor is one of the "rows" or "columns"."""
-    rows, room = [], MAX_NUMBERS
+    """Each sensor's numbers."""
+    rows, count, way = list[list[Numeral]](), 0, choices.sensors_in or "rows"
+    most = min(MAX_NUMBERS, 16 * choices.most_rows)
     for line in picked:
-        if row := numerals(lines[line - 1], line, decimal, room + 1):
+        if row := numerals(lines[line - 1], line, decimal, most + 1 - count):
             rows.append(row)
-            if (room := room - len(row)) < 0:
-                raise too_many_numbers()
+            if (count := count + len(row)) > most:
+                raise LimitError(f"the picked lines hold more than {most:,} numbers")
+            sensors = count // per_sensor if per_sensor else len(rows if way == "rows" else row)
+            if sensors > choices.most_rows:
+                raise LimitError(f"more than {choices.most_rows:,} sensors are picked")
     if not rows:
         raise InputError("pick the lines that hold the sensors’ numbers", "lines")
     if per_sensor is not None:
@@ -129,10 +137,7 @@ def read_picked(text: str, picks: Picks, choices: Choices) -> Positions:
     picked = picked_lines(picks.lines, len(lines))
     decimal = _decimal_mark([lines[line - 1] for line in picked], choices)
     _check(picks, choices)
-    way = choices.sensors_in or "rows"
-    sensors = _sensors(lines, picked, decimal, picks.numbers_per_sensor, way)
-    if len(sensors) > MAX_ROWS:
-        raise too_many_rows()
+    sensors = _sensors(lines, picked, decimal, picks.numbers_per_sensor, choices)
     columns = {name: _column(sensors, name, place) for name, place in picks.numbers.items()}
     texts = {name: _texts(lines, name, column) for name, column in columns.items()}
     if picks.radius is not None:
@@ -151,7 +156,7 @@ def read_picked(text: str, picks: Picks, choices: Choices) -> Positions:
     found = found.with_notes(describe_lines(unused))
     if max(map(len, sensors)) > len(columns):
         found = found.with_notes(["the other numbers of the picked lines"])
-    if way == "columns" or picks.numbers_per_sensor:
+    if choices.sensors_in == "columns" or picks.numbers_per_sensor:
         return found
     _warn_of_uneven_lines(sensors, choices)
     return replace(found, names=_names(lines, sensors))

@@ -44,8 +44,8 @@ _LABELLED = re.compile(
 def read_text(text: str, choices: Choices) -> Positions:
     lines = clean(text).split("\n", 3 * MAX_ROWS)
     filled = [line for line in lines if line and not line.isspace()]
-    if len(lines) > 3 * MAX_ROWS or len(filled) > MAX_ROWS + 2 * HEADER_SEARCH_ROWS:
-        raise too_many_rows()
+    if len(lines) > 3 * MAX_ROWS or len(filled) > choices.most_rows + 2 * HEADER_SEARCH_ROWS:
+        raise too_many_rows(choices.most_rows)
     lines = unquoted_lines(lines)
     label = _take_label(lines, choices)
     sample = [line[:2000] for line in islice(filter(str.strip, lines), HEADER_SEARCH_ROWS + 50)]

@@ -18,6 +18,7 @@ from .found import (
     brief,
     has_entities,
     refusing_damaged,
+    too_many_rows,
 )
 from .rows import HEADER_SEARCH_ROWS, Row
 from .table import read_table
@@ -53,7 +54,7 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
         with refusing_damaged(".xlsx"):
             values = sheets[name].to_python(skip_empty_area=False, nrows=most)
         try:
-            return read_table(_rows(values), answers)
+            return read_table(_rows(values, choices.most_rows), answers)
         except (AmbiguousFileError, LimitError):
             raise
         except InputError as error:
@@ -83,7 +84,7 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
     return read(chosen, choices).with_notes(f"sheet {brief(n)}" for n in filled if n != chosen)
 
 
-def _rows(values: Cells) -> list[Row]:
+def _rows(values: Cells, most: int) -> list[Row]:
     if len(values) > 4 * MAX_ROWS:
         raise LimitError(f"a sheet has more than {MAX_ROWS:,} rows")
     rows = []
@@ -95,6 +96,8 @@ def _rows(values: Cells) -> list[Row]:
             texts.pop()
         if texts:
             rows.append(Row(line, texts, texts[0].startswith("# ")))
+            if len(rows) > most + 2 * HEADER_SEARCH_ROWS:
+                raise too_many_rows(most)
     return rows
 
 

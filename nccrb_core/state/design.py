@@ -42,6 +42,7 @@ LARGEST_MU = 1e5
 LONGEST_SENSOR_NAME = 80
 
 SensorName = Annotated[str, Field(strict=True, max_length=LONGEST_SENSOR_NAME)]
+Names = Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)]
 SensorIndex = Annotated[int, Field(strict=True, ge=0)]
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=1, max_length=3)]
 Positions = Annotated[tuple[Point, ...], at_most(MAX_SENSORS, "sensors")]
@@ -49,7 +50,8 @@ Reference = Annotated[Point | Literal["centroid"], either(str, Literal["centroid
 Correlation = Annotated[float, p.CORRELATION]
 PerSource: BeforeValidator = at_most(p.MAX_SOURCES, "sources")
 Matrix = Annotated[tuple[Annotated[tuple[Correlation, ...], PerSource], ...], PerSource]
-Rows = Annotated[tuple[tuple[Coordinate, ...], ...], PerSource]
+Row = Annotated[tuple[Coordinate, ...], Field(max_length=2 + p.MAX_MODES)]
+Rows = Annotated[tuple[Row, ...], PerSource]
 Flags = Annotated[tuple[StrictBool, ...], Field(max_length=p.MAX_SOURCES)]  # none, or all
 _NOT_GIVEN = AfterValidator(lambda _: ())
 
@@ -89,7 +91,7 @@ class Design(Model):
     phases_unknown: StrictBool = False
     elements: Elements = Elements()
     tolerances: ToleranceSettings = ToleranceSettings()
-    names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()  # none, or all
+    names: Names = ()  # none, or all
     locked: Annotated[tuple[SensorIndex, ...], Field(max_length=MAX_SENSORS)] = ()
 
     @model_validator(mode="after")

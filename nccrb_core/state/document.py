@@ -16,9 +16,12 @@ from .editor import OPENING_DESIGN, Editor
 from .explorer import OPENING_PAIR, Explorer
 from .lessons import Lessons
 from .model import Model, plain_errors
+from .screening import parse_json
 
 VERSION = 3
 MAX_DOCUMENT_BYTES, MAX_CACHED_BYTES = 4_000_000, 20_000
+# The largest design, with its pin and the compared arrays, has about 300,000.
+MAX_DOCUMENT_VALUES = 400_000
 
 
 class Document(Model):
@@ -90,7 +93,7 @@ def from_json(data: bytes) -> Document:
         raise InputError(f"it holds more than {MAX_DOCUMENT_BYTES // 10**6} MB")
     try:
         # Editors on Windows add byte-order marks, and some save UTF-16.
-        content = orjson.loads(decode(data))
+        content = parse_json(decode(data).encode(errors="replace"), MAX_DOCUMENT_VALUES)
     except orjson.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"it is damaged: the JSON breaks at {where}") from None

@@ -7,15 +7,15 @@ from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from ..bounds.kinds import Kind
 from ..caching import cached_property
-from ..geometry.generators import MAX_SENSORS, line, separable
+from ..geometry.generators import line, separable
 from . import parameters as p
 from .design import (
     SPEED_OF_LIGHT,
     Design,
     LengthUnit,
+    Names,
     Positions,
     Reference,
-    SensorName,
     check_coordinates,
 )
 from .hardware import Elements
@@ -76,7 +76,7 @@ class ComparedArray(Model):
     reference: Reference
     unit: LengthUnit
     elements: Elements = Elements()
-    names: Annotated[tuple[SensorName, ...], Field(max_length=MAX_SENSORS)] = ()
+    names: Names = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

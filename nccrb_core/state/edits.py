@@ -1,19 +1,23 @@
 """Edits of a design's array that change several fields together. Each returns a new design."""
 
 import math
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from ..checks import Array
 from ..errors import InputError
 from ..geometry.conventions import CONVENTIONS
-from ..geometry.generators import check_count, line
+from ..geometry.generators import MAX_SENSORS, check_count, line
 from ..geometry.sphere import cos_sin
 from ..geometry.symmetry import TOLERANCE, labels, principal_axes
 from .design import MEDIA, Design, LengthUnit
 from .editor import ComparedArray
 from .explorer import PairSettings
 from .hardware import Elements
+
+Indices = Annotated[list[int], Field(max_length=MAX_SENSORS)]
 
 
 def with_array(design: Design, positions: Array, **changes: object) -> Design:
@@ -147,7 +151,7 @@ def in_unit(design: Design, unit: LengthUnit) -> Design:
     )
 
 
-def remove_sensors(design: Design, indices: list[int]) -> Design:
+def remove_sensors(design: Design, indices: Indices) -> Design:
     count = len(design.points)
     kept = np.delete(np.arange(count), existing(indices, count, "sensor"))
     if not len(kept):
@@ -163,7 +167,7 @@ def remove_sensors(design: Design, indices: list[int]) -> Design:
     )
 
 
-def mirror_sensors(design: Design, indices: list[int]) -> Design:
+def mirror_sensors(design: Design, indices: Indices) -> Design:
     """Adds the mirror images through the centroid of these sensors, or of all if none is given."""
     points = design.points
     chosen = np.array(existing(indices, len(points), "sensor") if indices else range(len(points)))

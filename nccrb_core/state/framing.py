@@ -10,6 +10,7 @@ from .parameters import Parameter
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z0-9_ ]{1,40}$")]
 End = Annotated[float, Field(strict=True, ge=-1e300, le=1e300)] | None
+MOST_AXES = 64
 # A log scale on a range that reaches zero starts at this share of its upper end.
 LOG_START = 1e-3
 
@@ -53,7 +54,7 @@ WHOLE = AxisView()
 class Framing(Model):
     """An axis is named after what it shows, so plots of the same quantity zoom together."""
 
-    axes: Annotated[dict[Name, AxisView], Field(max_length=64)] = Field(default={})
+    axes: Annotated[dict[Name, AxisView], Field(max_length=MOST_AXES)] = Field(default={})
     hidden: Annotated[tuple[Name, ...], Field(max_length=128)] = ()
 
     def view(self, name: str) -> AxisView:

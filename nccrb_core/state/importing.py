@@ -8,7 +8,7 @@ import numpy as np
 from ..checks import Array
 from ..errors import AmbiguousFileError, InputError
 from ..geometry.earth import east_north_up, is_earth_centred
-from ..geometry.generators import check_count
+from ..geometry.generators import MAX_SENSORS, check_count
 from ..readers.encoding import decode
 from ..readers.exported import TITLE, is_export
 from ..readers.found import Choices, Positions
@@ -95,7 +95,9 @@ def interpret(
 
 def _read(data: bytes, reading: Reading, picked: Picking | None) -> Positions | None:
     """None while a question is open, or while nothing is picked yet."""
-    choices = Choices(picked.sensors_in if picked else None, if_asked=reading.answers)
+    choices = Choices(
+        picked.sensors_in if picked else None, if_asked=reading.answers, most_rows=MAX_SENSORS
+    )
     try:
         if not (picked and reading.grid):
             return parse_positions(data, choices)

@@ -4,26 +4,45 @@ import hashlib
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetCoreSchemaHandler,
     TypeAdapter,
     ValidationError,
     WrapValidator,
+    model_validator,
 )
+from pydantic_core import CoreSchema
 
 from ..caching import cached_property
 from ..errors import InputError
+from .screening import FirstFault
 
 
 class Model(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, ignored_types=(cached_property,)
     )
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return FirstFault.__get_pydantic_core_schema__(source, handler)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_surplus(cls, content: Any) -> Any:
+        """One unknown key is enough for the refusal, and pydantic would report them all."""
+        if isinstance(content, dict) and len(content) > len(cls.__pydantic_fields__) + 1:
+            unknown = next(key for key in content if key not in cls.__pydantic_fields__)
+            return {
+                key: content[key] for key in (*cls.__pydantic_fields__, unknown) if key in content
+            }
+        return content
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
@@ -69,7 +88,8 @@ def either(kind: Any, of_that_kind: Any, otherwise: Any) -> WrapValidator:
 
     pydantic would try both and report both errors, of which only one helps the user.
     """
-    first, second = TypeAdapter(of_that_kind), TypeAdapter(otherwise)
+    kinds: list[Any] = [Annotated[each, FirstFault] for each in (of_that_kind, otherwise)]
+    first, second = map(TypeAdapter[Any], kinds)
     return WrapValidator(
         lambda value, _: (first if isinstance(value, kind) else second).validate_python(value)
     )
@@ -81,7 +101,7 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        first = error.errors(include_url=False)[0]
+        first = error.errors(include_url=False, include_input=False)[0]
         field = ".".join(str(part)[:40] for part in first["loc"] if "[" not in str(part))
         if first["type"] == "value_error":
             raise InputError(str(first["ctx"]["error"]), field) from None

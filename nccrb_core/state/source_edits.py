@@ -9,7 +9,7 @@ from ..correlation import correlation_fault, nearest_correlation
 from ..errors import InputError, RepairableError
 from . import parameters as p
 from .design import Design
-from .edits import existing
+from .edits import Indices, existing
 
 GOLDEN_ANGLE = 137.5
 
@@ -97,7 +97,7 @@ def with_flag(design: Design, field: str, source: int, value: bool) -> Design:
     return design.changed(**changes)
 
 
-def remove_sources(design: Design, indices: list[int]) -> Design:
+def remove_sources(design: Design, indices: Indices) -> Design:
     kept = np.delete(
         np.arange(design.source_count), existing(indices, design.source_count, "source")
     )

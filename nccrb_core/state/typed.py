@@ -10,12 +10,14 @@ from ..errors import InputError
 from .arrays import GENERATORS, Argument
 from .parameters import COORDINATE, MAX_SAMPLES, Parameter
 
+LONGEST_TEXT = 1_700_000  # the most samples, each with all its digits
 _HOW_TO_TYPE_POINTS = "give each point as x or x y or x y z, with semicolons between the points"
 
 
 def read_matrix(text: str, parameter: Parameter = COORDINATE) -> Array:
     """Rows end at a line break or a semicolon; spaces or commas separate their numbers."""
-    rows = [_words(row) for row in re.split(r"[;\n]", text)]
+    _words(text)  # this refuses a text that is too long, before it is split
+    rows = [_words(row) for row in re.split(r"[;\n][\s,;\[\]()]*+", text)]
     rows = [row for row in rows if row]
     for number, row in enumerate(rows):
         if len(row) != len(rows[0]):
@@ -27,8 +29,6 @@ def read_matrix(text: str, parameter: Parameter = COORDINATE) -> Array:
 
 def read_list(text: str, parameter: Parameter = COORDINATE) -> Array:
     words = _words(text)
-    if len(words) > MAX_SAMPLES:
-        raise InputError(f"a list may hold at most {MAX_SAMPLES:,} numbers")
     if re.search(r"\d,\d", text) and re.search(r"\d[ \t]+[-−]?\d", text):
         raise InputError("write decimals with a point: commas separate the numbers here")
     return np.array([read_number(word, parameter) for word in words or [""]])
@@ -69,4 +69,9 @@ def _read(argument: Argument, text: str) -> float | Array:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s,;\[\]()]+", text)
+    words = re.findall(r"[^\s,;\[\]()]+", text[:LONGEST_TEXT])
+    if len(words) > MAX_SAMPLES or len(text) > LONGEST_TEXT:
+        raise InputError(
+            f"a list may hold at most {MAX_SAMPLES:,} numbers, in {LONGEST_TEXT:,} characters"
+        )
+    return words

@@ -26,7 +26,7 @@ from ..model.symbols import mixing_matrix
 from ..state.editor import Editor
 from ..state.explorer import Explorer
 from ..state.model import Model
-from ..state.parameters import SNR, TRIALS, Parameter
+from ..state.parameters import MAX_MODES, MAX_SOURCES, SNR, TRIALS, Parameter
 from ..state.plots import MAX_MEMBERS, SimulationSettings
 from .accuracy import PageScoring
 from .pages import study_of
@@ -46,7 +46,9 @@ TRIAL_SECONDS, TRIAL_SAMPLES, TRIAL_SENSORS = 0.25, 500_000, 4096
 CHECK_SECONDS, CHECK_TRIALS = 6.0, (100, 4000)
 
 Count = Annotated[int, Field(ge=0, le=TRIALS.high)]
-Cloud = dict[str, list[list[list[float]]]]
+Errors = Annotated[list[float], Field(max_length=2 + MAX_MODES)]
+Trial = Annotated[list[Errors], Field(max_length=MAX_SOURCES)]
+Cloud = dict[str, Annotated[list[Trial], Field(max_length=CLOUD_POINTS)]]
 Sum = Annotated[float, Field(ge=0)] | None  # JSON has null for what is not finite
 
 
@@ -54,9 +56,12 @@ class PointTally(Model):
     """What has been found at one value of the axis."""
 
     trials: Count = 0
-    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum]] = Field(default={})
-    too_few: dict[str, bool] = Field(default={})  # filled in once all the trials are run
-    reasons: dict[str, str] = Field(default={})
+    sums: dict[str, tuple[Count, Count, Sum, Sum, Sum]] = Field(
+        default={}, max_length=len(ESTIMATORS)
+    )
+    # This is filled in once all the trials are run.
+    too_few: dict[str, bool] = Field(default={}, max_length=len(ESTIMATORS))
+    reasons: dict[str, str] = Field(default={}, max_length=len(ESTIMATORS))
 
     def result(self, name: str) -> Simulation | None:
         trials, outliers, *sums = self.sums.get(name, (0, 0))
@@ -70,7 +75,7 @@ class Tally(Model):
 
     key: str = ""
     points: Annotated[tuple[PointTally, ...], Field(max_length=MAX_MEMBERS * POINTS + 1)] = ()
-    cloud: Cloud = Field(default={})
+    cloud: Cloud = Field(default={}, max_length=len(ESTIMATORS))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ..caching import cached_property
 from ..checks import Array
 from ..costs import Budget
 from ..errors import InputError
+from ..geometry.generators import MAX_SENSORS
 from ..geometry.symmetry import own_axes
 from ..model.plane_waves import PlaneWaves
 from ..optimisation.constraints import Constraints
@@ -27,7 +28,7 @@ from .results.answers import Improvement, Performance
 
 STEP_SECONDS = 0.12
 ITERATION_SECONDS = 0.08
-Points = tuple[Point, ...] | None
+Points = Annotated[tuple[Point, ...], Field(max_length=MAX_SENSORS)] | None
 Index = Annotated[int, Field(ge=0, le=1000)]
 
 

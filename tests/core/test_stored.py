@@ -122,12 +122,12 @@ def test_version_1_has_the_degrees_of_its_mu():
 
 def test_mu_in_degrees_has_the_gains_that_the_manual_gives():
     in_mu = OPENING.editor.design.scenario()
-    in_degrees = load(
-        "#"
-        + to_link(OPENING.with_editor(design=OPENING.editor.design.changed(mu=in_mu.mu.tolist())))
-    )
     assert (crb(in_mu).rmse / nc_crb(in_mu).rmse) ** 2 == pytest.approx(4.840, abs=5e-4)
-    assert (crb(in_degrees).rmse / nc_crb(in_degrees).rmse) ** 2 == pytest.approx(4.684, abs=5e-4)
+    design = OPENING.editor.design.changed(mu=in_mu.mu.tolist())
+    in_degrees = load("#" + to_link(OPENING.with_editor(design=design)))
+    arcs = np.cos(np.radians(in_degrees.directions_deg[:, 1:] * [1, 0])) ** 2
+    totals = [(bound(in_degrees).variances * arcs).sum() for bound in (crb, nc_crb)]
+    assert totals[0] / totals[1] == pytest.approx(4.684, abs=5e-4)
 
 
 def test_a_version_1_tetrahedron_with_a_stale_height():

@@ -17,8 +17,8 @@ def dependencies(client, prefix):
     return client.get(f"{prefix}_dash-dependencies").json
 
 
-def call_back(client, changed, others, prefix="/"):
-    """Calls the Dash callback of an input. Values are by "id.property"; the rest are None."""
+def callback_request(client, changed, others, prefix="/"):
+    """The request for the Dash callback of an input. Values are by "id.property", or None."""
 
     def key(each):
         return f"{each['id']}.{each['property']}"
@@ -38,6 +38,11 @@ def call_back(client, changed, others, prefix="/"):
         body[side] = [
             each | {"value": (others | changed).get(key(each))} for each in callback[side]
         ]
+    return body
+
+
+def call_back(client, changed, others, prefix="/"):
+    body = callback_request(client, changed, others, prefix)
     response = client.post(f"{prefix}_dash-update-component", json=body)
     assert response.status_code == 200
     return response.json["response"]

@@ -25,7 +25,7 @@ def test_sensors_and_sources_stay_between_any_two_conventions(shape, aim):
     for old, new in PAIRS:
         start = aimed(CLOUD, [(25, 35), (50, 20)], old, elements=elements)
         before = start.editor.design
-        after = ACTIONS["set_convention"](start, value=new).editor.design
+        after = ACTIONS["set_convention"](start, {"value": new}).editor.design
         assert after.convention.startswith(new)
         assert (after.positions, after.elements) == (before.positions, before.elements)
         assert_allclose(truth.vectors(after), truth.vectors(before), atol=1e-11)

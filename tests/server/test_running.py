@@ -7,13 +7,17 @@ import runpy
 import socket
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import version
 
 import pytest
+from hypothesis import given
 
 from nccrb_core.state.document import OPENING
 from tests.harness import DESKTOP, ROOT, Server
-from tests.server.browsing import dumped
+from tests.server.browsing import callback_request, dumped
+from tests.server.strategies import damaged_json, examples
 
 INSTALLED = {"desk": ["-c", "from nccrb.app import main; main()", "--port", "{port}"]}
 if os.name != "nt":
@@ -38,6 +42,56 @@ def test_an_oversized_request_is_refused(client):
 )
 def test_a_post_that_no_callback_takes_is_a_bad_request(client, body):
     assert client.post("/_dash-update-component", json=body).status_code == 400
+
+
+@pytest.mark.parametrize("changed", ["part-request.data", "pasted.value"])
+def test_a_malformed_dash_request_is_never_a_server_error(client, changed):
+    valid = callback_request(client, {changed: "1 2"}, {})
+    assert client.post("/_dash-update-component", json=valid).status_code == 200
+    for key in (*valid, "streamDownlink", "streamCancel", "streamConnection"):
+        for value in (True, 3, "x", [3], [[]], [{}] * 9, {"id": 1}, [{"id": {}, "property": []}]):
+            status = client.post("/_dash-update-component", json=valid | {key: value}).status_code
+            assert status == 400, (key, value)
+
+    @examples(300)
+    @given(damaged_json(valid))
+    def post(body):
+        assert client.post("/_dash-update-component", json=body).status_code in (200, 400)
+
+    post()
+
+
+def test_clientside_callbacks_and_deep_json_are_bad_requests(client):
+    for each in client.get("/_dash-dependencies").json:
+        assert client.post("/_dash-update-component", json=each).status_code == 400
+    deep = {"data": "[" * 100_000, "content_type": "application/json"}
+    assert client.post("/_dash-update-component", **deep).status_code == 400
+
+
+@pytest.mark.parametrize("path", ["dash/nothing.js", "nothing/x.js", "dash/dash.py", "dash/.js"])
+def test_an_unknown_library_file_is_not_found(client, path):
+    assert client.get(f"/_dash-component-suites/{path}").status_code == 404
+
+
+@pytest.mark.parametrize("encoding", ["identity", "gzip", "br", "gzip, deflate, br, zstd"])
+def test_an_asset_answers_to_its_own_etag(client, encoding):
+    headers = {"Accept-Encoding": encoding}
+    first = client.get("/assets/base.css", headers=headers)
+    assert first.data
+    again = client.get(
+        "/assets/base.css", headers=headers | {"If-None-Match": first.headers["ETag"]}
+    )
+    assert (again.status_code, again.data) == (304, b"")
+    other = client.get("/assets/base.css", headers=headers | {"If-None-Match": '"other"'})
+    assert (other.status_code, other.data) == (200, first.data)
+
+
+@pytest.mark.parametrize("package", ["dash", "plotly"])
+def test_only_the_tested_minor_version_is_allowed(package):
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    major, minor = map(int, version(package).split(".")[:2])
+    (line,) = (each for each in needed if each.startswith(package))
+    assert line.endswith(f">={major}.{minor},<{major}.{minor + 1}")
 
 
 @pytest.mark.parametrize("route", ["/api/nothing", "/"])
