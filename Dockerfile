@@ -1,6 +1,8 @@
 FROM python:3.11-slim
 
 ENV PYTHONUNBUFFERED=1 PYTHONDONTWRITEBYTECODE=1 OPENBLAS_NUM_THREADS=1 PORT=8050
+# matplotlib keeps its list of fonts here, as the user below has no home.
+ENV MPLCONFIGDIR=/tmp/matplotlib
 WORKDIR /srv/nccrb
 
 COPY requirements.txt ./

@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 
-from callbacks import exports, jobs, pdf
+from callbacks import exports, jobs, pictures
 from callbacks.messages import VIEWS, PageRequest, Request, encoded, parsed, refusal
 from callbacks.parts import PART_SECONDS
 from layouts.widgets import View
@@ -30,8 +30,7 @@ def register(app: Dash) -> None:
     _register(app, "part", PartRequest, part)
     _register(app, "job", jobs.JobRequest, jobs.step)
     _register(app, "export", exports.ExportRequest, exports.file)
-    _register(app, "picture", exports.PictureRequest, exports.picture)
-    _register(app, "pdf", pdf.PdfRequest, pdf.pdf)
+    _register(app, "picture", pictures.PictureRequest, pictures.picture)
 
 
 def _register(

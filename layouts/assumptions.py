@@ -13,6 +13,8 @@ from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state import validity
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
+from nccrb_core.state.explorer import PairSettings
+from nccrb_core.state.hardware import Elements
 from nccrb_core.studies.results.curves import NAMES, Expected, Predictions
 from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes
 
@@ -33,9 +35,9 @@ class Assumption(NamedTuple):
     violated: bool = False
 
 
-OWN_SETTINGS = Assumption(
-    "scope", "What follows is for the page’s own settings, not for each curve."
-)
+def scope(whose: str) -> Assumption:
+    """It heads the list where a plot has several scenarios."""
+    return Assumption("scope", f"What follows is for {whose}.")
 
 
 def slot(part: str, found: Iterable[Assumption]) -> View:
@@ -47,7 +49,7 @@ def in_view(view: View) -> list[Assumption]:
 
 
 def of_design(design: Design, ignores_hardware: bool = False) -> list[Assumption]:
-    hardware = [_pattern(design), _tolerances(design)]
+    hardware = [pattern(design.elements), tolerances(design)]
     if ignores_hardware:
         hardware = [Assumption("hardware", HARDWARE_LEFT_OUT, True)]
     return [_far_field(design), _band(design), *_sources(design), *hardware]
@@ -111,16 +113,18 @@ def sources(flags: tuple[bool, ...]) -> str:
     return f"sources {', '.join(others)} and {last}" if others else f"source {last}"
 
 
-def _pattern(design: Design) -> Assumption:
+def pattern(elements: Elements) -> Assumption:
     shapes = {
         "isotropic": "are isotropic",
-        "cosine": f"have a cosine pattern with q = {short(design.elements.exponent)}",
+        "cosine": f"have a cosine pattern with q = {short(elements.exponent)}",
         "cardioid": "have a cardioid pattern",
     }
-    return Assumption("pattern", f"The sensors {shapes[design.elements.shape]}, with no coupling.")
+    aims = {"outwards": "outwards", "level": "outwards and level", "each": "each its own way"}
+    facing = f", facing {aims.get(elements.aim, f'+{elements.aim}')}" * bool(elements.pattern)
+    return Assumption("pattern", f"The sensors {shapes[elements.shape]}{facing}, with no coupling.")
 
 
-def _tolerances(design: Design) -> Assumption:
+def tolerances(design: Design | PairSettings) -> Assumption:
     text = "The sensors’ positions, gains and phases are exact."
     if design.tolerances:
         text = (

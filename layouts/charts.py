@@ -1,4 +1,4 @@
-"""What a plot shows. figures.py draws it for the screen, and the exports write it to files."""
+"""What a plot shows. figures.py draws it for the screen, and printing/ for paper."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -48,6 +48,8 @@ class Trace(Series):
 
     group: str = ""
     member: int | None = None  # its index in a family
+    member_name: str = ""  # that of the family's member or the compared array that it is of
+    estimator: str = ""  # whose simulated errors these are
     pinned: bool = False
     sparse: bool = False  # only some of its points get a marker
     here: tuple[float, float] | None = None  # the point at which the sliders stand
@@ -60,6 +62,11 @@ class Trace(Series):
     @property
     def key(self) -> str:
         return self.group or self.role
+
+    @property
+    def title(self) -> str:
+        """What kind of curve it is, whichever member it is of."""
+        return self.listed_as or self.name.removesuffix(f", {self.member_name}")
 
     @classmethod
     def of(cls, series: Series) -> "Trace":

@@ -52,9 +52,11 @@ def bound_charts(
         for role, (low, high) in sweep.ranges.items():
             if role in (*DETERMINISTIC, "gain") and not np.allclose(low, high, 1e-6, 0, True):
                 (gain if role == "gain" else rmse).append(_range(sweep, role, member))
-        x, given = sweep.values, sweep.guides
+        x, given, whose = sweep.values, sweep.guides, in_words(sweep.label)
         if given.alone is not None:
-            guides.append(Trace("Each source alone", "floor", x, given.alone, sweep=sweep))
+            guides.append(
+                Trace("Each source alone", "floor", x, given.alone, member_name=whose, sweep=sweep)
+            )
         guides += [_closed(sweep, values) for values in given.series.values()]
         gain_guides += [] if given.series_gain is None else [_closed(sweep, given.series_gain)]
     for sweep in found.pinned:
@@ -111,21 +113,26 @@ def _curve(
     here = None if current is None else (current, float(y[np.abs(x - current).argmin()]))
     if member is None:
         return Trace(name, role, x, y, here=here, sweep=sweep)
-    name, group = f"{name}, {in_words(sweep.label)}", f"{role} {member}"
-    return Trace(name, role, x, y, group=group, member=member, here=here, sweep=sweep)
+    whose = in_words(sweep.label)
+    own = Trace(f"{name}, {whose}", role, x, y, group=f"{role} {member}", here=here, sweep=sweep)
+    return replace(own, member=member, member_name=whose)
 
 
 def _range(sweep: Sweep, role: str, member: int | None) -> Trace:
     """Along the lower edge and back along the upper one. A family's is hidden with its curve."""
     finite = np.isfinite(sweep.ranges[role]).all(axis=0)
     x, (low, high) = sweep.values[finite], sweep.ranges[role][:, finite]
-    name, group = ("10 to 90 %", f"{role} range") if member is None else ("", f"{role} {member}")
     outline = np.append(x, x[::-1]), np.append(low, high[::-1])
-    return Trace(name, role, *outline, group=group, filled=True)
+    own = Trace("10 to 90 %", role, *outline, group=f"{role} range", filled=True)
+    if member is None:
+        return own
+    whose = in_words(sweep.label)
+    return replace(own, name="", listed_as=own.name, group=f"{role} {member}", member_name=whose)
 
 
 def _closed(sweep: Sweep, y: Array) -> Trace:
-    return Trace("Closed form", "closed", sweep.values, y, "speck", sparse=True, sweep=sweep)
+    own = Trace("Closed form", "closed", sweep.values, y, "speck", sparse=True, sweep=sweep)
+    return replace(own, member_name=in_words(sweep.label))
 
 
 def _pinned(sweep: Sweep, name: str, role: str, y: Array) -> Trace:

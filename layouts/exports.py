@@ -2,7 +2,9 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,12 @@ from nccrb_core.state.parameters import Parameter
 from nccrb_core.studies.results.curves import NAMES, Curves, Sweep
 
 Columns = Mapping[str, Iterable[Any]]
-# Headers are ASCII, as spreadsheets disagree about the encoding of anything else.
+# nccrb's own words are ASCII, as spreadsheets disagree about the encoding of anything else.
 _UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
 _LETTERS = str.maketrans(
     {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}
     | {"°": " deg", "−": "-", "×": "x", "₁": "1", "₂": "2", "…": "...", "⁻": "^-"}
-    | {"’": "'", "π": "pi", "‖": "|"}
+    | {"’": "'", "π": "pi", "‖": "|", "\xa0": " ", "“": '"', "”": '"', "∞": "inf", "±": "+-"}
     | {raised: str(digit) for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
 
@@ -41,14 +43,32 @@ def csv_of_rows(rows: Sequence[Mapping[str, Any]]) -> str:
     return csv_text({name: [row.get(name) for row in rows] for name in rows[0]})
 
 
-def with_notes(text: str, note: str, assumed: str) -> str:
-    """A CSV table with two more columns: a note in every row, and what is assumed in the first."""
+def finished(text: str, note: str, assumed: str, names: Sequence[str] = ()) -> str:
+    """A CSV table with a note in every row, and what is assumed in the first.
+
+    Its words become ASCII, except for the `names` that the user typed.
+    """
     (head, *rows), output = csv.reader(io.StringIO(text)), io.StringIO()
-    more = {"note": [plain(note)] * len(rows), "assumptions": [plain(assumed)] + [""] * len(rows)}
+    more = {"note": [note] * len(rows), "assumptions": [assumed] + [""] * len(rows)}
     more = {name: cells for name, cells in more.items() if any(cells)}
     rows = [[*row, *(cells[index] for cells in more.values())] for index, row in enumerate(rows)]
-    csv.writer(output).writerows([[*head, *more], *rows])
+    typed = re.compile(f"({'|'.join(map(re.escape, sorted(names, key=len)[::-1])) or '(?!)'})")
+
+    @cache
+    def in_ascii(cell: str) -> Any:
+        parts = typed.split(cell)
+        return _cell("".join(part if i % 2 else plain(part) for i, part in enumerate(parts)))
+
+    csv.writer(output).writerows(
+        [cell if cell.isascii() else in_ascii(cell) for cell in row]
+        for row in [[*head, *more], *rows]
+    )
     return output.getvalue()
+
+
+def marked(text: str) -> str:
+    """With a byte-order mark if it needs one, without which Excel garbles UTF-8."""
+    return text if text.isascii() else "\ufeff" + text
 
 
 def _cell(value: Any) -> Any:
@@ -84,7 +104,7 @@ def curves_csv(views: Sequence[Curves], others: Iterable[Trace] = ()) -> str:
             for each in (*sweep.label, *sweep.settings)
             if isinstance(each.value, int | float) and each.name != first.axis.name
         }
-        held["curve"] = plain(", ".join(filter(None, name))) or "current"
+        held["curve"] = ", ".join(filter(None, name)) or "current"
         blocks.append(columns | {key: [value] * len(sweep.values) for key, value in held.items()})
     for trace in others:
         blocks.append(_trace_columns(trace, axis, f"RMSE ({first.unit})"))
@@ -108,17 +128,15 @@ def _sweep_columns(sweep: Sweep, unit: str) -> dict[str, Any]:
 
 
 def chart_csv(chart: Chart) -> str:
-    x, y = plain(chart.x.label), plain(chart.y.label)
+    x, y = chart.x.label, chart.y.label
     if heat := chart.heat:
         across, up = np.meshgrid(*heat.map.axes, indexing="ij")
-        return csv_text(
-            {x: across.ravel(), y: up.ravel(), plain(heat.label): heat.map.values.ravel()}
-        )
+        return csv_text({x: across.ravel(), y: up.ravel(), heat.label: heat.map.values.ravel()})
     return csv_text(*(_trace_columns(trace, x, y) for trace in chart.shown))
 
 
 def _trace_columns(trace: Trace, x: str, y: str) -> Columns:
-    columns: dict[str, Any] = {x: trace.x, y: trace.y, "curve": [plain(trace.name)] * len(trace.x)}
+    columns: dict[str, Any] = {x: trace.x, y: trace.y, "curve": [trace.name] * len(trace.x)}
     if trace.intervals is None:
         return columns
     return columns | {"bar low": trace.intervals[:, 0], "bar high": trace.intervals[:, 1]}

@@ -49,7 +49,7 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         return {"data": [each for trace in content.traces for each in pen.draw(trace)]}
     chart, (x, y) = content, ranges(content)
     pen = Pen(theme, precise=bool(chart.framing.axes))
-    figure = drawn(chart, pen, x, y)
+    figure = _drawn(chart, pen, x, y)
     data, layout = figure["data"], figure["layout"]
     low, high = y.ends
     data += [
@@ -95,8 +95,7 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
     return figure
 
 
-def drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
-    """What the screen and print have in common."""
+def _drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
     data = []
     if heat := chart.heat:
         data.append(heat_map(heat, (chart.x.label, chart.y.label), heat.palette != "veil"))

@@ -1,6 +1,7 @@
 """What maximum likelihood really gets: on the tiles, and on plots against SNR."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def view(found: Predictions, unequal: bool) -> View:
     on_plot = {
         "keys": ["snr", RMSE_AXES[found.unit].key],
         "traces": Overlay(traces(found)),
+        "missing": remarks(found),
         "notes": [f"{note} Simulate shows it." for note in remarks(found)],
         "elsewhere": [
             f"{note} Simulate against SNR to find it."
@@ -104,4 +106,4 @@ def _traces(curve: PredictedCurve) -> list[Trace]:
         marker = "diamond" + "-open" * (kind is Kind.CRB)
         title = "NC threshold" if kind is Kind.NC_CRB else "Threshold"
         drawn.append(Trace(title + member, role, np.array([snr]), height, marker))
-    return drawn
+    return [replace(each, member_name=in_words(curve.label)) for each in drawn]

@@ -15,7 +15,7 @@ from nccrb_core.studies.results.lessons import Lesson
 
 PAGES = {"explorer": "Two sources", "editor": "Array editor", "lessons": "Lessons"}
 # Each is a pair of stores, "name-request" and "name-reply", with a callback between them.
-REQUESTS_AT_REST = ("part", "job", "export", "picture", "pdf")
+REQUESTS_AT_REST = ("part", "job", "export", "picture")
 BROWSERS = "Chrome or Edge 123, Firefox 121, or Safari 17.5"
 
 

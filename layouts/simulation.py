@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from layouts import widgets as w
 from layouts.charts import RMSE_AXES, Overlay, Trace
 from layouts.curves import in_words
-from layouts.exports import column_name, csv_text, plain
+from layouts.exports import column_name, csv_text
 from layouts.numbers import UNIT_SIGNS, number, short
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.estimation.registry import ESTIMATORS
@@ -71,7 +71,7 @@ def view(run: Run) -> w.View:
         "points": Overlay(points(run)),
         "clouds": Overlay(clouds(run)),
         "keys": [run.axis.name, RMSE_AXES[run.unit].key],
-        "table": w.Widget("Table", table=_table(run)),
+        "table": w.Widget("Table", table=table(run)),
     }
 
 
@@ -120,11 +120,16 @@ def _traces(
         np.array([(np.nan, np.nan) if few else result.interval for _, result, few in found]),
         tuple(f"{_percent(r)} outliers" + ", too few trials" * bool(few) for _, r, few in found),
         group=f"{each.kind} {each.method}",
+        member_name=member,
+        estimator=each.name,
         listed_as=each.title * bool(member),
     )
     bounds = np.array([result.bound for _, result, _ in found])
     held = "Uncalibrated error" if run.toleranced else "Bound"
-    return [Trace(f"{held} of the drawn symbols", "drawn", x, bounds, "dash"), own]
+    return [
+        Trace(f"{held} of the drawn symbols", "drawn", x, bounds, "dash", member_name=member),
+        own,
+    ]
 
 
 def run_csv(run: Run) -> str:
@@ -142,7 +147,7 @@ def run_csv(run: Run) -> str:
             *r.interval,
             r.bound,
             flags[few],
-            plain(in_words(label)),
+            in_words(label),
         )
         for each in run.estimators
         for x, label, r, few in zip(run.values, run.labels, each.results, each.too_few, strict=True)
@@ -168,7 +173,7 @@ def with_spread(result: Simulation, too_few: bool | None, unit: str = "") -> str
     return number(result.rmse, unit, 3) + spreads[too_few]
 
 
-def _table(run: Run) -> w.View:
+def table(run: Run) -> w.View:
     unit = UNIT_SIGNS[run.unit]
     rows, refusals = [], dict[str, list[str]]()
     for each in run.estimators:

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from layouts import widgets as w
 from layouts.charts import UNITS
-from layouts.exports import csv_of_rows, plain
+from layouts.exports import csv_of_rows
 from layouts.numbers import UNIT_SIGNS, number, short
 from layouts.simulation import trials, with_spread
 from layouts.tolerances import sizes_in_words
@@ -96,9 +96,7 @@ def panel(page: str) -> Component:
 
 
 def view(answers: Answers, page: str) -> w.View:
-    goal = short(answers.target, TARGETS[answers.unit].unit, 6)
-    kinds = list(answers.found["snr"])[::-1]
-    titles = [COLUMNS[kind] if len(kinds) > 1 else "Needed" for kind in kinds]
+    kinds, titles = _columns(answers)
     rows = [
         [html.Th(_title(answers, name), scope="row")]
         + [html.Td(_cell(answers, name, kind, page)) for kind in kinds]
@@ -116,11 +114,39 @@ def view(answers: Answers, page: str) -> w.View:
     head = html.Thead(html.Tr([html.Th(title, scope="col") for title in ("Setting", *titles)]))
     return {
         "target": [
-            html.H2(f"For a total RMSE of {goal} in {answers.noun}, one of these is enough"),
+            html.H2(_heading(answers)),
             html.Table([head, html.Tbody([html.Tr(row) for row in rows])]),
         ],
         "target_notes": " ".join(_notes(answers)),
     }
+
+
+def table(answers: Answers) -> w.View:
+    """The same answers in plain words, for the report."""
+    kinds, titles = _columns(answers)
+    rows = [
+        [_title(answers, name), *(_advised(answers, name, answers.found[name][k]) for k in kinds)]
+        for name in WORDINGS
+        if name in answers.found
+    ]
+    return {
+        "title": "Reaching the target",
+        "label": _heading(answers),
+        "head": ["Setting", *titles],
+        "rows": rows,
+        "help": " ".join(_notes(answers)),
+        "style": "worded",
+    }
+
+
+def _columns(answers: Answers) -> tuple[list[Kind], list[str]]:
+    kinds = list(answers.found["snr"])[::-1]
+    return kinds, [COLUMNS[kind] if len(kinds) > 1 else "Needed" for kind in kinds]
+
+
+def _heading(answers: Answers) -> str:
+    goal = short(answers.target, TARGETS[answers.unit].unit, 6)
+    return f"For a total RMSE of {goal} in {answers.noun}, one of these is enough"
 
 
 def _title(answers: Answers, name: str) -> str:
@@ -219,7 +245,7 @@ def answers_csv(answers: Answers) -> str:
                     "by the bound alone": least.first,
                     "tried from": least.tried and least.tried[0],
                     "tried to": least.tried and least.tried[1],
-                    "in words": plain(words if advice.value is None else f"Needs: {words}"),
+                    "in words": words if advice.value is None else f"Needs: {words}",
                 }
             )
     return csv_of_rows(rows)
@@ -243,11 +269,11 @@ def check(run: Run, target: float, unknown_phases: bool) -> w.View:
             each.too_few[0] for each in run.estimators
         ),
     }
-    table = {
+    shown = {
         "label": f"Simulated with the present settings, {trials(run)}",
         "head": ["Estimator", "RMSE", "Against the target"],
         "rows": rows,
         "notes": notes,
         "help": " ".join(text for text, holds in remarks.items() if holds),
     }
-    return {"table": w.Widget("Table", table=table)}
+    return {"table": w.Widget("Table", table=shown)}

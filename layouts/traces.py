@@ -21,10 +21,10 @@ MARKERS = {"speck": ("circle", 4.5), "dash": ("line-ew", 11), "dot": ("circle", 
 
 
 class Pen:
-    """Draws traces for one theme. `weight` scales lines and markers, for print."""
+    """Draws traces for one theme."""
 
-    def __init__(self, theme: Theme, weight: float = 1, precise: bool = False) -> None:
-        self.theme, self.weight = theme, weight
+    def __init__(self, theme: Theme, precise: bool = False) -> None:
+        self.theme = theme
         # Single precision halves a reply, and is enough unless the plot is zoomed.
         self.kind = np.float64 if precise else np.float32
         self.listed: set[str] = set()
@@ -42,7 +42,7 @@ class Pen:
         style = STYLES[trace.role]
         colour = style.colour.on(self.theme)
         drawn: Json = {
-            "name": html.escape(trace.listed_as or trace.name, quote=False),
+            "name": _as_text(trace.listed_as or trace.name),
             "legendgroup": trace.key,
             "showlegend": bool(trace.name) and trace.key not in self.listed,
             "x": self.numbers(trace.x),
@@ -54,7 +54,7 @@ class Pen:
         if not trace.name:
             drawn["hoverinfo"] = "skip"
         if trace.role == "label":
-            texts = [html.escape(text, quote=False) for text in trace.notes]
+            texts = [_as_text(text) for text in trace.notes]
             return [drawn | {"mode": "text", "text": texts, "textfont": {"color": colour}}]
         if trace.notes:
             drawn |= {
@@ -63,7 +63,7 @@ class Pen:
             }
         if trace.listed_as:
             own = drawn.get("hovertemplate", "%{y}") + "<extra>%{meta}</extra>"
-            drawn |= {"meta": html.escape(trace.name, quote=False), "hovertemplate": own}
+            drawn |= {"meta": _as_text(trace.name), "hovertemplate": own}
         if trace.intervals is not None:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
@@ -73,10 +73,10 @@ class Pen:
                 drawn |= {"x": drawn["x"][kept], "y": drawn["y"][kept], "hoverinfo": "skip"}
             return [drawn]
         width = 5 if trace.pinned else style.width
-        dash = ",".join(f"{length * self.weight:.3g}px" for length in style.dash) or "solid"
+        dash = ",".join(f"{length:g}px" for length in style.dash) or "solid"
         drawn |= {
             "mode": "lines",
-            "line": {"color": colour, "width": width * self.weight, "dash": dash},
+            "line": {"color": colour, "width": width, "dash": dash},
         }
         if trace.role == "floor" and len(trace.y) > 100 and (trace.y == trace.y[0]).all():
             # A level line needs points only for hovering.
@@ -95,12 +95,12 @@ class Pen:
     def marker(self, name: str, colour: str) -> Json:
         """A name that ends in "-open" is hollow."""
         symbol, size = MARKERS.get(name, (name.removesuffix("-open"), 7.5))
-        fill, edge = colour, {"color": colour, "width": 0 if name == "speck" else 1.4 * self.weight}
+        fill, edge = colour, {"color": colour, "width": 0 if name == "speck" else 1.4}
         if name.endswith("-open"):
             fill = CARD.on(self.theme)
         elif name == "dot":
             edge["color"] = CARD.on(self.theme)
-        return {"symbol": symbol, "size": size * self.weight, "color": fill, "line": edge}
+        return {"symbol": symbol, "size": size, "color": fill, "line": edge}
 
     def here(self, trace: Trace, x: float, y: float) -> Json:
         marker = self.marker("dot", STYLES[trace.role].colour.on(self.theme))
@@ -134,12 +134,18 @@ class Pen:
             # A bar that reaches 0 or ∞ runs off the plot.
             below = y - np.maximum(intervals[:, 0], 1e-6 * y)
             above = np.minimum(intervals[:, 1], 1e6 * y) - y
-        sizes = {"thickness": self.weight, "width": 3 * self.weight}
         return {
             "array": self.numbers(above),
             "arrayminus": self.numbers(below),
             "color": colour,
-        } | sizes
+            "thickness": 1,
+            "width": 3,
+        }
+
+
+def _as_text(name: str) -> str:
+    """Plotly reads tags in a name, and fills in templates such as %{y}."""
+    return html.escape(name, quote=False).replace("%{", "%&#123;")
 
 
 def _spread(x: Array, values_at: ValuesAt, count: int, offset: float = 0.5) -> list[int]:
@@ -148,15 +154,20 @@ def _spread(x: Array, values_at: ValuesAt, count: int, offset: float = 0.5) -> l
     return list(dict.fromkeys(found.tolist()))
 
 
+def colour_span(heat: Heat) -> tuple[float, float]:
+    shown = heat.map.values[np.isfinite(heat.map.values)]
+    low, high = heat.span or ((float(shown.min()), float(shown.max())) if shown.size else (1, 1))
+    if high - low <= 1e-6 * abs(high):
+        high = 2 * abs(high) or 1.0
+    return low, high
+
+
 def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
     """Plotly's colours are linear in z. So for a log scale z holds logarithms, and the hover
     text takes the values from `customdata`.
     """
     values = np.where(np.isfinite(heat.map.values), heat.map.values, np.nan).T
-    shown = values[np.isfinite(values)]
-    low, high = heat.span or ((float(shown.min()), float(shown.max())) if shown.size else (1, 1))
-    if high - low <= 1e-6 * abs(high):
-        high = 2 * abs(high) or 1.0
+    low, high = colour_span(heat)
     bar: Json = {"title": {"text": heat.label}}
     if heat.log:
         low, high = math.log10(low), math.log10(high)

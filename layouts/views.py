@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import simulation, targets, tolerances
 from layouts import widgets as w
-from layouts.printing import SIZES
+from layouts.printing.sizes import SIZES
 from nccrb_core.state.parameters import Parameter
 from nccrb_core.state.plots import Plots
 

@@ -3,10 +3,13 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from .batching import wrap
 from .bounds.general import DEFAULT_EFFORT, affordable_bound
 from .bounds.kinds import Kind
 from .checks import Array
 from .costs import Budget
+from .geometry.conventions import arcs_towards
+from .geometry.sphere import unit_vectors
 from .model.scenario import AnyScenario
 
 
@@ -46,3 +49,32 @@ class Scoring:
 
     def note(self, estimator: str, scenario: AnyScenario, errors: Array) -> None:
         """Sees the errors of a simulation's trials."""
+
+
+class DirectionScoring(Scoring):
+    """The angle between the estimated and the true direction, without any further modes."""
+
+    def weights(self, scenario: AnyScenario) -> Array:
+        weights = np.zeros_like(super().weights(scenario))
+        weights[~scenario.interferers, : self._arcs(scenario).shape[-1]] = 1
+        return weights
+
+    def squares(self, scenario: AnyScenario, errors: Array) -> Array:
+        return super().squares(scenario, errors_of_direction(scenario, errors))
+
+    def bound(self, scenario: AnyScenario, kind: Kind) -> Array:
+        arcs = self._arcs(scenario)
+        variances = affordable_bound(scenario, kind, Budget(DEFAULT_EFFORT)).variances
+        terms = variances[..., : arcs.shape[-1]] * arcs**2
+        return np.asarray(terms[..., ~scenario.interferers, :].sum(axis=(-2, -1)))
+
+    def _arcs(self, scenario: AnyScenario) -> Array:
+        return scenario.manifold.domain.direction.arc_lengths(scenario.parameters[..., :2])
+
+
+def errors_of_direction(scenario: AnyScenario, errors: Array) -> Array:
+    """(trials, d, 1 or 2): arcs in rad, from errors (trials, d, U) whose first are of angles."""
+    true = scenario.parameters[..., :2]
+    if scenario.manifold.domain.direction.arc_lengths(true).shape[-1] == 1:
+        return wrap(errors[..., :1])
+    return arcs_towards(true, unit_vectors(true + np.degrees(errors[..., :2])))

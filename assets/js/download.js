@@ -1,9 +1,13 @@
 // @ts-check
 // Files that the server writes, and the state that a request for a file or a picture carries.
 
+import { pathOf } from "./address.js";
 import { atRest } from "./live.js";
 import { ask, fromPage } from "./requests.js";
 import { h, jobKey, say, store } from "./store.js";
+
+/** Where the curves are kept that the author has added to this page's figures, or removed. */
+export const curvesKey = () => `curves ${store.page}`;
 
 /** This page's jobs as far as they have come. */
 function jobsOnShow() {
@@ -17,13 +21,17 @@ function jobsOnShow() {
  */
 export async function requestExport(kind, settings) {
   await atRest();
-  return ask(kind, { ...fromPage(), jobs: jobsOnShow(), ...settings });
+  return ask(kind, { ...fromPage(), jobs: jobsOnShow(), curves: store.kept[curvesKey()] ?? {}, ...settings });
 }
 
-/** @param {string} name One of callbacks/exports.py; dcc.Download saves it. */
-export async function saveFile(name) {
-  const { refusal } = await requestExport("export", { name });
-  if (refusal) say("page", refusal);
+/**
+ * `name` is one of callbacks/exports.py, and dcc.Download saves it. A refusal goes to `source`.
+ * @type {(name: string, settings?: Props, source?: string) => Promise<void>}
+ */
+export async function saveFile(name, settings = {}, source = "page") {
+  const address = location.origin + pathOf(store.page);
+  const { refusal } = await requestExport("export", { name, address, ...settings });
+  if (refusal) say(source, refusal);
 }
 
 /** @param {Props} props */

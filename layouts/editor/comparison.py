@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts import predictions
 from layouts import widgets as w
 from layouts.editor.results import rmse, row_name, width
-from layouts.exports import csv_of_rows, plain
+from layouts.exports import csv_of_rows
 from layouts.numbers import decibels, sentence, short
 from nccrb_core.state.editor import MOST_COMPARED, Editor
 from nccrb_core.state.plots import AngleUnit
@@ -36,11 +36,14 @@ def view(editor: Editor, found: Sequence[ComparedDesign] | str) -> w.View:
         )
         for index, array in enumerate(editor.compared)
     ]
-    table = w.note(sentence(found)) if isinstance(found, str) else _table(found, editor.shown_unit)
-    return {"compared": [table, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
+    if isinstance(found, str):
+        shown = w.note(sentence(found))
+    else:
+        shown = w.Widget("Table", table=table(found, editor.shown_unit))
+    return {"compared": [shown, w.row(*buttons, w.download("Save as CSV", "comparison_csv"))]}
 
 
-def _table(found: Sequence[ComparedDesign], unit: AngleUnit) -> Component:
+def table(found: Sequence[ComparedDesign], unit: AngleUnit) -> w.View:
     kinds = list(found[0].expected)
     cells = [
         {row_name(q): " / ".join(rmse(q, k) for k in kinds) for q in each.rows}
@@ -56,7 +59,7 @@ def _table(found: Sequence[ComparedDesign], unit: AngleUnit) -> Component:
         first = [one for one in each.lobes.widths if one.source == 0]
         own[f"Beamwidth in {' / '.join(one.name for one in first)}"] = " / ".join(map(width, first))
     names = dict.fromkeys(name for own in cells for name in own)
-    table = {
+    return {
         "label": f"RMSE: {' / '.join(NAMES[kind] for kind in kinds)}",
         "head": ["Source", *(each.name for each in found)],
         "help": "Maximum likelihood is the total to expect, with its outliers. "
@@ -65,14 +68,13 @@ def _table(found: Sequence[ComparedDesign], unit: AngleUnit) -> Component:
         "The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
-    return w.Widget("Table", table=table)
 
 
 def as_csv(found: Sequence[ComparedDesign]) -> str:
     rows = [
         {"design": each.name, "sensors": each.sensors, "aperture (wavelengths)": each.aperture}
         | {"source": "all" if q.source is None else q.source + 1}
-        | {"parameter": plain(q.name), "unit": q.unit}
+        | {"parameter": q.name, "unit": q.unit}
         | {f"{NAMES[kind]} RMSE": math.sqrt(q.variances[kind]) for kind in each.expected}
         | {f"{NAMES[kind]} threshold (dB)": one.threshold for kind, one in each.expected.items()}
         | {

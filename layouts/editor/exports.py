@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.exports import csv_text, plain
+from layouts.exports import csv_text
 from nccrb_core.studies.results.curves import NAMES, percentiles
 from nccrb_core.studies.results.readings import DesignReading
 
@@ -20,7 +20,7 @@ def results_csv(readings: list[DesignReading]) -> str:
     rows = [*each, *(found.total for found in readings)]
     columns: dict[str, Any] = {
         "source": ["all" if row.source is None else row.source + 1 for row in rows],
-        "parameter": [plain(LONG_NAMES.get(row.name, row.name)) for row in rows],
+        "parameter": [LONG_NAMES.get(row.name, row.name) for row in rows],
         "unit": [row.unit for row in rows],
         "value": [row.value for row in rows],
     }

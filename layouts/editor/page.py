@@ -16,6 +16,7 @@ from nccrb_core.state.design import UNIT_NAMES
 from nccrb_core.state.presets import PRESETS
 
 FILES = {
+    "report": "Report (HTML, to print)",
     "scenario_json": "Scenario (JSON)",
     "positions_csv": "Positions (CSV)",
     "positions_m": "Positions (MATLAB)",

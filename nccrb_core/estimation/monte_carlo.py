@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from ..checks import finite_array, whole_number
 from ..errors import unexpected
+from ..model.directions import DirectionScenario
 from ..model.scenario import AnyScenario, check_scenario
 from ..model.symbols import check_symbols
-from ..scoring import Scoring
+from ..scoring import DirectionScoring, Scoring
 from .rare_errors import Outlook, RareErrors
 from .registry import ESTIMATORS
 from .sums import Simulation
@@ -25,6 +26,7 @@ def simulate(
     seed: int = 0,
     first_trial: int = 0,
     phase_drift_deg: float = 0,
+    error: str = "unknowns",
 ) -> dict[str, Simulation]:
     """Monte Carlo trials of X = A Ψ S₀ + noise, with the same data for every estimator.
 
@@ -42,6 +44,8 @@ def simulate(
         seed: the same seed gives the same trials.
         first_trial: where to go on, to extend an earlier run with the same seed.
         phase_drift_deg: how far all rotation phases drift, steadily and together, over the block.
+        error: "unknowns" adds the squared errors of all unknowns, as a bound's `rmse` does. For a
+            `DirectionScenario`, "direction" takes the angle to the true direction, as the pages do.
 
     Returns:
         A `Simulation` for each name, with errors in rad over the unknowns of the sources that
@@ -70,10 +74,15 @@ def simulate(
     whole_number("seed", seed, 0)
     if (drift := finite_array("phase_drift_deg", phase_drift_deg)).ndim:
         raise unexpected("phase_drift_deg", "one number", f"shape {drift.shape}")
+    ways = ("unknowns", "direction")[: 1 + isinstance(scenario, DirectionScenario)]
+    if not isinstance(error, str) or error not in ways:
+        expected = " or ".join(map(repr, ways)) + " for this scenario"
+        raise unexpected("error", expected, reprlib.repr(error))
+    scoring = DirectionScoring() if error == "direction" else Scoring()
     for name in names:
         ESTIMATORS[name].check(scenario)
-    runs = run_trials(scenario, names, numbers, symbols, int(seed), Scoring(), float(drift))
-    outlooks = {nc: Outlook(scenario, nc, symbols, Scoring()) for nc in (False, True)}
+    runs = run_trials(scenario, names, numbers, symbols, int(seed), scoring, float(drift))
+    outlooks = {nc: Outlook(scenario, nc, symbols, scoring) for nc in (False, True)}
     return {
         name: run.knowing(RareErrors(outlooks[ESTIMATORS[name].noncircular], ESTIMATORS[name]))
         for name, run in runs.items()

@@ -9,10 +9,9 @@ from ..bounds.general import affordable_bound, in_one_line
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..costs import Budget
-from ..geometry.conventions import arcs_towards
-from ..geometry.sphere import cos_sin, unit_vectors
+from ..geometry.sphere import cos_sin
 from ..model.scenario import AnyScenario
-from ..scoring import Scoring
+from ..scoring import Scoring, errors_of_direction
 from ..state.plots import AngleUnit
 
 SQUARE_DEGREES = (180 / np.pi) ** 2
@@ -117,13 +116,10 @@ class ErrorMetric:
             mu = scenario.parameters
             estimated, true = np.arcsin(wrap(mu + errors) / np.pi), np.arcsin(mu / np.pi)
             return np.asarray(np.degrees(estimated - true))
-        true = scenario.parameters[..., :2]
         if self.unit == "rad":
-            theta = np.radians(true[:, :1])
+            theta = np.radians(scenario.parameters[:, :1])
             return wrap(np.pi * (np.sin(theta + errors) - np.sin(theta)))
-        if self.angular == 1:
-            return np.degrees(wrap(errors[..., :1]))
-        return np.degrees(arcs_towards(true, unit_vectors(true + np.degrees(errors[..., :2]))))
+        return np.degrees(errors_of_direction(scenario, errors))
 
     def weights(self, scenario: AnyScenario) -> Array:
         """(..., d, T), or what broadcasts to it: as in `Accuracy`."""

@@ -171,6 +171,7 @@ class Experiment:
         shape = (-1, self.study.scenario.sources, self.study.metric.angular)
         runs = tuple(
             EstimatorRun(
+                name,
                 ESTIMATORS[name].title,
                 ESTIMATORS[name].method,
                 ESTIMATORS[name].kind,
@@ -196,6 +197,7 @@ class Experiment:
             runs,
             here.trials,
             try_ml,
+            self.settings,
             toleranced=study.has_tolerances,
             only="" if scored.all() else study.metric.noun(scored),
         )

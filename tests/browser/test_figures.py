@@ -127,7 +127,7 @@ def test_pictures_are_light_sized_and_free_of_interface_text(visit):
     assert curve(page, "rmse", "NC CRB")["line"]["color"] == "#56b4e9"
     svg = picture(page, "SVG")
     assert ElementTree.fromstring(svg).get("width") == "88mm"
-    assert b"rgb(0, 114, 178)" in svg
+    assert b"#0072b2" in svg
     width, _ = struct.unpack(">II", picture(page, "PNG", "gain", "page")[16:24])
     assert width == pytest.approx(181 / 25.4 * 600, abs=4)
     pdf = picture(page, "PDF", "rmse", "slide")

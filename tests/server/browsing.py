@@ -2,8 +2,11 @@
 
 import base64
 import csv
+import html
 import io
+import re
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -93,4 +96,17 @@ def unpacked(array):
 
 
 def rows_of(text):
-    return list(csv.DictReader(io.StringIO(text)))
+    return list(csv.DictReader(io.StringIO(text.removeprefix("\ufeff"))))
+
+
+def lines_of(figure, plot=0):
+    """The first line of each name in one plot of a program's figure, with its `x` and `y`."""
+    lines = figure.axes[plot].lines[::-1]
+    return {
+        each.get_label(): SimpleNamespace(x=each.get_xdata(), y=each.get_ydata()) for each in lines
+    }
+
+
+def words_of(svg):
+    """The texts of a picture. matplotlib writes each as a comment beside its outlines."""
+    return [html.unescape(text) for text in re.findall(r"<!-- (.*?) -->", svg)]

@@ -1,8 +1,11 @@
 import base64
 
+import matplotlib
 import pytest
 
 from app import server
+from layouts import snippets
+from layouts.printing import selection
 from nccrb_core.state.document import read_document
 from tests.server.browsing import call_back, dumped, widgets
 
@@ -63,15 +66,34 @@ def export(at_rest):
 
 @pytest.fixture
 def run_snippet(export, tmp_path, monkeypatch):
-    """The figure that the exported program draws."""
+    """The figure that the exported program draws.
+
+    Unless it is `as_saved`, it has every curve of the page, at the page's own values of the axis,
+    so that the two can be compared point by point.
+    """
     monkeypatch.chdir(tmp_path)
 
-    def run(document, page, **request):
+    def run(document, page, as_saved=False, **request):
         names = {}
-        exec(export(document, page, "python", **request), names)
+        with monkeypatch.context() as patch, matplotlib.rc_context({"backend": "agg"}):
+            if not as_saved:
+                patch.setattr(snippets, "_spaced", lambda values, _: snippets._array(values))
+                patch.setattr(selection, "GUIDES", set())
+            exec(export(document, page, "python", **request), names)
+        names["plt"].close(names["figure"])
         return names["figure"]
 
     return run
+
+
+@pytest.fixture(scope="session")
+def preview(at_rest):
+    """A picture's preview, with its `options`, `caption` and `warnings`."""
+
+    def ask(document, page, plot="rmse", size="column", **request):
+        return at_rest(document, "picture", page=page, plot=plot, size=size, **request)
+
+    return ask
 
 
 @pytest.fixture(scope="session")

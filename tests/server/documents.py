@@ -3,6 +3,7 @@
 import numpy as np
 
 from nccrb_core.state.document import OPENING
+from nccrb_core.state.editor import ComparedArray
 from nccrb_core.state.presets import PRESETS
 
 
@@ -64,3 +65,31 @@ def at_two_points(state, page):
 
 def preset(name):
     return OPENING.changed(editor=PRESETS[name][1])
+
+
+def crowded(view="curves"):
+    """A design with as much as a report can be asked to hold."""
+    rng, count = np.random.default_rng(0), 12
+    own = OPENING.editor.design.changed(
+        positions=(rng.random((64, 3)) * 1234.5).tolist(),
+        names=[f"A sensor with a long name, number {i}" for i in range(64)],
+        unit="mm",
+        directions=np.c_[rng.uniform(-180, 180, count), rng.uniform(5, 80, count)].tolist(),
+        powers=rng.uniform(-9, 9, count).tolist(),
+        phases=rng.uniform(0, 180, count).tolist(),
+        circular=[i % 3 == 0 for i in range(count)],
+        interferers=[i % 2 == 1 for i in range(count)],
+        elements={"shape": "cardioid"},
+        snr=-20,
+    )
+    arrays = [own.changed(positions=own.positions[: 60 - i]) for i in range(4)]
+    compared = [ComparedArray.of(f"A name of 24 letters, {i}.", a) for i, a in enumerate(arrays)]
+    framing = {"axes": {"snr": {"low": 0, "high": 10}}}
+    return OPENING.with_editor(
+        design=own,
+        pinned=own.changed(snr=3),
+        rivals=compared,
+        axis="snr",
+        view=view,
+        framing=framing,
+    )

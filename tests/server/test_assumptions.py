@@ -5,7 +5,7 @@ import pytest
 
 from layouts.exports import plain
 from nccrb_core.state.presets import PRESETS
-from tests.server.browsing import assumed, cautions, rows_of
+from tests.server.browsing import assumed, cautions, rows_of, words_of
 from tests.server.documents import aimed, preset
 
 # Its far field starts at 2D²/λ = 4 m.
@@ -67,7 +67,7 @@ def test_files_and_captions_carry_the_pages_list(see, export, at_rest):
     view = see(document, "editor")
     snippet = " ".join(export(document, "editor", "python").replace("#", " ").split())
     request = {"page": "editor", "plot": "rmse", "size": "column", "captioned": True}
-    picture = str(at_rest(document, "picture", **request))
+    picture = " ".join(words_of(at_rest(document, "picture", **request)["svg"]))
     assert len(view["assumed.results"]) > 4
     for name in ("curves_csv", "results_csv", "target_csv"):
         row = rows_of(export(document, "editor", name))[0]
@@ -75,5 +75,5 @@ def test_files_and_captions_carry_the_pages_list(see, export, at_rest):
             text = each["text"].replace("\xa0", " ")
             assert plain(text) in row["note" if each["violated"] else "assumptions"]
             assert text in snippet
-    assert "far field starts at" in picture.replace("<br>", " ")
+    assert "far field starts at" in picture
     assert "cardioid" in picture

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks import actions, exports
+from callbacks import actions, exports, pictures
 from callbacks.at_rest import PartRequest, part
 from callbacks.exports import EXPORTS
 from callbacks.messages import encoded, parsed, refusal
@@ -327,13 +327,18 @@ def test_awkward_states(at_rest, ask, state, export):
         reply = briefly(exports.file, exports.ExportRequest, name=export, **asked)
         if export in ("simulation_csv", "optimiser_csv"):
             assert_refusal(reply, "no run to save")
+        elif export == "report" and page != "editor":
+            assert_refusal(reply, "of the editor")
         elif obstacle and export in ("curves_csv", "python"):
             assert_refusal(reply, obstacle)
         else:
-            assert not re.search(r"(?<!np\.)\bnan\b", reply["download"]["content"])
+            content = re.sub(r'(?:base64,|#)[^"<]*', "", reply["download"]["content"])
+            assert not re.search(
+                r"(?<!np\.)\bnan\b", content if export == "report" else reply["download"]["content"]
+            )
         asked |= {"plot": plot, "size": "column", "captioned": True}
-        reply = briefly(exports.picture, exports.PictureRequest, **asked)
-        assert obstacle in reply["refusal"] if obstacle else reply["figure"]["layout"]
+        reply = briefly(pictures.picture, pictures.PictureRequest, **asked)
+        assert obstacle in reply["refusal"] if obstacle else "</svg>" in reply["svg"]
     reply = at_rest(state, "job", page="editor", name="optimise", memory={})
     own, in_mu = document.editor.design, document.editor.shown_unit == "rad"
     on_a_line = own.dimensions == 1 or (own.dimensions == 3 and len(own_axes(own.sensors())) == 1)

@@ -13,7 +13,7 @@ from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons.catalogue import LESSONS
 from nccrb_core.studies.two_sources import Case
 from tests.server import truth
-from tests.server.browsing import dumped, named, rows_of, unpacked
+from tests.server.browsing import dumped, lines_of, named, rows_of, unpacked
 from tests.server.documents import at_two_points, design, lesson, on_a_line, on_page
 
 PAIR, DESIGN = OPENING.explorer.pair, OPENING.editor.design
@@ -28,22 +28,16 @@ LINE = on_a_line([[0], [1], [2], [4]], [[0], [1]]).editor.design
 FLAT = design(positions=[[x, 0] for x in range(6)], mu=[[0, 1], [1, 1], [2, 0]])
 
 
-def drawn(figure, count):
-    """The traces of each plot of a snippet's figure, by name."""
-    columns = (list(figure.select_traces(col=i + 1)) for i in range(count))
-    return [{trace.name: trace for trace in reversed(column)} for column in columns]
-
-
 def assert_same_curves(figure, view, plots):
-    for traces, plot in zip(drawn(figure, len(plots)), plots, strict=True):
-        knees = view.get("knees")
+    for index, plot in enumerate(plots):
+        traces, knees = lines_of(figure, index), view.get("knees")
         marked = knees and knees["keys"] == view[plot]["layout"]["meta"]["keys"]
         shown = named({"data": view[plot]["data"] + (knees["traces"]["data"] if marked else [])})
         assert traces.keys() == shown.keys()
         # Guides share their names, and the screen thins their marks out.
         for name in shown.keys() - {"Closed form", "Each source alone", "Printed"}:
             for axis in "xy":
-                ours = np.array(traces[name][axis], float)
+                ours = np.array(getattr(traces[name], axis), float)
                 ours[np.isinf(ours)] = np.nan
                 assert_allclose(ours, np.array(shown[name][axis], float), 1e-6, err_msg=name)
 
@@ -94,9 +88,10 @@ def test_a_designs_csv_holds_a_family_and_a_pin(export):
 def test_the_snippet_draws_a_family_and_a_pin(run_snippet, export, see, tmp_path):
     figure, view = run_snippet(BUSY, "explorer"), see(BUSY, "explorer")
     assert_same_curves(figure, view, ["rmse", "gain"])
-    assert sum(trace.name == "Each source alone" for trace in figure.data) == 2
-    assert (figure.layout.xaxis.type, figure.layout.xaxis.range) == ("log", (-2, 0))
-    assert "Pinned NC CRB" in (tmp_path / "nccrb-figure.html").read_text("utf-8")
+    axes = figure.axes[0]
+    assert sum(line.get_label() == "Each source alone" for line in axes.lines) == 2
+    assert (axes.get_xscale(), axes.get_xlim()) == ("log", (0.01, 1))
+    assert (tmp_path / "nccrb-figure.pdf").read_bytes().startswith(b"%PDF")
     assert "pip install" in export(BUSY, "explorer", "python").splitlines()[0]
 
 
@@ -127,7 +122,8 @@ def test_a_designs_snippet(run_snippet, see, state):
 
 def test_the_snippet_leaves_hidden_curves_out(run_snippet):
     state = on_page("editor", framing={"hidden": ["crb"]})
-    assert [trace.name for trace in run_snippet(state, "editor").data] == ["NC CRB", "NC gain"]
+    figure = run_snippet(state, "editor")
+    assert [*lines_of(figure), *lines_of(figure, 1)] == ["NC CRB", "NC gain"]
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -137,7 +133,7 @@ def test_a_lessons_files(run_snippet, export, see, name):
     assert_same_curves(figure, view, ["rmse"])
     rows = rows_of(export(lesson(name), "lessons", "curves_csv"))
     saved = [float(list(row.values())[1] or "nan") for row in rows]
-    assert_allclose(saved, np.concatenate([trace.y for trace in figure.data]), 0)
+    assert_allclose(saved, np.concatenate([line.get_ydata() for line in figure.axes[0].lines]), 0)
 
 
 def test_a_maps_files(run_snippet, export, see):
@@ -146,7 +142,8 @@ def test_a_maps_files(run_snippet, export, see):
     snr, phase, rmse = map(float, cells)
     assert rmse == pytest.approx(nc_crb(Case.of(PAIR, snr=snr, phase=phase).scenario()).rmse, 1e-9)
     shown = unpacked(see(state, "explorer")["map"]["data"][0]["z"])
-    assert_allclose(run_snippet(state, "explorer").data[0].z, shown, 1e-6)
+    (mesh,) = run_snippet(state, "explorer").axes[0].collections
+    assert_allclose(np.log10(mesh.get_array()), shown, 1e-6)
 
 
 def test_simulated_points_are_in_both_files(finish, export, run_snippet):
@@ -157,7 +154,7 @@ def test_simulated_points_are_in_both_files(finish, export, run_snippet):
     shown = named(reply["view"]["points"]["light"])[name]["y"]
     rows = rows_of(export(state, "editor", "curves_csv", jobs=jobs))
     assert_allclose([float(row["RMSE (deg)"]) for row in rows if row["curve"] == name], shown, 1e-6)
-    assert_allclose(drawn(run_snippet(state, "editor", jobs=jobs), 1)[0][name].y, shown, 1e-6)
+    assert_allclose(lines_of(run_snippet(state, "editor", jobs=jobs))[name].y, shown, 1e-6)
 
 
 def test_the_targets_answers(export):

@@ -1,15 +1,12 @@
-"""Every figure is one that Plotly takes, on the screen and in print."""
-
-import json
+"""Every figure is one that Plotly takes."""
 
 import plotly.graph_objects as go
 import pytest
 
-from layouts.printing import PIXELS_PER_MM, SIZES
 from layouts.templates import TEMPLATES, THEMES
 from nccrb_core.state.document import OPENING
 from nccrb_core.studies.lessons.catalogue import LESSONS
-from tests.server.browsing import dumped, named
+from tests.server.browsing import dumped, words_of
 from tests.server.documents import at_two_points, lesson, on_a_line, on_page
 
 FAMILY = {"parameter": "sensors", "values": [2, 8, 16]}
@@ -52,53 +49,8 @@ def test_on_the_screen(see, scene):
             assert_valid(figure)
 
 
-@pytest.mark.parametrize("scene", SCENES)
-def test_in_print(at_rest, see, scene):
-    page, state, plots = SCENES[scene]
-    view = see(state, page)
-    for plot in plots:
-        # The line under the Directions plot says what it shows, which a picture needs too.
-        hint = "" if plot == "directions" else view[plot]["layout"]["meta"]["hint"]
-        for name, size in SIZES.items():
-            request = {"page": page, "plot": plot, "size": name, "captioned": name == "page"}
-            figure = at_rest(state, "picture", theme="dark", **request)["figure"]
-            assert figure["data"]
-            layout = figure["layout"]
-            assert layout.pop("template") == json.loads(json.dumps(TEMPLATES["light"]))
-            assert_valid(figure)
-            assert layout["width"] == round(size.width * PIXELS_PER_MM)
-            assert layout["font"]["size"] >= 9 * 96 / 72
-            text = " ".join(json.dumps(figure, ensure_ascii=False).replace("<br>", " ").split())
-            assert not [words for words in ("Click", "Drag", hint) if words and words in text]
-            assert all(shape["type"] == "rect" for shape in layout["shapes"])  # no slider's line
-
-
 def test_the_screen_has_the_hints_that_print_leaves_out(see):
     assert "Click" in see(SCENES["map"][1], "explorer")["map"]["layout"]["meta"]["hint"]
-
-
-def test_curves_in_print_differ_in_more_than_colour(at_rest):
-    state = on_page("explorer", family=FAMILY, pinned=PINNED, stochastic=True)
-    figure = at_rest(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
-    looks = [
-        (
-            *(trace.get("line", {}).get(key) for key in ("dash", "width")),
-            trace.get("marker", {}).get("symbol"),
-        )
-        for trace in figure["data"]
-        if trace["showlegend"]
-    ]
-    assert len(set(looks)) == len(looks) >= 14
-
-
-def test_a_caption_gives_the_settings_that_do_not_vary(at_rest):
-    request = {"page": "explorer", "plot": "rmse", "size": "page", "captioned": True}
-    state = on_page("explorer", family={"parameter": "sensors", "values": [4, 8]})
-    (caption,) = at_rest(state, "picture", **request)["figure"]["layout"]["annotations"]
-    text = " ".join(caption["text"].split())
-    assert "SNR = 20 dB" in text
-    assert "M =" not in text
-    assert "Δμ =" not in text
 
 
 @pytest.mark.parametrize("scene", ["plane", "line"])
@@ -114,10 +66,10 @@ def test_a_simulation_joins_the_plots_until_its_scenario_changes(at_rest, finish
     later = state.with_editor(design=state.editor.design.changed(snr=0))
     for plot, name in (("rmse", "NC maximum likelihood"), ("directions", "Estimates")):
         request = {"page": "editor", "plot": plot, "size": "slide", "jobs": jobs}
-        figure = at_rest(state, "picture", **request)["figure"]
-        assert_valid(figure)
-        assert name in named(figure)
-        assert name not in named(at_rest(later, "picture", **request)["figure"])
+        current, outdated = (at_rest(each, "picture", **request) for each in (state, later))
+        assert (name in words_of(current["svg"]), current["warnings"]) == (True, [])
+        assert name not in words_of(outdated["svg"])
+        assert "outdated" in outdated["warnings"][0]
 
 
 def test_a_plot_that_is_not_on_show_is_refused(at_rest):

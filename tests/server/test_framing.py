@@ -139,8 +139,8 @@ def test_a_hidden_curve_leaves_the_axis_and_the_print(see, at_rest):
         see(each, "explorer")["rmse"]["layout"]["yaxis"]["range"][1] for each in (OPENING, state)
     ]
     assert tops[1] < tops[0] - 3
-    figure = at_rest(state, "picture", page="explorer", plot="rmse", size="column")["figure"]
-    assert legend(figure) == ["NC CRB", "Each source alone"]
+    options = at_rest(state, "picture", page="explorer", plot="rmse", size="column")["options"]
+    assert [each["label"] for each in options if each["is_shown"]] == ["NC CRB"]
 
 
 def test_each_lesson_keeps_its_own_zoom(act, see):

@@ -15,9 +15,17 @@ from nccrb_core.state.sky import Sky
 from nccrb_core.studies import maps
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lobes import beam_of
-from tests.server.browsing import cautions, dumped, named, rows_of, unpacked, widgets, words
+from tests.server.browsing import (
+    cautions,
+    dumped,
+    lines_of,
+    named,
+    rows_of,
+    unpacked,
+    widgets,
+    words,
+)
 from tests.server.documents import aimed, at_two_points, pair, ring
-from tests.server.test_exports import drawn
 
 ERRORS = {"position": 0.01, "gain_db": 0.5, "phase_deg": 3}
 OUTWARDS = {"shape": "cardioid", "aim": "outwards"}
@@ -165,7 +173,7 @@ def test_every_axis_with_a_family_and_a_pin(export, run_snippet, page, axis):
     pinned = own.changed(tolerances={"gain_db": 1})
     state = shown(page, axis=axis, family={"parameter": varied, "values": [7]}, pinned=pinned)
     rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["CRB RMSE (deg)"]]
-    (traces, _), column = drawn(run_snippet(state, page), 2), next(iter(rows[0]))
+    traces, column = lines_of(run_snippet(state, page)), next(iter(rows[0]))
     for is_pin, base in ((False, own.changed(**{varied: 7})), (True, pinned)):
         block = [row for row in rows if row["curve"].startswith("pinned") == is_pin]
         index = 2 * len(block) // 3

@@ -2,7 +2,6 @@
 
 import ast
 import doctest
-import json
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.state.editor import ComparedArray
 from tests.oracles import ula
 from tests.server import truth
-from tests.server.browsing import cautions, rows_of
+from tests.server.browsing import cautions, lines_of, rows_of, words_of
 from tests.server.documents import aimed, on_a_line, pair
 
 HARDWARE = [{"tolerances": {"phase_deg": 5}}, {"elements": {"shape": "cardioid"}}]
@@ -58,9 +57,9 @@ def test_every_export_says_what_it_leaves_out(export, at_rest, run_snippet, hard
             }
     assert LEFT_OUT in export(state, "editor", "python")
     assert LEFT_OUT not in export(ideal, "editor", "python")
-    assert_allclose(*(run_snippet(each, "editor").data[0].y for each in (state, ideal)))
+    assert_allclose(*(lines_of(run_snippet(each, "editor"))["CRB"].y for each in (state, ideal)))
     picture = at_rest(state, "picture", page="editor", plot="rmse", size="page")
-    assert LEFT_OUT in json.dumps(picture)
+    assert LEFT_OUT in " ".join(words_of(picture["svg"]))
 
 
 def test_a_pin_or_a_compared_array_that_loses_its_pattern_is_noted(see, export):
@@ -83,7 +82,7 @@ def test_a_map_says_that_it_is_of_a_perfect_array(export, at_rest):
     assert LEFT_OUT in rows_of(export(state, "explorer", "curves_csv"))[0]["note"]
     assert LEFT_OUT in export(state, "explorer", "python")
     picture = at_rest(state, "picture", page="explorer", plot="map", size="page")
-    assert LEFT_OUT in json.dumps(picture)
+    assert LEFT_OUT in " ".join(words_of(picture["svg"]))
 
 
 def test_along_moves_the_first_source_in_the_pages_convention():
@@ -131,7 +130,10 @@ def test_a_snippet_gets_its_scenarios_from_the_public_api(export, page):
 def test_a_snippet_in_mu_draws_a_toleranced_pair_beside_an_ideal_pin(export, run_snippet):
     state = pair(**HARDWARE[0]).with_explorer(axis="phase", pinned=OPENING.explorer.pair)
     rows = rows_of(export(state, "explorer", "curves_csv"))
-    traces = {trace.name.partition(",")[0]: trace for trace in run_snippet(state, "explorer").data}
+    traces = {
+        name.partition(",")[0]: line
+        for name, line in lines_of(run_snippet(state, "explorer")).items()
+    }
     for name, curve in (("CRB", "current"), ("Pinned CRB", "pinned")):
         saved = [float(row["CRB RMSE (rad)"]) for row in rows if row["curve"].startswith(curve)]
         assert_allclose(traces[name].y, saved, 1e-6)

@@ -15,7 +15,7 @@ from nccrb_core.state.sky import Sky
 from nccrb_core.studies import design_axes, lobes, maps, targets
 from nccrb_core.studies.pages import study_of
 from tests.server import truth
-from tests.server.browsing import cautions, dumped, named, rows_of, widgets
+from tests.server.browsing import cautions, dumped, lines_of, named, rows_of, widgets
 from tests.server.documents import aimed, at_two_points, preset
 
 CLOUD = np.random.default_rng(3).uniform(-1.2, 1.2, (7, 3)).round(2)
@@ -67,12 +67,12 @@ def test_every_axis(export, act, convention, find, axis):
 def test_the_program_draws_the_same_curves(export, run_snippet, capsys, convention, find, axis):
     state = asked(convention, find, axis=axis)
     rows = rows_of(export(state, "editor", "curves_csv"))
-    drawn = {trace.name: trace.y for trace in reversed(run_snippet(state, "editor").data)}
+    drawn = lines_of(run_snippet(state, "editor"))
     printed = dict(line.split(": ") for line in capsys.readouterr().out.splitlines()[:2])
     for name, nc in BOUNDS.items():
         column = f"{name} RMSE (deg)"
         assert float(printed[column]) == pytest.approx(truth.total(state.editor.design, nc))
-        assert drawn[name] == pytest.approx([float(row[column]) for row in rows], rel=1e-5)
+        assert drawn[name].y == pytest.approx([float(row[column]) for row in rows], rel=1e-5)
 
 
 @pytest.mark.parametrize(("convention", "find"), [*SOME, ("bearing", "azimuth"), ("azel", "both")])

@@ -1,5 +1,6 @@
 """Sources stay where they were put, and unlike quantities never stand side by side."""
 
+import html
 import json
 
 import numpy as np
@@ -10,7 +11,7 @@ from layouts.numbers import measured
 from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state.document import OPENING, from_link, to_link
 from tests.server import truth
-from tests.server.browsing import dumped, named, rows_of, widgets
+from tests.server.browsing import dumped, lines_of, named, rows_of, widgets
 from tests.server.documents import aimed, design, preset
 
 GRID = OPENING.editor.design.points
@@ -164,9 +165,10 @@ def test_a_name_stays_text(act, see, export, run_snippet, name):
     state = act(state, "remove_sensors", indices=[0])
     view = see(state, "editor")
     assert widgets(view["compared"], "Table")[0]["table"]["head"][-1] == name
-    figure = run_snippet(state, "editor")
-    for drawn in (json.dumps(view["rmse"]), figure.to_json().replace("\\u003c", "<")):
-        assert "<b>x" not in drawn
+    assert "<b>x" not in json.dumps(view["rmse"])
+    assert "%{y}" not in " ".join(named(view["rmse"]))
+    assert f"CRB, {name}" in {html.unescape(each) for each in named(view["rmse"])}
+    assert f"CRB, {name}".replace("$", "\\$") in lines_of(run_snippet(state, "editor"))
     assert len(named(view["rmse"])) >= 4
     for file, column in (("comparison_csv", "design"), ("curves_csv", "curve")):
         found = {row[column] for row in rows_of(export(state, "editor", file))}

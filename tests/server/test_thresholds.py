@@ -14,6 +14,7 @@ from nccrb_core.state.document import OPENING
 from nccrb_core.studies.two_sources import Case
 from tests.server.browsing import assumed, dumped, named, rows_of, widgets
 from tests.server.documents import aimed, at_two_points, design, on_a_line, on_page, pair, preset
+from tests.server.printing import figure_of
 from tests.server.strategies import damaged_json, examples
 
 MARKS = ("NC threshold", "Threshold")
@@ -93,10 +94,11 @@ def test_tolerances_that_lift_a_lobe_put_the_bound_out_of_reach(see):
 
 
 @pytest.mark.parametrize(("page", "unit"), SCENARIOS)
-def test_plots_pictures_and_tables_against_snr_mark_it(see, at_rest, export, page, unit):
+def test_plots_pictures_and_tables_against_snr_mark_it(see, export, page, unit):
     state = at_snr(page, 10, axis="snr", unit=unit)
     view = see(state, page)
-    picture = at_rest(state, "picture", page=page, plot="rmse", size="column")["figure"]
+    chart, _ = figure_of(state, page, curves={f"kind {name}": True for name in MARKS})
+    picture = {"data": [vars(trace) for trace in chart.traces]}
     rows = [r for r in rows_of(export(state, page, "curves_csv")) if r["curve"] in MARKS]
     assert view["knees"]["keys"] == view["rmse"]["layout"]["meta"]["keys"]
     levels = [float(row["snr (dB)"]) for row in rows]

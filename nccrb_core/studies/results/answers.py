@@ -8,7 +8,7 @@ from ...estimation.monte_carlo import Simulation as Simulation
 from ...state.design import Design
 from ...state.explorer import PairSettings
 from ...state.parameters import Parameter
-from ...state.plots import AngleUnit
+from ...state.plots import AngleUnit, SimulationSettings
 from ...threshold.predictor import FEWEST_SENSORS as FEWEST_SENSORS
 from ...threshold.reaching import rounded_up as rounded_up
 from .curves import Expected, Setting
@@ -47,6 +47,7 @@ class Answers:
 
 @dataclass(frozen=True)
 class EstimatorRun:
+    name: str
     title: str
     method: str
     kind: Kind
@@ -65,6 +66,7 @@ class Run:
     estimators: tuple[EstimatorRun, ...]
     trials: int  # at the page's own scenario
     likelihood_applies: bool
+    settings: SimulationSettings
     toleranced: bool  # the points are then compared with the uncalibrated error
     only: str = ""  # the angle that errors are of, if the plot's other curves lack the second
 

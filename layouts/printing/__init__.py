@@ -1,0 +1,1 @@
+"""Charts as figures for a paper or a slide, drawn by matplotlib."""
