@@ -19,7 +19,7 @@ def families(typeface: Typeface) -> list[str]:
 
 @cache
 def _letters(family: str) -> frozenset[str]:
-    return frozenset(map(chr, get_font(findfont(FontProperties([family]))).get_charmap()))
+    return frozenset(map(chr, get_font(findfont(FontProperties(family=[family]))).get_charmap()))
 
 
 def with_showable_names(
@@ -63,7 +63,7 @@ def in_formulas(text: str, typeface: Typeface, set_as: str) -> str:
 
 def wrapped(note: str, points: float, width: float, typeface: Typeface) -> list[str]:
     """A paragraph's typeset lines, none wider than `width` points. An equation stays whole."""
-    font = FontProperties(families(typeface), size=points)
+    font = FontProperties(family=families(typeface), size=points)
 
     @cache
     def width_of(word: str) -> float:

@@ -103,4 +103,5 @@ def _height(chart: Chart, size: Size) -> float:
     if not (chart.equal and size.grows):
         return size.height
     x, y = (each.high - each.low for each in ranges(chart))
-    return min(max(0.8 * size.width * y / x + 12, 0.45 * size.width), 1.15 * size.height)
+    least = (0.95 if chart.heat else 0.6) * size.height  # a colour bar's label needs its length
+    return min(max(0.8 * size.width * y / x + 12, least), 1.15 * size.height)

@@ -37,6 +37,10 @@ Cells = Sequence[Sequence[object]]
 
 
 def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
+    # Rows that end in a value are quick to count, so a workbook of long sheets is not even parsed.
+    counts = [data.count(b"</v></c></row>") for data in files.values() if b"</sheetData>" in data]
+    if min(counts, default=0) > choices.most_rows + 2 * HEADER_SEARCH_ROWS:
+        raise too_many_rows(choices.most_rows)
     with refusing_damaged(".xlsx"):
         book = CalamineWorkbook.from_filelike(_checked(files))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]

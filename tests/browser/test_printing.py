@@ -24,7 +24,7 @@ from tests.server.test_printing import with_names
 
 def test_rmse_against_snr_for_three_arrays_in_one_column(visit):
     page = visit()
-    choose(page, "Plot against", "snr")
+    page.get_by_label("Plot against", exact=True).select_option("snr")
     press(page, "Curves and axes")
     choose(page, "A curve for each", "sensors")
     type_into(page, "Values of the family", "4, 8, 16")

@@ -216,7 +216,7 @@ def test_a_caption_and_every_table_hold_the_whole_design(preview, export, jobs_o
         "cosine pattern with q = 2, facing +z",
         "in phase",
         "20, 10, 100",
-        "N = 50",
+        "SNR = 10",
     ]
     expected += ["samples in frequency", "Both angles are unknown"]
     texts = {"caption": preview(state, "editor", jobs=jobs)["caption"]}
@@ -278,7 +278,11 @@ def test_a_programs_simulation_gives_the_pages_points(run_snippet, export, finis
     assert "nccrb.simulate(" in export(state, page, "python", jobs=jobs)
     shown = named(reply["view"]["points"]["light"])["NC maximum likelihood"]
     line = lines_of(run_snippet(state, page, as_saved=True, jobs=jobs))["NC maximum likelihood"]
-    assert_allclose(line.y[np.argsort(line.x)], np.array(shown["y"])[np.argsort(shown["x"])], 1e-5)
+    # The two-source page searches in μ and its program in θ, so their fits end a little apart.
+    tolerance = 1e-4 if page == "explorer" else 1e-6
+    assert_allclose(
+        line.y[np.argsort(line.x)], np.array(shown["y"])[np.argsort(shown["x"])], tolerance
+    )
 
 
 @pytest.mark.parametrize(

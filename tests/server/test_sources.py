@@ -115,7 +115,7 @@ def test_compared_arrays_share_sources_question_and_total(see, export):
     rows = rows_of(export(state, "editor", "comparison_csv"))
     cells = {(row["design"], row["source"], row["parameter"]): row for row in rows}
     curves = rows_of(export(state, "editor", "curves_csv"))
-    for name, expected in {"Panel 4x3": (3.035, 0.1769), "Line of 8": (0.810, 0.1055)}.items():
+    for name, expected in {"Panel 4×3": (3.035, 0.1769), "Line of 8": (0.810, 0.1055)}.items():
         own = name.replace("x", "×")
         found = [float(cells[own, "1", "az"][f"{k} RMSE"]) for k in ("CRB", "NC CRB")]
         assert found == pytest.approx(expected, rel=1e-3)
