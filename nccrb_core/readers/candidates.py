@@ -280,7 +280,7 @@ def _sensor_key_groups(keys: list[str], name: str, is_all: bool) -> dict[str, li
     stems: dict[str, list[str]] = defaultdict(list)
     repeated = {key.partition(" #")[0] for key in keys if " #" in key}
     for key in keys:
-        first = key.partition(" #")[0]
+        first = key.partition(" #")[0].replace("/2", "")  # λ/2 is a unit, and no number
         stem = _DIGITS.sub("", first[:100])
         is_one = _DIGITS.search(first) or (first in repeated and h.words(stem) <= _SINGLE_SENSORS)
         stems["" if not is_one else "radar" if mimo.ROLE.match(stem) else f"{stem}…"].append(key)

@@ -58,14 +58,19 @@ def from_columns(
 def _with_unnamed_height(
     titles: Sequence[str], columns: Sequence[Column], used: list[int], choices: Choices
 ) -> list[int]:
-    """Asks about the column after two coordinates, if it varies and its heading is not known."""
-    if (index := max(used) + 1) == len(titles) or h.is_identifier(titles[index]):
-        return used
-    known = h.SETTINGS | h.AXIS_WORDS - {"h", "u"} | h.DEGREES | h.RADIANS
-    column = columns[index][:200]
-    if h.mentions(titles[index], known) or len({*column}) < 2:
-        return used
-    if not all(map(cells.is_number, column)):
+    """Asks about a column next to two coordinates, if it varies and its heading is not known."""
+    has_facing = any(h.words(title) & h.AZIMUTH for title in titles[:100])
+    known = h.SETTINGS | h.DEGREES | h.RADIANS | h.AXIS_WORDS - (set() if has_facing else {"el"})
+
+    def may_be_height(index: int) -> bool:
+        if not 0 <= index < len(titles) or h.is_identifier(titles[index]):
+            return False
+        values = {*columns[index][:200]}
+        are_ids = index < min(used) and all(map(str.isdigit, values))
+        is_measured = all(map(cells.is_number, values)) and not are_ids
+        return is_measured and len(values) > 1 and not h.mentions(titles[index], known)
+
+    if (index := next(filter(may_be_height, (max(used) + 1, min(used) - 1)), None)) is None:
         return used
     offered = {_key(used): "no, leave it out", _key([*used, index]): "yes, it is the height"}
     question = f"Is {brief(titles[index])!r} the sensors’ height?"

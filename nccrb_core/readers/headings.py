@@ -108,9 +108,11 @@ def frame_of(headings: Sequence[str]) -> Frame:
     angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
     lengths = [(i, p) for i, p in usable if not p & angular]
     axes = _cartesian(lengths)
-    # Beside an azimuth, an elevation is the way that a sensor faces.
-    if len(axes) == 2 and not _having(usable, AZIMUTH | SOME_ANGLE):
-        axes += _height(lengths, [*axes[0], *axes[1]])
+    if len(axes) == 2:
+        # Beside an azimuth, an elevation is the way that a sensor faces, unless it is in metres.
+        has_facing = _having(usable, AZIMUTH | SOME_ANGLE)
+        levels = [(i, p) for i, p in lengths if not has_facing or unit_of_heading(headings[i])]
+        axes += _height(levels, [*axes[0], *axes[1]])
     # A radar's "azimuth (mm)" is a length across the board.
     angles = [(i, p) for i, p in usable if not (p & AZIMUTH and unit_of_heading(headings[i]))]
     if len(axes) < 2 and (frame := _geographic(usable) or _polar(angles)):

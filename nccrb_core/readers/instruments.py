@@ -16,6 +16,7 @@ _TOUCHSTONE = re.compile(
     rf"(?:[ \t]*+(?:{_OPTION})\b){{2,4}}[ \t]*+(?:!|$)",
     re.I | re.M,
 )
+_S_COLUMNS = re.compile(r"^![ \t]*+freq[^\n]{0,40}?S ?\(?1,?1", re.I | re.M)
 _GEOMETRY = re.compile(r"^[ \t]*+(antGeometry(?:0|1|Cfg))[ \t]++(?=[-+\d])([^%#\n]*+)", re.I | re.M)
 _RADAR_COMMAND = re.compile(r"^[ \t]*+(?:channel|profile|frame)Cfg[ \t]++\d", re.I | re.M)
 _MOST_GEOMETRIES = 100
@@ -24,7 +25,7 @@ _MOST_GEOMETRIES = 100
 def read_instrument(text: str) -> Positions | None:
     """None unless the text is the settings of a Texas Instruments radar. Refuses Touchstone."""
     head = clean(with_plain_newlines(text[:30_000]))
-    if _TOUCHSTONE.search(head):
+    if _TOUCHSTONE.search(head) or _S_COLUMNS.search(head):
         raise InputError("this is a Touchstone file: it holds S-parameters, and no positions")
     text = clean(with_plain_newlines(text)) if "antgeometry" in text.lower() else ""
     if not (commands := _geometry_commands(text)):

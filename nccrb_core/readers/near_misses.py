@@ -42,7 +42,8 @@ def _may_be_a_sensor(row: Row, sensor: Row, stem: str) -> bool:
         return False
     if len(stem) > 1 and re.sub(r"\d+", "0", first).startswith(stem) and len(row.cells) > 1:
         return len(numbers) >= count - 1
-    is_measured = any(not each.text.isdigit() for each in numbers)
+    ends_alike = count > 1 and all(map(cells.is_number, row.cells[-count:]))
+    is_measured = ends_alike or any(not each.text.isdigit() for each in numbers)
     is_as_long = len(sensor.cells) <= len(row.cells) <= len(sensor.cells) + 2
     return (
         is_measured

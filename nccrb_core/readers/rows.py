@@ -166,14 +166,13 @@ def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], 
     ]
     if len(axes) < 2 or len(other_rows) > 1 or find_header(rows) is not None:
         return rows, []
-    # So are rows labelled X1, X2, Y1 and Y2, and a north that comes with a south.
-    are_numbered = len(labelled) > len(axes) and all(DIGIT.search(r.cells[0]) for r in labelled)
-    has_opposite = any(row.cells[0].lower() in ("s", "w", "south", "west") for row in tail)
-    width = len(labelled[0].cells)
+    # So are rows labelled X1, X2, Y1 and Y2, and an east that comes with a west or a south.
+    width, are_repeated = len(labelled[0].cells), len(labelled) > len(axes)
+    are_numbered = all(DIGIT.search(row.cells[0]) for row in labelled)
     has_header = any(len(row.cells) == width and not row.numeric for row in rows[:5])
-    if (are_numbered and (has_header or not has_chosen)) or (
-        has_opposite and labelled[0].cells[0][0] in "eE"
-    ):
+    are_names = are_repeated and (width == 2 or (are_numbered and (has_header or not has_chosen)))
+    has_opposite = any(row.cells[0].lower() in ("s", "w", "south", "west") for row in tail)
+    if are_names or (has_opposite and labelled[0].cells[0][0] in "eE"):
         return rows, []
     if len({len(row.cells) for row in labelled}) > 1:
         raise InputError("the rows of coordinates differ in length")

@@ -35,6 +35,7 @@ _YAML = re.compile(r"^[ \t]*+(?:-(?:[ \t]|$)|[\w\"'][^:=\n]*+:(?:[ \t]|$))", re.
 _ASSIGNMENT = re.compile(r"^[^:=\n]*+(?::[^:=\n]*+(?<= ))?=", re.M)
 _TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
 _ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
+# A list, an operator, a call or an index: whatever could add to the rows or change them.
 _CODE = re.compile(
     r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]*=|\w\(|(?i:column)|^\W*\d"
 )

@@ -52,6 +52,8 @@ def test_any_iterable_of_locked_sensors_and_of_grids():
         {"symbols": ["bpsk"]},
         {"trials": [1, 2]},
         {"seed": [1, 2]},
+        {"error": "angle"},
+        {"error": "direction"},  # a scenario in μ has none
     ],
 )
 def test_a_wrong_argument_of_a_simulation_is_named(arguments):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from nccrb_core import InputError, simulate
+from nccrb_core import InputError, crb, simulate
 from nccrb_core.estimation.monte_carlo import draw
 from nccrb_core.estimation.registry import ESTIMATORS
 from nccrb_core.geometry.generators import grid_of
@@ -105,3 +105,13 @@ def test_a_grating_lobe_is_no_mirror():
 def test_an_estimator_that_does_not_apply_says_why(scenario, name, words):
     with pytest.raises(InputError, match=words):
         simulate(scenario, [name], 1)
+
+
+def test_the_error_of_direction_weights_the_azimuth_and_leaves_further_modes_out():
+    grid = [[x, y, 0] for x in range(4) for y in range(4)]
+    one = DirectionScenario(grid, [[30, 60]], [0], [[1]], 20, 0.01, grids=[range(3)], mu=[[0.5]])
+    run = simulate(one, ["ml"], 400, symbols="bpsk", error="direction")["ml"]
+    azimuth, elevation, _ = crb(one).variances[0]
+    assert run.bound == pytest.approx(np.sqrt(azimuth / 4 + elevation), rel=1e-9)
+    assert run.rmse == pytest.approx(run.bound, rel=0.1)
+    assert not run.too_few

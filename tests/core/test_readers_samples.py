@@ -148,6 +148,12 @@ SPELLINGS = {
     "elevation": ("name,easting,northing,elevation (m)\n" + rows("A{i},{},{},{}"), {}, SPACE),
     "hgt": ("x\ty\tHgt\n" + rows("{}\t{}\t{}"), {}, SPACE),
     "depth": ("x,y,depth\n" + rows("{},{},{}"), {}, np.multiply(SPACE, [1, 1, -1])),
+    "facing, and a height": ("x,y,azimuth,elev (m)\n" + rows("{},{},{i}0,{}"), {}, SPACE),
+    "radar, in λ/2": (
+        "TX places [λ/2]: 0 4\nRX places [λ/2]: 0 1 2 3",
+        {"array": "virtual"},
+        np.arange(8)[:, None],
+    ),
     "facing": ("x,y,azimuth,elevation\n" + rows("{},{},{i}0,{i}"), {}, PLANE),
     "a source's elevation": (
         f"x = {np.array(PLANE)[:, 0]}\ny = {np.array(PLANE)[:, 1]}\nelevation = 30",
@@ -268,6 +274,9 @@ def test_other_spellings(saved, name):
         ("Roof ca. 1.5 -2.25\nBarn 2 3\nWell 4 1.5\nGate 7 1\nMast 9 2", "line 1"),
         ("Roof,~1.5,-2.25\nBarn,2,3\nWell,4,1.5\nGate,7,1\nMast,9,2", "line 1"),
         ("Barn,2,3\nWell,4,1.5\nGate,7,1\nMast,9,2\nRoof,about 1.5,near 2.5", "line 5"),
+        ("Mic one 3 4\n" + rows("S{i} {} {}"), "line 1"),
+        ("! freq S11 S21\n2.4 -15 30 -12 80\n2.5 -15 30 -12 80", "S-parameters"),
+        (rows("x {0}\ny {1}"), "one coordinate"),
         (rows("mic{i}.x {0}\nmic{i}.y {1}"), "one coordinate"),
         ("a = [0.5*d 0; d 0]\nb = [d 1; 2*d 0; 0 0]", "never runs code"),
     ],
@@ -279,11 +288,19 @@ def test_what_is_refused_without_a_question(saved, text, words):
     assert not isinstance(refusal.value, AmbiguousFileError)
 
 
-def test_an_unknown_third_column_may_be_the_height(saved):
-    path = saved("x,y,Kote\n" + rows("{},{},{}"))
-    with pytest.warns(UserWarning, match="Is 'Kote' the sensors’ height"):
+@pytest.mark.parametrize(
+    ("head", "form", "columns"),
+    [
+        ("x,y,Kote", "{},{},{}", "1,2,3"),
+        ("E,N,El", "{},{},{}", "1,2,3"),
+        ("Kote,x,y", "{2},{0},{1}", "2,3,1"),
+    ],
+)
+def test_an_unknown_column_may_be_the_height(saved, head, form, columns):
+    path = saved(f"{head}\n" + rows(form))
+    with pytest.warns(UserWarning, match="the sensors’ height"):
         assert_gives(read_positions(path), PLANE)
-    assert_gives(read_positions(path, columns="1,2,3"), SPACE)
+    assert_gives(read_positions(path, columns=columns), SPACE)
 
 
 def test_channels_at_other_places_are_offered(saved):

@@ -116,11 +116,10 @@ def test_compared_arrays_share_sources_question_and_total(see, export):
     cells = {(row["design"], row["source"], row["parameter"]): row for row in rows}
     curves = rows_of(export(state, "editor", "curves_csv"))
     for name, expected in {"Panel 4×3": (3.035, 0.1769), "Line of 8": (0.810, 0.1055)}.items():
-        own = name.replace("x", "×")
-        found = [float(cells[own, "1", "az"][f"{k} RMSE"]) for k in ("CRB", "NC CRB")]
+        found = [float(cells[name, "1", "az"][f"{k} RMSE"]) for k in ("CRB", "NC CRB")]
         assert found == pytest.approx(expected, rel=1e-3)
         (here,) = (r for r in curves if r["curve"] == name and float(r["snr (dB)"]) == 10)
-        totals = here["CRB RMSE (deg)"], cells[own, "all", "azimuth"]["CRB RMSE"]
+        totals = here["CRB RMSE (deg)"], cells[name, "all", "azimuth"]["CRB RMSE"]
         assert list(map(float, totals)) == pytest.approx([np.sqrt(2) * found[0]] * 2)
     assert cells["Line of 8", "1", "el"]["CRB RMSE"] == "inf"
     assert "azimuth" in json.dumps(see(state, "editor")["rmse"]["layout"])
