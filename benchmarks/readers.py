@@ -99,6 +99,15 @@ FILES: dict[str, Callable[[], bytes]] = {
     "statements": lambda: filled("a{i} = [1, 2]\n", most=12_400),
     "code, too long": lambda: filled("a = [1];"),
     "XML": lambda: filled('<pos x="{x}" y="{x}"/>', "<a>", "</a>", MAX_ROWS),
+    "XML records": lambda: filled("<m><x>{x}</x><y>1</y></m>", "<a>", "</a>", 21_000),
+    "XML settings": lambda: filled('<k{i} a="1 2"/>', "<a>", "</a>"),
+    "KML": lambda: filled(
+        "<Placemark><Point><coordinates>9,47</coordinates></Point></Placemark>",
+        "<kml>",
+        "</kml>",
+        16_384,
+    ),
+    "radar settings": lambda: filled("1 ", "antGeometry0 ", most=MAX_ROWS),
     ".npz that expands": lambda: saved(np.savez_compressed, np.zeros((2**24, 3), "u1")),
     ".npz of many": lambda: saved(np.savez, *[np.eye(2)] * 999),
     ".mat of records": lambda: saved(

@@ -79,6 +79,16 @@ REQUESTS: dict[str, Callable[[], Request]] = {
         {"picker.picks": {"numbers": {"x": 1}, "lines": "1-10000"}},
         **{"pasted.value": ("1 " * 99 + "\n") * 10_000},
     ),
+    "picks along one line": lambda: dash(
+        {
+            "picker.picks": {
+                "sensor": "numbers",
+                "count": 16,
+                "numbers": {"latitude": 1, "longitude": 2},
+            }
+        },
+        **{"pasted.value": ("999" + " " * 27) * 65_536},
+    ),
     "picks of 65,536 sensors": lambda: dash(
         {"picker.picks": {"numbers": {"x": 1, "y": 2, "z": 3}}},
         **{"pasted.value": "1.5 2 3 4\n" * 65_536},

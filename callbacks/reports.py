@@ -14,6 +14,7 @@ from nccrb_core.studies.design_study import own_seconds
 from nccrb_core.studies.pages import compared_studies
 from nccrb_core.studies.targets import answers
 
+CURVES = {"curves": ["rmse", "gain"], "optimise": []}  # the views that have not just one plot
 MOST_SECONDS = 8.0  # by the cost model; the browser waits 20 s for an answer
 
 
@@ -35,13 +36,8 @@ def of_design(shown: Shown, address: str) -> str:
     if editor.view == "simulate" and (run := shown.current_run):
         tables.append(simulation.table(run) | {"title": "Simulation", "help": ""})
     remarks += [captions.OUTDATED_AND_LEFT_OUT] * shown.is_run_outdated
-    plots = [
-        "array",
-        "directions",
-        *{"curves": ["rmse", "gain"], "optimise": []}.get(editor.view, ["rmse"]),
-    ]
     figures = []
-    for plot in plots:
+    for plot in ("array", "directions", *CURVES.get(editor.view, ["rmse"])):
         try:
             figures.append(_figure(shown, plot))
         except InputError as error:

@@ -152,11 +152,8 @@ class Shown:
     def chart(self, plot: str) -> Chart:
         """With all that the page draws on it."""
         view = self.view(*PLOTS[plot])
-        chart, editor, run = (
-            view.get("worth") or view.get(plot),
-            self.state.editor,
-            self.current_run,
-        )
+        chart = view.get("worth") or view.get(plot)
+        editor, run = self.state.editor, self.current_run
         if not isinstance(chart, Chart):
             raise InputError(
                 chart.reason if isinstance(chart, NoChart) else "that plot is not on show"
@@ -167,14 +164,11 @@ class Shown:
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         more: list[Trace] = []
-        if plot == "rmse" and self._has_thresholds(chart):
+        if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
             more += self.view("threshold")["knees"]["traces"].traces
         if run and (chart.x.key, chart.y.key) == (run.axis.name, RMSE_AXES[run.unit].key):
             more += simulation.points(run)
         return replace(chart, traces=[*chart.traces, *more])
-
-    def _has_thresholds(self, chart: Chart) -> bool:
-        return self.is_sweep and chart.x.key == "snr"
 
     def figure(self, plot: str) -> tuple[Chart, list[Option]]:
         """The chart with the curves that its figure shows, and the author's options."""
@@ -194,9 +188,8 @@ class Shown:
 
 def _axes(chart: Chart | None) -> set[str]:
     """The names of the parameters that vary along its axes."""
-    return (
-        {axis.parameter.name for axis in (chart.x, chart.y) if axis.parameter} if chart else set()
-    )
+    axes = (chart.x, chart.y) if chart else ()
+    return {axis.parameter.name for axis in axes if axis.parameter}
 
 
 class ShownRequest(PageRequest):

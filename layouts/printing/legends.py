@@ -14,9 +14,8 @@ from layouts.printing.styling import Entry
 
 # Corners come first, as shares of the room that a key leaves: across, and up.
 PLACES = [(1, 1), (0, 0), (0, 1), (1, 0), (0.5, 1), (0.5, 0), (1, 0.5), (0, 0.5)]
-PLACES += [(x, y) for x in (1, 0) for y in (0.75, 0.25)] + [
-    (x, y) for x in (0.75, 0.25) for y in (1, 0)
-]
+PLACES += [(x, y) for x in (1, 0) for y in (0.75, 0.25)]
+PLACES += [(x, y) for x in (0.75, 0.25) for y in (1, 0)]
 
 
 def _legend(axes: Axes, key: Sequence[Entry], columns: int, **placing: Any) -> Legend:

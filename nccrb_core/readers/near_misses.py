@@ -19,7 +19,7 @@ _DAMAGED_NUMBER = re.compile(
 )
 _WORDS = re.compile(r"(?!nan|inf|null|pi$)[^\W\d]{2,}+(?: [^\W\d]++)*+", re.I)
 # A quantity that is no length, or a name with a remark, such as "Mic 1 (0.5)".
-_NOTE = re.compile(r"\d ?(?:°[CF]|%|dB[im]?\b|[kMG]?Hz|[mµn]s\b)|^[^\W\d]\w* ?\d* \([^()]*\)$")
+_NOTE = re.compile(r"\d ?(?:°[CF]|%|dB[im]?\b|[kMG]?Hz|[mµn]s\b)|^[^\W\d]\w*+ ?\d*+ \([^()]*+\)$")
 
 
 def refuse_lost_sensors(around: Sequence[Row], body: Sequence[Row]) -> None:

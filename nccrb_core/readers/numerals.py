@@ -45,5 +45,7 @@ def unit_after(text: str, number: Numeral) -> str:
 def side_of(text: str, number: Numeral, letters: str) -> str:
     """Which of `letters`, such as N and S, stands right after the number or right before it."""
     after = re.match(rf"[\s,;\"']*([{letters}])(?![A-Za-z])", text[number.end : number.end + 9])
-    before = re.search(rf"(?<![A-Za-z])([{letters}]) ?$", text[: number.start][-3:])
+    before = re.search(
+        rf"(?<![A-Za-z])([{letters}]) ?$", text[max(number.start - 3, 0) : number.start]
+    )
     return match[1] if (match := after or before) else ""

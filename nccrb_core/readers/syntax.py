@@ -37,7 +37,7 @@ _TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
 _ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
 # A list, an operator, a call or an index: whatever could add to the rows or change them.
 _CODE = re.compile(
-    r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]*=|\w\(|(?i:column)|^\W*\d"
+    r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]{0,99}=|\w\(|(?i:column)|^\W*\d"
 )
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
 _ROWS_IN_A_LINE = re.compile(
