@@ -99,8 +99,8 @@ FILES: dict[str, Callable[[], bytes]] = {
     "statements": lambda: filled("a{i} = [1, 2]\n", most=12_400),
     "code, too long": lambda: filled("a = [1];"),
     "XML": lambda: filled('<pos x="{x}" y="{x}"/>', "<a>", "</a>", MAX_ROWS),
-    "XML records": lambda: filled("<m><x>{x}</x><y>1</y></m>", "<a>", "</a>", 21_000),
-    "XML settings": lambda: filled('<k{i} a="1 2"/>', "<a>", "</a>"),
+    "XML records": lambda: filled("<m><x>{x}</x><y>1</y></m>", "<a>", "</a>", 9_900),
+    "XML settings": lambda: filled('<k{i} a="1 2"/>', "<a>", "</a>", 14_900),
     "KML": lambda: filled(
         "<Placemark><Point><coordinates>9,47</coordinates></Point></Placemark>",
         "<kml>",

@@ -30,7 +30,7 @@ def _with_words(
     table: str, shown: Shown, chart: Chart | None = None, said: str = "", caution: str = ""
 ) -> str:
     """A CSV table with the settings and the assumptions of what is `shown`."""
-    assumed = shown.assumed(bool(chart and chart.heat))
+    assumed = (shown.about(chart) if chart else shown).assumed(bool(chart and chart.heat))
     note = [caution, *(each.text for each in assumed if each.violated)]
     rest = [*shown.described(chart), said, *(each.text for each in assumed if not each.violated)]
     violated, held = (" ".join(filter(None, each)) for each in (note, rest))
@@ -61,7 +61,7 @@ def _python(shown: Shown, plot: str | None) -> str:
             study.setup, study.settings, study.unit, study.summed, shown.current_run, sweeps
         )
     notes = [*shown.described(charts[0]), *charts[0].notes]
-    notes += [each.text for each in shown.assumed(shown.own.view == "map")]
+    notes += [each.text for each in shown.about(charts[0]).assumed(shown.own.view == "map")]
     notes += [captions.OUTDATED_AND_LEFT_OUT] * shown.is_run_outdated
     return snippets.program(charts, current, notes)
 

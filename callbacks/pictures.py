@@ -26,20 +26,24 @@ class PictureRequest(ShownRequest):
 
 
 def picture(asked: PictureRequest, seconds: float = PART_SECONDS) -> View:
-    from layouts.printing.paper import printed  # matplotlib takes a while to import
+    from layouts.printing import fonts, paper  # matplotlib takes a while to import
 
-    shown = asked.shown(seconds)
+    shown, size = asked.shown(seconds), SIZES[asked.size]
     chart, options = shown.figure(asked.plot)
     notes, caption = _words(shown, asked.plot, chart)
     paragraphs = [caption, *notes] if asked.captioned else notes
-    found = printed(chart, SIZES[asked.size], paragraphs, asked.file_format or "svg")
+    found = paper.printed(chart, size, paragraphs, asked.file_format or "svg")
     if not asked.file_format:
         is_missed = shown.is_run_outdated and asked.plot in ("rmse", "directions")
         return {
             "svg": found.content.decode(),
             "options": [option._asdict() for option in options],
-            "caption": " ".join([caption, *notes]),
-            "warnings": found.warnings + [captions.OUTDATED_AND_LEFT_OUT] * is_missed,
+            "caption": fonts.renamed(" ".join([caption, *notes]), paper.stand_ins(chart, size)),
+            "warnings": [
+                *found.warnings,
+                *captions.of_doubtful_points(chart.traces),
+                *[captions.OUTDATED_AND_LEFT_OUT] * is_missed,
+            ],
         }
     file = {"filename": f"nccrb-{asked.plot}.{asked.file_format}", "type": TYPES[asked.file_format]}
     return {
@@ -49,9 +53,14 @@ def picture(asked: PictureRequest, seconds: float = PART_SECONDS) -> View:
 
 def _words(shown: Shown, plot: str, chart: Chart) -> tuple[list[str], str]:
     """The notes that the figure cannot do without, and its caption."""
-    assumed = shown.assumed(plot == "map")
+    assumed = shown.about(chart).assumed(plot == "map")
     # A plot shows other points than the page's own, so its threshold is only for the caption.
     cautions = [each for each in assumed if each.violated and each.topic != "threshold"]
-    rest = [each.text for each in assumed if each not in cautions]
+    # What maximum likelihood gets is worth its lines only if the bound is out of reach.
+    rest = [
+        each.text
+        for each in assumed
+        if each not in cautions and (each.violated or each.topic != "threshold")
+    ]
     caption = " ".join([f"{chart.title}.", *shown.described(chart), *rest])
     return [*chart.remarks, *(each.text for each in cautions)], caption

@@ -1,6 +1,7 @@
 """Collects the editor's design and results for its report."""
 
 import base64
+from datetime import date
 
 from callbacks.shown import Shown
 from layouts import captions, simulation, targets
@@ -28,7 +29,8 @@ def of_design(shown: Shown, address: str) -> str:
     if editor.compared:
         try:
             found = compared(compared_studies(editor, Budget(shown.seconds)))
-            tables.append(comparison.table(found, editor.shown_unit) | {"title": "Comparison"})
+            arrays = {"title": "Comparison", "lead": " ".join(shown.compared(shown.typed_names))}
+            tables.append(comparison.table(found, editor.shown_unit) | arrays)
         except InputError as error:
             remarks.append(str(error))
     if editor.view == "target":
@@ -51,6 +53,7 @@ def of_design(shown: Shown, address: str) -> str:
         tables,
         remarks,
         f"{address}#{to_link(shown.state)}",
+        date.today(),
     )
     return report.page(content)
 
@@ -62,4 +65,12 @@ def _figure(shown: Shown, plot: str) -> report.Figure:
     found = printed(chart, IN_REPORT, [], "svg")
     source = f"data:image/svg+xml;base64,{base64.b64encode(found.content).decode()}"
     others = shown.others(chart) if plot in ("rmse", "directions") else []
-    return report.Figure(chart.title, source, [*chart.remarks, *found.warnings, *others[::-1]])
+    return report.Figure(
+        chart.title,
+        source,
+        [
+            *chart.remarks,
+            *found.warnings,
+            *sorted(others, key=lambda text: text.startswith("Pinned")),
+        ],
+    )

@@ -1,6 +1,6 @@
 """A page as it is on show, for the files that are made of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Literal
@@ -105,17 +105,29 @@ class Shown:
             return [assumptions.scope(captions.of_value(own.axes[own.family.parameter], value))]
         return [assumptions.scope("the curves that are not pinned")] * bool(own.pinned)
 
+    def about(self, chart: Chart) -> "Shown":
+        """If the chart has no curve of the page's own scenario, the page with its first curve's."""
+        setups = [each.sweep.setup for each in chart.traces if each.sweep and not each.pinned]
+        if not self.is_sweep or not setups or self.own.setup in setups:
+            return self
+        field = "pair" if isinstance(self.own, Explorer) else "design"
+        return replace(self, state=self.state.with_page(self.page, **{field: setups[0]}))
+
     def described(self, chart: Chart | None = None) -> list[str]:
         """The scenario in sentences, and with a chart its other curves and its points."""
-        study, traces = self.study(), chart.traces if chart else ()
+        study, traces = (
+            (self.about(chart) if chart else self).study(),
+            chart.traces if chart else (),
+        )
         family = self.own.family
         has_family = family and not self.typed_names and any(each.member_name for each in traces)
         varied = _axes(chart) | ({family.parameter} if family and has_family else set())
         texts = [captions.of_setup(study.setup, study.unit, varied)]
         if self.page == "lessons":
             return [captions.of_lesson(*chosen(self.state.lessons)), *texts]
-        if chart is None or any(each.member_name for each in traces):
-            texts += self._compared()
+        members = list(dict.fromkeys(each.member_name for each in traces if each.member_name))
+        texts += [f"Curves for {'; '.join(members)}."] * bool(has_family)
+        texts += self.compared(members if chart else self.typed_names)
         return texts + (self.others(chart) if chart else [])
 
     def others(self, chart: Chart) -> list[str]:
@@ -125,14 +137,19 @@ class Shown:
             texts.append(captions.of_other("Pinned", pin.setup, pin.unit, _axes(chart)))
         is_simulated = any(each.estimator or each.group == "estimates" for each in chart.traces)
         if is_simulated and (run := self.current_run):
-            texts.append(captions.of_run(run))
+            texts.append(captions.of_run(run, {each.estimator for each in chart.traces}))
+            texts += captions.of_doubtful_points(chart.traces)
+            texts += ["Bars are 95 % intervals."] * any(
+                each.intervals is not None for each in chart.traces
+            )
         return texts
 
-    def _compared(self) -> list[str]:
+    def compared(self, names: Collection[str]) -> list[str]:
         if not isinstance(self.own, Editor) or not self.own.compared:
             return []
         studies = compared_studies(self.own, Budget(0))
-        return [captions.of_compared(each, studies[each.name].design) for each in self.own.compared]
+        arrays = (each for each in self.own.compared if each.name in names)
+        return [captions.of_compared(each, studies[each.name].design) for each in arrays]
 
     def job(self, name: JobName) -> Done:
         if name not in self.jobs:

@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from layouts import assumptions
+from layouts.charts import Trace
 from layouts.curves import in_words
 from layouts.numbers import short
+from layouts.simulation import TOO_FEW
 from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import ComparedArray, Editor
@@ -29,7 +31,8 @@ def of_setup(setup: PairSettings | Design, unit: AngleUnit, varied: Collection[s
         return _of_pair(setup, varied)
     signal = [Setting("snr", setup.snr, "SNR", "dB"), Setting("snapshots", setup.snapshots, "N")]
     held = in_words(each for each in signal if each.name not in varied)
-    parts = [of_array(setup), *of_modes(setup), _of_sources(setup, unit, varied), held]
+    sources = "" if "sources" in varied else _of_sources(setup, unit, varied)
+    parts = [of_array(setup), *of_modes(setup), sources, held]
     start = {"scale", "azimuth", "elevation", "angle", "separation", "phase_spread"} & {*varied}
     if start:
         parts.append("What is varied starts from these values")
@@ -144,15 +147,25 @@ def of_lesson(lesson: Lesson, value: float) -> str:
     return f"From the lesson “{lesson.title}”, with {of_value(lesson.slider, value)}."
 
 
-def of_run(run: Run) -> str:
-    settings = run.settings
-    counts = {result.trials for each in run.estimators for result in each.results if result} or {0}
+def of_run(run: Run, estimators: Collection[str] = ()) -> str:
+    """Of some of its `estimators`, or else of all."""
+    own = [each for each in run.estimators if each.name in estimators] or run.estimators
+    counts = {result.trials for each in own for result in each.results if result} or {0}
     trials = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
+    settings = run.settings
     drift = f", and a phase drift of {short(settings.drift, '°')}" * bool(settings.drift)
     return (
-        f"Simulated: {trials} trials a point, with {SYMBOLS[settings.symbols]} symbols and "
-        f"seed {settings.seed}{drift}. Outliers count in the RMSE."
+        f"Simulated ({', '.join(each.title for each in own)}): {trials} trials a point, with "
+        f"{SYMBOLS[settings.symbols]} symbols and seed {settings.seed}{drift}. "
+        "Outliers count in the RMSE."
     )
+
+
+def of_doubtful_points(traces: Iterable[Trace]) -> list[str]:
+    notes = [note for trace in traces if trace.estimator for note in trace.notes]
+    count = sum(note.endswith(TOO_FEW) for note in notes)
+    text = f"{count} of the {len(notes)} simulated points need more trials to be trusted."
+    return [text] * bool(count)
 
 
 def of_symbols(symbols: str) -> str:

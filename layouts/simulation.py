@@ -18,6 +18,7 @@ from nccrb_core.model.symbols import SYMBOLS
 from nccrb_core.state import parameters as p
 from nccrb_core.studies.results.answers import EstimatorRun, Run, Simulation
 
+TOO_FEW = ", too few trials"
 SHAPES = {
     "standard": "square",
     "unitary": "diamond",
@@ -118,7 +119,7 @@ def _traces(
         np.array([result.rmse for _, result, _ in found]),
         SHAPES[each.method] + "-open" * (each.kind is Kind.CRB),
         np.array([(np.nan, np.nan) if few else result.interval for _, result, few in found]),
-        tuple(f"{_percent(r)} outliers" + ", too few trials" * bool(few) for _, r, few in found),
+        tuple(f"{_percent(r)} outliers" + TOO_FEW * bool(few) for _, r, few in found),
         group=f"{each.kind} {each.method}",
         member_name=member,
         estimator=each.name,
@@ -169,7 +170,7 @@ def with_spread(result: Simulation, too_few: bool | None, unit: str = "") -> str
     """The RMSE, with the longer side of its interval."""
     reach = max(abs(end - result.rmse) for end in result.interval)
     margin = 100 * reach / result.rmse if result.rmse else math.inf
-    spreads = {True: ", too few trials", None: " so far", False: f" ± {short(margin, '%', 2)}"}
+    spreads = {True: TOO_FEW, None: " so far", False: f" ± {short(margin, '%', 2)}"}
     return number(result.rmse, unit, 3) + spreads[too_few]
 
 

@@ -15,9 +15,9 @@ import numpy as np
 from layouts.charts import Chart, Heat, Trace
 from layouts.curves import in_words
 from layouts.figures import ranges
-from layouts.printing.lettering import axis_label, literal, typeset
+from layouts.printing.lettering import axis_label, literal, log_ticks, typeset
 from layouts.printing.sizes import SIZES
-from layouts.printing.styling import Look, Styling, settings
+from layouts.printing.styling import Entry, Look, Styling, settings
 from layouts.templates import CAUTION
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
@@ -85,12 +85,12 @@ def simulated(estimator, link, axis, values):
     runs = (nccrb.simulate(each, [estimator], **settings) for each in scenarios)
     return {unit}([run[estimator].rmse for run in runs])
 """,
-    "add_key": '''
-def add_key(axes, entries, place):
+    "key": '''
+def key(axes, entries, **place):
     """Each entry has a label, and the looks of its samples."""
     samples = [tuple(Line2D([], [], **look) for look in looks) for looks in entries.values()]
     handlers = {tuple: HandlerTuple(ndivide=None, pad=0.1)}
-    axes.add_artist(axes.legend(samples, list(entries), loc=place, handler_map=handlers))
+    return axes.legend(samples, list(entries), handler_map=handlers, borderaxespad=0, **place)
 ''',
 }
 READ_OUTS = """\
@@ -158,6 +158,11 @@ class _Writer:
             scale = f'{name}scale="{"log" if shown.log else "linear"}"'
             label = f"{name}label={axis_label(axis.label)!r}"
             lines.append(_call("axes.set", label, scale, f"{name}lim=({low:.6g}, {high:.6g})"))
+            if shown.log:
+                ticks = log_ticks(*np.log10(shown.ends))
+                values = f"[{', '.join(f'{value:.12g}' for value in ticks)}]"
+                lines.append(_call(f"axes.set_{name}ticks", values, repr([*ticks.values()])))
+                lines.append(f'axes.{name}axis.set_minor_formatter("")')
         lines += [f"axes.grid({chart.grid})", *['axes.set_aspect("equal")'] * chart.equal]
         lines += self._heat(chart.heat) if chart.heat else []
         for low, high, text in chart.bands:
@@ -167,13 +172,30 @@ class _Writer:
             )
         for trace in chart.traces:
             lines += self._trace(trace, chart, styling.look(trace))
-        keys = styling.legend()
-        for key, place in zip(
-            keys, ["upper right", "lower left"] if len(keys) > 1 else ["best"], strict=False
-        ):
-            entries = (f"{label!r}: {list(looks)!r}" for _, label, looks in key)
-            lines.append(_call(self._helper("add_key"), "axes", _braced(entries), repr(place)))
-        return lines
+        return lines + self._legend(chart, styling)
+
+    def _legend(self, chart: Chart, styling: Styling) -> list[str]:
+        """Where the picture has it, so that it covers no curve here either."""
+        from layouts.printing import paper  # matplotlib takes a while to import
+
+        keys, places, names = (
+            styling.legend(),
+            paper.key_places(chart, SIZE),
+            paper.stand_ins(chart, SIZE),
+        )
+
+        def call(key: Sequence[Entry], *place: str) -> str:
+            entries = (f"{names.get(text, label)!r}: {list(looks)!r}" for text, label, looks in key)
+            return _call(self._helper("key"), "axes", _braced(entries), *place)
+
+        if places is None:
+            joined = [entry for key in keys for entry in key]
+            return [call(joined, 'loc="lower center"', "bbox_to_anchor=(0.5, 1.02)", "ncols=2")]
+        calls = (
+            call(key, 'loc="lower left"', f"bbox_to_anchor={corner}", f"ncols={columns}")
+            for key, (corner, columns) in zip(keys, places, strict=True)
+        )
+        return [f"axes.add_artist({each})" for each in calls]
 
     def _heat(self, heat: Heat) -> list[str]:
         x, y = (self._named("axis", _array(values)) for values in heat.map.axes)

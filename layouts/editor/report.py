@@ -1,6 +1,7 @@
 """The editor's design as one HTML file that needs no server, and prints on one or two pages."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from html import escape
 from typing import Any, NamedTuple
 
@@ -35,7 +36,7 @@ small, figcaption span { color: #444; font-size: 7pt; }
 .caution { color: #7a3b00; font-weight: bold; }
 .plots { display: grid; grid-template-columns: 1fr 1fr; gap: 0 5mm; }
 img { display: block; width: 100%; max-height: 54mm; object-fit: contain; }
-figure, tr, li, .tile { break-inside: avoid; }
+figure, tr, li, .row { break-inside: avoid; }
 table { width: 100%; border-collapse: collapse; font-size: 7.5pt; }
 caption { break-after: avoid; font-weight: bold; text-align: left; }
 th, td { padding: 0.1mm 0.8mm; border-bottom: 0.2pt solid #ccc;
@@ -62,6 +63,7 @@ class Content(NamedTuple):
     tables: Sequence[View]  # each as the page's `Table` takes it, with a title
     remarks: Sequence[str]
     link: str
+    day: date
 
 
 def page(content: Content) -> str:
@@ -78,7 +80,10 @@ def page(content: Content) -> str:
         "Array": _paragraph(" ".join(array)) + _sensors(design, sensors),
         "Sources and results": _paragraph(f"{_signals(design)} {captions.question(design, unit)}")
         + _row(_table(_sources(content.editor), rows), _table(results, rows)),
-        **{table["title"]: _table(table, rows) for table in content.tables},
+        **{
+            table["title"]: _paragraph(table.get("lead", "")) + _table(table, rows)
+            for table in content.tables
+        },
         "Assumptions": _paragraph(" ".join(rest)),
     }
     body = "\n".join(
@@ -97,9 +102,11 @@ The NC CRB is that for non-circular signals, such as BPSK.</p>
 {_tiles(design, view)}
 {body}
 <h2>Origin</h2>
-<p>Made with nccrb {escape(__version__)}, after Steinwandt, Roemer, Haardt and Del Galdo,
+<p>Made with nccrb {escape(__version__)} on {content.day.isoformat()}, after
+Steinwandt, Roemer, Haardt and Del Galdo,
 “Deterministic Cramér-Rao Bound for Strictly Non-Circular Sources and Analytical Analysis of the
-Achievable Gains”. <a href="{link}">This link opens the whole design.</a></p>
+Achievable Gains”. <a href="{link}">This link opens the whole design</a> where that nccrb server
+runs. On any other, keep the part from the # on.</p>
 {written}
 </main></body>
 </html>
@@ -211,7 +218,7 @@ def _small(texts: Iterable[str]) -> str:
 
 
 def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
+    return f"<p>{escape(text)}</p>" if text else ""
 
 
 def _list(texts: Sequence[str], style: str) -> str:

@@ -9,12 +9,7 @@ from matplotlib.textpath import text_to_path
 
 from layouts.charts import Chart
 from layouts.printing.lettering import literal, typeset
-from layouts.printing.sizes import SANS, Typeface
-
-
-def families(typeface: Typeface) -> list[str]:
-    """The second supplies letters that the first lacks."""
-    return list(dict.fromkeys([typeface.text, SANS.text]))
+from layouts.printing.sizes import Typeface
 
 
 @cache
@@ -22,21 +17,35 @@ def _letters(family: str) -> frozenset[str]:
     return frozenset(map(chr, get_font(findfont(FontProperties(family=[family]))).get_charmap()))
 
 
+def _known(typeface: Typeface) -> frozenset[str]:
+    return frozenset().union(*map(_letters, typeface.families))
+
+
+def stand_ins_of(chart: Chart, typeface: Typeface) -> dict[str, str]:
+    """What a figure calls each array whose name has letters that the fonts lack."""
+    members = dict.fromkeys(each.member_name for each in chart.traces if each.member_name)
+    known = _known(typeface)
+    return {name: f"Design {i}" for i, name in enumerate(members, 1) if {*name} - known}
+
+
+def renamed(text: str, stand_ins: dict[str, str]) -> str:
+    for name in sorted(stand_ins, key=len, reverse=True):
+        text = text.replace(name, stand_ins[name])
+    return text
+
+
 def with_showable_names(
     chart: Chart, notes: list[str], typeface: Typeface
 ) -> tuple[Chart, list[str], list[str]]:
     """The chart and its notes with a stand-in for each name that has no letters, and warnings."""
-    known = frozenset().union(*map(_letters, families(typeface)))
-    members = dict.fromkeys(each.member_name for each in chart.traces if each.member_name)
-    stand_ins = {name: f"Design {i}" for i, name in enumerate(members, 1) if {*name} - known}
+    known, stand_ins = _known(typeface), stand_ins_of(chart, typeface)
     warnings = [
-        f"The font cannot show “{name}”, so it is called {other}. Rename it to choose its label."
+        f"The figure’s font cannot show “{name}”, so it is called {other} there."
         for name, other in stand_ins.items()
     ]
 
     def showable(text: str) -> str:
-        for name in sorted(stand_ins, key=len, reverse=True):
-            text = text.replace(name, stand_ins[name])
+        text = renamed(text, stand_ins)
         if lacking := {*text} - known:
             warnings.append(f"The font cannot show {''.join(sorted(lacking))}, so it has “?”.")
         return text.translate(dict.fromkeys(map(ord, lacking), "?"))
@@ -63,7 +72,7 @@ def in_formulas(text: str, typeface: Typeface, set_as: str) -> str:
 
 def wrapped(note: str, points: float, width: float, typeface: Typeface) -> list[str]:
     """A paragraph's typeset lines, none wider than `width` points. An equation stays whole."""
-    font = FontProperties(family=families(typeface), size=points)
+    font = FontProperties(family=typeface.families, size=points)
 
     @cache
     def width_of(word: str) -> float:

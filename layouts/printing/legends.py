@@ -10,7 +10,7 @@ from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, ScaledTranslation
 
-from layouts.printing.styling import Entry
+from layouts.printing.styling import Entry, KeyPlace
 
 # Corners come first, as shares of the room that a key leaves: across, and up.
 PLACES = [(1, 1), (0, 0), (0, 1), (1, 0), (0.5, 1), (0.5, 0), (1, 0.5), (0, 0.5)]
@@ -33,9 +33,9 @@ def _legend(axes: Axes, key: Sequence[Entry], columns: int, **placing: Any) -> L
     return legend
 
 
-def place_inside(axes: Axes, keys: Sequence[Sequence[Entry]], gap: float) -> bool:
+def place_inside(axes: Axes, keys: Sequence[Sequence[Entry]], gap: float) -> list[KeyPlace] | None:
     """Adds all the keys or none. `gap` is their distance from the frame, in pixels."""
-    frame, taken, legends = axes.get_window_extent().padded(-gap), list[Bbox](), []
+    frame, taken, places = axes.get_window_extent().padded(-gap), list[Bbox](), list[KeyPlace]()
     paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
     drawn = [
         (path, line.get_linestyle() != "None") for path, line in zip(paths, axes.lines, strict=True)
@@ -54,14 +54,14 @@ def place_inside(axes: Axes, keys: Sequence[Sequence[Entry]], gap: float) -> boo
     for key in keys:
         found = next((each for each in _boxes(axes, key, frame) if is_free(each[1])), None)
         if not found:
-            return False
+            return None
         columns, box = found
-        corner = tuple(axes.transAxes.inverted().transform(box.p0))
-        legends.append(_legend(axes, key, columns, loc="lower left", bbox_to_anchor=corner))
+        x, y = axes.transAxes.inverted().transform(box.p0).round(3).tolist()
+        places.append(KeyPlace((x, y), columns))
         taken.append(box)
-    for legend in legends:
-        axes.add_artist(legend)
-    return True
+    for key, (corner, columns) in zip(keys, places, strict=True):
+        axes.add_artist(_legend(axes, key, columns, loc="lower left", bbox_to_anchor=corner))
+    return places
 
 
 def _boxes(axes: Axes, key: Sequence[Entry], frame: Bbox) -> Iterator[tuple[int, Bbox]]:

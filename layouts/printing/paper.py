@@ -17,7 +17,7 @@ from layouts.charts import Chart
 from layouts.figures import ranges
 from layouts.printing import fonts, legends, marks
 from layouts.printing.sizes import POINTS_PER_MM, Size
-from layouts.printing.styling import Styling, settings
+from layouts.printing.styling import KeyPlace, Styling, settings
 
 Format = Literal["svg", "pdf", "png"]
 MARGIN, LEADING = 3.0, 1.22  # in points, and as a multiple of the type's size
@@ -49,13 +49,30 @@ def drawn(
     chart: Chart, size: Size, notes: Sequence[str] = ()
 ) -> Iterator[tuple[Figure, list[str]]]:
     """The figure and warnings about its names. It can be saved only within the block."""
-    own = settings(size) | {"font.family": fonts.families(size.typeface), "svg.hashsalt": "nccrb"}
-    with _DRAWING, matplotlib.style.context(["default", own]), np.errstate(all="ignore"):
+    with _drawing(size):
         chart, paragraphs, warnings = fonts.with_showable_names(chart, list(notes), size.typeface)
-        yield _figure(chart, size, paragraphs), warnings
+        yield _figure(chart, size, paragraphs)[0], warnings
 
 
-def _figure(chart: Chart, size: Size, notes: list[str]) -> Figure:
+def key_places(chart: Chart, size: Size) -> list[KeyPlace] | None:
+    """Where the legend's keys stand within the axes; None if they have no room there."""
+    with _drawing(size):
+        return _figure(fonts.with_showable_names(chart, [], size.typeface)[0], size, [])[1]
+
+
+def stand_ins(chart: Chart, size: Size) -> dict[str, str]:
+    with _drawing(size):
+        return fonts.stand_ins_of(chart, size.typeface)
+
+
+@contextmanager
+def _drawing(size: Size) -> Iterator[None]:
+    own = settings(size) | {"svg.hashsalt": "nccrb"}
+    with _DRAWING, matplotlib.style.context(["default", own]), np.errstate(all="ignore"):
+        yield
+
+
+def _figure(chart: Chart, size: Size, notes: list[str]) -> tuple[Figure, list[KeyPlace] | None]:
     """Lengths are in points, which at 72 dpi are pixels too."""
     width, points, margin = size.width * POINTS_PER_MM, size.note_points, MARGIN * size.weight**2
     lines = [
@@ -89,13 +106,13 @@ def _figure(chart: Chart, size: Size, notes: list[str]) -> Figure:
         ]
         for key in styling.legend()
     ]
-    if not legends.place_inside(axes, keys, 4 * size.weight):
+    if (places := legends.place_inside(axes, keys, 4 * size.weight)) is None:
         lay_out(legends.place_above(axes, keys))
     figure.set_layout_engine("none")
     for index, line in enumerate(reversed(lines)):
         place = margin / 72, (margin + index * LEADING * points) / 72
         figure.text(*place, line, size=points, transform=figure.dpi_scale_trans)
-    return figure
+    return figure, places
 
 
 def _height(chart: Chart, size: Size) -> float:

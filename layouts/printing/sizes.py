@@ -11,6 +11,11 @@ class Typeface(NamedTuple):
     text: str
     math: str
 
+    @property
+    def families(self) -> list[str]:
+        """The second supplies letters that the first lacks."""
+        return list(dict.fromkeys([self.text, SANS.text]))
+
 
 SERIF, SANS = Typeface("STIXGeneral", "stix"), Typeface("DejaVu Sans", "dejavusans")
 

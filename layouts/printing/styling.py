@@ -47,7 +47,7 @@ def settings(size: Size) -> Look:
     ticks: Look = {"direction": "in", "major.width": thin, "minor.width": 0.8 * thin}
     ticks |= {"major.size": 6 * thin, "minor.size": 3 * thin, "labelsize": size.small_points}
     return {
-        "font.family": size.typeface.text,
+        "font.family": size.typeface.families,
         "mathtext.fontset": size.typeface.math,
         "font.size": size.points,
         "pdf.fonttype": 42,  # journals refuse the default, Type 3
@@ -78,6 +78,11 @@ class Entry(NamedTuple):
     text: str
     label: str  # the text, with its symbols as formulas
     looks: tuple[Look, ...]
+
+
+class KeyPlace(NamedTuple):
+    corner: tuple[float, float]  # the lower left one, in shares of the axes
+    columns: int
 
 
 class Styling:

@@ -41,7 +41,9 @@ def _is_one_site(pair: Array) -> bool:
     is_fine, is_finer = ((np.abs(pair - pair.round(digits)) > 1e-5).any() for digits in (1, 2))
     if not is_finer and not np.ptp(pair, axis=0).all():
         return False  # microphones along a wall, to the centimetre
-    return bool(0 < spread < (30 if is_fine else 1) and distance > max(5, 2 * spread))
+    return bool(
+        0 < spread < (30 if is_fine else max(1, distance / 25)) and distance > max(5, 2 * spread)
+    )
 
 
 def in_words(order: str) -> str:

@@ -223,7 +223,13 @@ class CandidateSearch:
                 taken = self._records(values, keys, label, own, hints)
             elif taken := _are_points(values):
                 rank = rank_of(own)
-                read = partial(read_points, label, values, keys)
+                # A sensor that has words for its place is read too, and so refused, not dropped.
+                worded = [
+                    key for key in rest if key not in points and _is_like(key, stem, rest[key])
+                ]
+                read = partial(
+                    read_points, label, values + [rest[k] for k in worded], keys + worded
+                )
                 # Two or three short lists could also be the x, y and z of a small array.
                 is_sure = (
                     len(keys) > 3
@@ -294,6 +300,19 @@ def _sensor_key_groups(keys: list[str], name: str, is_all: bool) -> dict[str, li
     )
     is_one_group = len(stems) == 1 and not plain and not holds_sensors
     return {"": keys} if is_whole and not is_one_group else stems
+
+
+def _is_like(key: str, stem: str, value: Node) -> bool:
+    """Whether an entry is numbered like the sensors of this stem, and is not switched off."""
+    is_on = isinstance(value, str) and value.lower() not in (
+        "",
+        "~",
+        "null",
+        "none",
+        "false",
+        "off",
+    )
+    return is_on and bool(_DIGITS.search(key)) and f"{_DIGITS.sub('', key[:100])}…" == stem
 
 
 def _is_height(key: str, first: str, entries: dict[str, Node], kind: str) -> bool:

@@ -52,6 +52,11 @@ def from_columns(
     else:
         found = frames.to_cartesian(kind, names, texts, location, choices, decimal)
     others = {i: column for i, column in enumerate(columns) if i not in used}
+    for index in others if len(used) == 3 else ():
+        if h.is_depth(titles[index]) and len({*others[index]}) > 1:
+            choices.warnings.append(
+                f"{brief(titles[index])!r} is left out: the heights are {brief(names[2])!r} alone."
+            )
     return with_other_columns(found, titles, others, has_unit=kind != "geographic")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from .cells import unit_of_heading
+from .cells import unit_named, unit_of_heading
 
 _AXES = (
     ({"x"}, {"y"}, {"z"}),
@@ -18,7 +18,17 @@ _AXES = (
 _HEIGHT = {"z", *_AXES[1][2]}
 # These name the third coordinate only where no word above does.
 _LEVEL = {"hgt", "ht", "heights", "hoehe", "hohe", "altura", "hauteur", "asl", "amsl", "masl"}
-_LEVEL |= {"ele", "elev", "elevation", "elevations", "vertical"}
+_LEVEL |= {
+    "alts",
+    "altitudes",
+    "msl",
+    "elevs",
+    "ele",
+    "elev",
+    "elevation",
+    "elevations",
+    "vertical",
+}
 _DEPTH = {"depth", "depths", "down", "tiefe"}
 LATITUDE = {"lat", "lats", "latitude", "latitudes", "breitengrad"}
 LONGITUDE = {"lon", "lons", "long", "lng", "longitude", "longitudes", "längengrad"}
@@ -89,6 +99,12 @@ def mentions(heading: str, nouns: set[str]) -> bool:
 
 def is_identifier(heading: str) -> bool:
     return bool(words(heading) & _IDENTIFIERS) or words(heading) <= SENSOR_NOUNS
+
+
+def is_height(heading: str) -> bool:
+    """Whether it names nothing but a height, as "z" and "height (m)" do."""
+    parts = {word for word in words(heading) if not unit_named(word)}
+    return len(parts) == 1 and parts <= (_HEIGHT | _LEVEL) - {"u", "h", "up", "vertical"}
 
 
 def is_depth(heading: str) -> bool:

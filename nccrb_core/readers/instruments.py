@@ -8,7 +8,7 @@ from ..checks import Array
 from ..errors import InputError
 from .cells import PLAIN_NUMBER
 from .encoding import clean, with_plain_newlines
-from .found import MAX_ROWS, Positions, too_long_line
+from .found import MAX_ROWS, Choices, Positions, too_long_line
 
 _OPTION = r"[kmg]?hz|[syzgh]|db|ma|ri|r[ \t]++[\d.]++"
 _TOUCHSTONE = re.compile(
@@ -19,10 +19,11 @@ _TOUCHSTONE = re.compile(
 _S_COLUMNS = re.compile(r"^![ \t]*+freq[^\n]{0,40}?S ?\(?1,?1", re.I | re.M)
 _GEOMETRY = re.compile(r"^[ \t]*+(antGeometry(?:0|1|Cfg))[ \t]++(?=[-+\d])([^%#\n]*+)", re.I | re.M)
 _RADAR_COMMAND = re.compile(r"^[ \t]*+(?:channel|profile|frame)Cfg[ \t]++\d", re.I | re.M)
+_CHANNELS = re.compile(r"^[ \t]*+channelCfg[ \t]++(\d{1,9})[ \t]++(\d{1,9})", re.I | re.M)
 _MOST_GEOMETRIES = 100
 
 
-def read_instrument(text: str) -> Positions | None:
+def read_instrument(text: str, choices: Choices) -> Positions | None:
     """None unless the text is the settings of a Texas Instruments radar. Refuses Touchstone."""
     head = clean(with_plain_newlines(text[:30_000]))
     if _TOUCHSTONE.search(head) or _S_COLUMNS.search(head):
@@ -34,6 +35,12 @@ def read_instrument(text: str) -> Positions | None:
         return None
     found = _from_grid(commands["antgeometrycfg"]) if "antgeometrycfg" in commands else None
     found = found or _from_offsets(commands)
+    if masks := _CHANNELS.search(head):
+        used, count = int(masks[1]).bit_count() * int(masks[2]).bit_count(), len(found.coordinates)
+        if used != count:
+            choices.warnings.append(
+                f"channelCfg switches on {used} virtual antennas, but all {count} listed are read."
+            )
     has_others = re.search(r"\d", _GEOMETRY.sub("", text))
     return found.with_notes(["the radar’s other settings"] * bool(has_others))
 

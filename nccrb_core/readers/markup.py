@@ -25,7 +25,7 @@ from .hints import Hints
 from .nodes import Node, is_numeral
 from .tree import read_tree
 
-MOST_ELEMENTS = 2 * MAX_ROWS
+MOST_ELEMENTS, MOST_IN_TREE = 2 * MAX_ROWS, 30_000
 _PLACE = ("Latitude", "Longitude", "Elevation")
 
 
@@ -111,6 +111,8 @@ def _placemarks(root: Element) -> tuple[Node, list[str]]:
 
 
 def _whole(root: Element) -> tuple[Node, list[str]]:
+    if sum(1 + len(each.attrib) for each in root.iter()) > MOST_IN_TREE:
+        raise LimitError(f"the XML has more than {MOST_IN_TREE:,} elements and attributes")
     return {root.tag: _node(root, 0)}, []
 
 

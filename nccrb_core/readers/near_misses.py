@@ -72,6 +72,12 @@ def refuse_numbers_in_names(
             raise InputError(f"{location}: {brief(cell)!r} is neither a number nor a name")
 
 
+def refuse_numbers_as_headings(header: Row, used: Sequence[int]) -> None:
+    """A row such as "ref, ~0, ~0" is a sensor with marked numbers, and no header."""
+    if all(re.fullmatch(r"\W*+\d[\d.]*+\W*+", header.cells[i][:100]) for i in used):
+        raise InputError(f"line {header.line}, {brief(header.text)!r}, is unlike the other sensors")
+
+
 def refuse_settings(keys: Sequence[str]) -> None:
     """Keys such as X[1] and Y[1], each with one number, are coordinates and not sensors' names."""
     stems = {re.sub(r"\d+", "", key[:100].lower()) for key in keys[: 2 * MOST_HEADINGS]}

@@ -212,7 +212,7 @@ def _read(data: bytes, choices: Choices) -> Positions:
     text = decode(data)
     if text.lstrip().startswith("<"):
         return read_xml(text.strip(), choices)
-    found = read_export(text, choices) or read_instrument(text)
+    found = read_export(text, choices) or read_instrument(text, choices)
     return found or read_any_text(text, choices)
 
 

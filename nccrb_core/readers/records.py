@@ -11,7 +11,7 @@ from .arrays import location_in, read_array, refuse_code
 from .columns import from_columns, with_other_columns
 from .found import MAX_ROWS, Choices, LimitError, Positions, brief
 from .hints import Hints
-from .nodes import Node, is_container, size_of, text_of, texts_of
+from .nodes import Node, is_container, is_numeral, size_of, text_of, texts_of
 
 _SHORT_AXIS = re.compile(r"^(mics?|ant|sensor|p|tx|rx)?([xyz])s?\b", re.I)
 _OFFSET_AXES = {"x": h.AZIMUTH | {"horizontal"}, "y": h.ELEVATION | {"vertical"}}
@@ -96,6 +96,10 @@ def read_records(
 
         found = from_columns(titles, texts, where, choices)
     else:
-        found = _points(path, points, hints, choices)
-        found = with_other_columns(found, titles, dict(enumerate(texts)))
+        others = dict(enumerate(texts))
+        heights = [i for i in others if h.is_height(titles[i]) and all(map(is_numeral, others[i]))]
+        is_flat = all(isinstance(point, list) and len(point) == 2 for point in points)
+        if is_flat and len(heights) == 1 and not any(h.words(t) & h.AZIMUTH for t in titles):
+            points = [[*point, z] for point, z in zip(points, others.pop(heights[0]), strict=True)]
+        found = with_other_columns(_points(path, points, hints, choices), titles, others)
     return mimo.by_roles(found.with_notes(map(brief, unused)), mimo.roles_in(texts), choices)

@@ -1,5 +1,6 @@
 """Finds the sensors' coordinates in rows of cells, whichever format the rows came from."""
 
+import re
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -22,7 +23,12 @@ from .found import (
     too_many_rows,
 )
 from .hints import speaks_of_angles, unit_of_sensors
-from .near_misses import refuse_lost_sensors, refuse_numbers_in_names, refuse_settings
+from .near_misses import (
+    refuse_lost_sensors,
+    refuse_numbers_as_headings,
+    refuse_numbers_in_names,
+    refuse_settings,
+)
 from .rows import (
     HEADER_SEARCH_ROWS,
     MOST_HEADINGS,
@@ -36,6 +42,8 @@ from .rows import (
     with_axes_as_columns,
     without_footer,
 )
+
+_INITIAL = re.compile(r"[TR]\d*")
 
 
 def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) -> Positions:
@@ -131,6 +139,20 @@ def _roles(body: list[Row], columns: list[Column]) -> list[str] | None:
     return mimo.roles_in([[row.role for row in body], *columns[:MOST_HEADINGS]])
 
 
+def _by_roles(
+    found: Positions, roles: list[str] | None, columns: list[Column], choices: Choices, as_one: bool
+) -> Positions:
+    """Rows T1 and R1 may be a radar's too, but every release has read them as one array."""
+    if roles:
+        return mimo.by_roles(found, roles, choices, as_one)
+    spelled = (
+        [f"{cell[0]}X" for cell in column]
+        for column in columns[:MOST_HEADINGS]
+        if all(map(_INITIAL.fullmatch, column))
+    )
+    return mimo.by_roles(found, mimo.roles_in(spelled), choices, released=True)
+
+
 def _read_with_header(
     titles: list[str], body: list[Row], choices: Choices, decimal: str | None, as_one: bool
 ) -> Positions:
@@ -155,7 +177,7 @@ def _read_with_header(
     roles = [h.role_of(title) for title in titles]
     if {roles[i] for each in axes for i in each} != {"transmitters", "receivers"}:
         found = read(list(range(len(titles))), len(body))
-        return mimo.by_roles(found, _roles(body, columns), choices, as_one)
+        return _by_roles(found, _roles(body, columns), columns, choices, as_one)
     lists = []  # The two lists stand side by side, and one may be shorter than the other.
     for other in ("receivers", "transmitters"):
         kept = [i for i, role in enumerate(roles) if role != other]
@@ -193,6 +215,7 @@ def _read_without_header(
     if any(h.words(title) & h.LATITUDE for title in titles[:MOST_HEADINGS]):
         raise InputError("give latitude and longitude a heading each, right above their columns")
     if has_titles:
+        refuse_numbers_as_headings(above[-1], used[1:] or used)
         # The columns have headings, but none names an axis, so the user must choose.
         offered = [i for i in used[:MOST_HEADINGS] if not h.is_identifier(titles[i])]
         chosen = choose_columns(titles, offered or used, choices)
@@ -218,4 +241,4 @@ def _read_without_header(
         found, titles = replace(found, unit=unit), [""] * width
     if found.columns[0].startswith("row"):
         return found.with_notes(f"column {i + 1}" for i, column in others.items() if any(column))
-    return mimo.by_roles(with_other_columns(found, titles, others), roles, choices, as_one)
+    return _by_roles(with_other_columns(found, titles, others), roles, columns, choices, as_one)

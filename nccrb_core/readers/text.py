@@ -139,7 +139,8 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
     )
     label = match[1].strip()
     is_sensors = h.mentions(label, h.SENSORS | h.POSITION_WORDS | {"x"})
-    if own != usual or h.mentions(label, h.SETTINGS | h.OTHER_OBJECTS):
+    is_middle = own > 1 and h.words(label) <= {"ref", "reference", "centre", "center"}
+    if own != usual or (h.mentions(label, h.SETTINGS | h.OTHER_OBJECTS) and not is_middle):
         return []
     count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
     if own == 1 and (not is_sensors or rest.strip() == str(count)):
@@ -156,7 +157,7 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
             "first_line",
             f"Is line {index + 1}, {brief(lines[index])!r}, a sensor?",
             {"sensor": "yes, the first sensor", "setting": "no, leave it out"},
-            released="setting" if is_title else None,
+            released="setting" if is_title or is_middle else None,
         )
         if answer == "setting":
             return []

@@ -59,6 +59,9 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     used = [chosen, *chosen.parts]
     others = [each for each in everything if each not in used]
     others = [each for each in others if not (found.names and each.array is chosen.hints.names)]
+    for each in others if found.coordinates.shape[1] == 2 else ():
+        if h.is_height(each.name) and _length(each) == len(found.coordinates):
+            choices.warnings.append(f"{brief(each.path)} may hold heights, but is left out.")
     return found.with_notes(
         brief(path, 60) for path in [*(o.path for o in others), *search.settings]
     )

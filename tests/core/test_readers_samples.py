@@ -154,6 +154,12 @@ SPELLINGS = {
         {"array": "virtual"},
         np.arange(8)[:, None],
     ),
+    "a height beside a point": (
+        json.dumps([{"pos": p[:2], "height": p[2]} for p in SPACE]),
+        {},
+        SPACE,
+    ),
+    "alts": ("lat = {}\nlon = {}\nalts = {}".format(*np.transpose(PLACES).tolist()), {}, SITE),
     "facing": ("x,y,azimuth,elevation\n" + rows("{},{},{i}0,{i}"), {}, PLANE),
     "a source's elevation": (
         f"x = {np.array(PLANE)[:, 0]}\ny = {np.array(PLANE)[:, 1]}\nelevation = 30",
@@ -274,6 +280,8 @@ def test_other_spellings(saved, name):
         ("Roof ca. 1.5 -2.25\nBarn 2 3\nWell 4 1.5\nGate 7 1\nMast 9 2", "line 1"),
         ("Roof,~1.5,-2.25\nBarn,2,3\nWell,4,1.5\nGate,7,1\nMast,9,2", "line 1"),
         ("Barn,2,3\nWell,4,1.5\nGate,7,1\nMast,9,2\nRoof,about 1.5,near 2.5", "line 5"),
+        ("Mic 1: origin\nMic 2: 0.5, 0\nMic 3: 0, 0.5\nMic 4: 0.7, 0.5", "origin"),
+        ("name,x,y\nref,~0,~0\n" + rows("S{i},{},{}"), "line 2"),
         ("Mic one 3 4\n" + rows("S{i} {} {}"), "line 1"),
         ("! freq S11 S21\n2.4 -15 30 -12 80\n2.5 -15 30 -12 80", "S-parameters"),
         (rows("x {0}\ny {1}"), "one coordinate"),
@@ -301,6 +309,22 @@ def test_an_unknown_column_may_be_the_height(saved, head, form, columns):
     with pytest.warns(UserWarning, match="the sensors’ height"):
         assert_gives(read_positions(path), PLANE)
     assert_gives(read_positions(path, columns=columns), SPACE)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("T1 0 0\nT2 2 0\nR1 0 1\nR2 0.5 1", "MIMO radar"),
+        ("ref 0 0 0\n" + rows("{} {} {}"), "Is line 1"),
+        (json.dumps({"xy": PLANE, "z": [1, 2, 3, 5, 4]}), "z may hold heights"),
+        ("lat,lon,elevation,depth\n" + rows("{},{},510,{}", PLACES), "'depth' is left out"),
+        ("channelCfg 3 1 0\nantGeometry0 0 1 2 3", "switches on 2 virtual antennas"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_may_be_lost_is_warned_of(saved, text, words):
+    with pytest.warns(UserWarning, match=words):
+        read_positions(saved(text))
 
 
 def test_channels_at_other_places_are_offered(saved):

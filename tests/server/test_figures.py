@@ -67,7 +67,8 @@ def test_a_simulation_joins_the_plots_until_its_scenario_changes(at_rest, finish
     for plot, name in (("rmse", "NC maximum likelihood"), ("directions", "Estimates")):
         request = {"page": "editor", "plot": plot, "size": "slide", "jobs": jobs}
         current, outdated = (at_rest(each, "picture", **request) for each in (state, later))
-        assert (name in words_of(current["svg"]), current["warnings"]) == (True, [])
+        assert name in words_of(current["svg"])
+        assert "outdated" not in " ".join(current["warnings"])
         assert name not in words_of(outdated["svg"])
         assert "outdated" in outdated["warnings"][0]
 

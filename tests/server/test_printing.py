@@ -198,9 +198,30 @@ def test_a_name_without_letters_gets_a_warning(preview):
 
 def test_a_caption_gives_the_settings_that_do_not_vary(preview, authors_jobs):
     caption = preview(AUTHORS, "explorer", jobs=authors_jobs)["caption"]
-    held, _, rest = caption.partition("Simulated: ")
+    held, _, rest = caption.partition(" Curves for M = 4; M = 8; M = 16. Simulated ")
     assert ("Δμ = 0.1 rad" in held, "M =" in held, "SNR =" in held) == (True, False, False)
-    assert rest.startswith("20 trials a point, with BPSK symbols and seed 7.")
+    assert rest.startswith("(NC Unitary ESPRIT): 20 trials a point, with BPSK symbols and seed 7.")
+
+
+def test_a_caption_is_about_the_curves_that_are_shown(preview, authors_jobs):
+    wishes = {"member M = 4": False, "member M = 8": False}
+    found = preview(AUTHORS, "explorer", jobs=authors_jobs, curves=wishes)
+    assert ("What follows is for M = 16." in found["caption"], "M = 8" in found["caption"]) == (
+        True,
+        False,
+    )
+    assert "of the 9 simulated points need more trials" in found["warnings"][0]
+    caption = preview(with_names("Ten"), "editor", curves={"member This design": False})["caption"]
+    assert ("M = 10" in caption, "M = 12" in caption) == (True, False)
+
+
+def test_a_programs_legend_covers_no_curve_and_has_no_boxes(run_snippet, recwarn):
+    figure = run_snippet(
+        with_names("Ten", "天线", "Eight", "Seven"), "editor", as_saved=True, plot="rmse"
+    )
+    assert_legends_cover_nothing(figure)
+    assert "Design 3" in [text.get_text() for each in legends_of(figure) for text in each.texts]
+    assert not [each for each in recwarn if "Glyph" in str(each.message)]
 
 
 def test_a_caption_and_every_table_hold_the_whole_design(preview, export, jobs_of):
