@@ -27,6 +27,7 @@ body { max-width: 182mm; margin: 8mm auto; color: #111; background: #fff; overfl
 h1 { margin: 0; font-size: 15pt; }
 h2 { margin: 3mm 0 1mm; border-bottom: 0.3pt solid #888; font-size: 10pt; break-after: avoid; }
 p, ul, figure { margin: 0.6mm 0; }
+h2 + p { break-after: avoid; }
 ul { padding-left: 4mm; }
 small, figcaption span { color: #444; font-size: 7pt; }
 .row { display: flex; align-items: start; gap: 0 5mm; }
