@@ -12,7 +12,7 @@ from typing import Any
 import orjson
 
 from app import server
-from benchmarks.readers import FILES, peak_megabytes
+from benchmarks.readers import FILES, peak_megabytes, workbook
 from callbacks.serving import MAX_REQUEST_VALUES
 from nccrb_core.state.document import MAX_DOCUMENT_VALUES, OPENING
 from tests.server.browsing import callback_request, dumped
@@ -74,6 +74,7 @@ REQUESTS: dict[str, Callable[[], Request]] = {
     ),
     "a pasted text": lambda: dash({"pasted.value": "[1," * 660_000}),
     "the largest workbook": lambda: upload(FILES[".xlsx, 65,535 rows of 8"]()),
+    "a workbook just short of the limit": lambda: upload(workbook(1, 4400, 59, 0)),
     "the longest MATLAB echo": lambda: upload(FILES["MATLAB echo"]()),
     "picks in 2 MB of numbers": lambda: dash(
         {"picker.picks": {"numbers": {"x": 1}, "lines": "1-10000"}},

@@ -30,7 +30,6 @@ Page = Literal["explorer", "editor"]
 Arguments = dict[str, Any]
 Changed = TypeVar("Changed", Document, Design)
 ACTIONS: dict[str, Callable[[Document, Arguments], Document]] = {}
-ARGUMENTS: dict[str, type[Model]] = {}
 
 
 def action(function: Callable[..., Document]) -> None:
@@ -53,7 +52,7 @@ def _checked(function: Callable[..., Changed]) -> Callable[[Changed, Arguments],
         each.name: (each.annotation, ... if each.default is each.empty else each.default)
         for each in parameters
     }
-    model = ARGUMENTS[function.__name__] = create_model(function.__name__, __base__=Model, **fields)
+    model = create_model(function.__name__, __base__=Model, **fields)
     return lambda subject, arguments: function(subject, **dict(model.model_validate(arguments)))
 
 

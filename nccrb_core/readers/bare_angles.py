@@ -1,7 +1,7 @@
 """Asks what columns without headings hold, where they may be angles and not lengths."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +41,8 @@ def _is_one_site(pair: Array) -> bool:
     is_fine, is_finer = ((np.abs(pair - pair.round(digits)) > 1e-5).any() for digits in (1, 2))
     if not is_finer and not np.ptp(pair, axis=0).all():
         return False  # microphones along a wall, to the centimetre
+    if is_finer and 0 < spread < min(0.005, distance / 100):
+        return True  # near 0° N, 0° E: as metres, this array would be far too small for its place
     return bool(
         0 < spread < (30 if is_fine else max(1, distance / 25)) and distance > max(5, 2 * spread)
     )
@@ -61,12 +63,18 @@ def in_asked_frame(
     return _as_answered(path, found, choices, question, orders, released)
 
 
-def may_be_lengths(values: Array, texts: Iterable[str]) -> bool:
+def may_be_lengths(values: Array, texts: Sequence[str], are_chosen: bool = False) -> bool:
     """Words such as "GPS antennas" may stand above lengths, but "lat lon" and "polar" do not.
 
-    Lengths lie around the origin, or else beyond the range of degrees.
+    Lengths lie around the origin, or else beyond the range of degrees. `are_chosen` says that the
+    user picked the columns by their numbers.
     """
-    for parts in map(h.words, texts):
+    # Two angles alone place no sensor, so "az el" tells what the array is for, or heads offsets.
+    only_directions = all(h.frame_of([*h.words(text)]).kind == "directions" for text in texts)
+    has_no_radius = values.shape[1] < 3 or bool((values[:, ::2] < 0).any(axis=0).all())
+    if only_directions and (are_chosen or has_no_radius):
+        return True
+    for parts in map(h.words, () if are_chosen else texts):
         if len(parts & h.AXIS_WORDS) > 1 or parts & {"polar", "spherical", "latlon", "lonlat"}:
             return False
     pair = np.abs(values[:, :2])

@@ -62,7 +62,12 @@ SENSORS = SENSOR_NOUNS | {"array", "hydrophone", "geophone", "receiver", "rx", "
 OTHER_OBJECTS = {"source", "src", "target", "speaker", "loudspeaker", "grid", "wall", "corner"}
 _IDENTIFIERS = {"id", "index", "idx", "no", "nr", "num", "number", "name", "label", "channel", "ch"}
 OTHER_HEIGHTS = _LEVEL | _DEPTH
-_AN_ANGLE = re.compile(r"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)", re.I)
+_STATED_PLACE = re.compile(
+    r"\b(?:lat|lon|lng)[a-z]{0,7}+0?(?: ?[=:] ?[-+]?\d|[ ,]++[-+]?\d++[.,°])[\d.]*+", re.I
+)
+_HAS_A_VALUE = re.compile(
+    rf"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)|.{{0,40}}?{_STATED_PLACE.pattern}", re.I
+)
 _ROLES = {
     "transmitters": {"tx", "transmit", "transmitter", "sender", "txpos"},
     "receivers": {"rx", "receive", "receiver", "rxpos"},
@@ -112,6 +117,11 @@ def is_depth(heading: str) -> bool:
     return bool(words(heading) & _DEPTH) and not words(heading) & (_HEIGHT | _LEVEL)
 
 
+def without_stated_place(text: str) -> str:
+    """A remark such as "origin: lat 47.3, lon 9.4" gives one place, and names no column."""
+    return _STATED_PLACE.sub("", text[:500])
+
+
 def role_of(text: str) -> str | None:
     roles = [role for role, nouns in _ROLES.items() if mentions(text, nouns)]
     return roles[0] if len(roles) == 1 else None
@@ -119,7 +129,7 @@ def role_of(text: str) -> str | None:
 
 def frame_of(headings: Sequence[str]) -> Frame:
     """The coordinates that the headings name. Where they name both, lengths win over angles."""
-    parts = [(i, words(each)) for i, each in enumerate(headings) if not _AN_ANGLE.match(each)]
+    parts = [(i, words(each)) for i, each in enumerate(headings) if not _HAS_A_VALUE.match(each)]
     usable = [(i, p) for i, p in parts if len(p) <= 5 and not p & _ABOUT_A_POSITION]
     angular = DEGREES | RADIANS | LATITUDE | LONGITUDE | AZIMUTH
     lengths = [(i, p) for i, p in usable if not p & angular]

@@ -109,11 +109,12 @@ def from_comments(comments: Iterable[str]) -> Hints:
 
 def _titles(comment: str) -> list[tuple[str, ...]]:
     """The headings in a comment such as "columns: id, x (mm), y (mm)"."""
-    tail = re.sub(r"\bin \w+$", "", re.split(r"[:=]", comment)[-1])
+    tail = re.sub(r"\bin \w+$", "", re.split(r"[:=]", h.without_stated_place(comment))[-1])
     found = _HEADING.findall(tail)
     known = h.AXIS_WORDS | h.SETTINGS | {"no", "nr"}
     titles = tuple(title for title in found if h.mentions(title, known))
-    is_list = len(titles) >= len(found) - 2 and len(h.frame_of(titles).axes) > 1
+    kind, axes = h.frame_of(titles)
+    is_list = len(found) - len(titles) <= (0 if kind == "directions" else 2) and len(axes) > 1
     return [titles] if is_list else []
 
 

@@ -20,6 +20,7 @@ _DAMAGED_NUMBER = re.compile(
 _WORDS = re.compile(r"(?!nan|inf|null|pi$)[^\W\d]{2,}+(?: [^\W\d]++)*+", re.I)
 # A quantity that is no length, or a name with a remark, such as "Mic 1 (0.5)".
 _NOTE = re.compile(r"\d ?(?:°[CF]|%|dB[im]?\b|[kMG]?Hz|[mµn]s\b)|^[^\W\d]\w*+ ?\d*+ \([^()]*+\)$")
+_FOOTNOTE = re.compile(r"\(\d{1,5}\)")
 
 
 def refuse_lost_sensors(around: Sequence[Row], body: Sequence[Row]) -> None:
@@ -63,7 +64,12 @@ def refuse_numbers_in_names(
     """
     # Plain words after two coordinates show a column of notes.
     is_left_out = is_left_out or (index > 1 and any(map(_WORDS.fullmatch, column[:200])))
+    # Marks such as "(1)" count the rows, or point to footnotes.
+    are_counted = all(cell == f"({number})" for number, cell in enumerate(column, 1))
+    has_marks = index > 0 and not all(map(_FOOTNOTE.fullmatch, column))
     for cell in dict.fromkeys(column):
+        if _FOOTNOTE.fullmatch(cell) and (has_marks or (are_counted and len(column) > 1)):
+            continue
         if cells.is_number(cell):
             line = body[column.index(cell)].line
             raise InputError(f"line {line} does not fit the lines above it. {FORMATS}")

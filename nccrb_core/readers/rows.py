@@ -18,6 +18,7 @@ SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|cou
 _WORD = r"(?!nan|inf|null)[^\W\d]{3}"
 _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
+_SOUTH_OR_WEST = re.compile(r"(?:s|w|south|west)\W?", re.I)
 _LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
 
 
@@ -57,9 +58,8 @@ def find_header(rows: list[Row]) -> int | None:
             kind, axes = h.frame_of(row.cells) if DIGIT.search(below.text) else h.frame_of([])
             is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
+            under = [] if kind == "directions" and is_remark(row) else under
             # A title that happens to hold an "x" does not have the table's width.
-            if kind == "directions" and row.comment and not all(map(_is_heading, row.cells)):
-                under = []  # a title, such as "az el scanning array"
             if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
                 found.append((len(axes), index))
         if not row.comment and (DIGIT.search(row.text) or not is_unit_row(row)):
@@ -67,8 +67,10 @@ def find_header(rows: list[Row]) -> int | None:
     return max(found)[1] if found else None
 
 
-def _is_heading(cell: str) -> bool:
-    return h.is_identifier(cell) or h.mentions(cell, h.AXIS_WORDS | h.SETTINGS)
+def is_remark(row: Row) -> bool:
+    """Whether a comment has words that head no column, as "az el scanning array" has."""
+    known = h.AXIS_WORDS | h.SETTINGS
+    return row.comment and not all(h.is_identifier(c) or h.mentions(c, known) for c in row.cells)
 
 
 def start_of_table(rows: list[Row], header: int) -> int:
@@ -164,15 +166,19 @@ def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], 
         for row in rows[-8:]
         if len(row.numeric) > 1 and row not in labelled and not h.mentions(row.cells[0], h.SETTINGS)
     ]
-    if len(axes) < 2 or len(other_rows) > 1 or find_header(rows) is not None:
+    if len(axes) < 2 or len(other_rows) > 1:
         return rows, []
     # So are rows labelled X1, X2, Y1 and Y2, and an east that comes with a west or a south.
     width, are_repeated = len(labelled[0].cells), len(labelled) > len(axes)
     are_numbered = all(DIGIT.search(row.cells[0]) for row in labelled)
     has_header = any(len(row.cells) == width and not row.numeric for row in rows[:5])
     are_names = are_repeated and (width == 2 or (are_numbered and (has_header or not has_chosen)))
-    has_opposite = any(row.cells[0].lower() in ("s", "w", "south", "west") for row in tail)
+    has_opposite = any(_SOUTH_OR_WEST.fullmatch(row.cells[0]) for row in tail)
     if are_names or (has_opposite and labelled[0].cells[0][0] in "eE"):
+        return rows, []
+    # Headings that name all four points of the compass are the sensors' names too.
+    header = find_header(rows)
+    if header is not None and sum(map(bool, map(_SOUTH_OR_WEST.fullmatch, rows[header].cells))) < 2:
         return rows, []
     if len({len(row.cells) for row in labelled}) > 1:
         raise InputError("the rows of coordinates differ in length")

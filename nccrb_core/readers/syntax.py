@@ -60,7 +60,8 @@ def read_any_text(text: str, choices: Choices) -> Positions:
     except LimitError:
         raise
     except InputError as fault:
-        is_about_syntax = not isinstance(fault, AmbiguousFileError) or fault.option == "table"
+        asked = fault.option if isinstance(fault, AmbiguousFileError) else None
+        is_about_syntax = asked in (None, "table", "sensors_in")
         if choices.lenient and is_about_syntax and len(text) < _SECOND_TRY_CHARACTERS:
             return _as_plain_rows(text, choices, fault)
         raise
@@ -82,6 +83,8 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
         raise fault from None
     if len(found.coordinates) < 2 or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
         raise fault from None
+    if getattr(fault, "option", "") == "sensors_in" and found.coordinates.shape[1] < 2:
+        raise fault from None  # an indented list has one number a line, whatever its shape
     choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
     return found
 

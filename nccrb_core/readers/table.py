@@ -76,8 +76,10 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     if header is None:
         found = _read_without_header(above, body, choices, decimal, as_one)
         if were_angles or _may_be_angles(found, above):
-            titles = (row.text for row in above if not choices.columns)
-            released = not were_angles and may_be_lengths(found.coordinates, titles)
+            titles = [row.text for row in above if speaks_of_angles(row.text)]
+            released = not were_angles and may_be_lengths(
+                found.coordinates, titles, bool(choices.columns)
+            )
             found = in_asked_frame("", found, choices, released)
     else:
         found = _read_with_header(rows[header].cells, body, choices, decimal, as_one)
@@ -199,6 +201,7 @@ def _read_without_header(
     others = {i: columns[i] for i in sorted(set(range(width)) - set(used))}
     titles = above[-1].cells if above else []
     has_titles = len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role
+    has_titles = has_titles and h.without_stated_place(above[-1].text) == above[-1].text
     for index, column in others.items():
         refuse_numbers_in_names(
             body, column, index, is_left_out=has_titles and bool(choices.columns)
@@ -212,7 +215,7 @@ def _read_without_header(
         decimal,
     )
     unit, roles = one_unit(written), _roles(body, list(others.values()))
-    if any(h.words(title) & h.LATITUDE for title in titles[:MOST_HEADINGS]):
+    if above and h.words(h.without_stated_place(above[-1].text)) & h.LATITUDE:
         raise InputError("give latitude and longitude a heading each, right above their columns")
     if has_titles:
         refuse_numbers_as_headings(above[-1], used[1:] or used)

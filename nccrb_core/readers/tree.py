@@ -37,6 +37,12 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     by_path = {each.path or "list": each for each in [*everything, *offered]}
     if choices.table is not None and choices.table not in by_path:
         raise unexpected("table", f"one of {list(by_path)[:MOST_OFFERED]}", repr(choices.table))
+    tables = [each for each in everything if hints.is_matlab and _is_real_table(each.array)]
+    released = tables[0] if len(tables) == 1 else None
+    # The first release passed over variables that it could not read. One that is named as the
+    # sensors' positions still gives its fault, since the other table is then hardly the array.
+    if released and choices.lenient and all(_is_unusable(each) for each in offered):
+        offered = [released, *offered]
     if choices.table is not None:
         chosen = by_path[choices.table]
     elif _is_unambiguous(
@@ -48,13 +54,8 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         question = f"Which {noun} holds the sensors?"
         if len(ways) == 1:
             question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
-        tables = [
-            each.path for each in everything if hints.is_matlab and _is_real_table(each.array)
-        ]
-        is_released = len(tables) == 1 and tables[0] in ways
-        chosen = by_path[
-            choices.answer("table", question, ways, tables[0] if is_released else None)
-        ]
+        assumed = released.path if released and released.path in ways else None
+        chosen = by_path[choices.answer("table", question, ways, assumed)]
     found = _read(chosen, choices, alone)
     used = [chosen, *chosen.parts]
     others = [each for each in everything if each not in used]
@@ -69,6 +70,12 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
 
 def _is_real_table(node: Node) -> bool:
     return isinstance(node, np.ndarray) and node.ndim <= 2 and bool(np.isfinite(node).all())
+
+
+def _is_unusable(candidate: Candidate) -> bool:
+    node = candidate.array
+    is_faulty = isinstance(node, np.ndarray) and not _is_real_table(node.squeeze())
+    return is_faulty and not (candidate.rank == Rank.SENSORS and candidate.is_table)
 
 
 def _in_words(candidate: Candidate, noun: str) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from ..errors import InputError
 from . import cells
 from . import headings as h
-from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, Row
+from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, Row, is_remark
 
 _FRAME_SIZE = re.compile(r"\[(\d{1,9}) rows [x×] \d+ columns\]", re.I)
 _TITLE_WORDS = {"positions", "coordinates", "locations", "array", "layout", "geometry"}
@@ -34,7 +34,9 @@ def with_aligned_header(rows: list[Row], lines: list[str], has_chosen: bool) -> 
             return [*rows[:index], labels, *inner]
         if header.numeric:
             continue
-        axes = h.frame_of(header.cells).axes
+        kind, axes = h.frame_of(header.cells)
+        if kind == "directions" and is_remark(header):
+            continue
         if len(axes) > 1:
             return rows[:index] + _under_header(header, axes, rows[index + 1 :], indented)
         if (

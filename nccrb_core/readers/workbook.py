@@ -2,8 +2,10 @@
 
 import io
 import re
+import string
 import zipfile
 from collections.abc import Sequence
+from functools import lru_cache
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
@@ -25,12 +27,11 @@ from .table import read_table
 
 MOST_SHEETS = 20
 MOST_CELLS = 16 * MAX_ROWS
+MOST_CELLS_A_SENSOR = 64
 MOST_TEXT_BYTES = 200_000_000
 _TAG = rb"<(?:[^\s<>:/]++:)?+"
-_PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"(?: [st]="\w*+")*+>')
-_OTHER_CELL = re.compile(
-    _TAG + rb'c(?=[\s>])(?! r="[A-Z]{1,3}\d{1,7}"(?: [st]="\w*+")*+ ?/?>)([^<]*+)'
-)
+_PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3}+\d{1,7}+)"(?: [st]="\w*+")*+>')
+_OTHER_CELL = rb'c(?=[\s>])(?! r="[A-Z]{1,3}+\d{1,7}+"(?: [st]="\w*+")*+ ?/?>)([^<]*+)'
 _REFERENCE = re.compile(rb"""(?<![\w-])r\s*+=\s*+["']([A-Za-z]*+)(\d*+)""")
 
 Cells = Sequence[Sequence[object]]
@@ -38,9 +39,16 @@ Cells = Sequence[Sequence[object]]
 
 def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
     # Rows that end in a value are quick to count, so a workbook of long sheets is not even parsed.
-    counts = [data.count(b"</v></c></row>") for data in files.values() if b"</sheetData>" in data]
+    used = [data for data in files.values() if b"sheetData>" in data and b"c>" in data]
+    counts = [data.count(b"</v></c></row>") for data in used]
     if min(counts, default=0) > choices.most_rows + 2 * HEADER_SEARCH_ROWS:
         raise too_many_rows(choices.most_rows)
+    most_filled = MOST_CELLS_A_SENSOR * choices.most_rows
+    if sum(data.count(end) for data in used for end in (b"</c>", b":c>")) > most_filled:
+        raise LimitError(
+            f"the workbook has more than {most_filled:,} filled cells: save the sensors’ columns "
+            "alone, or copy and paste them"
+        )
     with refusing_damaged(".xlsx"):
         book = CalamineWorkbook.from_filelike(_checked(files))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -91,11 +99,10 @@ def read_workbook(files: dict[str, bytes], choices: Choices) -> Positions:
 def _rows(values: Cells, most: int) -> list[Row]:
     if len(values) > 4 * MAX_ROWS:
         raise LimitError(f"a sheet has more than {MAX_ROWS:,} rows")
-    rows = []
+    # A large sheet fits into the file's limit only if its values repeat.
+    rows, text_of = [], lru_cache(maxsize=None, typed=True)(_text)
     for line, row in enumerate(values, 1):
-        texts = [
-            repr(cell).removesuffix(".0") if type(cell) is float else _text(cell) for cell in row
-        ]
+        texts = list(map(text_of, row))
         while texts and not texts[-1]:
             texts.pop()
         if texts:
@@ -106,7 +113,7 @@ def _rows(values: Cells, most: int) -> list[Row]:
 
 
 def _text(cell: object) -> str:
-    return "" if cell == "" else clean(str(cell)[:500]).strip()
+    return repr(cell).removesuffix(".0") if type(cell) is float else clean(str(cell)[:500]).strip()
 
 
 def _too_many_cells() -> LimitError:
@@ -141,8 +148,9 @@ def _checked(files: dict[str, bytes]) -> io.BytesIO:
 
 def _area(sheet: bytes) -> int:
     """An upper bound on the number of cells from A1 to the last one with a value."""
-    references, unreferenced = _PLAIN_CELL.findall(sheet), 0
-    for count, cell in enumerate(_OTHER_CELL.finditer(sheet)):
+    references, unreferenced = _last_column_and_row(_PLAIN_CELL.findall(sheet)), 0
+    start = _TAG if b":c" in sheet else b"<"  # a search for plain text is much quicker
+    for count, cell in enumerate(re.finditer(start + _OTHER_CELL, sheet)):
         if count > MOST_CELLS // 2:
             raise _too_many_cells()
         references += (found := _REFERENCE.findall(cell[1]))
@@ -156,6 +164,14 @@ def _area(sheet: bytes) -> int:
         height = max(height, *(int(n[:12] or 0) for n in numbers), 0) + len(rows)
         width += max(row.count(b"<") for row in rows) // 3
     return width * height
+
+
+def _last_column_and_row(places: list[bytes]) -> list[tuple[bytes, bytes]]:
+    """The letters and the digits of the corner that references such as B12 reach."""
+    joined = b" ".join(places)
+    letters = set(joined.translate(None, string.digits.encode()).split())
+    numbers = set(joined.translate(None, string.ascii_uppercase.encode()).split())
+    return [(max(letters, key=_column), max(numbers, key=int))] if places else []
 
 
 def _column(letters: bytes) -> int:

@@ -20,7 +20,7 @@ from .screening import parse_json
 
 VERSION = 3
 MAX_DOCUMENT_BYTES, MAX_CACHED_BYTES = 4_000_000, 20_000
-# The largest design, with its pin and the compared arrays, has about 300,000.
+# That leaves room for the largest design, with its pin and the compared arrays.
 MAX_DOCUMENT_VALUES = 400_000
 
 

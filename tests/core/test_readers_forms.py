@@ -9,7 +9,7 @@ import scipy.io
 from nccrb_core import AmbiguousFileError, InputError, read_positions
 from nccrb_core.readers.found import Choices
 from nccrb_core.readers.positions import parse_positions
-from tests.core.test_readers import written
+from tests.core.test_readers import workbook, written
 
 POINTS = [[0.5, 0.25], [1, 0], [2.5, -0.75], [3, 1.5]]
 ROWS = "0.5 0.25\n1.0 0.0\n2.5 -0.75\n3.0 1.5\n"
@@ -53,6 +53,7 @@ SPELLINGS = [
     "".join(f"[[mic]]\nx = {x}\ny = {y}\n" for x, y in POINTS),
     "mics:\n" + "".join(f"  {n}: {point}\n" for n, point in zip("abcd", POINTS, strict=True)),
     f"x,{X}\ny,{Y}\ngain,1,1,1,1",
+    f"name,north,south,east,west\nx,{X}\ny,{Y}",
 ]
 
 
@@ -179,3 +180,36 @@ def test_a_mat_file_of_records():
     mics = np.array([(f"M{x}", x, y) for x, y in POINTS], [("name", "O"), ("x", "f8"), ("y", "f8")])
     found = read(written(scipy.io.savemat, {"mics": mics, "fs": 1.0}))
     assert (found.coordinates.tolist(), found.names[0], found.left_out) == (POINTS, "M0.5", ("fs",))
+
+
+@pytest.mark.parametrize("body", [ROWS, ROWS.replace(" ", ","), LIST, f"pos = {MATRIX}"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "origin: lat 47.3, lon 9.4",
+        "lat=47.3, lon=9.4",
+        "Lat: -33, Long: 151",
+        "site at latitude 47.3 longitude 9.4",
+    ],
+)
+def test_a_remark_that_states_a_place_heads_no_column(remark, body):
+    found = read(f"# {remark}\n{body}")
+    assert (found.coordinates.tolist(), found.converted) == (POINTS, ())
+
+
+def test_degrees_near_the_equator_and_the_prime_meridian():
+    with pytest.raises(AmbiguousFileError, match="look like latitudes"):
+        read("1.35210,3.81980\n1.35225,3.81991\n1.35201,3.82011\n1.35233,3.81966")
+
+
+@pytest.mark.parametrize("text", ["(1) 0\n(5) 1\n(2) 3\n(7) 2", "0,(1)\n1,(2)\n3,(7)\n2,(4)"])
+def test_numbers_in_parentheses_may_be_negative_coordinates(text):
+    with pytest.raises(InputError, match="neither a number nor a name"):
+        read(text)
+
+
+def test_fewer_rows_allow_fewer_filled_cells_in_a_workbook():
+    book = workbook(site=[["x", "y"], *POINTS], log=[["text"] * 50] * 6)
+    assert read(book, table="site", most_rows=5).coordinates.tolist() == POINTS
+    with pytest.raises(InputError, match="more than 256 filled cells"):
+        read(book, table="site", most_rows=4)

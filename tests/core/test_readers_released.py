@@ -1,10 +1,12 @@
 """What an earlier release read rightly still reads, with the keywords that it took."""
 
+import json
+
 import numpy as np
 import pytest
 import scipy.io
 
-from nccrb_core import AmbiguousFileError, read_positions
+from nccrb_core import AmbiguousFileError, InputError, read_positions
 from nccrb_core.readers.found import Choices
 from nccrb_core.readers.positions import parse_positions
 from tests.core.test_readers import workbook, written
@@ -32,6 +34,7 @@ ASKED = {
     "angles": (mat(angles=POINTS), {"table": "angles"}),
     "a struct's offsets": (mat(rig={"offset": POINTS, "fs": 8.0}), {"table": "rig.offset"}),
     "sources": (mat(source_pos=POINTS, note="text"), {"table": "source_pos"}),
+    "a title about scanning": ("# az el scanning array\n" + ROWS, {"coordinates": "x,y"}),
     "gps": (mat(gps=POINTS), {"coordinates": "x,y"}),
     "a title": ("GPS antennas\n" + ROWS, {"coordinates": "x,y"}),
     "a size": ("sensors 4 2\n" + ROWS, {"first_line": "setting"}),
@@ -76,10 +79,30 @@ def test_rows_in_code_that_is_not_whole(tmp_path):
         ("az el\n" + ROWS, {"columns": "1,2"}),
         ("".join(f"M{i} (0.{i}),{x},{y},0.5 dB\n" for i, (x, y) in enumerate(POINTS)), {}),
         ("Mic array 1.5 m high\n" + ROWS, {}),
+        ("".join(f"({i}) {x} {y}\n" for i, (x, y) in enumerate(POINTS, 1)), {}),
+        ("0,0,(1)\n2.5,0,a.b\n0.5,1,\n1.5,1,(2)", {}),
+        ("# theta phi scan\nname x y\n" + "".join(f"Mic 1 {x} {y}\n" for x, y in POINTS), {}),
+        (mat(offset=POINTS, p=[np.nan, 1]), {}),
     ],
-    ids=["columns of numbers", "lengths", "offsets", "names with numbers", "a title"],
+    ids=[
+        *("columns of numbers", "lengths", "offsets", "names with numbers", "a title"),
+        *("counted rows", "footnotes", "a title about angles", "a variable with a gap"),
+    ],
 )
 def test_other_readings_of_the_first_release(tmp_path, text, keywords):
     np.testing.assert_array_equal(
         read_positions(saved(tmp_path, text), **keywords).coordinates, POINTS
     )
+
+
+def test_a_gap_in_the_positions_is_not_filled_with_another_table(tmp_path):
+    with pytest.raises(InputError, match="NaN"):
+        read_positions(saved(tmp_path, mat(gain=POINTS, pos=[[0, 0], [np.nan, 1], [2, 2], [3, 1]])))
+
+
+def test_bracketed_rows_under_headings_are_sensors(tmp_path):
+    with pytest.warns(UserWarning, match="plain table"):
+        found = read_positions(saved(tmp_path, "# x y\n[1 2],\n[3 5],\n"))
+    assert found.coordinates.tolist() == [[1, 2], [3, 5]]
+    with pytest.raises(AmbiguousFileError):
+        read_positions(saved(tmp_path, json.dumps({"positions": [[28, 31]]}, indent=1)))
