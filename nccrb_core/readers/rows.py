@@ -10,15 +10,17 @@ from itertools import takewhile
 from ..errors import InputError
 from . import cells, mimo
 from . import headings as h
-from .found import DIGIT, FORMATS, describe_lines
+from .found import DIGIT, FORMATS, Choices, describe_lines
 
 HEADER_SEARCH_ROWS = 200
 MOST_HEADINGS = 100
 SUMMARY = re.compile(r"(grand )?(totals?|summe?|mean|average|gesamt|centroid|count)\W*", re.I)
+VERSION = re.compile(r"\b(?:v|ver|version|rev|revision)\.? \d++\.\d++\s*+$", re.I)
 _WORD = r"(?!nan|inf|null)[^\W\d]{3}"
 _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.I)
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
 _SOUTH_OR_WEST = re.compile(r"(?:s|w|south|west)\W?", re.I)
+_COUNT = re.compile(rf"\d+ (?:{'|'.join(sorted(h.SENSOR_NOUNS))})s\W?", re.I)
 _LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
 
 
@@ -59,6 +61,7 @@ def find_header(rows: list[Row]) -> int | None:
             is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
             under = [] if kind == "directions" and is_remark(row) else under
+            under = [] if len(axes) == 1 and any(map(_COUNT.fullmatch, row.cells)) else under
             # A title that happens to hold an "x" does not have the table's width.
             if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
                 found.append((len(axes), index))
@@ -99,8 +102,10 @@ def start_of_table(rows: list[Row], header: int) -> int:
     return header
 
 
-def first_data_row(rows: list[Row]) -> int:
-    top = [(i, row.numeric) for i, row in enumerate(rows[: 2 * HEADER_SEARCH_ROWS])]
+def first_data_row(rows: list[Row], choices: Choices) -> int:
+    # A title such as "5 sensors" has the shape of a sensor in one column.
+    head = enumerate(rows[: 2 * HEADER_SEARCH_ROWS])
+    top = [(i, row.numeric) for i, row in head if not _COUNT.fullmatch(row.text)]
     shapes = Counter(shape for i, shape in top if shape and not rows[i].comment)
     if not shapes:
         has_digits = any(DIGIT.search(row.text) for row in rows[:HEADER_SEARCH_ROWS])
@@ -118,7 +123,7 @@ def first_data_row(rows: list[Row]) -> int:
     ):
         raise InputError(f"no table of coordinates was found. {FORMATS}")
     for row in rows[:start]:
-        if row.comment or not row.numeric:
+        if row.comment or not row.numeric or _COUNT.fullmatch(row.text):
             continue
         # Above the table, a line with numbers must be a setting, which starts with its name, or
         # the number of sensors alone. Any other line may be a damaged sensor, and is refused.
@@ -128,8 +133,15 @@ def first_data_row(rows: list[Row]) -> int:
         )
         is_as_wide = len(row.cells) >= len(rows[start].cells) > 1 and row is rows[start - 1]
         is_as_wide = is_as_wide and len(row.cells) - len(row.numeric) < len(text) + 3
-        if is_as_wide and len(row.numeric) >= len(usual) - 1 and h.mentions(first, _LIST_WORDS):
-            setting = setting if len(row.numeric) == len(usual) or len(row.cells) == 2 else None
+        is_uneven = len(row.numeric) != len(usual) <= len(row.numeric) + 1 and len(row.cells) != 2
+        if setting and is_as_wide and is_uneven and h.mentions(first, _LIST_WORDS):
+            # The first release took "Microphone array 2" for the title that it most likely is.
+            are_whole = all(row.cells[i].isdigit() for i in row.numeric)
+            is_title = are_whole and len(row.cells) - len(row.numeric) > 1
+            if choices.lenient and (is_title or VERSION.search(row.text)):
+                choices.warnings.append(f"Line {row.line}, {row.text!r}, is left out as a title.")
+            else:
+                setting = None
         if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
             found = reprlib.repr(row.text)
             raise InputError(f"line {row.line}, {found}, is unlike the lines below it. {FORMATS}")
@@ -161,10 +173,13 @@ def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], 
     axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail]).axes
     labelled = [tail[i] for each in axes for i in each]
     # Among other rows of numbers, rows labelled E and N are sensors, not east and north.
+    is_one_column = all(len(row.cells) == 2 and "x" not in h.words(row.text) for row in labelled)
     other_rows = [
         row
         for row in rows[-8:]
-        if len(row.numeric) > 1 and row not in labelled and not h.mentions(row.cells[0], h.SETTINGS)
+        if len(row.numeric) > (0 if is_one_column else 1)
+        and row not in labelled
+        and not h.mentions(row.cells[0], h.SETTINGS)
     ]
     if len(axes) < 2 or len(other_rows) > 1:
         return rows, []

@@ -19,7 +19,7 @@ from .found import (
     too_long_line,
     too_many_rows,
 )
-from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, SUMMARY, Row, find_header
+from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, SUMMARY, VERSION, Row, find_header
 from .table import read_table
 from .whitespace import with_aligned_header
 
@@ -140,6 +140,8 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
     label = match[1].strip()
     is_sensors = h.mentions(label, h.SENSORS | h.POSITION_WORDS | {"x"})
     is_middle = own > 1 and h.words(label) <= {"ref", "reference", "centre", "center"}
+    if VERSION.search(lines[index]):
+        return []
     if own != usual or (h.mentions(label, h.SETTINGS | h.OTHER_OBJECTS) and not is_middle):
         return []
     count = sum(bool(_NUMBERS.fullmatch(line.strip())) for line in lines[index + 1 :])
@@ -148,10 +150,11 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
     if not is_sensors and not re.search(r"[:=]|\d\s", lines[index].rstrip()):
         return []  # the word is in the row's first cell, and read_table will refuse that row
     # "Array 2" is a title and "sensors 4 2" a size, unless a colon or a fraction says otherwise.
-    if not is_sensors or not re.search(r"[:=.]", lines[index]):
-        is_whole = not re.search(r"[:=.]|\d,\d", lines[index])
+    is_listed = "." in rest or re.search(r"[:=]", lines[index])
+    if not is_sensors or not is_listed:
+        is_whole = not is_listed and not re.search(r"\d,\d", lines[index])
         is_title = is_whole and (
-            rest.split()[0] == str(count) or re.search(r"\b(19|20)\d\d$", rest)
+            rest.split()[0] == str(count) or re.search(r"^[1-9]\d*$|\b(19|20)\d\d$", rest)
         )
         answer = choices.answer(
             "first_line",
@@ -160,6 +163,7 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
             released="setting" if is_title or is_middle else None,
         )
         if answer == "setting":
+            lines[index] = f"# {lines[index]}"
             return []
     lines[index] = rest
     unit = cells.unit_of_heading(label)

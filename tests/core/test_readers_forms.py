@@ -213,3 +213,22 @@ def test_fewer_rows_allow_fewer_filled_cells_in_a_workbook():
     assert read(book, table="site", most_rows=5).coordinates.tolist() == POINTS
     with pytest.raises(InputError, match="more than 256 filled cells"):
         read(book, table="site", most_rows=4)
+
+
+@pytest.mark.parametrize("title", ["4 sensors", "4 Microphones:", "Mic array v 1.2"])
+def test_a_count_or_version_above_one_column_is_no_sensor(title):
+    found = read(f"{title}\n0\n0.5\n1.5\n3\n")
+    assert found.coordinates.tolist() == [[0], [0.5], [1.5], [3]]
+    assert found.left_out == (f"line 1 ({title})",)
+
+
+def test_a_title_with_a_count_is_no_reason_to_drop_a_column():
+    with pytest.raises(InputError, match="line 3"):
+        read("Positions, 3 sensors\n0,0\n0.5,1\n1.5,0.25\n")
+
+
+def test_sensors_named_e_and_n_in_one_column_are_no_axes():
+    found = read("A 0\nE 0.5\nK 1.5\nN 3\n")
+    assert (found.coordinates.tolist(), found.names) == ([[0], [0.5], [1.5], [3]], tuple("AEKN"))
+    with pytest.raises(InputError):
+        read("N: 5\nA 0\nB 0.5\nC 1.5\nD 3\nE 4.5\n")

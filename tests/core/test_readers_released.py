@@ -60,6 +60,37 @@ def test_an_answer_ends_the_warning(tmp_path, name):
     assert read_positions(saved(tmp_path, content), **answer).coordinates.tolist() == POINTS
 
 
+@pytest.mark.parametrize("title", ["Array rev 2", "Array 2", "My array no. 7"])
+def test_a_numbered_title_above_one_column(tmp_path, title):
+    path = saved(tmp_path, f"{title}\n0\n0.5\n1.5\n3\n")
+    with pytest.warns(UserWarning, match="first_line='setting' is assumed"):
+        assert read_positions(path).coordinates.tolist() == [[0], [0.5], [1.5], [3]]
+    with pytest.raises(AmbiguousFileError):
+        parse_positions(path.read_bytes(), Choices())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Microphone array 2\n" + ROWS,
+        "Antenna board 3\n" + ROWS,
+        "Mic array v 1.2\n" + "".join(f"P{i} {x} {y}\n" for i, (x, y) in enumerate(POINTS)),
+        "Positions of 4 sensors\n" + "".join(f"P{i} {x} {y}\n" for i, (x, y) in enumerate(POINTS)),
+    ],
+)
+def test_a_numbered_title_as_wide_as_the_table(tmp_path, text):
+    with pytest.warns(UserWarning, match="left out as a title"):
+        assert read_positions(saved(tmp_path, text)).coordinates.tolist() == POINTS
+    with pytest.raises(InputError, match="line 1"):
+        parse_positions(text.encode(), Choices())
+
+
+@pytest.mark.parametrize("line", ["Mic left 0.5", "Mic 1 0.5 2"])
+def test_a_damaged_sensor_is_no_title(tmp_path, line):
+    with pytest.raises(InputError, match="line 1"):
+        read_positions(saved(tmp_path, f"{line}\n{ROWS}"))
+
+
 def test_a_radar_table_still_gives_its_virtual_array(tmp_path):
     found = read_positions(saved(tmp_path, "name,x,y\n" + RADAR), array="virtual")
     assert found.coordinates.tolist() == [[0.5, 1], [1.5, 1], [3, 1], [4, 1]]
