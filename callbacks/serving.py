@@ -12,6 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from callbacks.dash_requests import is_well_formed
 from layouts.manual import manual_page
+from nccrb_core.caching import cached_property
 from nccrb_core.state.screening import parse_json
 
 MAX_REQUEST_BYTES = 8_000_000
@@ -33,6 +34,20 @@ class LibraryCache:
             self.files[key] = content
 
 
+class CountedRequest(Request):
+    """Parses its JSON once, within the limit, for the check and for Dash alike."""
+
+    @cached_property
+    def _content(self) -> Any:
+        return parse_json(self.get_data(), MAX_REQUEST_VALUES)
+
+    def get_json(self, force: bool = False, silent: bool = False, cache: bool = True) -> Any:
+        try:
+            return self._content
+        except ValueError:
+            return None if silent else abort(400)
+
+
 def _library_file(asked: Request) -> str:
     _, suite, path = asked.path.partition("/_dash-component-suites/")
     whole = suite and asked.view_args and "package_name" in asked.view_args
@@ -41,6 +56,7 @@ def _library_file(asked: Request) -> str:
 
 def new_server() -> Flask:
     flask = Flask(__name__, static_folder=None)
+    flask.request_class = CountedRequest
     flask.config.update(
         MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
         # Higher levels take longer than the view that they compress.
@@ -84,11 +100,7 @@ def register(app: Dash, flask: Flask, docs: Path) -> None:
             # Dash would unpack a compressed request far past the limit.
             if request.content_encoding or not request.is_json:
                 abort(400)
-            try:
-                body = parse_json(request.get_data(), MAX_REQUEST_VALUES)
-            except ValueError:
-                abort(400)
-            if not is_well_formed(app, body):
+            if not is_well_formed(app, request.get_json()):
                 abort(400)
 
     @flask.errorhandler(DependencyException)
