@@ -1,6 +1,6 @@
 """Plain Flask routes for each change to the document. Dash callbacks are too slow for a drag."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import orjson
 from flask import Blueprint, Response, request
@@ -10,12 +10,11 @@ from callbacks.actions import ACTIONS
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
 from callbacks.scheduling import scheduler
-from callbacks.serving import MAX_REQUEST_VALUES
+from callbacks.serving import CountedRequest
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
 from nccrb_core.state.model import Model, one_of, plain_errors
-from nccrb_core.state.screening import parse_json
 
 api = Blueprint("api", __name__)
 
@@ -64,6 +63,6 @@ def refuse(error: InputError) -> Response:
 
 def _content() -> object:
     try:
-        return parse_json(request.get_data(), MAX_REQUEST_VALUES)
+        return cast(CountedRequest, request).content
     except orjson.JSONDecodeError:
         raise InputError("the request is not valid JSON") from None

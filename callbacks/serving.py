@@ -38,12 +38,12 @@ class CountedRequest(Request):
     """Parses its JSON once, within the limit, for the check and for Dash alike."""
 
     @cached_property
-    def _content(self) -> Any:
+    def content(self) -> Any:
         return parse_json(self.get_data(), MAX_REQUEST_VALUES)
 
     def get_json(self, force: bool = False, silent: bool = False, cache: bool = True) -> Any:
         try:
-            return self._content
+            return self.content
         except ValueError:
             return None if silent else abort(400)
 
