@@ -9,7 +9,7 @@ from ..checks import Array
 from ..errors import InputError
 from . import cells, frames, mimo
 from . import headings as h
-from .bare_angles import in_asked_frame, in_words, may_be_lengths, orders_that_fit, titled
+from .bare_angles import in_asked_frame, in_words, may_be_degrees, orders_that_fit, titled
 from .columns import ask_orientation, from_array, from_columns, with_other_columns
 from .found import (
     MAX_NUMBERS,
@@ -212,7 +212,7 @@ def _from_values(
     is_angular = hints.angular or any(h.frame_of(t).kind != "cartesian" for t in fitting)
     if not is_angular:
         return found
-    released = hints.is_matlab and may_be_lengths(found.coordinates, [path])
+    released = hints.is_matlab and not may_be_degrees(found.coordinates)
     return in_asked_frame(path, found, choices, released)
 
 

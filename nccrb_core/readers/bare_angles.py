@@ -1,15 +1,18 @@
 """Asks what columns without headings hold, where they may be angles and not lengths."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..checks import Array
 from . import headings as h
+from .cells import unit_in_text
 from .columns import from_columns
-from .found import Choices, Positions, brief
+from .found import DIGIT, Choices, Positions, brief
+from .hints import speaks_of_angles
 from .nodes import texts_of
 
 _TITLES = {"lat": "latitude", "lon": "longitude", "h": "height", "r": "radius"}
@@ -18,19 +21,12 @@ _ORDERS = {
     2: ("lat,lon", "lon,lat", "r,az", "az,r"),
     3: ("lat,lon,h", "lon,lat,h", "az,el,r", "r,az,el", "az,colat,r", "r,colat,az"),
 }
-
-
-def orders_that_fit(values: Array) -> list[str]:
-    """The ways, such as "lat,lon,h", in which the columns look like the places of one site."""
-    orders = {2: ["{}"], 3: ["{},h", "id,{}", "h,{}"]}.get(values.shape[1], [])
-    found = []
-    for order in orders if len(values) > 1 else ():
-        pair = values[:, :2] if order.startswith("{") else values[:, 1:]
-        if not _is_one_site(pair) or (order.startswith("id") and (values[:, 0] % 1).any()):
-            continue
-        for names, latitude in (("lat,lon", pair[:, 0]), ("lon,lat", pair[:, 1])):
-            found += [order.format(names)] * bool(np.abs(latitude).max() <= 90)
-    return found
+_NAMED_FRAME = re.compile(r"(?:spherical|polar) (?:coord|pos)|theta\W++phi", re.I)
+# How receivers and autopilots write degrees: NMEA's 4722.5 is 47°22.5′, as is 473750000.
+_CODINGS: dict[str, tuple[str, Callable[[Array], Array]]] = {
+    "ddmm": ("as ddmm.mm", lambda coded: np.trunc(coded / 100) + np.fmod(coded, 100) / 60),
+    "e7": ("in degrees times 10⁷", lambda coded: coded / 1e7),
+}
 
 
 def _is_one_site(pair: Array) -> bool:
@@ -38,7 +34,7 @@ def _is_one_site(pair: Array) -> bool:
     if np.abs(pair).max() > 360 or not (pair % 1).any(axis=0).all():
         return False
     spread, distance = np.ptp(pair, axis=0).max(), np.abs(pair).min(axis=0).max()
-    is_fine, is_finer = ((np.abs(pair - pair.round(digits)) > 1e-5).any() for digits in (1, 2))
+    is_fine, is_finer = _has_decimals(pair, 2), _has_decimals(pair, 3)
     if not is_finer and not np.ptp(pair, axis=0).all():
         return False  # microphones along a wall, to the centimetre
     if is_finer and 0 < spread < min(0.005, distance / 100):
@@ -48,8 +44,61 @@ def _is_one_site(pair: Array) -> bool:
     )
 
 
+def _is_one_continent(pair: Array, decimals: int) -> bool:
+    """Such numbers are about as often lengths, so they are no more than a doubt."""
+    spread, distance = np.ptp(pair, axis=0), np.abs(pair).min(axis=0)
+    is_fine = all(_has_decimals(column, decimals) for column in pair.T)
+    is_far = (distance > np.maximum(10, spread / 2)).any()
+    return bool(is_fine and is_far and spread.min() > 1 and np.abs(pair).max() <= 360)
+
+
+def _has_decimals(values: Array, count: int) -> bool:
+    return bool((np.abs(values - values.round(count - 1)) > 1e-5).any())
+
+
+def orders_that_fit(values: Array, fits: Callable[[Array], bool] = _is_one_site) -> list[str]:
+    """The ways, such as "lat,lon,h", in which the columns look like places on the Earth."""
+    orders = {2: ["{}"], 3: ["{},h", "id,{}", "h,{}"]}.get(values.shape[1], [])
+    found = []
+    for order in orders if len(values) > 1 else ():
+        pair = values[:, :2] if order.startswith("{") else values[:, 1:]
+        if not fits(pair) or (order.startswith("id") and (values[:, 0] % 1).any()):
+            continue
+        for names, latitude in (("lat,lon", pair[:, 0]), ("lon,lat", pair[:, 1])):
+            found += [order.format(names)] * bool(np.abs(latitude).max() <= 90)
+    return found
+
+
+def _doubtful_orders(values: Array, decimals: int = 3) -> list[str]:
+    """The ways in which the columns may be places on a whole continent, or coded degrees."""
+    found = orders_that_fit(values, partial(_is_one_continent, decimals=decimals))
+    pair = np.abs(values[:, :2])
+    may_be = {
+        "ddmm": 360 < pair.max() < 18_000
+        and (pair % 100 < 60).all()
+        and np.ptp(pair, axis=0).max() < 5
+        and _has_decimals(pair, 3),
+        "e7": pair.max() > 1e8 and not (pair % 1).any(),
+    }
+    for coding in filter(may_be.get, _CODINGS):
+        orders = orders_that_fit(_decoded(values, coding))
+        found += [f"{order} {coding}" for order in orders if order.startswith("l")]
+    return found
+
+
+def _decoded(values: Array, coding: str) -> Array:
+    return np.hstack([_CODINGS[coding][1](values[:, :2]), values[:, 2:]])
+
+
+def may_be_degrees(values: Array) -> bool:
+    """For numbers near a word such as "GPS", where less of a likeness is enough."""
+    return bool(orders_that_fit(values) or _doubtful_orders(values, decimals=2))
+
+
 def in_words(order: str) -> str:
-    return ", ".join(_TITLES.get(name, name) for name in order.split(","))
+    names, _, coding = order.partition(" ")
+    words = ", ".join(_TITLES.get(name, name) for name in names.split(","))
+    return f"{words} ({_CODINGS[coding][0]})" if coding else words
 
 
 def in_asked_frame(
@@ -58,7 +107,7 @@ def in_asked_frame(
     """For a text that speaks of angles. `released` says that lengths were once taken unasked."""
     if not (orders := _ORDERS.get(found.coordinates.shape[1])):
         return found
-    orders += tuple(each for each in orders_that_fit(found.coordinates) if each not in orders)
+    orders += (*orders_that_fit(found.coordinates), *_doubtful_orders(found.coordinates))
     question = "The text speaks of angles. What is listed?"
     return _as_answered(path, found, choices, question, orders, released)
 
@@ -66,36 +115,54 @@ def in_asked_frame(
 def may_be_lengths(values: Array, texts: Sequence[str], are_chosen: bool = False) -> bool:
     """Words such as "GPS antennas" may stand above lengths, but "lat lon" and "polar" do not.
 
-    Lengths lie around the origin, or else beyond the range of degrees. `are_chosen` says that the
-    user picked the columns by their numbers.
+    `are_chosen` says that the user picked the columns by their numbers.
     """
     # Two angles alone place no sensor, so "az el" tells what the array is for, or heads offsets.
-    only_directions = all(h.frame_of([*h.words(text)]).kind == "directions" for text in texts)
+    only_directions = all(h.frame_of(sorted(h.words(text))).kind == "directions" for text in texts)
     has_no_radius = values.shape[1] < 3 or bool((values[:, ::2] < 0).any(axis=0).all())
     if only_directions and (are_chosen or has_no_radius):
         return True
-    for parts in map(h.words, () if are_chosen else texts):
+    for parts in map(h.words, map(h.without_asides, () if are_chosen else texts)):
         if len(parts & h.AXIS_WORDS) > 1 or parts & {"polar", "spherical", "latlon", "lonlat"}:
             return False
-    pair = np.abs(values[:, :2])
-    is_around_origin = pair.min(axis=0).max() <= max(np.ptp(values[:, :2], axis=0).max(), 1)
-    return bool(is_around_origin or pair.max() > 360 or pair.max(axis=0).min() > 90)
+    return not may_be_degrees(values)
+
+
+def checked_for_titles(found: Positions, titles: Sequence[str], choices: Choices) -> Positions:
+    """Asks about columns without headings, if a title above them speaks of angles."""
+    values = found.coordinates
+    if found.unit or (np.abs(values).max(axis=0) > 360).all():
+        return found
+    # A number in a title may give a reference point, and a unit may be that of all the columns.
+    plain = [x for x in titles if not DIGIT.search(x.replace("84", "")) and not unit_in_text(x)]
+    if plain := list(filter(speaks_of_angles, plain)):
+        released = may_be_lengths(values, plain, bool(choices.columns))
+        return in_asked_frame("", found, choices, released)
+    is_named = any(map(_NAMED_FRAME.search, titles))
+    return in_asked_frame("", found, choices, released=True) if is_named else found
 
 
 def checked_for_degrees(found: Positions, choices: Choices) -> Positions:
-    """Asks about numbers without a unit that look like latitudes and longitudes."""
+    """Asks about numbers that look like latitudes and longitudes."""
     was_asked = any(each.option == "coordinates" for each in choices.asked)
     is_settled = was_asked and "lat" not in (choices.given("coordinates") or "")
-    if found.unit or found.converted or is_settled:
+    values = found.coordinates
+    if found.converted or is_settled or values.shape[1] < 2:
         return found
-    if not (orders := orders_that_fit(found.coordinates)):
-        return found
-    question = "These numbers look like latitudes and longitudes. What is listed?"
-    # Headings other than x and y do not rule degrees out where the numbers are this close.
     is_bare = all(re.fullmatch(r"(column|row) \d+", title) for title in found.columns)
-    is_close = np.ptp(found.coordinates[:, 1]) < 1 < np.abs(found.coordinates).max() / 10
-    released = not is_bare and (not is_close or "x" in h.words(found.columns[0]))
-    return _as_answered("", found, choices, question, orders, released)
+    is_close = np.ptp(values[:, 1]) < 1 < np.abs(values).max() / 10
+    # A unit that is stated above three columns may be that of the heights alone.
+    may_be_of_heights = found.unit in ("m", "km", "ft") and is_bare and values.shape[1] == 3
+    if found.unit and not (may_be_of_heights and is_close and _has_decimals(values[:, :2], 4)):
+        return found
+    if orders := orders_that_fit(values):
+        # Headings other than x and y do not rule degrees out where the numbers are this close.
+        are_headed = not is_bare and (not is_close or "x" in h.words(found.columns[0]))
+        released = are_headed or bool(found.unit)
+    else:
+        orders, released = _doubtful_orders(values) if is_bare else [], True
+    question = "These numbers look like latitudes and longitudes. What is listed?"
+    return _as_answered("", found, choices, question, orders, released) if orders else found
 
 
 def _as_answered(
@@ -111,7 +178,12 @@ def _as_answered(
     answer = choices.answer("coordinates", question, offered, lengths if released else None)
     if answer == lengths:
         return found
-    local = titled(path, in_words(answer).split(", "), found.coordinates, choices)
+    order, _, coding = answer.partition(" ")
+    values = _decoded(found.coordinates, coding) if coding else found.coordinates
+    titles = in_words(order).split(", ")
+    if found.unit:
+        titles = [f"{x} ({found.unit})" if x in ("height", "radius") else x for x in titles]
+    local = titled(path, titles, values, choices)
     return replace(local, names=found.names, left_out=(*found.left_out, *local.left_out))
 
 

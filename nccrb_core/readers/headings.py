@@ -65,6 +65,13 @@ OTHER_HEIGHTS = _LEVEL | _DEPTH
 _STATED_PLACE = re.compile(
     r"\b(?:lat|lon|lng)[a-z]{0,7}+0?(?: ?[=:] ?[-+]?\d|[ ,]++[-+]?\d++[.,°])[\d.]*+", re.I
 )
+# Angles that tell where the numbers came from, or what the array is for.
+_ANGLE_PAIR = r"(?:az|theta|phi)[a-z]{0,6}+[\W_]{1,3}+(?:and )?(?:el|phi|theta)[a-z]{0,8}+"
+_ANGLES_IN_PASSING = re.compile(
+    r"\b(?:convert|deriv|comput|calculat|project|transform)ed from\b(?!.*\bto (?:lat|lon|sph|pol))"
+    rf"[^:;\n]*+|\bfor {_ANGLE_PAIR}|\b{_ANGLE_PAIR}(?= (?:scan|steer|beam|track|estim|doa|cover))",
+    re.I,
+)
 _HAS_A_VALUE = re.compile(
     rf"[NSEW]? ?[-+]?\d[\d.,]*+ ?(?:°|deg)|.{{0,40}}?{_STATED_PLACE.pattern}", re.I
 )
@@ -117,9 +124,9 @@ def is_depth(heading: str) -> bool:
     return bool(words(heading) & _DEPTH) and not words(heading) & (_HEIGHT | _LEVEL)
 
 
-def without_stated_place(text: str) -> str:
-    """A remark such as "origin: lat 47.3, lon 9.4" gives one place, and names no column."""
-    return _STATED_PLACE.sub("", text[:500])
+def without_asides(text: str) -> str:
+    """Remarks such as "origin: lat 47.3, lon 9.4" and "converted from lat lon" name no column."""
+    return _ANGLES_IN_PASSING.sub("", _STATED_PLACE.sub("", text[:500]))
 
 
 def role_of(text: str) -> str | None:
@@ -142,7 +149,9 @@ def frame_of(headings: Sequence[str]) -> Frame:
     # A radar's "azimuth (mm)" is a length across the board.
     angles = [(i, p) for i, p in usable if not (p & AZIMUTH and unit_of_heading(headings[i]))]
     if len(axes) < 2 and (frame := _geographic(usable) or _polar(angles)):
-        return frame
+        rest, asides = _ANGLES_IN_PASSING.subn("", " ".join(headings[:100])[:200])
+        if not asides or words(rest) & (LATITUDE | AZIMUTH | SOME_ANGLE):
+            return frame
     if axes or len(headings) > 2 or any(p & {"x", "y"} for _, p in lengths):
         return Frame("cartesian", axes)
     return Frame("position", [[i] for i, p in lengths if p & {"position", "positions", "pos"}])

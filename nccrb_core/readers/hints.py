@@ -12,7 +12,7 @@ from .nodes import Node, is_container, text_of, texts_of
 
 _ANGULAR = re.compile(
     r"(?<![a-z])(?:lat(?:itude)?s?[\W_]*(?:and\W+)?(?:lon|lng)|(?:lon|lng)\w{0,7}\W*lat|spherical"
-    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*(?:pat|array|grid))"
+    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*(?:pat|array|grid|station|site|region))"
     r"|geodetic|geographic|wgs ?84|gps"
     r"|az\w{0,6}\W*(?:and\W+)?el|multipoint|linestring|feature(?:collection)?$)",
     re.I,
@@ -109,7 +109,7 @@ def from_comments(comments: Iterable[str]) -> Hints:
 
 def _titles(comment: str) -> list[tuple[str, ...]]:
     """The headings in a comment such as "columns: id, x (mm), y (mm)"."""
-    tail = re.sub(r"\bin \w+$", "", re.split(r"[:=]", h.without_stated_place(comment))[-1])
+    tail = re.sub(r"\bin \w+$", "", re.split(r"[:=]", h.without_asides(comment))[-1])
     found = _HEADING.findall(tail)
     known = h.AXIS_WORDS | h.SETTINGS | {"no", "nr"}
     titles = tuple(title for title in found if h.mentions(title, known))

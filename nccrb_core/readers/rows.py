@@ -10,7 +10,7 @@ from itertools import takewhile
 from ..errors import InputError
 from . import cells, mimo
 from . import headings as h
-from .found import DIGIT, FORMATS, Choices, describe_lines
+from .found import DIGIT, FORMATS, Choices, brief, describe_lines
 
 HEADER_SEARCH_ROWS = 200
 MOST_HEADINGS = 100
@@ -21,6 +21,8 @@ _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
 _SOUTH_OR_WEST = re.compile(r"(?:s|w|south|west)\W?", re.I)
 _COUNT = re.compile(rf"\d+ (?:{'|'.join(sorted(h.SENSOR_NOUNS))})s\W?", re.I)
+_X_BAND = re.compile(r"\bX[- ]band\b")
+_TITLE_WORDS = {"table", "array", "layout", "list", "rev", "version", "page", "at", "of", "in"}
 _LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
 
 
@@ -61,7 +63,8 @@ def find_header(rows: list[Row]) -> int | None:
             is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
             under = [] if kind == "directions" and is_remark(row) else under
-            under = [] if len(axes) == 1 and any(map(_COUNT.fullmatch, row.cells)) else under
+            is_title = any(map(_COUNT.fullmatch, row.cells)) or _X_BAND.search(row.text)
+            under = [] if len(axes) == 1 and is_title else under
             # A title that happens to hold an "x" does not have the table's width.
             if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
                 found.append((len(axes), index))
@@ -145,7 +148,20 @@ def first_data_row(rows: list[Row], choices: Choices) -> int:
         if not setting and row.cells != [str(len(without_footer(rows[start:])))]:
             found = reprlib.repr(row.text)
             raise InputError(f"line {row.line}, {found}, is unlike the lines below it. {FORMATS}")
+    # Above one column of named sensors, "Table 1" has the shape of a sensor.
+    alike = [i for i, shape in top if shape == usual and not rows[i].comment]
+    titled = [i for i in alike if h.words(rows[i].text) & _TITLE_WORDS]
+    if len(usual) == 1 and len(alike) > 2 and titled == [start]:
+        title = rows[start]
+        title.comment = not is_first_sensor(title.line, title.text, choices, released="sensor")
+        return alike[1] if title.comment else start
     return start
+
+
+def is_first_sensor(line: int, text: str, choices: Choices, released: str | None) -> bool:
+    question = f"Is line {line}, {brief(text)!r}, a sensor?"
+    offered = {"sensor": "yes, the first sensor", "setting": "no, leave it out"}
+    return choices.answer("first_line", question, offered, released) == "sensor"
 
 
 def without_footer(body: list[Row]) -> list[Row]:
@@ -163,17 +179,14 @@ def without_footer(body: list[Row]) -> list[Row]:
     return kept
 
 
-def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], list[Row]]:
-    """Transposes a table whose last rows are labelled x, y and z. Also returns the other rows.
-
-    `has_chosen` says that the user has picked among several sets of such rows.
-    """
+def with_axes_as_columns(rows: list[Row], choices: Choices) -> tuple[list[Row], list[Row]]:
+    """Transposes a table whose last rows are labelled x, y and z. Also returns the other rows."""
     tail = [row for row in rows[-HEADER_SEARCH_ROWS:] if not row.comment][-8:]
     tail = [row for row in tail if not cells.is_number(row.cells[0])]
-    axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail]).axes
+    kind, axes = h.frame_of([row.cells[0] if row.numeric else "" for row in tail])
     labelled = [tail[i] for each in axes for i in each]
     # Among other rows of numbers, rows labelled E and N are sensors, not east and north.
-    is_one_column = all(len(row.cells) == 2 and "x" not in h.words(row.text) for row in labelled)
+    is_one_column = all(len(row.numeric) == 1 and "x" not in h.words(row.text) for row in labelled)
     other_rows = [
         row
         for row in rows[-8:]
@@ -187,7 +200,8 @@ def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], 
     width, are_repeated = len(labelled[0].cells), len(labelled) > len(axes)
     are_numbered = all(DIGIT.search(row.cells[0]) for row in labelled)
     has_header = any(len(row.cells) == width and not row.numeric for row in rows[:5])
-    are_names = are_repeated and (width == 2 or (are_numbered and (has_header or not has_chosen)))
+    is_unpicked = has_header or not choices.columns
+    are_names = are_repeated and (width == 2 or (are_numbered and is_unpicked))
     has_opposite = any(_SOUTH_OR_WEST.fullmatch(row.cells[0]) for row in tail)
     if are_names or (has_opposite and labelled[0].cells[0][0] in "eE"):
         return rows, []
@@ -197,6 +211,10 @@ def with_axes_as_columns(rows: list[Row], has_chosen: bool) -> tuple[list[Row], 
         return rows, []
     if len({len(row.cells) for row in labelled}) > 1:
         raise InputError("the rows of coordinates differ in length")
+    # The first release read rows "az" and "el" as the offsets that they are on a radar's board.
+    if kind == "directions" and choices.lenient:
+        choices.warnings.append("The rows named as angles have no radius, and are read as lengths.")
+        return rows, []
     whole = [row for row in tail if len(row.cells) == len(labelled[0].cells)]
     transposed = zip(*(row.cells for row in whole), strict=True)
     lines = {row.line for row in whole}

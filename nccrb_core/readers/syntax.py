@@ -6,10 +6,11 @@ from functools import partial
 
 from ..errors import AmbiguousFileError, InputError
 from . import cells, console, documents
+from .bare_angles import may_be_lengths
 from .encoding import INVISIBLE, with_plain_newlines
-from .found import FORMATS, Choices, LimitError, Positions, brief
+from .found import DIGIT, FORMATS, Choices, LimitError, Positions, brief
 from .headings import frame_of
-from .hints import from_comments
+from .hints import from_comments, speaks_of_angles
 from .nodes import Node, is_container
 from .statements import read_code
 from .text import read_text, unquoted_lines
@@ -37,8 +38,11 @@ _TOML_TABLE = re.compile(r"^\[\[?[^\W\d][\w.-]*+\]\]?[ \t]*$", re.M)
 _ONE_ROW = re.compile(r"\s*+[\[(]?[-+\d.eE,;\s]++[\])]?[,;]?\s*+")
 # A list, an operator, a call or an index: whatever could add to the rows or change them.
 _CODE = re.compile(
-    r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]{0,99}=|\w\(|(?i:column)|^\W*\d"
+    r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]{0,99}=|\w\(|(?i:column)"
 )
+_OPENING = re.compile(r"\s*+(?:[\w.]++\s*+=\s*+)?(?:(?:np\.|numpy\.)?(?:as)?array\()?[\[{]\s*+")
+_CLOSING = re.compile(r"\s*+[\]}](?:, ?dtype ?= ?[\w.]++)?\)?;?\s*+")
+_SEMICOLON_ROWS = re.compile(r"=[ \t]*+(?:\n++[-+.,\deE]++(?:;[-+.,\deE]++)++$){2}", re.M)
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
 _ROWS_IN_A_LINE = re.compile(
     r"\s*+(?:([\w ]++)[:=]\s*+)?("
@@ -61,31 +65,44 @@ def read_any_text(text: str, choices: Choices) -> Positions:
         raise
     except InputError as fault:
         asked = fault.option if isinstance(fault, AmbiguousFileError) else None
-        is_about_syntax = asked in (None, "table", "sensors_in")
+        is_about_syntax = asked in (None, "table", "sensors_in") or _asks_about_angles(fault)
         if choices.lenient and is_about_syntax and len(text) < _SECOND_TRY_CHARACTERS:
             return _as_plain_rows(text, choices, fault)
         raise
 
 
+def _asks_about_angles(fault: InputError) -> bool:
+    return isinstance(fault, AmbiguousFileError) and bool({"x,y", "x,y,z"} & {*fault.choices})
+
+
 def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     """The first release took every text for a table, and so read rows in code that is not whole.
 
-    That reading stands only where each line is one sensor, and no other line can add to the rows
-    or change them.
+    That reading stands only where no line but a list's opening and closing is code, which could add
+    to the rows or change them.
     """
+    lines = [line for line in _COMMENTS.sub("", text).splitlines() if line.strip()]
+    lines = lines[:-1] if lines and _CLOSING.fullmatch(lines[-1]) else lines
+    inner = [line for line in lines if not _OPENING.fullmatch(line)]
+    others = [line for line in inner if not (DIGIT.search(line) and _ONE_ROW.fullmatch(line))]
+    is_nested = len(lines) - len(inner) > 1 + (text.lstrip()[:1] == "{")
+    if is_nested or any(map(_CODE.search, others)) or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
+        raise fault from None
     try:
         found = read_text(with_plain_newlines(text), choices)
-    except InputError:
+    except InputError as other:
+        raise (other if _asks_about_angles(other) else fault) from None
+    count, width = found.coordinates.shape
+    if count < 2 or len(inner) - len(others) > max(count, width):
         raise fault from None
-    lines = [line for line in _COMMENTS.sub("", text).splitlines() if line.strip()]
-    others = [line for line in lines if not _ONE_ROW.fullmatch(line)]
-    if len(found.coordinates) != len(lines) - len(others) or any(map(_CODE.search, others)):
-        raise fault from None
-    if len(found.coordinates) < 2 or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
-        raise fault from None
-    if getattr(fault, "option", "") == "sensors_in" and found.coordinates.shape[1] < 2:
+    if getattr(fault, "option", "") == "sensors_in" and width < 2:
         raise fault from None  # an indented list has one number a line, whatever its shape
-    choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
+    if _asks_about_angles(fault):
+        mentions = list(filter(speaks_of_angles, text.splitlines()))
+        if not mentions or not may_be_lengths(found.coordinates, mentions):
+            raise fault from None
+    if not any(warning.startswith(str(fault)) for warning in choices.warnings):
+        choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
     return found
 
 
@@ -130,7 +147,8 @@ def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
     """The readers to try, in order. `code` is the start of the text, without its comments."""
     lines = [line for line in code[:_HEAD_CHARACTERS].split("\n")[:1000] if line.strip()]
     is_yaml = bool(_YAML.search(code)) and not _ASSIGNMENT.search(code)
-    if any(map(_starts_console_output, lines)):
+    # No console prints "1;2" on two lines, so these are a table's rows under a title.
+    if any(map(_starts_console_output, lines)) and not _SEMICOLON_ROWS.search(code):
         return [_table] if _is_long_table(text, lines) else [_console_output, _table]
     opening = code.lstrip()[:1]
     if _is_long_table(text, lines):

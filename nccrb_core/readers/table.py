@@ -7,7 +7,7 @@ from itertools import zip_longest
 from ..errors import InputError
 from . import cells, frames, mimo
 from . import headings as h
-from .bare_angles import in_asked_frame, may_be_lengths
+from .bare_angles import checked_for_titles, in_asked_frame
 from .columns import Column, choose_columns, from_columns, from_matrix, with_other_columns
 from .found import (
     DIGIT,
@@ -22,7 +22,7 @@ from .found import (
     too_many_numbers,
     too_many_rows,
 )
-from .hints import speaks_of_angles, unit_of_sensors
+from .hints import unit_of_sensors
 from .near_misses import (
     refuse_lost_sensors,
     refuse_numbers_as_headings,
@@ -51,7 +51,7 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     rows = [row for row in rows if any(row.cells)]
     if max((len(row.cells) for row in rows), default=0) > MAX_ROWS + 1:
         raise too_long_line()
-    rows, aside = with_axes_as_columns(rows, bool(choices.columns))
+    rows, aside = with_axes_as_columns(rows, choices)
     if len(rows) > MAX_ROWS + HEADER_SEARCH_ROWS:
         raise too_many_rows()
     had_comments = sum(row.comment for row in rows)
@@ -75,12 +75,10 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     refuse_lost_sensors([*(above[-3:] if header is None else []), *below[len(body) :][:3]], body)
     if header is None:
         found = _read_without_header(above, body, choices, decimal, as_one)
-        if were_angles or _may_be_angles(found, above):
-            titles = [row.text for row in above if speaks_of_angles(row.text)]
-            released = not were_angles and may_be_lengths(
-                found.coordinates, titles, bool(choices.columns)
-            )
-            found = in_asked_frame("", found, choices, released)
+        if were_angles:
+            found = in_asked_frame("", found, choices)
+        else:
+            found = checked_for_titles(found, [row.text for row in above], choices)
     else:
         found = _read_with_header(rows[header].cells, body, choices, decimal, as_one)
     text = " ".join(row.text for row in [*aside[:HEADER_SEARCH_ROWS], *rows[:start]])
@@ -109,20 +107,6 @@ def _with_plain_degrees(rows: list[Row]) -> bool:
 def _marked(row: Row) -> list[str]:
     head = row.cells[:MOST_HEADINGS]
     return [cell for cell in head if cell in ("N", "S", "E", "W") or frames.MARK.search(cell)]
-
-
-def _may_be_angles(found: Positions, above: list[Row]) -> bool:
-    """Whether a title says that the columns, which have no headings, may hold angles.
-
-    A title with numbers does not count, as it gives a reference point ("WGS 84" is allowed). Nor
-    does one that names a unit of length.
-    """
-    titles = [row.text for row in above if not DIGIT.search(row.text.replace("84", ""))]
-    return (
-        any(speaks_of_angles(title) and not cells.unit_in_text(title) for title in titles)
-        and not found.unit
-        and bool((abs(found.coordinates).max(axis=0) <= 360).any())
-    )
 
 
 def _columns(body: list[Row], width: int) -> list[Column]:
@@ -201,7 +185,10 @@ def _read_without_header(
     others = {i: columns[i] for i in sorted(set(range(width)) - set(used))}
     titles = above[-1].cells if above else []
     has_titles = len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role
-    has_titles = has_titles and h.without_stated_place(above[-1].text) == above[-1].text
+    # The first release offered the words of an aside as headings, so a choice of columns holds.
+    has_titles = has_titles and (
+        bool(choices.columns) or h.without_asides(above[-1].text) == above[-1].text
+    )
     for index, column in others.items():
         refuse_numbers_in_names(
             body, column, index, is_left_out=has_titles and bool(choices.columns)
@@ -215,7 +202,7 @@ def _read_without_header(
         decimal,
     )
     unit, roles = one_unit(written), _roles(body, list(others.values()))
-    if above and h.words(h.without_stated_place(above[-1].text)) & h.LATITUDE:
+    if above and h.words(h.without_asides(above[-1].text)) & h.LATITUDE:
         raise InputError("give latitude and longitude a heading each, right above their columns")
     if has_titles:
         refuse_numbers_as_headings(above[-1], used[1:] or used)

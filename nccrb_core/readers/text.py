@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from itertools import accumulate, islice
+from itertools import accumulate, islice, takewhile
 
 from ..errors import InputError
 from . import cells
@@ -19,7 +19,15 @@ from .found import (
     too_long_line,
     too_many_rows,
 )
-from .rows import HEADER_SEARCH_ROWS, MOST_HEADINGS, SUMMARY, VERSION, Row, find_header
+from .rows import (
+    HEADER_SEARCH_ROWS,
+    MOST_HEADINGS,
+    SUMMARY,
+    VERSION,
+    Row,
+    find_header,
+    is_first_sensor,
+)
 from .table import read_table
 from .whitespace import with_aligned_header
 
@@ -80,15 +88,16 @@ def _delimiter_under_title(sample: list[str], choices: Choices) -> str:
 
     There, "100 250" is x and y, not a number with thousands. For "1,5", the user is asked.
     """
-    title, *rest = [line.strip() for line in sample] or [""]
-    if not rest or "\t" in "".join(sample) or "positions" not in h.words(title):
+    rest = [line.strip() for line in sample if _NUMBERS.fullmatch(line.strip())]
+    titles = takewhile(lambda line: not _NUMBERS.fullmatch(line.strip()), sample)
+    if not rest or "\t" in "".join(sample) or not any("positions" in h.words(x) for x in titles):
         return "\t"
     if all(re.fullmatch(r"[-+\d.]+( +[-+\d.]+)+", line) for line in rest):
         return " "
     if all(re.fullmatch(r"[-+]?\d+,(0|[1-9][\d.]*)", line) for line in rest):
         ways = {",": "a decimal comma", ".": "no, it parts x from y"}
         question = f"Is the comma in {brief(rest[0])!r} a decimal mark?"
-        return "\t" if choices.answer("decimal", question, ways) == "," else ","
+        return "\t" if choices.answer("decimal", question, ways, released=",") == "," else ","
     return "\t"
 
 
@@ -156,13 +165,8 @@ def _take_label(lines: list[str], choices: Choices) -> list[Row]:
         is_title = is_whole and (
             rest.split()[0] == str(count) or re.search(r"^[1-9]\d*$|\b(19|20)\d\d$", rest)
         )
-        answer = choices.answer(
-            "first_line",
-            f"Is line {index + 1}, {brief(lines[index])!r}, a sensor?",
-            {"sensor": "yes, the first sensor", "setting": "no, leave it out"},
-            released="setting" if is_title or is_middle else None,
-        )
-        if answer == "setting":
+        released = "setting" if is_title or is_middle else None
+        if not is_first_sensor(index + 1, lines[index], choices, released):
             lines[index] = f"# {lines[index]}"
             return []
     lines[index] = rest
@@ -234,7 +238,7 @@ def _delimiter_score(rows: list[Row], delimiter: str) -> tuple[int, int]:
     numbers = len(found) - len(others)
     fragments = sum(bool(_FRAGMENT.fullmatch(cell)) for cell in others)
     if delimiter == ",":
-        widths = {len(row.cells) for row in rows if len(row.numeric) == len(row.cells)}
+        widths = {len(row.cells) for row in rows if len(row.numeric) == len(row.cells) > 0}
         # "0,05", or a mix of lines such as "1" and "1,5", means one column with decimal commas.
         padded = any(re.fullmatch(r"0\d+", cell) for row in rows for cell in row.cells[1:2])
         if widths <= {1, 2} and widths and (padded or widths == {1, 2}):

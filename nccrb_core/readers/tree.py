@@ -37,11 +37,10 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
     by_path = {each.path or "list": each for each in [*everything, *offered]}
     if choices.table is not None and choices.table not in by_path:
         raise unexpected("table", f"one of {list(by_path)[:MOST_OFFERED]}", repr(choices.table))
-    tables = [each for each in everything if hints.is_matlab and _is_real_table(each.array)]
+    tables = [each for each in everything if hints.is_matlab and _has_real_tables(each)]
     released = tables[0] if len(tables) == 1 else None
-    # The first release passed over variables that it could not read. One that is named as the
-    # sensors' positions still gives its fault, since the other table is then hardly the array.
-    if released and choices.lenient and all(_is_unusable(each) for each in offered):
+    # The first release passed over variables that it could not read.
+    if released and choices.lenient and all(_is_passed_over(each, released) for each in offered):
         offered = [released, *offered]
     if choices.table is not None:
         chosen = by_path[choices.table]
@@ -54,7 +53,7 @@ def read_tree(tree: Node, hints: Hints, choices: Choices, noun: str = "array") -
         question = f"Which {noun} holds the sensors?"
         if len(ways) == 1:
             question = f"No {noun} is named as the sensors’ positions. Does this one hold them?"
-        assumed = released.path if released and released.path in ways else None
+        assumed = released.path if released else None
         chosen = by_path[choices.answer("table", question, ways, assumed)]
     found = _read(chosen, choices, alone)
     used = [chosen, *chosen.parts]
@@ -72,10 +71,27 @@ def _is_real_table(node: Node) -> bool:
     return isinstance(node, np.ndarray) and node.ndim <= 2 and bool(np.isfinite(node).all())
 
 
-def _is_unusable(candidate: Candidate) -> bool:
+def _has_real_tables(candidate: Candidate) -> bool:
+    """Whether it is one variable, or one for each axis, that the first release could read."""
+    nodes = candidate.nodes
+    return all(
+        map(_is_real_table, nodes.values() if isinstance(nodes, dict) else [candidate.array])
+    )
+
+
+def _is_passed_over(candidate: Candidate, other: Candidate) -> bool:
+    """Whether a variable cannot be read, and the `other` one may be the array.
+
+    That is hardly so beside positions with a gap, or if only the first is named as positions.
+    """
+    if candidate.parts:
+        return any(_is_passed_over(part, other) for part in candidate.parts)
     node = candidate.array
-    is_faulty = isinstance(node, np.ndarray) and not _is_real_table(node.squeeze())
-    return is_faulty and not (candidate.rank == Rank.SENSORS and candidate.is_table)
+    if not isinstance(node, np.ndarray) or _is_real_table(node.squeeze()):
+        return False
+    is_better_named = h.mentions(candidate.name, h.POSITION_WORDS) and other.rank == Rank.SETTING
+    is_the_array = candidate.rank == Rank.SENSORS and (node.ndim <= 2 or is_better_named)
+    return not (is_the_array and candidate.is_table)
 
 
 def _in_words(candidate: Candidate, noun: str) -> str:

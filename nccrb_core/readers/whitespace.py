@@ -39,6 +39,7 @@ def with_aligned_header(rows: list[Row], lines: list[str], has_chosen: bool) -> 
             continue
         if len(axes) > 1:
             return rows[:index] + _under_header(header, axes, rows[index + 1 :], indented)
+        is_heading = header.comment and not h.words(header.text) & _TITLE_WORDS
         if (
             any(len(row.numeric) > 1 for row in body[:5])
             and (axes or not has_chosen)
@@ -49,7 +50,7 @@ def with_aligned_header(rows: list[Row], lines: list[str], has_chosen: bool) -> 
             rows[index] = replace(
                 header, cells=[f"column {i + 1}" for i in range(len(header.cells))]
             )
-        elif axes and (indented or header.comment) and _has_index(header, body, indented):
+        elif axes and (indented or is_heading) and _has_index(header, body, indented):
             rows[index] = replace(header, cells=["index", *header.cells])
     return rows
 

@@ -232,3 +232,89 @@ def test_sensors_named_e_and_n_in_one_column_are_no_axes():
     assert (found.coordinates.tolist(), found.names) == ([[0], [0.5], [1.5], [3]], tuple("AEKN"))
     with pytest.raises(InputError):
         read("N: 5\nA 0\nB 0.5\nC 1.5\nD 3\nE 4.5\n")
+
+
+def lines_of(table):
+    return "".join(" ".join(map(str, row)) + "\n" for row in table)
+
+
+NMEA = [
+    [-3330.003, 15115, 10],
+    [-3330.15, 15115.15, 12],
+    [-3330.3, 15114.85, 11],
+    [-3330, 15115, 9],
+]
+SITE = np.array(
+    [[-33.50005, 151.25, 10], [-33.5025, 151.2525, 12], [-33.505, 151.2475, 11], [-33.5, 151.25, 9]]
+)
+CITIES = [[47.3769, 8.5417], [52.52, 13.405], [40.4168, -3.7038], [59.3293, 18.0686]]
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "headings", "degrees"),
+    [
+        (lines_of(CITIES), "lat,lon", "lat lon", CITIES),
+        (lines_of(NMEA), "lat,lon,h ddmm", "lat lon h", SITE),
+        (lines_of((SITE[:, :2] * 1e7).round().astype(int)), "lat,lon e7", "lat lon", SITE[:, :2]),
+        ("units: km\n" + lines_of(SITE), "lat,lon,h", "lat lon h(km)", SITE),
+    ],
+    ids=["a continent", "degrees and minutes", "times ten million", "the unit of the heights"],
+)
+def test_numbers_that_may_be_places_on_the_earth(tmp_path, text, answer, headings, degrees):
+    with pytest.raises(AmbiguousFileError, match="look like latitudes") as doubt:
+        read(text)
+    assert answer in doubt.value.choices
+    (path := tmp_path / "file").write_text(text)
+    with pytest.warns(UserWarning, match="look like latitudes"):
+        assert read_positions(path).converted == ()
+    expected = read(f"{headings}\n{lines_of(degrees)}").coordinates
+    np.testing.assert_allclose(
+        read_positions(path, coordinates=answer).coordinates, expected, atol=1e-6
+    )
+
+
+def test_a_continent_under_the_word_gps_is_asked_about_in_the_library_too():
+    with pytest.raises(AmbiguousFileError, match="speaks of angles"):
+        read("GPS positions\n" + lines_of(np.round(CITIES, 2)), lenient=True)
+
+
+@pytest.mark.parametrize("title", ["spherical coordinates of 4 mics", "spherical positions in m"])
+def test_a_count_or_a_unit_does_not_hide_the_name_of_a_frame(title):
+    text = f"{title}\n0 0 2\n90 0 2\n180 0 2\n0 90 2"
+    with pytest.raises(AmbiguousFileError, match="speaks of angles"):
+        read(text)
+    found = read(text, coordinates="az,el,r")
+    assert found.coordinates.tolist() == [[2, 0, 0], [0, 2, 0], [-2, 0, 0], [0, 0, 2]]
+
+
+@pytest.mark.parametrize("body", [ROWS, f"pos = {LIST}"])
+def test_where_lengths_were_converted_from_does_not_make_them_degrees(body):
+    text = f"# converted from lat lon\n{body}"
+    with pytest.raises(AmbiguousFileError, match="speaks of angles"):
+        read(text)
+    assert read(text, coordinates="x,y").coordinates.tolist() == POINTS
+
+
+@pytest.mark.parametrize("title", ["Table 1", "Layout 2021", "ULA at 2.4"])
+def test_a_title_shaped_like_a_named_sensor_is_asked_about(title):
+    name = "left " * (len(title.split()) - 1)
+    text = f"{title}\n{name}0\n{name}0.5\n{name}1.5\n"
+    with pytest.raises(AmbiguousFileError, match="Is line 1"):
+        read(text)
+    assert read(text, first_line="setting").coordinates.tolist() == [[0], [0.5], [1.5]]
+    assert len(read(text, first_line="sensor").coordinates) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("# X band radar\n# roof, left\n" + ROWS, POINTS),
+        ("# X-band\n53,96\n143,133\n78,56", [[53, 96], [143, 133], [78, 56]]),
+        ("0,01\n0,03\n-0,04\n]", [[0.01], [0.03], [-0.04]]),
+        ("# Sensor positions\nT 0.5 ok\nU 1.5 ok\nV 2 ok", [[0.5], [1.5], [2]]),
+        ("".join(f"{c},P,{i}\n" for i, c in enumerate("DEFGH")), [[0], [1], [2], [3], [4]]),
+    ],
+    ids=["X band", "X-band", "a bracket", "a title and notes", "sensors E and H"],
+)
+def test_words_and_brackets_that_name_no_axis(text, expected):
+    assert read(text).coordinates.tolist() == expected

@@ -14,6 +14,8 @@ from tests.core.test_readers import workbook, written
 POINTS = [[0, 0], [2.5, 0], [0.5, 1], [1.5, 1]]
 NAMED = [[name, *p] for name, p in zip(("TX1", "TX2", "RX1", "RX2"), POINTS, strict=True)]
 ROWS = "0 0\n2.5 0\n0.5 1\n1.5 1\n"
+LISTED = "".join(f"{point},\n" for point in POINTS)
+X, Y = np.transpose(POINTS)
 RADAR = "".join(",".join(map(str, row)) + "\n" for row in NAMED)
 
 
@@ -37,6 +39,17 @@ ASKED = {
     "a title about scanning": ("# az el scanning array\n" + ROWS, {"coordinates": "x,y"}),
     "gps": (mat(gps=POINTS), {"coordinates": "x,y"}),
     "a title": ("GPS antennas\n" + ROWS, {"coordinates": "x,y"}),
+    "a scan, no comment": ("theta phi scan\n" + ROWS, {"coordinates": "x,y"}),
+    "what it is for": ("for azimuth and elevation\n" + ROWS, {"coordinates": "x,y"}),
+    "where it came from": ("converted from lat lon\n" + ROWS, {"coordinates": "x,y"}),
+    "where code came from": (
+        f"# converted from lat lon\npos = np.array([\n{LISTED}])",
+        {"coordinates": "x,y"},
+    ),
+    "a frame's name, and a count": ("Polar positions, rev 2\n" + ROWS, {"coordinates": "x,y"}),
+    "polar": (mat(polar=POINTS), {"coordinates": "x,y"}),
+    "axes beside a gap": (mat(x=X, y=Y, rx=[np.nan, 1]), {"table": "x, y"}),
+    "axes beside a cube": (mat(x=X, y=Y, pos=np.ones((2, 3, 4))), {"table": "x, y"}),
     "a size": ("sensors 4 2\n" + ROWS, {"first_line": "setting"}),
 }
 
@@ -96,9 +109,62 @@ def test_a_radar_table_still_gives_its_virtual_array(tmp_path):
     assert found.coordinates.tolist() == [[0.5, 1], [1.5, 1], [3, 1], [4, 1]]
 
 
-def test_rows_in_code_that_is_not_whole(tmp_path):
-    with pytest.warns(UserWarning, match="never closed"):
-        assert read_positions(saved(tmp_path, "pos = [\n" + ROWS)).coordinates.tolist() == POINTS
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pos = [\n" + ROWS,
+        "pos = np.array([\n" + ROWS,
+        "pos = np.array([\n" + LISTED,
+        "pos = [\n" + ROWS + "])",
+        "pos = {\n" + ROWS.replace(" ", "|") + "---",
+        f"angles = np.array([\n{LISTED}], dtype=float)",
+        "positions =\nname;x;y\n" + "".join(f"A;{x};{y}\n" for x, y in POINTS),
+        "positions =\n" + ROWS.replace("\n", " omni\n"),
+    ],
+)
+def test_rows_in_code_that_is_not_whole(tmp_path, text):
+    with pytest.warns(UserWarning, match="read as a plain table"):
+        assert read_positions(saved(tmp_path, text)).coordinates.tolist() == POINTS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pos = np.deg2rad([\n" + LISTED,
+        f"angles = np.array([\n{LISTED}]) / 2",
+        "pos = [9 9\n" + ROWS,
+        f"pos = [\n{ROWS}other = [\n{ROWS}",
+        f"# spherical coordinates of 4 mics\npos = np.array([\n{LISTED}])",
+        json.dumps({"angles": POINTS}, indent=1),
+    ],
+)
+def test_code_that_may_change_its_rows_is_no_table(tmp_path, text):
+    with pytest.raises(InputError):
+        read_positions(saved(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    "title", ["GPS antennas", "# surveyed with GPS", "GNSS array, WGS84", "# az el scanning array"]
+)
+def test_a_title_about_angles_above_lengths_far_from_the_origin(tmp_path, title):
+    points = [[10, 20, 1], [12, 21, 1.5], [15, 25, 2], [11, 28, 1], [19, 22, 3]]
+    path = saved(tmp_path, title + "".join(f"\n{x},{y},{z}" for x, y, z in points))
+    with pytest.warns(UserWarning, match="coordinates='x,y,z' is assumed"):
+        assert read_positions(path).coordinates.tolist() == points
+
+
+@pytest.mark.parametrize("title", ["spherical coordinates", "az el r, converted from xyz", "polar"])
+def test_a_title_that_names_the_angles_still_asks(tmp_path, title):
+    with pytest.raises(AmbiguousFileError, match="speaks of angles"):
+        read_positions(saved(tmp_path, f"# {title}\n0,0,1\n90,0,1\n180,30,1\n270,-30,1"))
+
+
+def test_a_table_under_the_word_positions_with_decimal_commas(tmp_path):
+    text = "Array B\nSensor positions\n1,5\n7,5\n4,25\nend"
+    with pytest.warns(UserWarning, match="decimal=',' is assumed"):
+        assert read_positions(saved(tmp_path, text)).coordinates.tolist() == [[1.5], [7.5], [4.25]]
+    found = parse_positions(text.encode(), Choices(decimal="."))
+    assert found.coordinates.tolist() == [[1, 5], [7, 5], [4, 25]]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -114,10 +180,16 @@ def test_rows_in_code_that_is_not_whole(tmp_path):
         ("0,0,(1)\n2.5,0,a.b\n0.5,1,\n1.5,1,(2)", {}),
         ("# theta phi scan\nname x y\n" + "".join(f"Mic 1 {x} {y}\n" for x, y in POINTS), {}),
         (mat(offset=POINTS, p=[np.nan, 1]), {}),
+        (mat(offset=POINTS, x=np.ones((2, 3, 4))), {}),
+        (mat(A=POINTS, mic_pos=np.ones((2, 3, 4))), {}),
+        (mat(tx=POINTS, rx=np.ones((2, 3, 4))), {}),
+        ("az 0 2.5 0.5 1.5\nel 0 0 1 1", {}),
+        ("positions =\n" + ROWS.replace(" ", ";"), {}),
     ],
     ids=[
         *("columns of numbers", "lengths", "offsets", "names with numbers", "a title"),
         *("counted rows", "footnotes", "a title about angles", "a variable with a gap"),
+        *("a cube of samples", "a cube of layouts", "half a radar", "rows of offsets", "no echo"),
     ],
 )
 def test_other_readings_of_the_first_release(tmp_path, text, keywords):
@@ -126,9 +198,13 @@ def test_other_readings_of_the_first_release(tmp_path, text, keywords):
     )
 
 
-def test_a_gap_in_the_positions_is_not_filled_with_another_table(tmp_path):
-    with pytest.raises(InputError, match="NaN"):
-        read_positions(saved(tmp_path, mat(gain=POINTS, pos=[[0, 0], [np.nan, 1], [2, 2], [3, 1]])))
+@pytest.mark.parametrize(
+    ("positions", "fault"),
+    [([[0, 0], [np.nan, 1], [2, 2], [3, 1]], "NaN"), (np.ones((5, 3, 2)), r"\(5, 3, 2\)")],
+)
+def test_faulty_positions_are_not_replaced_with_the_gains(tmp_path, positions, fault):
+    with pytest.raises(InputError, match=fault):
+        read_positions(saved(tmp_path, mat(gain=POINTS, pos=positions)))
 
 
 def test_bracketed_rows_under_headings_are_sensors(tmp_path):
