@@ -21,6 +21,7 @@ _ORDERS = {
     2: ("lat,lon", "lon,lat", "r,az", "az,r"),
     3: ("lat,lon,h", "lon,lat,h", "az,el,r", "r,az,el", "az,colat,r", "r,colat,az"),
 }
+_LARGEST = 1e15  # no height or time stamp beside degrees is larger, and no sum of these overflows
 _NAMED_FRAME = re.compile(r"(?:spherical|polar) (?:coord|pos)|theta\W++phi", re.I)
 # How receivers and autopilots write degrees: NMEA's 4722.5 is 47°22.5′, as is 473750000.
 _CODINGS: dict[str, tuple[str, Callable[[Array], Array]]] = {
@@ -71,6 +72,8 @@ def orders_that_fit(values: Array, fits: Callable[[Array], bool] = _is_one_site)
 
 def _doubtful_orders(values: Array, decimals: int = 3) -> list[str]:
     """The ways in which the columns may be places on a whole continent, or coded degrees."""
+    if np.abs(values).max() > _LARGEST:
+        return []
     found = orders_that_fit(values, partial(_is_one_continent, decimals=decimals))
     pair = np.abs(values[:, :2])
     may_be = {
@@ -147,7 +150,7 @@ def checked_for_degrees(found: Positions, choices: Choices) -> Positions:
     was_asked = any(each.option == "coordinates" for each in choices.asked)
     is_settled = was_asked and "lat" not in (choices.given("coordinates") or "")
     values = found.coordinates
-    if found.converted or is_settled or values.shape[1] < 2:
+    if found.converted or is_settled or values.shape[1] < 2 or np.abs(values).max() > _LARGEST:
         return found
     is_bare = all(re.fullmatch(r"(column|row) \d+", title) for title in found.columns)
     is_close = np.ptp(values[:, 1]) < 1 < np.abs(values).max() / 10

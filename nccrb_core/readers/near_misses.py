@@ -9,7 +9,7 @@ from . import cells
 from . import headings as h
 from .found import FORMATS, brief
 from .numerals import numerals
-from .rows import MOST_HEADINGS, SUMMARY, Row
+from .rows import MOST_HEADINGS, SUMMARY, VERSION, Row
 
 # A number with other characters attached, such as "1.5*d" or "(2". Names and dates do not match.
 _DAMAGED_NUMBER = re.compile(
@@ -40,6 +40,8 @@ def _may_be_a_sensor(row: Row, sensor: Row, stem: str) -> bool:
     first, count = row.cells[0], len(sensor.numeric)
     numbers = numerals(" ".join(row.cells[1:MOST_HEADINGS]) or row.text)
     if not numbers or re.search("[=:]|°[CF]", row.text) or SUMMARY.fullmatch(first):
+        return False
+    if VERSION.search(row.text) and not VERSION.search(sensor.text):
         return False
     if len(stem) > 1 and re.sub(r"\d+", "0", first).startswith(stem) and len(row.cells) > 1:
         return len(numbers) >= count - 1

@@ -41,6 +41,7 @@ _CODE = re.compile(
     r"[\[{]\s*+[-+.\d]|\][^;\s]|\] +\S|[*/']|\.\.\.|[(\[][^=]{0,99}=|\w\(|(?i:column)"
 )
 _OPENING = re.compile(r"\s*+(?:[\w.]++\s*+=\s*+)?(?:(?:np\.|numpy\.)?(?:as)?array\()?[\[{]\s*+")
+_INDENTED_NUMBER = re.compile(r"\[\n\s*+([-+.\deE]++)\n\s*+\],?")  # a row [0.5] of indented JSON
 _CLOSING = re.compile(r"\s*+[\]}](?:, ?dtype ?= ?[\w.]++)?\)?;?\s*+")
 _SEMICOLON_ROWS = re.compile(r"=[ \t]*+(?:\n++[-+.,\deE]++(?:;[-+.,\deE]++)++$){2}", re.M)
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
@@ -81,7 +82,8 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     That reading stands only where no line but a list's opening and closing is code, which could add
     to the rows or change them.
     """
-    lines = [line for line in _COMMENTS.sub("", text).splitlines() if line.strip()]
+    bare = _INDENTED_NUMBER.sub(r"\1", _COMMENTS.sub("", text))
+    lines = [line for line in bare.splitlines() if line.strip()]
     lines = lines[:-1] if lines and _CLOSING.fullmatch(lines[-1]) else lines
     inner = [line for line in lines if not _OPENING.fullmatch(line)]
     others = [line for line in inner if not (DIGIT.search(line) and _ONE_ROW.fullmatch(line))]
