@@ -208,7 +208,7 @@ def _from_values(
         table = values.T if way == "columns" else values
         if table.shape[1] == len(titles):
             return titled(path, titles, table, choices)
-    found = from_array(values, choices, has_ids, places)
+    found = from_array(values, choices, has_ids, places, path)
     is_angular = hints.angular or any(h.frame_of(t).kind != "cartesian" for t in fitting)
     if not is_angular:
         return found

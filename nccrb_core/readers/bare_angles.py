@@ -22,7 +22,15 @@ _ORDERS = {
     3: ("lat,lon,h", "lon,lat,h", "az,el,r", "r,az,el", "az,colat,r", "r,colat,az"),
 }
 _LARGEST = 1e15  # no height or time stamp beside degrees is larger, and no sum of these overflows
-_NAMED_FRAME = re.compile(r"(?:spherical|polar) (?:coord|pos)|theta\W++phi", re.I)
+_NAMED_ANGLES = re.compile(
+    r"(?:spherical|polar) (?:coord|pos)|theta\W++phi|\(deg,"
+    r"|(?:angle|azimuth|elevation)s? in (?:deg|rad)",
+    re.I,
+)
+# In "dual polar antennas" and "Polar station", the word is about something else.
+_NAMED_FRAME = re.compile(
+    r"(?:spherical|polar)(?! (?!coord|pos|form|angle|in |with )[a-z])|latlon|lonlat", re.I
+)
 # How receivers and autopilots write degrees: NMEA's 4722.5 is 47°22.5′, as is 473750000.
 _CODINGS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "ddmm": ("as ddmm.mm", lambda coded: np.trunc(coded / 100) + np.fmod(coded, 100) / 60),
@@ -100,8 +108,10 @@ def may_be_degrees(values: Array) -> bool:
 
 def in_words(order: str) -> str:
     names, _, coding = order.partition(" ")
-    words = ", ".join(_TITLES.get(name, name) for name in names.split(","))
-    return f"{words} ({_CODINGS[coding][0]})" if coding else words
+    words = [_TITLES.get(name, name) for name in names.split(",")]
+    if coding:
+        words[1] += f" (both {_CODINGS[coding][0]})"
+    return ", ".join(words)
 
 
 def in_asked_frame(
@@ -111,7 +121,9 @@ def in_asked_frame(
     if not (orders := _ORDERS.get(found.coordinates.shape[1])):
         return found
     orders += (*orders_that_fit(found.coordinates), *_doubtful_orders(found.coordinates))
-    question = "The text speaks of angles. What is listed?"
+    question = "The text speaks of angles or of GPS. What is listed?"
+    if found.coordinates.shape[1] == 2 and not path:
+        question += " Angles without a radius can be picked by hand."
     return _as_answered(path, found, choices, question, orders, released)
 
 
@@ -125,8 +137,8 @@ def may_be_lengths(values: Array, texts: Sequence[str], are_chosen: bool = False
     has_no_radius = values.shape[1] < 3 or bool((values[:, ::2] < 0).any(axis=0).all())
     if only_directions and (are_chosen or has_no_radius):
         return True
-    for parts in map(h.words, map(h.without_asides, () if are_chosen else texts)):
-        if len(parts & h.AXIS_WORDS) > 1 or parts & {"polar", "spherical", "latlon", "lonlat"}:
+    for text in map(h.without_asides, () if are_chosen else texts):
+        if len(h.words(text) & h.AXIS_WORDS) > 1 or _NAMED_FRAME.search(text):
             return False
     return not may_be_degrees(values)
 
@@ -141,8 +153,12 @@ def checked_for_titles(found: Positions, titles: Sequence[str], choices: Choices
     if plain := list(filter(speaks_of_angles, plain)):
         released = may_be_lengths(values, plain, bool(choices.columns))
         return in_asked_frame("", found, choices, released)
-    is_named = any(map(_NAMED_FRAME.search, titles))
-    return in_asked_frame("", found, choices, released=True) if is_named else found
+    if not any(map(_NAMED_ANGLES.search, titles)):
+        return found
+    if values.shape[1] == 1:
+        question = "The text speaks of angles. Are these lengths? If not, pick them by hand."
+        choices.answer("coordinates", question, {"x": "yes, lengths along a line"}, released="x")
+    return in_asked_frame("", found, choices, released=True)
 
 
 def checked_for_degrees(found: Positions, choices: Choices) -> Positions:
@@ -184,8 +200,10 @@ def _as_answered(
     order, _, coding = answer.partition(" ")
     values = _decoded(found.coordinates, coding) if coding else found.coordinates
     titles = in_words(order).split(", ")
-    if found.unit:
-        titles = [f"{x} ({found.unit})" if x in ("height", "radius") else x for x in titles]
+    # Autopilots give heights in millimetres, and no ground is 10 km high.
+    in_mm = coding == "e7" and not choices.height_unit and (np.abs(values[:, 2:]) > 1e4).any()
+    if unit := found.unit or ("mm" if in_mm else None):
+        titles = [f"{x} ({unit})" if x in ("height", "radius") else x for x in titles]
     local = titled(path, titles, values, choices)
     return replace(local, names=found.names, left_out=(*found.left_out, *local.left_out))
 

@@ -110,14 +110,17 @@ def with_other_columns(
 
 
 def from_array(
-    array: Array, choices: Choices, has_ids: bool = True, places: Sequence[int] = ()
+    array: Array, choices: Choices, has_ids: bool = True, places: Sequence[int] = (), name: str = ""
 ) -> Positions:
+    where = f"{brief(name)}: " * bool(name)
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.size < 1:
-        raise InputError(f"expected a table of real numbers, got {array.shape} of {array.dtype}")
+        got = f"{array.shape} of {array.dtype}"
+        raise InputError(f"{where}expected a table of real numbers, got {got}")
     if array.size > MAX_NUMBERS:
         raise too_many_numbers()
     if not np.isfinite(array).all():
-        raise InputError(f"row {np.argwhere(~np.isfinite(array))[0, 0] + 1} holds NaN or infinity")
+        row = np.argwhere(~np.isfinite(array))[0, 0] + 1
+        raise InputError(f"{where}row {row} holds NaN or infinity")
     return from_matrix(array.astype(float).reshape(len(array), -1), choices, has_ids, places)
 
 

@@ -91,6 +91,7 @@ class Choices:
     if_asked: Mapping[str, str] = field(default_factory=dict)
     lenient: bool = False
     most_rows: int = MAX_ROWS  # the page takes fewer sensors, and so can refuse a table sooner
+    height_unit: str | None = None  # what the text states for heights beside degrees
     asked: list[AmbiguousFileError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

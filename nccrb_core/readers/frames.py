@@ -58,7 +58,8 @@ def to_cartesian(
 
     if kind == "geographic":
         nouns = ["latitude", "longitude", "height"]
-        found = _from_geographic(values, titles, unit, location)
+        stated = choices.height_unit if choices.height_unit in _METRES else None
+        found = _from_geographic(values, titles, unit or stated, location)
     else:
         nouns = [brief(title) for title in titles]
         found = _from_polar(values, titles, kind, location, choices)

@@ -68,8 +68,11 @@ _STATED_PLACE = re.compile(
 # Angles that tell where the numbers came from, or what the array is for.
 _ANGLE_PAIR = r"(?:az|theta|phi)[a-z]{0,6}+[\W_]{1,3}+(?:and )?(?:el|phi|theta)[a-z]{0,8}+"
 _ANGLES_IN_PASSING = re.compile(
-    r"\b(?:convert|deriv|comput|calculat|project|transform)ed from\b(?!.*\bto (?:lat|lon|sph|pol))"
-    rf"[^:;\n]*+|\bfor {_ANGLE_PAIR}|\b{_ANGLE_PAIR}(?= (?:scan|steer|beam|track|estim|doa|cover))",
+    r"\b(?:convert|deriv|comput|calculat|project|transform)ed from\b"
+    r"(?!.*\bto (?:lat|lon|sph|pol))[^:;\n]*+"
+    r"|\b(?:not|offsets? from|relative to) (?:\w++ ){0,2}lat[a-z]*+\W++(?:and )?lon[a-z]*+"
+    rf"|\b(?:for|(?:steer|scan)[a-z]*+ in) {_ANGLE_PAIR}"
+    rf"|\b{_ANGLE_PAIR}(?= (?:scan|steer|beam|track|estim|doa|cover))",
     re.I,
 )
 _HAS_A_VALUE = re.compile(

@@ -12,11 +12,12 @@ from .nodes import Node, is_container, text_of, texts_of
 
 _ANGULAR = re.compile(
     r"(?<![a-z])(?:lat(?:itude)?s?[\W_]*(?:and\W+)?(?:lon|lng)|(?:lon|lng)\w{0,7}\W*lat|spherical"
-    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*(?:pat|array|grid|station|site|region))"
+    r"(?![\W_]*(?:array|mic|harm|wave))|polar(?![a-z]|\W*(?:pat|array|grid))"
     r"|geodetic|geographic|wgs ?84|gps"
     r"|az\w{0,6}\W*(?:and\W+)?el|multipoint|linestring|feature(?:collection)?$)",
     re.I,
 )
+_OF_HEIGHTS = re.compile(r"\b(?:height|alt|elev)[a-z]*+ (?:are |is )?(?:in |\(|\[)([a-z]++)", re.I)
 _ORIENTATION = re.compile(r"\bone \w+ (?:a|per) (row|column)\b", re.I)
 _HEADING = re.compile(r"[^\s,;\[\](){}]+(?: ?[(\[][^,;()\[\]]{1,20}[)\]])?")
 _OF_LENGTHS = h.POSITION_WORDS | h.SENSORS | {"unit", "length", "distance"}
@@ -83,6 +84,11 @@ def unit_of_sensors(title: str) -> str | None:
     others = h.OTHER_OBJECTS - {"grid"} | h.SETTINGS - {"room", "channel"} | {"diameter", "height"}
     is_sure = is_about_sensors and not h.mentions(title, others)
     return cells.unit_of_title(title) if is_sure else None
+
+
+def unit_of_heights(text: str) -> str | None:
+    """The unit in a remark such as "heights in ft"."""
+    return _only({cells.unit_named(word) for word in _OF_HEIGHTS.findall(text)})
 
 
 def from_comments(comments: Iterable[str]) -> Hints:

@@ -18,7 +18,7 @@ from .columns import from_array
 from .encoding import decode
 from .exported import read_export
 from .found import FORMATS, MAX_FILE_BYTES, MAX_ROWS, Choices, Positions, brief, refusing_damaged
-from .hints import Hints
+from .hints import Hints, unit_of_heights
 from .instruments import read_instrument
 from .markup import read_xml
 from .nodes import Node, texts_of
@@ -176,6 +176,7 @@ def _refusal_of_every_answer(
 
 def _positions(data: bytes, choices: Choices, picks: Picks | None) -> Positions:
     if picks is None:
+        choices = replace(choices, height_unit=unit_of_heights(decode(data[:4000])))
         found = _read(data, choices)
     elif text := pickable(data):
         found = read_picked(text, picks, choices)

@@ -22,7 +22,9 @@ _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
 _SOUTH_OR_WEST = re.compile(r"(?:s|w|south|west)\W?", re.I)
 _COUNT = re.compile(rf"\d+ (?:{'|'.join(sorted(h.SENSOR_NOUNS))})s\W?", re.I)
 _X_BAND = re.compile(r"\bX[- ]band\b")
-_TITLE_WORDS = {"table", "array", "layout", "list", "rev", "version", "page", "at", "of", "in"}
+_TITLE = re.compile(
+    r"\b(?:table|array|layout|list|rev|version|page|at|of|in)\b|^\D{4,} (?:19|20)\d\d$", re.I
+)
 _LIST_WORDS = h.SENSOR_NOUNS | h.POSITION_WORDS
 
 
@@ -63,6 +65,7 @@ def find_header(rows: list[Row]) -> int | None:
             is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
             under = [] if kind == "directions" and is_remark(row) else under
+            under = [] if is_value is not cells.is_number and len(below.cells) < 2 else under
             is_title = any(map(_COUNT.fullmatch, row.cells)) or _X_BAND.search(row.text)
             under = [] if len(axes) == 1 and is_title else under
             # A title that happens to hold an "x" does not have the table's width.
@@ -74,7 +77,9 @@ def find_header(rows: list[Row]) -> int | None:
 
 
 def is_remark(row: Row) -> bool:
-    """Whether a comment has words that head no column, as "az el scanning array" has."""
+    """Whether a line has words that head no column, as "# az el scanning array" has, or values."""
+    if re.search(r"[a-z](?: | ?[=:] ?)-?\d", row.text):
+        return True
     known = h.AXIS_WORDS | h.SETTINGS
     return row.comment and not all(h.is_identifier(c) or h.mentions(c, known) for c in row.cells)
 
@@ -150,7 +155,7 @@ def first_data_row(rows: list[Row], choices: Choices) -> int:
             raise InputError(f"line {row.line}, {found}, is unlike the lines below it. {FORMATS}")
     # Above one column of named sensors, "Table 1" has the shape of a sensor.
     alike = [i for i, shape in top if shape == usual and not rows[i].comment]
-    titled = [i for i in alike if h.words(rows[i].text) & _TITLE_WORDS]
+    titled = [i for i in alike if _TITLE.search(rows[i].text)]
     if len(usual) == 1 and len(alike) > 2 and titled == [start]:
         title = rows[start]
         title.comment = not is_first_sensor(title.line, title.text, choices, released="sensor")

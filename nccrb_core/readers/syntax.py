@@ -103,7 +103,7 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
         mentions = list(filter(speaks_of_angles, text.splitlines()))
         if not mentions or not may_be_lengths(found.coordinates, mentions):
             raise fault from None
-    if not any(warning.startswith(str(fault)) for warning in choices.warnings):
+    if not (_asks_about_angles(fault) and choices.warnings):  # the table gave that warning
         choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
     return found
 

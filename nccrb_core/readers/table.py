@@ -36,6 +36,7 @@ from .rows import (
     describe_numbered,
     find_header,
     first_data_row,
+    is_remark,
     is_unit_row,
     mark_sections,
     start_of_table,
@@ -75,7 +76,7 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     refuse_lost_sensors([*(above[-3:] if header is None else []), *below[len(body) :][:3]], body)
     if header is None:
         found = _read_without_header(above, body, choices, decimal, as_one)
-        if were_angles:
+        if were_angles or _names_latitude(above):
             found = in_asked_frame("", found, choices)
         else:
             found = checked_for_titles(found, [row.text for row in above], choices)
@@ -87,6 +88,16 @@ def read_table(rows: list[Row], choices: Choices, decimal: str | None = None) ->
     found = replace(found, unit=unit)
     comments = [row for row in rows[start:] if row.comment]
     return found.with_notes(describe_numbered([*aside, *above, *comments, *below[len(body) :]]))
+
+
+def _is_aside(row: Row) -> bool:
+    """Whether a line names angles only in passing, as "source at azimuth 30, elevation 10" does."""
+    has_values = DIGIT.search(row.text) and h.frame_of(row.cells).kind == "directions"
+    return bool(has_values and is_remark(row)) or h.without_asides(row.text) != row.text
+
+
+def _names_latitude(above: list[Row]) -> bool:
+    return bool(above and h.words(h.without_asides(above[-1].text)) & h.LATITUDE)
 
 
 def _with_plain_degrees(rows: list[Row]) -> bool:
@@ -186,9 +197,7 @@ def _read_without_header(
     titles = above[-1].cells if above else []
     has_titles = len(titles) == len(first) > 1 and not above[-1].numeric and not above[-1].role
     # The first release offered the words of an aside as headings, so a choice of columns holds.
-    has_titles = has_titles and (
-        bool(choices.columns) or h.without_asides(above[-1].text) == above[-1].text
-    )
+    has_titles = has_titles and (bool(choices.columns) or not _is_aside(above[-1]))
     for index, column in others.items():
         refuse_numbers_in_names(
             body, column, index, is_left_out=has_titles and bool(choices.columns)
@@ -202,7 +211,7 @@ def _read_without_header(
         decimal,
     )
     unit, roles = one_unit(written), _roles(body, list(others.values()))
-    if above and h.words(h.without_asides(above[-1].text)) & h.LATITUDE:
+    if _names_latitude(above) and (has_titles or len(used) not in (2, 3)):
         raise InputError("give latitude and longitude a heading each, right above their columns")
     if has_titles:
         refuse_numbers_as_headings(above[-1], used[1:] or used)

@@ -41,7 +41,7 @@ _BRACKET = re.compile(r"[\[\]()]")
 _LETTER = re.compile(r"[^\W\de]")
 _TUPLE = re.compile(r"\s*+\(([^(),]*+,[^()]*+)\)")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
-_WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )[cmk]?m\b))?')
+_WORD = re.compile(r'"[^"]{0,200}"|\S+(?: (?:[(\[][^)\]]{1,20}[)\]]|(?<=\d )(?:[cmk]?m|ft)\b))?')
 _NUMBERS = re.compile(r"[-+]?\.?\d[-+\d.,;|\seE]*+")
 _FRAGMENT = re.compile(r"[-+\d.,;|\se]+")
 _LABELLED = re.compile(
@@ -207,7 +207,9 @@ def _split(line: str, delimiter: str, plain: bool = False) -> list[str]:
         line = inner[1] if (inner := _TUPLE.fullmatch(line)) else line
     if delimiter == " ":
         line = line.rstrip(",; ")
-        if plain and "m" not in line:
+        if ", " in line and not DIGIT.search(line):
+            line = line.replace(", ", " ")  # headings such as "x (m), y (m)"
+        if plain and "m" not in line and "ft" not in line:
             return line.split()
         # A unit belongs to the heading or the number before it.
         return [part.strip('"') for part in _WORD.findall(line)]

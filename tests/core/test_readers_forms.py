@@ -287,15 +287,22 @@ def test_a_count_or_a_unit_does_not_hide_the_name_of_a_frame(title):
     assert found.coordinates.tolist() == [[2, 0, 0], [0, 2, 0], [-2, 0, 0], [0, 0, 2]]
 
 
-@pytest.mark.parametrize("body", [ROWS, f"pos = {LIST}"])
-def test_where_lengths_were_converted_from_does_not_make_them_degrees(body):
-    text = f"# converted from lat lon\n{body}"
+@pytest.mark.parametrize("body", [ROWS, ROWS.replace(" ", ","), f"pos = {LIST}"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        *("converted from lat lon", "Offsets from reference lat, lon", "offsets (not lat/lon)"),
+        "steered in azimuth, elevation and range",
+    ],
+)
+def test_angles_that_are_named_in_passing_head_no_column(remark, body):
+    text = f"# {remark}\n{body}"
     with pytest.raises(AmbiguousFileError, match="speaks of angles"):
         read(text)
     assert read(text, coordinates="x,y").coordinates.tolist() == POINTS
 
 
-@pytest.mark.parametrize("title", ["Table 1", "Layout 2021", "ULA at 2.4"])
+@pytest.mark.parametrize("title", ["Table 1", "Deployment 2024", "ULA at 2.4"])
 def test_a_title_shaped_like_a_named_sensor_is_asked_about(title):
     name = "left " * (len(title.split()) - 1)
     text = f"{title}\n{name}0\n{name}0.5\n{name}1.5\n"
@@ -310,11 +317,53 @@ def test_a_title_shaped_like_a_named_sensor_is_asked_about(title):
     [
         ("# X band radar\n# roof, left\n" + ROWS, POINTS),
         ("# X-band\n53,96\n143,133\n78,56", [[53, 96], [143, 133], [78, 56]]),
+        ("# x (m), y (m)\n" + ROWS, POINTS),
+        ("# source at azimuth 30 deg, elevation 10 deg\n" + ROWS, POINTS),
+        ("# source at azimuth 30 deg, elevation 10 deg\n" + ROWS.replace(" ", ","), POINTS),
         ("0,01\n0,03\n-0,04\n]", [[0.01], [0.03], [-0.04]]),
         ("# Sensor positions\nT 0.5 ok\nU 1.5 ok\nV 2 ok", [[0.5], [1.5], [2]]),
         ("".join(f"{c},P,{i}\n" for i, c in enumerate("DEFGH")), [[0], [1], [2], [3], [4]]),
     ],
-    ids=["X band", "X-band", "a bracket", "a title and notes", "sensors E and H"],
+    ids=[
+        *("X band", "X-band", "commas in the header", "a direction", "a direction, and commas"),
+        *("a bracket", "a title and notes", "sensors E and H"),
+    ],
 )
-def test_words_and_brackets_that_name_no_axis(text, expected):
+def test_titles_and_footers_leave_the_table_as_it_is(text, expected):
     assert read(text).coordinates.tolist() == expected
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("title", ["", "GPS antennas\n"])
+def test_huge_numbers_are_no_degrees(title):
+    table = [[1, 1.7e308], [2.5, -1.7e308], [0, 0], [7, 1]]
+    assert read(title + lines_of(table), lenient=True).coordinates.tolist() == table
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "unit"),
+    [
+        ("# heights in mm\n" + lines_of(SITE), "lat,lon,h", "mm"),
+        ("# WGS84, altitude (feet)\n" + lines_of(SITE), "lat,lon,h", "ft"),
+        ("# heights are in km\nlat lon h\n" + lines_of(SITE), None, "km"),
+        (lines_of(SITE).replace("\n", " ft\n"), "lat,lon,h", "ft"),
+        (lines_of((SITE * [1e7, 1e7, 1e3]).round().astype(int)), "lat,lon,h e7", "m"),
+    ],
+    ids=["a comment", "a title", "above headings", "in each row", "an autopilot"],
+)
+def test_heights_beside_degrees_have_the_stated_unit(text, answer, unit):
+    expected = read(f"lat lon h({unit})\n{lines_of(SITE)}").coordinates
+    np.testing.assert_allclose(read(text, coordinates=answer).coordinates, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ring array, azimuth in degrees\nM1 0\nM2 90\nM3 180\nM4 270",
+        "# Sphere of 42 mm, angles in degrees\n45 35\n135 -35\n225 35\n315 -35",
+        "# azimuth/elevation in degrees, r = 4.2 cm\n45 35\n135 -35\n225 35\n315 -35",
+    ],
+)
+def test_angles_without_a_radius_are_led_to_picking(text):
+    with pytest.raises(AmbiguousFileError, match="by hand"):
+        read(text)

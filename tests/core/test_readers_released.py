@@ -47,6 +47,7 @@ ASKED = {
         {"coordinates": "x,y"},
     ),
     "a frame's name, and a count": ("Polar positions, rev 2\n" + ROWS, {"coordinates": "x,y"}),
+    "another kind of polar": ("# dual polar antennas\n" + ROWS, {"coordinates": "x,y"}),
     "polar": (mat(polar=POINTS), {"coordinates": "x,y"}),
     "axes beside a gap": (mat(x=X, y=Y, rx=[np.nan, 1]), {"table": "x, y"}),
     "axes beside a cube": (mat(x=X, y=Y, pos=np.ones((2, 3, 4))), {"table": "x, y"}),
@@ -200,7 +201,7 @@ def test_other_readings_of_the_first_release(tmp_path, text, keywords):
 
 @pytest.mark.parametrize(
     ("positions", "fault"),
-    [([[0, 0], [np.nan, 1], [2, 2], [3, 1]], "NaN"), (np.ones((5, 3, 2)), r"\(5, 3, 2\)")],
+    [([[0, 0], [np.nan, 1], [2, 2], [3, 1]], "pos: row 2"), (np.ones((5, 3, 2)), "pos: expected")],
 )
 def test_faulty_positions_are_not_replaced_with_the_gains(tmp_path, positions, fault):
     with pytest.raises(InputError, match=fault):
@@ -213,3 +214,16 @@ def test_bracketed_rows_under_headings_are_sensors(tmp_path):
     assert found.coordinates.tolist() == [[1, 2], [3, 5]]
     with pytest.raises(AmbiguousFileError):
         read_positions(saved(tmp_path, json.dumps({"positions": [[28, 31]]}, indent=1)))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        (json.dumps({"offset": [[0.5], [2.5], [1.5]]}, indent=1), {}),
+        ("Mic array v 1.2\nsensor u\nMic 1 0.5\nMic 2 2.5\nMic 3 1.5", {"columns": "2"}),
+    ],
+)
+def test_other_readings_of_one_column(tmp_path, text, keywords):
+    found = read_positions(saved(tmp_path, text), **keywords)
+    assert found.coordinates.tolist() == [[0.5], [2.5], [1.5]]
