@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from itertools import dropwhile
 
 from ..errors import AmbiguousFileError, InputError
 from . import cells, console, documents
@@ -87,7 +88,8 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     lines = lines[:-1] if lines and _CLOSING.fullmatch(lines[-1]) else lines
     inner = [line for line in lines if not _OPENING.fullmatch(line)]
     others = [line for line in inner if not (DIGIT.search(line) and _ONE_ROW.fullmatch(line))]
-    is_nested = len(lines) - len(inner) > 1 + (text.lstrip()[:1] == "{")
+    is_nested = any(map(_OPENING.fullmatch, dropwhile(_is_above_the_rows, lines)))
+    is_nested = is_nested and len(lines) - len(inner) > 1  # a title may have a number too
     if is_nested or any(map(_CODE.search, others)) or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
         raise fault from None
     try:
@@ -106,6 +108,10 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     if not (_asks_about_angles(fault) and choices.warnings):  # the table gave that warning
         choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
     return found
+
+
+def _is_above_the_rows(line: str) -> bool:
+    return bool(_OPENING.fullmatch(line)) or not DIGIT.search(line)
 
 
 def _by_syntax(text: str, choices: Choices) -> Positions:
