@@ -17,7 +17,13 @@ _ANGULAR = re.compile(
     r"|az\w{0,6}\W*(?:and\W+)?el|multipoint|linestring|feature(?:collection)?$)",
     re.I,
 )
-_OF_HEIGHTS = re.compile(r"\b(?:height|alt|elev)[a-z]*+ (?:are |is )?(?:in |\(|\[)([a-z]++)", re.I)
+_HEIGHTS = r"\b(?:heights?|alts?|altitudes?|elevs?|elevations?)\b"
+# An "antenna height", or a height with a value, is some other length than the sensors' heights.
+_OF_HEIGHTS = re.compile(
+    rf"(?:^|[^\w ]|\b(?:all|the|and|with|station|sensor)) *+{_HEIGHTS} (?:are |is )?"
+    r"(?:[(\[](?:in )?+|in )([a-z]++)(?![)\]]? ?[:=] ?[-+.\d])",
+    re.I,
+)
 _ORIENTATION = re.compile(r"\bone \w+ (?:a|per) (row|column)\b", re.I)
 _HEADING = re.compile(r"[^\s,;\[\](){}]+(?: ?[(\[][^,;()\[\]]{1,20}[)\]])?")
 _OF_LENGTHS = h.POSITION_WORDS | h.SENSORS | {"unit", "length", "distance"}
@@ -87,8 +93,9 @@ def unit_of_sensors(title: str) -> str | None:
 
 
 def unit_of_heights(text: str) -> str | None:
-    """The unit in a remark such as "heights in ft"."""
-    return _only({cells.unit_named(word) for word in _OF_HEIGHTS.findall(text)})
+    """The unit in a remark such as "heights in ft". A line with two heights heads columns."""
+    lines = [line for line in text.splitlines() if len(re.findall(_HEIGHTS, line, re.I)) == 1]
+    return _only({cells.unit_named(word) for x in lines for word in _OF_HEIGHTS.findall(x)})
 
 
 def from_comments(comments: Iterable[str]) -> Hints:

@@ -21,7 +21,7 @@ _ANGLE_UNIT = re.compile(r"\W*(?:°[NSEW]?|deg(?:rees?)?|rad(?:ians?)?)\W*", re.
 _MARKED_ANGLE = re.compile(r"\d ?(?:°(?!C)|deg|rad|[NSEW]$)", re.I)
 _SOUTH_OR_WEST = re.compile(r"(?:s|w|south|west)\W?", re.I)
 _COUNT = re.compile(rf"\d+ (?:{'|'.join(sorted(h.SENSOR_NOUNS))})s\W?", re.I)
-_X_BAND = re.compile(r"\bX[- ]band\b")
+X_BAND = re.compile(r"\bX[- ]band\b")
 _TITLE = re.compile(
     r"\b(?:table|array|layout|list|rev|version|page|at|of|in)\b|^\D{4,} (?:19|20)\d\d$", re.I
 )
@@ -66,7 +66,8 @@ def find_header(rows: list[Row]) -> int | None:
             under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
             under = [] if kind == "directions" and is_remark(row) else under
             under = [] if is_value is not cells.is_number and len(below.cells) < 2 else under
-            is_title = any(map(_COUNT.fullmatch, row.cells)) or _X_BAND.search(row.text)
+            is_title = any(map(_COUNT.fullmatch, row.cells))
+            is_title = is_title or bool(len(below.cells) > 1 and X_BAND.search(row.text))
             under = [] if len(axes) == 1 and is_title else under
             # A title that happens to hold an "x" does not have the table's width.
             if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):

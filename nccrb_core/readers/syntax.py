@@ -45,6 +45,7 @@ _OPENING = re.compile(r"\s*+(?:[\w.]++\s*+=\s*+)?(?:(?:np\.|numpy\.)?(?:as)?arra
 _INDENTED_NUMBER = re.compile(r"\[\n\s*+([-+.\deE]++)\n\s*+\],?")  # a row [0.5] of indented JSON
 _CLOSING = re.compile(r"\s*+[\]}](?:, ?dtype ?= ?[\w.]++)?\)?;?\s*+")
 _SEMICOLON_ROWS = re.compile(r"=[ \t]*+(?:\n++[-+.,\deE]++(?:;[-+.,\deE]++)++$){2}", re.M)
+_COMMA_ROW = re.compile(r"=[ \t]*+\n++[-+]?\d++,\d++$", re.M)
 _GROUP = r"[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+(?:{0}[-+]?+(?!0\d)[\d.]++(?:e[-+]?\d+)?+)++"
 _ROWS_IN_A_LINE = re.compile(
     r"\s*+(?:([\w ]++)[:=]\s*+)?("
@@ -130,7 +131,7 @@ def _by_syntax(text: str, choices: Choices) -> Positions:
     code = console.without_prompts(_COMMENTS.sub("", text[:_SECOND_TRY_CHARACTERS]))
     has_lists = bool(_LIST_START.search(code))
     faults: list[InputError] = []
-    for reader in _readers(text, code, has_lists):
+    for reader in _readers(text, code, has_lists, choices.decimal):
         try:
             if found := reader(text, choices):
                 return found
@@ -151,12 +152,13 @@ def _by_syntax(text: str, choices: Choices) -> Positions:
     raise faults[0] if faults else InputError(f"no list of coordinates was found. {FORMATS}")
 
 
-def _readers(text: str, code: str, has_lists: bool) -> list[Reader]:
+def _readers(text: str, code: str, has_lists: bool, decimal: str | None) -> list[Reader]:
     """The readers to try, in order. `code` is the start of the text, without its comments."""
     lines = [line for line in code[:_HEAD_CHARACTERS].split("\n")[:1000] if line.strip()]
     is_yaml = bool(_YAML.search(code)) and not _ASSIGNMENT.search(code)
-    # No console prints "1;2" on two lines, so these are a table's rows under a title.
-    if any(map(_starts_console_output, lines)) and not _SEMICOLON_ROWS.search(code):
+    # No console prints "1;2" on two lines, or a decimal comma: these are rows under a title.
+    is_table = _SEMICOLON_ROWS.search(code) or (decimal == "," and _COMMA_ROW.search(code))
+    if any(map(_starts_console_output, lines)) and not is_table:
         return [_table] if _is_long_table(text, lines) else [_console_output, _table]
     opening = code.lstrip()[:1]
     if _is_long_table(text, lines):

@@ -24,6 +24,7 @@ from .rows import (
     MOST_HEADINGS,
     SUMMARY,
     VERSION,
+    X_BAND,
     Row,
     find_header,
     is_first_sensor,
@@ -90,7 +91,8 @@ def _delimiter_under_title(sample: list[str], choices: Choices) -> str:
     """
     rest = [line.strip() for line in sample if _NUMBERS.fullmatch(line.strip())]
     titles = takewhile(lambda line: not _NUMBERS.fullmatch(line.strip()), sample)
-    if not rest or "\t" in "".join(sample) or not any("positions" in h.words(x) for x in titles):
+    is_titled = any("positions" in h.words(title) or X_BAND.search(title) for title in titles)
+    if not rest or "\t" in "".join(sample) or not is_titled:
         return "\t"
     if all(re.fullmatch(r"[-+\d.]+( +[-+\d.]+)+", line) for line in rest):
         return " "

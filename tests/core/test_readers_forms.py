@@ -316,7 +316,7 @@ def test_a_title_shaped_like_a_named_sensor_is_asked_about(title):
     ("text", "expected"),
     [
         ("# X band radar\n# roof, left\n" + ROWS, POINTS),
-        ("# X-band\n53,96\n143,133\n78,56", [[53, 96], [143, 133], [78, 56]]),
+        ("# X-band\n53 196\n143 133\n78 156", [[53, 196], [143, 133], [78, 156]]),
         ("# x (m), y (m)\n" + ROWS, POINTS),
         ("# source at azimuth 30 deg, elevation 10 deg\n" + ROWS, POINTS),
         ("# source at azimuth 30 deg, elevation 10 deg\n" + ROWS.replace(" ", ","), POINTS),
@@ -345,11 +345,18 @@ def test_huge_numbers_are_no_degrees(title):
     [
         ("# heights in mm\n" + lines_of(SITE), "lat,lon,h", "mm"),
         ("# WGS84, altitude (feet)\n" + lines_of(SITE), "lat,lon,h", "ft"),
+        ("# altitude (in feet)\nlat lon h\n" + lines_of(SITE), None, "ft"),
+        ("# antenna height in cm\nlat lon h\n" + lines_of(SITE), None, "m"),
+        ("# height in cm: 150\nlat lon h\n" + lines_of(SITE), None, "m"),
+        ("# alternative in mm\nlat lon h\n" + lines_of(SITE), None, "m"),
         ("# heights are in km\nlat lon h\n" + lines_of(SITE), None, "km"),
         (lines_of(SITE).replace("\n", " ft\n"), "lat,lon,h", "ft"),
         (lines_of((SITE * [1e7, 1e7, 1e3]).round().astype(int)), "lat,lon,h e7", "m"),
     ],
-    ids=["a comment", "a title", "above headings", "in each row", "an autopilot"],
+    ids=[
+        *("a comment", "a title", "not inches", "another height", "a setting", "no height"),
+        *("above headings", "in each row", "an autopilot"),
+    ],
 )
 def test_heights_beside_degrees_have_the_stated_unit(text, answer, unit):
     expected = read(f"lat lon h({unit})\n{lines_of(SITE)}").coordinates
@@ -367,3 +374,9 @@ def test_heights_beside_degrees_have_the_stated_unit(text, answer, unit):
 def test_angles_without_a_radius_are_led_to_picking(text):
     with pytest.raises(AmbiguousFileError, match="by hand"):
         read(text)
+
+
+def test_the_unit_of_one_column_of_heights_is_not_that_of_another():
+    rows = lines_of(np.c_[SITE, [150, 160, 170, 180]]).replace(" ", ",")
+    found = read("lat,lon,alt,height (cm)\n" + rows, columns="1,2,3")
+    np.testing.assert_allclose(found.coordinates, read("lat lon h\n" + lines_of(SITE)).coordinates)

@@ -110,10 +110,14 @@ def test_a_radar_table_still_gives_its_virtual_array(tmp_path):
     assert found.coordinates.tolist() == [[0.5, 1], [1.5, 1], [3, 1], [4, 1]]
 
 
+def test_rows_in_code_that_is_not_whole(tmp_path):
+    with pytest.warns(UserWarning, match="never closed"):
+        assert read_positions(saved(tmp_path, "pos = [\n" + ROWS)).coordinates.tolist() == POINTS
+
+
 @pytest.mark.parametrize(
     "text",
     [
-        "pos = [\n" + ROWS,
         "pos = np.array([\n" + ROWS,
         "pos = np.array([\n" + LISTED,
         "pos = [\n" + ROWS + "])",
@@ -124,7 +128,7 @@ def test_a_radar_table_still_gives_its_virtual_array(tmp_path):
         "positions =\n" + ROWS.replace("\n", " omni\n"),
     ],
 )
-def test_rows_in_code_that_is_not_whole(tmp_path, text):
+def test_rows_in_other_code_that_is_no_array(tmp_path, text):
     with pytest.warns(UserWarning, match="read as a plain table"):
         assert read_positions(saved(tmp_path, text)).coordinates.tolist() == POINTS
 
@@ -162,8 +166,9 @@ def test_a_title_that_names_the_angles_still_asks(tmp_path, title):
         read_positions(saved(tmp_path, f"# {title}\n0,0,1\n90,0,1\n180,30,1\n270,-30,1"))
 
 
-def test_a_table_under_the_word_positions_with_decimal_commas(tmp_path):
-    text = "Array B\nSensor positions\n1,5\n7,5\n4,25\nend"
+@pytest.mark.parametrize("title", ["Array B\nSensor positions", "X band radar", "# X-band"])
+def test_decimal_commas_under_a_title_that_was_taken_for_a_heading(tmp_path, title):
+    text = f"{title}\n1,5\n7,5\n4,25\nend"
     with pytest.warns(UserWarning, match="decimal=',' is assumed"):
         assert read_positions(saved(tmp_path, text)).coordinates.tolist() == [[1.5], [7.5], [4.25]]
     found = parse_positions(text.encode(), Choices(decimal="."))
@@ -203,7 +208,10 @@ def test_other_readings_of_the_first_release(tmp_path, text, keywords):
 
 @pytest.mark.parametrize(
     ("positions", "fault"),
-    [([[0, 0], [np.nan, 1], [2, 2], [3, 1]], "pos: row 2"), (np.ones((5, 3, 2)), "pos: expected")],
+    [
+        ([[0, 0], [np.nan, 1], [2, 2], [3, 1]], "pos: row 2 holds NaN"),
+        (np.ones((5, 3, 2)), "pos: expected"),
+    ],
 )
 def test_faulty_positions_are_not_replaced_with_the_gains(tmp_path, positions, fault):
     with pytest.raises(InputError, match=fault):
@@ -223,6 +231,7 @@ def test_bracketed_rows_under_headings_are_sensors(tmp_path):
     ("text", "keywords"),
     [
         (json.dumps({"offset": [[0.5], [2.5], [1.5]]}, indent=1), {}),
+        ("positions =\n0,5\n2,5\n1,5", {"decimal": ","}),
         ("Mic array v 1.2\nsensor u\nMic 1 0.5\nMic 2 2.5\nMic 3 1.5", {"columns": "2"}),
     ],
 )
