@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.position_files import position_file
 from benchmarks.release import output_of, unpack
-from nccrb_core.readers.bare_angles import may_be_degrees
+from nccrb_core.readers.degrees import may_be_degrees
 from tests.harness import ROOT
 
 # Runs in each side's folder, so it uses nothing but the public API.

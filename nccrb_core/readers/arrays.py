@@ -9,8 +9,9 @@ from ..checks import Array
 from ..errors import InputError
 from . import cells, frames, mimo
 from . import headings as h
-from .bare_angles import in_asked_frame, in_words, may_be_degrees, orders_that_fit, titled
+from .bare_angles import in_asked_frame, in_words, titled
 from .columns import ask_orientation, from_array, from_columns, with_other_columns
+from .degrees import may_be_degrees, orders_that_fit
 from .found import (
     MAX_NUMBERS,
     MAX_ROWS,

@@ -1,9 +1,8 @@
 """Asks what columns without headings hold, where they may be angles and not lengths."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -11,6 +10,15 @@ from ..checks import Array
 from . import headings as h
 from .cells import unit_in_text
 from .columns import from_columns
+from .degrees import (
+    CODINGS,
+    LARGEST,
+    decoded,
+    doubtful_orders,
+    has_decimals,
+    may_be_degrees,
+    orders_that_fit,
+)
 from .found import DIGIT, Choices, Positions, brief
 from .hints import speaks_of_angles
 from .nodes import texts_of
@@ -21,7 +29,6 @@ _ORDERS = {
     2: ("lat,lon", "lon,lat", "r,az", "az,r"),
     3: ("lat,lon,h", "lon,lat,h", "az,el,r", "r,az,el", "az,colat,r", "r,colat,az"),
 }
-_LARGEST = 1e15  # no height or time stamp beside degrees is larger, and no sum of these overflows
 _NAMED_ANGLES = re.compile(
     r"(?:spherical|polar) (?:coord|pos)|theta\W++phi|\(deg,"
     r"|(?:angle|azimuth|elevation)s? in (?:deg|rad)",
@@ -31,86 +38,13 @@ _NAMED_ANGLES = re.compile(
 _NAMED_FRAME = re.compile(
     r"(?:spherical|polar)(?! (?!coord|pos|form|angle|in |with )[a-z])|latlon|lonlat", re.I
 )
-# How receivers and autopilots write degrees: NMEA's 4722.5 is 47°22.5′, as is 473750000.
-_CODINGS: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "ddmm": ("as ddmm.mm", lambda coded: np.trunc(coded / 100) + np.fmod(coded, 100) / 60),
-    "e7": ("in degrees times 10⁷", lambda coded: coded / 1e7),
-}
-
-
-def _is_one_site(pair: Array) -> bool:
-    """Degrees have fractions, and lie close together for their distance from zero."""
-    if np.abs(pair).max() > 360 or not (pair % 1).any(axis=0).all():
-        return False
-    spread, distance = np.ptp(pair, axis=0).max(), np.abs(pair).min(axis=0).max()
-    is_fine, is_finer = _has_decimals(pair, 2), _has_decimals(pair, 3)
-    if not is_finer and not np.ptp(pair, axis=0).all():
-        return False  # microphones along a wall, to the centimetre
-    if is_finer and 0 < spread < min(0.005, distance / 100):
-        return True  # near 0° N, 0° E: as metres, this array would be far too small for its place
-    return bool(
-        0 < spread < (30 if is_fine else max(1, distance / 25)) and distance > max(5, 2 * spread)
-    )
-
-
-def _is_one_continent(pair: Array, decimals: int) -> bool:
-    """Such numbers are about as often lengths, so they are no more than a doubt."""
-    spread, distance = np.ptp(pair, axis=0), np.abs(pair).min(axis=0)
-    is_fine = all(_has_decimals(column, decimals) for column in pair.T)
-    is_far = (distance > np.maximum(10, spread / 2)).any()
-    return bool(is_fine and is_far and spread.min() > 1 and np.abs(pair).max() <= 360)
-
-
-def _has_decimals(values: Array, count: int) -> bool:
-    return bool((np.abs(values - values.round(count - 1)) > 1e-5).any())
-
-
-def orders_that_fit(values: Array, fits: Callable[[Array], bool] = _is_one_site) -> list[str]:
-    """The ways, such as "lat,lon,h", in which the columns look like places on the Earth."""
-    orders = {2: ["{}"], 3: ["{},h", "id,{}", "h,{}"]}.get(values.shape[1], [])
-    found = []
-    for order in orders if len(values) > 1 else ():
-        pair = values[:, :2] if order.startswith("{") else values[:, 1:]
-        if not fits(pair) or (order.startswith("id") and (values[:, 0] % 1).any()):
-            continue
-        for names, latitude in (("lat,lon", pair[:, 0]), ("lon,lat", pair[:, 1])):
-            found += [order.format(names)] * bool(np.abs(latitude).max() <= 90)
-    return found
-
-
-def _doubtful_orders(values: Array, decimals: int = 3) -> list[str]:
-    """The ways in which the columns may be places on a whole continent, or coded degrees."""
-    if np.abs(values).max() > _LARGEST:
-        return []
-    found = orders_that_fit(values, partial(_is_one_continent, decimals=decimals))
-    pair = np.abs(values[:, :2])
-    may_be = {
-        "ddmm": 360 < pair.max() < 18_000
-        and (pair % 100 < 60).all()
-        and np.ptp(pair, axis=0).max() < 5
-        and _has_decimals(pair, 3),
-        "e7": pair.max() > 1e8 and not (pair % 1).any(),
-    }
-    for coding in filter(may_be.get, _CODINGS):
-        orders = orders_that_fit(_decoded(values, coding))
-        found += [f"{order} {coding}" for order in orders if order.startswith("l")]
-    return found
-
-
-def _decoded(values: Array, coding: str) -> Array:
-    return np.hstack([_CODINGS[coding][1](values[:, :2]), values[:, 2:]])
-
-
-def may_be_degrees(values: Array) -> bool:
-    """For numbers near a word such as "GPS", where less of a likeness is enough."""
-    return bool(orders_that_fit(values) or _doubtful_orders(values, decimals=2))
 
 
 def in_words(order: str) -> str:
     names, _, coding = order.partition(" ")
     words = [_TITLES.get(name, name) for name in names.split(",")]
     if coding:
-        words[1] += f" (both {_CODINGS[coding][0]})"
+        words[1] += f" (both {CODINGS[coding][0]})"
     return ", ".join(words)
 
 
@@ -120,7 +54,7 @@ def in_asked_frame(
     """For a text that speaks of angles. `released` says that lengths were once taken unasked."""
     if not (orders := _ORDERS.get(found.coordinates.shape[1])):
         return found
-    orders += (*orders_that_fit(found.coordinates), *_doubtful_orders(found.coordinates))
+    orders += (*orders_that_fit(found.coordinates), *doubtful_orders(found.coordinates))
     question = "The text speaks of angles or of GPS. What is listed?"
     if found.coordinates.shape[1] == 2 and not path:
         question += " Angles without a radius can be picked by hand."
@@ -166,20 +100,20 @@ def checked_for_degrees(found: Positions, choices: Choices) -> Positions:
     was_asked = any(each.option == "coordinates" for each in choices.asked)
     is_settled = was_asked and "lat" not in (choices.given("coordinates") or "")
     values = found.coordinates
-    if found.converted or is_settled or values.shape[1] < 2 or np.abs(values).max() > _LARGEST:
+    if found.converted or is_settled or values.shape[1] < 2 or np.abs(values).max() > LARGEST:
         return found
     is_bare = all(re.fullmatch(r"(column|row) \d+", title) for title in found.columns)
     is_close = np.ptp(values[:, 1]) < 1 < np.abs(values).max() / 10
     # A unit that is stated above three columns may be that of the heights alone.
     may_be_of_heights = found.unit in ("m", "km", "ft") and is_bare and values.shape[1] == 3
-    if found.unit and not (may_be_of_heights and is_close and _has_decimals(values[:, :2], 4)):
+    if found.unit and not (may_be_of_heights and is_close and has_decimals(values[:, :2], 4)):
         return found
     if orders := orders_that_fit(values):
         # Headings other than x and y do not rule degrees out where the numbers are this close.
         are_headed = not is_bare and (not is_close or "x" in h.words(found.columns[0]))
         released = are_headed or bool(found.unit)
     else:
-        orders, released = _doubtful_orders(values) if is_bare else [], True
+        orders, released = doubtful_orders(values) if is_bare else [], True
     question = "These numbers look like latitudes and longitudes. What is listed?"
     return _as_answered("", found, choices, question, orders, released) if orders else found
 
@@ -198,7 +132,7 @@ def _as_answered(
     if answer == lengths:
         return found
     order, _, coding = answer.partition(" ")
-    values = _decoded(found.coordinates, coding) if coding else found.coordinates
+    values = decoded(found.coordinates, coding) if coding else found.coordinates
     titles = in_words(order).split(", ")
     # Autopilots give heights in millimetres, and no ground is 10 km high.
     in_mm = coding == "e7" and not choices.height_unit and (np.abs(values[:, 2:]) > 1e4).any()

@@ -60,21 +60,30 @@ def find_header(rows: list[Row]) -> int | None:
     found, top = [], rows[:HEADER_SEARCH_ROWS]
     below: Row | None = None
     for index, row in reversed(list(enumerate(top))):
-        if below and len(row.cells) <= MOST_HEADINGS and not row.numeric:
-            kind, axes = h.frame_of(row.cells) if DIGIT.search(below.text) else h.frame_of([])
-            is_value = cells.is_number if kind in ("cartesian", "position") else DIGIT.search
-            under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
-            under = [] if kind == "directions" and is_remark(row) else under
-            under = [] if is_value is not cells.is_number and len(below.cells) < 2 else under
-            is_title = any(map(_COUNT.fullmatch, row.cells))
-            is_title = is_title or bool(len(below.cells) > 1 and X_BAND.search(row.text))
-            under = [] if len(axes) == 1 and is_title else under
-            # A title that happens to hold an "x" does not have the table's width.
-            if any(map(is_value, under)) and (len(axes) > 1 or len(below.cells) == len(row.cells)):
-                found.append((len(axes), index))
+        if below and (count := _count_headed_axes(row, below)):
+            found.append((count, index))
         if not row.comment and (DIGIT.search(row.text) or not is_unit_row(row)):
             below = row
     return max(found)[1] if found else None
+
+
+def _count_headed_axes(row: Row, below: Row) -> int:
+    """How many axes a row names for the numbers below it. For a title or a remark, that is 0."""
+    if len(row.cells) > MOST_HEADINGS or row.numeric or not DIGIT.search(below.text):
+        return 0
+    kind, axes = h.frame_of(row.cells)
+    are_lengths, width = kind in ("cartesian", "position"), len(below.cells)
+    if (kind == "directions" and is_remark(row)) or (not are_lengths and width < 2):
+        return 0
+    # A title may happen to hold an "x", but it seldom has the table's width.
+    if len(axes) == 1 and (
+        width != len(row.cells)
+        or any(map(_COUNT.fullmatch, row.cells))
+        or (width > 1 and X_BAND.search(row.text))
+    ):
+        return 0
+    under = [cell for each in axes for i in each for cell in below.cells[i : i + 1]]
+    return len(axes) if any(map(cells.is_number if are_lengths else DIGIT.search, under)) else 0
 
 
 def is_remark(row: Row) -> bool:

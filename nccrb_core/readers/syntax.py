@@ -84,21 +84,14 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     That reading stands only where no line but a list's opening and closing is code, which could add
     to the rows or change them.
     """
-    bare = _INDENTED_NUMBER.sub(r"\1", _COMMENTS.sub("", text))
-    lines = [line for line in bare.splitlines() if line.strip()]
-    lines = lines[:-1] if lines and _CLOSING.fullmatch(lines[-1]) else lines
-    inner = [line for line in lines if not _OPENING.fullmatch(line)]
-    others = [line for line in inner if not (DIGIT.search(line) and _ONE_ROW.fullmatch(line))]
-    is_nested = any(map(_OPENING.fullmatch, dropwhile(_is_above_the_rows, lines)))
-    is_nested = is_nested and len(lines) - len(inner) > 1  # a title may have a number too
-    if is_nested or any(map(_CODE.search, others)) or re.search(r"\d\s*+;[ \t]++[-+.\d]", text):
+    if (rows := _count_plain_rows(text)) is None:
         raise fault from None
     try:
         found = read_text(with_plain_newlines(text), choices)
     except InputError as other:
         raise (other if _asks_about_angles(other) else fault) from None
     count, width = found.coordinates.shape
-    if count < 2 or len(inner) - len(others) > max(count, width):
+    if count < 2 or rows > max(count, width):
         raise fault from None
     if getattr(fault, "option", "") == "sensors_in" and width < 2:
         raise fault from None  # an indented list has one number a line, whatever its shape
@@ -109,6 +102,20 @@ def _as_plain_rows(text: str, choices: Choices, fault: InputError) -> Positions:
     if not (_asks_about_angles(fault) and choices.warnings):  # the table gave that warning
         choices.warnings.append(f"The lines were read as a plain table, in spite of this: {fault}")
     return found
+
+
+def _count_plain_rows(text: str) -> int | None:
+    """The number of lines with nothing but numbers, or None if other lines are code."""
+    bare = _INDENTED_NUMBER.sub(r"\1", _COMMENTS.sub("", text))
+    lines = [line for line in bare.splitlines() if line.strip()]
+    lines = lines[:-1] if lines and _CLOSING.fullmatch(lines[-1]) else lines
+    inner = [line for line in lines if not _OPENING.fullmatch(line)]
+    others = [line for line in inner if not (DIGIT.search(line) and _ONE_ROW.fullmatch(line))]
+    # One opening may follow a title with a number. A second one there starts another list.
+    opens_late = any(map(_OPENING.fullmatch, dropwhile(_is_above_the_rows, lines)))
+    if (opens_late and len(lines) - len(inner) > 1) or any(map(_CODE.search, others)):
+        return None
+    return None if re.search(r"\d\s*+;[ \t]++[-+.\d]", text) else len(inner) - len(others)
 
 
 def _is_above_the_rows(line: str) -> bool:
