@@ -10,8 +10,8 @@ from ..checks import Array
 LARGEST = 1e15  # no height or time stamp beside degrees is larger, and no sum of these overflows
 # How receivers and autopilots write degrees: NMEA's 4722.5 is 47°22.5′, as is 473750000.
 CODINGS: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "ddmm": ("as ddmm.mm", lambda coded: np.trunc(coded / 100) + np.fmod(coded, 100) / 60),
-    "e7": ("in degrees times 10⁷", lambda coded: coded / 1e7),
+    "ddmm": ("ddmm.mm", lambda coded: np.trunc(coded / 100) + np.fmod(coded, 100) / 60),
+    "e7": ("×10⁷", lambda coded: coded / 1e7),
 }
 
 
