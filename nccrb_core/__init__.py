@@ -22,9 +22,11 @@ from .bounds.public import (
 from .errors import AmbiguousFileError, InputError, PrecisionError
 from .estimation.esprit import esprit
 from .estimation.first_order import esprit_gain, esprit_mse
+from .estimation.from_data import estimate_directions
 from .estimation.likelihood import maximum_likelihood
 from .estimation.monte_carlo import Simulation, simulate
 from .estimation.music import music
+from .model.band import Band
 from .model.custom_pattern import CustomPattern
 from .model.directions import DirectionScenario
 from .model.patterns import Cardioid, Cosine
@@ -39,6 +41,7 @@ from .threshold.public import predicted_error, reach, threshold_snr
 
 __all__ = [
     "AmbiguousFileError",
+    "Band",
     "Bound",
     "Cardioid",
     "Cosine",
@@ -58,6 +61,7 @@ __all__ = [
     "esprit",
     "esprit_gain",
     "esprit_mse",
+    "estimate_directions",
     "load",
     "maximum_likelihood",
     "music",

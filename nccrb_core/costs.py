@@ -51,8 +51,12 @@ def more_digits(samples: int, sources: int, unknowns: int, bits: int) -> float:
     return seconds(50, long_products=products * bits / 320)
 
 
-def tolerances(sensors: int, samples: int, sources: int, unknowns: int) -> float:
+def tolerances(sensors: int, samples: int, sources: int, unknowns: int, bins: int = 1) -> float:
     """Both hybrid bounds and both uncalibrated errors at one point of a batch."""
+    if bins > 1:
+        rows, columns = 2 * bins * sensors * sources, 5 * sensors + sources * unknowns
+        ideal = bins * bounds(samples, sources, unknowns)
+        return ideal + seconds(40, 2 * rows * columns, 0.5 * rows * columns**2)
     rows, columns = 2 * samples * sources, sources * (2 * sources + unknowns)
     return bounds(samples, sources, unknowns) + seconds(
         4, 200 * sensors + 9 * rows * columns, 1.2 * (rows + 2 * columns) * columns**2

@@ -6,6 +6,9 @@ non-circular fit has real symbols, so it works on real parts above imaginary par
 
 In a mixture, a row has 1 before its phase if the source is circular, and else 0. Every source then
 has a second column, in quadrature, which is zero unless it is circular.
+
+In a band every bin has symbols of its own. Columns then have the bins on a first axis, and misfits
+are summed over that.
 """
 
 from dataclasses import dataclass
@@ -48,7 +51,7 @@ class Fit:
 
     manifold: Manifold
     noncircular: bool
-    data: Array  # (trials, rows, columns)
+    data: Array  # (trials, rows, columns), or in a band (trials, bins, rows, columns)
     floor: Array  # (trials,): a misfit that no sources can beat
     fixed: Array | None = None  # an orthonormal basis of sources that stay; `data` is without them
     local: bool = False  # whether steps stay within half a beamwidth, so as to leave no lobe
@@ -93,8 +96,16 @@ class Fit:
         """Orthonormal columns that span the sources."""
         return self._factors(self.streams(self.steering(sources), sources))[0]
 
+    def of(self, trials: Array) -> Array:
+        """The data of these trials, with any bins in front."""
+        data = self.data[trials]
+        return data if data.ndim == 3 else data.swapaxes(0, 1)
+
+    def _summed(self, values: Array) -> Array:
+        return values if self.data.ndim == 3 else np.asarray(values.sum(axis=0))
+
     def residual(self, trials: Array, sources: Array) -> Array:
-        return projected_out(self.basis(sources), self.data[trials])
+        return projected_out(self.basis(sources), self.of(trials))
 
     def refined(
         self, trials: Array, start: Array, tolerance: float, steps: int
@@ -148,7 +159,8 @@ class Fit:
         return np.tile(each, d)[:, None]
 
     def _linearised(self, trials: Array, sources: Array) -> Linearisation:
-        data, (steering, slopes) = self.data[trials], self.derivatives(sources)
+        data, (steering, slopes) = self.of(trials), self.derivatives(sources)
+        count, batch = len(sources), steering.shape[:-2]
         basis, inverse = self._factors(self.streams(steering, sources))
         shares = adjoint(basis) @ data
         symbols, residual = inverse @ shares, data - basis @ shares
@@ -158,24 +170,24 @@ class Fit:
         if self.mixed:
             own, second = np.split(wanted, 2, axis=1)
             wanted = own - 1j * second
-        downhill = np.vecdot(slopes, wanted[:, :, None]).real
+        downhill = self._summed(np.vecdot(slopes, wanted[..., None, :]).real)
         tangents, own_curvature = self._chart(sources, downhill)
-        gradient = np.vecmat(downhill, tangents).reshape(len(data), -1, 1)
+        gradient = np.vecmat(downhill, tangents).reshape(count, -1, 1)
 
         # Gauss-Newton's curvature is Re{(Dᴴ Π⊥ D) ⊙ (S Sᴴ)ᵀ}, as in the CRB.
         slopes = (tangents.mT @ np.ascontiguousarray(slopes).view(float)).view(complex)
-        slopes = self.streams(slopes.reshape(*sources.shape[:2], -1), sources)
-        slopes = self._free(self.columns(slopes.reshape(len(data), -1, steering.shape[-1])))
+        slopes = self.streams(slopes.reshape(*steering.shape[:-1], -1), sources)
+        slopes = self._free(self.columns(slopes.reshape(*batch, -1, steering.shape[-1])))
         slopes = projected_out(basis, slopes)
-        source = np.repeat(np.arange(symbols.shape[1]), tangents.shape[-1])
-        weights = (symbols.conj() @ symbols.mT)[:, source[:, None], source]
-        curvature = ((adjoint(slopes) @ slopes) * weights).real
+        source = np.repeat(np.arange(symbols.shape[-2]), tangents.shape[-1])
+        weights = (symbols.conj() @ symbols.mT)[..., source[:, None], source]
+        curvature = self._summed(((adjoint(slopes) @ slopes) * weights).real)
         size = gradient.shape[1]
         if self.mixed:
             curvature = curvature.reshape(-1, 2, size, 2, size).sum(axis=(1, 3))
-        curvature = curvature + own_curvature.reshape(len(data), -1, 1) * np.eye(size)
-        flat = residual.reshape(len(data), -1)
-        misfit = np.vecdot(flat, flat).real - self.floor[trials]
+        curvature = curvature + own_curvature.reshape(count, -1, 1) * np.eye(size)
+        flat = residual.reshape(*batch, -1)
+        misfit = self._summed(np.vecdot(flat, flat).real) - self.floor[trials]
         return Linearisation(misfit, curvature, gradient, tangents)
 
     def derivatives(self, sources: Array) -> tuple[Array, Array]:

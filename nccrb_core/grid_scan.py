@@ -68,7 +68,7 @@ class GridScan:
         """Which of the others (H or 1, n, width) lie on a circle that the sources do not fill."""
         if not len(self.source_counts):
             return True
-        numbers = self.fit.manifold.domain.direction.set_numbers
+        numbers = self.fit.manifold.domain.set_numbers
         taken = (numbers(sources)[..., None] == np.arange(len(self.source_counts))).sum(axis=1)
         return np.take_along_axis(taken < self.source_counts, numbers(others), axis=1)
 

@@ -16,9 +16,7 @@ from .model.scenario import AnyScenario
 def matched(scenario: AnyScenario, estimates: Array) -> tuple[Array, Array]:
     """Errors (trials, d, U) and offsets (trials, d, K) of points that are assigned to sources."""
     pairs = scenario.manifold.domain.compared(estimates, scenario.parameters)
-    matches = np.zeros(pairs.costs.shape[:2], int)
-    if scenario.sources > 1 and len(matches):
-        matches = np.array([linear_sum_assignment(costs)[1] for costs in pairs.costs])
+    matches = assignments(pairs.costs)
     errors, offsets = (
         np.take_along_axis(each, matches[..., None, None], axis=2)[:, :, 0]
         for each in (pairs.errors, pairs.offsets)
@@ -26,18 +24,26 @@ def matched(scenario: AnyScenario, estimates: Array) -> tuple[Array, Array]:
     return errors, offsets
 
 
+def assignments(costs: Array) -> Array:
+    """(trials, d): each source's estimate, for the least sum of costs (trials, d, d)."""
+    if costs.shape[1] == 1 or not len(costs):
+        return np.zeros(costs.shape[:2], int)
+    return np.array([linear_sum_assignment(own)[1] for own in costs])
+
+
 class Scoring:
-    """The library's: squares in rad², over all unknowns of the sources that are no interferers."""
+    """The library's: squares in rad², over the unknowns in totals, of the wanted sources."""
 
     def weights(self, scenario: AnyScenario) -> Array:
         """(d, U): what a small error of one rad along each of the domain's tangents counts for."""
         arcs = scenario.manifold.domain.arc_lengths(scenario.parameters)
         with np.errstate(divide="ignore"):
-            return np.where(scenario.interferers[:, None], 0, 1 / arcs)
+            return np.where(np.outer(~scenario.interferers, scenario.in_totals), 1 / arcs, 0)
 
     def squares(self, scenario: AnyScenario, errors: Array) -> Array:
         """(trials,), from errors (trials, d, U) of any size."""
-        return np.asarray((errors[:, ~scenario.interferers] ** 2).sum(axis=(1, 2)))
+        counted = errors[:, ~scenario.interferers][..., scenario.in_totals[: errors.shape[-1]]]
+        return np.asarray((counted**2).sum(axis=(1, 2)))
 
     def of_estimates(self, scenario: AnyScenario, estimates: Array) -> Array:
         """The `squares` of points (trials, d, K) in any order."""

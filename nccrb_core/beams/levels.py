@@ -1,7 +1,8 @@
 """The level of a beam, |aᴴa₀|² / (‖a‖² ‖a₀‖²): how much a response a resembles a source's a₀.
 
 Both are normalised because a source's amplitude is unknown. A weak response of the right shape
-is as good an explanation of the data as a strong one.
+is as good an explanation of the data as a strong one. In a band, the level is the mean over the
+bins, weighted by their powers.
 """
 
 import numpy as np
@@ -15,18 +16,18 @@ _ELEMENTS_AT_ONCE = 1 << 17
 
 def levels(manifold: Manifold, points: Array, sources: Array) -> Array:
     """(...): of points (..., K) in the beams of sources (..., K), which broadcast."""
-    products = np.vecdot(manifold.unit_response(points), manifold.unit_response(sources))
-    return squared_magnitude(products / manifold.rows)
+    axes = max(points.ndim, sources.ndim)  # so that the bins of a band line up
+    both = (manifold.unit_response(np.array(each, ndmin=axes)) for each in (points, sources))
+    return manifold.over_bins(squared_magnitude(np.vecdot(*both) / manifold.rows))
 
 
 def coarse_levels(manifold: Manifold, points: Array, sources: Array) -> Array:
     """(n, d): of many points (n, K) in the beam of each source (d, K), in single precision."""
-    weights = (manifold.unit_response(sources).conj().T / manifold.rows).astype(np.complex64)
-    pieces = np.array_split(
-        points.astype(np.float32), 1 + len(points) * manifold.rows // _ELEMENTS_AT_ONCE
-    )
-    products = np.concatenate([manifold.coarse_response(piece) @ weights for piece in pieces])
-    return squared_magnitude(products).astype(float)
+    weights = (manifold.unit_response(sources).conj().mT / manifold.rows).astype(np.complex64)
+    entries = len(points) * manifold.rows * manifold.bins
+    pieces = np.array_split(points.astype(np.float32), 1 + entries // _ELEMENTS_AT_ONCE)
+    each = (squared_magnitude(manifold.coarse_response(piece) @ weights) for piece in pieces)
+    return np.concatenate(list(map(manifold.over_bins, each))).astype(float)
 
 
 def half_power_widths(manifold: Manifold, parameters: Array) -> Array:
@@ -68,7 +69,7 @@ def _trial_offsets(manifold: Manifold, sources: int) -> Array:
     domain = manifold.domain
     # This is a tenth of the step that changes a phase by π, as a share of the circle.
     step = 0.1 * (domain.beamwidths * domain.radians_per_step).min() / (2 * np.pi)
-    count = int(np.clip(2 * _ELEMENTS_AT_ONCE // (manifold.rows * sources), 16, 4096))
+    count = int(np.clip(2 * _ELEMENTS_AT_ONCE // (manifold.rows * manifold.bins * sources), 16, 4096))
     shares = step * np.arange(min(count, int(1 / step) + 1))
     growing = np.geomspace(shares[-1], 1, int(np.log(shares[-1]) / np.log(0.85)) + 2)
     return np.asarray(domain.direction.full_circle * np.append(shares, growing[1:]))

@@ -113,14 +113,14 @@ class AngleRaster(Raster):
 
     def seconds(self, sources: int) -> float:
         points = self.steps**2 // 2 if len(self.cell) == 2 else self.steps * sources
-        return costs.direction_lobe_search(self.manifold.sensors, points, sources)
+        return costs.direction_lobe_search(self.manifold.work, points, sources)
 
     def peaks(self, sources: Array) -> tuple[Array, Array, Array]:
         # One more step past each end gives every direction all its neighbours. A single unknown
         # angle goes all the way round, so an elevation goes on over the poles.
         counts = [self.steps, self.steps // 2][: len(self.cell)]
         coordinates = grid_of([(np.arange(-1, n + 1) + 0.5 - n / 2) * self.cell[0] for n in counts])
-        numbers = self.manifold.domain.direction.set_numbers(sources)
+        numbers = self.manifold.domain.set_numbers(sources)
         indices, beams, heights = [], [], []
         for number in np.unique(numbers):
             own = np.flatnonzero(numbers == number)
@@ -145,7 +145,7 @@ class AngleRaster(Raster):
         return coordinates[index[order]], beam[order], height[order]
 
     def visible(self, coordinates: Array, sources: Array) -> tuple[Array, Array]:
-        return coordinates, self.manifold.domain.direction.with_unknowns(coordinates, sources)
+        return coordinates, self.manifold.domain.with_unknowns(coordinates, sources)
 
 
 def raster_of(manifold: Manifold, fineness: Fineness, sources: int) -> Raster:
@@ -160,7 +160,7 @@ def raster_of(manifold: Manifold, fineness: Fineness, sources: int) -> Raster:
             np.pi**2 / domain.beamwidths.min(),
             fineness.points_a_lobe[1],
         )
-        terms = fineness.most_terms / manifold.sensors
+        terms = fineness.most_terms / manifold.work
         most = int(np.sqrt(2 * terms) if domain.unknowns == 2 else terms / sources)
         most = min(most, fineness.most_points[domain.unknowns])
     steps = 2 * (max(min(int(density * lobes), most), _FEWEST_STEPS) // 2)

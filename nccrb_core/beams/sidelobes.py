@@ -93,5 +93,5 @@ class SidelobeSearch:
 
     def _on_side_of(self, source: Array, point: Array) -> Array:
         """Of the images of a lobe that give the same response, the nearest to its source."""
-        image = self.manifold.domain.direction.nearest_image(point, source)
+        image = self.manifold.domain.nearest_image(point, source)
         return image if levels(self.manifold, image[None], point[None]) > 1 - 1e-9 else point

@@ -12,6 +12,7 @@ import numpy as np
 from ..batching import adjoint, diagonal, in_chunks, qr_triangle, real_rows, stack_rows
 from ..checks import EPS, Array
 from ..correlation import correlation_root
+from ..model.jacobians.jacobian import Jacobian
 from ..model.scenario import AnyScenario
 from ..model.streams import Streams
 from ..small_matrices import eliminated, invert_triangle, times, triangle_of
@@ -43,20 +44,7 @@ class Projection:
     @classmethod
     def of(cls, scenario: AnyScenario) -> "Projection":
         jacobian = scenario.jacobian()
-
-        def factor(*arguments: Array) -> tuple[Array]:
-            triangles = [
-                triangle_of(jacobian.columns(slice(start, start + SENSORS_PER_BLOCK), *arguments))
-                for start in range(0, scenario.sensors, SENSORS_PER_BLOCK)
-            ]
-            return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
-
-        elements = 2 * scenario.sensors * scenario.sources * (scenario.modes + 1)
-        (triangle,) = in_chunks(factor, jacobian.arguments, elements)
-        if not scenario.manifold.isotropic:
-            # A source that no sensor sees gets a row of its own, which keeps B regular.
-            unseen = (jacobian.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
-            triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
+        triangle = first_triangle(scenario, jacobian)
         missing = missing_information(scenario, jacobian.blind_spots())
         root = correlation_root(scenario.covariance)
         return cls(
@@ -72,9 +60,28 @@ class Projection:
     def sources_apart(self) -> Array:
         """(...): whether no two steering vectors are anywhere near parallel."""
         d = self.reasons.shape[-2]
-        vectors = self.triangle[..., :d] / _column_norms(self.triangle[..., :d])[..., None, :]
+        vectors = self.triangle[..., :d] / column_norms(self.triangle[..., :d])[..., None, :]
         overlap = np.abs(adjoint(vectors) @ vectors) - np.eye(d)
         return np.asarray(overlap.max(axis=(-2, -1)) < 1 - 1e-9)
+
+
+def first_triangle(scenario: AnyScenario, jacobian: Jacobian) -> Array:
+    """R of the QR factors of [B, D]."""
+
+    def factor(*arguments: Array) -> tuple[Array]:
+        triangles = [
+            triangle_of(jacobian.columns(slice(start, start + SENSORS_PER_BLOCK), *arguments))
+            for start in range(0, scenario.sensors, SENSORS_PER_BLOCK)
+        ]
+        return (triangles[0] if len(triangles) == 1 else qr_triangle(stack_rows(*triangles)),)
+
+    elements = 2 * scenario.sensors * scenario.sources * (scenario.modes + 1)
+    (triangle,) = in_chunks(factor, jacobian.arguments, elements)
+    if not scenario.manifold.isotropic:
+        # A source that no sensor sees gets a row of its own, which keeps B regular.
+        unseen = (jacobian.gain == 0)[..., None] * np.eye(scenario.sources, triangle.shape[-1])
+        triangle = qr_triangle(stack_rows(triangle, unseen * scenario.sensors**0.5))
+    return triangle
 
 
 def normalised_bound(scenario: AnyScenario, projection: Projection, kind: Kind) -> Solution:
@@ -152,7 +159,7 @@ def _bound_by_qr(
     weights, weight_error = root, np.zeros(())
     if amplitude_over_noise is not None:
         signal = real_rows(nuisance) if kind is Kind.STOCHASTIC_NC_CRB else nuisance
-        weights, weight_error = _stochastic_weights(signal, root, amplitude_over_noise)
+        weights, weight_error = stochastic_weights(signal, root, amplitude_over_noise)
     weights = weights[..., source_of_column]
     blocks = [rows * weights[..., row : row + 1, :] for row in range(d)]
     if blocks[0].dtype.kind == "c":
@@ -169,12 +176,12 @@ def _bound_by_qr(
     deviation = np.sqrt(diagonal(matrix))
     length = np.abs(triangle[..., 0, :1])
     nuisance_inverse = invert_triangle(nuisance)
-    influence = length * _column_norms(weights) * deviation
+    influence = length * column_norms(weights) * deviation
     through_nuisance = np.abs(times(nuisance_inverse, coupling)).sum(axis=-2)
     if through_nuisance.shape[-1] > len(source_of_column):  # a mixture has D, and jD after it
         through_nuisance = np.add(*np.split(through_nuisance, 2, axis=-1))
     amplification = ((1 + through_nuisance) * influence).sum(axis=-1)
-    conditioning = (_column_norms(rows) * deviation).sum(axis=-1)
+    conditioning = (column_norms(rows) * deviation).sum(axis=-1)
     error = (
         2 * rounding * (amplification + weight_error * conditioning)
         + (rounding * length[..., 0] * np.abs(nuisance_inverse).sum(axis=(-2, -1))) ** 2
@@ -219,13 +226,13 @@ def _eliminate_streams(triangle: Array, streams: Streams) -> tuple[Array, Array,
     return factor[..., :count], factor[..., count:], stack_rows(*np.split(rest, 2, axis=-1))
 
 
-def _stochastic_weights(signal: Array, root: Array, amplitude: Array) -> tuple[Array, Array]:
+def stochastic_weights(signal: Array, root: Array, amplitude: Array) -> tuple[Array, Array]:
     """W with WᴴW = Uᵀ, where U = R Eᴴ (E R Eᴴ + σ²I)⁻¹ E R, and its error per unit rounding."""
     _, values, basis = np.linalg.svd(
         (signal * amplitude[..., None, :]) @ root.mT, full_matrices=False
     )
     weights = (values / np.hypot(values, 1))[..., None] * (basis.conj() @ root)
-    scale = (_column_norms(signal) * amplitude).sum(axis=-1)
+    scale = (column_norms(signal) * amplitude).sum(axis=-1)
     return weights, scale / np.hypot(values[..., -1], 1)
 
 
@@ -233,6 +240,6 @@ def _after_zero_columns(matrix: Array, count: int) -> Array:
     return np.concatenate([np.zeros((*matrix.shape[:-1], count)), matrix], axis=-1)
 
 
-def _column_norms(matrix: Array) -> Array:
+def column_norms(matrix: Array) -> Array:
     """Quicker than `norms` for the long batches that are kept in Fortran order."""
     return np.asarray(np.sqrt(np.einsum("...mc,...mc->...c", matrix.conj(), matrix).real))

@@ -4,7 +4,8 @@ A ridge ε, far below any eigenvalue that the scenario can have, is added to the
 When ε shrinks, a finite variance stays put and that of an unidentifiable parameter grows as 1/ε.
 """
 
-from functools import partial
+from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 import flint
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..checks import Array
 from ..correlation import rank_tolerance
+from ..model.band import Band
 from ..model.jacobians.jacobian import Jacobian
 from ..model.jacobians.steering_form import SteeringForm
 from ..model.scenario import AnyScenario
@@ -54,15 +56,19 @@ def extended_bound(
 ) -> tuple[Array, Array] | None:
     """The bound matrix and which of its parameters are unidentifiable; None if `bits` is short."""
     with working_precision(2 * bits + 4 * RIDGE_STEP_BITS):
-        entries = jacobian.exact_columns()
-        gram = product(entries.T, entries, conjugate=True)
         root, amplitude = _correlation_root(point)
         received = amplitude * exact(jacobian.gain)
         pinned = product(exact(prior.T), exact(prior))
-        if point.tolerances:
-            inverse = tolerant_inverse(point, jacobian, kind, entries, gram, root, received, pinned)
+        inverse: Callable[[Any], Array]
+        if point.band:
+            bins = _bins(point, point.band, jacobian, amplitude)
+            inverse = partial(_inverse_fisher, kind, point.streams, bins, root, pinned)
         else:
-            inverse = partial(_inverse_fisher, kind, point.streams, gram, root, received, pinned)
+            entries = jacobian.exact_columns()
+            gram = product(entries.T, entries, conjugate=True)
+            inverse = partial(_inverse_fisher, kind, point.streams, [(gram, received)], root, pinned)
+            if point.tolerances:
+                inverse = tolerant_inverse(point, jacobian, kind, entries, gram, root, received, pinned)
         coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
         scale = 1 / (amplitude[:, None] * exact(jacobian.scale)).ravel()
@@ -90,16 +96,40 @@ def _correlation_root(point: AnyScenario) -> tuple[Array, Array]:
     return np.array(rows or [rest[0] * 0]), amplitude / flint.acb(float(point.noise_power)).sqrt()
 
 
+def _bins(
+    point: AnyScenario, band: Band, typical: Jacobian, amplitude: Array
+) -> list[tuple[Array, Array]]:
+    """Each bin's Gram matrix, with D in the typical bin's units, and its sources' amplitudes."""
+    bins = []
+    for frequency, share in zip(band.frequencies, band.powers**0.5, strict=True):
+        if share:
+            own = point.at_frequencies(np.asarray(frequency)).jacobian()
+            units = np.broadcast_to(share * own.scale / typical.scale, (point.sources, point.modes))
+            entries = scaled(own.exact_columns(), exact(np.append([1] * point.sources, units)))
+            gram = product(entries.T, entries, conjugate=True)
+            bins.append((gram, amplitude * exact(share * own.gain)))
+    return bins
+
+
 def _inverse_fisher(
     kind: Kind,
     streams: Streams,
-    gram: Array,
+    bins: list[tuple[Array, Array]],
     root: Array,
-    amplitude: Array,
     pinned: Array,
     ridge: Any,
 ) -> Array:
-    d, size = root.shape[1], len(pinned)
+    size, parts = len(pinned), (_fisher(kind, streams, root, *own, ridge) for own in bins)
+    fisher = reduce(partial(each, np.add), parts)
+    fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
+    return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]
+
+
+def _fisher(
+    kind: Kind, streams: Streams, root: Array, gram: Array, amplitude: Array, ridge: Any
+) -> Array:
+    d = root.shape[1]
+    size = len(gram) - d
     source_of_column = np.arange(size) // (size // d)
     weights = product(root.T, root)
     if kind is Kind.NC_CRB:
@@ -113,9 +143,7 @@ def _inverse_fisher(
         weighted = scaled(root, amplitude)
         received = product(product(weighted, signal), weighted.T)
         weights = product(product(root.T, received), ridge_solve(received, 1, root)).T
-    fisher = real(scaled(rest, weights[np.ix_(source_of_column, source_of_column)]))
-    fisher[-size:, -size:] = each(np.add, fisher[-size:, -size:], pinned)
-    return ridge_solve(fisher, ridge, exact(np.eye(len(fisher))[:, -size:]))[-size:]
+    return real(scaled(rest, weights[np.ix_(source_of_column, source_of_column)]))
 
 
 def _without_symbols(gram: Array, count: int, ridge: Any) -> Array:

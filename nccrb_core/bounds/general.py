@@ -11,6 +11,7 @@ from ..costs import Budget, more_digits, tolerances, tolerant_digits
 from ..errors import InputError, unexpected
 from ..model.scenario import AnyScenario
 from ..model.streams import NO_MIXTURE
+from .band import band_bound, band_with_tolerances, typical_bin
 from .double import Projection, Solution, normalised_bound
 from .extended import extended_bound, ridge_bits
 from .kinds import UNCALIBRATED, UNRESOLVED, Kind
@@ -33,14 +34,15 @@ _TOLERANT: WeakKeyDictionary[AnyScenario, dict[Kind, tuple[Solution, Solution]]]
 class Bound:
     """A lower bound on the covariance of unbiased estimates of the unknowns, in rad².
 
-    A source has R unknowns: its μ, or for a `DirectionScenario` its angles and then its μ.
+    A source has R unknowns: its μ, or for a `DirectionScenario` its angles, ln r if its
+    distance r is sought, and then its μ.
 
     Attributes:
         matrix: (..., dR, dR), with source i and mode r at index i·R + r. A parameter that is
             not identifiable has inf on the diagonal and 0 in the rest of its row and column.
         reasons: (..., d, R) strings: why a variance is inf, and "" where it is finite.
         variances: (..., d, R), the diagonal of `matrix`.
-        trace: (...), their sum over all sources but the scenario's interferers.
+        trace: (...), their sum, without the scenario's interferers and without distances.
         rmse: (...), its root, in rad.
         reason: all distinct reasons in one line.
 
@@ -55,7 +57,7 @@ class Bound:
 
     matrix: Array
     reasons: Array
-    wanted: Array | bool = field(default=True, repr=False)  # (d,): the sources in the trace
+    wanted: Array | bool = field(default=True, repr=False)  # (d, R): the variances in the trace
 
     @property
     def variances(self) -> Array:
@@ -64,7 +66,7 @@ class Bound:
 
     @property
     def trace(self) -> Array:
-        counted = self.wanted is True or np.repeat(self.wanted, self.reasons.shape[-1])
+        counted = self.wanted is True or np.ravel(self.wanted)
         total: Array = diagonal(self.matrix).sum(axis=-1, where=counted)
         return total
 
@@ -106,10 +108,12 @@ def affordable_bound(
         expected = "none for a stochastic bound (crb and nc_crb take them)"
         raise unexpected("tolerances", expected, "some that are not zero")
     if (projection := _PROJECTIONS.get(scenario)) is None:
-        projection = _PROJECTIONS[scenario] = Projection.of(scenario)
+        projection = _PROJECTIONS[scenario] = Projection.of(typical_bin(scenario))
     shape, size = scenario.batch_shape, scenario.sources * scenario.modes
     if tolerant:
         matrix, error = _tolerant_bound(scenario, projection, kind, budget)
+    elif scenario.band:
+        matrix, error = band_bound(scenario, projection, kind.ideal)
     else:
         matrix, error = normalised_bound(scenario, projection, kind.ideal)
     trusted = error < trusted_error
@@ -148,10 +152,14 @@ def _tolerant_bound(
     if kind.ideal not in shared:
         sizes = scenario.manifold.sensors, scenario.sensors, scenario.sources, scenario.modes
         # The work grows as d⁵, so with very many sources even doubles are beyond the budget.
-        too_large = tolerances(*sizes) > max(budget.seconds, DEFAULT_EFFORT)
+        too_large = tolerances(*sizes, scenario.manifold.bins) > max(budget.seconds, DEFAULT_EFFORT)
         if too_large or outnumbered(scenario, kind.ideal):
             return Solution(np.zeros(projection.prior.shape[-2:]), np.array(np.inf))
-        shared[kind.ideal] = with_tolerances(scenario, projection.prior, kind.ideal is Kind.NC_CRB)
+        shared[kind.ideal] = (
+            band_with_tolerances(scenario, projection)
+            if scenario.band
+            else with_tolerances(scenario, projection.prior, kind.ideal is Kind.NC_CRB)
+        )
     hybrid, uncalibrated = shared[kind.ideal]
     return uncalibrated if kind in UNCALIBRATED else hybrid
 
@@ -163,7 +171,7 @@ def _with_shared_reason(
     apart = np.broadcast_to(projection.sources_apart(), scenario.batch_shape)
     if not apart.any():
         return reasons
-    point = scenario.at(tuple(np.argwhere(apart)[0]))
+    point = typical_bin(scenario.at(tuple(np.argwhere(apart)[0])))
     apart = apart & ((scenario.powers > 0) == (point.powers > 0)).all(axis=-1)
     shared = source_reasons(point, point.jacobian().steering_form(), kind)
     return np.where(apart[..., None, None] & (reasons == ""), shared[:, None], reasons)
@@ -173,15 +181,16 @@ def _settle(
     point: AnyScenario, prior: Array, reasons: Array, kind: Kind, budget: Budget
 ) -> tuple[Array, Array]:
     """One point that double precision could not vouch for."""
-    jacobian = point.jacobian()
+    jacobian = typical_bin(point).jacobian()
     form = jacobian.steering_form()
     plain = source_reasons(point, form, kind.ideal)
     reasons = np.where(reasons == "", plain[:, None], reasons)
     if (reasons != "").all():
         return np.zeros(prior.shape), reasons
     cost, kind = (tolerant_digits, kind) if point.tolerances else (more_digits, kind.ideal)
-    bits = ridge_bits(point, form, jacobian.gain) if point.manifold.has_extended_precision else 0
-    while bits and budget.spend(cost(point.sensors, point.sources, point.modes, bits)):
+    bits = ridge_bits(point, form, jacobian.gain) if has_more_digits(point) else 0
+    sizes, bins = (point.sensors, point.sources, point.modes), point.manifold.bins
+    while bits and budget.spend(bins * cost(*sizes, bits)):
         if solution := extended_bound(point, jacobian, prior, kind, bits):
             matrix, unidentifiable = solution
             unexplained = unidentifiable.reshape(reasons.shape) & (reasons == "")
@@ -190,6 +199,11 @@ def _settle(
             return matrix, reasons
         bits *= 2
     return np.zeros(prior.shape), np.where(reasons == "", UNRESOLVED, reasons)
+
+
+def has_more_digits(scenario: AnyScenario) -> bool:
+    """Whether extended precision can take over where double precision fails."""
+    return scenario.manifold.has_extended_precision and not (scenario.band and scenario.tolerances)
 
 
 def _with_infinities(matrix: Array, reasons: Array) -> tuple[Array, Array]:
@@ -207,4 +221,6 @@ def _with_infinities(matrix: Array, reasons: Array) -> tuple[Array, Array]:
 
 def _frozen(scenario: AnyScenario, matrix: Array, reasons: Array) -> Bound:
     matrix.flags.writeable = reasons.flags.writeable = False
-    return Bound(matrix, reasons, ~scenario.interferers if scenario.interferers.any() else True)
+    if not scenario.interferers.any() and scenario.in_totals.all():
+        return Bound(matrix, reasons)
+    return Bound(matrix, reasons, np.outer(~scenario.interferers, scenario.in_totals))

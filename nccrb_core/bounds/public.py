@@ -8,8 +8,9 @@ from ..batching import diagonal
 from ..checks import Array, finite_array, true_or_false
 from ..costs import Budget
 from ..errors import PrecisionError, unexpected
+from ..model.custom_pattern import CustomPattern
 from ..model.scenario import AnyScenario, check_scenario
-from .general import DEFAULT_EFFORT, Bound, affordable_bound, gain_of
+from .general import DEFAULT_EFFORT, Bound, affordable_bound, gain_of, has_more_digits
 from .kinds import UNRESOLVED, Kind
 
 
@@ -172,8 +173,13 @@ def _complete(scenario: AnyScenario, kind: Kind, effort: float) -> Bound:
     bound = affordable_bound(scenario, kind, Budget(effort))
     if not np.isnan(diagonal(bound.matrix)).any():
         return bound
-    if scenario.manifold.has_extended_precision:
+    if has_more_digits(scenario):
         raise PrecisionError(f"{kind}: {UNRESOLVED}; a larger effort than {effort:g} s may do")
+    if not isinstance(getattr(scenario, "pattern", None), CustomPattern):
+        raise PrecisionError(
+            f"{kind}: double precision cannot decide this scenario, and its model has no other. "
+            "Move close sources further apart, or use fewer of them."
+        )
     raise PrecisionError(
         f"{kind}: a pattern of your own has too few digits for this scenario. Make it smooth and "
         "do not round it, move close sources further apart, or use fewer of them."

@@ -13,7 +13,7 @@ from ..model.plane_waves import PlaneWaves
 from ..model.search_grid import SearchGrid
 
 MAX_SEARCH = 20_000_000  # grid points times sensors
-_REAL_SAMPLES = (
+REAL_SAMPLES = (
     "x is real-valued, so μ cannot be told from −μ and the estimates may be mirrored. "
     "Pass complex baseband (I/Q) samples, or the analytic signal, as from scipy.signal.hilbert."
 )
@@ -34,7 +34,7 @@ def checked(x: ArrayLike, positions: ArrayLike, d: int) -> tuple[Array, Array, i
     real = ~data.imag.any(axis=(-2, -1))
     # Sensors that all read alike see a source at μ = 0, which is its own mirror image.
     if real.any() and (data[real] != data[real][:, :1]).any():
-        warnings.warn(_REAL_SAMPLES, stacklevel=3)
+        warnings.warn(REAL_SAMPLES, stacklevel=3)
     return data, points, d
 
 

@@ -36,6 +36,8 @@ class Estimator(ABC):
     ) -> Array:
         """Points (trials, d, K) of the manifold, from data (trials, rows, N).
 
+        In a band the data are (trials, bins, rows, N).
+
         All estimators of a run share the `grid`. `drift_deg` is the drift of the rotation phases.
         """
 
@@ -64,7 +66,8 @@ class Estimator(ABC):
     def estimate_seconds(self, scenario: AnyScenario) -> float:
         """Of one estimate on average, without `_slowdown`, for a scenario that passes `check`."""
         rows = scenario.sensors * (1 + self.noncircular)
-        return costs.subspace(rows, int(scenario.snapshots)) + self._own_seconds(scenario)
+        subspaces = scenario.manifold.bins * costs.subspace(rows, int(scenario.snapshots))
+        return subspaces + self._own_seconds(scenario)
 
     def trial_seconds(self, scenario: AnyScenario) -> float:
         return self._slowdown(scenario) * self.estimate_seconds(scenario)

@@ -71,7 +71,7 @@ def _lobes(fit: Fit, grid: SearchGrid, sources: Array, lowest: Array) -> tuple[A
     domain, own = fit.manifold.domain, fit.steering(sources)
     beams = grid.correlated(own)
     on_grid = grid.beam_levels(beams)
-    if len(domain.direction.source_counts):
+    if len(domain.source_counts):
         on_grid *= grid.open_to(sources)
     lobes = np.repeat(sources[:, None], LOBES + 1, axis=1)
     levels = np.tile(np.eye(1, LOBES + 1), (len(sources), 1))

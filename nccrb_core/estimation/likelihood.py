@@ -11,6 +11,7 @@ from ..correlation import rank_of
 from ..errors import InputError
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
+from .band_search import BandSearch
 from .data import check_grid, checked, grid_in_mu, presented
 from .estimator import Estimator
 from .likelihood_search import LikelihoodSearch
@@ -65,7 +66,7 @@ class MaximumLikelihood(Estimator):
         """A misfit that tolerances or drift explain is no reason to search more widely."""
         noncircular = self.noncircular and not scenario.circular.all()
         drift = noncircular * min(np.radians(drift_deg) ** 2 / 12, 0.5)
-        return LikelihoodSearch(
+        return (BandSearch if scenario.band else LikelihoodSearch)(
             grid or SearchGrid(scenario.manifold),
             scenario.sources,
             noncircular,
@@ -92,7 +93,7 @@ class MaximumLikelihood(Estimator):
         )
         sizes = rows, int(scenario.snapshots), scenario.sources, unknowns
         plainest = costs.plain_likelihood(*sizes, scenario.manifold.domain.size)
-        return plainest <= seconds or super().fits(scenario, seconds)
+        return (plainest <= seconds and not scenario.band) or super().fits(scenario, seconds)
 
 
 def _is_coherent(scenario: AnyScenario) -> bool:

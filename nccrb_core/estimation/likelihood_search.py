@@ -51,7 +51,7 @@ _FEW_SOURCES = 4
 _LOBE_POINTS = 3
 # While its eigenvalues span less than this, the data's Gram matrix has digits enough.
 _WIDEST_SPAN = 1e8
-_FINAL = 1e-9, 60  # the tolerance and the steps of the last fit
+FINAL = 1e-9, 60  # the tolerance and the steps of the last fit
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class LikelihoodSearch:
         data = _compressed(real_rows(data) if self.noncircular else data)
         floor = _energies(data)[:, self.streams :].sum(axis=1)
         fit = Fit(self.grid.manifold, self.noncircular, data, floor, mixed=self.circular > 0)
-        counts = fit.manifold.domain.direction.source_counts
+        counts = fit.manifold.domain.source_counts
         scan = GridScan(fit, self.grid, counts, (self.d - self.circular, self.circular))
         strong, usual, deviation = self._misfit_of_noise(data)
         # With too few columns above the noise, a wrong set can fit as well as the truth.
@@ -174,7 +174,7 @@ class LikelihoodSearch:
             contested = is_contested(number)[doubtful]
             doubtful = doubtful[unexplained | contested | (low_rank[doubtful] & (number == 0))]
         if len(unfinished):
-            best[unfinished] = fit.refined(unfinished, best[unfinished], *_FINAL)[0]
+            best[unfinished] = fit.refined(unfinished, best[unfinished], *FINAL)[0]
         return best
 
     def _is_clear(self, data: Array, strong: Array, usual: Array) -> Array:
@@ -190,7 +190,7 @@ class LikelihoodSearch:
             sets = best_distinct(*self._extended(scan, trials, sets, 1), 1)
         if not scan.fit.mixed:  # the last source has only one start, so it needs no first fit
             sets = scan.with_one_more(trials, sets[:, 0], 1)
-        return scan.fit.refined(trials, sets[:, 0], *_FINAL)
+        return scan.fit.refined(trials, sets[:, 0], *FINAL)
 
     def _misfit_of_noise(self, data: Array) -> tuple[Array, Array, Array]:
         """The columns above the noise, and the mean and deviation of the true misfit there."""
@@ -262,11 +262,10 @@ class LikelihoodSearch:
 
     def _with_circles_swapped(self, fit: Fit, sources: Array) -> Array:
         """(H, n, d − 1, width): without one source, and with another moved onto its circle."""
-        region, sets = fit.manifold.domain.direction, []
-        points = sources[..., : region.counts.coordinates]
+        domain, points, sets = fit.manifold.domain, fit.points(sources), []
         for moved, dropped in itertools.permutations(range(self.d), 2):
             swapped = sources.copy()
-            swapped[:, moved, : points.shape[-1]] = region.onto_set_of(
+            swapped[:, moved, : points.shape[-1]] = domain.onto_set_of(
                 points[:, moved], points[:, dropped]
             )
             sets.append(np.delete(swapped, dropped, axis=1))

@@ -15,6 +15,7 @@ from ..fitting import Fit, Linearisation
 from ..grid_scan import GridScan
 from ..model.scenario import AnyScenario
 from ..model.search_grid import SearchGrid
+from .band_search import BandNullSearch
 from .data import check_grid, checked, dominant, grid_in_mu, presented, unit_columns
 from .estimator import Estimator, check_non_circular, check_signal_subspace, check_snapshots
 
@@ -62,20 +63,22 @@ class Music(Estimator):
         check_signal_subspace(scenario.covariance)
         columns = scenario.steering_matrix()
         columns = unit_columns(real_rows(columns) if self.noncircular else columns)
-        if np.linalg.matrix_rank(columns, tol=1e-12) < scenario.sources:
+        if np.max(np.linalg.matrix_rank(columns, tol=1e-12)) < scenario.sources:
             message = "the sources' responses are dependent, so their subspace is too small"
             raise InputError(message, "scenario")
 
     def estimate(
         self, x: Array, scenario: AnyScenario, grid: SearchGrid, drift_deg: float
     ) -> Array:
-        return self._search(scenario, grid).points(x)
+        return (self._band_search if scenario.band else self._search)(scenario, grid).points(x)
 
     def chance_of_merging(self, scenario: AnyScenario) -> float:
         """Two nulls merge if the noise tilts the subspace by about the height of the ridge between.
 
         For Gaussian symbols, that tilt has an F distribution.
         """
+        if scenario.band:  # no such formula is known for the mean of several spectra
+            return 0
         manifold, d, snapshots = scenario.manifold, scenario.sources, int(scenario.snapshots)
         fit, points = Fit(manifold, self.noncircular, np.zeros(0), np.zeros(0)), scenario.points
         sources, gains = fit.rows(points, scenario.centred_phases), rms(manifold.response(points))
@@ -102,7 +105,13 @@ class Music(Estimator):
         return min(chance, 1)
 
     def _own_seconds(self, scenario: AnyScenario) -> float:
-        return self._search(scenario, SearchGrid(scenario.manifold)).seconds()
+        grid = SearchGrid(scenario.manifold)
+        if scenario.band:
+            return 1.5 * self._band_search(scenario, grid).seconds(False)
+        return self._search(scenario, grid).seconds()
+
+    def _band_search(self, scenario: AnyScenario, grid: SearchGrid) -> BandNullSearch:
+        return BandNullSearch(grid, scenario.sources, False, int(scenario.snapshots))
 
     def _search(self, scenario: AnyScenario, grid: SearchGrid) -> "NullSearch":
         return NullSearch(grid, scenario.sources, self.noncircular, int(scenario.snapshots))
@@ -226,7 +235,7 @@ class NullSearch:
         """A line's null is a cone, which says nothing of the circle that its source is on."""
         region = fit.manifold.domain.direction
         cones = len(region.sensed_axes) == 1 and not region.patterns_resolve
-        return GridScan(fit, self.grid, region.source_counts[: 0 if cones else None])
+        return GridScan(fit, self.grid, fit.manifold.domain.source_counts[: 0 if cones else None])
 
     def _best(self, data: Array) -> Array:
         """Each null that is found is filled in, which uncovers any null right beside it."""

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import in_chunks
+from ..batching import adjoint, in_chunks, squared_magnitude
 from ..checks import EPS, Array, finite_array
 from ..errors import unexpected
 from ..model.scenario import AnyScenario
+from .band_search import weighted_subspaces
 from .data import unit_columns
 from .music import signal_subspace
 from .registry import ESTIMATORS
@@ -32,15 +33,20 @@ def trial_spectrum(
     if points.shape[1:] != (width,):
         raise unexpected("probes", f"shape (n, {width})", f"shape {points.shape}")
     (trial,) = draw(scenario, range(1), symbols, seed, drift_deg)
-    basis = signal_subspace(trial.data[0], scenario.sources, noncircular)
+    basis, weights = signal_subspace(trial.data[0], scenario.sources, noncircular), np.ones(1)
+    if scenario.band:
+        weights = squared_magnitude(weighted_subspaces(trial.data, scenario.sources)[0, ..., 0])
+        weights = weights.sum(axis=-1) / weights.sum()
     if noncircular:
         basis = basis[: scenario.sensors] + 1j * basis[scenario.sensors :]
 
     def depths(part: Array) -> tuple[Array]:
-        columns = manifold.response(manifold.domain.points(part)).T
-        shares = unit_columns(columns).T.conj() @ basis
+        columns = manifold.by_bin(manifold.response(manifold.domain.points(part))).mT
+        shares = adjoint(unit_columns(columns)) @ basis
         inside = np.vecdot(shares, shares).real
-        return (1 - ((inside + np.abs((shares**2).sum(axis=1))) / 2 if noncircular else inside),)
+        if noncircular:
+            inside = (inside + np.abs((shares**2).sum(axis=-1))) / 2
+        return (1 - weights @ inside,)
 
-    depth = in_chunks(depths, [(points, 1)], 2 * scenario.sensors)[0].clip(EPS)
+    depth = in_chunks(depths, [(points, 1)], 2 * scenario.sensors * manifold.bins)[0].clip(EPS)
     return np.asarray(10 * np.log10(depth.min() / depth))

@@ -26,7 +26,7 @@ class Trials:
     grid: SearchGrid
     drawn: AnyScenario
     columns: Array  # A Ψ (rows, d), or with tolerances (trials, rows, d)
-    sent: Array  # (trials, d, N)
+    sent: Array  # (trials, d, N); in a band, all three have the bins before their last two axes
     noise: Array
     numbers: range
     drift_deg: float
@@ -67,21 +67,26 @@ def draw(
     grid, ideal = SearchGrid(scenario.manifold), scenario.steering_matrix()
     streams, alike = scenario.streams, scenario.circular[:, None] == scenario.circular
     of_streams = streams.covariance(scenario.covariance)
-    step = max(1, _SAMPLES_AT_ONCE // (sensors * snapshots))
+    step = max(1, _SAMPLES_AT_ONCE // (sensors * snapshots * scenario.manifold.bins))
+    bins, shares = (scenario.manifold.bins,) if scenario.band else (), scenario.manifold.shares
     for start in range(0, len(numbers), step):
         batch = numbers[start : start + step]
         generators = [np.random.default_rng([seed, trial]) for trial in batch]
-        white = np.empty((len(batch), len(streams) + 2 * sensors, snapshots))
+        white = np.empty((len(batch), *bins, len(streams) + 2 * sensors, snapshots))
         for generator, own in zip(generators, white, strict=True):
             generator.standard_normal(out=own)
         # The quadratures come last, so that a source's kind changes no other number of a seed.
-        symbol_rows = np.append(np.arange(d), np.arange(d + 2 * sensors, white.shape[1]))
-        sent = streams.joined(shaped(white[:, symbol_rows], of_streams, symbols))
-        noise = np.empty((len(batch), sensors, snapshots), complex)
-        noise.real, noise.imag = (white[:, row : d + 2 * sensors : 2] for row in (d, d + 1))
+        symbol_rows = np.append(np.arange(d), np.arange(d + 2 * sensors, white.shape[-2]))
+        sent = streams.joined(shaped(white[..., symbol_rows, :], of_streams, symbols))
+        noise = np.empty((len(batch), *bins, sensors, snapshots), complex)
+        noise.real, noise.imag = (white[..., row : d + 2 * sensors : 2, :] for row in (d, d + 1))
         noise *= np.sqrt(scenario.noise_power / 2)
         # A scenario's covariance is real, and joins only sources of one kind.
-        drawn = scenario.replace(covariance=(sent @ adjoint(sent)).real * alike / snapshots)
+        covariance = (sent @ adjoint(sent)).real * alike / snapshots
+        if bins:
+            covariance = scenario.manifold.over_bins(covariance.swapaxes(0, 1))
+            sent = sent * np.sqrt(shares)[:, None, None]
+        drawn = scenario.replace(covariance=covariance)
         columns = _with_sensor_errors(scenario, generators) if scenario.tolerances else ideal
         if drift_deg and snapshots > 1:
             sent = sent * np.exp(1j * np.radians(drift_deg) * np.linspace(-0.5, 0.5, snapshots))
@@ -94,6 +99,5 @@ def _with_sensor_errors(scenario: AnyScenario, generators: list[np.random.Genera
     white = np.array([each.standard_normal((manifold.sensors, 5)) for each in generators])
     built = manifold.moved(manifold.positions + position * white[..., :3])
     factors = np.exp(gain * white[..., 3:4] + 1j * phase * white[..., 4:])
-    return np.asarray(
-        np.repeat(factors, manifold.samples, axis=1) * scenario.steering_matrix(built)
-    )
+    columns = np.repeat(factors, manifold.samples, axis=1) * scenario.steering_matrix(built)
+    return np.asarray(columns.swapaxes(0, 1) if scenario.band else columns)

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,15 +10,18 @@ from numpy.typing import ArrayLike
 
 from ..batching import beside, norms
 from ..caching import cached_property
-from ..checks import Array, finite_array, require
+from ..checks import Array, finite_array, positive_array, require, true_or_false
 from ..errors import unexpected
 from ..geometry.generators import grid_of, outer_grid
 from ..geometry.sphere import directions_of, unit_vectors
+from .band import Band, Broadband
 from .far_field import ESTIMATED_ANGLES, Estimate, FarField
 from .manifold import Manifold
+from .near_field import NearField
 from .patterned import PatternedFarField
 from .patterns import Pattern
 from .scenario import SIGNAL_AXES, AnyScenario, Scenario, checked_signals
+from .streams import checked_roles
 from .tolerances import NO_TOLERANCES, Tolerances
 
 # A pole has no azimuth, but a direction there has a finite error. It is taken at this elevation.
@@ -31,7 +34,8 @@ class DirectionScenario(AnyScenario):
 
     The data are those of a `Scenario`, with A[m, i] = fₘ(uᵢ) exp(jπ positions[m] · uᵢ) and
     u = (cos el cos az, cos el sin az, sin el). The unknowns of a source are its estimated angles
-    in rad, azimuth before elevation, and then its μ. Leading axes broadcast.
+    in rad, azimuth before elevation, then the logarithm of its distance if that is sought, and
+    then its μ. Leading axes broadcast.
 
     Args:
         positions: (..., M, 3), in half wavelengths from the phase reference.
@@ -41,15 +45,22 @@ class DirectionScenario(AnyScenario):
         snapshots: (...), the number N of snapshots.
         noise_power: (...), the variance σ² of one complex noise sample.
         estimate: "both", or "azimuth" or "elevation" if the other angle is known.
-        pattern: the element pattern f: `Cosine(q)`, `Cardioid()` or a `CustomPattern`; None for 1.
+        pattern: the element pattern f: `Cosine(q)`, `Cardioid()`, a `CustomPattern`, or that of
+            `read_patterns`; None for 1.
         facing: (3,) or (..., M, 3), the way that the sensors face, as vectors of any length.
-            `Cosine` and `Cardioid` need it, and a `CustomPattern` takes none.
+            `Cosine` and `Cardioid` need it, and the others take none.
         tolerances: the standard deviations of the sensors' errors.
         grids: Q sample grids of further modes, such as subcarriers, that every sensor has.
             Rows of the data run through the last grid fastest, and the sensors slowest.
         mu: (..., d, Q), the frequencies in those modes: phase = grid point · μ.
         circular: (d,), True for a source with complex symbols, as in `Scenario`.
         interferers: (d,), True for a source whose error counts in no total.
+        ranges: (..., d), the distances r of near sources from the phase reference, in half
+            wavelengths. A source that lies rₘ from sensor m, along uₘ, then has the response
+            (r/rₘ) fₘ(uₘ) exp(jπ (r − rₘ)). By default the sources are far.
+        estimate_range: whether ln r is unknown too. Its deviation is that of r over r. It counts
+            in no total, such as a bound's `rmse`.
+        band: the `Band` of a broadband signal, whose sources are all circular. It takes no `grids`.
 
     Example:
         A ring of five sensors, and a source on the horizon whose azimuth is sought:
@@ -64,7 +75,9 @@ class DirectionScenario(AnyScenario):
     """
 
     ARRAYS: ClassVar[dict[str, int]] = (
-        dict.fromkeys(("positions", "directions_deg", "mu", "facing"), 2) | SIGNAL_AXES
+        dict.fromkeys(("positions", "directions_deg", "mu", "facing"), 2)
+        | {"ranges": 1}
+        | SIGNAL_AXES
     )
 
     positions: Array
@@ -81,6 +94,9 @@ class DirectionScenario(AnyScenario):
     mu: Array
     circular: Array
     interferers: Array
+    ranges: Array | None
+    estimate_range: bool
+    band: Band | None
     batch_shape: tuple[int, ...]
 
     def __init__(
@@ -100,6 +116,9 @@ class DirectionScenario(AnyScenario):
         mu: ArrayLike | None = None,
         circular: ArrayLike | None = None,
         interferers: ArrayLike | None = None,
+        ranges: ArrayLike | None = None,
+        estimate_range: bool = False,
+        band: Band | None = None,
     ) -> None:
         if not isinstance(estimate, str) or estimate not in ESTIMATED_ANGLES:
             raise unexpected("estimate", "'both', 'azimuth' or 'elevation'", reprlib.repr(estimate))
@@ -129,29 +148,59 @@ class DirectionScenario(AnyScenario):
                 raise unexpected("facing", "None, as this pattern holds the facing", "vectors")
         elif pattern or facing is not None:
             arrays["facing"] = _checked_facing(facing, arrays["positions"].shape[-2])
+        if ranges is not None:
+            arrays["ranges"] = _checked_ranges(ranges, d)
+        elif true_or_false("estimate_range", estimate_range):
+            raise unexpected("ranges", "the sources' distances, to go with estimate_range", None)
+        if band is not None:
+            if not isinstance(band, Band):
+                raise unexpected("band", "a Band or None", reprlib.repr(band))
+            if checked_grids:
+                raise unexpected("grids", "none together with a band", f"{len(checked_grids)}")
+            own = checked_roles(circular, None, np.eye(d))["circular"]
+            vars(self)["_own_kinds"], circular = own, np.ones(d, bool)
         vars(self).update(
             facing=None,
+            ranges=None,
+            estimate_range=true_or_false("estimate_range", estimate_range),
+            band=band,
             estimate=estimate,
             pattern=pattern,
             tolerances=tolerances,
             grids=checked_grids,
         )
         self._store(arrays, circular, interferers, tolerances=tolerances.batch_shape)
+        if self.ranges is not None:
+            sources = self.ranges[..., None] * unit_vectors(self.directions_deg)
+            gaps = norms(sources[..., None, :] - self.positions[..., None, :, :]).min(axis=-1)
+            if (gaps <= 1e-9 * self.ranges).any():
+                raise unexpected("ranges", "no source on a sensor", "one that is")
 
     @cached_property
     def manifold(self) -> Manifold:
         array = self.positions, self.estimate, self.directions_deg
-        if self.pattern is None:
-            return FarField(*array, grids=self.grids)
-        return PatternedFarField(*array, self.pattern, self.normals, grids=self.grids)
+        far = (
+            FarField(*array, grids=self.grids)
+            if self.pattern is None
+            else PatternedFarField(*array, self.pattern, self.normals, grids=self.grids)
+        )
+        narrow = far if self.ranges is None else NearField.of(far, self.ranges, self.estimate_range)
+        return Broadband(self.positions, narrow, self.band) if self.band else narrow
 
     @property
     def modes(self) -> int:
-        """The number of unknowns of one source: its estimated angles, and its μ."""
-        return len(ESTIMATED_ANGLES[self.estimate]) + len(self.grids)
+        """The number of unknowns of one source: its angles, its distance and its μ."""
+        return len(ESTIMATED_ANGLES[self.estimate]) + self.estimate_range + len(self.grids)
+
+    @property
+    def in_totals(self) -> Array:
+        is_range = np.arange(self.modes) == len(ESTIMATED_ANGLES[self.estimate])
+        return np.asarray(~(is_range & self.estimate_range))
 
     @property
     def parameters(self) -> Array:
+        if self.ranges is not None:
+            return beside(self.directions_deg, self.ranges[..., None], self.mu)
         return beside(self.directions_deg, self.mu) if self.grids else self.directions_deg
 
     def with_parameters(self, parameters: Array) -> "DirectionScenario":
@@ -159,7 +208,17 @@ class DirectionScenario(AnyScenario):
         directions = parameters[..., :2]
         past = np.abs(directions[..., 1:]) > 90
         directions = np.where(past, directions_of(unit_vectors(directions)), directions)
-        return self.replace(directions_deg=directions, mu=parameters[..., 2:])
+        if self.ranges is None:
+            return self.replace(directions_deg=directions, mu=parameters[..., 2:])
+        ranges, mu = parameters[..., 2], parameters[..., 3:]
+        return self.replace(directions_deg=directions, ranges=ranges, mu=mu)
+
+    def at_frequencies(self, frequencies: Array) -> "DirectionScenario":
+        lengths = {"positions": self.positions * frequencies[..., None, None]}
+        if self.ranges is not None:
+            lengths["ranges"] = self.ranges * frequencies[..., None]
+        tolerances = replace(self.tolerances, position=self.tolerances.position * frequencies)
+        return self.replace(**lengths, tolerances=tolerances, band=None, circular=self.circular)
 
     def off_the_poles(self) -> "DirectionScenario":
         azimuth, elevation = np.moveaxis(self.directions_deg, -1, 0)
@@ -191,13 +250,23 @@ class DirectionScenario(AnyScenario):
 
     def replace(self, **changes: Any) -> "DirectionScenario":
         """A copy with some of the constructor's arguments changed."""
-        names = (*self.ARRAYS, "estimate", "pattern", "tolerances", "grids")
+        names = (*self.ARRAYS, "estimate", "pattern", "tolerances", "grids", "band")
         arguments = {name: getattr(self, name) for name in names}
         if not self.grids:
             del arguments["mu"]  # it is empty, and must not hold the number of sources fixed
         if not getattr(changes.get("pattern"), "needs_facing", True):
             del arguments["facing"]
+        arguments["estimate_range"] = self.estimate_range and changes.get("ranges", 1) is not None
         return DirectionScenario(**(arguments | self._roles | changes))
+
+    @property
+    def _roles(self) -> dict[str, Any]:
+        """A band makes every source circular, but only for as long as it is there."""
+        roles = super()._roles
+        if self.band:
+            own = vars(self)["_own_kinds"]
+            roles["circular"] = own if own.any() else None
+        return roles
 
     def at(self, index: int | tuple[int, ...]) -> "DirectionScenario":
         """The scenario at one index of the batch."""
@@ -205,7 +274,10 @@ class DirectionScenario(AnyScenario):
         return self.replace(tolerances=tolerances, **self._arrays_at(index))
 
     def in_mu(self) -> Scenario:
-        """The data of ideal isotropic sensors, with μ = π u as three free modes, then the rest."""
+        """The data of ideal isotropic sensors, with μ = π u as three free modes, then the rest.
+
+        Distances and a band are left out too.
+        """
         rows = self.positions
         if self.grids:
             rows = outer_grid(rows, grid_of(list(self.grids)))
@@ -225,6 +297,14 @@ def _checked_facing(facing: ArrayLike | None, sensors: int) -> Array:
     if not axes.any(axis=-1).all():
         raise unexpected("facing", "vectors of non-zero length", "(0, 0, 0)")
     return axes
+
+
+def _checked_ranges(ranges: ArrayLike, sources: int) -> Array:
+    checked = positive_array("ranges", ranges)
+    if checked.shape[-1:] != (sources,):
+        expected = f"shape (..., {sources}) for d = {sources}"
+        raise unexpected("ranges", expected, f"shape {checked.shape}")
+    return checked
 
 
 def _checked_grids(grids: Sequence[ArrayLike]) -> tuple[Array, ...]:

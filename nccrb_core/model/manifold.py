@@ -92,6 +92,42 @@ class Manifold(ABC):
     def without_grids(self) -> Self:
         return replace(self, grids=()) if self.grids else self
 
+    def in_angles(self) -> Self:
+        """With a direction as the only unknown. A point keeps its distance, if it has one."""
+        return self.without_grids()
+
+    def at_frequencies(self, frequencies: Array) -> Self:
+        """At these multiples (...) of the carrier's frequency, with the same points."""
+        return self.moved(self.positions * frequencies[..., None, None])
+
+    @property
+    def bins(self) -> int:
+        """How many frequencies there are. A band's responses have a first axis for them."""
+        return 1
+
+    @property
+    def shares(self) -> Array:
+        """(bins,): of the power, with a mean of 1."""
+        return np.ones(1)
+
+    @property
+    def highest_frequency(self) -> float:
+        """Over the carrier's."""
+        return 1
+
+    def by_bin(self, values: Array) -> Array:
+        """What is made of responses, with that first axis even if there is no band."""
+        return values[None]
+
+    def over_bins(self, values: Array) -> Array:
+        """Its mean over the bins, weighted by their powers."""
+        return values
+
+    @property
+    def work(self) -> int:
+        """For the cost model: how many isotropic sensors have as costly a response."""
+        return self.sensors
+
     def response(self, points: Array) -> Array:
         """(..., n, rows): the steering vector of each point."""
         if not self.grids:
@@ -162,8 +198,9 @@ class Manifold(ABC):
     def sensor_tables(self) -> list[Array]:
         """`search_tables` of a manifold without grids."""
         candidates = self.domain.candidates()
-        pieces = np.array_split(candidates, 1 + len(candidates) * self.sensors // (1 << 15))
-        return [np.vstack([self.coarse_response(piece) for piece in pieces])]
+        entries = len(candidates) * self.sensors * self.bins
+        pieces = np.array_split(candidates, 1 + entries // (1 << 15))
+        return [np.concatenate([self.coarse_response(piece) for piece in pieces], axis=-2)]
 
     @property
     def shift_invariant(self) -> bool:
@@ -179,6 +216,24 @@ class Manifold(ABC):
         """Raises `InputError` if the data leave an unknown of a source (d, P) open."""
         if any(np.ptp(grid) == 0 for grid in self.grids):
             raise InputError("a further mode has only one sample", "grids")
+        self._check_measured(parameters)
+
+    def _check_measured(self, parameters: Array) -> None:
+        reasons = self.unmeasured(self.domain.points(parameters), self.domain.tangents(parameters))
+        if reasons is not None and any(reasons):
+            raise InputError(next(filter(None, reasons)), "directions_deg")
+
+    def unmeasured(self, points: Array, tangents: Array) -> Array | None:
+        """(..., d): why a response or its slope along a tangent is not known, or else "".
+
+        None stands for a response that is known everywhere.
+        """
+        return None
+
+    @property
+    def no_prediction(self) -> str:
+        """Why the error of maximum likelihood cannot be predicted, or "" if it can."""
+        return ""
 
     # For the optimiser and for ESPRIT
 
@@ -211,15 +266,17 @@ class Manifold(ABC):
         """[AΨ, D] for sources with these parameters (..., d, P) and rotation phases (..., d)."""
         points, domain = self.domain.points(parameters), self.domain
         response, slopes, slope_error = self.centred.checked_derivatives(points)
+        tangents = domain.tangents(parameters)
         return GeneralJacobian(
             response,
-            domain.tangents(parameters) @ slopes,
+            tangents @ slopes,
             slope_error,
             phases + self.centre_phases(points),
             domain.arc_lengths(parameters),
             self.unknown_names,
             self.positions,
             points,
+            self.unmeasured(points, tangents),
         )
 
     def checked_derivatives(self, points: Array) -> tuple[Array, Array, Array]:
@@ -235,7 +292,7 @@ class Manifold(ABC):
 
 def coarse_phasors(points: Array, positions: Array) -> Array:
     """exp(j k·p) (n, M) in single precision, which takes a tenth of the time."""
-    angles = points @ positions.T.astype(points.dtype)
+    angles = points @ positions.mT.astype(points.dtype)
     if angles.dtype != np.float32:
         angles = wrap(angles).astype(np.float32)  # whole cycles would use up the digits
     phasors = np.empty(angles.shape, np.complex64)

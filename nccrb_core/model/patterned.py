@@ -50,7 +50,7 @@ class PatternedFarField(FarField):
     def coarse_response(self, points: Array) -> Array:
         amplitudes, phasors = self.amplitudes(points.astype(float)), super().coarse_response(points)
         single = np.complex64 if np.iscomplexobj(amplitudes) else np.float32
-        by_sensor = phasors.reshape(len(points), self.sensors, self.samples)
+        by_sensor = phasors.reshape(*phasors.shape[:-1], self.sensors, self.samples)
         by_sensor *= (amplitudes * unit_scale(amplitudes)).astype(single)[..., None]
         return phasors
 
@@ -78,7 +78,15 @@ class PatternedFarField(FarField):
     def regions(self) -> tuple[Directions]:
         return (replace(self._directions(), pattern=self.pattern, normals=self.normals),)
 
+    def unmeasured(self, points: Array, tangents: Array) -> Array | None:
+        return self.pattern.unmeasured(points[..., :3] / np.pi, tangents[..., :3])
+
+    @property
+    def work(self) -> int:
+        return self.sensors + self.pattern.terms * (self.sensors + 24) // 48
+
     def check_searchable(self, parameters: Array) -> None:
+        self._check_measured(parameters)
         seen = self.unit_response(self.domain.points(parameters)).any(axis=-1)
         if not seen.all():
             field = "facing" if self.pattern.needs_facing else "directions_deg"

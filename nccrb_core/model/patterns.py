@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import norms, rms, unit_scale
+from ..batching import diagonal, norms, rms, unit_scale
 from ..checks import EPS, Array, finite_array
 from ..errors import unexpected
 from ..geometry.sphere import evenly_spread, tangent_pairs
@@ -102,12 +102,40 @@ class Pattern(ABC):
         around = np.cos(step) * vectors[..., None, :] + sides
         return np.split(self.values(around, normals[..., None, :, :]), 2, axis=-2)
 
+    def own_values(self, vectors: Array, normals: Array) -> Array:
+        """(..., M): each sensor's f along a vector of its own, (..., M, 3)."""
+        return diagonal(self.values(vectors, normals[..., None, :, :]))
+
+    def own_gradient(self, vectors: Array, normals: Array, checked: bool) -> tuple[Array, Array]:
+        """(..., M, 3): likewise the gradient. If it is `checked`, its RMS error (...) follows."""
+        gradient, error = self._maybe_checked(vectors, normals[..., None, :, :], checked)
+        return gradient.diagonal(0, -3, -1).mT, error.max(axis=-1)
+
+    def _maybe_checked(self, vectors: Array, normals: Array, checked: bool) -> tuple[Array, Array]:
+        if checked:
+            return self.checked_gradient(vectors, normals)
+        return self.gradient(vectors, normals), np.zeros(vectors.shape[:-1])
+
+    def unmeasured(self, vectors: Array, tangents: Array) -> Array | None:
+        """(...): why f or its slopes along tangents (..., U, 3) are not known, or else ""."""
+        return None
+
+    @property
+    def samples(self) -> Array:
+        """(n, 3): unit vectors all over the directions in which f is known."""
+        return evenly_spread(256)
+
+    @property
+    def terms(self) -> int:
+        """For the cost model: how many terms are summed for one value."""
+        return 0
+
     def extent(self, normals: Array) -> float:
         """The length, in half wavelengths, of a line whose response changes as quickly as f.
 
         A search grid must be as fine as for an array that is this much larger.
         """
-        vectors = evenly_spread(256)
+        vectors = self.samples
         values = self.values(vectors, normals)
         scale = unit_scale(values)[..., None]
         unit, slopes = values[:, None] * scale, self.gradient(vectors, normals) * scale
@@ -167,6 +195,14 @@ class AxialPattern(Pattern):
             return super().checked_gradient(vectors, normals)
         gradient = self.gradient(vectors, normals)
         return gradient, EPS * rms(gradient).max(axis=-1)
+
+    def own_values(self, vectors: Array, normals: Array) -> Array:
+        return self.values(vectors[..., None, :], normals[..., None, :, None, :])[..., 0, 0]
+
+    def own_gradient(self, vectors: Array, normals: Array, checked: bool) -> tuple[Array, Array]:
+        alone = vectors[..., None, :], normals[..., None, :, None, :]
+        gradient, error = self._maybe_checked(*alone, checked)
+        return gradient[..., 0, :, 0], error.max(axis=(-2, -1))
 
     def extent(self, normals: Array) -> float:
         if (law := self.power_law) is None:

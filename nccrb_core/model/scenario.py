@@ -13,6 +13,7 @@ from ..checks import Array, common_shape, count_array, finite_array, positive_ar
 from ..correlation import check_covariance, rank_of
 from ..errors import unexpected
 from ..geometry.angles import to_angles
+from .band import Band
 from .far_field import FarField
 from .jacobians.jacobian import Jacobian
 from .manifold import Manifold
@@ -38,6 +39,7 @@ class AnyScenario(ABC):
     interferers: Array
     batch_shape: tuple[int, ...]
     tolerances: Tolerances = NO_TOLERANCES
+    band: Band | None = None
 
     @property
     @abstractmethod
@@ -112,8 +114,18 @@ class AnyScenario(ABC):
         return self.manifold.jacobian(self.parameters, self.phases)
 
     def in_angles(self, source: int) -> tuple[Manifold, Array]:
-        """The manifold with only angles as unknowns, and one source's parameters (1, 2) on it."""
-        return self.manifold.without_grids(), self.parameters[[source], :2]
+        """The manifold with only angles as unknowns, and one source's parameters (1, P) on it."""
+        manifold = self.manifold.in_angles()
+        return manifold, self.parameters[[source], : manifold.domain.parameter_count]
+
+    @property
+    def in_totals(self) -> Array:
+        """(U,): the unknowns that a total counts. A distance is no angle, so it is left out."""
+        return np.ones(self.modes, bool)
+
+    def at_frequencies(self, frequencies: Array) -> "AnyScenario":
+        """Without its band, at these multiples (...) of the carrier's frequency."""
+        return self.replace(positions=self.positions * frequencies[..., None, None])
 
     def off_the_poles(self) -> "AnyScenario":
         """The scenario with no source exactly where one of its unknowns has no meaning."""

@@ -27,7 +27,7 @@ class SearchGrid:
 
     @property
     def table_entries(self) -> float:
-        return sum(size * rows for size, rows in self._table_shapes)
+        return self.manifold.bins * sum(size * rows for size, rows in self._table_shapes)
 
     @property
     def products(self) -> float:
@@ -48,7 +48,7 @@ class SearchGrid:
     @cached_property
     def set_numbers(self) -> Array:
         """(G,): the circle that each candidate is on."""
-        return self.manifold.domain.direction.set_numbers(self.candidates)
+        return self.manifold.domain.set_numbers(self.candidates)
 
     @cached_property
     def _conjugate_tables(self) -> list[Array]:
@@ -65,10 +65,15 @@ class SearchGrid:
             done *= len(table)
         return values.reshape(*vectors.shape[:-1], done)
 
+    def correlated_in_bin(self, vectors: Array, index: int) -> Array:
+        """Likewise in one bin of a band."""
+        return np.asarray(vectors @ self._conjugate_tables[0][index].T)
+
     @cached_property
     def energies(self) -> Array:
         """aᴴa (G,), which is 0 where no sensor sees."""
-        return reduce(np.kron, (np.vecdot(table, table).real for table in self._conjugate_tables))
+        each = (np.vecdot(table, table).real for table in self._conjugate_tables)
+        return self.manifold.over_bins(reduce(np.kron, each))
 
     def beam_levels(self, beams: Array) -> Array:
         """|aᴴa₀|²/(‖a‖²‖a₀‖²), from the `correlated` unit responses a₀."""
@@ -77,7 +82,7 @@ class SearchGrid:
 
     def open_to(self, sources: Array) -> Array:
         """(..., G): the candidates that a source (..., K) may take: seen, and on its circle."""
-        own = self.manifold.domain.direction.set_numbers(sources)
+        own = self.manifold.domain.set_numbers(sources)
         return np.asarray((self.set_numbers == own[..., None]) & (self.energies > 0))
 
     def is_local_maximum(self, values: Array) -> Array:

@@ -64,34 +64,36 @@ class LogTrace:
 
     def __call__(self, positions: Array) -> tuple[float, Array]:
         manifold, (draws, d, unknowns) = self.manifold.moved(positions), self._tangents.shape[:3]
-        response, slopes = manifold.derivatives(self._points)
+        # The first axis is that of the bins, whose Fisher matrices add.
+        response, slopes = map(manifold.by_bin, manifold.derivatives(self._points))
+        powers = manifold.shares[:, None, None, None]
         # The columns of interest: each source's derivatives, and for the NC CRB that of its phase.
         slopes = self._tangents @ slopes
         if self.noncircular:
-            slopes = np.concatenate([slopes, 1j * response[:, :, None]], axis=2)
-        rotation, width = self._rotation, slopes.shape[2]
+            slopes = np.concatenate([slopes, 1j * response[..., None, :]], axis=-2)
+        rotation, width = self._rotation, slopes.shape[-2]
         b, columns = (response * rotation).mT, (slopes * rotation[..., None])
-        columns = columns.reshape(draws, d * width, -1).mT
+        columns = columns.reshape(len(b), draws, d * width, -1).mT
         rows = real_rows if self.noncircular else np.asarray
         basis, triangle = np.linalg.qr(stack_rows(rows(b), _RIDGE * np.eye(d)))
-        shares = np.linalg.solve(triangle, adjoint(basis[:, :-d]) @ rows(columns))
+        shares = np.linalg.solve(triangle, adjoint(basis[..., :-d, :]) @ rows(columns))
         rest = columns - b @ shares
 
-        weights, (ties, counted) = self._weights, self._unknowns
-        fisher = ties.T @ ((adjoint(rest) @ rest).real * weights) @ ties
+        weights, (ties, counted) = self._weights * powers, self._unknowns
+        fisher = ties.T @ ((adjoint(rest) @ rest).real * weights).sum(axis=0) @ ties
         fisher += _RIDGE * (diagonal(fisher)[..., None] + _RIDGE) * np.eye(len(counted))
         inverse = np.linalg.inv(fisher)[..., counted]
         trace, wanted = np.abs(diagonal(inverse[:, counted])).sum(axis=-1), ties @ inverse
 
         # d tr = −2 Re⟨rest · W, d columns − d b · shares⟩, with W = (F⁻¹ S F⁻¹) ⊙ R.
         sensitivity = -2 * (rest @ (wanted @ wanted.mT * weights)).conj() / trace[:, None, None]
-        by_source = (draws, d, width, -1)
+        by_source = (len(b), draws, d, width, -1)
         # A sensor that moves multiplies its rows of b and of the columns by 1 + d ln a.
-        of_factor = (sensitivity * columns).mT.reshape(by_source).sum(axis=2)
+        of_factor = (sensitivity * columns).mT.reshape(by_source).sum(axis=-2)
         of_factor -= ((sensitivity @ shares.mT) * b).mT
         gradient = manifold.position_gradient(self._points, of_factor)
         # That factor depends on the direction too, which adds b times its slope to each derivative.
-        of_slope = sensitivity.mT.reshape(by_source)[:, :, :unknowns] * b.mT[:, :, None]
+        of_slope = sensitivity.mT.reshape(by_source)[..., :unknowns, :] * b.mT[..., None, :]
         for step in (_STEP, -_STEP):
             moved = self._points[:, :, None] + step * self._tangents
             gradient += manifold.position_gradient(moved, of_slope) / (2 * step)

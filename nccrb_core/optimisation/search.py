@@ -75,7 +75,7 @@ class Problem:
         limit = None if max_sidelobe_db is None else 10 ** (max_sidelobe_db / 10)
         locked = np.abs(goal.given[~constraints.free]).max(initial=0)
         extent = float(2 * max(constraints.half_sizes.max(), locked))
-        sensors = goal.objective.manifold.without_grids()
+        sensors = goal.objective.manifold.in_angles()
         sources = scenario.parameters[:, : sensors.domain.parameter_count]
         sidelobes = Sidelobes(sensors, sources, sector, goal.axes, extent)
         if limit and extent > sidelobes.widest:
@@ -93,7 +93,7 @@ class Problem:
         objective = self.goal.objective
         (draws, d), manifold = objective.phases.shape, objective.manifold
         return costs.descent_step(
-            draws,
+            draws * manifold.bins,
             manifold.rows,
             d * (self.positions.shape[1] + len(manifold.grids) + 1),
             self.positions[self.constraints.free].size,

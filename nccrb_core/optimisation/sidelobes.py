@@ -52,18 +52,18 @@ class Sidelobes:
         if unknowns > 2:
             return 0
         if not self._by_offsets:
-            return 32 // unknowns
+            return int(32 // unknowns / self.manifold.highest_frequency)
         # A sector in μ, unlike one in angle, can reach beyond the real directions.
         beyond = norms(self._offset_sources).max() - norms(self._sources(np.inf)).max()
         return int(32 / max(1, (np.pi + beyond) / (2 * np.pi)) + 1e-9)
 
     def seconds(self) -> float:
         """Of one evaluation of the penalty."""
-        sensors = self.manifold.sensors
         if self._by_offsets:
+            sensors = self.manifold.sensors
             return costs.pattern(sensors, int(np.prod(list(map(len, self._offsets)))) // 3)
         probes, sources = self._probes_and_sources
-        return costs.direction_pattern(sensors, probes[..., 0].size, sources.shape[1])
+        return costs.direction_pattern(self.manifold.work, probes[..., 0].size, sources.shape[1])
 
     def penalty(self, start: Array, limit: float) -> Penalty:
         """Grows with the square of what the beams have above the limit, outside the main lobe.
@@ -113,7 +113,7 @@ class Sidelobes:
                 source, offsets[in_first_lobe] @ self.axes
             )
             beam = factor.values
-            value, weights = _excess(beam, watched.reshape(beam.shape), limit)
+            value, weights = _excess(now, beam, watched.reshape(beam.shape), limit)
             return value, factor.gradient(weights) @ self.axes if value else 0 * positions
 
         return penalty
@@ -121,14 +121,14 @@ class Sidelobes:
     @cached_property
     def _probes_and_sources(self) -> tuple[Array, Array]:
         """(C, G, K) and (C, S, K), for the sphere or for each source's circle."""
-        spacing, region = 1 / (3 * self.extent + 4), self.manifold.domain.direction
+        spacing, region = 1 / (3 * self.extent * self.manifold.highest_frequency + 4), self.manifold.domain.direction
         sources = self._sources(spacing * region.counts[2])
         if region.counts[2] == 2:
             sources = sources.reshape(1, -1, sources.shape[-1])
             angles = directions_of(evenly_spread(int(4 * np.pi / spacing**2)))[None]
         else:
             angles = 180 * cell_centres(int(2 * np.pi / spacing))[:, None]
-        return region.with_unknowns(angles, sources[:, :1]), sources
+        return self.manifold.domain.with_unknowns(angles, sources[:, :1]), sources
 
     def _direction_penalty(self, first: Manifold, limit: float) -> Penalty:
         probes, sources = self._probes_and_sources
@@ -147,7 +147,7 @@ class Sidelobes:
             now = self.manifold.moved(positions)
             towards, steered = now.unit_response(probes), now.unit_response(sources).conj()
             beams = towards @ steered.mT / now.rows
-            value, weights = _excess(beams, at_first | outside_main_lobe(now), limit)
+            value, weights = _excess(now, beams, at_first | outside_main_lobe(now), limit)
             if not value:
                 return 0, np.zeros(positions.shape)
             by_probe, by_source = towards * (weights @ steered), steered * (weights.mT @ towards)
@@ -157,7 +157,10 @@ class Sidelobes:
         return penalty
 
 
-def _excess(beams: Array, watched: Array, limit: float) -> tuple[float, Array]:
+def _excess(manifold: Manifold, beams: Array, watched: Array, limit: float) -> tuple[float, Array]:
     """The penalty, and the w for which it changes by Re Σ w · (the change of the beams)."""
-    excess = np.maximum(squared_magnitude(beams) / limit - HEADROOM, 0) * watched
-    return float((excess**2).sum()) / 2, 2 / limit * excess * beams.conj()
+    excess = np.maximum(manifold.over_bins(squared_magnitude(beams)) / limit - HEADROOM, 0) * watched
+    weights = 2 / limit * excess * beams.conj()
+    if manifold.bins > 1:
+        weights *= (manifold.shares / manifold.bins).reshape(-1, *[1] * excess.ndim)
+    return float((excess**2).sum()) / 2, weights

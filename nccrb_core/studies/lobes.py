@@ -104,7 +104,7 @@ def _mirror_lobes(design: Design, search: SidelobeSearch) -> list[Ambiguity]:
     if not domain.direction.patterns_resolve:
         return []
     sources = domain.points(search.parameters)
-    images = domain.direction.mirror_images(sources)
+    images = domain.mirror_images(sources)
     heights = levels(search.manifold, images, sources) * (
         domain.distances(images, sources).diagonal() > 1
     )

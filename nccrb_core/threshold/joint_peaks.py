@@ -89,7 +89,7 @@ def _scan(signal: Signal, blocks: Array) -> GridScan:
     fit = signal.fit_to(signal.basis @ signal.content_of(blocks))
     circular = int(signal.streams.circular.sum())
     kinds = len(signal.truth) - circular, circular
-    return GridScan(fit, signal.grid, signal.domain.direction.source_counts, kinds)
+    return GridScan(fit, signal.grid, signal.domain.source_counts, kinds)
 
 
 def _search(signal: Signal, blocks: Array) -> Array:

@@ -55,6 +55,8 @@ class Predictor:
         fewest_sensors: int = FEWEST_SENSORS,
     ) -> "Predictor":
         """For a scenario without batch axes. Raises `NoThresholdError`."""
+        if reason := scenario.manifold.no_prediction:
+            raise NoThresholdError(reason)
         if scenario.manifold.sensors < fewest_sensors:
             raise NoThresholdError(FEW_SENSORS)
         if not _is_searchable(scenario):
@@ -173,7 +175,8 @@ class Predictor:
 
 def prediction_seconds(scenario: AnyScenario) -> float:
     """The estimated time of a predictor and one prediction. A plain refusal takes none."""
-    if scenario.manifold.sensors < FEWEST_SENSORS or not _is_searchable(scenario):
+    manifold = scenario.manifold
+    if manifold.no_prediction or manifold.sensors < FEWEST_SENSORS or not _is_searchable(scenario):
         return 0
     blocks = costs.symbol_blocks(scenario.sensors, len(scenario.streams), scenario.modes)
     return _search_seconds(scenario) + blocks

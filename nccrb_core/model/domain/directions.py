@@ -272,9 +272,8 @@ class Circles(Directions):
         return self.within(beside(points[..., :3], others[..., 3:]))
 
     @property
-    def source_counts(self) -> Array:
-        counts = np.unique(self._known(self.source_directions), return_counts=True)[1]
-        return counts if len(counts) > 1 else counts[:0]
+    def source_sets(self) -> Array:
+        return np.asarray(self._known_angles.searchsorted(self._known(self.source_directions)[:, 0]))
 
     def points(self, parameters: Array) -> Array:
         return beside(np.pi * unit_vectors(parameters), self._known(parameters))

@@ -138,6 +138,49 @@ class Domain:
     def sensed_axes(self) -> Array:
         return _block_diagonal([region.sensed_axes for region in self.regions])
 
+    @cached_property
+    def _divided(self) -> list[tuple[Region, slice, int]]:
+        """The regions that have several parts, with their coordinates and how many parts."""
+        counts = (int(region.source_sets.max()) + 1 for region in self.regions)
+        each = zip(self.regions, self._slices[_COORDINATES], counts, strict=True)
+        return [own for own in each if own[2] > 1]
+
+    def set_numbers(self, points: Array) -> Array:
+        numbers = np.zeros(points.shape[:-1], int)
+        for region, part, count in self._divided:
+            numbers = numbers * count + region.set_numbers(points[..., part])
+        return numbers
+
+    @cached_property
+    def source_counts(self) -> Array:
+        """How many sources each set holds; empty if there is only one set."""
+        if not self._divided:
+            return np.zeros(0, int)
+        shape = [count for *_, count in self._divided]
+        numbers = np.ravel_multi_index([region.source_sets for region, *_ in self._divided], shape)
+        return np.bincount(numbers, minlength=math.prod(shape))
+
+    def onto_set_of(self, points: Array, others: Array) -> Array:
+        parts = zip(self._parts(points), self._parts(others), strict=True)
+        return beside(*(region.onto_set_of(own, other) for (region, own), (_, other) in parts))
+
+    # These three change the direction alone.
+
+    def with_unknowns(self, values: Array, sources: Array) -> Array:
+        own, *rest = self._direction_and_rest(sources)
+        return beside(self.direction.with_unknowns(values, own), *rest)
+
+    def mirror_images(self, points: Array) -> Array:
+        own, *rest = self._direction_and_rest(points)
+        return beside(self.direction.mirror_images(own), *rest)
+
+    def nearest_image(self, point: Array, source: Array) -> Array:
+        own, *rest = self._direction_and_rest(point)
+        return beside(self.direction.nearest_image(own, source[: len(own)]), *rest)
+
+    def _direction_and_rest(self, points: Array) -> list[Array]:
+        return [own for _, own in self._parts(points)]
+
     def squared_errors(self, points: Array, sources: Array) -> Array:
         parts = list(zip(self._parts(points), self._parts(sources), strict=True))
         each = [

@@ -93,6 +93,7 @@ class Region(ABC):
     def neighbours(self) -> list[Array]:
         """For each axis of the grid, the indices (neighbours, points) of adjacent candidates."""
 
+
     # Steps that stay inside
 
     @abstractmethod
@@ -141,9 +142,9 @@ class Region(ABC):
         return points
 
     @property
-    def source_counts(self) -> Array:
-        """How many sources each of those parts holds; empty if there is only one part."""
-        return np.zeros(0, int)
+    def source_sets(self) -> Array:
+        """(d,) or (1,): the `set_numbers` of the sources."""
+        return np.zeros(1, int)
 
     @property
     def patterns_resolve(self) -> bool:

@@ -26,6 +26,7 @@ class GeneralJacobian(Jacobian):
         names: of the unknowns.
         positions: (..., M, C), whose size decides how many digits the phases lose.
         points: (..., d, K).
+        unmeasured: (..., d), why a source's response is not known, or "".
     """
 
     def __init__(
@@ -38,8 +39,10 @@ class GeneralJacobian(Jacobian):
         names: list[str],
         positions: Array,
         points: Array,
+        unmeasured: Array | None,
     ) -> None:
         self.names, self.points, self.phases = names, points, phases
+        self.unmeasured = unmeasured
         level = rms(response)
         self.gain = np.where(level > FAINTEST, level, 0)
         divisor = np.where(self.gain > 0, level, np.inf)[..., None]
@@ -89,6 +92,11 @@ class GeneralJacobian(Jacobian):
         reasons = np.where(self.at_pole, AT_POLE, reasons)
         reasons = np.where(self.gain[..., None] == 0, UNSEEN, reasons)
         changes = np.linalg.qr(stack_rows(pins, mixtures), mode="r")
+        if self.unmeasured is not None and (unknown := self.unmeasured != "").any():
+            # Such a source still disturbs the others, and by how much is not known either.
+            first = np.take_along_axis(self.unmeasured, unknown.argmax(axis=-1)[..., None], axis=-1)
+            reasons = np.where(first[..., None] != "", first[..., None], reasons)
+            changes = np.where(first[..., None, None] != "", np.eye(count), changes)
         return BlindSpots(reasons, np.asarray(changes))
 
     def steering_form(self) -> SteeringForm:

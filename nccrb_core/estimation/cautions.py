@@ -1,0 +1,93 @@
+"""What may be wrong with a user's data, or with the array that they are said to come from."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..batching import adjoint, squared_magnitude
+from ..beams.rasters import QUICK
+from ..beams.sidelobes import SidelobeSearch
+from ..checks import Array
+from ..geometry.sphere import directions_of
+from ..model.scenario import AnyScenario
+
+# A lobe within 1 dB of the main one can be taken for it.
+_AMBIGUOUS = 0.794
+# Sensors closer than this many half wavelengths are rare, and lengths in metres often are.
+_CLOSEST = 0.25
+# A channel is dead below this share of the signal that the others imply.
+_DEAD = 0.25
+# An offset is strong above this share of a channel's power, and this many times what chance gives.
+_STRONG, _BEYOND_CHANCE = 0.2, 16
+
+
+def of_positions(like: AnyScenario) -> list[str]:
+    positions = np.unique(like.positions, axis=0)
+    if len(positions) < 2:
+        return []
+    spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
+    if spacing * (like.band.highest if like.band else 1) >= _CLOSEST:
+        return []
+    return [
+        f"The sensors are only {spacing:.3g} half wavelengths apart. If the positions are in "
+        "metres, divide them by half the wavelength."
+    ]
+
+
+def of_offsets(x: Array) -> list[str]:
+    """For x (bins, rows, N)."""
+    powers = squared_magnitude(x).mean(axis=(0, 2))
+    shares = squared_magnitude(x.mean(axis=2)).mean(axis=0) / np.where(powers > 0, powers, 1)
+    if not (strong := shares > max(_STRONG, _BEYOND_CHANCE / x.shape[2])).any():
+        return []
+    return [
+        f"A DC offset holds up to {shares.max():.0%} of the power in {_rows(strong)} of x, and can "
+        "pass for a source. Unless the signal itself is at 0 Hz, subtract each row's mean."
+    ]
+
+
+def of_channels(x: Array, found: AnyScenario) -> list[str]:
+    """Each row of x (bins, rows, N) against the signal that the fitted sources put there."""
+    steering = found.manifold.by_bin(found.steering_matrix())
+    fitted = steering @ (np.linalg.pinv(steering) @ x)
+    expected, noise = (squared_magnitude(each).sum(axis=(0, 2)) for each in (fitted, x - fitted))
+    # A row's own noise is part of its fit, so each is held against what the other rows imply.
+    leverage = np.vecdot(steering, adjoint(np.linalg.pinv(steering))).real[..., None]
+    implied = fitted - leverage * x
+    gains = np.vecdot(implied, x).sum(axis=0).real
+    gains = gains / (squared_magnitude(implied) / (1 - leverage).clip(1e-6)).sum(axis=(0, 2)).clip(1e-300)
+    is_clear = expected > 100 * np.median(noise) / (x.shape[0] * x.shape[2])
+    is_clear &= (expected > 0.1 * np.median(expected)) & (leverage.mean(axis=(0, 2)) < 0.8)
+    dead = (np.abs(gains) < _DEAD * np.median(gains)) & is_clear
+    dead |= ~x.any(axis=(0, 2)) & (expected > 1e-6 * expected.max())
+    if not dead.any():
+        return []
+    return [
+        f"A channel seems dead: {_rows(dead)} of x, counted from 0, hold{'s' * int(dead.sum() == 1)} "
+        "almost none of the signal. Leave such rows out of x, and their sensors out of `like`."
+    ]
+
+
+def of_lobes(found: AnyScenario) -> list[str]:
+    cautions = []
+    for source, direction in enumerate(found.parameters[:, :2]):
+        lobe = SidelobeSearch(*found.in_angles(source), QUICK).highest()
+        if lobe and lobe.level >= _AMBIGUOUS:
+            cautions.append(
+                f"The direction {_written(direction)} is ambiguous: this array responds "
+                f"{'alike' if lobe.level > 0.999 else 'almost alike'} to "
+                f"{_written(directions_of(lobe.point[:3]))}, which is a grating lobe."
+            )
+    return cautions
+
+
+def _rows(flags: Array) -> str:
+    if flags.all():
+        return "every row"
+    indices = np.flatnonzero(flags).tolist()
+    listed = ", ".join(map(str, indices[:8])) + ", …" * (len(indices) > 8)
+    return f"row{'s' * (len(indices) > 1)} {listed}"
+
+
+def _written(direction: Array) -> str:
+    azimuth, elevation = direction.round(1) + 0.0
+    return f"({azimuth:g}°, {elevation:g}°)".replace("-", "−")

@@ -1,0 +1,41 @@
+"""How many sources the data hold, from their eigenvalues."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..batching import real_rows
+from ..checks import Array
+
+# An eigenvalue below this share of the largest is rounding, even in data of single precision.
+_ROUNDING = 1e-12
+
+
+class Count(NamedTuple):
+    sources: int
+    is_sure: bool  # False if no eigenvalues are left that look like white noise
+
+
+def count_sources(x: Array, noncircular: bool) -> Count:
+    """Wax and Kailath's minimum description length, summed over the bins of x (bins, M, N).
+
+    Echoes and unequal channels make every eigenvalue pass for a source. The count is then that of
+    the eigenvalues above their widest gap.
+    """
+    x = real_rows(x) if noncircular else x
+    size, samples = sorted(x.shape[1:])
+    values = np.linalg.svd(x[x.any(axis=(1, 2))] / np.abs(x).max(), compute_uv=False) ** 2
+    values = np.maximum(values, _ROUNDING * values[:, :1])
+    if size == 1:
+        return Count(1, False)
+    counts, spare = np.arange(size), np.arange(size, 0, -1)
+    means, logarithms = (np.cumsum(each[:, ::-1], axis=1)[:, ::-1] / spare for each in (values, np.log(values)))
+    unevenness = samples * spare * (np.log(means) - logarithms)
+    penalty = counts * (2 * size - counts) * np.log(samples) / 2
+    # Each bin votes by itself, so that bins in which a source is too weak do not outvote it.
+    each = (unevenness + penalty).argmin(axis=1)
+    found = int(np.sort(each)[-1 - len(each) // 8])
+    if found < size - 1:
+        return Count(found, True)
+    gaps = -np.diff(np.log(values), axis=1).mean(axis=0)
+    return Count(int(gaps.argmax()) + 1, False)
