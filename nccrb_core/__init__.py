@@ -34,6 +34,7 @@ from .model.scenario import Scenario
 from .model.tolerances import Tolerances
 from .optimisation.optimize import Optimum, optimize_positions
 from .readers.found import Positions
+from .readers.patterns.public import read_patterns
 from .readers.positions import read_positions
 from .studies.loading import load
 from .threshold.prediction import NoThresholdError
@@ -70,6 +71,7 @@ __all__ = [
     "optimize_positions",
     "predicted_error",
     "reach",
+    "read_patterns",
     "read_positions",
     "simulate",
     "stochastic_crb",

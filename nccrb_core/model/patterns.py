@@ -50,6 +50,8 @@ class Pattern(ABC):
     """
 
     needs_facing: ClassVar[bool] = False
+    # Two responses are the same, for all that is known of f, if they correlate by this much.
+    same_level: ClassVar[float] = 1 - 1e-12
 
     @abstractmethod
     def values(self, vectors: Array, normals: Array) -> Array:

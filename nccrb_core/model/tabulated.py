@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
@@ -31,6 +32,8 @@ class TabulatedPattern(Pattern):
     elements: Sequence[Series] = field(repr=False)
     coverage: Coverage
     rotation: Array = field(default_factory=lambda: np.eye(3), repr=False)  # u in the files' axes
+
+    same_level: ClassVar[float] = 1 - 1e-3
 
     @cached_property
     def _axes(self) -> Array:

@@ -15,15 +15,15 @@ from .nodes import Entries
 MOST_MEMBERS = 1000
 
 
-def members(data: bytes) -> dict[str, bytes]:
+def members(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> dict[str, bytes]:
     # The kind is told from the first member's name, which even a truncated archive still has.
     kind = ".npz" if b".npy" in data[:300] else ".xlsx" if b"ml" in data[30:80] else "zip"
     with refusing_damaged(kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
         entries = archive.infolist()
         if len(entries) > MOST_MEMBERS:
             raise LimitError(f"the archive holds more than {MOST_MEMBERS:,} files")
-        if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
-            raise too_large_unpacked()
+        if sum(entry.file_size for entry in entries) > most_bytes:
+            raise too_large_unpacked(most_bytes)
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError("the archive is encrypted")
         if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:

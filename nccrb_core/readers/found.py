@@ -160,8 +160,8 @@ def too_deep() -> LimitError:
     return LimitError(f"it is nested more than {MAX_DEPTH} levels deep")
 
 
-def too_large_unpacked() -> LimitError:
-    return LimitError(f"the file unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
+def too_large_unpacked(most_bytes: int = MAX_UNPACKED_BYTES) -> LimitError:
+    return LimitError(f"the file unpacks to more than {most_bytes // 10**6:,} MB")
 
 
 @contextmanager

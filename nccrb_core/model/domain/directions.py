@@ -26,7 +26,7 @@ from .region import Comparison, Counts, Region, cell_centres, grid_steps
 # The distance between two circles, in any measure: a source never leaves its own.
 OUT_OF_REACH = 1e3
 # So many directions on the sphere, or on each circle, show whether mirror images differ.
-_MIRROR_TESTS, _SAME_LEVEL = 48, 1 - 1e-12
+_MIRROR_TESTS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,8 @@ class Directions(Region):
             return False
         if (unsensed := max(each.unsensed for each in self.sets)) != 1:
             return unsensed > 1
-        return any((self._mirror_levels(each) < _SAME_LEVEL).any() for each in self.sets)
+        same = self.pattern.same_level
+        return any((self._mirror_levels(each) < same).any() for each in self.sets)
 
     def _mirror_levels(self, directions: DirectionSet) -> Array:
         """The patterns' correlation with their mirror image, at test points where both are seen."""
@@ -82,7 +83,7 @@ class Directions(Region):
             widened = replace(directions, positions=np.vstack([centred, plane, -plane]))
             if widened.unsensed == 1:
                 levels = self._mirror_levels(widened)
-                if levels.size and levels.min() >= _SAME_LEVEL:
+                if self.pattern and levels.size and levels.min() >= self.pattern.same_level:
                     return True
         return False
 

@@ -1,0 +1,1 @@
+"""Element patterns from the files of solvers and chambers."""
