@@ -14,7 +14,7 @@ from dash import Dash
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from callbacks import at_rest, serving, uploads
+from callbacks import at_rest, pattern_files, serving, uploads
 from callbacks.fast_lane import api
 from callbacks.scheduling import scheduler
 from callbacks.serving import MAX_REQUEST_BYTES
@@ -48,7 +48,9 @@ def build_app(flask: Flask) -> Dash:
     script = dash.get_asset_url("js/main.js")
     start = f'import("{script}").then(({{ hooks }}) => new DashRenderer(hooks));'
     dash.renderer = f'if (document.getElementById("too-old").hidden) {start}'
-    flask.register_blueprint(api, url_prefix=f"{dash.config.routes_pathname_prefix}api")
+    prefix = f"{dash.config.routes_pathname_prefix}api"
+    flask.register_blueprint(api, url_prefix=prefix)
+    flask.register_blueprint(pattern_files.api, url_prefix=f"{prefix}/patterns")
     at_rest.register(dash)
     uploads.register(dash)
     serving.register(dash, flask, Path(__file__).with_name("docs"))

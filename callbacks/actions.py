@@ -11,14 +11,16 @@ from pydantic import Field, StrictBool, StrictFloat, create_model
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.geometry.conventions import CONVENTIONS
-from nccrb_core.state import edits, mode_edits, source_edits, typed
+from nccrb_core.state import edits, mode_edits, propagation_edits, source_edits, typed
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import MEDIA, Design, LengthUnit, Names, Positions
 from nccrb_core.state.document import OPENING, Document, from_link
 from nccrb_core.state.editor import MOST_COMPARED, ComparedArray, Editor
 from nccrb_core.state.framing import MOST_AXES, AxisView, Name
+from nccrb_core.state.importing_patterns import Place, with_patterns
 from nccrb_core.state.model import Model, one_of, plain_errors
 from nccrb_core.state.modes import MEASURES, MODE_KINDS
+from nccrb_core.state.pattern_table import MOST_ELEMENTS, PatternTable
 from nccrb_core.state.presets import PRESETS
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
@@ -95,6 +97,33 @@ def use_array(
     fields = {"unit": unit, "frequency": frequency, "speed": speed, "names": names}
     design = edits.with_array(document.editor.design, np.array(positions), **fields)
     return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
+
+
+@action
+def use_patterns(
+    document: Document,
+    table: PatternTable,
+    positions: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MOST_ELEMENTS)],
+    names: Names,
+    frequency: Annotated[float, p.FREQUENCY] | None,
+) -> Document:
+    design = with_patterns(document.editor.design, table, np.array(positions), names, frequency)
+    return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
+
+
+@action
+def place_sources(document: Document, value: propagation_edits.Placing) -> Document:
+    """The view that goes with the choice opens too."""
+    editor = document.editor
+    shown = {"near": {"view": "distance", "axis": "distance"}, "floor": {"view": "floor"}}
+    design = propagation_edits.placed(editor.design, value)
+    return document.with_editor(design=design, **shown.get(value, {}))
+
+
+@action
+def set_band(document: Document, value: StrictBool) -> Document:
+    design = propagation_edits.with_band(document.editor.design, value)
+    return document.with_editor(design=design, view="band" if value else document.editor.view)
 
 
 @action
@@ -278,6 +307,23 @@ def mark_source(
     design: Design, field: Literal["circular", "interferers"], source: int, value: StrictBool
 ) -> Design:
     return source_edits.with_flag(design, field, source, value)
+
+
+@design_action
+def set_band_setting(
+    design: Design, name: Literal["low", "high", "bins", "duration"], value: StrictFloat
+) -> Design:
+    return propagation_edits.with_band_setting(design, name, value)
+
+
+@design_action
+def set_place(design: Design, row: int, axis: int, value: Annotated[float, p.COORDINATE]) -> Design:
+    return propagation_edits.with_place(design, row, axis, value)
+
+
+@design_action
+def set_distance(design: Design, value: Annotated[float, p.DISTANCE]) -> Design:
+    return moved_to(design, "distance", value)
 
 
 @design_action

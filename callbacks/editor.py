@@ -1,6 +1,6 @@
 """The view of the array editor."""
 
-from callbacks import curves
+from callbacks import curves, propagation
 from callbacks.parts import DRAG_SECONDS, Part, Parts
 from layouts.editor import (
     canvas,
@@ -84,6 +84,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
         found["comparison"] = Part(seconds, lambda: _comparison(editor, budget))
     if editor.layer != "none":
         found["layer"] = Part(2 * map_seconds(design.angular), lambda: _layer(editor))
+    found |= propagation.parts(editor, study)
     return found | {"threshold": curves.threshold_part(editor, study, memo)}
 
 

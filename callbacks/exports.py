@@ -40,7 +40,8 @@ def _with_words(
 def _curves_csv(shown: Shown) -> str:
     first, own, views = shown.chart(shown.main_plots()[0]), shown.own, []
     if not shown.is_sweep:
-        return _with_words(exports.chart_csv(first), shown, first)
+        more = map(shown.chart, shown.main_plots()[1:] if own.view == "band" else ())
+        return _with_words(exports.chart_csv(first, *more), shown, first)
     other: AngleUnit = "deg" if own.unit == "rad" else "rad"
     # On the two-source page the units differ by a factor alone, so its file has both.
     for state in (own, own.changed(unit=other))[: 1 + isinstance(own, Explorer)]:

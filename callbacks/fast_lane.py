@@ -32,7 +32,7 @@ class ViewRequest(PageRequest):
 @api.post("/view")
 @scheduler.interactive()
 def view() -> Response:
-    asked = parsed(ViewRequest, _content())
+    asked = parsed(ViewRequest, content_of_request())
     document, reply = asked.state, dict[str, Any]()
     if asked.action:
         with plain_errors():
@@ -51,7 +51,7 @@ def view() -> Response:
 @api.post("/track")
 @scheduler.interactive()
 def track() -> Response:
-    found = tracks.track(parsed(tracks.TrackRequest, _content()))
+    found = tracks.track(parsed(tracks.TrackRequest, content_of_request()))
     return Response(encoded(found), mimetype="application/json")
 
 
@@ -61,7 +61,7 @@ def refuse(error: InputError) -> Response:
     return Response(encoded(refusal(error)), mimetype="application/json")
 
 
-def _content() -> object:
+def content_of_request() -> object:
     try:
         return cast(CountedRequest, request).content
     except orjson.JSONDecodeError:

@@ -39,7 +39,8 @@ def of_design(shown: Shown, address: str) -> str:
         tables.append(simulation.table(run) | {"title": "Simulation", "help": ""})
     remarks += [captions.OUTDATED_AND_LEFT_OUT] * shown.is_run_outdated
     figures = []
-    for plot in ("array", "directions", *CURVES.get(editor.view, ["rmse"])):
+    own = CURVES.get(editor.view, ["rmse"]) if shown.is_sweep else shown.main_plots()
+    for plot in ("array", "directions", *own):
         try:
             figures.append(_figure(shown, plot))
         except InputError as error:

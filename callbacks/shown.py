@@ -39,6 +39,18 @@ PLOTS = {
     "spectrum": ("spectrum",),
     "directions": ("backdrop", "results"),
     "array": ("forms", "layer"),
+    "places": ("places",),
+    "ranging": ("ranging",),
+    "floor": ("floor",),
+    "floor_line": ("floor",),
+    "band_error": ("frequencies",),
+    "band_lobe": ("frequencies",),
+}
+# The editor's views that have no sweep of the bounds, and their plots.
+OWN_PLOTS = {
+    "distance": ["ranging", "places"],
+    "floor": ["floor", "floor_line"],
+    "band": ["band_error", "band_lobe"],
 }
 JobName = Literal["simulate", "optimise"]
 
@@ -61,7 +73,7 @@ class Shown:
 
     @property
     def is_sweep(self) -> bool:
-        return self.page != "lessons" and self.own.view != "map"
+        return self.page != "lessons" and self.own.view not in ("map", *OWN_PLOTS)
 
     @property
     def typed_names(self) -> list[str]:
@@ -177,12 +189,17 @@ class Shown:
             )
         if plot == "array":
             return canvas.with_sensors(chart, editor, view.get("layer", {}).get("losses"))
+        if plot == "places":
+            return replace(chart, notes=[*chart.notes, chart.hint])
         if plot == "directions":
             offsets = [*(simulation.clouds(run) if run else []), *view["ellipses"].traces]
             return directions.with_sources(chart, Sky.of(editor), offsets, view["magnification"])
         more: list[Trace] = []
         if plot == "rmse" and self.is_sweep and chart.x.key == "snr":
             more += self.view("threshold")["knees"]["traces"].traces
+        ignoring = self.view("ignoring").get("ignoring_curves") if plot == "rmse" else None
+        if ignoring and ignoring["keys"] == [chart.x.key, chart.y.key]:
+            more += ignoring["traces"].traces
         if run and (chart.x.key, chart.y.key) == (run.axis.name, RMSE_AXES[run.unit].key):
             more += simulation.points(run)
         return replace(chart, traces=[*chart.traces, *more])
@@ -198,6 +215,8 @@ class Shown:
         return chart, options
 
     def main_plots(self) -> list[str]:
+        if self.page == "editor" and self.own.view in OWN_PLOTS:
+            return [name for name in OWN_PLOTS[self.own.view] if PLOTS[name][0] in self._parts]
         if not self.is_sweep:
             return ["rmse" if self.page == "lessons" else "map"]
         return ["rmse", "gain"][: 1 + isinstance(self.view("curves")["gain"], Chart)]

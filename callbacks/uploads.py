@@ -19,6 +19,7 @@ from layouts.templates import THEMES
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import from_json, to_link
 from nccrb_core.state.importing import interpret, is_scenario
+from nccrb_core.state.importing_patterns import holds_patterns
 from nccrb_core.state.model import Model
 from nccrb_core.state.picking import Picking
 from nccrb_core.studies.lessons.catalogue import checked
@@ -75,6 +76,7 @@ def register(app: Dash) -> None:
         """Whichever came last counts, the file or the text, and its questions start afresh."""
         pasted = "pasted.value" in ctx.triggered_prop_ids
         is_new = pasted or "upload.contents" in ctx.triggered_prop_ids
+        file = file[0] if file and isinstance(file, list) else file  # the dialog passes on only one
         content = {"file": None if pasted else file, "text": text, "state": document}
         content |= (
             {"answers": {}, "picks": None} if is_new else {"answers": answers, "picks": picks}
@@ -97,6 +99,8 @@ def _preview(offered: Offered) -> Preview:
             document = checked(from_json(data))
             button = preview.use("open_link", link=to_link(document))
             return Preview(preview.of_scenario(document), [button])
+    if holds_patterns(data):
+        return Preview([preview.offered_as_patterns()])
     reading = interpret(data, offered.answers, offered.state.editor.design, offered.picks)
     summary, chart = preview.of_positions(reading), preview.chart(reading)
     if error := reading.refusal:

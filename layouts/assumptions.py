@@ -21,12 +21,16 @@ from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
 HARDWARE_LEFT_OUT = "Patterns and tolerances are left out, as they take real directions."
+MOVING = (
+    "A sensor that is moved takes its pattern along unchanged, though a real one’s coupling would "
+    "change."
+)
 MIRRORS = {
     "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
     "line": "A line cannot tell the directions on a cone apart: the bounds ignore that.",
 }
 # The parts of a view that add to the list, in its order.
-PARTS = ("results", "lobes", "threshold")
+PARTS = ("results", "lobes", "ignoring", "threshold")
 
 
 class Assumption(NamedTuple):
@@ -49,17 +53,52 @@ def in_view(view: View) -> list[Assumption]:
 
 
 def of_design(design: Design, ignores_hardware: bool = False) -> list[Assumption]:
-    hardware = [pattern(design.elements), tolerances(design)]
+    hardware = [pattern(design.elements), *_other_frequencies(design), tolerances(design)]
     if ignores_hardware:
         hardware = [Assumption("hardware", HARDWARE_LEFT_OUT, True)]
-    return [_far_field(design), _band(design), *_sources(design), *hardware]
+    return [_far_field(design), *_floor(design), _band(design), *_sources(design), *hardware]
+
+
+def summary(design: Design) -> str:
+    """The few words that stand for the list while it is folded."""
+    waves = "near sources" if design.distances else "far field"
+    return f"{waves}, {'a band' if design.band else 'narrow band'}, …"
+
+
+def _other_frequencies(design: Design) -> list[Assumption]:
+    table, text = design.elements.used_table, ""
+    if design.band and not design.elements.is_isotropic:
+        text = "One pattern serves every frequency of the band. A real element’s changes with it."
+    elif (
+        table
+        and table.frequency
+        and not math.isclose(table.frequency, design.frequency, rel_tol=1e-3)
+    ):
+        own, carrier = (short(each, "Hz", 6) for each in (table.frequency, design.frequency))
+        text = f"The patterns are for {own}, but the carrier is {carrier}."
+    return [Assumption("pattern", text, True)] * bool(text)
+
+
+def _floor(design: Design) -> list[Assumption]:
+    text = "The floor’s height is known, and the SNR is the same all over it. There are no echoes."
+    return [Assumption("floor", text)] * bool(design.floor)
 
 
 def _far_field(design: Design) -> Assumption:
+    if design.distances:
+        known = "unknown, and count in no total" if design.seeks_distance else "known"
+        text = (
+            "Sources are near, so their wavefronts are spheres. The SNR is that at the phase "
+            f"reference, and the distances from there are {known}."
+        )
+        return Assumption("far field", text)
     distance, has_ranges = validity.far_field(design), bool(validity.range_columns(design))
     starts = short(distance, "wavelengths")
     if has_ranges or design.unit != "half_wavelength":
         starts = _length(distance * validity.wavelength(design))
+    if design.floor and design.floor.height < 2 * distance * design.half_wavelength:
+        text = f"The far field starts at {starts}, and the floor is nearer. The bounds may be off."
+        return Assumption("far field", text, True)
     if near := validity.nearest_source(design):
         text = (
             f"Source {near.source + 1} is at {_length(near.metres)}, but the far field starts at "
@@ -75,6 +114,13 @@ def _length(metres: float) -> str:
 
 
 def _band(design: Design) -> Assumption:
+    if band := design.band:
+        seconds = short(band.duration_of(design.snapshots), "s")
+        text = (
+            f"The band’s {band.bins} bins are independent, with white noise and "
+            f"{design.snapshots:,} snapshots each, which take {seconds}. Sources are circular."
+        )
+        return Assumption("narrow band", text)
     widest, width = validity.widest_band(design), validity.bandwidth(design)
     if width > widest:
         text = (
@@ -114,13 +160,20 @@ def sources(flags: tuple[bool, ...]) -> str:
 
 
 def pattern(elements: Elements) -> Assumption:
+    if table := elements.used_table:
+        whose = "All sensors have one pattern" if table.is_shared else "Each sensor has its pattern"
+        text = (
+            f"{whose} from a file, in the polarisation “{table.polarisation}”, with any coupling "
+            f"that it holds. {MOVING} The SNR is that of the strongest direction."
+        )
+        return Assumption("pattern", text)
     shapes = {
         "isotropic": "are isotropic",
         "cosine": f"have a cosine pattern with q = {short(elements.exponent)}",
         "cardioid": "have a cardioid pattern",
     }
     aims = {"outwards": "outwards", "level": "outwards and level", "each": "each its own way"}
-    facing = f", facing {aims.get(elements.aim, f'+{elements.aim}')}" * bool(elements.pattern)
+    facing = f", facing {aims.get(elements.aim, f'+{elements.aim}')}" * (not elements.is_isotropic)
     return Assumption("pattern", f"The sensors {shapes[elements.shape]}{facing}, with no coupling.")
 
 
@@ -142,6 +195,12 @@ def of_reading(editor: Editor, here: DesignReading) -> list[Assumption]:
             f"The {NAMES[kind]} of source {source + 1} exceeds its separation from the next one: "
             "they are not resolved."
         )
+    distances = (each for each in here.rows if each.name == "distance" and each.source is not None)
+    if far := [q for q in distances if q.value**2 < 9 * q.variances[here.kinds[-1]] < math.inf]:
+        cautions.append(
+            f"Source {(far[0].source or 0) + 1} is too far for ranging: the bound on its "
+            "distance is over a third of the distance itself."
+        )
     if repeated := here.repeated_sensors:
         verb = "lies" if repeated == 1 else "lie"
         cautions.append(f"{repeated} of the sensors {verb} on another.")
@@ -150,6 +209,8 @@ def of_reading(editor: Editor, here: DesignReading) -> list[Assumption]:
     if here.unit == "deg" != editor.unit:
         cautions.append(
             "Patterns and tolerances depend on directions, so the results are in degrees."
+            if design.has_plane_waves
+            else "Near sources, a floor and a band need directions, so the results are in degrees."
         )
     if here.unit == "rad" != editor.unit:
         cautions.append("A source with ‖μ‖ > π has no real direction, so the results are in μ.")

@@ -21,6 +21,11 @@ from nccrb_core.studies.results.curves import NAMES, Setting
 from nccrb_core.studies.results.lessons import Lesson
 
 SHAPES = ("on a line", "in a plane", "in space")
+MOUNTS = {
+    "ceiling": "On a ceiling, +z down",
+    "wall": "On a wall, +y up",
+    "upright": "On a wall or mast, +z up",
+}
 OUTDATED = "The simulation is outdated, as the scenario has changed since it was run."
 OUTDATED_AND_LEFT_OUT = f"{OUTDATED} It is left out: run it again to add it."
 
@@ -33,7 +38,9 @@ def of_setup(setup: PairSettings | Design, unit: AngleUnit, varied: Collection[s
     held = in_words(each for each in signal if each.name not in varied)
     sources = "" if "sources" in varied else _of_sources(setup, unit, varied)
     parts = [of_array(setup), *of_modes(setup), sources, held]
-    start = {"scale", "azimuth", "elevation", "angle", "separation", "phase_spread"} & {*varied}
+    start = {"scale", "azimuth", "elevation", "angle", "separation", "phase_spread", "distance"} & {
+        *varied
+    }
     if start:
         parts.append("What is varied starts from these values")
     return " ".join(f"{part.removesuffix('.')}." for part in parts if part)
@@ -57,7 +64,7 @@ def _of_pair(pair: PairSettings, varied: Collection[str]) -> str:
 def of_array(design: Design) -> str:
     count, shape = len(design.positions), SHAPES[design.dimensions - 1]
     text = f"M = {count} sensors {shape}, {short(design.aperture)} wavelengths across"
-    if design.unit != "half_wavelength" or design.modes:
+    if design.unit != "half_wavelength" or design.modes or design.band:
         text += f" at f = {short(design.frequency, 'Hz', 6)} and {short(design.speed, 'm/s', 6)}"
     reference = "the centroid"
     if design.reference != "centroid":
@@ -74,6 +81,17 @@ def of_modes(design: Design) -> list[str]:
         if mode.measure:
             text += f" of {short(mode.step, STEPS[mode.kind].unit, 6)}"
         found.append(f"{text}, give each source an unknown {noun}.")
+    if band := design.band:
+        spectrum = (
+            f"falling above {short(band.corner, 'Hz', 6)}" if band.spectrum == "falling" else "flat"
+        )
+        ends = " to ".join(short(end, "Hz", 6) for end in (band.low, band.high))
+        found.append(f"A band of {band.bins} bins from {ends}, with a spectrum that is {spectrum}.")
+    if floor := design.floor:
+        height = short(floor.height, design.unit_symbol, 6)
+        found.append(
+            f"The array is {MOUNTS[floor.mount].replace('On', 'on')}, {height} over the floor."
+        )
     return found
 
 
@@ -84,7 +102,9 @@ def source_columns(design: Design, unit: AngleUnit) -> tuple[list[str], list[lis
         return head, [[short(value, digits=6) for value in row] for row in design.mu]
     head = [f"{noun} (°)" for noun in design.naming.nouns]
     head += [f"{noun} ({own})" for noun, own in design.measures]
-    return head, [[short(value, digits=6) for value in row] for row in design.rows.tolist()]
+    head += [f"distance ({design.unit_symbol})"] * bool(design.distances)
+    rows = np.column_stack([design.rows, *[design.distances] * bool(design.distances)])
+    return head, [[short(value, digits=6) for value in row] for row in rows.tolist()]
 
 
 def _of_sources(design: Design, unit: AngleUnit, varied: Collection[str]) -> str:
@@ -126,7 +146,7 @@ def of_other(
 ) -> str:
     """A pinned scenario, which may differ from the page's in anything."""
     hardware = [assumptions.tolerances(setup).text] * bool(setup.tolerances)
-    if isinstance(setup, Design) and setup.elements.pattern:
+    if isinstance(setup, Design) and not setup.elements.is_isotropic:
         hardware.append(assumptions.pattern(setup.elements).text)
     return " ".join([f"{name}: {of_setup(setup, unit, varied)}", *hardware])
 

@@ -127,12 +127,14 @@ def _sweep_columns(sweep: Sweep, unit: str) -> dict[str, Any]:
     return columns | {name: values for name, values in guides.items() if values is not None}
 
 
-def chart_csv(chart: Chart) -> str:
+def chart_csv(chart: Chart, *others: Chart) -> str:
+    """The curves of any `others` follow its own."""
     x, y = chart.x.label, chart.y.label
     if heat := chart.heat:
         across, up = np.meshgrid(*heat.map.axes, indexing="ij")
         return csv_text({x: across.ravel(), y: up.ravel(), heat.label: heat.map.values.ravel()})
-    return csv_text(*(_trace_columns(trace, x, y) for trace in chart.shown))
+    curves = ((trace, each.y.label) for each in (chart, *others) for trace in each.shown)
+    return csv_text(*(_trace_columns(trace, x, label) for trace, label in curves))
 
 
 def _trace_columns(trace: Trace, x: str, y: str) -> Columns:

@@ -43,6 +43,12 @@ def measured(value: float, unit: str, digits: int = 4) -> str:
     return number(value * scale / 1000.0**thousands, " mµnpf"[-thousands].strip() + base, digits)
 
 
+def round_factor(most: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 and so on that does not exceed `most`; at least 1."""
+    decade = 10.0 ** math.floor(math.log10(most := max(most, 1)))
+    return decade * next(step for step in (5, 2, 1) if step * decade <= most * 1.001)
+
+
 def _with_unit(text: str, unit: str) -> str:
     if unit == "°" and "×" in text:  # 10⁻⁷° would read as 10⁻⁷⁰
         unit = "deg"

@@ -146,6 +146,10 @@ def _columns(answers: Answers) -> tuple[list[Kind], list[str]]:
 
 def _heading(answers: Answers) -> str:
     goal = short(answers.target, TARGETS[answers.unit].unit, 6)
+    if answers.unpredicted:
+        return (
+            f"For a total RMSE of {goal} in {answers.noun}, the bound alone asks for one of these"
+        )
     return f"For a total RMSE of {goal} in {answers.noun}, one of these is enough"
 
 
@@ -159,27 +163,34 @@ def _title(answers: Answers, name: str) -> str:
 def _cell(answers: Answers, name: str, kind: Kind, page: str) -> list[Component]:
     advice, parts = answers.found[name][kind], list[Component]()
     words = _advised(answers, name, advice)
-    if advice.value is None:
+    value = advice.of_bound if answers.unpredicted else advice.value
+    if value is None:
         parts.append(html.Span(words, className="caution"))
     else:
         parts.append(html.B(words))
     if advice.applicable and not (name == "calibration" and advice.value == 1):
         whose = f" ({COLUMNS[kind].lower()})" * (len(answers.found[name]) > 1)
         described = f"Apply {_title(answers, name)}: {words}{whose}"
-        arguments = {"page": page, "setting": name, "value": advice.value}
+        arguments = {"page": page, "setting": name, "value": value}
         parts.append(
             w.Widget(
                 "ActionButton", label="Apply", name="apply_answer", args=arguments, spoken=described
             )
         )
-    elif advice.value is not None and not advice.applicable:
+    elif value is not None and not advice.applicable:
         parts.append(html.Span("(beyond its slider)", className="help"))
-    if advice.by_bound:
+    if advice.by_bound and not answers.unpredicted:
         parts.append(w.note(f"Bound alone: {_by_bound(advice.by_bound, WORDINGS[name])}"))
     return parts
 
 
 def _advised(answers: Answers, name: str, advice: Advice) -> str:
+    if answers.unpredicted and advice.by_bound:
+        text = f"Bound alone: {_by_bound(advice.by_bound, WORDINGS[name])}"
+        band = answers.setup.band if isinstance(answers.setup, Design) else None
+        if band and name == "snapshots" and advice.of_bound:
+            text += f", in {short(rounded_up(advice.of_bound / band.spacing), 's')}"
+        return text
     if advice.value is None:
         return f"No answer: {advice.reason}."
     if name == "calibration":
@@ -209,6 +220,11 @@ def _notes(answers: Answers) -> list[str]:
     notes = [
         "Answers are for maximum likelihood, with its outliers. A bound alone can ask for far less."
     ]
+    if answers.unpredicted:
+        notes = [
+            f"No threshold is known, as {answers.unpredicted}. An estimator may need more than the "
+            "bound asks for, so check by simulation."
+        ]
     if "calibration" in answers.found:
         notes.append("They are for an uncalibrated array, while a bound assumes self-calibration.")
     if setup.has_unknown_phases:

@@ -36,6 +36,8 @@ STYLES = {
     "nc_uncalibrated": Style(Colour("#7a4fb5", "#b99af0"), (3, 3), 1.9),
     "crb_predicted": Style(Colour("#d55e00", "#ff9550"), (1.5, 3), 1.5),
     "nc_crb_predicted": Style(Colour("#0072b2", "#56b4e9"), (), 1.1),
+    "ignoring_patterns": Style(PINK, (12, 3, 2, 3, 2, 3), 1.9),
+    "ignoring_distance": Style(Colour("#008a63", "#2fcf9f"), (12, 3, 2, 3, 2, 3), 1.9),
     "gain": Style(Colour("#008a63", "#2fcf9f")),
     "estimator_gain": Style(PINK, (10, 3, 2, 3)),
     "target": Style(INK, (16, 4), 1.3),
@@ -51,6 +53,13 @@ STYLES = {
     "mask": Style(CARD, width=0),
     "sensor": Style(INK),
     "reference": Style(PINK),
+}
+# For curves that are many, and need no names: each of the usual colours, as a thin line.
+MEMBER_ROLES = tuple(f"member_{index}" for index in range(5))
+_COLOURED = ("nc_crb", "crb", "gain", "reference", "stochastic_crb")
+STYLES |= {
+    role: Style(STYLES[like].colour, width=1.4)
+    for role, like in zip(MEMBER_ROLES, _COLOURED, strict=True)
 }
 MEMBER_MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 

@@ -26,11 +26,18 @@ FAMILIES = {
     "angle": "1, 3, 10",
     "azimuth": "0, 30, 60",
     "elevation": "10, 30, 60",
+    "distance": "1, 3, 10",
 }
+
+WITHOUT_CURVES = ("map", "optimise", "distance", "floor", "band")
 
 
 def families(axes: Mapping[str, Parameter]) -> w.View:
-    return {name: w.limits(each) | {"suggested": FAMILIES[name]} for name, each in axes.items()}
+    found = {name: w.limits(each) | {"suggested": FAMILIES[name]} for name, each in axes.items()}
+    if (distance := axes.get("distance")) and distance.unit:  # its range is the design's own
+        values = (f"{2 * distance.low * factor:.1g}" for factor in (1, 3, 10))
+        found["distance"]["suggested"] = ", ".join(f"{float(value):g}" for value in values)
+    return found
 
 
 def axis_menus(state: Plots) -> w.View:
@@ -62,6 +69,10 @@ def tabs(
     buttons = [
         w.Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
     ]
+    buttons = [
+        w.when(tab.needs, button) if tab.needs else button
+        for tab, button in zip(views.values(), buttons, strict=True)
+    ]
     controls = [w.when(path, tab.controls, among=[name]) for name, tab in views.items()]
     # A card that several views share is in the layout once, as its graph's id must be unique.
     cards = {id(card): card for tab in views.values() for card in tab.cards}
@@ -72,7 +83,7 @@ def tabs(
         w.toggle(f"{page}.stochastic", "Stochastic bounds"),
     )
     opener, drawer = figure_drawer(
-        w.when(path, curves, among=[n for n in views if n not in ("map", "optimise")])
+        w.when(path, curves, among=[n for n in views if n not in WITHOUT_CURVES])
     )
     toolbar = w.row(html.Div(buttons, className="segments"), *controls, opener)
     return [

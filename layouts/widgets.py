@@ -178,6 +178,7 @@ class Tab(NamedTuple):
     label: str
     controls: Sequence[Component]
     cards: Sequence[Component]
+    needs: str = ""  # the path of a setting without which it is not offered
 
 
 def pin_buttons(page: str) -> list[Component]:

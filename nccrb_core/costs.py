@@ -44,6 +44,11 @@ def bounds(samples: int, sources: int, unknowns: int) -> float:
     )
 
 
+def responses(work: int, sources: int) -> float:
+    """What a costly manifold adds to `bounds`, with `work` beyond that of isotropic sensors."""
+    return seconds(0, 5 * work * sources)
+
+
 def more_digits(samples: int, sources: int, unknowns: int, bits: int) -> float:
     """One bound at one point in extended precision."""
     columns = sources * (unknowns + 1)

@@ -13,9 +13,9 @@ export function Assumptions({ parts }) {
     return found.some((each) => each.violated) ? "below the threshold" : found.some((each) => each.topic !== "threshold") ? "threshold unknown" : "";
   });
   const violated = useStore(({ views, page }) => parts.some((/** @type {string} */ part) => views[page]?.[`assumed.${part}`]?.some((/** @type {Props} */ each) => each.violated)));
-  const pending = usePending("threshold");
+  const [pending, summary] = [usePending("threshold"), useSlot("assumed")];
   const caution = threshold || (violated ? "not all of them hold" : "");
-  const state = h("span", { className: `${caution ? "caution" : "help"} ${pending && threshold ? "pending" : ""}` }, caution || "far field, narrow band, …");
+  const state = h("span", { className: `${caution ? "caution" : "help"} ${pending && threshold ? "pending" : ""}` }, caution || summary);
   return h(
     "div",
     { className: "fold assumptions" },

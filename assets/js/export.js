@@ -5,10 +5,24 @@ import { currentLink } from "./address.js";
 import { saveFile } from "./download.js";
 import { atRest } from "./live.js";
 import { PictureDialog } from "./picture.js";
-import { h, say, useEffect, useRef, useState } from "./store.js";
+import { h, say, store, useEffect, useRef, useState } from "./store.js";
+
+const LONGEST_LINK = 16_000;
 
 async function copyLink() {
   await atRest();
+  if (store.link.length > LONGEST_LINK && hasPatterns(store.doc.editor)) {
+    const text = `With its patterns, this link has ${store.link.length.toLocaleString("en")} characters, and mail and chat programs would cut it. The scenario file holds the same.`;
+    const button = (/** @type {string} */ label, /** @type {() => unknown} */ run) => h("button", { key: label, onClick: () => (say("page", undefined), run()) }, label);
+    return say("page", /** @type {Json} */ ([text, button("Save the scenario file", () => saveFile("scenario_json")), button("Copy the link anyway", copy)]));
+  }
+  await copy();
+}
+
+/** @param {Json} editor */
+const hasPatterns = ({ design, pinned, rivals }) => [design, pinned, ...rivals].some((each) => each?.elements.table);
+
+async function copy() {
   try {
     await navigator.clipboard.writeText(currentLink());
   } catch {

@@ -12,7 +12,8 @@ import { ExportMenu } from "./export.js";
 import { GeneratorForm, NameForm, TextArea } from "./forms.js";
 import { AxisFields, FamilyFields } from "./framing.js";
 import { Job, JobResult } from "./jobs.js";
-import { OpenDialog, Questions, UseButton } from "./open.js";
+import { AsPatterns, OpenDialog, Questions, UseButton } from "./open.js";
+import { PatternFiles } from "./pattern_files.js";
 import { Picker, ReadArray } from "./picker.js";
 import { Plot } from "./plot.js";
 import { onCallback, receive } from "./requests.js";
@@ -26,7 +27,7 @@ const nccrb = {
   DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
-  WhenChanged, WhileSlot, NameForm, Assumptions, Picker, ReadArray,
+  WhenChanged, WhileSlot, NameForm, Assumptions, Picker, ReadArray, AsPatterns, PatternFiles,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

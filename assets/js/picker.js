@@ -131,8 +131,8 @@ export function Picker({ offer, grid, picks, meanings, heightUnits, mostNumbers,
 }
 
 /** @param {Props} props `figures` has the array that was read, for each theme. */
-export function ReadArray({ figures, children }) {
+export function ReadArray({ figures, children, slot = "read", label = "The sensors that were read" }) {
   const theme = useStore((s) => s.theme);
   const figure = useMemo(() => figures?.[theme], [JSON.stringify(figures), theme]);
-  return figure ? h("div", { className: "read-array", "data-plot": "read", role: "img", "aria-label": "The sensors that were read" }, h(Graph, { slot: "read", figure }, children)) : null;
+  return figure ? h("div", { className: "read-array", "data-plot": slot, role: "img", "aria-label": label }, h(Graph, { slot, figure }, children)) : null;
 }

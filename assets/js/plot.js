@@ -18,11 +18,15 @@ export function Plot({ slot, children }) {
   const [offered, thresholdPending] = [useSlot("knees"), usePending("threshold")];
   const thresholds = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
   const remarks = thresholds?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
+  const [simpler, simplerPending] = [useSlot("ignoring_curves"), usePending("ignoring")];
+  const ignoring = slot === "rmse" && simpler && String(simpler.keys) === String(meta?.keys) ? simpler : null;
   const figure = useMemo(() => {
-    const predicted = (thresholds?.traces.data ?? []).map((/** @type {Json} */ trace) => (thresholdPending ? { ...trace, opacity: 0.25 } : trace));
+    /** @type {(part: Json, pending: boolean) => Json[]} */
+    const tracesOf = (part, pending) => (part?.traces.data ?? []).map((/** @type {Json} */ trace) => (pending ? { ...trace, opacity: 0.25 } : trace));
+    const predicted = [...tracesOf(thresholds, thresholdPending), ...tracesOf(ignoring, simplerPending)];
     const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, run.outdated));
-    return thresholds || points ? withTraces(own, [...predicted, ...simulated]) : own;
-  }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending]);
+    return thresholds || ignoring || points ? withTraces(own, [...predicted, ...simulated]) : own;
+  }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending, ignoring, ignoring && simplerPending]);
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
   return h(
     "div",

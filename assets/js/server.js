@@ -6,6 +6,7 @@ import { update } from "./store.js";
 const RETRY_MS = 700;
 const MOST_FAILURES = 3;
 export const TIMEOUT_MS = 20000;
+const FILE_TIMEOUT_MS = 120000; // megabytes take a while to go up a slow line
 /** @type {string} */
 export const ROOT = JSON.parse(document.getElementById("_dash-config")?.textContent ?? "").requests_pathname_prefix;
 
@@ -32,9 +33,14 @@ export async function withRetries(attempt) {
 }
 
 /** @type {(route: string, body: Props, signal?: AbortSignal) => Promise<Json>} */
-export async function post(route, body, signal = AbortSignal.timeout(TIMEOUT_MS)) {
-  const headers = { "Content-Type": "application/json" };
-  const response = await fetch(`${ROOT}api/${route}`, { method: "POST", headers, body: JSON.stringify(body), signal });
+export const post = (route, body, signal = AbortSignal.timeout(TIMEOUT_MS)) => send(route, "application/json", JSON.stringify(body), signal);
+
+/** @type {(route: string, bytes: ArrayBuffer) => Promise<Json>} */
+export const postFile = (route, bytes) => send(route, "application/octet-stream", bytes, AbortSignal.timeout(FILE_TIMEOUT_MS));
+
+/** @type {(route: string, type: string, body: BodyInit, signal: AbortSignal) => Promise<Json>} */
+async function send(route, type, body, signal) {
+  const response = await fetch(`${ROOT}api/${route}`, { method: "POST", headers: { "Content-Type": type }, body, signal });
   if (response.status === 413) return { refusal: "That is more than the server accepts in one request." };
   return response.ok ? response.json() : null;
 }

@@ -16,6 +16,7 @@ export const store = {
   offers: /** @type {Props} */ ({}), // repairs that the server offered with a refusal
   jobs: /** @type {Props} */ ({}), // by jobKey
   kept: /** @type {Props} */ ({}), // see useKept
+  patternFiles: /** @type {{chosen: File[], serial: number} | null} */ (null), // those in the open dialog
   selection: /** @type {number[]} */ ([]), // sensors
   rewrites: 0, // counts the times that an action or an undo has replaced the document
   dragging: false,

@@ -8,7 +8,7 @@ import numpy as np
 from layouts.charts import Axis, Chart, Heat, Overlay, Trace
 from layouts.editor.canvas import bound_options, numbered
 from layouts.editor.sky_frames import CIRCLE, DRAG, empty, labels
-from layouts.numbers import short
+from layouts.numbers import round_factor, short
 from layouts.widgets import View
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
@@ -155,9 +155,7 @@ def magnification(reading: DesignReading, sky: Sky) -> float:
     """A round factor that makes the largest finite ellipse easy to see."""
     deviations = np.concatenate([each[:, :2].ravel() for each in reading.ellipses.values()])
     room = {"ring": 0.3, "disc": 0.5}.get(sky.kind, 1.3 if sky.in_mu else 0.35)
-    wanted = max(1, room / (deviations[np.isfinite(deviations)].max(initial=0) or 1))
-    decade = 10.0 ** math.floor(math.log10(wanted))
-    return decade * next(step for step in (5, 2, 1) if step * decade <= wanted * 1.001)
+    return round_factor(room / (deviations[np.isfinite(deviations)].max(initial=0) or 1))
 
 
 def with_sources(chart: Chart, sky: Sky, offsets: list[Trace], factor: float) -> Chart:

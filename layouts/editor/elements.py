@@ -2,6 +2,7 @@
 
 from dash.development.base_component import Component
 
+from layouts import assumptions
 from layouts import widgets as w
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import Design
@@ -23,16 +24,22 @@ def form() -> list[Component]:
         w.note("The SNR is that of a sensor which faces the source."),
     ]
     return [
-        w.choice(f"{PATH}.shape", "Pattern", SHAPES),
+        w.served_choice("Pattern", "shapes", path=f"{PATH}.shape"),
         w.when(f"{PATH}.shape", w.field(f"{PATH}.exponent", p.EXPONENT), among=["cosine"]),
         w.when(f"{PATH}.shape", facing, among=["cosine", "cardioid"]),
+        w.note(w.slot("pattern_words")),
     ]
 
 
 def view(design: Design) -> w.View:
     elements = design.elements
-    if not elements.pattern:
-        return {"facing": None, "facing_columns": []}
+    shapes = SHAPES | ({"table": "From your files"} if elements.table else {})
+    words = "Your own patterns, from a solver or a chamber, come in through “Open or paste…”."
+    chosen = {"shapes": w.menu(shapes, elements.shape), "pattern_words": words}
+    if elements.used_table:
+        chosen["pattern_words"] = assumptions.pattern(elements).text
+    if not elements.axial_pattern:
+        return chosen | {"facing": None, "facing_columns": []}
     boresight = design.convention[-1] if design.convention.startswith("radar") else "z"
     aims = {axis: f"+{axis}" + ", the boresight" * (axis == boresight) for axis in "xyz"}
     aims |= {"outwards": "Outwards", "level": "Outwards and level", "each": "As set for each"}
@@ -46,7 +53,7 @@ def view(design: Design) -> w.View:
         for index, (symbol, parameter, values) in enumerate(angles)
         if elements.aim == "each"
     ]
-    return {
+    return chosen | {
         "aims": w.menu(aims, elements.aim),
         "facing": normals.round(3),
         "outline": elements.outline.round(3),

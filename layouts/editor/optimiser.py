@@ -76,8 +76,14 @@ def aim(editor: Editor) -> w.View:
     if design.dimensions == 3:
         solid = "a ball" if settings.shape == "disc" else "a box, with the height in both y and z"
         text += f" A line or a plane stays in its own; any other array moves in {solid}."
-    if design.elements.pattern:
+    if design.elements.axial_pattern:
         text += " Each sensor keeps its facing as it moves."
+    if design.elements.used_table:
+        text += " Each sensor takes its pattern along, though moving it would change the coupling."
+    if design.band:
+        text += " The bound and the sidelobes are those of the whole band."
+    if design.distances or design.floor:
+        text += " It is the error in direction that counts, and not a length."
     if any(design.interferers):
         text += " The error of an interferer does not count."
     if design.tolerances:

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts import assumptions
 from layouts import widgets as w
 from layouts.charts import UNITS
-from layouts.editor import canvas, comparison, elements, optimiser, preview
+from layouts.editor import canvas, comparison, elements, frequencies, optimiser, places, preview
 from layouts.editor.setup import DESIGN, generator_form
 from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
@@ -43,7 +43,11 @@ def page() -> list[Component]:
         files,
         w.card(panel, html.Div(signal, className="signal"), style="setup"),
         w.card(
-            _assumptions(), table, w.while_slot("no_gain", beamwidth, False), style="per-source"
+            _assumptions(),
+            table,
+            w.while_slot("ignoring", w.part("ignoring", html.P(w.slot("ignoring"), id="ignoring"))),
+            w.while_slot("no_gain", beamwidth, False),
+            style="per-source",
         ),
     ]
     both = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
@@ -145,6 +149,9 @@ def _sources() -> list[Component]:
         w.row(w.action("Add a source", "add_source"), _for_several(unknown)),
         _for_several(w.note("The SNR slider is the sources’ mean, and moves them together.")),
         w.part("forms", w.slot("correlation")),
+        html.Hr(),
+        w.part("forms", w.slot("placing"), "stack"),
+        w.part("forms", w.slot("band"), "stack"),
     ]
 
 
@@ -202,5 +209,9 @@ def _directions() -> Component:
 def _views() -> list[Component]:
     views = curve_tabs("editor", p.DESIGN_AXES)
     curves = views["curves"]
-    views["compare"] = w.Tab("Compare", curves.controls, [curves.cards[0], comparison.panel()])
-    return tabs("editor", views | {"optimise": optimiser.tab()}, p.DESIGN_AXES)
+    rmse, gain = curves.cards
+    cards = [rmse, w.while_slot("shows_ranging", gain, False)]
+    views["compare"] = w.Tab("Compare", curves.controls, [rmse, comparison.panel()])
+    views |= {"optimise": optimiser.tab(), **places.tabs(), "band": frequencies.tab()}
+    views["curves"] = curves._replace(cards=[*cards, places.RANGING_CARD])
+    return tabs("editor", views, p.DESIGN_AXES)

@@ -1,5 +1,6 @@
 """The dialog that opens a file or pasted text, and shows what was understood before it is used."""
 
+import secrets
 from dataclasses import asdict
 
 import numpy as np
@@ -13,24 +14,33 @@ from layouts.numbers import short
 from nccrb_core.state.design import LONGEST_SENSOR_NAME
 from nccrb_core.state.document import MAX_DOCUMENT_BYTES, Document
 from nccrb_core.state.importing import FILE_UNITS, Reading
+from nccrb_core.state.importing_patterns import MOST_FILE_BYTES, MOST_FILES
 from nccrb_core.state.picking import HEIGHT_UNITS, MEANINGS, NUMBERS_SHOWN
 
+PATTERN_PLOTS = ("read_patterns", "read_centres")
 ROWS_SHOWN = 5
 LEFT_OUT_SHOWN, LEFT_OUT_LISTED = 8, 500
 
 
 def dialog() -> Component:
     upload = dcc.Upload(
-        html.Button("Choose a file, or drop it here"), id="upload", className="upload"
+        html.Button("Choose a file, or drop it here"),
+        id="upload",
+        className="upload",
+        multiple=True,
     )
     pasted = dcc.Textarea(
         id="pasted", placeholder="x (mm), y (mm)\n0, 0\n62.5, 0", rows=6, spellCheck=False
     )
     given = [
-        html.H2("Open sensor positions or a saved scenario"),
+        html.H2("Open sensor positions, element patterns or a saved scenario"),
         w.note(
             "A table; a MATLAB, Python, C or Julia list; JSON, YAML, StationXML, KML or a radar’s "
             "settings; .xlsx, .npy, .npz or .mat; or any other text with numbers in it."
+        ),
+        w.note(
+            "Patterns: HFSS .ffd with their list, CST .ffs, FEKO .ffe, NEC output, or a table of "
+            "angles with magnitude and phase. Choose all their files at once, or a zip."
         ),
         upload,
         html.Label([html.Span("Or paste a table or a list"), pasted], className="field wide"),
@@ -47,8 +57,17 @@ def dialog() -> Component:
         ),
         picker,
         html.Fieldset(id="opening", className="stack"),
+        w.Widget(
+            "PatternFiles", [w.graph("editor", slot, staticPlot=True) for slot in PATTERN_PLOTS]
+        ),
     ]
-    return w.Widget("OpenDialog", content, limit=MAX_DOCUMENT_BYTES)
+    of_patterns = {"bytes": MOST_FILE_BYTES, "files": MOST_FILES}
+    return w.Widget("OpenDialog", content, limit=MAX_DOCUMENT_BYTES, patternLimits=of_patterns)
+
+
+def offered_as_patterns() -> Component:
+    """It has the dialog read its file or text again, as patterns."""
+    return w.Widget("AsPatterns", token=secrets.token_hex(4))
 
 
 def of_scenario(document: Document) -> list[Component]:

@@ -167,7 +167,7 @@ def _sources(editor: Editor) -> View:
     rows = []
     for index, place in enumerate(places):
         phase = "unknown" if design.has_unknown_phases else short(design.phases[index], digits=4)
-        kind = "circular" if design.circular and design.circular[index] else "NC"
+        kind = "circular" if design.kinds and design.kinds[index] else "NC"
         kind += ", interferer" * (not design.wanted[index])
         rows.append(
             [str(index + 1), *place, short(design.source_snrs[index], digits=4), phase, kind]

@@ -14,7 +14,7 @@ from nccrb_core.bounds.kinds import DETERMINISTIC, Kind
 from nccrb_core.state.design import Design
 from nccrb_core.state.editor import Editor
 from nccrb_core.studies.results.curves import NAMES, percentiles
-from nccrb_core.studies.results.readings import DesignReading, Lobes, Quantity, Width
+from nccrb_core.studies.results.readings import ON_THE_FLOOR, DesignReading, Lobes, Quantity, Width
 
 OVER_PHASES = "Median, and 10 to 90 % over the phases"
 
@@ -44,6 +44,11 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
             low, _, high = np.sqrt(percentiles(total.draws[kind]))
             values.append(" to ".join(measured(each, total.unit, 3) for each in (low, high)))
             detail = OVER_PHASES
+        elif on_floor := [
+            q for q in here.rows if q.name == ON_THE_FLOOR and design.wanted[q.source]
+        ]:
+            length = math.sqrt(sum(each.variances[kind] for each in on_floor))
+            values.append(f"{measured(length, design.unit_symbol, 3)} on the floor")
         if here.uncalibrated:
             plain = measured(math.sqrt(here.uncalibrated[kind]), "deg")
             detail = f"With tolerances; uncalibrated: {plain}"
@@ -68,14 +73,14 @@ def read_outs(editor: Editor, here: DesignReading, pinned: DesignReading | None)
     return (
         view
         | {"table": _table(design, here, alike), "nc_crb.meaning": meaning}
-        | {"narrower": _mends(design, here)}
+        | {"narrower": _mends(design, here), "assumed": assumptions.summary(design)}
         | assumptions.slot("results", assumptions.of_reading(editor, here))
     )
 
 
 def _has_only_circular_neighbours(design: Design) -> bool:
     wanted = np.flatnonzero(design.wanted)
-    return design.is_mixture and len(wanted) == 1 and bool(np.delete(design.circular, wanted).all())
+    return design.is_mixture and len(wanted) == 1 and bool(np.delete(design.kinds, wanted).all())
 
 
 def _names(reading: DesignReading) -> list[tuple[int | None, str, str]]:
@@ -90,6 +95,7 @@ def _scope(design: Design, here: DesignReading, kind: Kind) -> str:
     if d > 1:
         return f"{text}, over {'both' if d == 2 else f'all {d}'} sources"
     further = here.rows[len(design.sought) :] if here.unit == "deg" else ()
+    further = tuple(row for row in further if row.name != ON_THE_FLOOR)
     return "; ".join([text, *(f"{row.name} {rmse(row, kind)}" for row in further)])
 
 
@@ -138,6 +144,8 @@ def _left_out(design: Design) -> str:
         if any(design.interferers)
         else ""
     )
+    text += "“All” leaves out the distance. " * design.seeks_distance
+    text += "“floor” is the same error as a length there. " * bool(design.floor)
     if design.can_gain:
         return text
     cause = "A lone source gains" if design.source_count == 1 else "Circular sources gain"

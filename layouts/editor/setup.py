@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets as w
+from layouts.editor import propagation
 from layouts.editor.modes import mode_forms
 from layouts.numbers import short
 from nccrb_core.state import parameters as p
@@ -42,12 +43,13 @@ def tables(editor: Editor) -> w.View:
 
 def source_table(editor: Editor) -> w.View:
     """It follows the SNR slider."""
-    design, columns = editor.design, _direction_columns(editor)
+    design = editor.design
+    columns = propagation.columns(design, _direction_columns(editor))
     snrs = (design.source_snrs.round(2) + 0.0).tolist()
     columns.append(w.column("SNR (dB)", p.SOURCE_SNR, values=snrs, action="set_source_snr"))
     if not design.has_unknown_phases:
         columns.append(w.column("Phase (°)", p.ROTATION_PHASE, path=f"{DESIGN}.phases.#"))
-    return {"source_columns": columns}
+    return {"source_columns": columns} | propagation.duration(design)
 
 
 def _roles(design: Design, source: int) -> list[Component]:
@@ -63,12 +65,13 @@ def _roles(design: Design, source: int) -> list[Component]:
     )
     is_last_wanted = bool(design.wanted[source] and design.wanted.sum() == 1)
     names = {"label": "Interferer", "spoken": f"{name} is an interferer"}
-    return [kind, w.Widget("Toggle", disabled=is_last_wanted, **names, **binding("interferers"))]
+    toggle = w.Widget("Toggle", disabled=is_last_wanted, **names, **binding("interferers"))
+    return [toggle] if design.band else [kind, toggle]
 
 
 def _direction_columns(editor: Editor) -> list[w.View]:
     design = editor.design
-    if editor.unit == "rad":
+    if editor.unit == "rad" and design.has_plane_waves:
         field, rows = "mu", np.array(design.mu)
         named = [(f"μ {name}", p.MU) for name in design.mode_names]
     else:
@@ -95,7 +98,7 @@ def forms(design: Design) -> w.View:
         "azimuth": f"Only {around}; {up} is known",
         "elevation": f"Only {up}; {around} is known",
     }
-    return {
+    return propagation.forms(design) | {
         "dimensions": w.menu({1: "a line (x)", 2: "a plane (x, y)", 3: "space"}, design.dimensions),
         "convention": w.menu(CONVENTIONS, family),
         "boresight": w.menu({f"radar_{axis}": f"+{axis}" for axis in "xyz"}, f"radar_{boresight}"),
@@ -112,7 +115,8 @@ def forms(design: Design) -> w.View:
 
 def _medium(design: Design) -> list[Component]:
     """Only where it matters: for real lengths, and for samples in frequency or time."""
-    if design.unit == "half_wavelength" and not any(mode.measure for mode in design.modes):
+    in_hertz = design.band or any(mode.measure for mode in design.modes)
+    if design.unit == "half_wavelength" and not in_hertz:
         return []
     media = {name: title for name, (title, _) in MEDIA.items()}
     options = list((media if design.medium else media | {"": "Another medium"}).items())

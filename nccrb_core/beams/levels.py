@@ -69,7 +69,9 @@ def _trial_offsets(manifold: Manifold, sources: int) -> Array:
     domain = manifold.domain
     # This is a tenth of the step that changes a phase by π, as a share of the circle.
     step = 0.1 * (domain.beamwidths * domain.radians_per_step).min() / (2 * np.pi)
-    count = int(np.clip(2 * _ELEMENTS_AT_ONCE // (manifold.rows * manifold.bins * sources), 16, 4096))
+    count = int(
+        np.clip(2 * _ELEMENTS_AT_ONCE // (manifold.rows * manifold.bins * sources), 16, 4096)
+    )
     shares = step * np.arange(min(count, int(1 / step) + 1))
     growing = np.geomspace(shares[-1], 1, int(np.log(shares[-1]) / np.log(0.85)) + 2)
     return np.asarray(domain.direction.full_circle * np.append(shares, growing[1:]))

@@ -66,9 +66,13 @@ def extended_bound(
         else:
             entries = jacobian.exact_columns()
             gram = product(entries.T, entries, conjugate=True)
-            inverse = partial(_inverse_fisher, kind, point.streams, [(gram, received)], root, pinned)
+            inverse = partial(
+                _inverse_fisher, kind, point.streams, [(gram, received)], root, pinned
+            )
             if point.tolerances:
-                inverse = tolerant_inverse(point, jacobian, kind, entries, gram, root, received, pinned)
+                inverse = tolerant_inverse(
+                    point, jacobian, kind, entries, gram, root, received, pinned
+                )
         coarse, fine = (inverse(flint.acb(2) ** -power) for power in (bits, bits + RIDGE_STEP_BITS))
         growth = floats(fine.diagonal() / coarse.diagonal())
         scale = 1 / (amplitude[:, None] * exact(jacobian.scale)).ravel()

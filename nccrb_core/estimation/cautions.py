@@ -24,7 +24,7 @@ def of_positions(like: AnyScenario) -> list[str]:
     positions = np.unique(like.positions, axis=0)
     if len(positions) < 2:
         return []
-    spacing = np.median(KDTree(positions).query(positions, 2)[0][:, 1])
+    spacing = np.median(KDTree(positions).query(positions, [2])[0])
     if spacing * (like.band.highest if like.band else 1) >= _CLOSEST:
         return []
     return [
@@ -54,7 +54,9 @@ def of_channels(x: Array, found: AnyScenario) -> list[str]:
     leverage = np.vecdot(steering, adjoint(np.linalg.pinv(steering))).real[..., None]
     implied = fitted - leverage * x
     gains = np.vecdot(implied, x).sum(axis=0).real
-    gains = gains / (squared_magnitude(implied) / (1 - leverage).clip(1e-6)).sum(axis=(0, 2)).clip(1e-300)
+    gains = gains / (squared_magnitude(implied) / (1 - leverage).clip(1e-6)).sum(axis=(0, 2)).clip(
+        1e-300
+    )
     is_clear = expected > 100 * np.median(noise) / (x.shape[0] * x.shape[2])
     is_clear &= (expected > 0.1 * np.median(expected)) & (leverage.mean(axis=(0, 2)) < 0.8)
     dead = (np.abs(gains) < _DEAD * np.median(gains)) & is_clear
@@ -62,8 +64,8 @@ def of_channels(x: Array, found: AnyScenario) -> list[str]:
     if not dead.any():
         return []
     return [
-        f"A channel seems dead: {_rows(dead)} of x, counted from 0, hold{'s' * int(dead.sum() == 1)} "
-        "almost none of the signal. Leave such rows out of x, and their sensors out of `like`."
+        f"A channel seems dead: almost none of the signal is in {_rows(dead)} of x, counted from "
+        "0. Leave such rows out of x, and their sensors out of `like`."
     ]
 
 

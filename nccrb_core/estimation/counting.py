@@ -29,7 +29,9 @@ def count_sources(x: Array, noncircular: bool) -> Count:
     if size == 1:
         return Count(1, False)
     counts, spare = np.arange(size), np.arange(size, 0, -1)
-    means, logarithms = (np.cumsum(each[:, ::-1], axis=1)[:, ::-1] / spare for each in (values, np.log(values)))
+    means, logarithms = (
+        np.cumsum(each[:, ::-1], axis=1)[:, ::-1] / spare for each in (values, np.log(values))
+    )
     unevenness = samples * spare * (np.log(means) - logarithms)
     penalty = counts * (2 * size - counts) * np.log(samples) / 2
     # Each bin votes by itself, so that bins in which a source is too weak do not outvote it.

@@ -220,4 +220,6 @@ def _parameters(like: DirectionScenario, scenario: DirectionScenario, points: Ar
     found[unseen] = domain.mirror_images(found[unseen])
     each = zip(found, scenario.parameters, strict=True)
     parameters[:, :2] = [_angles(like, point, known) for point, known in each]
-    return parameters if len(domain.source_counts) else parameters[parameters[:, sought[0]].argsort()]
+    return (
+        parameters if len(domain.source_counts) else parameters[parameters[:, sought[0]].argsort()]
+    )

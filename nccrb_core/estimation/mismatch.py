@@ -21,7 +21,9 @@ _STEP = 1e-3
 
 def mismatch_seconds(assumed: AnyScenario) -> float:
     """By the cost model, for one point."""
-    return sum(MAXIMUM_LIKELIHOOD.search(assumed.replace(snapshots=assumed.sources)).round_seconds())
+    return sum(
+        MAXIMUM_LIKELIHOOD.search(assumed.replace(snapshots=assumed.sources)).round_seconds()
+    )
 
 
 def mismatched_errors(true: AnyScenario, assumed: AnyScenario) -> tuple[Array, Array]:

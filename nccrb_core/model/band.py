@@ -157,4 +157,4 @@ class Broadband(Manifold):
 
     @property
     def no_prediction(self) -> str:
-        return "the prediction is for one frequency, and not for a band"
+        return "the prediction needs a single frequency"

@@ -175,6 +175,4 @@ class NearField(Manifold):
 
     @property
     def no_prediction(self) -> str:
-        return "the prediction does not cover a distance that is to be found" * (
-            self.distances.is_unknown
-        )
+        return "the prediction needs a known distance" * self.distances.is_unknown

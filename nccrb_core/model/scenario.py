@@ -113,10 +113,10 @@ class AnyScenario(ABC):
     def jacobian(self) -> Jacobian:
         return self.manifold.jacobian(self.parameters, self.phases)
 
-    def in_angles(self, source: int) -> tuple[Manifold, Array]:
-        """The manifold with only angles as unknowns, and one source's parameters (1, P) on it."""
+    def in_angles(self, source: int | slice) -> tuple[Manifold, Array]:
+        """The manifold with only angles as unknowns, and these sources' parameters (n, P) on it."""
         manifold = self.manifold.in_angles()
-        return manifold, self.parameters[[source], : manifold.domain.parameter_count]
+        return manifold, np.atleast_2d(self.parameters[source, : manifold.domain.parameter_count])
 
     @property
     def in_totals(self) -> Array:
@@ -264,7 +264,7 @@ class Scenario(AnyScenario):
     def with_parameters(self, parameters: Array) -> "Scenario":
         return self.replace(mu=parameters)
 
-    def in_angles(self, source: int) -> tuple[Manifold, Array]:
+    def in_angles(self, source: int | slice) -> tuple[Manifold, Array]:
         """A line lies along y, so that its azimuth is θ. A plane is that of x and y."""
         if self.modes > 2:
             expected = "one or two modes, or a DirectionScenario"

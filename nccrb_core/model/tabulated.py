@@ -98,10 +98,10 @@ class TabulatedPattern(Pattern):
         cos, sin = np.cos(phi), np.sin(phi)
         down = np.stack([np.cos(theta) * cos, np.cos(theta) * sin, -np.sin(theta)], axis=-1)
         around = np.stack([-sin, cos, 0 * cos], axis=-1) / np.sin(theta)[..., None]
-        gradient = self._sums(theta, phi, "φ", own)[..., None] * (around @ self._axes)
+        gradient: Array = self._sums(theta, phi, "φ", own)[..., None] * (around @ self._axes)
         if not self.coverage.is_cut:
             gradient += self._sums(theta, phi, "θ", own)[..., None] * (down @ self._axes)
-        gradient += 1j * np.pi * values[..., None] * self._centres
+        gradient = gradient + 1j * np.pi * values[..., None] * self._centres
         return np.asarray(gradient * phasors[..., None]).reshape(*shape, len(self.elements), 3)
 
     def _for_sensors(self, found: Array, normals: Array) -> Array:

@@ -121,7 +121,10 @@ class Sidelobes:
     @cached_property
     def _probes_and_sources(self) -> tuple[Array, Array]:
         """(C, G, K) and (C, S, K), for the sphere or for each source's circle."""
-        spacing, region = 1 / (3 * self.extent * self.manifold.highest_frequency + 4), self.manifold.domain.direction
+        spacing, region = (
+            1 / (3 * self.extent * self.manifold.highest_frequency + 4),
+            self.manifold.domain.direction,
+        )
         sources = self._sources(spacing * region.counts[2])
         if region.counts[2] == 2:
             sources = sources.reshape(1, -1, sources.shape[-1])
@@ -159,7 +162,9 @@ class Sidelobes:
 
 def _excess(manifold: Manifold, beams: Array, watched: Array, limit: float) -> tuple[float, Array]:
     """The penalty, and the w for which it changes by Re Σ w · (the change of the beams)."""
-    excess = np.maximum(manifold.over_bins(squared_magnitude(beams)) / limit - HEADROOM, 0) * watched
+    excess = (
+        np.maximum(manifold.over_bins(squared_magnitude(beams)) / limit - HEADROOM, 0) * watched
+    )
     weights = 2 / limit * excess * beams.conj()
     if manifold.bins > 1:
         weights *= (manifold.shares / manifold.bins).reshape(-1, *[1] * excess.ndim)

@@ -1,6 +1,7 @@
 """An array with its sources, in the engineer's own units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -22,11 +23,13 @@ from ..geometry.conventions import ANGLES, CONVENTIONS, Convention, Find, angle_
 from ..geometry.generators import MAX_SENSORS, outer_grid
 from ..geometry.sphere import aperture
 from ..model.directions import DirectionScenario
+from ..model.patterns import Pattern
 from ..model.scenario import Scenario
 from . import parameters as p
 from .hardware import Elements, ToleranceSettings
 from .model import Model, at_most, either, one_of
 from .modes import MEASURES, Coordinate, Mode
+from .propagation import BandSettings, Floor
 
 LengthUnit = Literal["half_wavelength", "m", "cm", "mm"]
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
@@ -93,6 +96,13 @@ class Design(Model):
     tolerances: ToleranceSettings = ToleranceSettings()
     names: Names = ()  # none, or all
     locked: Annotated[tuple[SensorIndex, ...], Field(max_length=MAX_SENSORS)] = ()
+    # From the phase reference, in the design's unit: none for distant sources, or one for each.
+    distances: Annotated[
+        tuple[Annotated[float, p.DISTANCE], ...], Field(max_length=p.MAX_SOURCES)
+    ] = ()
+    find_distance: StrictBool = True
+    floor: Floor | None = None
+    band: BandSettings | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -128,6 +138,8 @@ class Design(Model):
             raise ValueError("at least one source must be no interferer")
         if np.abs(self.sensors()).max() > p.COORDINATE.high:
             raise ValueError("sensors must lie within 10⁹ half wavelengths of the phase reference")
+        if not self.has_plane_waves:
+            self._check_propagation()
         if isinstance(self.correlation, float):
             if self.correlation < (least := least_common_correlation(d)):
                 typable = math.ceil(1000 * least) / 1000  # upwards, so that it is accepted
@@ -139,6 +151,26 @@ class Design(Model):
         elif np.array(self.correlation)[~self.same_kind].any():
             raise ValueError("a circular source cannot be correlated with a non-circular one")
         return self
+
+    def _check_propagation(self) -> None:
+        if not self.has_directions:
+            raise ValueError("near sources, a floor and a band need real directions, with ‖μ‖ ≤ π")
+        if self.band and self.modes:
+            raise ValueError("a band cannot have subcarriers or pulses too: remove one of the two")
+        if self.band and not 1e-6 <= self.band.high / self.frequency <= 1e6:
+            raise ValueError("the band must lie within a factor of 10⁶ of the carrier")
+        if self.band and self.band.bins * len(self.positions) > p.MAX_SAMPLES:
+            raise ValueError(f"sensors times bins can be at most {p.MAX_SAMPLES:,}")
+        if not self.distances:
+            return
+        if len(self.distances) != self.source_count or self.floor:
+            raise ValueError("either every source has a distance or none has, and none on a floor")
+        ranges = np.array(self.distances)[:, None] / self.half_wavelength
+        sensors = np.pad(self.sensors(), ((0, 0), (0, 3 - self.dimensions)))
+        gaps = (ranges * self.naming.vectors(self.rows[:, :2]))[:, None] - sensors
+        if (touching := np.linalg.norm(gaps, axis=-1) <= 1e-8 * ranges).any():
+            source, sensor = np.argwhere(touching)[0] + 1
+            raise ValueError(f"that puts source {source} on sensor {sensor}")
 
     def _mu_of_directions(self, rows: tuple[tuple[float, ...], ...]) -> tuple[Any, ...]:
         if self.mu:
@@ -160,8 +192,8 @@ class Design(Model):
     def changed(self, **changes: Any) -> Self:
         """A validated copy, in which the fields that depend on the changed ones follow them.
 
-        Names and facings follow the number of sensors, and the position tolerance keeps its length
-        in a new unit. Giving `mu` drops `directions`, and the other way round.
+        Names and facings follow the number of sensors, and lengths are converted to a new unit.
+        Giving `mu` drops `directions`, and the other way round.
         """
         if self.names and "names" not in changes and "positions" in changes:
             count = len(changes["positions"])  # sensors that are added have no name
@@ -171,18 +203,27 @@ class Design(Model):
             changes["elements"] = self.elements.changed(
                 facing=(*facing, *facing[-1:] * count)[:count]
             )
-        if self.tolerances and "unit" in changes and "tolerances" not in changes:
-            carrier: dict[str, Any] = {
-                name: changes[name] for name in ("frequency", "speed") if name in changes
-            }
-            after = self.model_copy(update=carrier).half_wavelength_in(changes["unit"])
-            position = self.tolerances.position * after / self.half_wavelength
-            changes["tolerances"] = self.tolerances.changed(position=position)
+        if "unit" in changes and not self.is_ideal:
+            changes = self._lengths_in_new_unit(changes) | changes
         if changes.get("mu") is not None:
             changes.setdefault("directions", None)
         elif changes.get("directions", self.directions) is not None:
             changes["mu"] = None
         return super().changed(**changes)
+
+    def _lengths_in_new_unit(self, changes: dict[str, Any]) -> dict[str, Any]:
+        carrier: dict[str, Any] = {
+            name: changes[name] for name in ("frequency", "speed") if name in changes
+        }
+        after = self.model_copy(update=carrier).half_wavelength_in(unit := changes["unit"])
+        position = self.tolerances.position * after / self.half_wavelength
+        is_metric = unit in METRES and self.unit in METRES
+        factor = METRES[self.unit] / METRES[unit] if is_metric else after / self.half_wavelength
+        return {
+            "tolerances": self.tolerances.changed(position=position),
+            "distances": [factor * each for each in self.distances],
+            "floor": self.floor and self.floor.changed(height=factor * self.floor.height),
+        }
 
     @cached_property
     def points(self) -> Array:
@@ -198,14 +239,19 @@ class Design(Model):
         return ~np.array(self.interferers or [False] * self.source_count)
 
     @property
+    def kinds(self) -> tuple[bool, ...]:
+        """`circular`, except that in a band every source is."""
+        return (True,) * self.source_count if self.band else self.circular
+
+    @property
     def same_kind(self) -> Array:
         """(d, d): whether two sources are both circular, or both not."""
-        kinds = np.array(self.circular or [False] * self.source_count)
+        kinds = np.array(self.kinds or [False] * self.source_count)
         return np.asarray(kinds[:, None] == kinds)
 
     @property
     def is_mixture(self) -> bool:
-        return len(set(self.circular)) > 1
+        return len(set(self.kinds)) > 1
 
     @property
     def can_correlate(self) -> bool:
@@ -214,7 +260,7 @@ class Design(Model):
     @property
     def can_gain(self) -> bool:
         """Whether the NC CRB can differ from the CRB."""
-        return self.source_count > 1 and set(self.circular) != {True}
+        return self.source_count > 1 and set(self.kinds) != {True}
 
     @property
     def has_unknown_phases(self) -> bool:
@@ -280,7 +326,43 @@ class Design(Model):
 
     @property
     def is_ideal(self) -> bool:
-        return not (self.tolerances or self.elements.pattern)
+        """Whether a scenario in μ can stand for it."""
+        return not self.tolerances and self.elements.is_isotropic and self.has_plane_waves
+
+    @property
+    def has_plane_waves(self) -> bool:
+        """Whether the sources are distant, at one frequency, and sought as directions."""
+        return not (self.distances or self.floor or self.band)
+
+    @property
+    def placing(self) -> str:
+        return "near" if self.distances else "floor" if self.floor else "far"
+
+    @property
+    def seeks_distance(self) -> bool:
+        return bool(self.distances) and self.find_distance
+
+    @property
+    def unknowns(self) -> int:
+        """Of one source, in degrees."""
+        return len(self.sought) + self.seeks_distance + len(self.modes)
+
+    @property
+    def bins(self) -> int:
+        return self.band.bins if self.band else 1
+
+    @cached_property
+    def work(self) -> int:
+        """For the cost model: how many isotropic sensors have as costly a response."""
+        is_plain = self.has_plane_waves and not self.elements.used_table
+        if is_plain or not self.has_directions:
+            return len(self.positions)
+        return self.direction_scenario().manifold.work
+
+    def pattern(self, sensors: Sequence[int], frame: Array) -> Pattern | None:
+        """Of these sensors, for directions in the axes that are the rows of `frame`."""
+        table = self.elements.used_table
+        return table.pattern(sensors, frame) if table else self.elements.axial_pattern
 
     @property
     def naming(self) -> Convention:
@@ -392,7 +474,11 @@ class Design(Model):
     def direction_scenario(self, **varied: Any) -> DirectionScenario:
         """With angles unknown, in the convention's axes. `varied` is as in `scenario`."""
         sensors = self.sensors(varied.get("positions"))
-        rows, pattern = varied.get("directions", self.rows), self.elements.pattern
+        rows, distances = (
+            varied.get("directions", self.rows),
+            varied.get("distances", self.distances),
+        )
+        pattern = self.pattern(varied.get("sensors", range(sensors.shape[-2])), self.frame)
         facing = varied["facing"] if "facing" in varied else self.elements.normals(sensors)
         return DirectionScenario(
             sensors @ self.frame.T[: self.dimensions],
@@ -400,10 +486,13 @@ class Design(Model):
             *self._signals(vars(self) | varied),
             estimate=self.question,
             pattern=pattern,
-            facing=facing @ self.frame.T if pattern else None,
+            facing=facing @ self.frame.T if pattern and pattern.needs_facing else None,
             tolerances=self.tolerances.in_core(self.half_wavelength),
             grids=[mode.grid for mode in self.modes],
             mu=rows[..., 2:] * self.rates if self.modes else None,
+            ranges=np.divide(distances, self.half_wavelength) if self.distances else None,
+            estimate_range=self.seeks_distance,
+            band=self.band.in_core(self.frequency) if self.band else None,
             **self._roles,
         )
 

@@ -1,8 +1,9 @@
 """The state of the array editor."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
+import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from ..bounds.kinds import Kind
@@ -24,7 +25,17 @@ from .plots import AngleUnit, Plots
 
 MOST_COMPARED, LONGEST_NAME = 4, 24
 UNNAMED = "This design"
-ANGLE_AXES = ("azimuth", "elevation", "angle")
+ANGLE_AXES = (
+    "azimuth",
+    "elevation",
+    "angle",
+    "distance",
+)  # These three need near sources, a floor and a band.
+OwnView = Literal["distance", "floor", "band"]
+View = Literal["curves", "simulate", "target", "tolerances", "compare", "optimise", OwnView]
+# With its pin and the compared arrays, a document must stay within its size.
+MOST_PATTERN_CHARACTERS = 2_400_000
+
 OPENING_DESIGN = Design(
     positions=separable(line(4, 1), line(3, 1)).tolist(),
     reference="centroid",
@@ -98,7 +109,7 @@ class Editor(Plots):
     rivals: Annotated[tuple[ComparedArray, ...], Field(max_length=MOST_COMPARED)] = ()
     axis: Annotated[str, one_of(p.DESIGN_AXES)] = "snr"
     unit: AngleUnit = "deg"
-    view: Literal["curves", "simulate", "target", "tolerances", "compare", "optimise"] = "curves"
+    view: View = "curves"
     optimiser: OptimiserSettings = OptimiserSettings()
     backdrop: Literal["beam", "crb", "nc_crb", "around", "music", "nc_music"] = "beam"
     side: Literal["top", "front", "side"] = "top"
@@ -111,7 +122,20 @@ class Editor(Plots):
     def _names_differ(self) -> Self:
         if len({array.name for array in self.compared}) < len(self.compared):
             raise ValueError("each array that is kept needs a name of its own")
+        tables = (
+            each.elements.table for each in (self.design, self.pinned, *self.compared) if each
+        )
+        if sum(len(text) for t in tables if t for text in t.elements) > MOST_PATTERN_CHARACTERS:
+            raise ValueError("these arrays’ patterns are too large together: remove a kept array")
+        if self.view not in self.views:  # the model is frozen, so the field is set directly
+            vars(self)["view"] = "curves"
         return self
+
+    @property
+    def views(self) -> list[str]:
+        design = self.design
+        own = {"distance": design.distances, "floor": design.floor, "band": design.band}
+        return [name for name in get_args(View) if own.get(name, True)]
 
     @property
     def setup(self) -> Design:
@@ -130,7 +154,7 @@ class Editor(Plots):
     def shown_unit(self) -> AngleUnit:
         """The chosen unit, where it is possible.
 
-        A source with no real direction forces μ. Otherwise a pattern or a tolerance forces degrees.
+        A source with no real direction forces μ. Otherwise any but an ideal design forces degrees.
         """
         if not self.design.has_directions:
             return "rad"
@@ -147,7 +171,7 @@ class Editor(Plots):
 
     @property
     def _is_ideal(self) -> bool:
-        return self.design.is_ideal and not any(each.elements.pattern for each in self.compared)
+        return self.design.is_ideal and all(each.elements.is_isotropic for each in self.compared)
 
     @property
     def seen_axes(self) -> list[int]:
@@ -166,10 +190,24 @@ class Editor(Plots):
         around = replace(around, low=low + 180 - half_span, high=low + 180 + half_span)
         up = replace(up, low=-90, high=180 if design.dimensions == 3 and up.high > 90 else 90)
         named = {each.name: replace(each, title=each.title + whose) for each in (around, up)}
-        return {n: named.get(n, each) for n, each in self.AXES.items() if n != "separation"}
+        if design.distances:
+            named["distance"] = _distance_axis(design, whose)
+        left_out = {"separation", "distance"} - named.keys()
+        return {n: named.get(n, each) for n, each in self.AXES.items() if n not in left_out}
 
     @property
     def shown_axis(self) -> str:
         """If the chosen axis does not apply, the separation in the other unit, or else the SNR."""
         other = {"separation": "angle", "angle": "separation"}.get(self.axis, "snr")
         return self.axis if self.axis in self.axes else other
+
+
+def _distance_axis(design: Design, whose: str) -> p.Parameter:
+    """From just outside the array to well past the start of its far field."""
+    first, least = design.distances[0], min(design.distances)
+    radius = max(float(np.linalg.norm(design.sensors(), axis=1).max()), 1e-3)
+    low = min(2 * radius * design.half_wavelength * first / least, first / 2)
+    high = max(max(100 * radius**2, 1000 * radius) * design.half_wavelength, 3 * first)
+    low, high = (float(np.clip(end, p.DISTANCE.low, p.DISTANCE.high)) for end in (low, high))
+    title, unit = p.DISTANCE.title + whose, design.unit_symbol
+    return replace(p.DISTANCE, title=title, unit=unit, low=low, high=high)

@@ -16,6 +16,7 @@ from .design import MEDIA, Design, LengthUnit
 from .editor import ComparedArray
 from .explorer import PairSettings
 from .hardware import Elements
+from .propagation import BandSettings
 
 Indices = Annotated[list[int], Field(max_length=MAX_SENSORS)]
 
@@ -25,8 +26,16 @@ def with_array(design: Design, positions: Array, **changes: object) -> Design:
     check_count(len(positions))
     fields: dict[str, object] = {"positions": positions.tolist(), "reference": "centroid"}
     fields |= {"locked": (), "names": ()}
-    if len(set(design.elements.facing)) > 1:  # these facings were for the old sensors
-        fields["elements"] = design.elements.changed(aim="outwards", facing=())
+    elements, table = design.elements, design.elements.table
+    if len(set(elements.facing)) > 1:  # these facings were for the old sensors
+        elements = elements.changed(aim="outwards", facing=())
+    if (
+        table and not table.is_shared and len(positions) != len(design.positions)
+    ):  # and so were these
+        shape = "isotropic" if elements.used_table else elements.shape
+        elements = elements.changed(shape=shape, table=None)
+    if elements is not design.elements:
+        fields["elements"] = elements
     fields |= changes
     old, new = design.dimensions, positions.shape[1]
     if design.directions is not None or old == new < 3:
@@ -64,7 +73,9 @@ def rotated(design: Design, axis: int, degrees: float) -> Design:
     points = (design.points - design.origin) @ rotation[: design.dimensions] + origin
     count = max(design.dimensions, *(1 + np.flatnonzero(np.ptp(points, axis=0))), 1)
     elements = design.elements
-    if elements.pattern or elements.aim == "each":  # the sensors rotate with their array
+    if elements.table:
+        elements = elements.changed(table=elements.table.rotated(rotation))
+    if elements.axial_pattern or elements.aim == "each":  # the sensors rotate with their array
         normals = elements.normals(design.points) @ rotation
         if not np.allclose(elements.normals(points), normals, atol=1e-9):
             elements = elements.each_facing(normals)
@@ -83,9 +94,9 @@ def in_medium(design: Design, medium: str) -> Design:
     speed = MEDIA[medium][1]
     if 0.1 < speed / design.speed < 10:
         return design.changed(speed=speed)
-    return design.changed(
-        speed=speed, frequency=float(f"{design.frequency * speed / design.speed:.0e}")
-    )
+    frequency = float(f"{design.frequency * speed / design.speed:.0e}")
+    band = design.band and BandSettings.usual(frequency, medium, design.snapshots)
+    return design.changed(speed=speed, frequency=frequency, band=band)
 
 
 def aimed(design: Design, aim: str) -> Design:
@@ -117,7 +128,7 @@ def facing_radar(design: Design) -> str:
     """
     extents = np.pad(np.ptp(design.points, axis=0), (0, 3 - design.dimensions))
     ahead = np.zeros((1, 3))
-    if design.elements.pattern:
+    if design.elements.axial_pattern:
         ahead = design.elements.normals(design.points)
     elif design.has_directions:
         ahead = design.naming.vectors(design.rows[:, :2])
@@ -158,7 +169,7 @@ def remove_sensors(design: Design, indices: Indices) -> Design:
         raise InputError("an array needs at least one sensor")
     locked = np.flatnonzero(np.isin(kept, design.locked))
     names = [design.names[index] for index in kept] if design.names else ()
-    elements = design.elements
+    elements = design.elements.for_sensors(kept.tolist())
     if elements.aim == "each":
         elements = elements.changed(facing=[elements.facing[index] for index in kept])
     positions = design.points[kept].tolist()
@@ -176,7 +187,7 @@ def mirror_sensors(design: Design, indices: Indices) -> Design:
     new = ~np.isin(groups, groups[: len(points)])
     if not new.any():
         raise InputError("every mirror image is already there")
-    elements = design.elements
+    elements = design.elements.for_sensors([*range(len(points)), *chosen[new[len(points) :]]])
     if elements.aim == "each":
         # Mirrored within the array's own line or plane, so that a panel keeps its front.
         normals, span = elements.normals(points), principal_axes(points)
@@ -206,6 +217,9 @@ def from_pair(pair: PairSettings, like: Design) -> Design:
         circular=(),
         interferers=(),
         phases_unknown=False,
+        distances=(),
+        floor=None,
+        band=None,
         snr=pair.snr,
         snapshots=pair.snapshots,
     )

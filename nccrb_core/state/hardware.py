@@ -1,10 +1,11 @@
 """What real sensors have beside a position: tolerances, a pattern and a facing."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..checks import Array
 from ..geometry.generators import MAX_SENSORS
@@ -13,9 +14,9 @@ from ..model.patterns import Cardioid, Cosine, Pattern
 from ..model.tolerances import Tolerances
 from . import parameters as p
 from .model import Model
+from .pattern_table import MOST_ELEMENTS, PatternTable, Vector
 
 OUTLINE_POINTS = 28
-Component = Annotated[float, Field(strict=True, ge=-1, le=1)]
 
 
 class ToleranceSettings(Model):
@@ -51,22 +52,43 @@ class ToleranceSettings(Model):
 
 
 class Elements(Model):
-    """The sensors' common pattern, and the rule for their facings.
+    """The sensors' common pattern and the rule for their facings, or a `table` from files.
 
     `aim` is "x", "y" or "z" for along that axis, "outwards" for away from the centroid, "level"
     for the same but horizontal, or "each" for the vectors in `facing`.
     """
 
-    shape: Literal["isotropic", "cosine", "cardioid"] = "isotropic"
+    shape: Literal["isotropic", "cosine", "cardioid", "table"] = "isotropic"
     exponent: Annotated[float, p.EXPONENT] = 1
     aim: Literal["x", "y", "z", "outwards", "level", "each"] = "z"
-    facing: Annotated[
-        tuple[tuple[Component, Component, Component], ...], Field(max_length=MAX_SENSORS)
-    ] = ()
+    facing: Annotated[tuple[Vector, ...], Field(max_length=MAX_SENSORS)] = ()
+    table: PatternTable | None = None  # it stays while another shape is tried
+
+    @model_validator(mode="after")
+    def _has_its_table(self) -> Self:
+        if self.shape == "table" and not self.table:
+            raise ValueError("there are no patterns from files: open some first")
+        return self
 
     @property
-    def pattern(self) -> Pattern | None:
-        if self.shape == "isotropic":
+    def is_isotropic(self) -> bool:
+        return self.shape == "isotropic"
+
+    @property
+    def used_table(self) -> PatternTable | None:
+        return self.table if self.shape == "table" else None
+
+    def for_sensors(self, sensors: Sequence[int]) -> Self:
+        """For an array whose sensors have the patterns that these had."""
+        if not self.table:
+            return self
+        elements = self.table.of_sensors(sensors[:MOST_ELEMENTS])
+        return self.changed(table=self.table.changed(elements=elements))
+
+    @property
+    def axial_pattern(self) -> Pattern | None:
+        """The pattern, if it is one that faces some way."""
+        if self.shape in ("isotropic", "table"):
             return None
         return Cosine(self.exponent) if self.shape == "cosine" else Cardioid()
 
@@ -74,7 +96,7 @@ class Elements(Model):
     def outline(self) -> Array:
         """The pattern's amplitude all round a sensor, in equal steps from the way that it faces."""
         around = unit_vectors(np.linspace(0, 360, OUTLINE_POINTS, endpoint=False)[:, None] * [1, 0])
-        if not (pattern := self.pattern):
+        if not (pattern := self.axial_pattern):
             return np.ones(OUTLINE_POINTS)
         return np.asarray(np.abs(pattern.values(around, np.eye(1, 3))[:, 0]))
 

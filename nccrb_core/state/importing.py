@@ -137,11 +137,11 @@ def _design(found: Positions, is_own: bool, reading: Reading, design: Design) ->
             return None
         design = in_medium(design, medium) if medium in MEDIA else design
     names = tuple(name[:LONGEST_SENSOR_NAME] for name in found.names)
-    points = points if is_own else _flattened(points)
+    points = points if is_own else flattened(points)
     return with_array(design, points * factor, unit=unit, names=names)
 
 
-def _flattened(points: Array) -> Array:
+def flattened(points: Array) -> Array:
     """Without the last coordinates if they are constant."""
     varies = np.ptp(points, axis=0) > 1e-12 * np.ptp(points, axis=0).max()
     return points[:, : 1 + max(np.flatnonzero(varies), default=0)]

@@ -167,6 +167,13 @@ GAIN_ERROR = Parameter("gain_db", "", "Gain", "dB", 0, 6)
 PHASE_ERROR = Parameter("phase_deg", "", "Phase", "°", 0, 45, 0.1)
 EXPONENT = Parameter("exponent", "q", "Exponent", "", 0, 50)
 
+DISTANCE = Parameter("distance", "", "Distance", "", 1e-9, 1e12, log=True)
+FLOOR_HEIGHT = Parameter("height", "", "Height over the floor", "", 1e-9, 1e9)
+LOWEST_FREQUENCY = replace(FREQUENCY, name="low", title="Lowest frequency")
+HIGHEST_FREQUENCY = replace(FREQUENCY, name="high", title="Highest frequency")
+CORNER = replace(FREQUENCY, name="corner", title="It falls above")
+BINS = Parameter("bins", "", "Bins", "", 2, 256, integer=True)
+DURATION = Parameter("duration", "", "Duration", "s", 1e-18, 1e18)
 TARGETS = {
     "rad": Parameter("rad", "", "Target RMSE of μ", "rad", 1e-12, 10),
     "deg": Parameter("deg", "", "Target RMSE", "°", 1e-10, 90),
@@ -187,6 +194,6 @@ DESIGN_AXES = {
     parameter.name: parameter
     for parameter in (
         *(SNR, SNAPSHOTS, AZIMUTH, ELEVATION, NEAREST_ANGLE, NEAREST_PAIR),
-        *(CORRELATION, PHASE_SPREAD, ARRAY_SCALE),
+        *(CORRELATION, PHASE_SPREAD, ARRAY_SCALE, DISTANCE),
     )
 }

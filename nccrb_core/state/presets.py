@@ -7,10 +7,12 @@ from ..geometry import generators as shapes
 from .design import MEDIA
 from .editor import OPENING_DESIGN, ComparedArray, Editor
 from .mode_edits import NEW_MODES
+from .propagation import BandSettings
 
 _ALONE = OPENING_DESIGN.changed(directions=[(0, 30)], powers=[0], phases=[0], correlation=0)
 _GPS = 1575.42e6
 _GPS_HALF_WAVELENGTH = MEDIA["radio"][1] / _GPS * 500  # in mm
+_HALF_MM_AT_140_GHZ = MEDIA["radio"][1] / 140e9 * 500
 _CORNERS = shapes.tetrahedron(math.sqrt(8)).round() * 0.03
 
 
@@ -64,6 +66,36 @@ PRESETS = {
             | {"convention": "azel", "directions": [(30, 10)]},
             backdrop="crb",
             axis="elevation",
+        ),
+    ),
+    "speaker": (
+        "Smart speaker, over a band",
+        _job(
+            {"positions": shapes.circle(6, 46).tolist(), "unit": "mm", "speed": MEDIA["air"][1]}
+            | {"frequency": 3e3, "band": BandSettings(low=300, high=3400, duration=0.5)}
+            | {"convention": "azel", "find": "azimuth", "directions": [(30, 20), (90, 20)]}
+            | {"powers": [0, 0], "phases": [0, 0]},
+            simulation={"estimators": ["ml", "music"], "trials": 50},
+            view="band",
+        ),
+    ),
+    "near": (
+        "A near source at 140 GHz",
+        _job(
+            {"positions": shapes.line(64, _HALF_MM_AT_140_GHZ).tolist(), "unit": "mm"}
+            | {"frequency": 140e9, "distances": [674.5]},
+            simulation={"estimators": ["ml", "music"], "trials": 50},
+            axis="distance",
+            view="distance",
+        ),
+    ),
+    "locator": (
+        "Bluetooth locator on a ceiling",
+        _job(
+            {"positions": shapes.rectangle(4, 4, 0.04, 0.04).tolist(), "unit": "m"}
+            | {"frequency": 2.44e9, "elements": {"shape": "cosine"}, "floor": {"height": 3}}
+            | {"tolerances": {"phase_deg": 5}, "directions": [(0, math.degrees(math.atan(4 / 3)))]},
+            view="floor",
         ),
     ),
     "sounding": (

@@ -20,7 +20,7 @@ def given(design: Design) -> tuple[str, Array]:
     return name, np.array(getattr(design, name))
 
 
-def _real_rows(design: Design) -> Array:
+def real_rows(design: Design) -> Array:
     """The sources' directions, with any that has ‖μ‖ > π moved to the horizon."""
     mu = np.array(design.mu)
     if design.has_directions:
@@ -56,6 +56,7 @@ def add_source(design: Design) -> Design:
         correlation=correlation,
         circular=design.circular and (*design.circular, False),
         interferers=design.interferers and (*design.interferers, False),
+        distances=design.distances and (*design.distances, design.distances[like]),
     )
 
 
@@ -103,7 +104,7 @@ def remove_sources(design: Design, indices: Indices) -> Design:
     )
     if not len(kept):
         raise InputError("a scenario needs at least one source")
-    names = (given(design)[0], "phases", "circular", "interferers")
+    names = (given(design)[0], "phases", "circular", "interferers", "distances")
     fields = {name: np.array(values)[kept] for name in names if (values := getattr(design, name))}
     if not design.wanted[kept].any():
         del fields["interferers"]
@@ -117,7 +118,7 @@ def remove_sources(design: Design, indices: Indices) -> Design:
 
 def with_value(design: Design, field: str, source: int, column: int, value: float) -> Design:
     """One cell of `mu` or of `directions`, which from then on is how the sources are given."""
-    rows = np.array(design.mu) if field == "mu" else _real_rows(design)
+    rows = np.array(design.mu) if field == "mu" else real_rows(design)
     existing([source], len(rows), "source")
     rows[source, existing([column], rows.shape[1], "column")] = value
     return design.changed(**{field: rows.tolist()})

@@ -20,6 +20,8 @@ ANGLE_COLUMNS = {"azimuth": 0, "elevation": 1}
 def has_axis(design: Design, axis: str) -> bool:
     if axis in ("angle", *ANGLE_COLUMNS) and not design.has_directions:
         return False
+    if axis == "distance":
+        return bool(design.distances)
     if design.source_count == 1:
         return axis not in BETWEEN_SOURCES
     if axis == "correlation":
@@ -36,6 +38,7 @@ def needs(axis: str) -> str:
     own = {
         "correlation": "two sources of the same kind",
         "phase_spread": "two sources with known phases",
+        "distance": "near sources",
     }
     return own.get(
         axis, "two sources in different places" if axis in BETWEEN_SOURCES else "real directions"
@@ -51,6 +54,8 @@ def varied(design: Design, axis: str, values: Array) -> dict[str, Any]:
         return {"phases": values[..., None] * np.arange(d) / (d - 1)}
     if axis == "scale":
         return {"positions": design.origin + (design.points - design.origin) * column}
+    if axis == "distance":
+        return {"distances": values[..., None] * design.distances / design.distances[0]}
     if axis == "separation":
         mu, nearest = np.array(design.mu), design.separations.min()
         return {"mu": mu.mean(axis=0) + (mu - mu.mean(axis=0)) * column / nearest}
@@ -86,6 +91,8 @@ def current_value(design: Design, axis: str) -> float | None:
         value = float(steps.sum()) if even else None
     elif axis == "separation":
         value = float(design.separations.min())
+    elif axis == "distance":
+        value = design.distances[0]
     elif axis == "angle":
         value = _closest(design)[2]
     elif axis in ANGLE_COLUMNS:
@@ -109,7 +116,7 @@ def separation_gradient(design: Design, axis: str, values: Array) -> Array:
         weights[:, first] = -weights[:, second]
         return weights.reshape(len(values), -1)
     pair = list(_closest(design)[:2])
-    weights = np.zeros((len(values), design.source_count, len(design.sought) + len(design.modes)))
+    weights = np.zeros((len(values), design.source_count, design.unknowns))
     if design.question == "both":
         ends = design.naming.standard(_spread(design, values)[:, pair])
         arcs = arcs_towards(ends, unit_vectors(ends)[:, ::-1]) / np.radians(values)[:, None, None]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..batching import diagonal
+from ..batching import beside, diagonal, norms
 from ..bounds.kinds import DETERMINISTIC, UNCALIBRATED, Kind
 from ..checks import Array
 from ..geometry import symmetry
@@ -15,14 +15,20 @@ from ..model.scenario import AnyScenario
 from ..state.design import Design
 from .accuracy import SQUARE_DEGREES
 from .design_study import DesignStudy
+from .places import floor_variances
 from .results.curves import percentiles
-from .results.readings import DesignReading, Quantity, Symmetries
+from .results.readings import ON_THE_FLOOR, DesignReading, Quantity, Symmetries
 
 
 def reading(study: DesignStudy) -> DesignReading:
     design, bounds = study.design, study.bounds
     remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
     remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
+    if (
+        design.floor
+        and np.isnan(design.floor.distances(design.naming.vectors(design.rows[:, :2]))).any()
+    ):
+        remarks.append("a source’s direction does not lead to the floor")
     least = study.least_snapshots
     toleranced = design.tolerances and study.unit == "deg"
     return DesignReading(
@@ -80,12 +86,24 @@ def rows(study: DesignStudy) -> tuple[Quantity, ...]:
         labels = [(design.naming.symbols[i], "deg") for i in design.sought] + design.measures
         values = design.rows[:, [*design.sought, *range(2, 2 + len(design.modes))]]
         scales = np.concatenate([np.full(study.metric.angular, SQUARE_DEGREES), design.rates**-2.0])
+        if design.seeks_distance:
+            place, distances = study.metric.angular, np.array(design.distances)
+            labels.insert(place, ("distance", design.unit_symbol))
+            values = np.insert(values, place, distances, axis=1)
+            scales = np.insert(np.tile(scales, (len(values), 1)), place, distances**2, axis=1)
     variances = {
         kind: diagonal(bound.blocks) * scales
         for kind, bound in (study.draws or study.bounds).items()
     }
     for each in variances.values():
         each[..., _poles(study), 0] = np.inf
+    if design.floor:
+        labels.append((ON_THE_FLOOR, design.unit_symbol))
+        places = design.floor.places(design.naming.vectors(design.rows[:, :2]))
+        values = beside(values, norms(places)[:, None])
+        for kind, bound in (study.draws or study.bounds).items():
+            lengths = floor_variances(study, study.scenario, bound.blocks)
+            variances[kind] = beside(variances[kind], lengths[..., None])
     order = list(range(len(labels)))
     if labels[1:2] == [("θ", "deg")]:
         order[:2] = 1, 0
@@ -134,10 +152,11 @@ def _sees_mirror_images(scenario: AnyScenario) -> bool:
     """Element patterns may hide the mirror images of the sources, or tell them apart."""
     if scenario.manifold.isotropic:
         return True
-    manifold = scenario.manifold.without_grids()
-    region = manifold.domain.direction
-    images = region.mirror_images(region.points(scenario.parameters[:, :2]))
-    return not region.patterns_resolve and bool(manifold.unit_response(images).any())
+    manifold = scenario.manifold
+    images = manifold.domain.mirror_images(scenario.points)
+    return not manifold.domain.direction.patterns_resolve and bool(
+        manifold.unit_response(images).any()
+    )
 
 
 def separations(study: DesignStudy) -> Array:
@@ -146,8 +165,9 @@ def separations(study: DesignStudy) -> Array:
     if study.unit == "rad":
         return design.separations
     distances = design.angles_between
-    # Sources that differ in delay or Doppler need not differ in direction.
-    distances[(design.rows[:, None, 2:] != design.rows[:, 2:]).any(axis=-1)] = np.inf
+    # Sources that differ in delay, Doppler or distance need not differ in direction.
+    further = np.column_stack([design.rows[:, 2:], *[design.distances] * bool(design.distances)])
+    distances[(further[:, None] != further).any(axis=-1)] = np.inf
     return np.asarray(distances.min(axis=1))
 
 

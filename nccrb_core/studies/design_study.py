@@ -66,6 +66,7 @@ class DesignStudy(Study):
             Setting("sources", design.source_count, "d"),
             Setting("directions", design.directions or design.mu, words="directions"),
             Setting("powers", design.powers, words="powers"),
+            *_of_propagation(design),
             Setting(
                 "phases", UNKNOWN if design.has_unknown_phases else design.phases, words="phases"
             ),
@@ -204,6 +205,16 @@ class DesignStudy(Study):
         return count, own_seconds(design) + count * each
 
 
+def _of_propagation(design: Design) -> list[Setting]:
+    distances, band = design.distances, design.band
+    alone = distances[0] if len(distances) == 1 else distances
+    return [
+        Setting("distance", alone, "r", design.unit_symbol, "distances"),
+        Setting("seeks_distance", (design.seeks_distance,), words="unknowns"),
+        Setting("band", band and tuple(band.changed(duration=1)), words="band"),
+    ]
+
+
 def draw_count(design: Design) -> int:
     if not design.has_unknown_phases:
         return 1
@@ -218,8 +229,9 @@ def own_seconds(design: Design) -> float:
 
 def point_seconds(design: Design, same_geometry: bool = False) -> float:
     """The cost of both bounds at one point. Points of the same geometry share their first QR."""
-    unknowns = max(design.mode_count, len(design.sought) + len(design.modes))
-    d = design.source_count
+    unknowns = max(design.mode_count, design.unknowns)
+    d, sensors, bins = design.source_count, len(design.positions), design.bins
+    responses = 0 if same_geometry else costs.responses(design.work - sensors * bins, d)
     if design.tolerances:
-        return costs.tolerances(len(design.positions), design.samples, d, unknowns)
-    return costs.bounds(0 if same_geometry else design.samples, d, unknowns)
+        return responses + costs.tolerances(sensors, design.samples, d, unknowns, bins)
+    return responses + bins * costs.bounds(0 if same_geometry else design.samples, d, unknowns)

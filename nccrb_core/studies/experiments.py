@@ -278,7 +278,7 @@ class Experiment:
         bound = self.study.metric.accuracy(scenario, estimator.kind, Budget(TRIAL_SECONDS))
         if bound.reason:
             return bound.reason
-        samples = scenario.sensors * scenario.snapshots
+        samples = scenario.sensors * scenario.manifold.bins * scenario.snapshots
         if samples > TRIAL_SAMPLES or not estimator.fits(scenario, TRIAL_SECONDS):
             return "one trial would take too long here"
         return ""
@@ -288,7 +288,7 @@ def _study(state: Explorer | Editor) -> Study:
     study = study_of(state, Budget(TRIAL_SECONDS))
     scenario = study.scenario
     each_bound = costs.bounds(scenario.sensors, scenario.sources, scenario.modes)
-    if scenario.sensors > TRIAL_SENSORS or each_bound > TRIAL_SECONDS / 5:
+    if scenario.sensors > TRIAL_SENSORS or scenario.manifold.bins * each_bound > TRIAL_SECONDS / 5:
         raise InputError("this scenario is too large to simulate here: use the Python API")
     return study
 

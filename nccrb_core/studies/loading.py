@@ -38,7 +38,8 @@ def load(
             "reference" (half wavelengths) and "power_ratio" (dB).
             The editor adds "scale" (a factor) and "phase_spread" (degrees). If it answers in
             degrees it has "azimuth", "elevation" and "angle" (degrees in its convention, of
-            source 1 or between the closest two), and otherwise "separation" (rad of μ).
+            source 1 or between the closest two), with near sources "distance" (of source 1, in the
+            design's unit), and otherwise "separation" (rad of μ).
 
     Returns:
         For a link to the two-source page, its pair: a `Scenario`, or with tolerances a

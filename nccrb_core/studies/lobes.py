@@ -38,8 +38,9 @@ def beam_of(sky: Sky, source: int) -> BeamPattern:
     axes = [np.linspace(*span, steps) for span in sky.spans]
     own = tuple(design.rows[source, :2].tolist())
     vectors = _vectors(design.convention, sky.kind, sky.column, sky.spans, steps, own)
-    manifold = design.direction_scenario().manifold.without_grids()
+    manifold, parameters = design.direction_scenario().in_angles(source)
     points = vectors @ (np.pi * np.eye(3, manifold.domain.coordinates))
+    points[:, 3:] = manifold.domain.points(parameters)[:, 3:]
     heights = coarse_levels(manifold, points[:-1], points[-1:])
     return BeamPattern(axes, heights.reshape([steps] * len(axes)), needed <= 2 * steps)
 
@@ -61,7 +62,9 @@ def _vectors(
 
 def beam_seconds(sky: Sky) -> float:
     sensors, points = len(sky.design.positions), _steps(sky)[1] ** len(sky.spans)
-    return costs.pattern(sensors, points) if sky.in_mu else costs.coarse_beam(sensors, points)
+    return (
+        costs.pattern(sensors, points) if sky.in_mu else costs.coarse_beam(sky.design.work, points)
+    )
 
 
 def highest_lobes(study: DesignStudy) -> Lobes:
@@ -87,10 +90,7 @@ def _searches(study: DesignStudy) -> dict[str, SidelobeSearch]:
     if study.unit == "rad":
         search = SidelobeSearch(PlaneWaves(_in_plane(design)), mu[:, : design.angular], QUICK)
     else:
-        scenario = study.scenario
-        search = SidelobeSearch(
-            scenario.manifold.without_grids(), scenario.parameters[:, :2], QUICK
-        )
+        search = SidelobeSearch(*study.scenario.in_angles(slice(None)), QUICK)
     searches = {"": search}
     for index, mode in enumerate(design.modes, design.dimensions):
         manifold = PlaneWaves(np.array(mode.grid)[:, None])
@@ -150,8 +150,9 @@ def _steps(sky: Sky) -> tuple[int, int]:
     design, (low, high) = sky.design, sky.spans[0]
     width = 2 * np.pi if sky.in_mu else np.pi * math.radians(high - low)
     extent = np.ptp(_in_plane(design) if sky.in_mu else design.sensors(), axis=0).max()
+    extent *= design.band.high / design.frequency if design.band else 1
     needed = 2 * (int(3 * extent * width / (2 * np.pi)) + 1)  # about six on each lobe
     least, most = _STEPS[len(sky.spans)]
     if not sky.in_mu:
-        most = min(most, int((_MOST_TERMS / len(design.positions)) ** (1 / len(sky.spans))))
+        most = min(most, int((_MOST_TERMS / design.work) ** (1 / len(sky.spans))))
     return needed, int(np.clip(needed, least, most))

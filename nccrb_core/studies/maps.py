@@ -60,7 +60,7 @@ def probe_maps(sky: Sky, source: int, kinds: tuple[Kind, ...]) -> dict[Kind, Pro
     design = sky.design
     study = DesignStudy(design, Budget(_DIGITS_SECONDS), "rad" if sky.in_mu else "deg")
     spans = [(-np.pi, np.pi)] * design.angular if sky.in_mu else sky.spans
-    steps = _steps(design, len(spans))
+    steps = map_steps(design, len(spans))
     axes = [np.linspace(*span, steps) for span in spans]
     if sky.kind == "plane" and not sky.in_mu:
         # The centres of cells avoid the poles and the horizon, where the bound may be infinite.
@@ -102,9 +102,12 @@ def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
 
     def change(arrays: Array, sensors: Array) -> Array:
         """In per cent. A reference at the centroid moves with it, as it would in the editor."""
-        totals, size = [], 1 + 200_000 // design.samples
+        table = design.elements.used_table
+        # Each array that has lost a sensor has other patterns, so those form no batch.
+        has_own_patterns = table and not table.is_shared and arrays.shape[1] < len(points)
+        totals, size = [], 1 if has_own_patterns else 1 + 200_000 // (design.samples * design.bins)
         for piece in (slice(start, start + size) for start in range(0, len(arrays), size)):
-            fields = {"positions": arrays[piece]}
+            fields = {"positions": arrays[piece], "sensors": sensors[piece.start]}
             if design.elements.aim == "each":
                 fields["facing"] = design.elements.normals(points)[sensors[piece]]
             totals.append(study.accuracy(study.varied(**fields), kind).total())
@@ -112,7 +115,7 @@ def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
 
     seen = editor.seen_axes[: design.angular]
     margin = 0.5 * max(np.ptp(points, axis=0).max(), 2 * design.half_wavelength)
-    steps = _steps(design, len(seen))
+    steps = map_steps(design, len(seen))
     axes = [np.linspace(k.min() - margin, k.max() + margin, steps) for k in points.T[seen]]
     if len(points) * point_seconds(design) > MAP_SECONDS or len(points) > 1024:
         raise InputError("this array is too large to try each sensor’s loss")
@@ -120,12 +123,12 @@ def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
     extended[:, -1, seen] = grid_of(axes)
     indices = np.arange(len(points))
     others = np.array([np.delete(indices, index) for index in indices])
-    # A new sensor faces as the last one does.
+    # A new sensor has the facing and the pattern of the last one.
     gains = -change(extended, np.tile([*indices, indices[-1]], (len(extended), 1)))
     return SensorWorth(axes, gains.reshape((steps,) * len(seen)), change(points[others], others))
 
 
-def _steps(design: Design, axes: int) -> int:
+def map_steps(design: Design, axes: int) -> int:
     if (steps := map_plan(design, axes)[0]) < _LEAST_STEPS:
         raise InputError("this scenario is too large for a map")
     return steps

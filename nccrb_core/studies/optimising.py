@@ -115,7 +115,7 @@ class Optimisation:
         positions = np.where(self.problem.constraints.free[:, None], moved, design.points)
         # The phases were taken at the old reference, so it must not follow the new centroid.
         best = design.changed(positions=positions.tolist(), reference=design.origin.tolist())
-        if (elements := design.elements).pattern and elements.aim in ("outwards", "level"):
+        if (elements := design.elements).axial_pattern and elements.aim in ("outwards", "level"):
             # The search kept each sensor's facing, so that must not follow the new positions.
             best = best.changed(elements=elements.each_facing(elements.normals(design.sensors())))
         if finished:

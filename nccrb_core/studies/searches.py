@@ -119,7 +119,9 @@ def _of_design(study: DesignStudy) -> dict[str, Candidates]:
         found[name] = found[apart]._replace(
             variances=partial(_resolution, study, apart), is_resolution=True
         )
-    if study.design.dimensions < 3 and (uniform := _uniform_arrays(study)):
+    table = study.design.elements.used_table  # embedded patterns belong to their own array
+    is_free = study.design.dimensions < 3 and (not table or table.is_shared)
+    if is_free and (uniform := _uniform_arrays(study)):
 
         def variances(counts: Array, kind: Kind) -> Array:
             bounds = (uniform[count].bounds[kind] for count in counts.tolist())
@@ -152,11 +154,14 @@ def _resolution(study: DesignStudy, axis: str, values: Array, kind: Kind) -> Arr
 def _uniform_arrays(study: DesignStudy) -> dict[float, DesignStudy]:
     """Lines or square grids at half-wavelength spacing in place of the array, by their size."""
     design, found, budget = study.design, dict[float, DesignStudy](), Budget(SEARCH_SECONDS)
-    samples_a_sensor = design.samples // len(design.positions)
+    samples_a_sensor = design.samples * design.bins // len(design.positions)
     for side in range(2, 129 if design.dimensions == 1 else 33):
         if side**design.dimensions * samples_a_sensor > p.MAX_SAMPLES:
             break
-        uniform = _uniform(study, side)
+        try:
+            uniform = _uniform(study, side)
+        except ValueError:  # a near source would lie on a sensor
+            continue
         if not budget.spend(costs.seconds(100) + point_seconds(uniform)):
             break
         found[len(uniform.positions)] = replace(study, setup=uniform)

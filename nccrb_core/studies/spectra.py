@@ -45,7 +45,7 @@ def of_design(
         probes = np.tile(design.mu[source], (len(points), 1))
         probes[:, : design.angular] = points
     else:
-        further = np.tile(design.rows[source, 2:] * design.rates, (len(points), 1))
+        further = np.tile(study.scenario.parameters[source, 2:], (len(points), 1))
         probes = np.hstack([design.naming.standard(sky.pairs_at(points, source)), further])
     levels = _levels(study.scenario, kind, settings, probes)
     return Map(axes, levels.reshape([len(axis) for axis in axes]))
@@ -54,7 +54,9 @@ def of_design(
 def _levels(
     scenario: AnyScenario, kind: Kind, settings: SimulationSettings, probes: Array
 ) -> Array:
-    if scenario.sensors > MOST_SENSORS or scenario.sensors * scenario.snapshots > MOST_SAMPLES:
+    bins = scenario.manifold.bins
+    rows = scenario.sensors * bins
+    if max(scenario.sensors, rows / 4) > MOST_SENSORS or rows * scenario.snapshots > MOST_SAMPLES:
         raise InputError("this scenario is too large for a spectrum")
     noncircular = kind is Kind.NC_CRB
     try:

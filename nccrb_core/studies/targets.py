@@ -32,6 +32,7 @@ SEARCH_SECONDS = 2.0
 
 def answers(study: Study, target: float) -> Answers:
     found, limits = dict[str, dict[Kind, Advice]](), dict[str, dict[Kind, Least]]()
+    unpredicted = study.scenario.manifold.no_prediction
     for kind in study.kinds:
         adviser = _Adviser(study, kind, target)
         each = adviser.of_signals()
@@ -41,10 +42,27 @@ def answers(study: Study, target: float) -> Answers:
             else:
                 each[name] = adviser.along(name, tried)
         for name, advice in each.items():
+            if unpredicted and not advice.by_bound:
+                continue
+            value = _written(name, advice.by_bound) if unpredicted else advice.value
             found.setdefault(name, {})[kind] = replace(
-                advice, applicable=_applies(study, name, advice)
+                advice,
+                applicable=_applies(study, name, value),
+                of_bound=value if unpredicted else None,
             )
-    return Answers(target, study.unit, study.metric.noun(study.counted), study.setup, found, limits)
+    noun = study.metric.noun(study.counted)
+    return Answers(target, study.unit, noun, study.setup, found, limits, unpredicted)
+
+
+def _written(name: str, least: Least | None) -> float | None:
+    """A bound's answer, rounded up as the page writes it."""
+    if least is None or least.first is None:
+        return None
+    if name == "snr":
+        return math.ceil(100 * least.first - 1e-9) / 100
+    return (
+        least.first if name in ("snapshots", "line", "square") else reaching.rounded_up(least.first)
+    )
 
 
 def least(values: Array, good: Array, succeeds: Callable[[Array], Array] | None) -> Least:
@@ -171,8 +189,8 @@ def _advice(by_bound: Least | None, search: Callable[[], float]) -> Advice:
         return Advice(by_bound, reason=str(error))
 
 
-def _applies(study: Study, name: str, advice: Advice) -> bool:
+def _applies(study: Study, name: str, value: float | None) -> bool:
     try:
-        return advice.value is not None and bool(changed_to(study, name, advice.value))
+        return value is not None and bool(changed_to(study, name, value))
     except InputError:
         return False

@@ -274,7 +274,9 @@ class Circles(Directions):
 
     @property
     def source_sets(self) -> Array:
-        return np.asarray(self._known_angles.searchsorted(self._known(self.source_directions)[:, 0]))
+        return np.asarray(
+            self._known_angles.searchsorted(self._known(self.source_directions)[:, 0])
+        )
 
     def points(self, parameters: Array) -> Array:
         return beside(np.pi * unit_vectors(parameters), self._known(parameters))

@@ -93,7 +93,6 @@ class Region(ABC):
     def neighbours(self) -> list[Array]:
         """For each axis of the grid, the indices (neighbours, points) of adjacent candidates."""
 
-
     # Steps that stay inside
 
     @abstractmethod

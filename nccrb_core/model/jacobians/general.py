@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...batching import FAINTEST, beside, real_rows, rms, spread_over, stack_rows
+from ...batching import FAINTEST, beside, qr_triangle, real_rows, rms, spread_over, stack_rows
 from ...checks import EPS, Array
 from .jacobian import AT_POLE, UNSEEN, BlindSpots, Jacobian, no_change, one_mixture
 from .steering_form import SteeringForm
@@ -91,7 +91,7 @@ class GeneralJacobian(Jacobian):
         )
         reasons = np.where(self.at_pole, AT_POLE, reasons)
         reasons = np.where(self.gain[..., None] == 0, UNSEEN, reasons)
-        changes = np.linalg.qr(stack_rows(pins, mixtures), mode="r")
+        changes = qr_triangle(stack_rows(pins, mixtures))
         if self.unmeasured is not None and (unknown := self.unmeasured != "").any():
             # Such a source still disturbs the others, and by how much is not known either.
             first = np.take_along_axis(self.unmeasured, unknown.argmax(axis=-1)[..., None], axis=-1)

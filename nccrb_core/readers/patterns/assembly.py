@@ -53,7 +53,9 @@ class Patterns:
     is_coinciding: bool = field(repr=False)
 
 
-def assembled(contents: Contents, origin: str | None = None, given: Array | None = None) -> Patterns:
+def assembled(
+    contents: Contents, origin: str | None = None, given: Array | None = None
+) -> Patterns:
     """`given` positions, in half wavelengths, stand in for any that the files list."""
     elements, names, metres = _in_order(contents)
     if given is None and metres is not None:

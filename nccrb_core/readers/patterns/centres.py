@@ -22,7 +22,7 @@ def phase_centre(samples: Samples) -> Array:
     values = samples.values[first]
     some = np.random.default_rng(0).permutation(len(places))[:_MOST_SAMPLES]
     count = min(3 if samples.coverage.is_cut else 7, len(places))
-    others = KDTree(places, balanced_tree=False).query(places[some], count)[1][:, 1:]
+    others = np.asarray(KDTree(places, balanced_tree=False).query(places[some], count)[1])[:, 1:]
     steps = np.pi * (vectors[some, None] - vectors[others]).reshape(-1, 3)
     products = (values[some, None] * values[others].conj()).ravel()
     if not products.any() or not steps.any():

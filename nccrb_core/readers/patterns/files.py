@@ -43,7 +43,6 @@ class Element:
     name: str
     series: Series
     coverage: Coverage
-    frequency: float | None
     position: tuple[float, ...] | None  # in metres, if its own file gives one
     peak: float
     share: float  # of the file's power that this polarisation has
@@ -89,7 +88,12 @@ class Contents:
         if kind == "list":
             self.listed |= solvers.hfss_list(text)
             return
-        readers = {"hfss": solvers.hfss, "cst": solvers.cst, "feko": solvers.feko, "nec": solvers.nec}
+        readers = {
+            "hfss": solvers.hfss,
+            "cst": solvers.cst,
+            "feko": solvers.feko,
+            "nec": solvers.nec,
+        }
         blocks = readers[kind](text) if kind in readers else tables.table(text, self.notes)
         blocks = self._at_frequency(blocks)
         if len(self.elements) + len(blocks) > most:
@@ -143,8 +147,7 @@ def _element(file: str, block: Block, own: Field, polarisation: str, is_named: b
     series, coverage, misfit, is_at_limit, _ = fitted(own.theta, own.phi, values, symmetry)
     name = block.element if is_named else PurePosixPath(file).stem
     peak, share = float(np.abs(values).max()), _share([own], polarisation)
-    given = block.frequency, block.position
-    return Element(file, name, series, coverage, *given, peak, share, misfit, is_at_limit)
+    return Element(file, name, series, coverage, block.position, peak, share, misfit, is_at_limit)
 
 
 def _share(fields: list[Field], polarisation: str) -> float:
@@ -169,7 +172,9 @@ def _text(data: bytes) -> str:
 
 def by_numbers(name: str) -> list[tuple[str, int]]:
     """The key that sorts "port 2" before "port 10"."""
-    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,30})", name.lower())]
+    return [
+        (text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,30})", name.lower())
+    ]
 
 
 def in_hertz(value: float) -> str:

@@ -11,7 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ...model.series import SYMMETRIES, Coverage, Series, Symmetry, has_sines, phi_terms, theta_terms
+from ...model.series import (
+    SYMMETRIES,
+    Coverage,
+    Series,
+    Symmetry,
+    has_sines,
+    phi_terms,
+    theta_terms,
+)
 from .centres import phase_centre
 from .coverage import Samples, folded
 
@@ -47,8 +55,8 @@ Solver = Callable[[int, int], _Sum]
 def fitted(theta: Array, phi: Array, values: Array, symmetry: Symmetry | None) -> Fitted:
     """If the `symmetry` is not known, the data choose. Where they do not, it is that of Eθ."""
     if symmetry is None:
-        each = {name: _fitted(theta, phi, values, name, _TRIAL_ORDER) for name in SYMMETRIES}
-        symmetry = min(each, key=lambda name: each[name].score + 10 * SYMMETRIES.index(name))
+        scores = [_fitted(theta, phi, values, name, _TRIAL_ORDER).score for name in SYMMETRIES]
+        symmetry = SYMMETRIES[int(np.argmin(scores + 10 * np.arange(len(scores))))]
     return _fitted(theta, phi, values, symmetry, HIGHEST_ORDER)
 
 
@@ -57,7 +65,9 @@ def _fitted(theta: Array, phi: Array, values: Array, symmetry: Symmetry, highest
     samples = folded(theta, phi, values / scale, symmetry == "odd")
     centre, coverage = phase_centre(samples), samples.coverage
     symmetry = "scalar" if coverage.is_cut else symmetry
-    samples = samples._replace(values=samples.values * np.exp(-1j * np.pi * samples.vectors @ centre))
+    samples = samples._replace(
+        values=samples.values * np.exp(-1j * np.pi * samples.vectors @ centre)
+    )
     solver, count, energy, most = _on_grid(samples, symmetry) or _scattered(samples, symmetry)
 
     def judged(orders: tuple[int, int]) -> tuple[float, _Sum]:
@@ -66,7 +76,7 @@ def _fitted(theta: Array, phi: Array, values: Array, symmetry: Symmetry, highest
         variance = max(variance, ENOUGH**2 * energy / count, 1e-300)
         return count * np.log(variance) + found.freedom * np.log(2 * count), found
 
-    limits, tried = np.minimum(most, highest), {}
+    limits, tried = np.minimum(most, highest), dict[tuple[int, int], tuple[float, _Sum]]()
     for order in _ORDERS:
         orders = min(order, limits[0]), min(order, limits[1])
         tried[orders] = tried.get(orders) or judged(orders)
@@ -98,7 +108,9 @@ def _inverse(terms: Array, orders: Array) -> tuple[Array, float]:
 def _most_orders(coverage: Coverage, steps: Array) -> tuple[int, int]:
     """Samples this many degrees apart, in θ and in φ, decide no higher ones."""
     up, around = (int(180 / step + 1e-6) - 1 if step else 0 for step in steps)
-    return up * (not coverage.is_cut), min(around, int(0.8 * around + 1) + 99 * (not coverage.is_cut))
+    return up * (not coverage.is_cut), min(
+        around, int(0.8 * around + 1) + 99 * (not coverage.is_cut)
+    )
 
 
 def _on_grid(
@@ -110,7 +122,10 @@ def _on_grid(
         return None
     kept = np.isin(samples.phi, columns)
     cells = rows.searchsorted(samples.theta[kept]), columns.searchsorted(samples.phi[kept])
-    table, counts = np.zeros((len(rows), len(columns)), complex), np.zeros((len(rows), len(columns)))
+    table, counts = (
+        np.zeros((len(rows), len(columns)), complex),
+        np.zeros((len(rows), len(columns))),
+    )
     np.add.at(table, cells, samples.values[kept])
     np.add.at(counts, cells, 1)
     if not counts.all():
@@ -118,7 +133,10 @@ def _on_grid(
     table /= counts
 
     def solver(up: int, around: int) -> _Sum:
-        across, sines = phi_terms(np.radians(columns), 2 * around + 1), has_sines(2 * around + 1, symmetry)
+        across, sines = (
+            phi_terms(np.radians(columns), 2 * around + 1),
+            has_sines(2 * around + 1, symmetry),
+        )
         inverse, in_phi = _inverse(across, np.arange(1, len(across) + 1) // 2)
         harmonics, down = table @ inverse.T, theta_terms(np.radians(rows), up + 1)
         (for_cosines, in_theta), (for_sines, _) = (_inverse(own, np.arange(up + 1)) for own in down)
@@ -130,12 +148,20 @@ def _on_grid(
     steps = np.array([np.median(np.diff(each)) if len(each) > 1 else 0 for each in (rows, columns)])
     if samples.coverage.is_cut:  # its angles may come in clusters
         steps[1] = max(steps[1], samples.coverage.phi_width / len(columns))
-    return solver, table.size, float(np.vdot(table, table).real), _most_orders(samples.coverage, steps)
+    return (
+        solver,
+        table.size,
+        float(np.vdot(table, table).real),
+        _most_orders(samples.coverage, steps),
+    )
 
 
 def _scattered(samples: Samples, symmetry: Symmetry) -> tuple[Solver, int, float, tuple[int, int]]:
     some = np.random.default_rng(0).permutation(len(samples.theta))[:_MOST_SCATTERED]
-    (theta, phi), values = np.radians([samples.theta[some], samples.phi[some]]), samples.values[some]
+    (theta, phi), values = (
+        np.radians([samples.theta[some], samples.phi[some]]),
+        samples.values[some],
+    )
 
     def solver(up: int, around: int) -> _Sum:
         width = 2 * around + 1

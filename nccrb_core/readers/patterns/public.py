@@ -73,7 +73,10 @@ def read_patterns(
         raise unexpected("polarisation", expected, reprlib.repr(polarisation))
     if origin is not None and (not isinstance(origin, str) or origin not in ORIGINS):
         raise unexpected("origin", "'element', 'common' or None", reprlib.repr(origin))
-    contents, files = Contents(polarisation=polarisation, frequency=_hertz(frequency)), _files(paths)
+    contents, files = (
+        Contents(polarisation=polarisation, frequency=_hertz(frequency)),
+        _files(paths),
+    )
 
     def add(path: Path, is_alone: bool) -> None:
         contents.add(path.name, _read(path), is_alone, MOST_ELEMENTS, MOST_BYTES)
@@ -103,7 +106,7 @@ def _hertz(frequency: object) -> float | None:
 def _files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     is_one = isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
     given: list[object] = [paths] if is_one else list(paths)  # type: ignore[arg-type]
-    files = []
+    files: list[Path] = []
     for each in given or [given]:
         if not isinstance(each, str | os.PathLike):
             raise unexpected("paths", "a path, or several", reprlib.repr(each))

@@ -31,7 +31,7 @@ def hfss(text: str) -> list[Block]:
         raise InputError("it ends within the ranges of its angles")
     theta, phi = numbers(" ".join(head), 3, 2)
     sizes = counts(theta[2], phi[2])
-    axes = (np.linspace(*ends[:2], size) for ends, size in zip((theta, phi), sizes, strict=True))
+    axes = np.linspace(theta[0], theta[1], sizes[0]), np.linspace(phi[0], phi[1], sizes[1])
     angles = [each.ravel() for each in np.meshgrid(*axes, indexing="ij")]
 
     def field(body: str) -> Field:
@@ -55,7 +55,7 @@ def hfss_list(text: str) -> Listed:
         raise InputError("its angles are not θ and φ: export with a Theta-Phi setup")
     if "true" in settings:
         raise InputError("its .ffd files are binary: export them as text")
-    listed = {}
+    listed: Listed = {}
     for line in filter(None, map(str.strip, re.sub(r"(?m)^\s*#.*", "", body).splitlines())):
         words = line.split()
         if len(words) < 5 or len(listed) >= MOST_BLOCKS:

@@ -33,7 +33,10 @@ _WORDS = {
     "angle": "angle",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
-_VALUES, _ANGLES = ("phase", "real", "imaginary", "power", "magnitude"), ("phi", "elevation", "theta")
+_VALUES, _ANGLES = (
+    ("phase", "real", "imaginary", "power", "magnitude"),
+    ("phi", "elevation", "theta"),
+)
 _POLARISATIONS = {
     "theta": "theta θ etheta eθ retheta gaintheta v vertical vert",
     "phi": "phi φ ϕ ephi eφ rephi gainphi h horizontal horiz",
@@ -182,7 +185,9 @@ class _Cells:
         try:
             found = np.array(cells, float)
         except ValueError:
-            found = np.array([self._number(*each) for each in zip(self.numbers, cells, strict=False)])
+            found = np.array(
+                [self._number(*each) for each in zip(self.numbers, cells, strict=False)]
+            )
         if (found > 1e100).any() or ((found < -1e100) & np.isfinite(found)).any():
             raise InputError(f"column {column.place + 1} has a number that is too large")
         return found
@@ -203,7 +208,9 @@ class _Cells:
             alike = [c for c in alike if c.meaning in ("phase", "angle", *_ANGLES)]
             in_rad = self._are_small(tuple(alike))
             noun = "angles" if _is_angle(column) else "phases"
-            self._note(f"The {noun} name no unit, and are read as {'rad' if in_rad else 'degrees'}.")
+            self._note(
+                f"The {noun} name no unit, and are read as {'rad' if in_rad else 'degrees'}."
+            )
         return np.degrees(values) if in_rad else values
 
     def _are_small(self, columns: tuple[Column, ...]) -> bool:
@@ -278,7 +285,9 @@ class _Cells:
         values, in_db = self._numbers(column), any(w.startswith("db") for w in column.words)
         if not in_db and not column.words & _LINEAR:
             in_db = bool((values < 0).any())
-            self._note(f"The magnitudes name no unit, and are read as {'dB' if in_db else 'linear'}.")
+            self._note(
+                f"The magnitudes name no unit, and are read as {'dB' if in_db else 'linear'}."
+            )
         if in_db:
             return np.asarray(10 ** (values.clip(-2000, 2000) / 20))
         if (values < 0).any():

@@ -33,6 +33,7 @@ class Advice:
     reason: str = ""
     applicable: bool = False  # whether the page can take that value
     is_lowest: bool = False  # whether no lower value was tried
+    of_bound: float | None = None  # the value to apply in its place, for a model with no prediction
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Answers:
     setup: PairSettings | Design
     found: dict[str, dict[Kind, Advice]]  # by the setting, and by the bounds that can differ
     limits: dict[str, dict[Kind, Least]]  # of resolution, which the bounds alone define
+    unpredicted: str = ""  # why the bound's answers are all that there is
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from ...geometry.conventions import Find
 from ...state.plots import AngleUnit
 from .curves import Expected, Setting, percentiles
 
+ON_THE_FLOOR = "floor"  # the name of a row whose error is a length there
+
 
 @dataclass(frozen=True)
 class PairReading:

@@ -1,0 +1,37 @@
+"""What an estimator gets that ignores the patterns or the distance: in words, and as a curve."""
+
+import math
+from collections.abc import Sequence
+
+from layouts import assumptions
+from layouts.charts import RMSE_AXES, Overlay, Trace
+from layouts.numbers import number
+from layouts.widgets import View
+from nccrb_core.studies.results.places import Ignoring
+
+TITLES = {"patterns": "Ignoring the patterns", "distance": "Assuming the far field"}
+ROLES = {"patterns": "ignoring_patterns", "distance": "ignoring_distance"}
+# An error within this factor of the bound is no reason for a better model.
+CLOSE = 1.1
+
+
+def view(found: Sequence[Ignoring]) -> View:
+    texts = [_in_words(each) for each in found]
+    curves = {each.topic: each.curve for each in found if each.curve}
+    traces = [Trace(TITLES[topic], ROLES[topic], *own[1:]) for topic, own in curves.items()]
+    keys = [*{own[0] for own in curves.values()}, RMSE_AXES["deg"].key]
+    return {
+        "ignoring": " ".join(texts),
+        "ignoring_curves": {"keys": keys, "traces": Overlay(traces)} if traces else None,
+    } | assumptions.slot("ignoring", (assumptions.Assumption("ignoring", text) for text in texts))
+
+
+def _in_words(found: Ignoring) -> str:
+    title = TITLES[found.topic]
+    if found.reason or not math.isfinite(found.rmse):
+        return f"{title} gives no number, as {found.reason or 'its error has no limit'}."
+    rmse, bias, bound = (number(each, "°", 3) for each in (found.rmse, found.bias, found.bound))
+    text = f"{title}, maximum likelihood gets {rmse}, against the CRB’s {bound}."
+    if found.rmse < CLOSE * found.bound and found.bias < 0.01 * found.rmse:
+        return text
+    return f"{text} Its bias of {bias} stays at any SNR."

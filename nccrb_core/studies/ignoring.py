@@ -1,0 +1,68 @@
+"""What an estimator loses if it takes the sensors for isotropic, or the sources for far."""
+
+import numpy as np
+
+from ..bounds.kinds import Kind
+from ..checks import Array
+from ..errors import InputError
+from ..estimation.mismatch import mismatch_seconds, mismatched_errors
+from ..model.scenario import AnyScenario
+from ..state.design import Design
+from ..state.editor import Editor
+from .accuracy import SQUARE_DEGREES
+from .design_study import SCALING_AXES, DesignStudy
+from .results.places import Ignoring
+from .sweeps import swept_axis, usable_axis
+
+MOST_SECONDS, MOST_POINTS, FEWEST_POINTS = 1.5, 41, 9
+_LEFT_OUT: dict[str, dict[str, None]] = {
+    "patterns": {"pattern": None},
+    "distance": {"ranges": None},
+}
+
+
+def topics(design: Design) -> list[str]:
+    holds = {"patterns": design.elements.shape == "table", "distance": bool(design.distances)}
+    return [name for name, is_there in holds.items() if is_there]
+
+
+def ignoring(editor: Editor, study: DesignStudy) -> list[Ignoring]:
+    """Tolerances are left out, so that the loss is that of the model alone."""
+    study = study.ideal.at_phases(Kind.CRB)
+    if not np.isfinite(study.bounds[Kind.CRB].total()):
+        return []
+    return [_of_topic(editor, study, topic) for topic in topics(study.design)]
+
+
+def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
+    assumed, design = study.scenario.replace(**_LEFT_OUT[topic]), study.design
+
+    def errors(true: AnyScenario) -> list[Array]:
+        parts = mismatched_errors(true, assumed)
+        return [SQUARE_DEGREES * each[..., design.wanted].sum(axis=-1) for each in parts]
+
+    try:
+        if (seconds := mismatch_seconds(assumed)) > MOST_SECONDS:
+            raise InputError("this scenario is too large to work that out here")
+        bias, variance = errors(study.scenario)
+        axis, curve = swept_axis(editor, usable_axis(editor, study)), None
+        count = int(min(MOST_SECONDS / seconds, MOST_POINTS))
+        is_alone = not (editor.family or editor.compared)
+        if is_alone and axis.name in SCALING_AXES:
+            values = axis.grid(MOST_POINTS)
+            gain = (
+                10 ** ((values - design.snr) / 10)
+                if axis.name == "snr"
+                else values / design.snapshots
+            )
+            curve = axis.name, values, np.sqrt(bias + variance / gain)
+        elif is_alone and axis.name == "distance" and count >= FEWEST_POINTS:
+            values = axis.grid(count)
+            batch = study.build(axis.name, values, True)
+            if topic == "distance":
+                curve = axis.name, values, np.sqrt(np.add(*errors(batch)))
+    except InputError as error:
+        return Ignoring(topic, reason=str(error))
+    bound = study.bounds[Kind.CRB].total()
+    rmse, floor, least = np.sqrt([bias + variance, bias, bound]).tolist()
+    return Ignoring(topic, rmse, floor, least, curve=curve)
