@@ -137,7 +137,7 @@ def _floor_line(editor: Editor, found: FloorErrors) -> Chart:
         [Trace(NAMES[Kind.CRB], Kind.CRB, offsets, found.line.values)],
         framing=editor.framing,
         hint="From under the array, through the source.",
-        current=(found.offset,) * (found.offset <= offsets[-1]),
+        current=(found.offset,) * bool(found.offset <= offsets[-1]),
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..batching import adjoint, squared_magnitude
-from ..beams.rasters import QUICK
+from ..beams.rasters import QUICK, THOROUGH
 from ..beams.sidelobes import SidelobeSearch
 from ..checks import Array
 from ..geometry.sphere import directions_of
@@ -12,6 +12,7 @@ from ..model.scenario import AnyScenario
 
 # A lobe within 1 dB of the main one can be taken for it.
 _AMBIGUOUS = 0.794
+_SEARCH = QUICK._replace(resolution=THOROUGH.resolution)
 # Sensors closer than this many half wavelengths are rare, and lengths in metres often are.
 _CLOSEST = 0.25
 # A channel is dead below this share of the signal that the others imply.
@@ -72,7 +73,7 @@ def of_channels(x: Array, found: AnyScenario) -> list[str]:
 def of_lobes(found: AnyScenario) -> list[str]:
     cautions = []
     for source, direction in enumerate(found.parameters[:, :2]):
-        lobe = SidelobeSearch(*found.in_angles(source), QUICK).highest()
+        lobe = SidelobeSearch(*found.in_angles(source), _SEARCH).highest()
         if lobe and lobe.level >= _AMBIGUOUS:
             cautions.append(
                 f"The direction {_written(direction)} is ambiguous: this array responds "

@@ -9,6 +9,8 @@ from ..checks import Array
 
 # An eigenvalue below this share of the largest is rounding, even in data of single precision.
 _ROUNDING = 1e-12
+# An eigenvalue stands out clearly at this many times the noise's.
+_CLEAR = 2
 
 
 class Count(NamedTuple):
@@ -17,7 +19,7 @@ class Count(NamedTuple):
 
 
 def count_sources(x: Array, noncircular: bool) -> Count:
-    """Wax and Kailath's minimum description length, summed over the bins of x (bins, M, N).
+    """Wax and Kailath's minimum description length, in each bin of x (bins, M, N).
 
     Echoes and unequal channels make every eigenvalue pass for a source. The count is then that of
     the eigenvalues above their widest gap.
@@ -34,9 +36,12 @@ def count_sources(x: Array, noncircular: bool) -> Count:
     )
     unevenness = samples * spare * (np.log(means) - logarithms)
     penalty = counts * (2 * size - counts) * np.log(samples) / 2
-    # Each bin votes by itself, so that bins in which a source is too weak do not outvote it.
     each = (unevenness + penalty).argmin(axis=1)
-    found = int(np.sort(each)[-1 - len(each) // 8])
+    # A source counts if half of the bins show it, or an eighth of them clearly. A room's echoes
+    # lift an eigenvalue a little in some bins, and a real source may fill only a part of the band.
+    clear = (values > _CLEAR * np.take_along_axis(means, each[:, None], axis=1)).sum(axis=1)
+    clear = np.minimum(clear, each)
+    found = int(max(np.sort(each)[len(each) // 2], np.sort(clear)[-1 - len(each) // 8]))
     if found < size - 1:
         return Count(found, True)
     gaps = -np.diff(np.log(values), axis=1).mean(axis=0)

@@ -75,7 +75,8 @@ def estimate_directions(
         raise unexpected("noncircular", "False, as the sources in a band are circular", True)
     data, name = _checked(x, like), "nc_" * noncircular + method
     said = [*cautions.of_positions(like), *cautions.of_offsets(data)]
-    said += [REAL_SAMPLES] * (not data.imag.any() and bool((data != data[:, :1]).any()))
+    is_real = not data.imag.any() and bool((data != data[:, :1]).any())
+    said += [REAL_SAMPLES] * is_real
     try:
         if sources is not None:
             found = _estimated(data, like, whole_number("sources", sources), name)
@@ -85,7 +86,8 @@ def estimate_directions(
             return np.zeros((0, 2))
         else:
             found = counted
-        said += [*cautions.of_channels(data, found), *cautions.of_lobes(found)]
+        # Real samples fit no source, so any channel might seem dead.
+        said += [*([] if is_real else cautions.of_channels(data, found)), *cautions.of_lobes(found)]
         return np.array(found.directions_deg)
     finally:
         for caution in said:
@@ -165,15 +167,16 @@ def _with_sources(like: DirectionScenario, d: int, snapshots: int) -> DirectionS
     parameters = like.parameters[own]
     angles = like.replace(band=None, circular=None).manifold.in_angles()
     check_grid(grid := SearchGrid(angles))
-    rng = np.random.default_rng(0)
+    rng, sought = np.random.default_rng(0), domain.direction.unknown_parameters
     for source in range(d):
         point = angles.domain.points(parameters[source, : angles.domain.parameter_count])
         allowed = np.flatnonzero(grid.open_to(point))
         if like.estimate == "elevation":  # past a pole the known azimuth would change
-            allowed = allowed[grid.candidates[allowed, :2] @ cos_sin(parameters[source, 0]) > 0]
+            ahead = grid.candidates[allowed, :2] @ cos_sin(parameters[source, 0]) > 0
+            allowed = allowed[ahead] if ahead.any() else allowed
         if len(allowed):
             index = allowed[int((source + rng.uniform(0.2, 0.8)) / d * len(allowed))]
-            parameters[source, :2] = _angles(like, grid.candidates[index], parameters[source])
+            parameters[source, sought] = directions_of(grid.candidates[index, :3])[sought]
     if like.ranges is not None:  # the least distance tells how far in to search
         parameters[:, 2] = like.ranges[own] if d == like.sources else like.ranges.min()
     further = 2 + (like.ranges is not None)

@@ -25,12 +25,8 @@ from .plots import AngleUnit, Plots
 
 MOST_COMPARED, LONGEST_NAME = 4, 24
 UNNAMED = "This design"
-ANGLE_AXES = (
-    "azimuth",
-    "elevation",
-    "angle",
-    "distance",
-)  # These three need near sources, a floor and a band.
+ANGLE_AXES = ("azimuth", "elevation", "angle", "distance")
+# These three need near sources, a floor and a band.
 OwnView = Literal["distance", "floor", "band"]
 View = Literal["curves", "simulate", "target", "tolerances", "compare", "optimise", OwnView]
 # With its pin and the compared arrays, a document must stay within its size.

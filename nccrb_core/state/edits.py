@@ -29,9 +29,8 @@ def with_array(design: Design, positions: Array, **changes: object) -> Design:
     elements, table = design.elements, design.elements.table
     if len(set(elements.facing)) > 1:  # these facings were for the old sensors
         elements = elements.changed(aim="outwards", facing=())
-    if (
-        table and not table.is_shared and len(positions) != len(design.positions)
-    ):  # and so were these
+    # Patterns for another number of sensors were for the old ones too.
+    if table and not table.is_shared and len(positions) != len(design.positions):
         shape = "isotropic" if elements.used_table else elements.shape
         elements = elements.changed(shape=shape, table=None)
     if elements is not design.elements:

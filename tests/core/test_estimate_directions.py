@@ -1,5 +1,7 @@
 """Directions in degrees from data."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -101,6 +103,15 @@ def test_coherent_sources_are_counted_and_noise_is_none():
     assert estimate_directions(data(echo.replace(noise_power=1e6)), like).shape == (0, 2)
 
 
+def test_a_source_in_part_of_the_band_counts_and_a_faint_echo_there_does_not():
+    both = SCENES["a band"][0].replace(noise_power=1, snapshots=1000)
+    talker = data(both.replace(covariance=np.diag([10, 1e-9])))
+    other = data(both.replace(covariance=np.diag([1e-9, 1]), noise_power=1e-9), seed=1)
+    other[:6] = 0
+    counts = [len(estimate_directions(talker + gain * other, both)) for gain in (0.35, 2)]
+    assert counts == [1, 2]
+
+
 def test_a_grating_lobe_is_named():
     spacing = 0.03 / (299_792_458 / 5.745e9 / 2)
     scenario = scene(np.arange(4)[:, None] * [0, spacing, 0], [[70, 0]], "azimuth", 1e-8)
@@ -119,7 +130,6 @@ def test_a_dead_channel_is_named(name, noise):
         estimate_directions(x, scenario, 2)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("spoil", "scale", "words"),
     [
@@ -131,8 +141,11 @@ def test_a_dead_channel_is_named(name, noise):
 )
 def test_other_faults_are_named(spoil, scale, words):
     scenario = SCENES["a line"][0]
-    with pytest.warns(UserWarning, match=words):
+    with pytest.warns(UserWarning) as caught:
         estimate_directions(spoil(data(scenario)), scenario.replace(positions=scale * LINE), 2)
+    caught_words = [str(each.message) for each in caught]
+    assert re.search(words, caught_words[0])
+    assert not any("dead" in each for each in caught_words)
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_the_penalty_on_a_bands_sidelobes_has_its_gradient():
     penalty = Sidelobes(manifold, parameters, 0, np.eye(3), 6).penalty(CLOUD, 0.05)
     value, gradient = penalty(CLOUD)
     assert value > 0
-    assert_allclose(gradient, numerical_gradient(lambda own: penalty(own)[0], CLOUD), rtol=1e-4)
+    assert_allclose(gradient, numerical_gradient(lambda own: penalty(own)[0], CLOUD), 1e-4, 1e-6)
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """Patterns from files, against the solver's own bounds and against exactly known patterns."""
 
 import json
+import warnings
 import zipfile
 
 import numpy as np
@@ -292,7 +293,6 @@ def test_a_damaged_file_is_refused_with_its_cause(name, text, cause, tmp_path):
         read_patterns(written(tmp_path, {name: text}))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(120))
 def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path):
     rng, array = np.random.default_rng(seed), Dipoles(2)
@@ -304,7 +304,8 @@ def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path):
     junk = ["", "nan", "1e999", "-0", "\n", "#", '"', "0 0", "\0", "9" * 30, ",", "1e99"]
     files[name] = text[:start] + rng.choice(junk) + text[start + rng.choice([0, 1, 5, 300]) :]
     try:
-        found = read_patterns(written(tmp_path, files))
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            found = read_patterns(written(tmp_path, files))
     except InputError as error:
         assert len(str(error)) < 400
     else:

@@ -83,7 +83,7 @@ def test_version_2_keeps_tolerances_patterns_and_drift():
     document = opened(2, "-hardware")
     assert document.explorer.pair.tolerances.in_core() == Tolerances(0.02, 0.3, 2)
     assert document.explorer.simulation.drift == 30
-    assert document.editor.compared[0].elements.pattern == Cosine(1.5)
+    assert document.editor.compared[0].elements.axial_pattern == Cosine(1.5)
     azimuths = np.radians(45 * np.arange(8))
     facing = np.c_[np.cos(azimuths), np.sin(azimuths), 0 * azimuths]
     signals = np.radians([0, 50]), np.eye(2), 50, 0.1

@@ -55,7 +55,7 @@ def by_hand(own):
         points, directions = own.points - own.points.mean(axis=0), own.directions
         phases, amplitudes = np.radians(own.phases), np.ones(2)
         facing = np.array(own.elements.facing) if own.elements.facing else points @ np.eye(2, 3)
-        more = {"pattern": nccrb.Cardioid(), "facing": facing} if own.elements.pattern else {}
+        more = {"pattern": nccrb.Cardioid(), "facing": facing} if own.elements.axial_pattern else {}
     covariance = np.where(np.eye(2), 1, own.correlation) * np.outer(amplitudes, amplitudes)
     signals = phases, covariance, own.snapshots, 10 ** (-own.snr / 10)
     more["tolerances"] = nccrb.Tolerances(**dict(own.tolerances))
@@ -156,7 +156,8 @@ def test_a_position_tolerance_keeps_its_length(act, open_file):
     states.append(open_file(in_mm, "x (cm),y (cm)\n0,0\n5,0\n0,5\n", {"medium": "radio"}))
     states.append(act(in_mm, "generate", name="ula", settings={"count": "4", "spacing": "60"}))
     assert [*map(kept, states)] == pytest.approx([0.01] * 6)
-    assert all(act(in_mm, "open_preset", value=name).editor.design.is_ideal for name in PRESETS)
+    for name, (_, job) in PRESETS.items():
+        assert act(in_mm, "open_preset", value=name).editor.design == job.design
     for page, path in (("explorer", ""), ("editor", "editor")):
         loaded = nccrb.load(f"http://localhost/{path}#{to_link(REAL[page])}")
         expected = degrees("CRB", source(REAL[page], page))

@@ -23,6 +23,7 @@ ORIGINS = {
 STEP = 1e-5
 # In half wavelengths: fitted centres within this of a plane lie in it, and closer ones coincide.
 _FLAT, _COINCIDING = 0.1, 0.3
+_FARTHEST = 1e9
 _WEAK_SHARE, _ROUGH = 0.05, 0.1
 
 
@@ -62,6 +63,8 @@ def assembled(
         if not contents.frequency:
             raise InputError("the files name no frequency, which their positions need", "frequency")
         given = metres * 2 * contents.frequency / SPEED_OF_LIGHT
+        if not np.abs(given).max() <= _FARTHEST:
+            raise InputError("the files put an element over 10⁹ half wavelengths away", "paths")
     coverage, peak = _shared(elements), max(each.peak for each in elements)
     if peak < 1e-100 or max(each.share for each in elements) < 1e-9:
         message = f"the patterns have no power in the polarisation {contents.polarisation!r}"
