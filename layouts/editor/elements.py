@@ -36,8 +36,9 @@ def view(design: Design) -> w.View:
     shapes = SHAPES | ({"table": "From your files"} if elements.table else {})
     words = "Your own patterns, from a solver or a chamber, come in through “Open or paste…”."
     chosen = {"shapes": w.menu(shapes, elements.shape), "pattern_words": words}
-    if elements.used_table:
-        chosen["pattern_words"] = assumptions.pattern(elements).text
+    if table := elements.used_table:
+        lost = " A new array with another number of sensors starts without these patterns."
+        chosen["pattern_words"] = assumptions.pattern(elements).text + lost * (not table.is_shared)
     if not elements.axial_pattern:
         return chosen | {"facing": None, "facing_columns": []}
     boresight = design.convention[-1] if design.convention.startswith("radar") else "z"

@@ -63,7 +63,9 @@ class Sidelobes:
             sensors = self.manifold.sensors
             return costs.pattern(sensors, int(np.prod(list(map(len, self._offsets)))) // 3)
         probes, sources = self._probes_and_sources
-        return costs.direction_pattern(self.manifold.work, probes[..., 0].size, sources.shape[1])
+        # The response is only a third of the work, and only that part grows with its cost.
+        work = (self.manifold.work + 2 * self.manifold.sensors * self.manifold.bins) // 3
+        return costs.direction_pattern(work, probes[..., 0].size, sources.shape[1])
 
     def penalty(self, start: Array, limit: float) -> Penalty:
         """Grows with the square of what the beams have above the limit, outside the main lobe.

@@ -1,7 +1,7 @@
 """The optimiser on the editor's design, carried on in steps from a memory that the page keeps."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -82,6 +82,8 @@ class Optimisation:
         if problem.iteration_seconds > ITERATION_SECONDS:
             # The function would take the samples of further modes for sensors.
             way = "remove a further mode" if design.modes else "use optimize_positions in Python"
+            if replace(problem, max_sidelobe=None).iteration_seconds <= ITERATION_SECONDS:
+                way = f"leave the sidelobes unlimited, or {way}"
             raise InputError(f"this scenario is too large to optimise here: {way}")
         return problem
 

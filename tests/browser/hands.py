@@ -180,6 +180,6 @@ def expect_degrees(page, design):
         )
 
 
-def choose(page, label, value):
-    page.get_by_label(label).first.select_option(value)
+def choose(page, name, value=None, label=None):
+    page.get_by_label(name).first.select_option(value, label=label)
     settle(page)

@@ -1,10 +1,14 @@
 """State documents for the tests."""
 
+import functools
+
 import numpy as np
 
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.editor import ComparedArray
+from nccrb_core.state.importing_patterns import interpret, read_file
 from nccrb_core.state.presets import PRESETS
+from tests.pattern_files import RING
 
 
 def design(**changes):
@@ -93,3 +97,13 @@ def crowded(view="curves"):
         view=view,
         framing=framing,
     )
+
+
+@functools.cache
+def dipoles():
+    """Five coupled dipoles from their files, with the source of the solver's first bound."""
+    paths = sorted((RING / "ring").iterdir())
+    files = [read_file(path.name, path.read_bytes(), False, None, None).file for path in paths]
+    blank = preset("blank")
+    own = blank.editor.design.changed(convention="azel", directions=[[40, 17]])
+    return blank.with_editor(design=interpret(files, {}, own).design)

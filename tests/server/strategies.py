@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from nccrb_core.geometry.conventions import ANGLES, CONVENTIONS
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import DESIGN_AXES, PAIR_PARAMETERS
+from tests.server.documents import dipoles
 
 
 def examples(count):
@@ -188,4 +189,33 @@ def awkward_states(draw):
             "y": pick(*PAIR_PARAMETERS),
         },
     }
+    return state
+
+
+@st.composite
+def awkward_propagation(draw):
+    """Awkward documents with patterns from files, near sources, a floor or a band.
+
+    A few are invalid, such as those with a source on a sensor.
+    """
+
+    def pick(*options):
+        return draw(st.sampled_from(options))
+
+    editor = (state := draw(awkward_states()))["editor"]
+    design, d = editor["design"], len(editor["design"]["powers"])
+    directions = [[pick(30, 30.0001, 0, 180), pick(20, 0, 90, -1)] for _ in range(d)]
+    design |= {"mu": None, "directions": directions, "modes": []}
+    if pick(True, False):
+        table = dipoles().editor.design.elements.table.model_dump(mode="json")
+        coverage = pick({}, {"theta_high": 60}, {"theta_low": 90, "theta_high": 90})
+        table |= {"elements": table["elements"][: pick(5, 1)], "coverage": coverage}
+        design["elements"] = {"shape": "table", "table": table}
+    band = {"low": pick(1e9, 1), "high": pick(3e9, 1.001e9), "bins": pick(4, 2)}
+    floor = {"mount": pick("ceiling", "wall", "upright"), "height": pick(30, 1e-9, 1e9)}
+    near = {"distances": [pick(20, 0.3, 1e-9, 1e12) for _ in range(d)]}
+    design |= pick(near, near | {"find_distance": False}, {"floor": floor}, {})
+    design["band"] = pick(None, band | {"spectrum": pick("flat", "falling")})
+    editor["view"] = pick("distance", "floor", "band", editor["view"])
+    editor["axis"] = pick("distance", editor["axis"])
     return state

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from callbacks import actions, exports, pictures
@@ -29,8 +29,8 @@ from nccrb_core.studies.pages import study_of
 from nccrb_core.studies.sweeps import swept_axis, usable_axis
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
-from tests.server.documents import at_two_points, design, preset
-from tests.server.strategies import awkward_states, damaged_bytes, damaged_json, examples
+from tests.server.documents import at_two_points, design, dipoles, preset
+from tests.server.strategies import awkward_propagation, awkward_states, damaged_bytes, damaged_json, examples
 
 PAIR, DESIGN = dumped(OPENING.explorer.pair), dumped(OPENING.editor.design)
 # Every action applies to this one.
@@ -112,6 +112,20 @@ ACTIONS = {
     "remove_sources": ({"indices": [0]}, {"indices": [0, 1, 2]}, "at least one source"),
     "add_mode": ({"kind": "frequency"}, {"kind": "space"}, "one of frequency"),
     "remove_mode": ({"index": 0}, {"index": 1}, "no mode 2"),
+    "place_sources": ({"value": "near"}, {"value": "roof"}, "'near' or 'floor'"),
+    "use_patterns": (
+        {"table": dumped(dipoles().editor.design.elements.table), "frequency": 3e8}
+        | {"positions": np.eye(5, 3).tolist(), "names": []},
+        {"table": {"elements": ["AAAA"]}},
+        "pattern is damaged",
+    ),
+}
+# These need a design of their own, which is that of a job.
+OF_JOBS = {
+    "set_band": ("locator", {"value": True}, {"value": 1}, "valid boolean"),
+    "set_band_setting": ("speaker", {"name": "low", "value": 200}, {"value": 4e3}, "must lie above"),
+    "set_place": ("locator", {"row": 0, "axis": 1, "value": 2}, {"axis": 2}, "no coordinate 3"),
+    "set_distance": ("near", {"value": 300}, {"value": 0}, "Distance"),
 }
 
 
@@ -202,7 +216,37 @@ def test_an_invalid_state_names_its_fault(ask, page, changes, words):
 
 
 def test_every_action_is_tried():
-    assert set(ACTIONS) == set(actions.ACTIONS)
+    assert {*ACTIONS, *OF_JOBS} == set(actions.ACTIONS)
+
+
+@pytest.mark.parametrize("name", OF_JOBS)
+def test_the_actions_of_jobs(ask, act, name):
+    job, valid, spoilt, words = OF_JOBS[name]
+    assert act(preset(job), name, **valid).editor.design != preset(job).editor.design
+    assert words in act(preset(job), name, **valid | spoilt)
+
+    @examples(20)
+    @given(damaged_json(valid), st.sampled_from([preset(job), READY]))
+    def damaged(args, state):
+        reply = ask(state, page="lessons", action={"name": name, "args": args})
+        (assert_result if "state" in reply else assert_refusal)(reply)
+
+    damaged()
+
+
+@pytest.mark.parametrize("name", ["speaker", "near", "locator", "dipoles"])
+def test_damage_to_the_fields_of_a_job(ask, name):
+    state = dumped(dipoles() if name == "dipoles" else preset(name))
+    field = {"speaker": "band", "near": "distances", "locator": "floor"}.get(name, "elements")
+
+    @examples(60)
+    @given(damaged_json(state["editor"]["design"][field]))
+    def damaged(value):
+        state["editor"]["design"][field] = value
+        reply = ask(state, page="editor")
+        (assert_result if is_valid(read_document, state) else assert_refusal)(reply)
+
+    damaged()
 
 
 @pytest.mark.parametrize("name", ACTIONS)
@@ -299,6 +343,23 @@ def at_the_end_of_its_axis(editor):
     axis = editor.axes[editor.shown_axis]
     zoom = AxisView(low=axis.high, high=axis.high + 1)
     return editor.changed(framing=editor.framing.with_view(axis.name, zoom))
+
+
+@examples(60)
+@given(awkward_propagation(), st.sampled_from(list(EXPORTS)))
+def test_awkward_patterns_distances_floors_and_bands(ask, at_rest, state, export):
+    assume(is_valid(read_document, state))
+    reply = ask(state, page="editor")
+    assert_result(reply)
+    asked = {"state": state, "page": "editor"}
+    for name in set(reply["view"]["pending"]) - {"target"}:
+        assert_result(briefly(part, PartRequest, name=name, **asked))
+    reply = briefly(exports.file, exports.ExportRequest, name=export, **asked)
+    if "refusal" in reply:
+        assert_refusal(reply)
+    else:
+        text = re.sub(r'(?:base64,|#)[^"<]*|[\w+/]{99,}', "", reply["download"]["content"])
+        assert not re.search(r"(?<!np\.)\bnan\b", text)
 
 
 @examples(40)

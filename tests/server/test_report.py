@@ -28,7 +28,8 @@ def test_a_jobs_report(export, see, name):
     assert f"M = {len(own.positions)} sensors" in text
     assert f"nccrb {nccrb_core.__version__}" in text
     assert ("Comparison" in text) == bool(state.editor.compared)
-    assert report.count("<img") == 3 + (state.editor.view == "curves" and own.can_gain)
+    has_two = {"curves": own.can_gain, "distance": True, "floor": True, "band": True}
+    assert report.count("<img") == 3 + has_two.get(state.editor.view, False)
     (link,) = re.findall(r'href="https://lab\.example/editor#([^"]*)"', report)
     assert from_link(link) == state
     assert not re.search(r"<(script|button|input|select|link)|src=\"(?!data:)", report)
