@@ -21,5 +21,9 @@ if __name__ == "__main__":
     for title, tolerances in (("ideal", Tolerances()), ("with tolerances", ALL)):
         point = panel(8, 8, 4).replace(tolerances=tolerances)
         tasks = [partial(bound, point, bins) for bins in counts]
-        for bins, seconds in zip(counts, best_seconds(*tasks, clock=time.process_time), strict=True):
-            print(f"{title}, {bins} bins: {seconds * 1e3:.1f} ms, {seconds / bins * 1e6:.0f} µs a bin")
+        for bins, seconds in zip(
+            counts, best_seconds(*tasks, clock=time.process_time), strict=True
+        ):
+            print(
+                f"{title}, {bins} bins: {seconds * 1e3:.1f} ms, {seconds / bins * 1e6:.0f} µs a bin"
+            )

@@ -13,10 +13,13 @@ from tests.pattern_files import Dipoles, hfss, written
 
 # How many elements, the radius of their ring in half wavelengths, and the grid's step in degrees.
 CASES = ((16, 2.6, 5), (64, 10, 2))
+DRAGS = 3  # the first finds the server's workers and the browser's compiler cold
 
 
 async def measure(page: Page, url: str, count: int, radius: float, step: int) -> None:
-    files = hfss(Dipoles(count, radius=radius), (0, 180, 180 // step + 1), (0, 360, 360 // step + 1))
+    files = hfss(
+        Dipoles(count, radius=radius), (0, 180, 180 // step + 1), (0, 360, 360 // step + 1)
+    )
     await page.goto(f"{url}/editor")
     await page.wait_for_selector(SETTLED)
     await page.get_by_role("button", name="Open or paste…").click()
@@ -34,8 +37,11 @@ async def measure(page: Page, url: str, count: int, radius: float, step: int) ->
         area = await page.get_by_role("slider", name=name).bounding_box()
         assert area
         middle = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
-        print(f"  {name}:", PACE.format(*await drag(page, middle, 80, ".crb-value")))
-        await page.wait_for_selector(SETTLED)
+        paces = []
+        for _ in range(DRAGS):
+            paces.append(PACE.format(*await drag(page, middle, 80, ".crb-value")))
+            await page.wait_for_selector(SETTLED)
+        print(f"  {name}:", "; ".join(paces))
 
 
 async def main(url: str) -> None:

@@ -27,6 +27,7 @@ class Action(Model):
 class ViewRequest(PageRequest):
     action: Action | None = None
     dragging: bool = False
+    moved: str | None = None  # the one field that has changed since the page's last view
 
 
 @api.post("/view")
@@ -43,7 +44,9 @@ def view() -> Response:
     budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS, all_or_nothing=True)
     parts = VIEWS[asked.page](document, budget, asked.memo)
     if asked.dragging and not asked.action:
-        parts = {name: part for name, part in parts.items() if not part.still}
+        is_slider = asked.moved in tracks.SLIDERS
+        kept = [name for name, part in parts.items() if part.still or (part.steady and is_slider)]
+        parts, reply["kept"] = {name: parts[name] for name in parts if name not in kept}, kept
     reply["view"] = assemble(parts, budget)
     return Response(encoded(reply, asked.theme), mimetype="application/json")
 

@@ -14,7 +14,7 @@ DRAG_SECONDS, REST_SECONDS, PART_SECONDS = 0.01, 0.15, 4.0
 class Part:
     seconds: float
     build: Callable[[], View]
-    steady: bool = False  # no slider changes it, so the views fetched ahead leave it out
+    steady: bool = False  # no slider changes it, so it is not built while one is dragged
     still: bool = False  # no drag of any kind changes it, so it is not built during one
 
 

@@ -19,11 +19,14 @@ from nccrb_core.state.document import Document
 from nccrb_core.state.model import one_of, plain_errors
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from nccrb_core.studies.lessons.catalogue import LESSONS, checked
+from nccrb_core.studies.rescaling import reusing_results
 
 MOST_STOPS, SHORT = 64, 30
 # If one view takes longer than this, by the cost model or as measured, it is marked as heavy.
 # The browser then stops fetching ahead.
 HEAVY_ESTIMATE, HEAVY_SECONDS = 0.005, 0.008
+# The editor's views cost twice as much one at a time, so fetching ahead pays for longer there.
+EDITOR_FACTOR = 2
 MOST_SECONDS, MOST_BYTES = 0.25, 600_000
 SLIDERS = [
     *(f"explorer.pair.{name}" for name in PAIR_PARAMETERS),
@@ -37,6 +40,7 @@ class TrackRequest(PageRequest):
     values: Annotated[list[StrictFloat], Field(min_length=1, max_length=MOST_STOPS)]
 
 
+@reusing_results()
 def track(asked: TrackRequest) -> dict[str, Any]:
     """The views of as many of the first values as time allows, without their `steady` parts.
 
@@ -47,6 +51,7 @@ def track(asked: TrackRequest) -> dict[str, Any]:
         raise InputError("that slider is on another page")
     views, times, steady, heavy = list[bytes](), list[float](), list[str](), False
     arrays, last = dict[bytes, tuple[int, Array]](), dict[str, bytes]()
+    most_seconds = HEAVY_SECONDS * (EDITOR_FACTOR if asked.page == "editor" else 1)
     for value in asked.values:
         start, budget = time.thread_time(), Budget(DRAG_SECONDS, all_or_nothing=True)
         parts = VIEWS[asked.page](_moved(asked.state, asked.path, value), budget, asked.memo)
@@ -61,7 +66,7 @@ def track(asked: TrackRequest) -> dict[str, Any]:
         last |= slots
         times.append(time.thread_time() - start)
         # The first views are slow as they fill caches, so the quickest one is judged.
-        heavy = min(times) > HEAVY_SECONDS * max(4 - len(times), 1)
+        heavy = min(times) > most_seconds * max(4 - len(times), 1)
         heavy |= DRAG_SECONDS - budget.seconds > HEAVY_ESTIMATE
         if heavy or sum(times) > MOST_SECONDS or sum(map(len, arrays)) > MOST_BYTES:
             break

@@ -11,7 +11,7 @@ import numpy as np
 
 from layouts.charts import Axis, Chart, NoChart, Overlay
 from layouts.templates import CAUTION, INK, Theme
-from layouts.traces import Json, Pen, heat_map
+from layouts.traces import Json, Pen, heat_map, without_noise
 from layouts.widgets import limits
 from nccrb_core.checks import Array
 from nccrb_core.state.framing import AxisView
@@ -141,7 +141,7 @@ def _range(axis: Axis, view: AxisView, heights: list[Array]) -> Range:
     values = np.empty(0) if axis.span else np.concatenate(heights)
     values = values[np.isfinite(values)]
     least, most = axis.span or (
-        (float(values.min()), float(values.max())) if values.size else (1, 1)
+        (without_noise(values.min()), without_noise(values.max())) if values.size else (1, 1)
     )
     if log:
         most = most if most > 0 else 1

@@ -20,6 +20,11 @@ SPARSE_MARKS, MEMBER_MARKS = 22, 7
 MARKERS = {"speck": ("circle", 4.5), "dash": ("line-ew", 11), "dot": ("circle", 11)}
 
 
+def without_noise(value: float) -> float:
+    """A figure that changed only in its last bits would be sent and drawn again."""
+    return float(f"{value:.12g}")
+
+
 class Pen:
     """Draws traces for one theme."""
 
@@ -107,7 +112,7 @@ class Pen:
         quiet = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
         return {
             "x": [x],
-            "y": [y],
+            "y": [without_noise(y)],
             "mode": "markers",
             "marker": marker,
             "legendgroup": trace.key,

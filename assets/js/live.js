@@ -62,8 +62,16 @@ export function showAhead(path, value, source, view, steady) {
   shownAhead = view;
   prefetchedShown++;
   document.body.classList.remove("waiting");
-  const pending = [...view.pending, ...store.views[store.page].pending.filter((/** @type {string} */ name) => steady.includes(name))];
-  show(store.page, { ...view, pending }, { doc: applied(queue), messages: { ...store.messages, [source]: undefined } });
+  show(store.page, keeping(store.page, view, steady), { doc: applied(queue), messages: { ...store.messages, [source]: undefined } });
+}
+
+/**
+ * A view that leaves out the `kept` parts. Those of them that were pending still are.
+ * @type {(page: string, view: Props, kept?: string[]) => Props}
+ */
+function keeping(page, view, kept = []) {
+  const waiting = (store.views[page]?.pending ?? []).filter((/** @type {string} */ name) => kept.includes(name));
+  return view.pending ? { ...view, pending: [...view.pending, ...waiting] } : view;
 }
 
 /** Whether the queue holds an action, or edits of several fields. Views fetched now could be stale. */
@@ -114,7 +122,8 @@ async function exchange() {
   const batch = queue.slice(0, queue.findIndex((change) => change.action) + 1 || queue.length);
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
-  const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action };
+  const moved = batch.every(({ path }) => path === batch[0].path) ? batch[0]?.path : undefined;
+  const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action, moved };
   const before = prefetchedShown;
   const slow = setTimeout(() => before === prefetchedShown && document.body.classList.add("waiting"), 300);
   const reply = await withRetries(() => post("view", request));
@@ -152,7 +161,7 @@ function onAccepted(batch, { page, state, dragging }, reply) {
     dropStaleEdits(state);
     store.views = Object.fromEntries(Object.entries(store.views).filter(([name]) => name === page || name === store.page));
   }
-  show(page, reply.view, { doc: applied(queue), link: reply.link ?? store.link });
+  show(page, keeping(page, reply.view, reply.kept), { doc: applied(queue), link: reply.link ?? store.link });
   batch.forEach((change) => change.done(true));
   if (outdated || dragging || queue.length) return;
   if (published !== accepted) dash_clientside.set_props("document", { data: (published = accepted) });

@@ -226,6 +226,10 @@ class Design(Model):
         }
 
     @cached_property
+    def without_snr_and_snapshots(self) -> str:
+        return self.model_dump_json(exclude={"snr", "snapshots"})
+
+    @cached_property
     def points(self) -> Array:
         return np.array(self.positions)
 
@@ -352,11 +356,7 @@ class Design(Model):
         return self.band.bins if self.band else 1
 
     @cached_property
-    def work(self) -> int:
-        """For the cost model: how many isotropic sensors have as costly a response."""
-        is_plain = self.has_plane_waves and not self.elements.used_table
-        if is_plain or not self.has_directions:
-            return len(self.positions)
+    def manifold_work(self) -> int:
         return self.direction_scenario().manifold.work
 
     def pattern(self, sensors: Sequence[int], frame: Array) -> Pattern | None:

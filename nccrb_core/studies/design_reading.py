@@ -16,6 +16,7 @@ from ..state.design import Design
 from .accuracy import SQUARE_DEGREES
 from .design_study import DesignStudy
 from .places import floor_variances
+from .rescaling import reused
 from .results.curves import percentiles
 from .results.readings import ON_THE_FLOOR, DesignReading, Quantity, Symmetries
 
@@ -29,7 +30,7 @@ def reading(study: DesignStudy) -> DesignReading:
         and np.isnan(design.floor.distances(design.naming.vectors(design.rows[:, :2]))).any()
     ):
         remarks.append("a source’s direction does not lead to the floor")
-    least = study.least_snapshots
+    least = reused(design, "least snapshots", lambda: study.least_snapshots)
     toleranced = design.tolerances and study.unit == "deg"
     return DesignReading(
         study.unit,
@@ -39,7 +40,7 @@ def reading(study: DesignStudy) -> DesignReading:
         {kind: bound.reason for kind, bound in bounds.items()},
         tuple(dict.fromkeys(filter(None, remarks))),
         _narrower(study),
-        _mirror(study),
+        reused(design, ("mirror", study.unit), lambda: _mirror(study)),
         {kind: bound.ellipses(study.metric.angular) for kind, bound in bounds.items()},
         _unresolved(study),
         len(design.positions) - len(set(design.positions)),

@@ -1,6 +1,8 @@
 """The editor's design as a `Study`."""
 
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..state.design import Design
 from ..state.parameters import Parameter
 from . import design_axes
 from .accuracy import Accuracy, ErrorMetric
+from .rescaling import rescaled, reused
 from .results.curves import Guides, Setting
 from .study import Errors, Sampled, Study
 
@@ -128,8 +131,8 @@ class DesignStudy(Study):
         if others := [kind for kind in kinds if kind not in found]:
             drawn = design.has_unknown_phases
             fields = design_axes.varied(design, axis, values[:, None] if drawn else values)
-            scenario = self.varied(**fields | ({"phases": self._phases} if drawn else {}))
-            found |= {kind: self.metric.accuracy(scenario, kind, self.budget) for kind in others}
+            fields |= {"phases": self._phases} if drawn else {}
+            found |= self._accuracies(others, lambda: self.varied(**fields), axis, values.tobytes())
         if not design.has_unknown_phases:
             return {kind: Errors(each.terms, each.term_reasons) for kind, each in found.items()}
         return {kind: self._median(each) for kind, each in found.items()}
@@ -180,10 +183,27 @@ class DesignStudy(Study):
 
     @cached_property
     def _all_terms(self) -> dict[Kind, Accuracy]:
-        scenario = (
-            self.varied(phases=self._phases) if self.design.has_unknown_phases else self.scenario
-        )
-        return {kind: self.metric.accuracy(scenario, kind, self.budget) for kind in DETERMINISTIC}
+        if self.design.has_unknown_phases:
+            return self._accuracies(DETERMINISTIC, lambda: self.varied(phases=self._phases))
+        return self._accuracies(DETERMINISTIC, lambda: self.scenario)
+
+    def _accuracies(
+        self, kinds: Sequence[Kind], build: Callable[[], AnyScenario], *batch: Hashable
+    ) -> dict[Kind, Accuracy]:
+        """`batch` says how the scenario differs from the design."""
+        scenario, found = cache(build), {}
+
+        def work_out(kind: Kind) -> Accuracy:
+            return self.metric.accuracy(scenario(), kind, self.budget)
+
+        for kind in kinds:
+            if kind in DETERMINISTIC:
+                found[kind] = rescaled(
+                    self.design, (kind, self.unit, *batch), partial(work_out, kind)
+                )
+            else:
+                found[kind] = work_out(kind)
+        return found
 
     def _scenario(self, fields: dict[str, Any], in_angles: bool) -> AnyScenario:
         """Where one set of phases must stand for unknown ones, it is the NC CRB's median draw."""
@@ -222,6 +242,14 @@ def draw_count(design: Design) -> int:
     return next((count for count in DRAW_COUNTS if count <= affordable), DRAW_COUNTS[-1])
 
 
+def work_of(design: Design) -> int:
+    """For the cost model: how many isotropic sensors have as costly a response."""
+    is_plain = design.has_plane_waves and not design.elements.used_table
+    if is_plain or not design.has_directions:
+        return len(design.positions)
+    return reused(design, "work", lambda: design.manifold_work)
+
+
 def own_seconds(design: Design) -> float:
     """The cost of the design's own bounds."""
     return point_seconds(design) * draw_count(design)
@@ -231,7 +259,7 @@ def point_seconds(design: Design, same_geometry: bool = False) -> float:
     """The cost of both bounds at one point. Points of the same geometry share their first QR."""
     unknowns = max(design.mode_count, design.unknowns)
     d, sensors, bins = design.source_count, len(design.positions), design.bins
-    responses = 0 if same_geometry else costs.responses(design.work - sensors * bins, d)
+    responses = 0 if same_geometry else costs.responses(work_of(design) - sensors * bins, d)
     if design.tolerances:
         return responses + costs.tolerances(sensors, design.samples, d, unknowns, bins)
     return responses + bins * costs.bounds(0 if same_geometry else design.samples, d, unknowns)

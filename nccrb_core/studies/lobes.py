@@ -17,7 +17,8 @@ from ..geometry.sphere import unit_vectors
 from ..model.plane_waves import ArrayFactor, PlaneWaves
 from ..state.design import Design
 from ..state.sky import Sky, pairs_at
-from .design_study import DesignStudy
+from .design_study import DesignStudy, work_of
+from .rescaling import reused
 from .results.maps import BeamPattern
 from .results.readings import Ambiguity, Lobes, Width
 
@@ -63,7 +64,9 @@ def _vectors(
 def beam_seconds(sky: Sky) -> float:
     sensors, points = len(sky.design.positions), _steps(sky)[1] ** len(sky.spans)
     return (
-        costs.pattern(sensors, points) if sky.in_mu else costs.coarse_beam(sky.design.work, points)
+        costs.pattern(sensors, points)
+        if sky.in_mu
+        else costs.coarse_beam(work_of(sky.design), points)
     )
 
 
@@ -81,7 +84,10 @@ def highest_lobes(study: DesignStudy) -> Lobes:
 
 
 def search_seconds(study: DesignStudy) -> float:
-    return sum(search.raster.seconds(len(study.design.mu)) for search in _searches(study).values())
+    def seconds() -> float:
+        return sum(each.raster.seconds(len(study.design.mu)) for each in _searches(study).values())
+
+    return reused(study.design, ("search", study.unit), seconds)
 
 
 def _searches(study: DesignStudy) -> dict[str, SidelobeSearch]:
@@ -154,5 +160,5 @@ def _steps(sky: Sky) -> tuple[int, int]:
     needed = 2 * (int(3 * extent * width / (2 * np.pi)) + 1)  # about six on each lobe
     least, most = _STEPS[len(sky.spans)]
     if not sky.in_mu:
-        most = min(most, int((_MOST_TERMS / design.work) ** (1 / len(sky.spans))))
+        most = min(most, int((_MOST_TERMS / work_of(design)) ** (1 / len(sky.spans))))
     return needed, int(np.clip(needed, least, most))

@@ -50,10 +50,21 @@ SCENES = {
     "a flat array": (scene(FLAT, [[-100, 50], [30, 35]]), [0, 0]),
     "a flat array, from below": (scene(FLAT, [[-100, -50], [30, -35]]), [0, -90]),
     "patches": (scene(FLAT, [[-100, 50], [30, 35]], pattern=Cosine(1), facing=[0, 0, 1]), [0, -9]),
-    "subcarriers": (scene(LINE, [[-40, 0], [25, 0]], "azimuth", grids=[range(4)], mu=[[1], [-1]]), [0, 0]),
-    "near": (scene(LINE - LINE.mean(0), [[-40, 0], [25, 0]], "azimuth", ranges=[9, 20], estimate_range=True), [0, 0]),
-    "a band": (scene(MICS, [[30, 20], [90, 20]], "azimuth", band=Band(np.linspace(0.2, 1, 9))), [0, 20]),
-}  # fmt: skip
+    "subcarriers": (
+        scene(LINE, [[-40, 0], [25, 0]], "azimuth", grids=[range(4)], mu=[[1], [-1]]),
+        [0, 0],
+    ),
+    "near": (
+        scene(
+            LINE - LINE.mean(0), [[-40, 0], [25, 0]], "azimuth", ranges=[9, 20], estimate_range=True
+        ),
+        [0, 0],
+    ),
+    "a band": (
+        scene(MICS, [[30, 20], [90, 20]], "azimuth", band=Band(np.linspace(0.2, 1, 9))),
+        [0, 20],
+    ),
+}
 
 
 @pytest.mark.parametrize("method", ["ml", "music"])

@@ -189,7 +189,7 @@ def test_a_band_takes_more_digits_where_it_needs_them(angles):
     pair = LINE.replace(directions_deg=np.c_[angles, [0, 0]], phases=[0, 1], covariance=np.eye(2))
     each = [crb(pair.replace(positions=pair.positions * nu)).matrix for nu in (1, 1.5)]
     found = crb(pair.replace(band=Band([1, 1.5, 2]))).variances.ravel()
-    assert (0 < found).all() and (found < np.diag(each[1])).all()
+    assert (found > 0).all() and (found < np.diag(each[1])).all()
     same = crb(pair.replace(band=Band([1.5, 1.5, 1], [1.5, 1.5, 0]))).variances.ravel()
     assert_allclose(same, np.diag(each[1]) / 3, rtol=1e-6)
 

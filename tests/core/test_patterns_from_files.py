@@ -1,7 +1,6 @@
 """Patterns from files, against the solver's own bounds and against exactly known patterns."""
 
 import json
-import warnings
 import zipfile
 
 import numpy as np
@@ -84,7 +83,7 @@ def test_every_layout_and_polarisation(layout, polarisation, tmp_path):
 def test_files_are_sorted_by_their_numbers_also_in_a_zip(tmp_path):
     array = Dipoles(12, radius=2.5)
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
-        for name, text in sorted(made.cst(array).items()) + [("README.md", "Ports 1 to 12")]:
+        for name, text in [*sorted(made.cst(array).items()), ("README.md", "Ports 1 to 12")]:
             archive.writestr(f"export/{name}", text)
     found = read_patterns(tmp_path / "all.zip")
     assert_allclose(found.positions, array.positions, atol=0.15)
@@ -294,7 +293,7 @@ def test_a_damaged_file_is_refused_with_its_cause(name, text, cause, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path):
+def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path, recwarn):
     rng, array = np.random.default_rng(seed), Dipoles(2)
     forms = [made.hfss, made.cst, made.feko, lambda own: table_of(own, *grid((80, 80, 1)))]
     files = forms[seed % 4](array)
@@ -304,8 +303,7 @@ def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path):
     junk = ["", "nan", "1e999", "-0", "\n", "#", '"', "0 0", "\0", "9" * 30, ",", "1e99"]
     files[name] = text[:start] + rng.choice(junk) + text[start + rng.choice([0, 1, 5, 300]) :]
     try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            found = read_patterns(written(tmp_path, files))
+        found = read_patterns(written(tmp_path, files))
     except InputError as error:
         assert len(str(error)) < 400
     else:

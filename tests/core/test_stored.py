@@ -104,6 +104,19 @@ def test_version_3_keeps_the_kinds_of_source_interferers_and_unknown_phases():
     assert np.degrees(nc_crb(scenario).variances[0, 0] ** 0.5) == pytest.approx(2.697, abs=1e-3)
 
 
+def test_version_3_keeps_patterns_distances_a_band_and_a_floor():
+    design = opened(3, "-patterns").editor.design
+    found = crb(load(STORED / "3-patterns.json")).variances[0]
+    assert np.degrees(found**0.5) == pytest.approx([0.819, 3.44], rel=0.005)
+    assert len(design.elements.table.elements) == 5
+    editor = opened(3, "-propagation").editor
+    assert (editor.design.distances, editor.design.band.spectrum) == ((500, 900), "falling")
+    assert (editor.pinned.floor.mount, editor.pinned.floor.height) == ("wall", 3)
+    scenario = load(STORED / "3-propagation.json")
+    assert scenario.ranges == pytest.approx(np.array([0.5, 0.9]) / (343 / 3000 / 2))
+    assert scenario.band.frequencies == pytest.approx(np.linspace(300, 3400, 32) / 3000)
+
+
 def test_earlier_versions_have_only_wanted_non_circular_sources_with_known_phases():
     for version in (1, 2):
         design = opened(version).editor.design

@@ -30,7 +30,13 @@ from nccrb_core.studies.sweeps import swept_axis, usable_axis
 from tests.core.test_readers import ORDINARY
 from tests.server.browsing import dumped
 from tests.server.documents import at_two_points, design, dipoles, preset
-from tests.server.strategies import awkward_propagation, awkward_states, damaged_bytes, damaged_json, examples
+from tests.server.strategies import (
+    awkward_propagation,
+    awkward_states,
+    damaged_bytes,
+    damaged_json,
+    examples,
+)
 
 PAIR, DESIGN = dumped(OPENING.explorer.pair), dumped(OPENING.editor.design)
 # Every action applies to this one.
@@ -123,7 +129,12 @@ ACTIONS = {
 # These need a design of their own, which is that of a job.
 OF_JOBS = {
     "set_band": ("locator", {"value": True}, {"value": 1}, "valid boolean"),
-    "set_band_setting": ("speaker", {"name": "low", "value": 200}, {"value": 4e3}, "must lie above"),
+    "set_band_setting": (
+        "speaker",
+        {"name": "low", "value": 200},
+        {"value": 4e3},
+        "must lie above",
+    ),
     "set_place": ("locator", {"row": 0, "axis": 1, "value": 2}, {"axis": 2}, "no coordinate 3"),
     "set_distance": ("near", {"value": 300}, {"value": 0}, "Distance"),
 }

@@ -126,7 +126,9 @@ def test_a_refusal_gives_its_cause(dialog, files, reason):
 
 def test_sensors_keep_their_patterns_when_others_go_or_they_move(act):
     state, before = edited(dipoles(), reference=[0, 0]), responses(dipoles())
-    assert_allclose(responses(act(state, "remove_sensors", indices=[1])), np.delete(before, 1), 1e-6)
+    assert_allclose(
+        responses(act(state, "remove_sensors", indices=[1])), np.delete(before, 1), 1e-6
+    )
     moved = edited(state, positions=(1.3 * state.editor.design.points).tolist())
     assert_allclose(np.abs(responses(moved)), np.abs(before))
     mirrored = act(dipoles(), "mirror_sensors", indices=[2])

@@ -1,7 +1,6 @@
 """Near sources, a floor, a band and patterns from files in every view of the editor."""
 
 import re
-import warnings
 
 import numpy as np
 import pytest
@@ -133,15 +132,14 @@ def test_the_ellipse_and_the_plot_against_distance(see):
 
 
 @pytest.mark.parametrize(("name", "left_out"), [("near", "ranges"), ("dipoles", "pattern")])
-def test_the_estimator_that_ignores_it_gets_what_the_page_says(see, name, left_out):
+def test_the_estimator_that_ignores_it_gets_what_the_page_says(see, recwarn, name, left_out):
     state, rng = JOBS[name], np.random.default_rng(0)
     true, errors = loaded(state), []
     like = true.replace(**{left_out: None})
     for _ in range(60):
         noise = rng.normal(size=(true.sensors, 50, 2)) @ [1, 1j] * (0.1 / 2) ** 0.5
         x = true.steering_matrix() @ rng.choice([-1, 1], (1, 50)) + noise
-        with warnings.catch_warnings(action="ignore"):
-            errors.append(nccrb.estimate_directions(x, like, 1) - true.directions_deg)
+        errors.append(nccrb.estimate_directions(x, like, 1) - true.directions_deg)
     arcs = np.cos(np.radians(true.directions_deg[:, 1:] * [1, 0])) ** (true.estimate == "both")
     simulated = np.sqrt(((errors * arcs) ** 2).sum() / 60)
     assert numbers(see(state, "editor")["ignoring"])[0] == pytest.approx(simulated, rel=0.15)
@@ -171,7 +169,10 @@ def test_the_floors_error_is_that_of_the_place(see, act, mount):
     along = np.interp(np.hypot(1.5, 4), line["x"], np.array(line["y"], float))
     assert along == pytest.approx(expected, rel=0.02)
     heat = view["floor"]["data"][0]
-    row, column = np.abs(np.array(heat["y"]) - 4).argmin(), np.abs(np.array(heat["x"]) - 1.5).argmin()
+    row, column = (
+        np.abs(np.array(heat["y"]) - 4).argmin(),
+        np.abs(np.array(heat["x"]) - 1.5).argmin(),
+    )
     assert 10 ** unpacked(heat["z"])[row, column] == pytest.approx(expected, rel=0.1)
 
 
@@ -202,7 +203,9 @@ def test_each_frequency_has_the_narrow_bands_error_and_lobe(see):
     error, lobe = named(view["band_error"])["CRB of one bin"], named(view["band_lobe"])
     assert_allclose(error["y"][::20], [total(at(each)) for each in error["x"][::20]], rtol=1e-4)
     kilohertz, level = (lobe["Lobe of one bin"][axis][-8] for axis in "xy")
-    assert level == pytest.approx(max(nccrb.beam(at(kilohertz), i).sidelobe_db for i in (0, 1)), abs=0.1)
+    assert level == pytest.approx(
+        max(nccrb.beam(at(kilohertz), i).sidelobe_db for i in (0, 1)), abs=0.1
+    )
 
 
 @each_job

@@ -1,8 +1,10 @@
 import pytest
 
+from callbacks import tracks
 from nccrb_core.state.document import OPENING
 from nccrb_core.state.parameters import PAIR_PARAMETERS
 from tests.server.browsing import dumped
+from tests.server.documents import dipoles, preset
 
 CASES = [(f"explorer.pair.{name}", each.grid(4).tolist()) for name, each in PAIR_PARAMETERS.items()]
 CASES += [("editor.design.snr", [-3, 40]), ("editor.design.snapshots", [7, 1000])]
@@ -45,6 +47,21 @@ def test_each_view_is_the_one_that_a_drag_would_have_asked_for(track, ask, path,
         assert {"rmse"} <= view.keys() & single.keys()
         before = ask(OPENING, page=page, dragging=True)["view"]
         assert all(before[slot] == single[slot] for slot in single.keys() - view.keys())
+
+
+@pytest.mark.parametrize("name", ["dipoles", "speaker", "near", "locator", "satellite"])
+@pytest.mark.parametrize(("field", "values"), [("snr", [20, -3]), ("snapshots", [400, 1])])
+def test_bounds_that_are_reused_along_a_track_are_the_true_ones(
+    track, ask, monkeypatch, name, field, values
+):
+    for limit in ("HEAVY_ESTIMATE", "HEAVY_SECONDS", "MOST_SECONDS"):
+        monkeypatch.setattr(tracks, limit, 100)
+    document = dipoles() if name == "dipoles" else preset(name)
+    *_, view = unpacked(track(f"editor.design.{field}", values, document))
+    moved = document.with_editor(design=document.editor.design.changed(**{field: values[-1]}))
+    single = ask(moved, page="editor", dragging=True, moved=f"editor.design.{field}")["view"]
+    assert view.keys() == single.keys()
+    assert (view["table"], view["crb.value"]) == (single["table"], single["crb.value"])
 
 
 def test_a_heavy_view_ends_the_call(track):
