@@ -310,6 +310,15 @@ def test_seeded_damage_gives_a_refusal_or_finite_patterns(seed, tmp_path, recwar
         assert np.isfinite(scenario(found.positions, found.pattern).steering_matrix()).all()
 
 
+def test_further_words_in_a_heading_a_fence_and_a_gap_in_the_frequencies(tmp_path):
+    (text,) = made.long_table(*grid(), ARRAY.component(*grid(), "theta")).values()
+    worded = text.replace("magnitude", "normalised level").replace("phase", "unwrapped phase")
+    found = read_patterns(written(tmp_path, {"a.csv": f"```csv\n{worded}```\n"}))
+    assert_allclose(deviations(found), truth(ARRAY), rtol=0.01)
+    with pytest.raises(InputError, match="line 2 has no frequency"):
+        read_patterns(written(tmp_path, {"a.csv": text.replace("2.4,", ",", 1)}))
+
+
 def test_a_polarisation_with_no_power_is_refused():
     with pytest.raises(InputError, match="no power in the polarisation 'phi'"):
         read_patterns(RING / "ring", "phi")

@@ -35,7 +35,7 @@ class Samples(NamedTuple):
 def folded(theta: Array, phi: Array, values: Array, is_odd: bool) -> Samples:
     """(−θ, φ) is (θ, φ + 180°), where Eθ and Eφ point the other way."""
     if len(theta) < _FEWEST_SAMPLES:
-        raise InputError(f"a pattern has only {len(theta)} samples")
+        raise InputError(f"a pattern has only {len(theta)} samples with no empty cell")
     if max(np.abs(theta).max(), np.abs(phi).max()) > 720:
         raise InputError("an angle lies beyond ±720°")
     sign, first = -1 if is_odd else 1, np.round(2 * np.median(phi[:3])) / 2

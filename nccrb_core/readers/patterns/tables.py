@@ -158,7 +158,7 @@ class _Cells:
         for column in head.columns:
             self.first.setdefault(column.meaning, column)
         numbered = enumerate(lines[head.line + 1 :], head.line + 2)
-        kept = [(n, line) for n, line in numbered if line.strip('-=,;" \t') and line[0] not in "#%"]
+        kept = [(n, line) for n, line in numbered if line.strip('-=,;"` \t') and line[0] not in "#%"]
         kept = kept[next(i for i, (_, line) in enumerate(kept) if _is_row(line)) :]
         if len(kept) > 64 * MOST_SAMPLES:
             raise InputError(f"it has more than {64 * MOST_SAMPLES:,} rows")
@@ -238,7 +238,9 @@ class _Cells:
         if not (column := self.first.get("frequency")):
             return {}
         unit = next((_HERTZ[word] for word in column.words if word in _HERTZ), None)
-        values = dict(zip(self.texts("frequency"), self._numbers(column).tolist(), strict=True))
+        if (gaps := np.isnan(given := self._numbers(column))).any():
+            raise InputError(f"line {self.numbers[gaps.argmax()]} has no frequency")
+        values = dict(zip(self.texts("frequency"), given.tolist(), strict=True))
         if unit is None:
             if min(values.values()) < 1e5:
                 raise InputError("its frequencies name no unit: head them as “frequency (MHz)”")
@@ -257,11 +259,13 @@ class _Cells:
     def values(self) -> Iterator[tuple[tuple[str, str], Array]]:
         """The complex values of each pair of columns, by their element and polarisation."""
         pairs = dict[tuple[str, str], dict[str, Column]]()
-        for column in self.head.columns:
-            if column.meaning in _VALUES:
-                own = pairs.setdefault((column.element, column.polarisation), {})
-                if own.setdefault(column.meaning, column) is not column:
-                    raise InputError("several columns have one heading: number them by element")
+        columns = [each for each in self.head.columns if each.meaning in _VALUES]
+        for column in columns:
+            # In a lone pair, further words such as "normalised" name no element.
+            is_named = len(columns) > 2 or column.element.isdigit()
+            own = pairs.setdefault((column.element * is_named, column.polarisation), {})
+            if own.setdefault(column.meaning, column) is not column:
+                raise InputError("several columns have one heading: number them by element")
         complete = 0
         for key, own in pairs.items():
             size = own.get("magnitude") or own.get("power")
