@@ -13,6 +13,7 @@ from ..correlation import correlation_root
 from ..fitting import Fit
 from ..model.scenario import AnyScenario
 from ..scoring import assignments, errors_of_direction, matched
+from .likelihood_search import LikelihoodSearch
 from .registry import MAXIMUM_LIKELIHOOD
 
 # The step of the central differences, in beamwidths.
@@ -21,9 +22,13 @@ _STEP = 1e-3
 
 def mismatch_seconds(assumed: AnyScenario) -> float:
     """By the cost model, for one point."""
-    return sum(
-        MAXIMUM_LIKELIHOOD.search(assumed.replace(snapshots=assumed.sources)).round_seconds()
-    )
+    return sum(_search(assumed).round_seconds())
+
+
+def _search(assumed: AnyScenario) -> LikelihoodSearch:
+    """For d columns of data. Raises `InputError` if maximum likelihood does not apply."""
+    MAXIMUM_LIKELIHOOD.check(assumed)
+    return MAXIMUM_LIKELIHOOD.search(assumed.replace(snapshots=assumed.sources))
 
 
 def mismatched_errors(true: AnyScenario, assumed: AnyScenario) -> tuple[Array, Array]:
@@ -32,9 +37,7 @@ def mismatched_errors(true: AnyScenario, assumed: AnyScenario) -> tuple[Array, A
     `assumed` is one point with the same directions, on the manifold that the estimator believes.
     Raises `InputError` if maximum likelihood does not apply to that.
     """
-    MAXIMUM_LIKELIHOOD.check(assumed)
-    data, shape = _noise_free(true), true.batch_shape
-    search = MAXIMUM_LIKELIHOOD.search(assumed.replace(snapshots=assumed.sources))
+    search, data, shape = _search(assumed), _noise_free(true), true.batch_shape
     points = search.points(data)
     order = assignments(assumed.manifold.domain.compared(points, assumed.parameters).costs)
     points = np.take_along_axis(points, order[..., None], axis=1)

@@ -111,8 +111,8 @@ def test_a_bluetooth_locator_on_a_ceiling(page):
     expect(page.locator(".crb-value")).to_contain_text(re.compile(r"16[45]\smm on the floor"))
     press(page, "Floor")
     page.mouse.click(*place(page, "floor", -2, 3))
-    moved = linked(page, lambda document: document.editor.design.rows[0, 1] > 90)
-    assert moved.editor.design.rows[0, :2] == pytest.approx([50.2, 123.7], abs=2)
+    moved = linked(page, lambda document: document.editor.design.rows[0, 0] > 90)
+    assert moved.editor.design.rows[0, :2] == pytest.approx([123.7, 50.2], abs=2)
 
 
 def test_questions_and_a_link_too_long_to_send(page, tmp_path):
