@@ -113,6 +113,8 @@ def test_a_bluetooth_locator_on_a_ceiling(page):
     page.mouse.click(*place(page, "floor", -2, 3))
     moved = linked(page, lambda document: document.editor.design.rows[0, 0] > 90)
     assert moved.editor.design.rows[0, :2] == pytest.approx([123.7, 50.2], abs=2)
+    page.mouse.move(*place(page, "floor", 3, -3))
+    expect(page.locator("[data-plot=floor] .hovertext tspan").last).not_to_have_css("fill", "none")
 
 
 def test_questions_and_a_link_too_long_to_send(page, tmp_path):
