@@ -148,10 +148,10 @@ def _sources() -> list[Component]:
         ),
         w.row(w.action("Add a source", "add_source"), _for_several(unknown)),
         _for_several(w.note("The SNR slider is the sources’ mean, and moves them together.")),
-        w.part("forms", w.slot("correlation")),
         html.Hr(),
         w.part("forms", w.slot("placing"), "stack"),
         w.part("forms", w.slot("band"), "stack"),
+        w.part("forms", w.slot("correlation")),
     ]
 
 

@@ -21,6 +21,8 @@ from .tolerant import with_tolerances
 DEFAULT_EFFORT = 30.0
 # This is a tenth of the error that is promised, and the estimate of the error is pessimistic too.
 TRUSTED_ERROR = 1e-7
+# Once this many points of a batch are unresolved, its other doubtful ones are not even looked at.
+_MOST_UNRESOLVED = 200
 
 # The costly first QR, shared by all bounds of a scenario for as long as that scenario lives.
 _PROJECTIONS: WeakKeyDictionary[AnyScenario, Projection] = WeakKeyDictionary()
@@ -132,9 +134,9 @@ def affordable_bound(
         if shape and scenario.positions.ndim == 2 and outnumbered(scenario, kind.ideal):
             reasons = _with_shared_reason(scenario, projection, reasons, kind.ideal)
         doubtful = doubtful & (reasons == "").any(axis=(-2, -1))
-    refusals = budget.refusals
+    refusals, unresolved = budget.refusals, 0
     for index in map(tuple, np.argwhere(doubtful)):
-        if budget.all_or_nothing and budget.refusals > refusals:
+        if unresolved > _MOST_UNRESOLVED or (budget.all_or_nothing and budget.refusals > refusals):
             matrix[index] = 0
             reasons[index] = np.where(reasons[index] == "", UNRESOLVED, reasons[index])
             continue
@@ -142,6 +144,7 @@ def affordable_bound(
         matrix[index], reasons[index] = _settle(
             scenario.at(index), pinned, reasons[index], kind, budget
         )
+        unresolved += UNRESOLVED in reasons[index]
     return _frozen(scenario, *_with_infinities(matrix, reasons))
 
 
