@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictFloat, create_model
+from pydantic import Field, StrictBool, StrictFloat, StrictStr, create_model
 
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
@@ -108,7 +108,7 @@ def use_patterns(
     frequency: Annotated[float, p.FREQUENCY] | None,
 ) -> Document:
     design = with_patterns(document.editor.design, table, np.array(positions), names, frequency)
-    return document.with_editor(design=design, snap_step=design.half_wavelength / 2)
+    return _without_esprit(document, design=design, snap_step=design.half_wavelength / 2)
 
 
 @action
@@ -117,13 +117,22 @@ def place_sources(document: Document, value: propagation_edits.Placing) -> Docum
     editor = document.editor
     shown = {"near": {"view": "distance", "axis": "distance"}, "floor": {"view": "floor"}}
     design = propagation_edits.placed(editor.design, value)
-    return document.with_editor(design=design, **shown.get(value, {}))
+    return _without_esprit(document, design=design, **shown.get(value, {}))
 
 
 @action
 def set_band(document: Document, value: StrictBool) -> Document:
     design = propagation_edits.with_band(document.editor.design, value)
-    return document.with_editor(design=design, view="band" if value else document.editor.view)
+    return _without_esprit(document, design=design, view="band" if value else document.editor.view)
+
+
+def _without_esprit(document: Document, design: Design, **changes: Any) -> Document:
+    """If only ESPRIT is chosen and cannot take this design, a simulation would show nothing."""
+    settings = document.editor.simulation
+    is_beyond = design.distances or design.band or design.elements.used_table
+    if is_beyond and all("esprit" in name for name in settings.estimators):
+        changes["simulation"] = settings.changed(estimators=["ml", "music"])
+    return document.with_editor(design=design, **changes)
 
 
 @action
@@ -319,6 +328,13 @@ def set_band_setting(
 @design_action
 def set_place(design: Design, row: int, axis: int, value: Annotated[float, p.COORDINATE]) -> Design:
     return propagation_edits.with_place(design, row, axis, value)
+
+
+@design_action
+def set_floor(
+    design: Design, name: Literal["mount", "height"], value: StrictFloat | StrictStr
+) -> Design:
+    return propagation_edits.with_floor(design, **{name: value})
 
 
 @design_action

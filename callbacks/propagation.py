@@ -59,6 +59,8 @@ def parts(editor: Editor, study: DesignStudy) -> Parts:
     is_asked = bool(topics(design)) and study.unit == "deg"
     found["ignoring"] = Part(
         SLOW_SECONDS * is_asked,
-        lambda: ignoring.view(simpler_estimators(editor, study) if is_asked else ()),
+        lambda: ignoring.view(
+            simpler_estimators(editor, study) if is_asked else (), bool(design.tolerances)
+        ),
     )
     return found

@@ -17,6 +17,8 @@ from layouts.editor import preview
 from layouts.numbers import sentence
 from layouts.templates import THEMES
 from nccrb_core.errors import InputError
+from nccrb_core.readers.patterns.files import holds_gains_alone
+from nccrb_core.readers.patterns.tables import NO_PHASE
 from nccrb_core.state.document import from_json, to_link
 from nccrb_core.state.importing import interpret, is_scenario
 from nccrb_core.state.importing_patterns import holds_patterns
@@ -107,6 +109,8 @@ def _preview(offered: Offered) -> Preview:
         summary = [
             preview.refusal(sentence(str(error if reading.grid else unopened(subject, error))))
         ]
+    if holds_gains_alone(data) and not reading.grid and (error or not reading.design):
+        summary = [*summary, preview.refusal(f"If this is an element pattern: {NO_PHASE}.")]
     return Preview(
         summary,
         preview.outcome(reading),

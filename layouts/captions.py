@@ -24,7 +24,7 @@ SHAPES = ("on a line", "in a plane", "in space")
 MOUNTS = {
     "ceiling": "On a ceiling, +z down",
     "wall": "On a wall, +y up",
-    "upright": "On a wall or mast, +z up",
+    "upright": "On a mast, +z up",
 }
 OUTDATED = "The simulation is outdated, as the scenario has changed since it was run."
 OUTDATED_AND_LEFT_OUT = f"{OUTDATED} It is left out: run it again to add it."

@@ -79,7 +79,7 @@ def _cell(value: Any) -> Any:
 
 
 def plain(text: str) -> str:
-    return text.translate(_LETTERS).replace("( ", "(")
+    return re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text).translate(_LETTERS).replace("( ", "(")
 
 
 def column_name(parameter: Parameter) -> str:

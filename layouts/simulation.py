@@ -185,8 +185,8 @@ def table(run: Run) -> w.View:
             subject = "Does not apply" if each.obstacles[0] else "Some points are left out"
             refusals.setdefault(f"{subject}, as {reason}", []).append(each.title)
     notes = [f"{', '.join(names)}. {text}." for text, names in refusals.items()]
-    if not rows and run.likelihood_applies:
-        notes.append("Try NC maximum likelihood, which does apply here.")
+    if not rows and run.alternative:
+        notes.append(f"Try {run.alternative.replace('Maximum', 'maximum')}, which does apply here.")
     column, held = "Its bound", "The bound is that of the symbols drawn."
     if run.toleranced:
         column = "To first order"

@@ -53,10 +53,12 @@ export function Box({ shown, label, source, submit, ...props }) {
   });
 }
 
+const HIGHEST_SOUND = 2e4; // in Hz: a box that holds less takes a bare 300 for hertz
+
 export function NumberBox({ value, parameter, label, source, onValue, onDegrees, digits = 6 }) {
   const submit = (text) => {
     if (onDegrees && inDegrees(text) && parse(text, { unit: "°" }) >= 0) return onDegrees(parse(text, { unit: "°" }));
-    const typed = parse(text, parameter);
+    const typed = parse(text, { ...parameter, isSound: value < HIGHEST_SOUND });
     if (allowed(typed, parameter)) return onValue(typed);
     say(source, complaint(text, parameter));
     return false;

@@ -6,7 +6,7 @@ const PREFIXES = " KMGT";
 const LOG_STEP = 10 ** 0.02;
 
 /** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" "20 dB" and, for an angle, "45°". NaN for anything else. */
-export function parse(text, { unit = "", degrees: meaning = null, integer = false }) {
+export function parse(text, { unit = "", degrees: meaning = null, integer = false, isSound = false }) {
   // M is mega and m is milli, except that a careless "mhz" means MHz.
   if (unit === "Hz" && /m(Hz|HZ)$/.test(text.trim())) return rounded(parse(text.trim().slice(0, -3), {}) / 1000, 15);
   if ({ Hz: /m$/, ms: /Ms$/, mm: /Mm$/ }[unit]?.test(text.trim())) return NaN;
@@ -15,7 +15,7 @@ export function parse(text, { unit = "", degrees: meaning = null, integer = fals
   }
   if (unit === "°" && /rad$/i.test(text.trim())) return (parse(text, { unit: "rad" }) * 180) / Math.PI;
   if (integer && /^\d{1,3}([, ]\d{3})+$/.test(text.trim())) return Number(text.replace(/\D/g, ""));
-  if (unit === "Hz" && /^[\d.,]+$/.test(text.trim()) && parse(text, {}) < 1000) return NaN; // GHz, most likely
+  if (unit === "Hz" && !isSound && /^[\d.,]+$/.test(text.trim()) && parse(text, {}) < 1000) return NaN; // GHz, most likely
   const [, number, prefix] = (unit === "Hz" && /^(.+?) *([kMGT]?)(?:Hz)?$/i.exec(text.trim())) || [];
   if (number) return rounded(parse(number, {}) * 1000 ** PREFIXES.indexOf(prefix.toUpperCase() || " "), 15);
   // 1,000 may be a thousand or one.

@@ -15,8 +15,8 @@ ROLES = {"patterns": "ignoring_patterns", "distance": "ignoring_distance"}
 CLOSE = 1.1
 
 
-def view(found: Sequence[Ignoring]) -> View:
-    texts = [_in_words(each) for each in found]
+def view(found: Sequence[Ignoring], has_tolerances: bool) -> View:
+    texts = [_in_words(each, " without tolerances" * has_tolerances) for each in found]
     curves = {each.topic: each.curve for each in found if each.curve}
     traces = [Trace(TITLES[topic], ROLES[topic], *own[1:]) for topic, own in curves.items()]
     keys = [*{own[0] for own in curves.values()}, RMSE_AXES["deg"].key]
@@ -26,12 +26,16 @@ def view(found: Sequence[Ignoring]) -> View:
     } | assumptions.slot("ignoring", (assumptions.Assumption("ignoring", text) for text in texts))
 
 
-def _in_words(found: Ignoring) -> str:
+def _in_words(found: Ignoring, ideal: str) -> str:
     title = TITLES[found.topic]
-    if found.reason or not math.isfinite(found.rmse):
+    if found.reason or not math.isfinite(found.bias):
         return f"{title} gives no number, as {found.reason or 'its error has no limit'}."
-    rmse, bias, bound = (number(each, "°", 3) for each in (found.rmse, found.bias, found.bound))
-    text = f"{title}, maximum likelihood gets {rmse}, against the CRB’s {bound}."
+    bias, bound = (number(each, "°", 3) for each in (found.bias, found.bound))
+    if not math.isfinite(found.rmse):
+        return f"{title} leaves a bias of {bias} at any SNR. Here, noise adds more to that."
+    text = f"{title}, maximum likelihood gets {number(found.rmse, '°', 3)}{ideal}, against "
+    text += f"{'a CRB of' if ideal else 'the CRB’s'} {bound}{' without them' * bool(ideal)}."
     if found.rmse < CLOSE * found.bound and found.bias < 0.01 * found.rmse:
         return text
-    return f"{text} Its bias of {bias} stays at any SNR."
+    below = " Being biased, it can fall below the CRB." * (CLOSE * found.rmse < found.bound)
+    return f"{text} Its bias of {bias} stays at any SNR.{below}"

@@ -150,13 +150,15 @@ def _floor_map(editor: Editor, found: Map) -> Chart:
         span = float(finite.min()), float(max(np.quantile(finite, 0.95), 1.5 * finite.min()))
     names = ["xyz"[axis] for axis in design.floor.axes]
     step = 10.0 ** math.floor(math.log10(np.ptp(found.axes[0]) / 100))
+    # The array's own place stays in view, though a wall's map starts only in front of it.
+    ends = [(min(own[0], -own[0]), own[-1]) for own in found.axes]
     x, y = (
-        Axis.of(p.Parameter(f"floor_{name}", "", name, unit, float(own[0]), float(own[-1]), step))
-        for name, own in zip(names, found.axes, strict=True)
+        Axis.of(p.Parameter(f"floor_{name}", "", name, unit, float(low), float(high), step))
+        for name, (low, high) in zip(names, ends, strict=True)
     )
     places = design.floor.places(design.naming.vectors(design.rows[:, :2]))
     traces = [Trace("The array, from above", "reference", np.zeros(1), np.zeros(1), "triangle-up")]
-    if len(places) > 1:
+    if np.isfinite(places).any():
         traces += numbered(places[:, 0], places[:, 1], "speck", 0.05 * np.ptp(found.axes[0]), False)
     whose = f" of source {source + 1}" * (design.source_count > 1)
     return Chart(

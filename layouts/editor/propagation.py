@@ -14,6 +14,7 @@ from nccrb_core.state.design import Design
 DESIGN = "editor.design"
 PLACINGS = {"far": "Far away", "near": "Near, at a distance", "floor": "On a floor"}
 SPECTRA = {"flat": "Flat", "falling": "Falling, as speech"}
+UPRIGHT = "The floor lies towards −z. A panel must be turned upright, under “Sensors one by one”."
 
 
 def forms(design: Design) -> w.View:
@@ -27,10 +28,14 @@ def _placing(design: Design) -> list[Component]:
     ]
     if design.distances:
         parts.append(w.toggle(f"{DESIGN}.find_distance", "Find the distance too"))
-    if design.floor:
+    if floor := design.floor:
         height = replace(p.FLOOR_HEIGHT, unit=design.unit_symbol)
-        parts.append(w.choice(f"{DESIGN}.floor.mount", "The array is", MOUNTS))
-        parts.append(w.field(f"{DESIGN}.floor.height", height))
+        mounts = {"options": list(MOUNTS.items()), "value": floor.mount, "args": {"name": "mount"}}
+        parts += [
+            w.Widget("Choice", label="The array is", action="set_floor", **mounts),
+            w.field(None, height, value=floor.height, action="set_floor", args={"name": "height"}),
+            *[w.note(UPRIGHT)] * (floor.mount == "upright"),
+        ]
     return parts
 
 

@@ -145,7 +145,7 @@ def _left_out(design: Design) -> str:
         else ""
     )
     text += "“All” leaves out the distance. " * design.seeks_distance
-    text += "“floor” is the same error as a length there. " * bool(design.floor)
+    text += "The row “floor” gives that error as a length on the floor. " * bool(design.floor)
     if design.can_gain:
         return text
     cause = "A lone source gains" if design.source_count == 1 else "Circular sources gain"

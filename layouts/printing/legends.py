@@ -33,14 +33,20 @@ def _legend(axes: Axes, key: Sequence[Entry], columns: int, **placing: Any) -> L
     return legend
 
 
-def place_inside(axes: Axes, keys: Sequence[Sequence[Entry]], gap: float) -> list[KeyPlace] | None:
-    """Adds all the keys or none. `gap` is their distance from the frame, in pixels."""
+def place_inside(
+    axes: Axes, keys: Sequence[Sequence[Entry]], gap: float, is_filled: bool
+) -> list[KeyPlace] | None:
+    """Adds all the keys or none. `gap` is their distance from the frame, in pixels.
+
+    Axes that are filled with a map have no room.
+    """
     frame, taken, places = axes.get_window_extent().padded(-gap), list[Bbox](), list[KeyPlace]()
     paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
     drawn = [
         (path, line.get_linestyle() != "None") for path, line in zip(paths, axes.lines, strict=True)
     ]
     taken += [text.get_window_extent() for text in axes.texts]
+    taken += [frame] * is_filled
 
     def is_free(box: Bbox) -> bool:
         wider = box.padded(0.8 * gap)

@@ -106,7 +106,8 @@ def _figure(chart: Chart, size: Size, notes: list[str]) -> tuple[Figure, list[Ke
         ]
         for key in styling.legend()
     ]
-    if (places := legends.place_inside(axes, keys, 4 * size.weight)) is None:
+    is_filled = bool(chart.heat and chart.heat.palette != "veil")
+    if (places := legends.place_inside(axes, keys, 4 * size.weight, is_filled)) is None:
         lay_out(legends.place_above(axes, keys))
     figure.set_layout_engine("none")
     for index, line in enumerate(reversed(lines)):

@@ -9,6 +9,7 @@ from ..beams.sidelobes import SidelobeSearch
 from ..checks import Array
 from ..geometry.sphere import directions_of
 from ..model.scenario import AnyScenario
+from .counting import unexplained_share
 
 # A lobe within 1 dB of the main one can be taken for it.
 _AMBIGUOUS = 0.794
@@ -18,7 +19,9 @@ _CLOSEST = 0.25
 # A channel is dead below this share of the signal that the others imply.
 _DEAD = 0.25
 # An offset is strong above this share of a channel's power, and this many times what chance gives.
-_STRONG, _BEYOND_CHANCE = 0.2, 16
+_STRONG, _BEYOND_CHANCE = 0.03, 16
+# A fit is poor if it leaves this share of the signal.
+_POOR_FIT = 0.25
 
 
 def of_positions(like: AnyScenario) -> list[str]:
@@ -67,6 +70,16 @@ def of_channels(x: Array, found: AnyScenario) -> list[str]:
     return [
         f"A channel seems dead: almost none of the signal is in {_rows(dead)} of x, counted from "
         "0. Leave such rows out of x, and their sensors out of `like`."
+    ]
+
+
+def of_misfit(x: Array, found: AnyScenario) -> list[str]:
+    if (share := unexplained_share(x, found)) < _POOR_FIT:
+        return []
+    return [
+        f"These directions leave {share:.0%} of the signal unexplained. Check that the positions "
+        "are in half wavelengths and in the order of the rows of x, and that the channels are "
+        "calibrated. There may also be more sources, or echoes."
     ]
 
 

@@ -1,11 +1,12 @@
-"""How many sources the data hold, from their eigenvalues."""
+"""How many sources the data hold, from their eigenvalues and from what a fit leaves of them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..batching import real_rows
+from ..batching import real_rows, squared_magnitude
 from ..checks import Array
+from ..model.scenario import AnyScenario
 
 # An eigenvalue below this share of the largest is rounding, even in data of single precision.
 _ROUNDING = 1e-12
@@ -46,3 +47,16 @@ def count_sources(x: Array, noncircular: bool) -> Count:
         return Count(found, True)
     gaps = -np.diff(np.log(values), axis=1).mean(axis=0)
     return Count(int(gaps.argmax()) + 1, False)
+
+
+def unexplained_share(x: Array, found: AnyScenario, rank: int | None = None) -> float:
+    """Of the `rank` strongest columns of x (bins, M, N): what the sources miss, beyond noise."""
+    rank, (bins, sensors, snapshots) = rank or found.sources, x.shape
+    vectors, values, _ = np.linalg.svd(x, full_matrices=False)
+    strong = vectors[..., :rank] * values[:, None, :rank]
+    steering = found.manifold.by_bin(found.steering_matrix())
+    missed = squared_magnitude(strong - steering @ (np.linalg.pinv(steering) @ strong)).sum()
+    noise = (values[:, rank:] ** 2).sum() / max(snapshots - rank, 1) / max(sensors - rank, 1)
+    # Noise tilts each column by about its own power in every sensor. This leaves room for chance.
+    by_noise = noise * rank * sensors * (1 + 3 / bins**0.5)
+    return float(max(missed - by_noise, 0) / squared_magnitude(strong).sum())

@@ -6,7 +6,6 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batching import squared_magnitude
 from ..checks import Array, finite_array, true_or_false, whole_number
 from ..errors import InputError, unexpected
 from ..geometry.sphere import cos_sin, directions_of
@@ -14,13 +13,14 @@ from ..model.directions import DirectionScenario
 from ..model.search_grid import SearchGrid
 from ..scoring import assignments
 from . import cautions
-from .counting import count_sources
+from .counting import count_sources, unexplained_share
 from .data import REAL_SAMPLES, check_grid
 from .registry import ESTIMATORS
 
 METHODS = tuple(name for name, each in ESTIMATORS.items() if not each.noncircular)
-# One more source is taken if the misfit is this many times what it then leaves, and that of noise.
-_UNEXPLAINED = 3
+# Errors of calibration leave up to this share of the signal unexplained. Beyond it, more sources
+# are taken if they explain all but a small part of that.
+_CALIBRATION, _LEFT_OVER = 0.03, 0.05
 
 
 def estimate_directions(
@@ -54,7 +54,8 @@ def estimate_directions(
 
     Warns:
         UserWarning: of an ambiguity, a dead channel, a strong DC offset, real-valued data,
-            positions that look like metres, and a count that is in doubt.
+            positions that look like metres, data that the array does not explain, and a count
+            that is in doubt.
 
     Example:
         >>> import numpy as np
@@ -86,8 +87,9 @@ def estimate_directions(
             return np.zeros((0, 2))
         else:
             found = counted
-        # Real samples fit no source, so any channel might seem dead.
-        said += [*([] if is_real else cautions.of_channels(data, found)), *cautions.of_lobes(found)]
+        if not is_real:  # real samples fit no source, so any channel might seem dead
+            said += cautions.of_channels(data, found) or cautions.of_misfit(data, found)
+        said += cautions.of_lobes(found)
         return np.array(found.directions_deg)
     finally:
         for caution in said:
@@ -123,22 +125,13 @@ def _counted(
     found = _estimated(data, like, d, name)
     if not (is_sure and name == "ml"):
         return found
-    values = np.linalg.svd(data, compute_uv=False) ** 2
-    noise = values[:, d:].sum() / max(data.shape[2] - d, 1) / (like.sensors - d)
-    floor, misfit = values[:, d:].sum(), _misfit(data, found)
-    # This is what the right sources leave of the strongest columns, with room for chance.
-    usual = 4 * noise * d * like.sensors + 1e-9 * values.sum()
-    for more in range(d + 1, min(d + 2, (like.sensors - 1) // 2) + 1):
-        if misfit - floor < _UNEXPLAINED * usual:
-            break
-        if _misfit(data, wider := _estimated(data, like, more, name)) - floor < usual:
-            return wider
+    unexplained = unexplained_share(data, found)
+    if unexplained > _CALIBRATION:
+        for more in range(d + 1, min(d + 2, (like.sensors - 1) // 2) + 1):
+            wider = _estimated(data, like, more, name)
+            if unexplained_share(data, wider, d) < _LEFT_OVER * unexplained:
+                return wider
     return found
-
-
-def _misfit(data: Array, found: DirectionScenario) -> float:
-    steering = found.manifold.by_bin(found.steering_matrix())
-    return float(squared_magnitude(data - steering @ (np.linalg.pinv(steering) @ data)).sum())
 
 
 def _estimated(data: Array, like: DirectionScenario, d: int, name: str) -> DirectionScenario:
@@ -147,7 +140,8 @@ def _estimated(data: Array, like: DirectionScenario, d: int, name: str) -> Direc
     try:
         estimator.check(scenario)
     except InputError as error:
-        raise InputError(str(error), "sources" if error.field == "d" else error.field) from None
+        message = str(error).replace(f"d = {d} is too many sources", f"{d} sources are too many")
+        raise InputError(message, "sources" if error.field == "d" else error.field) from None
     trial = data[None] if like.band else data
     (points,) = estimator.estimate(trial, scenario, SearchGrid(scenario.manifold), 0)
     if not np.isfinite(points).all():

@@ -48,6 +48,18 @@ def with_place(design: Design, source: int, axis: int, value: float) -> Design:
     return design.changed(directions=rows.tolist())
 
 
+def with_floor(design: Design, **changes: object) -> Design:
+    """The sources keep their places on it. One that would be behind a wall comes into the room."""
+    if not (old := design.floor):
+        raise InputError("the sources stand on no floor")
+    floor, rows, naming = old.changed(**changes), design.rows.copy(), design.naming
+    places = np.nan_to_num(old.places(naming.vectors(rows[:, :2]))).round(9)
+    if floor.mount == "wall" != old.mount:
+        places[:, 1] = np.where(places[:, 1] > 0, places[:, 1], floor.height - places[:, 1])
+    rows[:, :2] = naming.pairs(floor.vectors(places))
+    return design.changed(floor=floor, directions=rows.tolist())
+
+
 def with_band(design: Design, is_on: bool) -> Design:
     if not is_on:
         return design.changed(band=None)
@@ -67,6 +79,6 @@ def with_band_setting(design: Design, name: str, value: float) -> Design:
         least, most = (count / band.spacing for count in (p.SNAPSHOTS.low, p.SNAPSHOTS.high))
         raise InputError(
             f"bins {band.spacing:.4g} Hz apart have 1 to {p.SNAPSHOTS.high:,} snapshots in "
-            f"{least:.3g} to {most:.3g} s"
+            f"{least:.3g} to {most:,.6g} s"
         )
     return design.changed(band=band, snapshots=band.snapshots)

@@ -186,7 +186,8 @@ class Experiment:
             for name in self.names
         )
         here, study = tally.points[0], self.study
-        try_ml = bool(here.reasons) and not self._obstacle("nc_ml", study.scenario)
+        name = "ml" if study.scenario.circular.all() else "nc_ml"
+        applies = bool(here.reasons) and not self._obstacle(name, study.scenario)
         _, labels, values, _ = zip(*self.points, strict=True)
         scored = np.array(self.points[0].study.scored)
         return Run(
@@ -196,7 +197,7 @@ class Experiment:
             labels,
             runs,
             here.trials,
-            try_ml,
+            ESTIMATORS[name].title * applies,
             self.settings,
             toleranced=study.has_tolerances,
             only="" if scored.all() else study.metric.noun(scored),

@@ -15,6 +15,8 @@ from .results.places import Ignoring
 from .sweeps import swept_axis, usable_axis
 
 MOST_SECONDS, MOST_POINTS, FEWEST_POINTS = 1.5, 41, 9
+# The first order holds while noise moves each estimate by less than this share of a beamwidth.
+_LOCAL = 0.1
 _LEFT_OUT: dict[str, dict[str, None]] = {
     "patterns": {"pattern": None},
     "distance": {"ranges": None},
@@ -41,6 +43,13 @@ def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
         parts = mismatched_errors(true, assumed)
         return [SQUARE_DEGREES * each[..., design.wanted].sum(axis=-1) for each in parts]
 
+    def rmse(bias: Array, variance: Array) -> Array:
+        """NaN where outliers would add to it."""
+        domain = assumed.manifold.domain
+        width = (domain.beamwidths * domain.radians_per_step)[: len(design.sought)].min()
+        most = SQUARE_DEGREES * (_LOCAL * width) ** 2 * design.wanted.sum() * len(design.sought)
+        return np.sqrt(np.where(variance < most, bias + variance, np.nan))
+
     try:
         if (seconds := mismatch_seconds(assumed)) > MOST_SECONDS:
             raise InputError("this scenario is too large to work that out here")
@@ -55,14 +64,11 @@ def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
                 if axis.name == "snr"
                 else values / design.snapshots
             )
-            curve = axis.name, values, np.sqrt(bias + variance / gain)
-        elif is_alone and axis.name == "distance" and count >= FEWEST_POINTS:
+            curve = axis.name, values, rmse(bias, variance / gain)
+        elif is_alone and axis.name == topic == "distance" and count >= FEWEST_POINTS:
             values = axis.grid(count)
-            batch = study.build(axis.name, values, True)
-            if topic == "distance":
-                curve = axis.name, values, np.sqrt(np.add(*errors(batch)))
+            curve = axis.name, values, rmse(*errors(study.build(axis.name, values, True)))
     except InputError as error:
         return Ignoring(topic, reason=str(error))
-    bound = study.bounds[Kind.CRB].total()
-    rmse, floor, least = np.sqrt([bias + variance, bias, bound]).tolist()
-    return Ignoring(topic, rmse, floor, least, curve=curve)
+    floor, bound = np.sqrt([bias, study.bounds[Kind.CRB].total()]).tolist()
+    return Ignoring(topic, float(rmse(bias, variance)), floor, bound, curve=curve)

@@ -68,7 +68,10 @@ def test_a_smart_speaker(page):
     fill(page, {f"Source {name} (°)": value for name, value in angles.items()})
     choose(page, "Signals have", label="A band of frequencies")
     expect(box(page, "Lowest frequency")).to_have_value("300 Hz")
-    fill(page, {"Highest frequency": 3400, "Duration of the recording": 0.5})
+    fill(
+        page,
+        {"Lowest frequency": "300", "Highest frequency": 3400, "Duration of the recording": 0.5},
+    )
     tab(page, "Question")
     choose(page, "Find", "azimuth")
     expect_results(page, "0.1553°")

@@ -11,6 +11,7 @@ from nccrb_core import (
     Cosine,
     DirectionScenario,
     InputError,
+    Tolerances,
     estimate_directions,
     read_patterns,
 )
@@ -114,6 +115,24 @@ def test_coherent_sources_are_counted_and_noise_is_none():
     assert estimate_directions(data(echo.replace(noise_power=1e6)), like).shape == (0, 2)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_errors_of_calibration_are_no_further_sources(seed):
+    scenario = scene(LINE, [[25, 0]], "azimuth", 0.01, tolerances=Tolerances(0, 0.5, 3))
+    found = estimate_directions(data(scenario, seed), scene(LINE, [[0, 0]], "azimuth"))
+    assert_allclose(found, [[25, 0]], atol=0.7)
+
+
+def test_data_that_the_array_does_not_explain():
+    x = data(scene(LINE, [[25, 0]], "azimuth"))[[0, 5, 2, 7, 4, 1, 6, 3]]
+    with pytest.warns(UserWarning, match="unexplained|seems dead"):
+        estimate_directions(x, scene(LINE, [[0, 0]], "azimuth"), 1)
+    with pytest.warns(UserWarning) as caught:  # in metres at 433 MHz
+        estimate_directions(
+            data(scene(LINE, [[45, 0]], "azimuth")), scene(0.346 * LINE, [[0, 0]], "azimuth"), 1
+        )
+    assert any("in half wavelengths" in str(each.message) for each in caught)
+
+
 def test_a_source_in_part_of_the_band_counts_and_a_faint_echo_there_does_not():
     both = SCENES["a band"][0].replace(noise_power=1, snapshots=1000)
     talker = data(both.replace(covariance=np.diag([10, 1e-9])))
@@ -146,6 +165,7 @@ def test_a_dead_channel_is_named(name, noise):
     [
         (lambda x: x + 2, 1, "DC offset .* every row"),
         (lambda x: x + 3 * np.eye(8, 1), 1, "DC offset .* row 0 "),
+        (lambda x: x + 0.5, 1, "DC offset"),
         (lambda x: x, 0.0625, "in metres"),
         (lambda x: x.real, 1, "real-valued"),
     ],

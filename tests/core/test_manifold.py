@@ -1,4 +1,4 @@
-"""A new model is one class: here a manifold of spherical waves, written apart from the library's."""
+"""A new model is one class: here spherical waves, written apart from the library's."""
 
 from dataclasses import dataclass
 

@@ -136,6 +136,7 @@ OF_JOBS = {
         "must lie above",
     ),
     "set_place": ("locator", {"row": 0, "axis": 1, "value": 2}, {"axis": 2}, "no coordinate 3"),
+    "set_floor": ("locator", {"name": "height", "value": 2}, {"value": 0}, "Height over"),
     "set_distance": ("near", {"value": 300}, {"value": 0}, "Distance"),
 }
 

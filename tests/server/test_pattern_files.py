@@ -152,3 +152,8 @@ def test_another_carrier_or_a_band_brings_a_caution(see, act):
     assert "The patterns are for" in cautions(see(edited(dipoles(), frequency=2e8), "editor"))
     wide = act(dipoles(), "set_band", value=True)
     assert "One pattern serves every frequency" in cautions(see(wide, "editor"))
+
+
+def test_a_table_of_gains_is_told_what_it_lacks(upload):
+    text = "azimuth (deg),elevation (deg),gain (dBi)\n" + "".join(f"{a},0,1\n" for a in range(9))
+    assert "a gain alone finds no direction" in words(upload(BLANK, text)["preview"])

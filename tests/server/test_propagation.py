@@ -176,6 +176,33 @@ def test_the_floors_error_is_that_of_the_place(see, act, mount):
     assert 10 ** unpacked(heat["z"])[row, column] == pytest.approx(expected, rel=0.1)
 
 
+def test_sources_keep_their_places_when_the_floor_changes(act):
+    def places(state):
+        own = state.editor.design
+        return own.floor.places(own.naming.vectors(own.rows[:, :2]))
+
+    assert_allclose(
+        places(act(JOBS["locator"], "set_floor", name="height", value=2)), [[4, 0]], 0, 1e-8
+    )
+    assert_allclose(places(act(JOBS["locator"], "set_floor", name="mount", value="wall")), [[4, 3]])
+
+
+def test_the_simpler_estimator_claims_nothing_in_strong_noise_or_of_tolerances(see):
+    noisy = see(edited(JOBS["dipoles"], snr=-10), "editor")
+    assert "gets" not in noisy["ignoring"]
+    assert noisy["ignoring_curves"]["traces"]["data"][0]["y"][0] is None
+    built = see(edited(JOBS["dipoles"], tolerances={"phase_deg": 5}), "editor")
+    assert "without tolerances" in built["ignoring"]
+
+
+def test_a_csv_keeps_the_exponent_of_the_speed(export):
+    assert "2.99792x10^8 m/s" in export(JOBS["locator"], "editor", "results_csv")
+
+
+def test_estimators_that_apply_take_the_place_of_esprit(act):
+    assert "ml" in act(preset("blank"), "set_band", value=True).editor.simulation.estimators
+
+
 def test_lengths_keep_their_size_in_another_unit(act):
     for name in ("near", "locator"):
         for unit in ("cm", "half_wavelength"):

@@ -76,6 +76,8 @@ def assembled(
         positions = np.where(np.ptp(found, axis=0) < _FLAT, found.mean(axis=0), found).round(3)
         centres, origin = found, None
         is_coinciding = len(found) > 1 and np.median(nearest_distances(found)) < _COINCIDING
+        # Seen in the plane of a cut, elements may hide behind each other.
+        is_coinciding &= not coverage.is_cut or _spread(found) < _COINCIDING
         cautions += [
             "The phase centres nearly coincide. Unless the elements really share one place, each "
             "file is phased to its own element, and their positions are missing."
@@ -172,12 +174,12 @@ def _cautions(elements: list[Element], names: list[str], contents: Contents) -> 
         )
     named = list(zip(names, elements, strict=True))
     if silent := [name for name, each in named if each.peak < 1e-3 * peak]:
-        found.append(f"Almost nothing is received by {_some(silent)}.")
+        found.append(f"These elements receive almost nothing: {_some(silent)}.")
     rough = [(name, e) for name, e in named if e.is_at_limit or e.misfit > _ROUGH]
     if rough := [(name, each) for name, each in rough if name not in silent]:
         found.append(
-            f"The series of {_some([name for name, _ in rough])} misses its samples by up to "
-            f"{max(each.misfit for _, each in rough):.1%}. The grid is too coarse for the pattern, "
-            "or the pattern too rough, so the bounds may be off."
+            f"The fit misses the samples by up to {max(each.misfit for _, each in rough):.1%} for "
+            f"these elements: {_some([name for name, _ in rough])}. The grid is too coarse for the "
+            "pattern, or the pattern too rough, so the bounds may be off."
         )
     return found

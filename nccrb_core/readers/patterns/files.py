@@ -1,6 +1,8 @@
 """One file of patterns: its format, and its elements at one frequency and polarisation."""
 
+import io
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -66,6 +68,8 @@ class Contents:
         """Reads a file or a zip, up to `most` elements in all. An open choice raises."""
         with about(name):
             is_zip = data.startswith(b"PK") and not name.lower().endswith(".xlsx")
+            if is_zip and not zipfile.is_zipfile(io.BytesIO(data)):
+                raise InputError("this zip is damaged or cut short")
             unpacked = members(data, most_bytes) if is_zip else {name: data}
         for path in sorted(unpacked, key=by_numbers):
             own = PurePosixPath(path.replace("\\", "/")).name
@@ -164,6 +168,11 @@ def kind_of(data: bytes) -> str | None:
     if found := next((kind for kind, sign in _SIGNS.items() if re.search(sign, head)), None):
         return found
     return "table" if (own := tables.head_of(head.split("\n"))) and tables.has_phase(own) else None
+
+
+def holds_gains_alone(data: bytes) -> bool:
+    head = tables.head_of(_text(data[:_HEAD_BYTES]).split("\n"))
+    return head is not None and not tables.has_phase(head)
 
 
 def _text(data: bytes) -> str:

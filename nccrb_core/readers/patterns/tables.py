@@ -17,6 +17,7 @@ from ...errors import InputError
 from ..found import brief
 from .samples import MOST_SAMPLES, NUMBER, Block, Field, hertz
 
+NO_PHASE = "it has no magnitude with its phase, and a gain alone finds no direction"
 _HEAD_LINES, _MOST_COLUMNS, _MOST_BLOCKS = 60, 2000, 20_000
 _WORDS = {
     "magnitude": "magnitude mag amplitude amp ampl abs level db dbi dbic dbv db20",
@@ -114,7 +115,7 @@ def table(text: str, notes: list[str]) -> list[Block]:
             "azimuth and elevation, and for magnitude and phase"
         )
     if not has_phase(head):
-        raise InputError("it has no magnitude with its phase, and a gain alone finds no direction")
+        raise InputError(NO_PHASE)
     cells = _Cells(lines, head, notes)
     theta, phi = cells.angles()
     values = dict(cells.values())
@@ -158,7 +159,9 @@ class _Cells:
         for column in head.columns:
             self.first.setdefault(column.meaning, column)
         numbered = enumerate(lines[head.line + 1 :], head.line + 2)
-        kept = [(n, line) for n, line in numbered if line.strip('-=,;"` \t') and line[0] not in "#%"]
+        kept = [
+            (n, line) for n, line in numbered if line.strip('-=,;"` \t') and line[0] not in "#%"
+        ]
         kept = kept[next(i for i, (_, line) in enumerate(kept) if _is_row(line)) :]
         if len(kept) > 64 * MOST_SAMPLES:
             raise InputError(f"it has more than {64 * MOST_SAMPLES:,} rows")

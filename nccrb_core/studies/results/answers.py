@@ -67,7 +67,7 @@ class Run:
     labels: tuple[tuple[Setting, ...], ...]  # of the curve that each point belongs to
     estimators: tuple[EstimatorRun, ...]
     trials: int  # at the page's own scenario
-    likelihood_applies: bool
+    alternative: str  # the title of an estimator that applies, if a chosen one does not
     settings: SimulationSettings
     toleranced: bool  # the points are then compared with the uncalibrated error
     only: str = ""  # the angle that errors are of, if the plot's other curves lack the second

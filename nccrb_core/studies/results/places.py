@@ -56,7 +56,7 @@ class Ignoring:
     """What maximum likelihood gets if it ignores one part of the model, in degrees."""
 
     topic: str  # "patterns" or "distance"
-    rmse: float = float("nan")
+    rmse: float = float("nan")  # NaN also if the noise is too strong for a first-order result
     bias: float = float("nan")
     bound: float = float("nan")  # the CRB that it is held against
     reason: str = ""  # why there are no numbers
