@@ -9,7 +9,7 @@ from ..beams.sidelobes import SidelobeSearch
 from ..checks import Array
 from ..geometry.sphere import directions_of
 from ..model.scenario import AnyScenario
-from .counting import unexplained_share
+from .counting import misfit
 
 # A lobe within 1 dB of the main one can be taken for it.
 _AMBIGUOUS = 0.794
@@ -74,7 +74,7 @@ def of_channels(x: Array, found: AnyScenario) -> list[str]:
 
 
 def of_misfit(x: Array, found: AnyScenario) -> list[str]:
-    if (share := unexplained_share(x, found)) < _POOR_FIT:
+    if (share := misfit(x, found).unexplained) < _POOR_FIT:
         return []
     return [
         f"These directions leave {share:.0%} of the signal unexplained. Check that the positions "

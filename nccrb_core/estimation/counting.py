@@ -49,8 +49,15 @@ def count_sources(x: Array, noncircular: bool) -> Count:
     return Count(int(gaps.argmax()) + 1, False)
 
 
-def unexplained_share(x: Array, found: AnyScenario, rank: int | None = None) -> float:
-    """Of the `rank` strongest columns of x (bins, M, N): what the sources miss, beyond noise."""
+class Misfit(NamedTuple):
+    """As shares of the signal."""
+
+    unexplained: float
+    by_noise: float  # the most that noise accounts for, which is not part of the other
+
+
+def misfit(x: Array, found: AnyScenario, rank: int | None = None) -> Misfit:
+    """What the sources miss of the `rank` strongest columns of x (bins, M, N)."""
     rank, (bins, sensors, snapshots) = rank or found.sources, x.shape
     vectors, values, _ = np.linalg.svd(x, full_matrices=False)
     strong = vectors[..., :rank] * values[:, None, :rank]
@@ -59,4 +66,5 @@ def unexplained_share(x: Array, found: AnyScenario, rank: int | None = None) -> 
     noise = (values[:, rank:] ** 2).sum() / max(snapshots - rank, 1) / max(sensors - rank, 1)
     # Noise tilts each column by about its own power in every sensor. This leaves room for chance.
     by_noise = noise * rank * sensors * (1 + 3 / bins**0.5)
-    return float(max(missed - by_noise, 0) / squared_magnitude(strong).sum())
+    signal = squared_magnitude(strong).sum()
+    return Misfit(max(missed - by_noise, 0) / signal, by_noise / signal + _ROUNDING)

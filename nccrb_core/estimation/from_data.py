@@ -13,14 +13,14 @@ from ..model.directions import DirectionScenario
 from ..model.search_grid import SearchGrid
 from ..scoring import assignments
 from . import cautions
-from .counting import count_sources, unexplained_share
+from .counting import count_sources, misfit
 from .data import REAL_SAMPLES, check_grid
 from .registry import ESTIMATORS
 
 METHODS = tuple(name for name, each in ESTIMATORS.items() if not each.noncircular)
-# Errors of calibration leave up to this share of the signal unexplained. Beyond it, more sources
-# are taken if they explain all but a small part of that.
-_CALIBRATION, _LEFT_OVER = 0.03, 0.05
+# More sources are taken if they leave only this part of a misfit. Where noise hides whether they
+# do, the misfit must be more than errors of calibration give, as a share of the signal.
+_LEFT_OVER, _CALIBRATION = 0.03, 0.03
 
 
 def estimate_directions(
@@ -125,11 +125,11 @@ def _counted(
     found = _estimated(data, like, d, name)
     if not (is_sure and name == "ml"):
         return found
-    unexplained = unexplained_share(data, found)
-    if unexplained > _CALIBRATION:
+    unexplained, by_noise = misfit(data, found)
+    if unexplained > min(_CALIBRATION, by_noise / _LEFT_OVER):
         for more in range(d + 1, min(d + 2, (like.sensors - 1) // 2) + 1):
             wider = _estimated(data, like, more, name)
-            if unexplained_share(data, wider, d) < _LEFT_OVER * unexplained:
+            if misfit(data, wider, d).unexplained < _LEFT_OVER * unexplained:
                 return wider
     return found
 
