@@ -116,6 +116,7 @@ def test_a_cut_asks_for_its_own_angle_and_gives_a_reason_elsewhere(used, see):
     [
         ({"a.ffd": "0 180 19\n0 360 37\n1 0 0 0\n"}, "a.ffd"),
         ({"a.zip": b"PK\3\4 and nothing more"}, "a.zip"),
+        ({"a.csv": "azimuth,magnitude,phase\n" + "0,1,0\n" * 320_000}, "320,000 lines"),
         ({"list.txt": made.hfss(Dipoles(65))["list.txt"]}, "the page takes 64"),
         (dict(list(made.hfss(Dipoles()).items())[:-1]), "1 of them is missing: port_4"),
     ],

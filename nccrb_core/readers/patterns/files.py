@@ -33,6 +33,8 @@ _NO_PATTERNS = {
     r"\.(msi|pln|prn|ant|adf)": "such a file holds gains with no phase, which find no direction",
 }
 _HEAD_BYTES = 40_000
+# A line of a table takes as much time and memory as about this many bytes of a solver's file.
+_BYTES_A_LINE = 100
 # A frequency that is asked for may be off by this share.
 SAME_FREQUENCY = 1e-4
 
@@ -63,22 +65,29 @@ class Contents:
     choices: dict[str, dict[str, str]] = field(default_factory=dict)
     polarisation: str | None = None
     frequency: float | None = None
+    table_lines: int = 0  # in the file or the zip that is being read
 
     def add(self, name: str, data: bytes, is_alone: bool, most: int, most_bytes: int) -> None:
         """Reads a file or a zip, up to `most` elements in all. An open choice raises."""
+        self.table_lines = 0
         with about(name):
             is_zip = data.startswith(b"PK") and not name.lower().endswith(".xlsx")
             if is_zip and not zipfile.is_zipfile(io.BytesIO(data)):
                 raise InputError("this zip is damaged or cut short")
             unpacked = members(data, most_bytes) if is_zip else {name: data}
+            self._check_count(sum(map(_is_solvers_file, unpacked)), most)
         for path in sorted(unpacked, key=by_numbers):
             own = PurePosixPath(path.replace("\\", "/")).name
             if is_zip and (path.endswith("/") or own.startswith(".")):
                 continue
             with about(own):
-                self._add(own, unpacked[path], is_alone and not is_zip, most)
+                self._add(own, unpacked[path], is_alone and not is_zip, most, most_bytes)
 
-    def _add(self, name: str, data: bytes, is_alone: bool, most: int) -> None:
+    def _check_count(self, more: int, most: int) -> None:
+        if (count := len(self.elements) + more) > most:
+            raise InputError(f"that makes {count:,} elements, and the limit is {most:,}")
+
+    def _add(self, name: str, data: bytes, is_alone: bool, most: int, most_bytes: int) -> None:
         suffix = PurePosixPath(name).suffix.lower()
         kind = kind_of(data) or SUFFIXES.get(suffix)
         if not kind and not is_alone and suffix not in (".csv", ".tsv", ".dat", ".out"):
@@ -98,11 +107,15 @@ class Contents:
             "feko": solvers.feko,
             "nec": solvers.nec,
         }
+        self.table_lines += text.count("\n") * (kind not in readers)
+        if self.table_lines > (most_lines := most_bytes // _BYTES_A_LINE):
+            raise InputError(
+                f"tables can have {most_lines:,} lines here. Give each element a file of its own, "
+                "or leave out other frequencies"
+            )
         blocks = readers[kind](text) if kind in readers else tables.table(text, self.notes)
         blocks = self._at_frequency(blocks)
-        if len(self.elements) + len(blocks) > most:
-            count = f"{len(self.elements) + len(blocks):,}"
-            raise InputError(f"that makes {count} elements, and the limit is {most:,}")
+        self._check_count(len(blocks), most)
         if kind == "table":
             blocks.sort(key=lambda block: by_numbers(block.element))
         fields = [block.read() for block in blocks]
@@ -144,6 +157,11 @@ class Contents:
             raise AmbiguousFileError(question, "polarisation", self.choices["polarisation"])
         self.polarisation = self.polarisation or names[0]
         return self.polarisation
+
+
+def _is_solvers_file(path: str) -> bool:
+    own = PurePosixPath(path.replace("\\", "/"))
+    return own.suffix.lower() in SUFFIXES and not own.name.startswith(".")
 
 
 def _element(file: str, block: Block, own: Field, polarisation: str, is_named: bool) -> Element:

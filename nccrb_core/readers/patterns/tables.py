@@ -15,7 +15,7 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ..found import brief
-from .samples import MOST_SAMPLES, NUMBER, Block, Field, hertz
+from .samples import NUMBER, Block, Field, hertz
 
 NO_PHASE = "it has no magnitude with its phase, and a gain alone finds no direction"
 _HEAD_LINES, _MOST_COLUMNS, _MOST_BLOCKS = 60, 2000, 20_000
@@ -163,8 +163,6 @@ class _Cells:
             (n, line) for n, line in numbered if line.strip('-=,;"` \t') and line[0] not in "#%"
         ]
         kept = kept[next(i for i, (_, line) in enumerate(kept) if _is_row(line)) :]
-        if len(kept) > 64 * MOST_SAMPLES:
-            raise InputError(f"it has more than {64 * MOST_SAMPLES:,} rows")
         self.numbers, texts = zip(*kept, strict=True)
         try:
             split = head.delimiter
