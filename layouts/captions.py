@@ -38,10 +38,8 @@ def of_setup(setup: PairSettings | Design, unit: AngleUnit, varied: Collection[s
     held = in_words(each for each in signal if each.name not in varied)
     sources = "" if "sources" in varied else _of_sources(setup, unit, varied)
     parts = [of_array(setup), *of_modes(setup), sources, held]
-    start = {"scale", "azimuth", "elevation", "angle", "separation", "phase_spread", "distance"} & {
-        *varied
-    }
-    if start:
+    moving = {"scale", "azimuth", "elevation", "angle", "separation", "phase_spread", "distance"}
+    if moving & {*varied}:
         parts.append("What is varied starts from these values")
     return " ".join(f"{part.removesuffix('.')}." for part in parts if part)
 
