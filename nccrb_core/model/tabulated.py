@@ -1,6 +1,6 @@
 """Element patterns that were measured or simulated, each as a Fourier series."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -17,6 +17,7 @@ from .series import SAME_ANGLE, Coverage, Series, has_sines, phi_terms, theta_te
 
 # At a pole the slope in φ is 0/0, so it is taken this far away, in rad.
 _OFF_POLE = 1e-7
+_MOST_KEPT = 32  # results, and directions in one
 _NO_POLARISATION = (
     "the θ and φ polarisations have no meaning on the patterns’ z axis: read them as x or y"
 )
@@ -84,8 +85,25 @@ class TabulatedPattern(Pattern):
     def _side_by_side(self) -> Array:
         return np.ascontiguousarray(self._table[0].T).view(float)
 
+    @cached_property
+    def _recent(self) -> dict[Hashable, Array]:
+        return {}
+
     def _evaluated(self, vectors: Array, with_gradient: bool) -> Array:
-        """f (..., E), or its gradient (..., E, 3), for vectors (..., 1, 3) or (..., E, 3)."""
+        """f (..., E), or its gradient (..., E, 3), for vectors (..., 1, 3) or (..., E, 3).
+
+        Every bound of a page asks for the same few directions, so small results are kept.
+        """
+        if vectors[..., 0].size > _MOST_KEPT:
+            return self._worked_out(vectors, with_gradient)
+        key = with_gradient, vectors.shape, vectors.dtype, vectors.tobytes()
+        if (found := self._recent.get(key)) is None:
+            if len(self._recent) >= _MOST_KEPT:
+                self._recent.clear()
+            found = self._recent[key] = self._worked_out(vectors, with_gradient)
+        return found.copy()
+
+    def _worked_out(self, vectors: Array, with_gradient: bool) -> Array:
         shape, flat = vectors.shape[:-2], vectors.reshape(-1, *vectors.shape[-2:])
         theta, phi = self._angles(flat)
         phasors = np.exp(1j * np.pi * np.vecdot(flat, self._centres))
