@@ -42,8 +42,9 @@ def empty(sky: Sky, framing: Framing, hint: str = "") -> Chart:
         grid = _disc((_sine(30), _sine(60), math.pi), (30, 60, 90))
     else:
         rim = sky.spans[0][1] if sky.kind == "disc" else 1
-        span = (-1.2 * rim, 1.2 * rim)
-        x, y = (Axis(f"{sky.kind}_{name}", "", span=span) for name in "xy")
+        # A ring's labels stand beside it, and need room where the plot is narrow.
+        ends = {"x": 1.2 * rim if sky.kind == "disc" else 1.42, "y": 1.2 * rim}
+        x, y = (Axis(f"{sky.kind}_{name}", "", span=(-end, end)) for name, end in ends.items())
         angles = (rim / 3, 2 * rim / 3, rim)
         compass = design.convention == "bearing"
         grid = _disc(angles, angles) if sky.kind == "disc" else _ring(compass)
