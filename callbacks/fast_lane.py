@@ -11,6 +11,7 @@ from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
 from callbacks.scheduling import scheduler
 from callbacks.serving import CountedRequest
+from layouts.templates import Theme
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
@@ -48,20 +49,24 @@ def view() -> Response:
         kept = [name for name, part in parts.items() if part.still or (part.steady and is_slider)]
         parts, reply["kept"] = {name: parts[name] for name in parts if name not in kept}, kept
     reply["view"] = assemble(parts, budget)
-    return Response(encoded(reply, asked.theme), mimetype="application/json")
+    return as_response(reply, asked.theme)
 
 
 @api.post("/track")
 @scheduler.interactive()
 def track() -> Response:
     found = tracks.track(parsed(tracks.TrackRequest, content_of_request()))
-    return Response(encoded(found), mimetype="application/json")
+    return as_response(found)
 
 
 @api.errorhandler(InputError)
 def refuse(error: InputError) -> Response:
     # A refusal is an ordinary answer, and browsers log every 4xx as an error.
-    return Response(encoded(refusal(error)), mimetype="application/json")
+    return as_response(refusal(error))
+
+
+def as_response(content: object, theme: Theme = "light") -> Response:
+    return Response(encoded(content, theme), mimetype="application/json")
 
 
 def content_of_request() -> object:

@@ -7,7 +7,7 @@ import orjson
 from flask import Blueprint, Response, request
 from pydantic import Field
 
-from callbacks.fast_lane import content_of_request, refuse
+from callbacks.fast_lane import as_response, content_of_request, refuse
 from callbacks.messages import State, encoded, parsed
 from layouts.editor import pattern_preview
 from layouts.templates import THEMES
@@ -55,7 +55,7 @@ def file() -> Response:
     }
     reply |= {"file": found.file.model_dump(mode="json")} if found.file else {}
     reply |= {"refusal": f"{found.refusal}."} if found.refusal else {}
-    return Response(encoded(reply), mimetype="application/json")
+    return as_response(reply)
 
 
 @api.post("/preview")
@@ -74,12 +74,10 @@ def preview() -> Response:
             for slot, chart in charts.items()
         },
     }
-    return Response(encoded(reply), mimetype="application/json")
+    return as_response(reply)
 
 
 @api.post("/kind")
 def kind() -> Response:
     """For the beginning of a file that is too large to be one of positions."""
-    return Response(
-        encoded({"holds": holds_patterns(request.get_data())}), mimetype="application/json"
-    )
+    return as_response({"holds": holds_patterns(request.get_data())})

@@ -96,6 +96,22 @@ def with_sensors(chart: Chart, editor: Editor, labels: list[str] | None) -> Char
     )
 
 
+def axes_around(
+    points: Array, margin: float, unit: str, key: str = ""
+) -> tuple[list[int], Axis, Axis]:
+    """The two coordinates in which points (n, 3) spread most, and their axes."""
+    seen = sorted(np.argsort(-np.ptp(points, axis=0), kind="stable")[:2].tolist())
+    x, y = (
+        Axis(
+            key and f"{key}_{name}",
+            f"{name} ({unit})",
+            span=(own.min() - margin, own.max() + margin),
+        )
+        for name, own in zip(("xyz"[axis] for axis in seen), points.T[seen], strict=True)
+    )
+    return seen, x, y
+
+
 def numbered(
     x: Array, y: Array, marker: str, above: float, on_shares: bool, labels: list[str] | None = None
 ) -> list[Trace]:

@@ -10,7 +10,7 @@ from layouts import widgets as w
 from layouts.assumptions import MOVING
 from layouts.charts import Axis, Chart, Trace
 from layouts.editor import preview
-from layouts.editor.canvas import numbered
+from layouts.editor.canvas import axes_around, numbered
 from layouts.numbers import short
 from layouts.templates import MEMBER_ROLES
 from nccrb_core.checks import Array
@@ -99,16 +99,8 @@ def _centres(reading: PatternReading) -> Chart:
     found, design = reading.found, reading.design
     fitted, given = (design.half_wavelength * own for own in (found.centres, found.positions))
     both = np.vstack([fitted, given])
-    seen = sorted(np.argsort(-np.ptp(both, axis=0), kind="stable")[:2].tolist())
     margin = 0.2 * max(np.ptp(both, axis=0).max(), design.half_wavelength)
-    x, y = (
-        Axis(
-            "",
-            f"{'xyz'[axis]} ({design.unit_symbol})",
-            span=(own.min() - margin, own.max() + margin),
-        )
-        for axis, own in zip(seen, both.T[seen], strict=True)
-    )
+    seen, x, y = axes_around(both, margin, design.unit_symbol)
     (across, up), (left, top) = fitted.T[seen], given.T[seen]
     traces = [Trace("Position", "sensor", left, top, "circle-open")] * bool(found.origin)
     traces.append(Trace("Phase centre", "reference", across, up, "diamond"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from layouts import widgets as w
 from layouts.charts import Axis, Chart, Heat, Trace
-from layouts.editor.canvas import numbered
+from layouts.editor.canvas import axes_around, numbered
 from layouts.editor.sky_frames import CIRCLE
 from layouts.numbers import measured, round_factor, short
 from nccrb_core.bounds.kinds import Kind
@@ -50,8 +50,9 @@ def beside_the_array(editor: Editor, found: Places) -> Chart:
     design = editor.design
     sensors = np.pad(design.points, ((0, 0), (0, 3 - design.dimensions)))
     both = np.vstack([sensors, found.points])
-    seen = sorted(np.argsort(-np.ptp(both, axis=0), kind="stable")[:2].tolist())
-    size, centres = float(np.ptp(both, axis=0).max()), found.points[:, seen]
+    size = float(np.ptp(both, axis=0).max())
+    seen, x, y = axes_around(both, 0.2 * size, design.unit_symbol, "places")
+    centres = found.points[:, seen]
     blocks = {kind: own[:, seen][:, :, seen] for kind, own in found.covariances.items()}
     finite = [own[np.isfinite(own)] for own in blocks.values()]
     largest = math.sqrt(np.concatenate(finite).max(initial=0))
@@ -72,15 +73,6 @@ def beside_the_array(editor: Editor, found: Places) -> Chart:
             for each in numbered(centres[:, 0], centres[:, 1], "speck", 0.07 * size, False)
         ),
     ]
-    margin = 0.2 * size
-    x, y = (
-        Axis(
-            f"places_{name}",
-            f"{name} ({design.unit_symbol})",
-            span=(own.min() - margin, own.max() + margin),
-        )
-        for name, own in zip(("xyz"[axis] for axis in seen), both.T[seen], strict=True)
-    )
     note = "One standard deviation" + f", magnified {short(factor)}×" * (factor > 1) + "."
     lost = not all(np.isfinite(own).all() for own in blocks.values())
     notes = ["A source whose bound is ∞ has no ellipse."] * lost
@@ -156,7 +148,7 @@ def _floor_map(editor: Editor, found: Map) -> Chart:
         Axis.of(p.Parameter(f"floor_{name}", "", name, unit, float(low), float(high), step))
         for name, (low, high) in zip(names, ends, strict=True)
     )
-    places = design.floor.places(design.naming.vectors(design.rows[:, :2]))
+    places = design.floor_places
     traces = [Trace("The array, from above", "reference", np.zeros(1), np.zeros(1), "triangle-up")]
     if np.isfinite(places).any():
         traces += numbered(places[:, 0], places[:, 1], "speck", 0.05 * np.ptp(found.axes[0]), False)

@@ -84,7 +84,7 @@ def columns(design: Design, angles: list[w.View]) -> list[w.View]:
         return [*angles[:2], own, *angles[2:]]
     if not (floor := design.floor):
         return angles
-    places = floor.places(design.naming.vectors(design.rows[:, :2]))
+    places = design.floor_places
     coordinate = replace(p.COORDINATE, unit=unit)
     return [
         w.column(f"{'xyz'[axis]} ({unit})", coordinate, values=values, action="set_place")

@@ -14,6 +14,7 @@ from pydantic import (
     field_serializer,
     model_validator,
 )
+from scipy.constants import speed_of_light
 
 from ..caching import cached_property
 from ..checks import Array
@@ -34,9 +35,8 @@ from .propagation import BandSettings, Floor
 LengthUnit = Literal["half_wavelength", "m", "cm", "mm"]
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 UNIT_NAMES = {"half_wavelength": "half wavelengths"} | {unit: unit for unit in METRES}
-SPEED_OF_LIGHT = 299_792_458.0
 MEDIA = {
-    "radio": ("Radio waves", SPEED_OF_LIGHT),
+    "radio": ("Radio waves", speed_of_light),
     "air": ("Sound in air", 343.0),
     "water": ("Sound in water", 1500.0),
 }
@@ -167,7 +167,7 @@ class Design(Model):
             raise ValueError("either every source has a distance or none has, and none on a floor")
         ranges = np.array(self.distances)[:, None] / self.half_wavelength
         sensors = np.pad(self.sensors(), ((0, 0), (0, 3 - self.dimensions)))
-        gaps = (ranges * self.naming.vectors(self.rows[:, :2]))[:, None] - sensors
+        gaps = (ranges * self.source_vectors)[:, None] - sensors
         if (touching := np.linalg.norm(gaps, axis=-1) <= 1e-8 * ranges).any():
             source, sensor = np.argwhere(touching)[0] + 1
             raise ValueError(f"that puts source {source} on sensor {sensor}")
@@ -359,10 +359,10 @@ class Design(Model):
     def manifold_work(self) -> int:
         return self.direction_scenario().manifold.work
 
-    def pattern(self, sensors: Sequence[int], frame: Array) -> Pattern | None:
-        """Of these sensors, for directions in the axes that are the rows of `frame`."""
+    def _pattern(self, sensors: Sequence[int]) -> Pattern | None:
+        """Of these sensors, for directions in the convention's axes."""
         table = self.elements.used_table
-        return table.pattern(sensors, frame) if table else self.elements.axial_pattern
+        return table.pattern(sensors, self.frame) if table else self.elements.axial_pattern
 
     @property
     def naming(self) -> Convention:
@@ -428,6 +428,17 @@ class Design(Model):
     def has_directions(self) -> bool:
         return bool(np.isfinite(self.rows).all())
 
+    @property
+    def source_vectors(self) -> Array:
+        """(d, 3): unit vectors towards the sources, in the array's own axes."""
+        return self.naming.vectors(self.rows[:, :2])
+
+    @property
+    def floor_places(self) -> Array:
+        """(d, 2): where the sources stand on the floor; NaN for one whose direction misses it."""
+        assert self.floor
+        return self.floor.places(self.source_vectors)
+
     def usual_azimuths(self, azimuths: Array) -> Array:
         """Azimuths that were typed outside the convention's 360°, brought into them."""
         low = self.naming.lowest_azimuth
@@ -446,7 +457,7 @@ class Design(Model):
     @property
     def angles_between(self) -> Array:
         """(d, d), in degrees, between the sources' directions; the diagonal is inf."""
-        vectors = self.naming.vectors(self.rows[:, :2])
+        vectors = self.source_vectors
         angles = angle_between(vectors[:, None], vectors)
         np.fill_diagonal(angles, np.inf)
         return angles
@@ -474,11 +485,9 @@ class Design(Model):
     def direction_scenario(self, **varied: Any) -> DirectionScenario:
         """With angles unknown, in the convention's axes. `varied` is as in `scenario`."""
         sensors = self.sensors(varied.get("positions"))
-        rows, distances = (
-            varied.get("directions", self.rows),
-            varied.get("distances", self.distances),
-        )
-        pattern = self.pattern(varied.get("sensors", range(sensors.shape[-2])), self.frame)
+        rows = varied.get("directions", self.rows)
+        distances = varied.get("distances", self.distances)
+        pattern = self._pattern(varied.get("sensors", range(sensors.shape[-2])))
         facing = varied["facing"] if "facing" in varied else self.elements.normals(sensors)
         return DirectionScenario(
             sensors @ self.frame.T[: self.dimensions],

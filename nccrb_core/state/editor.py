@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, model_validator
+from scipy.constants import speed_of_light
 
 from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..geometry.generators import line, separable
 from . import parameters as p
 from .design import (
-    SPEED_OF_LIGHT,
     Design,
     LengthUnit,
     Names,
@@ -37,7 +37,7 @@ OPENING_DESIGN = Design(
     reference="centroid",
     unit="half_wavelength",
     frequency=2.4e9,
-    speed=SPEED_OF_LIGHT,
+    speed=speed_of_light,
     modes=(),
     directions=((30, 20), (60, 35), (-120, 40)),
     powers=(0, 0, 0),

@@ -130,7 +130,7 @@ def facing_radar(design: Design) -> str:
     if design.elements.axial_pattern:
         ahead = design.elements.normals(design.points)
     elif design.has_directions:
-        ahead = design.naming.vectors(design.rows[:, :2])
+        ahead = design.source_vectors
     alignments = np.abs(ahead.mean(axis=0)).round(9)
     return f"radar_{'xyz'[min((2, 0, 1), key=lambda axis: (extents[axis], -alignments[axis]))]}"
 
@@ -138,7 +138,7 @@ def facing_radar(design: Design) -> str:
 def in_convention(design: Design, name: str) -> Design:
     """The same sensors, facings and sources, with the directions named in another way."""
     if design.has_directions and name != design.convention:
-        pairs = CONVENTIONS[name].pairs(design.naming.vectors(design.rows[:, :2]))
+        pairs = CONVENTIONS[name].pairs(design.source_vectors)
         rows = np.hstack([pairs, design.rows[:, 2:]])
         renamed = design.changed(convention=name, directions=rows.tolist())
         # Three components of μ that were typed freely need not be those of any direction.

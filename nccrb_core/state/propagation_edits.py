@@ -42,7 +42,7 @@ def with_place(design: Design, source: int, axis: int, value: float) -> Design:
         raise InputError("the sources stand on no floor")
     rows, naming = design.rows.copy(), design.naming
     existing([source], len(rows), "source")
-    place = np.nan_to_num(floor.places(naming.vectors(rows[source, :2]))).round(9)
+    place = np.nan_to_num(design.floor_places[source]).round(9)
     place[existing([axis], 2, "coordinate")] = value
     rows[source, :2] = naming.pairs(floor.vectors(place))
     return design.changed(directions=rows.tolist())
@@ -53,7 +53,7 @@ def with_floor(design: Design, **changes: object) -> Design:
     if not (old := design.floor):
         raise InputError("the sources stand on no floor")
     floor, rows, naming = old.changed(**changes), design.rows.copy(), design.naming
-    places = np.nan_to_num(old.places(naming.vectors(rows[:, :2]))).round(9)
+    places = np.nan_to_num(design.floor_places).round(9)
     if floor.mount == "wall" != old.mount:
         places[:, 1] = np.where(places[:, 1] > 0, places[:, 1], floor.height - places[:, 1])
     rows[:, :2] = naming.pairs(floor.vectors(places))

@@ -25,10 +25,7 @@ def reading(study: DesignStudy) -> DesignReading:
     design, bounds = study.design, study.bounds
     remarks = [reason for bound in bounds.values() for reason in bound.reasons.flat]
     remarks += ["a source straight above or below has no azimuth"] * bool(_poles(study).any())
-    if (
-        design.floor
-        and np.isnan(design.floor.distances(design.naming.vectors(design.rows[:, :2]))).any()
-    ):
+    if design.floor and np.isnan(design.floor_places).any():
         remarks.append("a source’s direction does not lead to the floor")
     least = reused(design, "least snapshots", lambda: study.least_snapshots)
     toleranced = design.tolerances and study.unit == "deg"
@@ -100,8 +97,7 @@ def rows(study: DesignStudy) -> tuple[Quantity, ...]:
         each[..., _poles(study), 0] = np.inf
     if design.floor:
         labels.append((ON_THE_FLOOR, design.unit_symbol))
-        places = design.floor.places(design.naming.vectors(design.rows[:, :2]))
-        values = beside(values, norms(places)[:, None])
+        values = beside(values, norms(design.floor_places)[:, None])
         for kind, bound in (study.draws or study.bounds).items():
             lengths = floor_variances(study, study.scenario, bound.blocks)
             variances[kind] = beside(variances[kind], lengths[..., None])

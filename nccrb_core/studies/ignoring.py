@@ -24,7 +24,7 @@ _LEFT_OUT: dict[str, dict[str, None]] = {
 
 
 def topics(design: Design) -> list[str]:
-    holds = {"patterns": design.elements.shape == "table", "distance": bool(design.distances)}
+    holds = {"patterns": design.elements.used_table, "distance": design.distances}
     return [name for name, is_there in holds.items() if is_there]
 
 

@@ -50,7 +50,7 @@ def floor_variances(study: DesignStudy, scenario: AnyScenario, blocks: Array) ->
 def floor_errors(study: DesignStudy, source: int) -> FloorErrors:
     design, floor = study.design, study.design.floor
     assert floor
-    here = np.nan_to_num(floor.places(design.naming.vectors(design.rows[:, :2])))
+    here = np.nan_to_num(design.floor_places)
     # The map grows in whole heights, so that it stays put while a source moves on it.
     reach = floor.height * float(np.clip(np.ceil(np.abs(here).max() / floor.height), 2, 20))
     steps = map_steps(design, 2) | 1

@@ -11,8 +11,12 @@ from nccrb_core.state.presets import PRESETS
 from tests.pattern_files import RING
 
 
+def edited(state, **changes):
+    return state.with_editor(design=state.editor.design.changed(**changes))
+
+
 def design(**changes):
-    return OPENING.with_editor(design=OPENING.editor.design.changed(**changes))
+    return edited(OPENING, **changes)
 
 
 def to_mu(angles):

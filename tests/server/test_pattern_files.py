@@ -11,7 +11,7 @@ from nccrb_core.state.document import to_json, to_link
 from tests import pattern_files as made
 from tests.pattern_files import RING, Dipoles, grid
 from tests.server.browsing import cautions, dumped, named, widgets, words
-from tests.server.documents import dipoles, preset
+from tests.server.documents import dipoles, edited, preset
 
 BLANK = preset("blank")
 
@@ -43,10 +43,6 @@ def used(dialog, act):
         return act(document, button["name"], **button["args"])
 
     return use
-
-
-def edited(state, **changes):
-    return state.with_editor(design=state.editor.design.changed(**changes))
 
 
 def deviations(scenario):

@@ -11,14 +11,10 @@ from callbacks.exports import EXPORTS
 from nccrb_core.state.document import OPENING, to_link
 from nccrb_core.state.editor import ComparedArray
 from tests.server.browsing import lines_of, named, rows_of, unpacked, widgets, words
-from tests.server.documents import at_two_points, dipoles, preset
+from tests.server.documents import at_two_points, dipoles, edited, preset
 
 JOBS = {"dipoles": dipoles()} | {name: preset(name) for name in ("speaker", "near", "locator")}
 each_job = pytest.mark.parametrize("name", JOBS)
-
-
-def edited(state, **changes):
-    return state.with_editor(design=state.editor.design.changed(**changes))
 
 
 def loaded(state):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from ...batching import norms
 from ...checks import Array
@@ -14,7 +15,6 @@ from ...model.tabulated import TabulatedPattern
 from ..found import brief
 from .files import Contents, Element, by_numbers
 
-SPEED_OF_LIGHT = 299_792_458.0
 ORIGINS = {
     "element": "each file is phased to its element’s own position",
     "common": "all are phased to one origin",
@@ -62,7 +62,7 @@ def assembled(
     if given is None and metres is not None:
         if not contents.frequency:
             raise InputError("the files name no frequency, which their positions need", "frequency")
-        given = metres * 2 * contents.frequency / SPEED_OF_LIGHT
+        given = metres * 2 * contents.frequency / speed_of_light
         if not np.abs(given).max() <= _FARTHEST:
             raise InputError("the files put an element over 10⁹ half wavelengths away", "paths")
     coverage, peak = _shared(elements), max(each.peak for each in elements)

@@ -21,6 +21,7 @@ POLARISATIONS = {
     "lhcp": "left-hand circular",
 }
 MOST_SAMPLES = 1_100_000  # of one pattern: a grid of 0.25°
+MOST_BLOCKS = 20_000  # of one file
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 

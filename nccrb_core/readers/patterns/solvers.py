@@ -9,9 +9,8 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ..found import brief
-from .samples import MOST_SAMPLES, NUMBER, Block, Field, counts, hertz, numbers
+from .samples import MOST_BLOCKS, MOST_SAMPLES, NUMBER, Block, Field, counts, hertz, numbers
 
-MOST_BLOCKS = 20_000
 _ROTATED = "its axes are rotated against the global ones: export it in the global axes"
 
 Listed = dict[str, tuple[str, tuple[float, ...]]]  # by a file's stem: its source and its position

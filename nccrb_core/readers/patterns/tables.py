@@ -15,10 +15,10 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ..found import brief
-from .samples import NUMBER, Block, Field, hertz
+from .samples import MOST_BLOCKS, NUMBER, Block, Field, hertz
 
 NO_PHASE = "it has no magnitude with its phase, and a gain alone finds no direction"
-_HEAD_LINES, _MOST_COLUMNS, _MOST_BLOCKS = 60, 2000, 20_000
+_HEAD_LINES, _MOST_COLUMNS = 60, 2000
 _WORDS = {
     "magnitude": "magnitude mag amplitude amp ampl abs level db dbi dbic dbv db20",
     "power": "gain power directivity",
@@ -124,8 +124,8 @@ def table(text: str, notes: list[str]) -> list[Block]:
     for row, key in enumerate(zip(*keys, strict=True)):
         groups.setdefault(key, []).append(row)
     labels, kinds = dict.fromkeys(label for label, _ in values), cells.polarisations()
-    if len(groups) * len(labels) > _MOST_BLOCKS:
-        raise InputError(f"it has more than {_MOST_BLOCKS:,} patterns")
+    if len(groups) * len(labels) > MOST_BLOCKS:
+        raise InputError(f"it has more than {MOST_BLOCKS:,} patterns")
 
     def field(label: str, rows: Array) -> Field:
         parts = {kind: own[rows] for (name, kind), own in values.items() if name == label}
@@ -156,6 +156,7 @@ def _by_polarisation(field: Field, kinds: Array) -> Field:
 class _Cells:
     def __init__(self, lines: list[str], head: Head, notes: list[str]) -> None:
         self.head, self.notes, self.first = head, notes, dict[str, Column]()
+        self._small = dict[tuple[Column, ...], bool]()
         for column in head.columns:
             self.first.setdefault(column.meaning, column)
         numbered = enumerate(lines[head.line + 1 :], head.line + 2)
@@ -201,9 +202,7 @@ class _Cells:
             raise InputError(f"line {line} has “{brief(cell)}” in place of a number") from None
 
     def _degrees(self, column: Column) -> Array:
-        values = self._numbers(column)
-        values = np.where(np.isfinite(values), values, np.nan)
-        in_rad = bool(column.words & _RADIANS)
+        values, in_rad = self._finite(column), bool(column.words & _RADIANS)
         if not column.words & (_DEGREES | _RADIANS):
             alike = [c for c in self.head.columns if _is_angle(c) == _is_angle(column)]
             alike = [c for c in alike if c.meaning in ("phase", "angle", *_ANGLES)]
@@ -215,10 +214,9 @@ class _Cells:
         return np.degrees(values) if in_rad else values
 
     def _are_small(self, columns: tuple[Column, ...]) -> bool:
-        known = vars(self).setdefault("_small", {})
-        if columns not in known:
-            known[columns] = not any((np.abs(self._numbers(c)) > 6.3).any() for c in columns)
-        return bool(known[columns])
+        if columns not in self._small:
+            self._small[columns] = not any((np.abs(self._numbers(c)) > 6.3).any() for c in columns)
+        return self._small[columns]
 
     def _note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)

@@ -13,7 +13,7 @@ class Places:
     """Near sources beside the array. Lengths are in the design's unit and axes."""
 
     points: Array  # (d, 3)
-    covariances: dict[Kind, Array]  # (d, 3, 3); NaN for a source whose bound is not finite
+    covariances: dict[Kind, Array]  # (d, 3, 3); not finite for a source whose bound is not
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Ranging:
     """The error in one source's distance, as all sources move in and out together."""
 
     axis: Parameter
-    values: Array  # of that source's distance
+    values: Array  # of source 1's distance
     rmse: dict[Kind, Array]
     current: float
     share: float  # ranging counts as working while the error is below this share of the distance
