@@ -89,8 +89,7 @@ def ranging_plan(study: DesignStudy) -> tuple[int, float]:
 
 def ranging(editor: Editor, study: DesignStudy) -> Ranging:
     design, source, axis = study.design, editor.chosen_source, swept_axis(editor, "distance")
-    if not design.seeks_distance:
-        raise InputError("the distance is known. Tick “Find the distance too” under Sources")
+    assert design.seeks_distance
     if (count := ranging_plan(study)[0]) < LEAST_POINTS:
         raise InputError("this scenario is too large for that sweep")
     values, ratio = axis.grid(count), design.distances[source] / design.distances[0]

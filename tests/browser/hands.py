@@ -99,7 +99,7 @@ def picture(page, kind, plot=None, size=None):
     for label, value in (("Plot", plot), ("Size", size)):
         if value:
             page.get_by_role("dialog").get_by_label(label, exact=True).select_option(value)
-    with page.expect_download() as download:
+    with page.expect_download(timeout=JOB_TIMEOUT_MS) as download:
         press(page, f"Save as {kind}")
     return Path(download.value.path()).read_bytes()
 
@@ -135,7 +135,7 @@ def press(page, name):
 
 def export(page, label):
     page.get_by_text("Export", exact=True).click()
-    with page.expect_download() as download:
+    with page.expect_download(timeout=JOB_TIMEOUT_MS) as download:
         press(page, label)
     return Path(download.value.path()).read_bytes()
 
