@@ -192,6 +192,23 @@ def test_noisy_chamber_data_with_gaps_and_jitter_are_smoothed(tmp_path):
     assert_allclose(deviations(found), truth(ARRAY), rtol=0.05)
 
 
+@pytest.mark.parametrize(("fault", "share"), [("a stray sample", 0.02), ("noise", 0.04)])
+def test_the_snr_is_that_of_the_smoothed_peak(tmp_path, fault, share):
+    """The noise leaves a scatter of 1 % in the series, and lifts the largest sample by 10 %."""
+    angles = grid((0, 180, 37), (0, 360, 73))
+    values = ARRAY.component(*angles, "theta")
+    if fault == "noise":
+        values *= 10 ** (0.4 / 20 * np.random.default_rng(0).normal(size=values.shape))
+    else:
+        values[len(values) // 2, 1] = 2 * np.abs(values).max()
+    found = read_patterns(written(tmp_path, made.long_table(*angles, values)))
+    levels = [
+        np.linalg.norm(scenario(found.positions, pattern).steering_matrix())
+        for pattern in (found.pattern, ARRAY.pattern(angles=angles))
+    ]
+    assert levels[0] == pytest.approx(levels[1], rel=share)
+
+
 def test_a_microphones_pattern_goes_on_over_the_poles(tmp_path):
     def f(u):
         return (1 + u @ ARRAY.axes.real.T) * np.exp(1j * np.pi * u @ ARRAY.positions.T)

@@ -166,9 +166,9 @@ def _is_solvers_file(path: str) -> bool:
 
 def _element(file: str, block: Block, own: Field, polarisation: str, is_named: bool) -> Element:
     values, symmetry = own.component(polarisation)
-    series, coverage, misfit, is_at_limit, _ = fitted(own.theta, own.phi, values, symmetry)
+    series, coverage, peak, misfit, is_at_limit, _ = fitted(own.theta, own.phi, values, symmetry)
     name = block.element if is_named else PurePosixPath(file).stem
-    peak, share = float(np.abs(values).max()), _share([own], polarisation)
+    share = _share([own], polarisation)
     return Element(file, name, series, coverage, block.position, peak, share, misfit, is_at_limit)
 
 

@@ -38,6 +38,7 @@ _PATIENCE, _TRIAL_ORDER = 4, 10
 class Fitted(NamedTuple):
     series: Series
     coverage: Coverage
+    peak: float  # the series' largest amplitude, which a noisy sample does not raise
     misfit: float  # RMS, over that of the samples
     is_at_limit: bool  # whether a higher order might have fitted better
     score: float
@@ -47,6 +48,12 @@ class _Sum(NamedTuple):
     coefficients: Array
     squares: float  # of the residual
     freedom: float  # the effective number of coefficients
+    peak: float  # the largest amplitude in the samples' directions
+
+    @classmethod
+    def of(cls, coefficients: Array, sums: Array, samples: Array, freedom: float) -> "_Sum":
+        squares = np.vdot(residual := sums - samples, residual).real
+        return cls(coefficients, float(squares), freedom, float(np.abs(sums).max()))
 
 
 Solver = Callable[[int, int], _Sum]
@@ -95,7 +102,8 @@ def _fitted(theta: Array, phi: Array, values: Array, symmetry: Symmetry, highest
     misfit = float(np.sqrt(found.squares / (energy or 1)))
     is_at_limit = any(0 < limit <= own + 1 for own, limit in zip(best, limits, strict=True))
     series = Series(found.coefficients * scale, symmetry, centre)
-    return Fitted(series, coverage, misfit, is_at_limit and misfit > 5 * ENOUGH, float(score))
+    is_at_limit &= misfit > 5 * ENOUGH
+    return Fitted(series, coverage, float(found.peak * scale), misfit, is_at_limit, float(score))
 
 
 def _inverse(terms: Array, orders: Array) -> tuple[Array, float]:
@@ -142,8 +150,8 @@ def _on_grid(
         (for_cosines, in_theta), (for_sines, _) = (_inverse(own, np.arange(up + 1)) for own in down)
         found = np.where(sines, for_sines @ harmonics, for_cosines @ harmonics)
         found = Series(found, symmetry, np.zeros(3)).regular(samples.coverage).coefficients
-        residual = np.where(sines, down[1].T @ found, down[0].T @ found) @ across - table
-        return _Sum(found, float(np.vdot(residual, residual).real), in_phi * in_theta)
+        sums = np.where(sines, down[1].T @ found, down[0].T @ found) @ across
+        return _Sum.of(found, sums, table, in_phi * in_theta)
 
     steps = np.array([np.median(np.diff(each)) if len(each) > 1 else 0 for each in (rows, columns)])
     if samples.coverage.is_cut:  # its angles may come in clusters
@@ -171,8 +179,7 @@ def _scattered(samples: Samples, symmetry: Symmetry) -> tuple[Solver, int, float
         inverse, freedom = _inverse(terms, orders)
         found = Series((inverse @ values).reshape(-1, width), symmetry, np.zeros(3))
         coefficients = found.regular(samples.coverage).coefficients
-        residual = coefficients.ravel() @ terms - values
-        return _Sum(coefficients, float(np.vdot(residual, residual).real), freedom)
+        return _Sum.of(coefficients, coefficients.ravel() @ terms, values, freedom)
 
     low, high, _, width, _ = samples.coverage
     step = 1.25 * np.sqrt((high - low) * width / len(values))
