@@ -15,10 +15,12 @@ from ..checks import Array
 from ..geometry.generators import grid_of
 from ..model.manifold import Manifold
 from .levels import levels
-from .rasters import Fineness, Raster, raster_of, sector_steps
+from .rasters import QUICK, THOROUGH, Fineness, Raster, raster_of, sector_steps
 
 # Between the points of a raster, a lobe is not more than this many times as high as on them.
 _UNDERSAMPLING = 2
+# No data tell a lobe of this level from the main one.
+ALIKE = 0.999
 
 
 class Sidelobe(NamedTuple):
@@ -95,3 +97,9 @@ class SidelobeSearch:
         """Of the images of a lobe that give the same response, the nearest to its source."""
         image = self.manifold.domain.nearest_image(point, source)
         return image if levels(self.manifold, image[None], point[None]) > 1 - 1e-9 else point
+
+
+def highest_sidelobe(manifold: Manifold, parameters: Array) -> Sidelobe | None:
+    """A quick search that still resolves the narrow grating lobes of a wide array."""
+    fineness = QUICK._replace(resolution=THOROUGH.resolution)
+    return SidelobeSearch(manifold, parameters, fineness).highest()

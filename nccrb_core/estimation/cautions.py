@@ -4,8 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..batching import adjoint, squared_magnitude
-from ..beams.rasters import QUICK, THOROUGH
-from ..beams.sidelobes import SidelobeSearch
+from ..beams.sidelobes import ALIKE, highest_sidelobe
 from ..checks import Array
 from ..geometry.sphere import directions_of
 from ..model.scenario import AnyScenario
@@ -13,9 +12,10 @@ from .counting import misfit
 
 # A lobe within 1 dB of the main one can be taken for it.
 _AMBIGUOUS = 0.794
-_SEARCH = QUICK._replace(resolution=THOROUGH.resolution)
 # Sensors closer than this many half wavelengths are rare, and lengths in metres often are.
 _CLOSEST = 0.25
+# Nor are they often farther apart than this, while lengths in millimetres are.
+_FARTHEST = 8
 # A channel is dead below this share of the signal that the others imply.
 _DEAD = 0.25
 # An offset is strong above this share of a channel's power, and this many times what chance gives.
@@ -24,12 +24,29 @@ _STRONG, _BEYOND_CHANCE = 0.03, 16
 _POOR_FIT = 0.25
 
 
-def of_positions(like: AnyScenario) -> list[str]:
+def _spacings(like: AnyScenario) -> tuple[float, float]:
+    """The usual one at the carrier, and at the highest frequency; NaN for a single place."""
     positions = np.unique(like.positions, axis=0)
-    if len(positions) < 2:
-        return []
-    spacing = np.median(KDTree(positions).query(positions, [2])[0])
-    if spacing * (like.band.highest if like.band else 1) >= _CLOSEST:
+    spacing = (
+        np.median(KDTree(positions).query(positions, [2])[0]) if positions[1:].size else np.nan
+    )
+    return float(spacing), float(spacing * (like.band.highest if like.band else 1))
+
+
+def hint_if_wide(like: AnyScenario) -> str:
+    """To follow another complaint, as a sparse array alone is no fault."""
+    if not (spacing := _spacings(like)[1]) > _FARTHEST:
+        return ""
+    where, band = " at the highest frequency", ", and the band's frequencies as ratios, not in Hz"
+    return (
+        f" The sensors are {spacing:.3g} half wavelengths apart{where * bool(like.band)}. Check "
+        f"that the positions are given in half wavelengths{band * bool(like.band)}."
+    )
+
+
+def of_positions(like: AnyScenario) -> list[str]:
+    spacing, at_highest = _spacings(like)
+    if not at_highest < _CLOSEST:
         return []
     return [
         f"The sensors are only {spacing:.3g} half wavelengths apart. If the positions are in "
@@ -86,12 +103,13 @@ def of_misfit(x: Array, found: AnyScenario) -> list[str]:
 def of_lobes(found: AnyScenario) -> list[str]:
     cautions = []
     for source, direction in enumerate(found.parameters[:, :2]):
-        lobe = SidelobeSearch(*found.in_angles(source), _SEARCH).highest()
+        lobe = highest_sidelobe(*found.in_angles(source))
         if lobe and lobe.level >= _AMBIGUOUS:
             cautions.append(
                 f"The direction {_written(direction)} is ambiguous: this array responds "
-                f"{'alike' if lobe.level > 0.999 else 'almost alike'} to "
+                f"{'alike' if lobe.level > ALIKE else 'almost alike'} to "
                 f"{_written(directions_of(lobe.point[:3]))}, which is a grating lobe."
+                + hint_if_wide(found)
             )
     return cautions
 

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..batching import adjoint
 from ..checks import Array, finite_array, true_or_false, whole_number
 from ..errors import InputError, unexpected
 from ..geometry.sphere import cos_sin, directions_of
@@ -14,13 +15,15 @@ from ..model.search_grid import SearchGrid
 from ..scoring import assignments
 from . import cautions
 from .counting import count_sources, misfit
-from .data import REAL_SAMPLES, check_grid
+from .data import REAL_SAMPLES, check_grid, unit_columns
 from .registry import ESTIMATORS
 
 METHODS = tuple(name for name, each in ESTIMATORS.items() if not each.noncircular)
 # More sources are taken if they leave only this part of a misfit. Where noise hides whether they
 # do, the misfit must be more than errors of calibration give, as a share of the signal.
 _LEFT_OVER, _CALIBRATION = 0.03, 0.03
+# Responses are this alike within about a hundredth of a beamwidth.
+_SAME_PLACE = 0.9998
 
 
 def estimate_directions(
@@ -130,17 +133,25 @@ def _counted(
         for more in range(d + 1, min(d + 2, (like.sensors - 1) // 2) + 1):
             wider = _estimated(data, like, more, name)
             if misfit(data, wider, d).unexplained < _LEFT_OVER * unexplained:
-                return wider
+                return found if _has_twins(wider) else wider
     return found
+
+
+def _has_twins(found: DirectionScenario) -> bool:
+    """Two sources in one place fit an error of the array's model, such as a slope in its gains."""
+    columns = unit_columns(found.steering_matrix().reshape(-1, found.sources))
+    return bool((np.triu(np.abs(adjoint(columns) @ columns), 1) > _SAME_PLACE).any())
 
 
 def _estimated(data: Array, like: DirectionScenario, d: int, name: str) -> DirectionScenario:
     """`like` with the sources that are found."""
-    scenario, estimator = _with_sources(like, d, data.shape[-1]), ESTIMATORS[name]
+    estimator = ESTIMATORS[name]
     try:
-        estimator.check(scenario)
+        estimator.check(scenario := _with_sources(like, d, data.shape[-1]))
     except InputError as error:
         message = str(error).replace(f"d = {d} is too many sources", f"{d} sources are too many")
+        if error.field == "positions" and (hint := cautions.hint_if_wide(like)):
+            message += f".{hint}"
         raise InputError(message, "sources" if error.field == "d" else error.field) from None
     trial = data[None] if like.band else data
     (points,) = estimator.estimate(trial, scenario, SearchGrid(scenario.manifold), 0)

@@ -122,6 +122,23 @@ def test_errors_of_calibration_are_no_further_sources(seed):
     assert_allclose(found, [[25, 0]], atol=0.7)
 
 
+@pytest.mark.parametrize("distance", [40, 100])
+def test_a_slope_in_the_gains_is_no_second_source(distance):
+    line = np.arange(-31.5, 32)[:, None] * [0, 1, 0]
+    near = scene(line, [[30, 0]], "azimuth", 0.01, ranges=[distance], estimate_range=True)
+    x = data(near) / np.abs(near.steering_matrix())  # the phases alone, as in many textbooks
+    assert_allclose(estimate_directions(x, near), [[30, 0]], atol=0.05)
+
+
+def test_units_that_make_the_array_far_too_wide_are_named():
+    true = scene(LINE, [[20, 0]], "azimuth")
+    with pytest.warns(UserWarning, match="grating lobe. The sensors are 18 half wavelengths apart"):
+        estimate_directions(data(true), true.replace(positions=20 * LINE), 1)
+    wide = scene(MICS, [[20, 30]], band=Band([0.5, 1]))
+    with pytest.raises(InputError, match="not in Hz"):
+        estimate_directions(data(wide), wide.replace(band=Band([1500, 3000])), 1)
+
+
 def test_data_that_the_array_does_not_explain():
     x = data(scene(LINE, [[25, 0]], "azimuth"))[[0, 5, 2, 7, 4, 1, 6, 3]]
     with pytest.warns(UserWarning, match="unexplained|seems dead"):
