@@ -208,7 +208,9 @@ class Experiment:
 
     def _done(self, point: PointTally) -> float:
         idle = set(self.names) <= set(point.reasons)
-        return 1 if idle else min(point.trials / self.settings.trials, 1)
+        # If fewer trials are asked for than have run, one more step must judge those.
+        most = 0.99 if point.sums and not point.too_few else 1
+        return 1 if idle else min(point.trials / self.settings.trials, most)
 
     def _continued(self, point: PointTally, index: int, cloud: Cloud) -> PointTally:
         """One more batch of trials at the point with this index."""
@@ -229,22 +231,21 @@ class Experiment:
         seconds = sum(ESTIMATORS[name].trial_seconds(own) for name, own in scenarios.items())
         # Small batches come first, so that every point shows early.
         count = int(BATCH_SECONDS * (1 if point.trials else 0.15) / seconds) + 1
-        numbers = range(point.trials, min(point.trials + count, settings.trials))
-        scoring, results = (
-            CloudScoring(study.metric, TRIAL_SECONDS, study.scored, cloud),
-            dict[str, Simulation](),
-        )
-        for scenario in dict.fromkeys(scenarios.values()):
+        count = min(count, max(settings.trials - point.trials, 0))
+        numbers = range(point.trials, point.trials + count)
+        scoring = CloudScoring(study.metric, TRIAL_SECONDS, study.scored, cloud)
+        results = {name: own for name in scenarios if (own := point.result(name))}
+        for scenario in dict.fromkeys(scenarios.values()) if count else ():
             names = [name for name, own in scenarios.items() if own is scenario]
             more = run_trials(
                 scenario, names, numbers, settings.symbols, settings.seed, scoring, settings.drift
             )
-            results |= {name: (point.result(name) or Simulation()) + more[name] for name in names}
+            results |= {name: results.get(name, Simulation()) + more[name] for name in names}
         sums = {
             name: [v if math.isfinite(v) else None for v in astuple(r)]
             for name, r in results.items()
         }
-        finished = results if numbers.stop == settings.trials else {}
+        finished = results if numbers.stop >= settings.trials else {}
         too_few = self._too_few(finished, scenarios, scoring)
         return PointTally.model_validate(
             {"trials": numbers.stop, "sums": sums, "too_few": too_few, "reasons": reasons}

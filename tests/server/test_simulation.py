@@ -41,6 +41,15 @@ def test_a_run_in_steps_equals_the_api_and_can_be_extended(finish, export):
     assert (points["error_y"]["array"][0], "too few" in points["text"][0]) == (None, True)
 
 
+def test_a_run_that_has_passed_a_lower_count_of_trials_is_judged(finish):
+    def asking(trials):
+        return OPENING.with_explorer(simulation=SimulationSettings(trials=trials))
+
+    whole = finish(asking(50), "explorer", "simulate")
+    stopped = whole["memory"] | {"points": [p | {"too_few": {}} for p in whole["memory"]["points"]]}
+    assert finish(asking(20), "explorer", "simulate", stopped)["memory"] == whole["memory"]
+
+
 def test_a_bar_is_the_interval(finish):
     state = at_two_points(OPENING.with_explorer(simulation={"trials": 100}), "explorer")
     points = named(finish(state, "explorer", "simulate")["view"]["points"]["light"])
