@@ -3,6 +3,8 @@
 const DECIMAL = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const TYPED = new RegExp(`^([+-]?)(${DECIMAL})?(\\*?(?:pi|π))?(?:/(${DECIMAL}))?(°|deg)?$`);
 const PREFIXES = " KMGT";
+// A box takes any unit of the same kind as its own.
+const UNIT_SIZES = [{ km: 1e3, m: 1, cm: 1e-2, mm: 1e-3, "µm": 1e-6 }, { s: 1, ms: 1e-3, "µs": 1e-6, ns: 1e-9 }];
 const LOG_STEP = 10 ** 0.02;
 
 /** "0.5", "0,5", "1e-3", "pi/2", "2.4 GHz" "20 dB" and, for an angle, "45°". NaN for anything else. */
@@ -10,6 +12,9 @@ export function parse(text, { unit = "", degrees: meaning = null, integer = fals
   // M is mega and m is milli, except that a careless "mhz" means MHz.
   if (unit === "Hz" && /m(Hz|HZ)$/.test(text.trim())) return rounded(parse(text.trim().slice(0, -3), {}) / 1000, 15);
   if ({ Hz: /m$/, ms: /Ms$/, mm: /Mm$/ }[unit]?.test(text.trim())) return NaN;
+  const sizes = UNIT_SIZES.find((each) => unit in each);
+  const [, amount, other] = /^(.+?) *([kcmµn]?[ms])$/.exec(text.trim().replace(/[uμ](?=[ms]$)/, "µ")) ?? [];
+  if (sizes?.[other] && other !== unit) return rounded((parse(amount, {}) * sizes[other]) / sizes[unit], 15);
   if (unit && !["Hz", "°"].includes(unit) && text.trim().toLowerCase().endsWith(unit.toLowerCase())) {
     return parse(text.trim().slice(0, -unit.length), { integer });
   }

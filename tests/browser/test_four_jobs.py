@@ -68,10 +68,8 @@ def test_a_smart_speaker(page):
     fill(page, {f"Source {name} (°)": value for name, value in angles.items()})
     choose(page, "Signals have", label="A band of frequencies")
     expect(box(page, "Lowest frequency")).to_have_value("300 Hz")
-    fill(
-        page,
-        {"Lowest frequency": "300", "Highest frequency": 3400, "Duration of the recording": 0.5},
-    )
+    fill(page, {"Lowest frequency": "300", "Highest frequency": 3400})
+    fill(page, {"Duration of the recording": "500 ms"})
     tab(page, "Question")
     choose(page, "Find", "azimuth")
     expect_results(page, "0.1553°")
@@ -88,7 +86,7 @@ def test_a_line_with_a_source_ten_apertures_away(page):
     generate(page, "ula", {"Sensors": 64, "Spacing": 1.070687})
     tab(page, "Sources")
     choose(page, "Sources are", "near")
-    fill(page, {"Source 1, Distance": 674.5})
+    fill(page, {"Source 1, Distance": "0.6745 m"})
     expect_results(page, "0.004529°", "4.672\xa0mm", "Assuming the far field")
     assert curve(page, "places", "CRB")
     page.mouse.click(*place(page, "ranging", 2000, 40))
