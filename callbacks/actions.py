@@ -136,6 +136,12 @@ def _without_esprit(document: Document, design: Design, **changes: Any) -> Docum
 
 
 @action
+def fit_region(document: Document) -> Document:
+    editor = document.editor
+    return document.with_editor(optimiser=editor.optimiser.around(editor.design))
+
+
+@action
 def frame(
     document: Document,
     page: Page | Literal["lessons"],

@@ -36,6 +36,7 @@ def tab() -> w.Tab:
             w.when(f"{PATH}.shape", length(p.RADIUS), among=["disc"]),
             w.when(f"{PATH}.shape", [length(p.WIDTH), length(p.HEIGHT)], among=["rectangle"]),
             length(p.LEAST_SPACING),
+            w.action("Fit to this array", "fit_region", "Take the region from the array’s size"),
             style="compact",
         ),
         w.row(w.toggle(f"{PATH}.robust_phases", "Allow for any phases of the sources")),

@@ -72,6 +72,9 @@ def duration(design: Design) -> w.View:
         f"Bins {short(band.spacing, 'Hz')} apart have N = {design.snapshots:,} snapshots each in "
         "that time. The SNR is their mean."
     )
+    if design.snapshots == band.allowed_snapshots != band.snapshots:
+        fault = "less than one" if band.snapshots < design.snapshots else "too many"
+        text += f" The earlier {short(band.duration, 's')} would give {fault}, so it has changed."
     return {"duration": [field, w.note(text)]}
 
 

@@ -33,9 +33,8 @@ class Constraints:
         if self.disc and len(sizes) == 2:
             area, half_perimeter = area * math.pi / 4, half_perimeter * math.pi / 4
         if count > 2 / math.sqrt(3) * area + half_perimeter + 1 + 1e-9:
-            raise InputError(
-                f"{count} sensors do not fit this region at this spacing", "min_spacing"
-            )
+            message = f"{count} sensors do not fit this region at this spacing: enlarge the region"
+            raise InputError(message, "min_spacing")
 
     def random_points(self, rng: np.random.Generator, count: int) -> Array:
         modes = len(self.half_sizes)

@@ -58,6 +58,10 @@ class BandSettings(Model):
         """Of each bin, in the `duration`."""
         return int(self.spacing * self.duration * (1 + 1e-9))
 
+    @property
+    def allowed_snapshots(self) -> int:
+        return int(min(max(self.snapshots, p.SNAPSHOTS.low), p.SNAPSHOTS.high))
+
     def duration_of(self, snapshots: float) -> float:
         return self.duration if snapshots == self.snapshots else snapshots / self.spacing
 

@@ -68,17 +68,19 @@ def with_band(design: Design, is_on: bool) -> Design:
 
 
 def with_band_setting(design: Design, name: str, value: float) -> Design:
-    """The snapshots follow from the duration and from the spacing of the bins."""
+    """The snapshots follow from the duration and from the spacing of the bins.
+
+    A duration that no longer gives an allowed number is kept, and counts again once it does.
+    """
     if not (band := design.band):
         raise InputError("the design has no band")
-    band = band.changed(**{"duration": band.duration_of(design.snapshots), name: value})
-    if name != "duration":  # a duration that no longer fits gives way
-        fitting = min(max(band.snapshots, p.SNAPSHOTS.low), p.SNAPSHOTS.high)
-        band = band.changed(duration=band.duration_of(fitting))
-    if not p.SNAPSHOTS.low <= band.snapshots <= p.SNAPSHOTS.high:
+    if design.snapshots != band.allowed_snapshots:  # N has been set since
+        band = band.changed(duration=band.duration_of(design.snapshots))
+    band = band.changed(**{name: value})
+    if name == "duration" and band.snapshots != band.allowed_snapshots:
         least, most = (count / band.spacing for count in (p.SNAPSHOTS.low, p.SNAPSHOTS.high))
         raise InputError(
             f"bins {band.spacing:.4g} Hz apart have 1 to {p.SNAPSHOTS.high:,} snapshots in "
             f"{least:.3g} to {most:,.6g} s"
         )
-    return design.changed(band=band, snapshots=band.snapshots)
+    return design.changed(band=band, snapshots=band.allowed_snapshots)

@@ -1,7 +1,10 @@
 """What an estimator loses if it takes the sensors for isotropic, or the sources for far."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ..beams.sidelobes import ALIKE, highest_sidelobe
 from ..bounds.kinds import Kind
 from ..checks import Array
 from ..errors import InputError
@@ -11,6 +14,7 @@ from ..state.design import Design
 from ..state.editor import Editor
 from .accuracy import SQUARE_DEGREES
 from .design_study import SCALING_AXES, DesignStudy
+from .predictions import LEVELS, MERGED, predictor_of
 from .results.places import Ignoring
 from .sweeps import swept_axis, usable_axis
 
@@ -48,12 +52,15 @@ def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
         domain = assumed.manifold.domain
         width = (domain.beamwidths * domain.radians_per_step)[: len(design.sought)].min()
         most = SQUARE_DEGREES * (_LOCAL * width) ** 2 * design.wanted.sum() * len(design.sought)
-        return np.sqrt(np.where(variance < most, bias + variance, np.nan))
+        is_local = (variance < most) & (of_outliers(variance) < (MERGED - 1) * (bias + variance))
+        return np.sqrt(np.where(is_local, bias + variance, np.nan))
 
     try:
         if (seconds := mismatch_seconds(assumed)) > MOST_SECONDS:
             raise InputError("this scenario is too large to work that out here")
         bias, variance = errors(study.scenario)
+        _check_lobes(assumed, design.wanted)
+        of_outliers = _outliers(study, assumed)
         axis, curve = swept_axis(editor, usable_axis(editor, study)), None
         count = int(min(MOST_SECONDS / seconds, MOST_POINTS))
         is_alone = not (editor.family or editor.compared)
@@ -72,3 +79,25 @@ def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
         return Ignoring(topic, reason=str(error))
     floor, bound = np.sqrt([bias, study.bounds[Kind.CRB].total()]).tolist()
     return Ignoring(topic, float(rmse(bias, variance)), floor, bound, curve=curve)
+
+
+def _check_lobes(assumed: AnyScenario, wanted: Array) -> None:
+    """Between lobes of one height, the search of noise-free data finds the right one by chance."""
+    for source in np.flatnonzero(wanted).tolist():
+        lobe = highest_sidelobe(*assumed.in_angles(source))
+        if lobe and lobe.level > ALIKE:
+            raise InputError("that estimator cannot tell a source from its grating lobe")
+
+
+def _outliers(study: DesignStudy, assumed: AnyScenario) -> Callable[[Array], Array]:
+    """What they add to a local variance: as much as on the assumed array at the SNR that gives it.
+
+    Where that has no prediction they add nothing, and the limit on the variance must do.
+    """
+    try:
+        prediction = predictor_of(study, Kind.CRB, assumed).prediction(study.symbols).vouched_for()
+    except InputError:
+        return np.zeros_like
+    bounds = prediction.bound(LEVELS[::-1])
+    shares = (prediction.mse(LEVELS[::-1]) / bounds - 1).clip(0)
+    return lambda variance: np.interp(variance, bounds, shares) * variance

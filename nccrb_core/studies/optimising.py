@@ -57,6 +57,18 @@ class Optimisation:
 
     @cached_property
     def problem(self) -> Problem:
+        """A refusal names the button for the array's own region only if that would be taken."""
+        try:
+            return self._problem()
+        except InputError as error:
+            try:
+                replace(self, settings=self.settings.around(self.design))._problem()
+            except InputError:
+                raise error from None
+            advice = "“Fit to this array” gives a region that can be used"
+            raise InputError(f"{error}. {advice}", error.field) from None
+
+    def _problem(self) -> Problem:
         design, settings = self.design, self.settings
         if design.dimensions == 3 and self.unit == "rad":
             raise InputError(

@@ -73,6 +73,7 @@ ACTIONS = {
         "from −20 to 60",
     ),
     "set_target_degrees": ({"page": "explorer", "value": 2}, {"value": 91}, "to 90"),
+    "fit_region": ({}, {"page": "editor"}, "extra inputs"),
     "edit_pair": ({}, {"page": "editor"}, "extra inputs"),
     "open_lesson": ({}, {"name": "limit"}, "extra inputs"),
     "set_unit": ({"value": "mm"}, {"value": "mile"}, "'cm' or 'mm'"),

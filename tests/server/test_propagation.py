@@ -191,6 +191,26 @@ def test_the_simpler_estimator_claims_nothing_in_strong_noise_or_of_tolerances(s
     assert "without tolerances" in built["ignoring"]
 
 
+def spread_line(offsets, **changes):
+    """Eight sensors a wavelength apart but for the offsets, with a source at a known distance."""
+    half = JOBS["near"].editor.design.half_wavelength
+    positions = [[half * (2 * m + offset)] for m, offset in enumerate(offsets)]
+    near = {"distances": [2000 * half], "find_distance": False}
+    return edited(JOBS["near"], positions=positions, **near, **changes)
+
+
+def test_the_simpler_estimator_has_no_number_beside_a_grating_lobe(see):
+    assert "no number" in see(spread_line([0] * 8, snr=40), "editor")["ignoring"]
+
+
+@pytest.mark.parametrize(("snr", "has_outliers"), [(-3, True), (20, False)])
+def test_the_simpler_estimator_ends_where_outliers_begin(see, snr, has_outliers):
+    state = spread_line([0, 0.1, -0.1, 0, 0.1, 0, -0.1, 0], snr=snr)
+    run = nccrb.simulate(loaded(state).replace(ranges=None), ["ml"], 500)["ml"]
+    assert (run.rmse > 2 * run.bound) == has_outliers
+    assert ("gets" not in see(state, "editor")["ignoring"]) == has_outliers
+
+
 def test_a_csv_keeps_the_exponent_of_the_speed(export):
     assert "2.99792x10^8 m/s" in export(JOBS["locator"], "editor", "results_csv")
 
@@ -217,6 +237,22 @@ def test_the_duration_gives_the_snapshots(act):
     assert "0.01 to" in act(state, "set_band_setting", name="duration", value=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("duration", "name", "away", "back", "words_then"),
+    [(0.02, "bins", 256, 32, "less than one"), (500, "high", 3e5, 3400, "too many")],
+)
+def test_a_duration_that_did_not_fit_comes_back(see, act, duration, name, away, back, words_then):
+    first = act(JOBS["speaker"], "set_band_setting", name="duration", value=duration)
+    between = act(first, "set_band_setting", name=name, value=away)
+    assert words_then in words(see(between, "editor")["duration"])
+    assert act(between, "set_band_setting", name=name, value=back) == first
+
+
+def test_the_snapshots_that_were_set_last_give_the_duration(act):
+    state = edited(JOBS["speaker"], snapshots=400)
+    assert act(state, "set_band_setting", name="bins", value=63).editor.design.snapshots == 200
+
+
 def test_each_frequency_has_the_narrow_bands_error_and_lobe(see):
     view, wide = see(JOBS["speaker"], "editor"), loaded(JOBS["speaker"])
 
@@ -238,3 +274,13 @@ def test_the_optimiser_improves_the_design(optimise, name):
         state = edited(state, positions=state.editor.design.positions[:5])
     before, after = loaded(state), loaded(edited(state, **optimise(state)["result"]))
     assert total(after) < 0.8 * total(before)
+
+
+def test_a_region_that_is_refused_is_mended_as_advised(at_rest, act, optimise):
+    state = edited(JOBS["speaker"], frequency=500)  # the region is in its half wavelengths
+    refusal = at_rest(state, "job", page="editor", name="optimise", memory={})["refusal"]
+    assert "Fit to this array" in refusal
+    fitted = act(state, "fit_region").with_editor(view="optimise")
+    assert fitted.editor.optimiser.radius * state.editor.design.half_wavelength == pytest.approx(46)
+    after = edited(state, **optimise(fitted)["result"])
+    assert total(loaded(after)) < total(loaded(state))
