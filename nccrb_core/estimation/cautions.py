@@ -1,12 +1,11 @@
 """What may be wrong with a user's data, or with the array that they are said to come from."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..batching import adjoint, squared_magnitude
 from ..beams.sidelobes import ALIKE, highest_sidelobe
 from ..checks import Array
-from ..geometry.sphere import directions_of
+from ..geometry.sphere import directions_of, spacings
 from ..model.scenario import AnyScenario
 from .counting import misfit
 
@@ -24,18 +23,15 @@ _STRONG, _BEYOND_CHANCE = 0.03, 16
 _POOR_FIT = 0.25
 
 
-def _spacings(like: AnyScenario) -> tuple[float, float]:
-    """The usual one at the carrier, and at the highest frequency; NaN for a single place."""
-    positions = np.unique(like.positions, axis=0)
-    spacing = (
-        np.median(KDTree(positions).query(positions, [2])[0]) if positions[1:].size else np.nan
-    )
-    return float(spacing), float(spacing * (like.band.highest if like.band else 1))
+def _usual_spacing(like: AnyScenario) -> tuple[float, float]:
+    """At the carrier, and at the highest frequency; inf for a single place."""
+    spacing = float(np.median(spacings(like.positions)))
+    return spacing, spacing * like.manifold.highest_frequency
 
 
 def hint_if_wide(like: AnyScenario) -> str:
     """To follow another complaint, as a sparse array alone is no fault."""
-    if not (spacing := _spacings(like)[1]) > _FARTHEST:
+    if not _FARTHEST < (spacing := _usual_spacing(like)[1]) < np.inf:
         return ""
     where, band = " at the highest frequency", ", and the band's frequencies as ratios, not in Hz"
     return (
@@ -45,8 +41,8 @@ def hint_if_wide(like: AnyScenario) -> str:
 
 
 def of_positions(like: AnyScenario) -> list[str]:
-    spacing, at_highest = _spacings(like)
-    if not at_highest < _CLOSEST:
+    spacing, at_highest = _usual_spacing(like)
+    if at_highest >= _CLOSEST:
         return []
     return [
         f"The sensors are only {spacing:.3g} half wavelengths apart. If the positions are in "

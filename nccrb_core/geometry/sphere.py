@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from ..checks import Array
@@ -67,3 +68,9 @@ def aperture(points: Array) -> float:
         along = points @ evenly_spread(256)[:, : points.shape[1]].T
         points = points[np.append(along.argmin(axis=0), along.argmax(axis=0))]
     return float(pdist(points).max(initial=0))
+
+
+def spacings(points: Array) -> Array:
+    """From each distinct one of points (M, C) to its nearest neighbour; inf if it has none."""
+    distinct = np.unique(points, axis=0)
+    return np.ravel(KDTree(distinct).query(distinct, [2])[0])

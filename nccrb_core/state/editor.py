@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self, get_args
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 from scipy.constants import speed_of_light
-from scipy.spatial import KDTree
 
 from ..bounds.kinds import Kind
 from ..caching import cached_property
 from ..geometry.generators import line, separable
+from ..geometry.sphere import spacings
 from . import parameters as p
 from .design import (
     Design,
@@ -68,9 +68,9 @@ class OptimiserSettings(Model):
         return (self.radius, self.radius) if disc else (self.width / 2, self.height / 2)
 
     def around(self, design: Design) -> Self:
-        """The least disc that holds the array, with a spacing that leaves it room to move."""
-        sensors = np.unique(design.sensors(), axis=0)
-        closest = np.min(KDTree(sensors).query(sensors, [2])[0])
+        """A disc that just holds the array, with a spacing that leaves it room to move."""
+        sensors = design.sensors()
+        closest = spacings(sensors).min()
         radius = np.clip(np.linalg.norm(sensors, axis=1).max(), p.RADIUS.low, p.RADIUS.high)
         return self.changed(
             shape="disc", radius=float(radius), spacing=float(min(self.spacing, closest / 2))

@@ -58,8 +58,8 @@ def _of_topic(editor: Editor, study: DesignStudy, topic: str) -> Ignoring:
     try:
         if (seconds := mismatch_seconds(assumed)) > MOST_SECONDS:
             raise InputError("this scenario is too large to work that out here")
-        bias, variance = errors(study.scenario)
         _check_lobes(assumed, design.wanted)
+        bias, variance = errors(study.scenario)
         of_outliers = _outliers(study, assumed)
         axis, curve = swept_axis(editor, usable_axis(editor, study)), None
         count = int(min(MOST_SECONDS / seconds, MOST_POINTS))
