@@ -28,6 +28,7 @@ SLOW = [
     "core/test_tolerances.py",
     "core/test_two_sources.py",
     "server/test_advice.py",
+    "server/test_awkward_input.py",
     "server/test_damaged_input.py",
     "server/test_design_answers.py",
     "server/test_exports.py",
