@@ -118,7 +118,8 @@ def _band(design: Design) -> Assumption:
         seconds = short(band.duration_of(design.snapshots), "s")
         text = (
             f"The band’s {band.bins} bins are independent, with white noise and "
-            f"{design.snapshots:,} snapshots each, which take {seconds}. Sources are circular."
+            f"{design.snapshots:,} snapshot{'s' * (design.snapshots > 1)} each, in {seconds}. "
+            "Sources are circular."
         )
         return Assumption("narrow band", text)
     widest, width = validity.widest_band(design), validity.bandwidth(design)

@@ -28,13 +28,13 @@ const cancel = (key) => record(key, { running: null });
 async function run(name, applies) {
   const [key, { doc: state, page }, running] = [jobKey(name), store, {}];
   say(key, undefined);
-  record(key, { running, progress: 0 });
+  record(key, { running, progress: 0, refused: null });
   while (store.jobs[key].progress < 1) {
     const reply = await ask("job", { state, page, name, memory: store.jobs[key].memory ?? {} });
     if (store.jobs[key].running !== running) return;
     if (reply.refusal) {
       say(key, reply.refusal);
-      return record(key, { running: null, view: null, memory: null });
+      return record(key, { running: null, view: null, memory: null, refused: state[page] });
     }
     record(key, { ...reply, state });
   }
@@ -76,6 +76,11 @@ export function Job({ name, label, start, watch, follow, applies, export: file }
     if (start && !store.dragging) run(name);
   }, [settings, follow && signature, follow && dragging]);
   useEffect(() => () => cancel(key), [key]);
+  // A job that starts by itself keeps its refusal, which says why it shows nothing.
+  const isRefusalStale = useStore(({ jobs, doc, page }) => !start && Boolean(jobs[key]?.refused) && !same(jobs[key].refused, doc[page]));
+  useEffect(() => {
+    if (isRefusalStale) say(key, undefined);
+  }, [isRefusalStale]);
   const ending = view && (progress < 1 ? "Cancelled: partial results." : "Finished.");
   const status = view?.outdated && !(running && !progress) ? "Outdated: the scenario has changed." : running ? "Running…" : ending;
   return h(

@@ -69,8 +69,8 @@ def duration(design: Design) -> w.View:
     named = replace(p.DURATION, title="Duration of the recording")
     field = w.field(None, named, value=band.duration_of(design.snapshots), **binding)
     text = (
-        f"Bins {short(band.spacing, 'Hz')} apart have N = {design.snapshots:,} snapshots each in "
-        "that time. The SNR is their mean."
+        f"Bins {short(band.spacing, 'Hz')} apart have N = {design.snapshots:,} "
+        f"snapshot{'s' * (design.snapshots > 1)} each in that time. The SNR is their mean."
     )
     if design.snapshots == band.allowed_snapshots != band.snapshots:
         fault = "less than one" if band.snapshots < design.snapshots else "too many"

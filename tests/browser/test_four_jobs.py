@@ -80,6 +80,16 @@ def test_a_smart_speaker(page):
     expect_results(page, "0.2994°")
 
 
+def test_the_optimisers_refusal_goes_once_its_advice_is_taken(page):
+    choose(page, "Start from a job", "speaker")
+    fill(page, {"Carrier frequency": "500 Hz"})
+    press(page, "Optimise")
+    press(page, "Move the sensors")
+    expect(page.locator(".job .message")).to_contain_text("Fit to this array")
+    press(page, "Fit to this array")
+    expect(page.locator(".job .message")).to_have_count(0)
+
+
 def test_a_line_with_a_source_ten_apertures_away(page):
     choose(page, "Lengths in", "mm")
     fill(page, {"Carrier frequency": "140 GHz"})
