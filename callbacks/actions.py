@@ -13,8 +13,9 @@ from nccrb_core.errors import InputError
 from nccrb_core.geometry.conventions import CONVENTIONS
 from nccrb_core.state import edits, mode_edits, propagation_edits, source_edits, typed
 from nccrb_core.state import parameters as p
+from nccrb_core.state.arrays import GENERATORS
 from nccrb_core.state.design import MEDIA, Design, LengthUnit, Names, Positions
-from nccrb_core.state.document import OPENING, Document, from_link
+from nccrb_core.state.document import OPENING, Document, from_link, read_document
 from nccrb_core.state.editor import MOST_COMPARED, ComparedArray, Editor
 from nccrb_core.state.framing import MOST_AXES, AxisView, Name
 from nccrb_core.state.importing_patterns import Place, with_patterns
@@ -22,6 +23,7 @@ from nccrb_core.state.model import Model, one_of, plain_errors
 from nccrb_core.state.modes import MEASURES, MODE_KINDS
 from nccrb_core.state.pattern_table import MOST_ELEMENTS, PatternTable
 from nccrb_core.state.presets import PRESETS
+from nccrb_core.state.standard import Settings, StandardArray
 from nccrb_core.studies.design_axes import moved_to
 from nccrb_core.studies.lessons import catalogue
 from nccrb_core.studies.pages import study_of
@@ -32,6 +34,11 @@ Page = Literal["explorer", "editor"]
 Arguments = dict[str, Any]
 Changed = TypeVar("Changed", Document, Design)
 ACTIONS: dict[str, Callable[[Document, Arguments], Document]] = {}
+# Before one of these, the browser keeps the user's work among its recent designs.
+REPLACING = {
+    *("reset", "open_link", "open_recent", "open_lesson", "open_preset", "edit_pair"),
+    *("use_array", "use_patterns", "generate", "edit_array", "drop_array", "set_dimensions"),
+}
 
 
 def action(function: Callable[..., Document]) -> None:
@@ -81,6 +88,14 @@ def reset(document: Document, page: Page) -> Document:
 def open_link(document: Document, link: str) -> Document:
     with refusing("This link"):
         return catalogue.checked(from_link(link))
+
+
+@action
+def open_recent(document: Document, page: Page, version: int, state: dict[str, Any]) -> Document:
+    """One page's state, as the browser stored it in the format of that version."""
+    with refusing("This design"):
+        stored = read_document(OPENING.model_dump(mode="json") | {"version": version, page: state})
+    return document.changed(**{page: getattr(stored, page)})
 
 
 @action
@@ -260,13 +275,29 @@ def move_along(document: Document, value: Annotated[float, p.COORDINATE]) -> Doc
     return document.with_editor(design=moved_to(editor.design, axis, value))
 
 
-@design_action
-def generate(
-    design: Design,
-    name: Annotated[str, one_of(typed.GENERATORS)],
-    settings: Annotated[dict[str, str], Field(max_length=20)],
-) -> Design:
-    return edits.with_shape(design, typed.generate(name, settings))
+Kind = Annotated[str, one_of(GENERATORS)]
+
+
+@action
+def generate(document: Document, name: Kind, settings: Settings | None = None) -> Document:
+    return _with_standard(document, name, settings or {})
+
+
+@action
+def set_standard(
+    document: Document, name: Kind, setting: str, value: StrictFloat | StrictStr
+) -> Document:
+    return _with_standard(document, name, {setting: str(value).removesuffix(".0")})
+
+
+def _with_standard(document: Document, name: str, settings: dict[str, str]) -> Document:
+    """The other settings are those of the array on the canvas, if it is of this kind."""
+    editor = document.editor
+    if (array := editor.standard_array) is None or array.name != name:
+        array = StandardArray.usual(name, editor.design)
+    array = array.changed(settings=array.settings | settings)
+    design = edits.with_shape(editor.design, array.points())
+    return document.with_editor(design=design, standard=array.scaled(1))
 
 
 @design_action

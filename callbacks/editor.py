@@ -11,6 +11,7 @@ from layouts.editor import (
     results,
     setup,
     sky_frames,
+    standard,
 )
 from layouts.numbers import sentence
 from layouts.views import axis_menus
@@ -40,6 +41,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
 
     def frames() -> View:
         drawn: View = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
+        drawn["standard"] = standard.form(editor)
         drawn["sky"] = sky_frames.empty(sky, editor.framing)
         return drawn | optimiser.aim(editor) | setup.forms(design) | axis_menus(editor)
 
@@ -123,7 +125,7 @@ def _layer(editor: Editor) -> View:
 
 def _comparison(editor: Editor, budget: costs.Budget) -> View:
     try:
-        found = compared(pages.compared_studies(editor, budget)) if editor.compared else ()
+        found = compared(editor, budget) if editor.compared else ()
     except InputError as error:
         return comparison.view(editor, str(error))
     return comparison.view(editor, found)

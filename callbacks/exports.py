@@ -21,7 +21,7 @@ from nccrb_core.state.model import one_of
 from nccrb_core.state.plots import AngleUnit
 from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_reading import reading
-from nccrb_core.studies.pages import compared_studies, design_study, study_of
+from nccrb_core.studies.pages import design_study, study_of
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.targets import answers
 
@@ -104,7 +104,7 @@ def _results_csv(shown: Shown) -> str:
 
 
 def _comparison_csv(shown: Shown) -> str:
-    found = compared(compared_studies(shown.state.editor, Budget(shown.seconds)))
+    found = compared(shown.state.editor, Budget(shown.seconds))
     return _with_words(comparison.as_csv(found), shown)
 
 

@@ -6,12 +6,13 @@ import orjson
 from flask import Blueprint, Response, request
 
 from callbacks import tracks
-from callbacks.actions import ACTIONS
+from callbacks.actions import ACTIONS, REPLACING
 from callbacks.messages import VIEWS, PageRequest, encoded, parsed, refusal
 from callbacks.parts import DRAG_SECONDS, REST_SECONDS, assemble
 from callbacks.scheduling import scheduler
 from callbacks.serving import CountedRequest
 from layouts.templates import Theme
+from layouts.titles import titles
 from nccrb_core.costs import Budget
 from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
@@ -40,8 +41,9 @@ def view() -> Response:
         with plain_errors():
             document = ACTIONS[asked.action.name](document, asked.action.args)
         reply["state"] = document.model_dump(mode="json")
+        reply["replaced"] = asked.action.name in REPLACING
     if not asked.dragging:
-        reply["link"] = to_link(document)
+        reply |= {"link": to_link(document), "titles": titles(document)}
     budget = Budget(DRAG_SECONDS if asked.dragging else REST_SECONDS, all_or_nothing=True)
     parts = VIEWS[asked.page](document, budget, asked.memo)
     if asked.dragging and not asked.action:

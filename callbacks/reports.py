@@ -12,7 +12,6 @@ from nccrb_core.errors import InputError
 from nccrb_core.state.document import to_link
 from nccrb_core.studies.comparing import compared
 from nccrb_core.studies.design_study import own_seconds
-from nccrb_core.studies.pages import compared_studies
 from nccrb_core.studies.targets import answers
 
 CURVES = {"curves": ["rmse", "gain"], "optimise": []}  # the views that have not just one plot
@@ -28,7 +27,7 @@ def of_design(shown: Shown, address: str) -> str:
         raise InputError("this design is too large for a report: save its results as CSV")
     if editor.compared:
         try:
-            found = compared(compared_studies(editor, Budget(shown.seconds)))
+            found = compared(editor, Budget(shown.seconds))
             arrays = {"title": "Comparison", "lead": " ".join(shown.compared(shown.typed_names))}
             tables.append(comparison.table(found, editor.shown_unit) | arrays)
         except InputError as error:

@@ -26,7 +26,7 @@ from nccrb_core.state.explorer import Explorer
 from nccrb_core.state.sky import Sky
 from nccrb_core.studies.experiments import signature
 from nccrb_core.studies.lessons.catalogue import chosen, shown_on
-from nccrb_core.studies.pages import compared_studies, pinned_study, study_of
+from nccrb_core.studies.pages import compared_studies, own_name, pinned_study, study_of
 from nccrb_core.studies.predictions import Memo
 from nccrb_core.studies.results.answers import Run
 from nccrb_core.studies.study import Study
@@ -111,7 +111,7 @@ class Shown:
     def _scope(self) -> list[Assumption]:
         own = self.own
         if isinstance(own, Editor) and own.compared:
-            return [assumptions.scope(f"“{next(iter(compared_studies(own, Budget(0))))}”")]
+            return [assumptions.scope(f"“{own_name(own)}”")]
         if own.family and own.family.parameter in own.axes:
             value = self.study().value(own.family.parameter)
             return [assumptions.scope(captions.of_value(own.axes[own.family.parameter], value))]

@@ -78,7 +78,9 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         }
         position = {"x": chart.current[:1], "y": chart.current[1:], "showlegend": False}
         data.append({"mode": "markers", "marker": marker, "hoverinfo": "skip"} | position)
-    layout["hovermode"] = "closest" if chart.heat or chart.equal else "x unified"
+    is_plane = bool(chart.heat or chart.equal)
+    layout["hovermode"] = "closest" if is_plane else "x"
+    layout["xaxis"]["showspikes"] = not is_plane
     layout["clickanywhere"] = bool(chart.pick)
     layout["meta"] = {
         "title": chart.title,
@@ -98,7 +100,7 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
 def _drawn(chart: Chart, pen: Pen, x: Range, y: Range) -> Json:
     data = []
     if heat := chart.heat:
-        data.append(heat_map(heat, (chart.x.label, chart.y.label), heat.palette != "veil"))
+        data.append(heat_map(heat))
     for trace in chart.traces:
         data += pen.draw(trace, x.values_at)
     layout: Json = {

@@ -46,6 +46,7 @@ def view(found: Predictions, unequal: bool) -> View:
     on_plot = {
         "keys": ["snr", RMSE_AXES[found.unit].key],
         "traces": Overlay(traces(found)),
+        "hint": _thresholds(found),
         "missing": remarks(found),
         "notes": [f"{note} Simulate shows it." for note in remarks(found)],
         "elsewhere": [
@@ -54,6 +55,16 @@ def view(found: Predictions, unequal: bool) -> View:
         ],
     }
     return ABOVE | cautions | _tile(found) | {"knees": on_plot}
+
+
+def _thresholds(found: Predictions) -> str:
+    """Those of a plot without a family. A family's are read by pointing at their markers."""
+    named = [
+        f"{level(each.threshold)} for the {NAMES[each.kind]}"
+        for each in found.curves
+        if not each.label and each.threshold is not None and math.isfinite(each.threshold)
+    ]
+    return f"Threshold: {', '.join(named)}." * bool(named)
 
 
 def _caution(found: Expected, unit: AngleUnit, unequal: bool) -> str:
@@ -89,7 +100,7 @@ def remarks(found: Predictions) -> list[str]:
 
 
 def traces(found: Predictions) -> list[Trace]:
-    """The curves of a family share one entry of the legend for each kind."""
+    """The legend has one entry for each kind, and no number, which a drag would outdate."""
     curves = sorted(found.curves, key=lambda curve: curve.kind is Kind.CRB)
     return [trace for curve in curves if len(curve.values) > 1 for trace in _traces(curve)]
 
@@ -100,7 +111,7 @@ def _traces(curve: PredictedCurve) -> list[Trace]:
     member = f", {in_words(curve.label)}" * bool(curve.label)
     has_threshold = snr is not None and math.isfinite(snr)
     name = ERRORS[kind] + member + f", threshold {level(snr)}" * has_threshold
-    drawn = [Trace(name, role, curve.values, curve.rmse, listed_as=ERRORS[kind] * bool(member))]
+    drawn = [Trace(name, role, curve.values, curve.rmse, listed_as=ERRORS[kind])]
     if snr is not None and curve.values[0] <= snr <= curve.values[-1]:
         height = np.exp(np.interp([snr], curve.values, np.log(curve.rmse)))
         marker = "diamond" + "-open" * (kind is Kind.CRB)

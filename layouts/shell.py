@@ -40,6 +40,7 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
         [
             html.H1("nccrb"),
             html.P("How accurate can this array be?"),
+            Widget("RecentButton"),
             html.Nav([*links, html.A("Manual", href=manual, target="_blank")], **labelled("Pages")),
             Widget("ThemeButton"),
         ]
@@ -59,7 +60,7 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
     main = html.Main([Widget("Notices"), *pages, html.Div(id="extras")])
     return Widget(
         "App",
-        [header, main, credit, *wiring],
+        [header, main, Widget("MoreBelow"), credit, *wiring],
         opening=opening,
         pages=list(PAGES),
         templates=TEMPLATES,

@@ -53,9 +53,7 @@ def _spectrum_buttons(path: str) -> list[Component]:
     buttons = (
         w.when(
             f"{path}.estimators",
-            w.Widget(
-                "SetButton", path="editor.backdrop", value=name, label=f"Show the {title} spectrum"
-            ),
+            w.Widget("DirectionsButton", backdrop=name, label=f"Show the {title} spectrum"),
             having=[name],
         )
         for name, title in titles.items()

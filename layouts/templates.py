@@ -68,7 +68,8 @@ PALETTES = {
     "full": ((38, 24, 95, 1), (45, 100, 150, 1), (50, 170, 140, 1), (250, 232, 90, 1)),
     "veil": ((125, 135, 155, 0), (125, 135, 155, 0.2), (125, 135, 155, 0.67)),
     "good": ((0, 158, 115, 0), (0, 158, 115, 0.67)),
-    "bad": ((204, 121, 167, 0), (190, 80, 150, 0.78)),
+    # The sources' ellipses must stay legible on it, so it has no dark end.
+    "accuracy": ((64, 190, 150, 1), (170, 215, 125, 1), (250, 235, 160, 1)),
 }
 COLOUR_SCALES = {
     name: [[i / (len(stops) - 1), "rgba({},{},{},{})".format(*c)] for i, c in enumerate(stops)]
@@ -90,7 +91,7 @@ def _template(theme: Theme) -> dict[str, Any]:
         "exponentformat": "power",
         "minexponent": 4,
         "minorloglabels": "complete",
-        "hoverformat": ".4~g",
+        "spikemode": "across",
         "spikecolor": edge,
         "spikethickness": -1,
         "spikedash": "solid",
@@ -113,14 +114,9 @@ def _template(theme: Theme) -> dict[str, Any]:
             "y": 1,
             "yanchor": "top",
             "bgcolor": "rgba(0,0,0,0)",
+            "maxheight": 600,  # a long legend gets the room it needs, and does not scroll
             "tracegroupgap": 0,
             "traceorder": "grouped",  # so that each entry is only as wide as it needs
-        },
-        "hoverlabel": {
-            "bgcolor": card,
-            "bordercolor": edge,
-            "font": {"color": ink},
-            "namelength": -1,
         },
         "modebar": {"bgcolor": card, "color": MUTED.on(theme), "activecolor": ink},
     }

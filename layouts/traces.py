@@ -52,23 +52,19 @@ class Pen:
             "showlegend": bool(trace.name) and trace.key not in self.listed,
             "x": self.numbers(trace.x),
             "y": self.numbers(trace.y),
+            # Plotly finds the points under the pointer, and assets/js/hover.js shows them.
+            "hoverinfo": "none" if trace.name else "skip",
         }
         self.listed.add(trace.key)
         if trace.on_shares:
             drawn["yaxis"] = "y2"
-        if not trace.name:
-            drawn["hoverinfo"] = "skip"
         if trace.role == "label":
             texts = [_as_text(text) for text in trace.notes]
             return [drawn | {"mode": "text", "text": texts, "textfont": {"color": colour}}]
         if trace.notes:
-            drawn |= {
-                "text": trace.notes,
-                "hovertemplate": "%{y}, " * (not trace.worded) + "%{text}",
-            }
-        if trace.listed_as:
-            own = drawn.get("hovertemplate", "%{y}") + "<extra>%{meta}</extra>"
-            drawn |= {"meta": _as_text(trace.name), "hovertemplate": own}
+            drawn["text"] = trace.notes
+        if trace.listed_as or trace.worded:
+            drawn["meta"] = {"name": _as_text(trace.name), "worded": trace.worded}
         if trace.intervals is not None:
             drawn["error_y"] = self._bars(trace.y, trace.intervals, colour)
         if trace.marker:
@@ -167,17 +163,15 @@ def colour_span(heat: Heat) -> tuple[float, float]:
     return low, high
 
 
-def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
-    """Plotly's colours are linear in z. So for a log scale z holds logarithms, and the hover
-    text takes the values from `customdata`.
-    """
+def heat_map(heat: Heat) -> Json:
+    """Plotly's colours are linear in z, so for a log scale z holds logarithms."""
     values = np.where(np.isfinite(heat.map.values), heat.map.values, np.nan).T
     low, high = colour_span(heat)
     bar: Json = {"title": {"text": heat.label}}
     if heat.log:
         low, high = math.log10(low), math.log10(high)
         bar |= _log_ticks(low, high)
-    drawn = {
+    return {
         "type": "heatmap",
         "x": heat.map.axes[0],
         "y": heat.map.axes[1],
@@ -188,14 +182,9 @@ def heat_map(heat: Heat, labels: tuple[str, str], readable: bool) -> Json:
         "colorscale": COLOUR_SCALES[heat.palette],
         "colorbar": bar,
         "hoverongaps": False,
+        "hoverinfo": "skip" if heat.palette == "veil" else "none",
+        "meta": {"label": heat.label, "log": heat.log},
     }
-    if not readable:
-        return drawn | {"hoverinfo": "skip"}
-    value = "customdata" if heat.log else "z"
-    lines = f"{labels[0]}: %{{x}}<br>{labels[1]}: %{{y}}<br>" * all(labels)
-    lines += f"{heat.label}: %{{{value}:.3~g}}"
-    drawn["hovertemplate"] = lines + "<extra></extra>"
-    return drawn | {"customdata": _packed(values)} if heat.log else drawn
 
 
 def _log_ticks(low: float, high: float) -> Json:

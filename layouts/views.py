@@ -66,9 +66,7 @@ def tabs(
 ) -> list[Component]:
     """A toolbar that chooses among a page's views, and the chosen view's cards."""
     path = f"{page}.view"
-    buttons = [
-        w.Widget("SetButton", path=path, value=name, label=tab.label) for name, tab in views.items()
-    ]
+    buttons = [w.Widget("ViewButton", view=name, label=tab.label) for name, tab in views.items()]
     buttons = [
         w.when(tab.needs, button) if tab.needs else button
         for tab, button in zip(views.values(), buttons, strict=True)
@@ -82,17 +80,15 @@ def tabs(
         *more,
         w.toggle(f"{page}.stochastic", "Stochastic bounds"),
     )
-    opener, drawer = figure_drawer(
-        w.when(path, curves, among=[n for n in views if n not in WITHOUT_CURVES])
-    )
-    toolbar = w.row(html.Div(buttons, className="segments"), *controls, opener)
-    return [
-        html.Div([toolbar, drawer], className="stack toolbar"),
-        html.Div(
-            [w.when(path, card, among=shown_in[key]) for key, card in cards.items()],
-            className="plots views",
-        ),
-    ]
+    with_curves = [name for name in views if name not in WITHOUT_CURVES]
+    opener, drawer = figure_drawer(w.Widget("WhileView", w.when(path, curves, among=with_curves)))
+    if page == "editor":
+        buttons.insert(0, w.Widget("DirectionsButton", label="Directions"))
+    segments = html.Div(buttons, className="segments")
+    toolbar = w.row(segments, w.Widget("WhileView", controls), opener)
+    shown = [w.when(path, card, among=shown_in[key]) for key, card in cards.items()]
+    plots = w.Widget("Scrolling", html.Div(shown, className="plots views"), className="view")
+    return [html.Div([toolbar, drawer], className="stack toolbar"), w.Widget("WhileView", plots)]
 
 
 def figure_drawer(*curves: Component) -> tuple[Component, Component]:

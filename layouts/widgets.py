@@ -167,11 +167,14 @@ def bound_tiles(nc_meaning: Any = "least RMSE, e.g. BPSK") -> list[Component]:
 
 
 def panel(label: str, *children: Any) -> Component:
-    return html.Section(list(children), className="card stack sheet", tabIndex=0, **labelled(label))
+    content = html.Div(list(children), className="stack")
+    props = {"role": "region", "tabIndex": 0, **labelled(label)}
+    return Widget("Scrolling", content, className="card sheet", **props)
 
 
-def plot_card(page: str, slot: str, of_part: str = "curves") -> Component:
-    return card(part(of_part, plot(page, slot), "fill"), style="plotted")
+def plot_card(page: str, slot: str, of_part: str = "curves", style: str = "") -> Component:
+    content = part(of_part, plot(page, slot), "fill")
+    return Widget("PlotCard", content, className=f"plotted {style}")
 
 
 class Tab(NamedTuple):

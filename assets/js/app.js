@@ -3,7 +3,7 @@
 
 import { followAddress, goTo, pathOf } from "./address.js";
 import { start } from "./live.js";
-import { h, say, store, useEffect, useState, useStore, useValue } from "./store.js";
+import { h, say, store, update, useEffect, useState, useStore, useValue } from "./store.js";
 
 /** @param {Props} props */
 export function App({ children, opening, pages, templates }) {
@@ -12,8 +12,9 @@ export function App({ children, opening, pages, templates }) {
     start(opening);
   });
   useEffect(() => followAddress(pages), []);
-  const offline = useStore((s) => s.offline);
-  return h("div", { className: offline ? "app offline" : "app" }, children);
+  useEffect(() => window.addEventListener("keydown", ({ key }) => key === "Tab" && update({ usesKeys: true })), []);
+  const [offline, usesKeys] = [useStore((s) => s.offline), useStore((s) => s.usesKeys)];
+  return h("div", { className: `app${offline ? " offline" : ""}${usesKeys ? " uses-keys" : ""}` }, children);
 }
 
 /** @param {Props} props */

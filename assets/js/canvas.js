@@ -16,6 +16,7 @@ import { UndoButtons } from "./undo.js";
 import { useViewport } from "./viewport.js";
 
 const BAR_EMS = 5.6;
+const COMPASS_EMS = [7.2, 5]; // its width and height
 const MOST_LABELS = 30;
 const HINT = "Drag to move, click to add, draw a box to select. ▲ is the phase reference.";
 const KEYS = "N and P select the next and previous sensor, arrows move it, A adds one and Delete removes it.";
@@ -51,7 +52,7 @@ export function ArrayCanvas({ children: [choices, graph] }) {
     ),
     h(
       "div",
-      { className: "row tools" },
+      { className: "row tools steady" },
       tool("Add", () => sensors.addBeside(half_wavelength)),
       tool("Mirror", () => sensors.actOnSelected("mirror_sensors"), {
         title: "Add mirror images about the centroid: of the selected sensors, or of all",
@@ -67,7 +68,7 @@ export function ArrayCanvas({ children: [choices, graph] }) {
     ),
     h(
       "p",
-      { className: "help" },
+      { className: "help steady" },
       h(Message, { source: sensors.CANVAS }),
       h("span", { className: "for-pointer", role: "status" }, status || layer?.help || HINT),
       !status && h("span", { className: "for-keys" }, "N, P: select. Arrows: move. A: add. Delete: remove."),
@@ -106,8 +107,11 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
   const side = useValue("editor.side");
   const optimising = useValue("editor.view") === "optimise";
   const corners = optimising ? [-0.75, 0.75].map((side) => sensors.shifted(reference, region.sizes.map((size) => side * size))) : [];
-  const frame = [4.2 * em, width - (heatOf(base) ? BAR_EMS : 0.6) * em, height - 3.2 * em, 0.5 * em];
-  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String([optimising && region.sizes, side]), [8 * em, 5.2 * em]));
+  // The compass stands outside the axes, on the side that has room to spare.
+  const [hasCompass, isWide] = [useSlot("compass").length > 0, width > 1.3 * height];
+  const [right, top] = [(heatOf(base) ? BAR_EMS : 0.6) + COMPASS_EMS[0] * (hasCompass && isWide), hasCompass && !isWide ? COMPASS_EMS[1] : 0.5];
+  const frame = [4.2 * em, width - right * em, height - 3.2 * em, top * em];
+  const viewport = (expose.current = useViewport(positions, [reference, ...corners], length, frame, String([optimising && region.sizes, side])));
   const { x, y } = viewport;
   const [across, up] = sensors.seenAxes();
   const toPixels = (point) => [x(point[across]), y(point[up] ?? 0)];
@@ -159,12 +163,12 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
       h("path", { className: "locked", d: dotsPath(design.locked.flatMap((i) => (marks[i] ? [marks[i]] : [])), radius + 3, "square") }),
       marks.length <= MOST_LABELS &&
         marks.map(([left, top], key) =>
-          h("text", { key, className: losses ? "small label outlined" : "small", x: left, y: top - (losses ? 2.2 : 1.4) * radius - 2, textAnchor: "middle" }, losses?.[key] ?? (shortened(design.names[key]) || key + 1)),
+          h("text", { key, className: losses ? "small label outlined" : "small outlined", x: left, y: top - (losses ? 2.2 : 1.4) * radius - 2, textAnchor: "middle" }, losses?.[key] ?? (shortened(design.names[key]) || key + 1)),
         ),
       h("path", { className: "reference", d: `M${marker}l7 ${MARKER_DROP + 4}h-14z` }),
-      h(Compass, { left: x.to - 4.6 * em, top: y.to + 3.4 * em, em }),
       box && h("path", { className: "selected", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` }),
     ),
+    h(Compass, { left: width - 3.9 * em, top: 3.2 * em, em }),
   );
   return [h(Graph, { key: "graph", slot: "array", figure }, graph), surface];
 }

@@ -31,6 +31,11 @@ export function Box({ shown, label, source, submit, ...props }) {
     sent.current = null;
     discard();
   }, [shown]);
+  // Refused text goes with its message, unless the user is still mending it.
+  const input = useRef(null);
+  useEffect(() => {
+    if (!invalid && !sent.current?.waiting && document.activeElement !== input.current) setDraft(null);
+  }, [invalid]);
   const commit = async () => {
     if (draft === null || sent.current?.waiting === draft) return;
     const own = (sent.current = { over: shown, waiting: draft });
@@ -38,8 +43,12 @@ export function Box({ shown, label, source, submit, ...props }) {
     own.waiting = null;
     if (taken) setDraft((now) => (now === draft ? null : now));
   };
+  // The browser's own undo would bring back text that the results are not for.
+  const onChange = ({ target, nativeEvent }) => setDraft(nativeEvent.inputType?.startsWith("history") ? null : target.value);
   return h("input", {
     ...props,
+    ref: input,
+    className: draft === null ? "entered" : "typing",
     type: "text",
     value: draft ?? shown,
     autoComplete: "off",
@@ -47,7 +56,7 @@ export function Box({ shown, label, source, submit, ...props }) {
     "aria-label": label,
     "aria-invalid": invalid,
     "aria-describedby": invalid ? source : undefined,
-    onChange: (event) => setDraft(event.target.value),
+    onChange,
     onBlur: commit,
     onKeyDown: ({ key }) => (key === "Enter" ? commit() : key === "Escape" && discard()),
   });

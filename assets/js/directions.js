@@ -53,7 +53,7 @@ export function Directions({ children: [choices, graph] }) {
       h(Graph, { slot: "directions", figure, above }, graph),
       h("span", { className: "magnified help" }, `1σ, magnified ${written(factor)}×`),
     ),
-    h("p", { className: "help" }, base.layout.meta.hint),
+    h("p", { className: "help steady" }, base.layout.meta.hint),
   );
 }
 
@@ -124,6 +124,12 @@ function Handles({ frame: { x, y }, points, projection, rows }) {
     event.preventDefault();
     moveSource(chosen, [arrow[0], -arrow[1]].map((sign) => sign * (event.shiftKey ? 10 : 2)));
   };
+  /** @param {number} index A ring has its own labels outside it, so there a source's stands inside. */
+  const labelAt = (index) => {
+    const [[left, top], [across, upwards], side] = [marks[index], points[index], index % 2 ? 1 : -1];
+    if (projection.kind !== "ring") return { x: left + 12 * side, y: top - 9 };
+    return { x: left - 16 * across + 6 * side * upwards, y: top + 16 * upwards + 6 * side * across + 4 };
+  };
   const label = "Source directions. N and P choose a source, and the arrow keys move it.";
   return h(
     "svg",
@@ -137,7 +143,7 @@ function Handles({ frame: { x, y }, points, projection, rows }) {
           { key, className: key === chosen ? "source chosen" : "source" },
           h("path", { className: "halo", d: dotsPath([mark], 10) }),
           h("path", { className: "sensor", d: dotsPath([mark], 2.6) }),
-          h("text", { className: "label outlined", x: mark[0] + (key % 2 ? 9 : -16), y: mark[1] - 9 }, key + 1),
+          h("text", { className: "label outlined", textAnchor: "middle", ...labelAt(key) }, key + 1),
         )
       ),
     ),

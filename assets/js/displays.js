@@ -2,6 +2,7 @@
 
 import { edit } from "./live.js";
 import { linePath } from "./marks.js";
+import { Scrolling } from "./scrolling.js";
 import { h, same, useKept, usePending, useSlot, useStore, useValue, valueAt } from "./store.js";
 
 /** Dash components, as the server serialises them, without the round through Dash's own store. */
@@ -70,7 +71,7 @@ export function Tabs({ labels, children }) {
   };
   return [
     h("div", { key: "tabs", role: "tablist", className: "segments", onKeyDown }, labels.map(tab)),
-    h("div", { key: shown, role: "tabpanel", "aria-label": labels[shown] }, children[shown]),
+    h(Scrolling, { key: shown, role: "tabpanel", "aria-label": labels[shown] }, children[shown]),
   ];
 }
 

@@ -27,14 +27,13 @@ export function styled({ data, layout }, em, hidden) {
     }),
     layout: {
       template: store.templates[store.theme],
-      margin: layout.xaxis.visible === false ? { l: 0, r: 0, t: 0, b: 0 } : { l: 5.2 * em, r: em, t: 0.5 * em, b: 3.3 * em },
+      margin: layout.xaxis.visible === false ? { l: 0, r: 0, t: 0, b: 0 } : { l: 5.2 * em, r: em, t: 0.5 * em, b: 3.2 * em },
       // A finger must be able to scroll the page; the bar's buttons turn zooming on.
       dragmode: TOUCH ? false : "zoom",
       modebar: { uirevision: "kept" },
       ...layout,
       font,
       legend: { font },
-      hoverlabel: { font },
       xaxis: titled(layout.xaxis, 0.4 * em),
       yaxis: titled(layout.yaxis, 0.5 * em),
     },

@@ -1,55 +1,14 @@
-// Forms whose text is read by the server: standard arrays, lists and matrices.
+// Forms whose text is read by the server: lists, matrices and names.
 
-import { Message } from "./controls.js";
-import { act } from "./live.js";
-import { rounded } from "./numbers.js";
-import { h, say, useEffect, useId, useKept, useSlot, useStore } from "./store.js";
+import { Box, Message } from "./controls.js";
+import { act, send } from "./live.js";
+import { h, say, useEffect, useId, useKept, useStore } from "./store.js";
 
-export function GeneratorForm({ generators }) {
+/** One line of text, which goes to its binding on Enter. */
+export function TextField({ label, value, ...binding }) {
   const source = useId();
-  const { unit, half_wavelength } = useSlot("length");
-  const [name, setName] = useKept("generator", "rectangle");
-  const [typed, setTyped] = useKept("generator settings", {});
-  const { settings } = generators[name];
-  const keyOf = (setting) => `${name} ${setting.name}`;
-  const textOf = (setting) =>
-    typed[keyOf(setting)] ??
-    setting.rows.map((row) => row.map((value) => rounded(value * (setting.length ? rounded(half_wavelength, 4) : 1), 9)).join(" ")).join("; ");
-  const onSubmit = (event) => {
-    event.preventDefault();
-    act("generate", { name, settings: Object.fromEntries(settings.map((each) => [each.name, textOf(each)])) }, source);
-  };
-  const box = (setting) =>
-    h(
-      "label",
-      { key: setting.name, className: setting.rows[0].length > 1 ? "field wide" : "field" },
-      h("span", null, setting.title, setting.length && ` (${unit})`),
-      h("input", {
-        type: "text",
-        value: textOf(setting),
-        onChange: ({ target }) => setTyped({ ...typed, [keyOf(setting)]: target.value }),
-      }),
-    );
-  const onChange = ({ target }) => {
-    setName(target.value);
-    say(source, undefined);
-  };
-  return h(
-    "form",
-    { className: "stack", onSubmit },
-    h(
-      "div",
-      { className: "row" },
-      h(
-        "select",
-        { value: name, onChange, "aria-label": "Standard array", className: "spacer" },
-        Object.entries(generators).map(([value, { title }]) => h("option", { key: value, value }, title)),
-      ),
-      h("button", { className: "primary" }, "Generate"),
-    ),
-    h("div", { className: "pairs" }, settings.map(box)),
-    h(Message, { source }),
-  );
+  const box = h(Box, { shown: value, label, source, submit: (text) => send(binding, text, source) });
+  return h("label", { className: "field wide" }, h("span", null, label), box, h(Message, { source }));
 }
 
 /** Text for an action. A refusal may come with an offer to repair it. */

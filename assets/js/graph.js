@@ -3,10 +3,12 @@
 
 import { styled, sameFrame, sameQuantities, withHeldRanges } from "./figure.js";
 import { framingPath, listen } from "./handling.js";
+import { Hover, readingOf } from "./hover.js";
 import { Overlay } from "./overlay.js";
 import { scale, useSize } from "./scales.js";
 import { h, setBusy, store, update, useEffect, useMemo, useRef, useState, useStore, valueAt } from "./store.js";
 
+const LEAST_HEIGHT = 200; // of the data area, in pixels
 let serial = 0;
 
 /**
@@ -18,6 +20,7 @@ export function Graph({ slot, figure, above, children }) {
   const [ref, size] = useSize();
   const [frame, setFrame] = useState(/** @type {Frame | null} */ (null));
   const [revision, setRevision] = useState(0); // counts the times that the user has moved Plotly's axes
+  const [reading, setReading] = useState(/** @type {Reading | null} */ (null));
   const [dragging, theme] = [useStore((s) => s.dragging), useStore((s) => s.theme)];
   const hidden = useStore(({ doc }) => String(valueAt(doc, `${framingPath()}.hidden`) ?? ""));
   const own = useRef(/** @type {Props} */ ({ id: `${store.page}-${slot}` })).current;
@@ -52,6 +55,7 @@ export function Graph({ slot, figure, above, children }) {
     const onDrawn = (graph) => {
       if (own.drawing && graph.layout?.meta?.serial !== own.drawing) return;
       own.drawing = 0;
+      setReading(null);
       // Render at once, or what is drawn on top of Plotly's axes would lag them by one frame.
       ReactDOM.flushSync(() => setFrame({ ...scalesOf(graph), figure: own.sent }));
     };
@@ -59,7 +63,9 @@ export function Graph({ slot, figure, above, children }) {
       own.text = "";
       setRevision((count) => count + 1);
     };
-    return listen(ref.current, () => own.wanted, onDrawn, onMoved);
+    /** @param {Json[]} [points] */
+    const onHover = (points) => setReading(points?.length ? readingOf(own.sent.layout, points) : null);
+    return listen(ref.current, () => own.wanted, { onDrawn, onMoved, onHover });
   }, [Boolean(wanted)]);
 
   useEffect(() => {
@@ -74,11 +80,13 @@ export function Graph({ slot, figure, above, children }) {
   const state = !frame ? "undrawn" : !own.overlaid ? "" : outgrown ? "overlaid outgrown" : "overlaid";
   return h(
     "div",
-    { className: `graph ${state}`, ref },
+    // The legend and the axes take what they need, and the page makes room for the rest.
+    { className: `graph ${state}`, ref, style: { minHeight: frame ? Math.ceil(LEAST_HEIGHT + frame.margins) + 1 : undefined } },
     h("div", { className: "plotly-place" }, wanted && children),
     !frame && h("p", { className: "instead" }, "Drawing…"),
     own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
     above?.(frame),
+    reading && frame && !dragging && h(Hover, { reading, frame }),
   );
 }
 
@@ -86,8 +94,9 @@ export function Graph({ slot, figure, above, children }) {
 const withAxisOf = (figure, other) => ({ ...figure, layout: { ...figure.layout, yaxis: other.layout.yaxis } });
 
 /** @param {Json} graph */
-function scalesOf({ _fullLayout: { xaxis, yaxis } }) {
+function scalesOf({ _fullLayout: { xaxis, yaxis, height } }) {
   return {
+    margins: height - yaxis._length,
     x: scale([...xaxis.range], xaxis._offset, xaxis._offset + xaxis._length, xaxis.type === "log"),
     y: scale([...yaxis.range], yaxis._offset + yaxis._length, yaxis._offset, yaxis.type === "log"),
   };

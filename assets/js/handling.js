@@ -15,9 +15,9 @@ export const frameAxes = (axes, source) => act("frame", { page: store.page, axes
 
 /**
  * Follows the graph inside `container`, once plotly.js has made it. Returns a function that stops the wait.
- * @type {(container: Element, figure: () => Json, onDrawn: (graph: Json) => void, onMoved: () => void) => () => void}
+ * @type {(container: Element, figure: () => Json, listeners: Props) => () => void}
  */
-export function listen(container, figure, onDrawn, onMoved) {
+export function listen(container, figure, { onDrawn, onMoved, onHover }) {
   let picking = 0;
   const waiting = setInterval(() => {
     /** @type {Json} */
@@ -27,6 +27,8 @@ export function listen(container, figure, onDrawn, onMoved) {
     const drawn = () => graph._fullLayout?.xaxis && onDrawn(graph);
     ["plotly_afterplot", "plotly_react", "plotly_relayouting"].forEach((name) => graph.on(name, drawn));
     graph.on("plotly_relayout", (/** @type {Props} */ changes) => zoom(figure(), changes)?.then(onMoved));
+    graph.on("plotly_hover", (/** @type {Json} */ { points }) => onHover(points));
+    graph.on("plotly_unhover", () => onHover());
     graph.on("plotly_legendclick", (/** @type {Json} */ { data, curveNumber }) => toggle(data[curveNumber].legendgroup));
     graph.on("plotly_legenddoubleclick", () => false);
     graph.on("plotly_doubleclick", () => clearTimeout(picking));

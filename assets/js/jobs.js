@@ -5,7 +5,7 @@
 import { Message } from "./controls.js";
 import { render } from "./displays.js";
 import { DownloadButton } from "./download.js";
-import { edit } from "./live.js";
+import { replace } from "./live.js";
 import { ask } from "./requests.js";
 import { h, jobKey, same, say, store, update, useEffect, useSlot, useStore, useValue, valueAt } from "./store.js";
 
@@ -28,17 +28,17 @@ const cancel = (key) => record(key, { running: null });
 async function run(name, applies) {
   const [key, { doc: state, page }, running] = [jobKey(name), store, {}];
   say(key, undefined);
-  record(key, { running, progress: 0, refused: null });
+  record(key, { running, progress: 0 });
   while (store.jobs[key].progress < 1) {
     const reply = await ask("job", { state, page, name, memory: store.jobs[key].memory ?? {} });
     if (store.jobs[key].running !== running) return;
     if (reply.refusal) {
       say(key, reply.refusal);
-      return record(key, { running: null, view: null, memory: null, refused: state[page] });
+      return record(key, { running: null, view: null, memory: null });
     }
     record(key, { ...reply, state });
   }
-  if (applies && same(valueAt(store.doc, applies), valueAt(state, applies))) await edit(applies, store.jobs[key].result, key);
+  if (applies && same(valueAt(store.doc, applies), valueAt(state, applies))) await replace(applies, store.jobs[key].result, key);
   cancel(key);
 }
 
@@ -62,7 +62,7 @@ export function useSimulated() {
 
 /**
  * A job's buttons and progress. With `start`, the job runs when this appears and whenever the state
- * at the path `watch` changes. With `follow` as well, it runs after any change of the scenario.
+ * at the path `watch`, or the range of the plot's axis, changes. With `follow` as well, it runs after any change of the scenario.
  * @param {Props} props
  */
 export function Job({ name, label, start, watch, follow, applies, export: file }) {
@@ -72,15 +72,11 @@ export function Job({ name, label, start, watch, follow, applies, export: file }
   const signature = useSlot("signature");
   const dragging = useStore((s) => s.dragging);
   const settings = JSON.stringify(useValue(watch));
+  const zoom = useStore(({ doc, page }) => JSON.stringify(doc[page].framing?.axes[store.views[page]?.axis?.value ?? doc[page].axis]));
   useEffect(() => {
     if (start && !store.dragging) run(name);
-  }, [settings, follow && signature, follow && dragging]);
+  }, [settings, zoom, follow && signature, follow && dragging]);
   useEffect(() => () => cancel(key), [key]);
-  // A job that starts by itself keeps its refusal, which says why it shows nothing.
-  const isRefusalStale = useStore(({ jobs, doc, page }) => !start && Boolean(jobs[key]?.refused) && !same(jobs[key].refused, doc[page]));
-  useEffect(() => {
-    if (isRefusalStale) say(key, undefined);
-  }, [isRefusalStale]);
   const ending = view && (progress < 1 ? "Cancelled: partial results." : "Finished.");
   const status = view?.outdated && !(running && !progress) ? "Outdated: the scenario has changed." : running ? "Running…" : ending;
   return h(
@@ -101,4 +97,9 @@ export function JobResult({ name, slot, fresh }) {
   const view = useJobView(name);
   if (fresh && view?.outdated) return null;
   return view && h("div", { className: view.outdated ? "pending" : "live" }, render(view[slot]));
+}
+
+/** @param {Props} props Takes a job's result so far. An outdated one would bring back old settings with it. */
+export function UseResult({ name, path, value, label }) {
+  return !useJobView(name)?.outdated && h("button", { onClick: () => replace(path, value) }, label);
 }

@@ -4,7 +4,8 @@
 
 import { ask, fromPage } from "./requests.js";
 import { pause, post, withRetries } from "./server.js";
-import { same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
+import { holdHeights } from "./steady.js";
+import { dropMessagesBefore, same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
 const THRESHOLD_DELAY_MS = 300;
 /** @type {Json} */
@@ -21,6 +22,8 @@ let shownAhead = null;
 let prefetchedShown = 0; // counts the prefetched views shown, so that an older reply is not drawn over one
 /** @type {((doc: Json) => void)[]} */
 const settledListeners = [];
+/** @type {((before: Json, after: Json) => void)[]} */
+const replacedListeners = [];
 /** @type {((value: null) => void)[]} */
 const awaitingRest = [];
 
@@ -29,6 +32,12 @@ const awaitingRest = [];
  * @param {(doc: Json) => void} listener
  */
 export const onSettled = (listener) => settledListeners.push(listener);
+
+/**
+ * Call `listener` whenever other work has taken the place of the user's.
+ * @param {(before: Json, after: Json) => void} listener
+ */
+export const onReplaced = (listener) => replacedListeners.push(listener);
 
 /** Resolves once Dash's store holds every edit that has been made. */
 export const atRest = () => (running ? new Promise((resolve) => awaitingRest.push(resolve)) : Promise.resolve(null));
@@ -49,6 +58,15 @@ export function edit(path, value, source = "page") {
 }
 
 /**
+ * Like `edit`, for a value that takes the place of the user's work.
+ * @type {(path: string, value: Json, source?: string) => Promise<boolean>}
+ */
+export function replace(path, value, source) {
+  replacedListeners.forEach((listener) => listener(store.doc, withValue(store.doc, path.split("."), value)));
+  return edit(path, value, source);
+}
+
+/**
  * Like `edit`, for a value whose view has been fetched ahead, except for the `steady` parts.
  * The server hears of it with the next request.
  * @type {(path: string, value: number, source: string, view: Props, steady: string[]) => void}
@@ -57,7 +75,7 @@ export function showAhead(path, value, source, view, steady) {
   if (view === shownAhead && valueAt(store.doc, path) === value) return;
   const last = queue.at(-1);
   if (last?.path === path && !last.sent) queue.pop()?.done(false);
-  queue.push({ path, value, source, done() {} });
+  queue.push({ path, value, source, madeAt: performance.now(), done() {} });
   outdated = false;
   shownAhead = view;
   prefetchedShown++;
@@ -93,6 +111,7 @@ export const send = ({ path, action, args, argument = "value" }, value, source) 
 /** @param {boolean} dragging */
 export function setDragging(dragging) {
   if (store.dragging === dragging) return;
+  holdHeights(dragging);
   update({ dragging, holding: true });
   if (!dragging) refresh();
 }
@@ -102,10 +121,10 @@ export function refresh() {
   if (!running) exchange();
 }
 
-/** @type {(change: Omit<Change, "done">) => Promise<boolean>} */
+/** @type {(change: Omit<Change, "done" | "madeAt">) => Promise<boolean>} */
 function enqueue(change) {
   return new Promise((done) => {
-    queue.push({ ...change, done });
+    queue.push({ ...change, madeAt: performance.now(), done });
     say(change.source, undefined);
     update({ doc: applied(queue), holding: store.dragging });
     refresh();
@@ -156,12 +175,15 @@ function onRefused(batch, { page }, { refusal, offer }) {
 
 /** @type {(batch: Change[], request: Props, reply: Json) => void} */
 function onAccepted(batch, { page, state, dragging }, reply) {
+  const before = accepted;
   accepted = reply.state ?? state;
+  if (batch.length && !same(before, accepted)) dropMessagesBefore(Math.max(...batch.map(({ madeAt }) => madeAt)));
+  if (reply.replaced) replacedListeners.forEach((listener) => listener(state, accepted));
   if (reply.state) {
     dropStaleEdits(state);
     store.views = Object.fromEntries(Object.entries(store.views).filter(([name]) => name === page || name === store.page));
   }
-  show(page, keeping(page, reply.view, reply.kept), { doc: applied(queue), link: reply.link ?? store.link });
+  show(page, keeping(page, reply.view, reply.kept), { doc: applied(queue), link: reply.link ?? store.link, titles: reply.titles ?? store.titles });
   batch.forEach((change) => change.done(true));
   if (outdated || dragging || queue.length) return;
   if (published !== accepted) dash_clientside.set_props("document", { data: (published = accepted) });

@@ -9,25 +9,29 @@ import { Directions } from "./directions.js";
 import { Drawer, DrawerButton, Fold, Formula, Part, Slot, Sparkline, Swatch, Tabs, When, WhenChanged, WhileSlot } from "./displays.js";
 import { DownloadButton } from "./download.js";
 import { ExportMenu } from "./export.js";
-import { GeneratorForm, NameForm, TextArea } from "./forms.js";
+import { NameForm, TextArea, TextField } from "./forms.js";
 import { AxisFields, FamilyFields } from "./framing.js";
-import { Job, JobResult } from "./jobs.js";
+import { Job, JobResult, UseResult } from "./jobs.js";
 import { AsPatterns, OpenDialog, Questions, UseButton } from "./open.js";
 import { PatternFiles } from "./pattern_files.js";
 import { Picker, ReadArray } from "./picker.js";
 import { Plot } from "./plot.js";
+import { RecentButton } from "./recent.js";
 import { onCallback, receive } from "./requests.js";
+import { MoreBelow, Scrolling } from "./scrolling.js";
 import { Sketch } from "./sketch.js";
+import { DirectionsButton, PlotCard, Stage, ViewButton, WhileDirections, WhileView } from "./stage.js";
 import { EditTable, Table } from "./tables.js";
 import { ThemeButton } from "./theme.js";
 import { UndoButtons } from "./undo.js";
 
 const nccrb = {
   ActionButton, App, ArrayCanvas, AxisFields, Chapter, Choice, Directions, DownloadButton, Drawer,
-  DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, GeneratorForm, Job, JobResult,
+  DrawerButton, EditTable, ExportMenu, FamilyFields, Field, Fold, Formula, TextField, Job, JobResult,
   LessonButton, Notices, OpenDialog, Page, PageLink, Part, Plot, Questions, SetButton, Sketch, Slider,
   Slot, Sparkline, Swatch, Table, Tabs, TextArea, ThemeButton, Toggle, UndoButtons, UseButton, When,
   WhenChanged, WhileSlot, NameForm, Assumptions, Picker, ReadArray, AsPatterns, PatternFiles,
+  MoreBelow, Scrolling, DirectionsButton, PlotCard, Stage, ViewButton, WhileDirections, WhileView, RecentButton, UseResult,
 };
 Object.assign(window, { nccrb });
 dash_clientside.nccrb = { receive };

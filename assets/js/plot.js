@@ -4,7 +4,9 @@
 import { withTraces } from "./figure.js";
 import { Graph } from "./graph.js";
 import { useSimulated } from "./jobs.js";
-import { h, useMemo, usePending, useSlot, useStore } from "./store.js";
+import { h, useMemo, usePending, useRef, useSlot, useStore } from "./store.js";
+
+const OUTDATED = "The faded points are outdated: they were simulated with earlier settings.";
 
 /** @param {Props} props */
 export function Plot({ slot, children }) {
@@ -18,35 +20,35 @@ export function Plot({ slot, children }) {
   const [offered, thresholdPending] = [useSlot("knees"), usePending("threshold")];
   const thresholds = slot === "rmse" && offered && String(offered.keys) === String(meta?.keys) ? offered : null;
   const remarks = thresholds?.notes ?? (slot === "rmse" && offered?.elsewhere || []);
+  // During a drag the thresholds are those from before it, so their numbers go until they are known again.
+  const hint = (thresholds && !thresholdPending && thresholds.hint) || meta?.hint;
   const [simpler, simplerPending] = [useSlot("ignoring_curves"), usePending("ignoring")];
   const ignoring = slot === "rmse" && simpler && String(simpler.keys) === String(meta?.keys) ? simpler : null;
   const figure = useMemo(() => {
     /** @type {(part: Json, pending: boolean) => Json[]} */
-    const tracesOf = (part, pending) => (part?.traces.data ?? []).map((/** @type {Json} */ trace) => (pending ? { ...trace, opacity: 0.25 } : trace));
+    const tracesOf = (part, pending) => (part?.traces.data ?? []).map((/** @type {Json} */ trace) => (pending ? { ...trace, opacity: 0.25, hoverinfo: "skip" } : trace));
     const predicted = [...tracesOf(thresholds, thresholdPending), ...tracesOf(ignoring, simplerPending)];
     const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, run.outdated));
     return thresholds || ignoring || points ? withTraces(own, [...predicted, ...simulated]) : own;
   }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending, ignoring, ignoring && simplerPending]);
+  const dragging = useStore((s) => s.dragging);
+  const notes = [...meta?.notes ?? [], ...remarks, ...(points && run.outdated ? [OUTDATED] : [])];
+  // A line that came or went in mid-drag would move the axes, so until then a new note stands beside the title.
+  const hasLine = useRef(false);
+  if (!dragging) hasLine.current = notes.length > 0;
+  const aside = !hasLine.current && notes.length ? h("span", { className: "caution" }, notes.join(" ")) : hint && h("span", { className: "help" }, hint);
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
   return h(
     "div",
     { className: ofAnotherLesson ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
-    h("p", { className: "title" }, h("b", null, meta.title), meta.hint && h("span", { className: "help" }, meta.hint)),
-    h(Graph, { slot, figure, above: (/** @type {Frame | null} */ frame) => frame && notes([...meta.notes, ...remarks], frame) }, children),
+    h("p", { className: "title steady" }, h("b", null, meta.title), " ", aside),
+    h(Graph, { slot, figure }, children),
+    hasLine.current && h("p", { className: "note caution steady" }, notes.join(" ")),
   );
-}
-
-/**
- * Inside the plot's area, so that the axes stay where they are when a note comes or goes.
- * @type {(texts: string[], frame: Frame) => unknown}
- */
-export function notes(texts, { x, y }) {
-  const style = { left: x.from, top: y.to, maxWidth: x.to - x.from };
-  return texts.length > 0 && h("div", { key: "notes", className: "note", style }, texts.map((text) => h("p", { key: text }, text)));
 }
 
 /**
  * A simulated trace, faded if the scenario has changed since the run.
  * @type {(trace: Json, outdated: boolean) => Json}
  */
-export const labelled = (trace, outdated) => (outdated ? { ...trace, name: `${trace.name} (outdated)`, opacity: 0.3 } : trace);
+export const labelled = (trace, outdated) => (outdated ? { ...trace, opacity: 0.3 } : trace);

@@ -5,16 +5,13 @@ import { clamp } from "./numbers.js";
 
 const RAD = Math.PI / 180;
 
-/**
- * On a line, each source has a height of its own, so that close ones can be told apart.
- * @type {(projection: Props, rows: number[][]) => Point[]}
- */
-export function plotPoints({ kind, column, zero, sense, low }, rows) {
-  return rows.map((row, index) => {
+/** @type {(projection: Props, rows: number[][]) => Point[]} */
+export function plotPoints({ kind, column, zero, sense, low, height }, rows) {
+  return rows.map((row) => {
     const [angle, radius] = [(zero + sense * row[0]) * RAD, kind === "disc" ? row[1] : 1];
     if (kind === "disc" || kind === "ring") return [radius * Math.cos(angle), radius * Math.sin(angle)];
     const across = low === null ? row[column] : wrapDegrees(row[column], low);
-    return [across, kind === "line" ? 1 - (index + 1) / (rows.length + 1) : row[1]];
+    return [across, kind === "line" ? height : row[1]];
   });
 }
 

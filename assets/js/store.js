@@ -7,6 +7,8 @@ export const store = {
   doc: /** @type {Json} */ (null), // the state document, with the user's latest edits
   opening: /** @type {Json} */ (null),
   link: "", // of the settled document
+  titles: /** @type {Props} */ ({}), // a few words for each page's work
+  recent: /** @type {Recent[]} */ ([]),
   page: "",
   theme: "light",
   templates: /** @type {Props} */ ({}), // Plotly's, by theme
@@ -22,7 +24,13 @@ export const store = {
   dragging: false,
   holding: false, // axes keep their ranges, from the start of a drag until an edit of another kind
   offline: false,
+  isLow: false, // the window, as stage.js measures it
+  usesKeys: false, // the user has pressed Tab
 };
+// A change to one of these is a change of a page's work. Its other settings only say how that is shown.
+export const WORK_FIELDS = ["pair", "design", "pinned", "rivals", "family", "snap_step", "values"];
+/** @type {Record<string, number>} When each message was given. */
+const saidAt = {};
 /** @type {Set<() => void>} */
 const listeners = new Set();
 const unfinished = new Set();
@@ -41,8 +49,16 @@ export function update(changes) {
 
 /** @type {(source: string, message?: string) => void} */
 export function say(source, message) {
+  saidAt[source] = performance.now();
   if (store.messages[source] !== message) {
     update({ messages: { ...store.messages, [source]: message } });
+  }
+}
+
+/** @param {number} time A message is about the document as it was, so a later change ends it. */
+export function dropMessagesBefore(time) {
+  for (const [source, message] of Object.entries(store.messages)) {
+    if (message && saidAt[source] <= time) say(source, undefined);
   }
 }
 

@@ -39,7 +39,26 @@ interface Size {
 interface Frame {
   x: Scale;
   y: Scale;
+  margins: number; // above and below the data area, together
   figure: Json;
+}
+
+/** The values under the pointer. */
+interface Reading {
+  heading: string;
+  values: { name: string; text: string; colour?: string }[];
+}
+
+/** A design in the browser's storage, under its `key`. */
+interface Recent {
+  key: string;
+  version: number;
+  page: string;
+  name: string;
+  named: boolean; // by the user
+  edited: boolean; // since it was opened
+  date: string;
+  state: Json;
 }
 
 interface Change {
@@ -47,6 +66,7 @@ interface Change {
   value?: Json;
   action?: { name: string; args: Props };
   source: string;
+  madeAt: number;
   sent?: boolean;
   done: (accepted: boolean) => void;
 }

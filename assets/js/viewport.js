@@ -14,11 +14,8 @@ function equalScales([cx, cy], pixel, [left, right, bottom, top]) {
   return [axis(cx, left, right), axis(cy, bottom, top)];
 }
 
-/**
- * It fits the sensors and `others` anew when `setting` changes, or their extent but not by hand.
- * A fit keeps a corner of this width and height in pixels free, unless that costs too much room.
- */
-export function useViewport(positions, others, { unit, half_wavelength }, frame, setting, corner) {
+/** It fits the sensors and `others` anew when `setting` changes, or their extent but not by hand. */
+export function useViewport(positions, others, { unit, half_wavelength }, frame, setting) {
   const [, redraw] = useState(null);
   const state = useRef({}).current;
   const outline = `${boundsOf(positions)} ${unit}`;
@@ -28,10 +25,7 @@ export function useViewport(positions, others, { unit, half_wavelength }, frame,
     const bounds = boundsOf([...positions, ...others]);
     const widest = Math.max(...bounds.map(([low, high]) => high - low)) || 2 * half_wavelength;
     const spans = bounds.map(([low, high]) => high - low + 0.45 * widest);
-    const sizes = [frame[1] - frame[0], frame[2] - frame[3]];
-    const clear = Math.min(...bounds.map(([low, high], axis) => (high - low) / Math.max(sizes[axis] - 2 * corner[axis], 1)));
-    const wider = clamp(clear / Math.max(...spans.map((span, axis) => span / sizes[axis])), 1, 1.35);
-    state.view = { centre: bounds.map(([low, high]) => (low + high) / 2), spans: spans.map((span) => span * wider) };
+    state.view = { centre: bounds.map(([low, high]) => (low + high) / 2), spans };
   }
   const { centre, spans } = state.view;
   const pixel = Math.max(spans[0] / (frame[1] - frame[0]), spans[1] / (frame[2] - frame[3]));

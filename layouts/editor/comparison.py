@@ -45,9 +45,10 @@ def view(editor: Editor, found: Sequence[ComparedDesign] | str) -> w.View:
 
 def table(found: Sequence[ComparedDesign], unit: AngleUnit) -> w.View:
     kinds = list(found[0].expected)
+    noun = next(each.total.name for each in found if not math.isnan(each.total.variances[kinds[0]]))
     cells = [
         {row_name(q): " / ".join(rmse(q, k) for k in kinds) for q in each.rows}
-        | {f"All, in {found[0].total.name}": " / ".join(rmse(each.total, k) for k in kinds)}
+        | {f"All, in {noun}": " / ".join(rmse(each.total, k) for k in kinds)}
         for each in found
     ]
     for each, own in zip(found, cells, strict=True):

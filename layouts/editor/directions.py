@@ -13,7 +13,7 @@ from layouts.widgets import View
 from nccrb_core.bounds.kinds import Kind
 from nccrb_core.checks import Array
 from nccrb_core.state.editor import Editor
-from nccrb_core.state.sky import Sky
+from nccrb_core.state.sky import SOURCE_HEIGHT, Sky
 from nccrb_core.studies.results.curves import NAMES
 from nccrb_core.studies.results.maps import BeamPattern, Map, Probe
 from nccrb_core.studies.results.readings import DesignReading
@@ -32,6 +32,7 @@ def view(editor: Editor, sky: Sky) -> View:
         "zero": naming.zero[0],
         "sense": naming.sense[0],
         "low": None if sky.in_mu or sky.column else naming.lowest_azimuth,
+        "height": SOURCE_HEIGHT,
         "jacobians": np.ascontiguousarray(sky.jacobians),
     }
     return {"projection": projection, "backdrops": _menu(editor)}
@@ -72,7 +73,7 @@ def _levels(editor: Editor, sky: Sky, found: Map, label: str) -> Chart:
         scale = _radial_scale(("−20", "−10", "0 dB"))
         return replace(chart, traces=[*chart.traces, curve, scale], hint=f"{label}. {chart.hint}")
     if sky.is_flat:
-        y = Axis("beam", label, span=(BEAM_FLOOR_DB, 4))
+        y = Axis("beam", label, span=(BEAM_FLOOR_DB, BEAM_FLOOR_DB * (1 - 1 / SOURCE_HEIGHT)))
         return replace(chart, y=y, traces=[Trace("", "beam", found.axes[0], decibels)])
     return replace(chart, heat=Heat(Map(found.axes, decibels), label, "veil", (BEAM_FLOOR_DB, 0)))
 
@@ -95,7 +96,7 @@ def field_of_view(editor: Editor, sky: Sky, maps: dict[Kind, Probe]) -> Chart:
     chart = empty(sky, editor.framing, hint)
     if not sky.is_flat:
         label = f"{NAMES[kind]} of source {source} ({unit})"
-        return replace(chart, heat=Heat(first, label, "bad", (least / 1.1, ceiling), log=True))
+        return replace(chart, heat=Heat(first, label, "accuracy", (least / 1.1, ceiling), log=True))
     if sky.kind == "line":
         y = Axis(f"probe_{editor.shown_unit}", f"RMSE ({unit})", True, (least / 1.2, ceiling * 1.2))
         curves = [Trace(NAMES[k], k, each.axes[0], each.values) for k, each in maps.items()]
@@ -155,6 +156,9 @@ def magnification(reading: DesignReading, sky: Sky) -> float:
     """A round factor that makes the largest finite ellipse easy to see."""
     deviations = np.concatenate([each[:, :2].ravel() for each in reading.ellipses.values()])
     room = {"ring": 0.3, "disc": 0.5}.get(sky.kind, 1.3 if sky.in_mu else 0.35)
+    if sky.kind == "line":  # the bars stand side by side, and should not run into each other
+        gaps = np.diff(np.sort(sky.source_points[:, 0])) / np.abs(sky.jacobians[:, 0, 0]).max()
+        room = float(np.clip(gaps.min(initial=np.inf) / 2, room / 4, room))
     return round_factor(room / (deviations[np.isfinite(deviations)].max(initial=0) or 1))
 
 

@@ -107,9 +107,8 @@ def comparison(found: Improvement | None) -> w.View:
         if finished
         else "Rings mark the best array so far.",
     }
-    use = w.Widget(
-        "SetButton", path="editor.design", value=best.model_dump(), label="Use this array"
-    )
+    result = {"name": "optimise", "path": "editor.design", "value": best.model_dump()}
+    use = w.Widget("UseResult", label="Use this array", **result)
     return {
         "comparison": html.Div(
             [w.Widget("Table", table=table), None if finished else w.row(use)], className="stack"

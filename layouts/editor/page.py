@@ -9,7 +9,7 @@ from layouts import assumptions
 from layouts import widgets as w
 from layouts.charts import UNITS
 from layouts.editor import canvas, comparison, elements, frequencies, optimiser, places, preview
-from layouts.editor.setup import DESIGN, generator_form
+from layouts.editor.setup import DESIGN
 from layouts.views import curve_tabs, export_menu, tabs
 from nccrb_core.state import parameters as p
 from nccrb_core.state.design import UNIT_NAMES
@@ -39,29 +39,25 @@ def page() -> list[Component]:
     )
     table = w.part("results", w.Widget("Table", slot="table"))
     beamwidth = w.part("lobes", w.note(w.slot("beamwidth")))
+    per_source = [
+        _assumptions(),
+        table,
+        w.while_slot("ignoring", w.part("ignoring", html.P(w.slot("ignoring"), id="ignoring"))),
+        w.while_slot("no_gain", beamwidth, False),
+    ]
     side = [
         files,
         w.card(panel, html.Div(signal, className="signal"), style="setup"),
-        w.card(
-            _assumptions(),
-            table,
-            w.while_slot("ignoring", w.part("ignoring", html.P(w.slot("ignoring"), id="ignoring"))),
-            w.while_slot("no_gain", beamwidth, False),
-            style="per-source",
-        ),
+        w.Widget("Scrolling", per_source, className="card per-source steady"),
     ]
-    both = [w.card(_canvas(), style="drawing"), w.card(_directions(), style="drawing")]
     results = [
         _tiles(),
-        html.Div(both, className="plots"),
+        w.Widget("PlotCard", _canvas(), className="drawing array"),
+        w.Widget("WhileDirections", w.Widget("PlotCard", _directions(), className="drawing sky")),
         *_views(),
     ]
-    return [
-        html.Div(
-            [html.Div(side, className="side"), html.Div(results, className="results")],
-            className="editor",
-        )
-    ]
+    columns = [html.Div(side, className="side"), w.Widget("Stage", results)]
+    return [html.Div(columns, className="editor")]
 
 
 def _tiles() -> Component:
@@ -74,7 +70,7 @@ def _tiles() -> Component:
         w.part("lobes", w.tile("beam", "Beam", "half-power width"), "tile-place"),
     ]
     tiles = [crb, w.while_slot("no_gain", of_gain, False), w.while_slot("no_gain", others)]
-    return w.part("results", tiles, "tiles")
+    return w.part("results", tiles, "tiles steady")
 
 
 def _array() -> list[Component]:
@@ -84,7 +80,7 @@ def _array() -> list[Component]:
         w.choice(f"{DESIGN}.unit", "Lengths in", UNIT_NAMES, action="set_unit"),
         w.part("forms", w.slot("medium"), "stack"),
         html.Hr(),
-        generator_form(),
+        w.part("forms", w.slot("standard"), "stack"),
         html.Hr(),
         w.fold("Sensors one by one", *_sensors()),
         w.fold("Element pattern", *elements.form()),

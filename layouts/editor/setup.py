@@ -11,7 +11,6 @@ from layouts.editor import propagation
 from layouts.editor.modes import mode_forms
 from layouts.numbers import short
 from nccrb_core.state import parameters as p
-from nccrb_core.state.arrays import GENERATORS, Argument
 from nccrb_core.state.design import MEDIA, Design
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.typed import write_numbers
@@ -164,19 +163,3 @@ def badges(found: Symmetries) -> w.View:
             for name, holds in traits.items()
         ]
     }
-
-
-def generator_form() -> Component:
-    def described(argument: Argument) -> w.View:
-        return {
-            "name": argument.parameter.name,
-            "title": argument.parameter.title,
-            "rows": np.atleast_2d(argument.default).tolist(),
-            "length": argument.is_length,
-        }
-
-    generators = {
-        name: {"title": each.title, "settings": list(map(described, each.arguments))}
-        for name, each in GENERATORS.items()
-    }
-    return w.Widget("GeneratorForm", generators=generators)

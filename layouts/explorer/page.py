@@ -41,7 +41,7 @@ def _slider(parameter: p.Parameter) -> Component:
 
 def _read_outs() -> Component:
     phase = w.tile("phase", "Effective phase", "Δφ + δΔμ")
-    return w.part("results", [*w.bound_tiles(), phase], "tiles")
+    return w.part("results", [*w.bound_tiles(), phase], "tiles steady")
 
 
 def _why() -> Component:
@@ -50,7 +50,7 @@ def _why() -> Component:
         html.P(w.slot("cautions"), className="caution"),
         w.note(GLOSSARY, w.Widget("PageLink", page="lessons", label="What is that?")),
     ]
-    return w.card(html.Div(text), w.Widget("Sketch", slot="sketch"), style="why live")
+    return w.card(html.Div(text), w.Widget("Sketch", slot="sketch"), style="why live steady")
 
 
 def _views() -> list[Component]:
@@ -59,9 +59,7 @@ def _views() -> list[Component]:
     views = {name: shared[name] for name in ("curves", "simulate")}
     views |= {"map": heat_map.tab(), "target": shared["target"], "tolerances": shared["tolerances"]}
     simulate = views["simulate"]
-    spectrum = w.card(
-        w.part("spectrum", w.plot("explorer", "spectrum"), "fill"), style="plotted wide"
-    )
+    spectrum = w.plot_card("explorer", "spectrum", "spectrum", "wide")
     shown = w.when("explorer.simulation.estimators", spectrum, having=["music", "nc_music"])
     views["simulate"] = simulate._replace(cards=[*simulate.cards, shown])
     return tabs("explorer", views, p.PAIR_PARAMETERS, closed_forms)
@@ -75,5 +73,5 @@ def _toolbar() -> Component:
         w.Widget("UndoButtons", quiet=True),
         *w.pin_buttons("explorer"),
         export_menu(),
-        style="last",
+        style="last steady",
     )

@@ -54,7 +54,12 @@ def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Co
         formula(lesson.formula, lesson.spoken),
         html.Div([html.P([html.B("Try it. "), lesson.task]), slider], className="task stack"),
         w.row(
-            w.action(f"Open {place}", "open_lesson", "Undo there brings your own back", then=page),
+            w.action(
+                f"Open {place}",
+                "open_lesson",
+                None,
+                then=page,
+            ),
             export_menu(),
         ),
         w.note(SYMBOLS),

@@ -23,6 +23,7 @@ from .design import (
 from .hardware import Elements
 from .model import Model, one_of
 from .plots import AngleUnit, Plots
+from .standard import StandardArray, recognised
 
 MOST_COMPARED, LONGEST_NAME = 4, 24
 UNNAMED = "This design"
@@ -121,6 +122,7 @@ class Editor(Plots):
     side: Literal["top", "front", "side"] = "top"
     layer: Literal["none", "crb", "nc_crb"] = "none"
     source: Annotated[int, Field(strict=True, ge=0, lt=p.MAX_SOURCES)] = 0
+    standard: StandardArray | None = None  # the one that was last chosen
     snap: StrictBool = False
     snap_step: Annotated[float, p.SNAP_STEP] = 0.5
 
@@ -150,6 +152,11 @@ class Editor(Plots):
     @property
     def compared(self) -> tuple[ComparedArray, ...]:
         return self.rivals
+
+    @cached_property
+    def standard_array(self) -> StandardArray | None:
+        """The one that the sensors form now."""
+        return recognised(self.design, self.standard)
 
     @property
     def chosen_source(self) -> int:

@@ -11,6 +11,9 @@ from ..geometry.sphere import cos_sin
 from .design import Design
 from .editor import Editor
 
+# On a line, all sources stand at this share of the plot's height. A beam has its peak there.
+SOURCE_HEIGHT = 0.875
+
 
 @dataclass(frozen=True)
 class Sky:
@@ -61,7 +64,7 @@ class Sky:
 
     @property
     def source_points(self) -> Array:
-        """(d, 2), on the plot. On a line each source has its own height, from 0 to 1."""
+        """(d, 2), on the plot. On a line, the second is a share of the plot's height."""
         rows = self.rows
         if self.kind in ("disc", "ring"):
             circle = np.stack(cos_sin(self.design.naming.unfolded(rows[:, :2])[:, 0]), axis=-1)
@@ -69,7 +72,7 @@ class Sky:
         across = rows[:, self.column]
         if not self.in_mu and self.column == 0:
             across = self.design.usual_azimuths(across)
-        heights = 1 - np.arange(1, len(rows) + 1) / (len(rows) + 1)
+        heights = np.full(len(rows), SOURCE_HEIGHT)
         return np.column_stack([across, heights if self.is_flat else rows[:, 1]])
 
     @property

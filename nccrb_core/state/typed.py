@@ -46,15 +46,14 @@ def write_numbers(values: Array, row_break: str = "; ") -> str:
     return row_break.join(" ".join(f"{value + 0:.15g}" for value in row) for row in rows)
 
 
-def generate(name: str, texts: dict[str, str]) -> Array:
-    """A standard array from the texts of its form, by the names of its arguments."""
-    generator = GENERATORS[name]
-    values = [_read(s, texts.get(s.parameter.name, "")) for s in generator.arguments]
+def read_settings(name: str, texts: dict[str, str]) -> list[float | Array]:
+    """The arguments of a standard array, from the texts of its form by their names."""
+    values = [_read(s, texts.get(s.parameter.name, "")) for s in GENERATORS[name].arguments]
     shapes = [np.shape(value) for value in values if np.ndim(value) == 2]
     # "0 1 4" is more likely three points on a line than one in space, unless all have a z.
     if (1, 3) in shapes and any(width < 3 for _, width in shapes):
         raise InputError(_HOW_TO_TYPE_POINTS + ", and a z in both lists for a single x y z")
-    return generator.build(*values)
+    return values
 
 
 def _read(argument: Argument, text: str) -> float | Array:

@@ -3,15 +3,18 @@
 import numpy as np
 
 from ..bounds.kinds import Kind
+from ..costs import Budget
+from ..state.editor import Editor
 from . import design_reading, lobes
-from .design_study import DesignStudy
+from .pages import compared_studies, own_name
 from .predictions import expected
 from .results.readings import ComparedDesign, Quantity
 
 
-def compared(studies: dict[str, DesignStudy]) -> tuple[ComparedDesign, ...]:
-    first = next(iter(studies.values()))
-    alike = [study for study in studies.values() if study.is_comparable(first)]
+def compared(editor: Editor, budget: Budget) -> tuple[ComparedDesign, ...]:
+    studies = compared_studies(editor, budget)
+    own = studies[own_name(editor)]
+    alike = [study for study in studies.values() if study.is_comparable(own)]
     shared = np.all([study.counted for study in alike], axis=0)
     return tuple(
         ComparedDesign(

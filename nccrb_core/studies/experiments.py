@@ -298,7 +298,8 @@ def _study(state: Explorer | Editor) -> Study:
 def signature(state: Explorer | Editor) -> str:
     """Changes with the plot's axes, curves and scenario, so the page knows that a run is stale."""
     others = [*state.compared] if isinstance(state, Editor) else []
-    curves = "".join(each.digest() for each in (*others, state.family) if each)
+    zoom = state.framing.axes.get(state.shown_axis)
+    curves = "".join(each.digest() for each in (*others, state.family, zoom) if each)
     return f"{state.axis}/{state.unit}/{state.simulation.drift} {state.setup.digest()}{curves}"
 
 

@@ -39,16 +39,20 @@ def pinned_study(state: Explorer | Editor, budget: Budget) -> Study | None:
     return PairStudy(state.pinned, budget, state.unit) if state.pinned else None
 
 
+def own_name(editor: Editor) -> str:
+    """Among the compared arrays, the page's design is named after a kept array if it equals one."""
+    same = (a.name for a in editor.compared if a == ComparedArray.of(a.name, editor.design))
+    return next(same, UNNAMED)
+
+
 def compared_studies(editor: Editor, budget: Budget) -> dict[str, DesignStudy]:
-    """By name. The page's own design comes first, named after a kept array if it equals one."""
-    own = design_study(editor, budget)
-    same = [a.name for a in editor.compared if a == ComparedArray.of(a.name, own.design)]
-    found = {same[0] if same else UNNAMED: own}
+    """By name. Kept arrays come first, so each keeps its marker whichever is on the canvas."""
+    own, found = design_study(editor, budget), {}
     for array in editor.compared:
         try:
             with plain_errors():
                 design = edits.with_compared_array(own.design, array)
         except InputError as error:
             raise InputError(f"{array.name} cannot be compared: {error}") from None
-        found.setdefault(array.name, replace(own, setup=design))
-    return found
+        found[array.name] = replace(own, setup=design)
+    return found | {own_name(editor): own}

@@ -16,7 +16,7 @@ from ..state.explorer import Explorer
 from ..state.parameters import Parameter
 from ..state.plots import Plots
 from .design_axes import needs
-from .pages import compared_studies, pinned_study
+from .pages import compared_studies, own_name, pinned_study
 from .results.curves import Curves, Guides, Setting, Sweep, percentiles
 from .study import Sampled, Study
 
@@ -130,7 +130,7 @@ def _members(
     if isinstance(state, Editor) and state.compared:
         named = compared_studies(state, study.budget)
         members = [Labelled(each, (Setting("design", name),)) for name, each in named.items()]
-        return members[0].label, members
+        return (Setting("design", own_name(state)),), members
     if not (state.family and varied):
         return (), [Labelled(study, ())]
     parameter = state.axes[varied]

@@ -155,8 +155,7 @@ def test_drawing_and_table_agree_on_x_and_y(visit):
 def test_a_generator_and_a_matrix_that_needs_repair(visit):
     page = visit("/editor")
     page.get_by_label("Standard array").select_option("ula")
-    box(page, "Spacing").fill("2")
-    press(page, "Generate")
+    type_into(page, "Spacing", 2)
     shown(page, lambda d: d.dimensions == 1)
     expect(page.locator("#cautions")).to_contain_text("grating lobe")
     press(page, "Sensors one by one")

@@ -27,8 +27,7 @@ def fill(page, fields):
 def generate(page, name, fields):
     choose(page, "Standard array", name)
     for label, text in fields.items():
-        box(page, label).fill(str(text))
-    press(page, "Generate")
+        type_into(page, label, text)
     settle(page)
 
 

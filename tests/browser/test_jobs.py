@@ -27,8 +27,7 @@ def generate(page, name, **settings):
     tab(page, "Array")
     choose(page, "Standard array", name)
     for label, value in settings.items():
-        page.get_by_role("tabpanel").get_by_role("textbox", name=label).fill(str(value))
-    press(page, "Generate")
+        type_into(page.get_by_role("tabpanel"), label, value)
     settle(page)
 
 

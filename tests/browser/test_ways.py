@@ -124,8 +124,8 @@ def test_on_a_phone_a_lesson_shows_its_plot_with_its_slider(visit):
 def test_the_generator_form_keeps_what_was_typed(visit):
     page = visit("/editor")
     page.get_by_label("Standard array").select_option("circle")
-    box(page, "Radius").fill("75")
     page.get_by_label("Lengths in").select_option("mm")
+    type_into(page, "Radius (mm)", 75)
     tab(page, "Sources")
     follow(page, "Lessons")
     follow(page, "Array editor")

@@ -7,7 +7,8 @@ from nccrb_core.correlation import correlation_fault, nearest_correlation
 from nccrb_core.geometry import angles, symmetry
 from nccrb_core.geometry.earth import east_north_up, is_earth_centred
 from nccrb_core.state.arrays import GENERATORS
-from nccrb_core.state.typed import generate, write_numbers
+from nccrb_core.state.standard import StandardArray
+from nccrb_core.state.typed import write_numbers
 from tests.oracles import random_scenario, ula
 from tests.server.documents import to_mu
 
@@ -18,7 +19,8 @@ def in_space(points):
 
 def standard(name, **settings):
     defaults = {s.parameter.name: write_numbers(s.default) for s in GENERATORS[name].arguments}
-    return generate(name, defaults | {key: str(value) for key, value in settings.items()})
+    texts = defaults | {key: str(value) for key, value in settings.items()}
+    return StandardArray(name=name, settings=texts).points()
 
 
 @pytest.mark.parametrize(

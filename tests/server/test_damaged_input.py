@@ -73,6 +73,16 @@ ACTIONS = {
         {"settings": {"count": "4.5"}},
         "whole number",
     ),
+    "set_standard": (
+        {"name": "circle", "setting": "radius", "value": 2},
+        {"value": "wide"},
+        "Radius must be",
+    ),
+    "open_recent": (
+        {"page": "editor", "version": 3, "state": dumped(preset("locator").editor)},
+        {"version": 99},
+        "newer nccrb",
+    ),
     "set_dimensions": ({"value": 1}, {"value": 4}, "1, 2 or 3"),
     "set_source": (
         {"field": "directions", "source": 0, "column": 1, "value": 11},
