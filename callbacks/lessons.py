@@ -12,9 +12,9 @@ from nccrb_core.studies.predictions import Memo
 
 def parts(document: Document, budget: Budget, memo: Memo) -> Parts:
     def view() -> View:
-        lesson, value = catalogue.chosen(document.lessons)
+        lesson, values = catalogue.chosen(document.lessons)
         state = catalogue.stands_for(document.lessons)
-        return figures.view(lesson, state, lesson.picture(state, value)) | {
+        return figures.view(lesson, state, lesson.picture(state, *values)) | {
             "signature": signature(state)
         }
 

@@ -18,7 +18,7 @@ from nccrb_core.errors import InputError
 from nccrb_core.state.document import Document
 from nccrb_core.state.model import one_of, plain_errors
 from nccrb_core.state.parameters import PAIR_PARAMETERS
-from nccrb_core.studies.lessons.catalogue import LESSONS, checked
+from nccrb_core.studies.lessons import catalogue
 from nccrb_core.studies.rescaling import reusing_results
 
 MOST_STOPS, SHORT = 64, 30
@@ -31,7 +31,7 @@ MOST_SECONDS, MOST_BYTES = 0.25, 600_000
 SLIDERS = [
     *(f"explorer.pair.{name}" for name in PAIR_PARAMETERS),
     *(f"editor.design.{name}" for name in ("snr", "snapshots")),
-    *(f"lessons.values.{name}" for name in LESSONS),
+    *(f"lessons.values.{name}" for name in catalogue.SLIDERS),
 ]
 
 
@@ -100,4 +100,4 @@ def _moved(document: Document, path: str, value: float) -> Document:
             else getattr(own, field).changed(**{name: value})
         )
     moved = document.model_copy(update={page: own.model_copy(update={field: held})})
-    return checked(moved) if page == "lessons" else moved
+    return catalogue.checked(moved) if page == "lessons" else moved

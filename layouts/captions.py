@@ -161,8 +161,10 @@ def of_value(parameter: Parameter, value: float | None) -> str:
     return in_words([Setting(parameter.name, value, symbol, parameter.unit)])
 
 
-def of_lesson(lesson: Lesson, value: float) -> str:
-    return f"From the lesson “{lesson.title}”, with {of_value(lesson.slider, value)}."
+def of_lesson(lesson: Lesson, values: Iterable[float]) -> str:
+    own = zip(lesson.sliders.values(), values, strict=True)
+    settings = " and ".join(of_value(slider.parameter, value) for slider, value in own)
+    return f"From the lesson “{lesson.title}”, with {settings}."
 
 
 def of_run(run: Run, estimators: Collection[str] = ()) -> str:

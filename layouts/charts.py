@@ -108,6 +108,7 @@ class Chart:
     hint: str = ""
     current: tuple[float, ...] = ()  # where the sliders stand: x, or x and y
     pick: tuple[dict[str, Any], ...] = ()  # where a click's x, and y, are sent
+    handle: dict[str, Any] | None = None  # a point that drags a slider, for assets/js/handle.js
 
     @property
     def shown(self) -> list[Trace]:

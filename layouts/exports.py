@@ -19,7 +19,7 @@ Columns = Mapping[str, Iterable[Any]]
 _UNITS = {"λ/2": "half wavelengths", "°": "deg", "×": "1", "": "1"}
 _LETTERS = str.maketrans(
     {"Δ": "delta ", "μ": "mu", "φ": "phi", "ρ": "rho", "δ": "delta", "θ": "theta", "λ": "lambda"}
-    | {"°": " deg", "−": "-", "×": "x", "₁": "1", "₂": "2", "…": "...", "⁻": "^-"}
+    | {"γ": "gamma", "°": " deg", "−": "-", "×": "x", "₁": "1", "₂": "2", "…": "...", "⁻": "^-"}
     | {"’": "'", "π": "pi", "‖": "|", "\xa0": " ", "“": '"', "”": '"', "∞": "inf", "±": "+-"}
     | {raised: str(digit) for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
@@ -129,11 +129,11 @@ def _sweep_columns(sweep: Sweep, unit: str) -> dict[str, Any]:
 
 def chart_csv(chart: Chart, *others: Chart) -> str:
     """The curves of any `others` follow its own."""
-    x, y = chart.x.label, chart.y.label
+    x, y = chart.x.label or "x", chart.y.label or "y"
     if heat := chart.heat:
         across, up = np.meshgrid(*heat.map.axes, indexing="ij")
         return csv_text({x: across.ravel(), y: up.ravel(), heat.label: heat.map.values.ravel()})
-    curves = ((trace, each.y.label) for each in (chart, *others) for trace in each.shown)
+    curves = ((trace, each.y.label or y) for each in (chart, *others) for trace in each.shown)
     return csv_text(*(_trace_columns(trace, x, label) for trace, label in curves))
 
 

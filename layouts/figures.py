@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layouts.charts import Axis, Chart, NoChart, Overlay
+from layouts.numbers import in_pi
 from layouts.templates import CAUTION, INK, Theme
 from layouts.traces import Json, Pen, heat_map, without_noise
 from layouts.widgets import limits
@@ -88,6 +89,7 @@ def on_screen(content: Chart | Overlay | NoChart, theme: Theme) -> Json:
         "hint": chart.hint,
         "keys": [chart.x.key, chart.y.key],
         "filled": y.filled,
+        "handle": chart.handle,
         "pick": [
             {**binding, "parameter": limits(axis.parameter)}
             for binding, axis in zip(chart.pick, (chart.x, chart.y), strict=False)
@@ -178,6 +180,10 @@ def _axis(axis: Axis, shown: Range, grid: bool) -> Json:
         drawn["visible"] = False
     if axis.degrees and not shown.log and shown.high - shown.low >= 170:
         drawn["dtick"] = 30 if shown.high - shown.low < 200 else 90
+    is_phase = axis.parameter and axis.parameter.degrees == "phase" and not shown.log
+    if is_phase and shown.high - shown.low >= math.pi:
+        drawn["tickvals"] = [turns * math.pi / 2 for turns in range(-2, 3)]
+        drawn["ticktext"] = list(map(in_pi, drawn["tickvals"]))
     if shown.log:
         decades = shown.high - shown.low
         drawn["dtick"] = 1 + int(decades / 9) if decades > 2.8 else "D2" if decades > 0.9 else None

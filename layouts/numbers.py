@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from fractions import Fraction
 from typing import SupportsFloat
 
 UNIT_SIGNS = {"rad": "rad", "deg": "°"}
@@ -32,6 +33,13 @@ def short(value: SupportsFloat, unit: str = "", digits: int = 3) -> str:
     if "." in text and "×" not in text:
         text = text.rstrip("0").rstrip(".")
     return _with_unit(text, unit)
+
+
+def in_pi(phase: float) -> str:
+    """As a fraction of π, which it must be: π/2, −2π/3 or 0."""
+    share = Fraction(phase / math.pi).limit_denominator(12)
+    count = {0: "0", 1: "π"}.get(abs(share.numerator), f"{abs(share.numerator)}π")
+    return "−" * (share < 0) + count + f"/{share.denominator}" * (share.denominator > 1)
 
 
 def measured(value: float, unit: str, digits: int = 4) -> str:

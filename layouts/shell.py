@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from layouts.editor import page as editor
 from layouts.explorer import page as explorer
+from layouts.glossary import TERMS
 from layouts.lessons import page as lessons
 from layouts.templates import TEMPLATES, role_css
 from layouts.widgets import Widget, labelled
@@ -64,4 +65,5 @@ def shell(chapters: Mapping[str, Sequence[Lesson]], manual: str) -> Component:
         opening=opening,
         pages=list(PAGES),
         templates=TEMPLATES,
+        terms=list(TERMS.items()),
     )

@@ -47,6 +47,8 @@ STYLES = {
     "faint": Style(EDGE),
     "signal_1": Style(INK, width=1.6),
     "signal_2": Style(PINK, width=1.6),
+    "left_of_1": Style(INK, width=6),
+    "left_of_2": Style(PINK, width=6),
     "beam": Style(EDGE, width=1.5),
     "frame": Style(EDGE, width=1),
     "label": Style(MUTED),

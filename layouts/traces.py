@@ -55,7 +55,8 @@ class Pen:
             # Plotly finds the points under the pointer, and assets/js/hover.js shows them.
             "hoverinfo": "none" if trace.name else "skip",
         }
-        self.listed.add(trace.key)
+        if trace.name:
+            self.listed.add(trace.key)
         if trace.on_shares:
             drawn["yaxis"] = "y2"
         if trace.role == "label":

@@ -102,7 +102,12 @@ def part(name: str, children: Any, style: str = "") -> Widget:
 
 
 def note(*children: Any) -> Component:
-    return html.P(list(children), className="help")
+    return html.P([explained(each) for each in children], className="help")
+
+
+def explained(text: Any) -> Any:
+    """Plain text with its terms marked, so that pointing at one explains it."""
+    return Widget("Explained", text=text) if isinstance(text, str) else text
 
 
 def graph(page: str, slot: str, **config: Any) -> dcc.Graph:
@@ -141,7 +146,13 @@ def tile(quantity: str, title: str, meaning: Any) -> Component:
     """A read-out, fed by the slots named after its quantity."""
     return html.Div(
         [
-            html.H2([Widget("Swatch", quantity=quantity), title, html.Span(meaning)]),
+            html.H2(
+                [
+                    Widget("Swatch", quantity=quantity),
+                    explained(title),
+                    html.Span(explained(meaning)),
+                ]
+            ),
             html.Div(
                 [slot(f"{quantity}.value"), part("beside", slot(f"{quantity}.beside"), "beside")],
                 className=f"value {quantity}-value",

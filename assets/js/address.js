@@ -13,6 +13,7 @@ import { say, store, update } from "./store.js";
 const INTERVAL_MS = 120;
 const RETRY_MS = 1500;
 const MOST_RETRIES = 8;
+const LECTURE = "?lecture";
 /** @type {string[]} */
 let pageNames = [];
 let workId = "";
@@ -42,6 +43,8 @@ async function openAddress() {
   const page = pageNames.includes(name) ? name : pageNames[0];
   addressOutdated = false;
   update({ page, holding: false, dragging: false });
+  // Back and Forward turn the lessons of a lecture, and do not end it.
+  update({ lecture: page === "lessons" && (store.lecture || (!workId && location.search === LECTURE)) });
   const link = latestLinks[entry.workId] ?? remembered("sessionStorage", `nccrb-${entry.workId}`) ?? location.hash.slice(1);
   if (entry.workId !== workId && link) {
     const opened = await act("open_link", { link });
@@ -79,7 +82,7 @@ function writeAddress(retries = 0) {
 /** @type {(method: "pushState" | "replaceState", page: string, lesson: string) => boolean} */
 function writeHistory(method, page, lesson) {
   try {
-    history[method]({ workId, lesson }, "", `${pathOf(page)}#${store.link}`);
+    history[method]({ workId, lesson }, "", `${pathOf(page)}${store.lecture && page === "lessons" ? LECTURE : ""}#${store.link}`);
     return true;
   } catch {
     return false;
@@ -92,8 +95,14 @@ export function goTo(page, lesson = store.doc.lessons.lesson) {
   if (page === store.page && !changesLesson) return;
   if (addressOutdated) writeHistory("replaceState", store.page, store.doc.lessons.lesson);
   writeHistory("pushState", page, lesson);
-  update({ page, holding: false, dragging: false });
+  update({ page, holding: false, dragging: false, lecture: store.lecture && page === "lessons" });
   window.scrollTo(0, 0);
   if (changesLesson) edit("lessons.lesson", lesson);
   else refresh();
+}
+
+/** @param {boolean} lecture The address says so too, so that a lecture outlasts a reload. */
+export function setLecture(lecture) {
+  update({ lecture });
+  writeHistory("replaceState", store.page, store.doc.lessons.lesson);
 }

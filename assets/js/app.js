@@ -3,18 +3,20 @@
 
 import { followAddress, goTo, pathOf } from "./address.js";
 import { start } from "./live.js";
-import { h, say, store, update, useEffect, useState, useStore, useValue } from "./store.js";
+import { h, say, store, update, useEffect, useState, useStore } from "./store.js";
+import { Explanation, learnTerms } from "./terms.js";
 
 /** @param {Props} props */
-export function App({ children, opening, pages, templates }) {
+export function App({ children, opening, pages, templates, terms }) {
   useState(() => {
     store.templates = templates;
+    learnTerms(terms);
     start(opening);
   });
   useEffect(() => followAddress(pages), []);
   useEffect(() => window.addEventListener("keydown", ({ key }) => key === "Tab" && update({ usesKeys: true })), []);
   const [offline, usesKeys] = [useStore((s) => s.offline), useStore((s) => s.usesKeys)];
-  return h("div", { className: `app${offline ? " offline" : ""}${usesKeys ? " uses-keys" : ""}` }, children);
+  return h("div", { className: `app${offline ? " offline" : ""}${usesKeys ? " uses-keys" : ""}` }, children, h(Explanation));
 }
 
 /** @param {Props} props */
@@ -36,23 +38,6 @@ export function PageLink({ page, label }) {
     goTo(page);
   };
   return h("a", { href: pathOf(page), onClick, onPointerDown: withState, "aria-current": current ? "page" : undefined }, label);
-}
-
-/** @param {Props} props */
-export function LessonButton({ lesson, label }) {
-  const current = useValue("lessons.lesson") === lesson;
-  return h("button", { "aria-pressed": current, onClick: () => goTo("lessons", lesson) }, label);
-}
-
-/**
- * The chapter of the open lesson unfolds by itself, and any other when it is asked for.
- * @param {Props} props
- */
-export function Chapter({ label, lessons, children }) {
-  const current = lessons.includes(useValue("lessons.lesson"));
-  const [open, setOpen] = useState(current);
-  useEffect(() => setOpen(current), [current]);
-  return h("div", { className: "fold" }, h("button", { "aria-expanded": open, onClick: () => setOpen(!open) }, label), open && children);
 }
 
 export function Notices() {

@@ -3,10 +3,13 @@
 import { goTo } from "./address.js";
 import { Track } from "./ahead.js";
 import { act, edit, send, setDragging } from "./live.js";
-import { allowed, complaint, inDegrees, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
-import { h, say, useEffect, useId, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { allowed, complaint, fractionOfPi, inDegrees, inUnit, parse, rounded, snap, stepped, typable } from "./numbers.js";
+import { h, say, store, useEffect, useId, useRef, useSlot, useState, useStore, useValue } from "./store.js";
+import { Explained } from "./terms.js";
 
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
+
+const REPLAY_MS = 7000;
 
 let held = null; // the track of the slider that is being dragged
 
@@ -64,7 +67,7 @@ export function Box({ shown, label, source, submit, ...props }) {
 
 const HIGHEST_SOUND = 2e4; // in Hz: a box that holds less takes a bare 300 for hertz
 
-export function NumberBox({ value, parameter, label, source, onValue, onDegrees, digits = 6 }) {
+export function NumberBox({ value, parameter, label, source, onValue, onDegrees, digits = 6, inPi }) {
   const submit = (text) => {
     if (onDegrees && inDegrees(text) && parse(text, { unit: "°" }) >= 0) return onDegrees(parse(text, { unit: "°" }));
     const typed = parse(text, { ...parameter, isSound: value < HIGHEST_SOUND });
@@ -72,10 +75,38 @@ export function NumberBox({ value, parameter, label, source, onValue, onDegrees,
     say(source, complaint(text, parameter));
     return false;
   };
-  return h(Box, { shown: typable(value, parameter, digits), label, source, submit });
+  return h(Box, { shown: (inPi && parameter.degrees === "phase" && fractionOfPi(value)) || typable(value, parameter, digits), label, source, submit });
 }
 
-export function Slider({ path, parameter, shortcuts = [], opening, children }) {
+/** Starts a drag of the slider at `path`, and gives the function that moves it. A release ends it. */
+export function grasp(path, parameter, value, source = "page") {
+  held?.end();
+  const track = (held = new Track(path, parameter, source, value));
+  setDragging(true);
+  return (next) => held === track && (track.move(next), true);
+}
+
+function release() {
+  held?.end();
+  held = null;
+  setDragging(false);
+}
+
+/** Runs a slider from its low end to its high one, slowly at first. A click anywhere stops it. */
+function run(path, parameter, source) {
+  const { low, high } = parameter;
+  const [move, start] = [grasp(path, parameter, low, source), performance.now()];
+  const step = () => {
+    const share = Math.min((performance.now() - start) / REPLAY_MS, 1);
+    if (!move(snap(low + (high - low) * share ** 3, parameter))) return;
+    if (share < 1 && store.page === "lessons") requestAnimationFrame(step);
+    else release();
+  };
+  step();
+}
+
+/** With `inPi`, a phase is written as a fraction of π where it is one. `replay` labels a button that runs it. */
+export function Slider({ path, parameter, shortcuts = [], opening, inPi, replay, children }) {
   const source = useId();
   const stored = useValue(path) ?? opening;
   // A named value, such as "first", stands for a number that the server works out.
@@ -95,8 +126,8 @@ export function Slider({ path, parameter, shortcuts = [], opening, children }) {
     h(
       "div",
       { className: "head" },
-      h("span", { className: "name" }, h("b", null, symbol), " ", title),
-      h(NumberBox, { value, parameter, label: `${label}, typed`, source, onValue: set }),
+      h("span", { className: "name" }, h("b", null, symbol), " ", h(Explained, { text: title })),
+      h(NumberBox, { value, parameter, label: `${label}, typed`, source, onValue: set, inPi }),
       h("span", { className: "unit" }, unit),
     ),
     children,
@@ -115,29 +146,20 @@ export function Slider({ path, parameter, shortcuts = [], opening, children }) {
         else if (next !== stored) set(next);
       },
       onKeyDown,
-      onPointerDown: () => {
-        held?.end();
-        held = new Track(path, parameter, source, value);
-        setDragging(true);
-      },
+      onPointerDown: () => grasp(path, parameter, value, source),
     }),
     h(
       "p",
       { className: "help" },
       h(Message, { source }),
-      h("span", null, parameter.help),
+      h("span", null, h(Explained, { text: parameter.help })),
       shortcuts.map(([text, target]) => h(SetButton, { key: text, path, value: target, label: text })),
+      replay && h("button", { onClick: () => run(path, parameter, source) }, replay),
     ),
   );
 }
 
-for (const ending of ["pointerup", "pointercancel", "blur"]) {
-  window.addEventListener(ending, () => {
-    held?.end();
-    held = null;
-    setDragging(false);
-  });
-}
+for (const ending of ["pointerup", "pointercancel", "blur"]) window.addEventListener(ending, release);
 
 /** Bound as `send` describes. It shows `value` if that is given, and else the state at its path. */
 function useBinding(binding) {
@@ -201,7 +223,7 @@ export function Toggle({ label, member, spoken, disabled, ...binding }) {
     setAsked(null);
   };
   const box = h("input", { type: "checkbox", checked, onChange, disabled, "aria-label": spoken });
-  return h("label", { className: "toggle" }, box, label, h(Message, { source }));
+  return h("label", { className: "toggle" }, box, h("span", null, h(Explained, { text: label })), h(Message, { source }));
 }
 
 /** `then` is a page to go to afterwards. */

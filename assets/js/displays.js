@@ -75,11 +75,6 @@ export function Tabs({ labels, children }) {
   ];
 }
 
-/** `svg` is drawn by the server from a lesson's own TeX, never from a user's text. */
-export function Formula({ svg, width, spoken }) {
-  return h("div", { className: "formula", role: "img", "aria-label": spoken, style: { width }, dangerouslySetInnerHTML: { __html: svg } });
-}
-
 export function Swatch({ quantity }) {
   return h(
     "svg",

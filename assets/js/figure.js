@@ -6,10 +6,17 @@ import { store } from "./store.js";
 // When a drag takes a curve out of range, the axis grows by this fraction more than is needed, so
 // that Plotly seldom has to redraw it.
 const HEADROOM = 0.45;
+const BOLDER = 1.6;
 const TOUCH = matchMedia("(pointer: coarse)").matches;
 
 /** @param {Json} figure */
 export const heatOf = (figure) => figure.data.find((/** @type {Json} */ trace) => trace.type === "heatmap");
+
+/** @param {Json} trace For the back of a lecture hall. */
+function bolder({ line, marker, ...trace }) {
+  const dash = line?.dash.replace(/[\d.]+/g, (/** @type {number} */ length) => BOLDER * length);
+  return { ...trace, ...(line && { line: { ...line, width: BOLDER * line.width, dash } }), ...(marker && { marker: { ...marker, size: BOLDER * marker.size } }) };
+}
 
 /** @type {(figure: Json, em: number, hidden: string[]) => Json} */
 export function styled({ data, layout }, em, hidden) {
@@ -23,7 +30,8 @@ export function styled({ data, layout }, em, hidden) {
   return {
     data: data.map((/** @type {Json} */ trace) => {
       if (trace.colorbar) return { ...trace, colorbar: { ...trace.colorbar, title: { ...trace.colorbar.title, font } } };
-      return hidden.includes(trace.legendgroup) ? { ...trace, visible: "legendonly" } : trace;
+      if (hidden.includes(trace.legendgroup)) return { ...trace, visible: "legendonly" };
+      return store.lecture ? bolder(trace) : trace;
     }),
     layout: {
       template: store.templates[store.theme],
@@ -34,6 +42,7 @@ export function styled({ data, layout }, em, hidden) {
       ...layout,
       font,
       legend: { font },
+      showlegend: !store.lecture, // labels.js names the curves instead
       xaxis: titled(layout.xaxis, 0.4 * em),
       yaxis: titled(layout.yaxis, 0.5 * em),
     },

@@ -12,7 +12,7 @@ const LEAST_HEIGHT = 200; // of the data area, in pixels
 let serial = 0;
 
 /**
- * `children` is the dcc.Graph whose id is "page-slot". `above(frame)` draws on top of it.
+ * `children` is the dcc.Graph whose id is "page-slot". `above(frame, figure)` draws on top of it.
  * `figure` must keep its identity for as long as it is the same.
  * @param {Props} props
  */
@@ -21,14 +21,14 @@ export function Graph({ slot, figure, above, children }) {
   const [frame, setFrame] = useState(/** @type {Frame | null} */ (null));
   const [revision, setRevision] = useState(0); // counts the times that the user has moved Plotly's axes
   const [reading, setReading] = useState(/** @type {Reading | null} */ (null));
-  const [dragging, theme] = [useStore((s) => s.dragging), useStore((s) => s.theme)];
+  const [dragging, theme, lecture] = [useStore((s) => s.dragging), useStore((s) => s.theme), useStore((s) => s.lecture)];
   const hidden = useStore(({ doc }) => String(valueAt(doc, `${framingPath()}.hidden`) ?? ""));
   const own = useRef(/** @type {Props} */ ({ id: `${store.page}-${slot}` })).current;
 
   const wanted = useMemo(() => {
     const plain = size && figure && styled(figure, size.em, hidden ? hidden.split(",") : []);
     return (own.wanted = plain && store.holding ? withHeldRanges(plain, own.wanted) : plain);
-  }, [figure, size?.em, theme, hidden, revision]);
+  }, [figure, size?.em, theme, hidden, revision, lecture]);
 
   // Plotly would need several frames to widen an axis, so during a drag the overlay draws a log axis too.
   const axis = wanted?.layout.yaxis;
@@ -85,7 +85,7 @@ export function Graph({ slot, figure, above, children }) {
     h("div", { className: "plotly-place" }, wanted && children),
     !frame && h("p", { className: "instead" }, "Drawing…"),
     own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
-    above?.(frame),
+    above?.(frame, own.overlaid ? wanted : frame?.figure),
     reading && frame && !dragging && h(Hover, { reading, frame }),
   );
 }

@@ -53,6 +53,13 @@ export function typable(value, { unit }, digits) {
   return `${rounded(value / 1000 ** thousands, 9)} ${["", "k", "M", "G", "T"][thousands]}Hz`;
 }
 
+/** Such as "π/3" or "-2π/3", and "" for any value that is no multiple of π/12. */
+export function fractionOfPi(value) {
+  const parts = [1, 2, 3, 4, 6, 12].find((count) => Math.abs(Math.sin(value * count)) < 1e-9);
+  const count = Math.round((value * parts) / Math.PI);
+  return count ? `${count < 0 ? "-" : ""}${Math.abs(count) > 1 ? Math.abs(count) : ""}π${parts > 1 ? `/${parts}` : ""}` : "";
+}
+
 export const allowed = (value, { low, high, integer }) =>
   value >= low && value <= high && (!integer || Number.isInteger(value));
 

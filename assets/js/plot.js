@@ -3,8 +3,10 @@
 
 import { withTraces } from "./figure.js";
 import { Graph } from "./graph.js";
+import { Handle } from "./handle.js";
 import { useSimulated } from "./jobs.js";
-import { h, useMemo, usePending, useRef, useSlot, useStore } from "./store.js";
+import { CurveLabels } from "./labels.js";
+import { h, store, useMemo, usePending, useRef, useSlot, useStore } from "./store.js";
 
 const OUTDATED = "The faded points are outdated: they were simulated with earlier settings.";
 
@@ -37,12 +39,18 @@ export function Plot({ slot, children }) {
   const hasLine = useRef(false);
   if (!dragging) hasLine.current = notes.length > 0;
   const aside = !hasLine.current && notes.length ? h("span", { className: "caution" }, notes.join(" ")) : hint && h("span", { className: "help" }, hint);
+  /** @type {(frame: Frame | null, drawn: Json) => unknown} */
+  const above = (frame, drawn) =>
+    frame && !ofAnotherLesson && [
+      store.lecture && h(CurveLabels, { key: "labels", figure: drawn, frame }),
+      meta.handle && h(Handle, { key: "handle", ...meta.handle, frame }),
+    ];
   if (!meta) return h("div", { className: "plot", "data-plot": slot }, h("p", { className: "instead" }, own?.message ?? "Computing…"));
   return h(
     "div",
     { className: ofAnotherLesson ? "plot pending" : "plot", "data-plot": slot, role: "group", "aria-label": meta.title },
     h("p", { className: "title steady" }, h("b", null, meta.title), " ", aside),
-    h(Graph, { slot, figure }, children),
+    h(Graph, { slot, figure, above }, children),
     hasLine.current && h("p", { className: "note caution steady" }, notes.join(" ")),
   );
 }

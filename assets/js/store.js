@@ -25,6 +25,7 @@ export const store = {
   holding: false, // axes keep their ranges, from the start of a drag until an edit of another kind
   offline: false,
   isLow: false, // the window, as stage.js measures it
+  lecture: false, // a lesson fills the window
   usesKeys: false, // the user has pressed Tab
 };
 // A change to one of these is a change of a page's work. Its other settings only say how that is shown.

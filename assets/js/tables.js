@@ -4,6 +4,7 @@ import { Message, NumberBox } from "./controls.js";
 import { render } from "./displays.js";
 import { act, edit } from "./live.js";
 import { h, update, useId, useSlot, useState, useValue } from "./store.js";
+import { Explained } from "./terms.js";
 
 const ROWS_A_PAGE = 32;
 
@@ -11,7 +12,7 @@ export function Table({ slot, table }) {
   const { label, head, rows, notes = [], help } = useSlot(slot) ?? table ?? {};
   if (!rows) return null;
   const row = ([name, ...cells], key) =>
-    h("tr", { key }, h("th", { scope: "row" }, name), cells.map((cell, i) => h("td", { key: i }, cell)));
+    h("tr", { key }, h("th", { scope: "row" }, h(Explained, { text: name })), cells.map((cell, i) => h("td", { key: i }, cell)));
   return h(
     "div",
     { className: "scroller", tabIndex: 0, role: "region", "aria-label": label, "data-table": slot },

@@ -40,7 +40,7 @@ def _slider(parameter: p.Parameter) -> Component:
 
 
 def _read_outs() -> Component:
-    phase = w.tile("phase", "Effective phase", "Δφ + δΔμ")
+    phase = w.tile("phase", "Effective phase", "γ = Δφ + δΔμ")
     return w.part("results", [*w.bound_tiles(), phase], "tiles steady")
 
 

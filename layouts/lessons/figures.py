@@ -6,10 +6,17 @@ from layouts import predictions
 from layouts.charts import RMSE_AXES, Axis, Chart, Trace, infinite_bands
 from layouts.curves import bound_charts
 from layouts.numbers import short
-from layouts.widgets import View
+from layouts.widgets import View, limits
 from nccrb_core.state.editor import Editor
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.studies.results.lessons import Lesson, Picture
+
+Y_AXES = {
+    "rmse": RMSE_AXES["rad"],
+    "plane": Axis("imaginary", "Imaginary part"),
+    "drawing": Axis("drawing_y", ""),
+    "count": Axis("count", "Number of estimates"),
+}
 
 
 def view(lesson: Lesson, state: Explorer | Editor, picture: Picture) -> View:
@@ -29,14 +36,21 @@ def _chart(lesson: Lesson, state: Explorer | Editor, picture: Picture) -> Chart:
         assert isinstance(chart, Chart)
     else:
         assert picture.x
-        plane = lesson.shows == "plane"
         chart = Chart(
             picture.title,
             Axis.of(picture.x),
-            Axis("imaginary", "Imaginary part") if plane else RMSE_AXES["rad"],
+            Y_AXES[lesson.shows],
             bands=infinite_bands(*picture.infinite, "both bounds = ∞") if picture.infinite else (),
-            equal=plane,
+            equal=lesson.shows in ("plane", "drawing"),
+            grid=lesson.shows != "drawing",
             framing=state.framing,
+            hint=picture.hint,
+        )
+    if handle := picture.handle:
+        track = {"x": handle.points.real.round(4), "y": handle.points.imag.round(4)}
+        slider = {"path": f"lessons.values.{lesson.name}", "parameter": limits(lesson.slider)}
+        chart = replace(
+            chart, handle=track | slider | {"values": handle.values, "opening": lesson.opening}
         )
     traces = [*chart.traces, *map(Trace.of, picture.series)]
     traces += predictions.traces(picture.predictions) if picture.predictions else []

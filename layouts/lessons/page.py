@@ -8,17 +8,11 @@ from dash.development.base_component import Component
 from layouts import simulation
 from layouts import widgets as w
 from layouts.lessons.formula import formula
+from layouts.lessons.prose import prose
 from layouts.views import export_menu, figure_drawer
 from nccrb_core.state.explorer import Explorer
 from nccrb_core.studies.results.lessons import Lesson
 
-SYMBOLS = (
-    "C is the CRB, and tr C its sum over the sources: the square of the RMSE, the root mean "
-    "square error. η is the NC gain. M counts sensors, d sources and N snapshots (samples in "
-    "time). μ = π sin θ stands for the direction θ. P is a power, σ² the noise power, SNR their "
-    "ratio, and ρ a correlation. Δφ is a difference of phases, and Δϕ that at the centroid, the "
-    "middle of the array."
-)
 CHOSEN = "lessons.lesson"
 
 
@@ -31,7 +25,7 @@ def page(chapters: Mapping[str, Sequence[Lesson]]) -> list[Component]:
     ]
     index = html.Nav(contents, className="card contents", **w.labelled("Lessons"))
     article = html.Article([w.card(*words, style="words"), _figure(lessons)], className="lesson")
-    return [html.Div([index, article], className="lessons")]
+    return [w.Widget("Lessons", [index, article], names=[lesson.name for lesson in lessons])]
 
 
 def _chapter(title: str, lessons: Sequence[Lesson]) -> Component:
@@ -47,26 +41,39 @@ def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Co
     page, place = "editor", "in the editor"
     if isinstance(lesson.opening_state, Explorer):
         page, place = "explorer", "on the two-source page"
-    slider = w.slider(f"lessons.values.{lesson.name}", lesson.slider, opening=lesson.opening)
+    sliders = [
+        w.slider(
+            f"lessons.values.{name}",
+            own.parameter,
+            opening=own.opening,
+            replay=own.replay,
+            inPi=True,
+        )
+        for name, own in lesson.sliders.items()
+    ]
+    question = lesson.question
+    story = [html.P(prose(lesson, text)) for text in lesson.story.splitlines()]
+    kept = "Your own work there stays under Recent"
     return [
         html.H2(lesson.title),
-        html.P(lesson.story),
-        formula(lesson.formula, lesson.spoken),
-        html.Div([html.P([html.B("Try it. "), lesson.task]), slider], className="task stack"),
-        w.row(
-            w.action(
-                f"Open {place}",
-                "open_lesson",
-                None,
-                then=page,
-            ),
-            export_menu(),
+        html.Div([*story, formula(lesson.formula, lesson.spoken)], className="story"),
+        html.Div(sliders, className="lesson-sliders steady"),
+        w.Widget(
+            "Prediction",
+            [prose(lesson, question.text, clickable=False), prose(lesson, question.explanation)],
+            lesson=lesson.name,
+            choices=question.choices,
+            answer=question.answer,
         ),
-        w.note(SYMBOLS),
+        w.row(
+            w.action(f"Open {place}", "open_lesson", kept, then=page), export_menu(), style="ways"
+        ),
         w.row(
             *(_link(each, "Previous") for each in before[-1:]),
             html.Span(className="spacer"),
+            w.Widget("LectureButtons"),
             *(_link(each, "Next") for each in after[:1]),
+            style="turning",
         ),
     ]
 
@@ -79,11 +86,13 @@ def _figure(lessons: list[Lesson]) -> Component:
     simulated = [each.name for each in lessons if each.opening_state.view == "simulate"]
     table = w.part("lesson", w.Widget("Table", slot="table"))
     opener, drawer = figure_drawer()
-    return w.card(
-        w.part("lesson", w.plot("lessons", "rmse"), "picture"),
-        w.row(opener, style="axes-opener"),
-        drawer,
+    with_axes = [each.name for each in lessons if each.shows != "drawing"]
+    below = [
+        w.when(CHOSEN, [w.row(opener, style="axes-opener"), drawer], among=with_axes),
         w.when(CHOSEN, run, among=simulated),
         w.when(CHOSEN, table, among=[each.name for each in lessons if each.has_table]),
-        style="figure",
+    ]
+    picture = w.part("lesson", w.plot("lessons", "rmse"), "picture")
+    return w.Widget(
+        "PlotCard", [picture, html.Div(below, className="below steady")], className="figure"
     )

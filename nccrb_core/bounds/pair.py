@@ -136,7 +136,7 @@ class Pair:
         """The variances of the sum and of the difference channel, at 2N·P/σ² = 1."""
         m, rho = self.moments, self.correlation
         cos, sin = self.half_phase
-        plus = (1 + rho) * cos + (1 - rho) * sin  # 1 + ρ cos Δϕ
+        plus = (1 + rho) * cos + (1 - rho) * sin  # 1 + ρ cos γ
         minus = (1 - rho) * cos + (1 + rho) * sin
         # The information that non-circularity adds. It vanishes for ρ = ±1 and for equal phases.
         nc_term = (2 * m.cross * self.sensors) ** 2 / (m.even * m.odd) * (1 - rho) * (1 + rho)

@@ -9,9 +9,9 @@ from .model import Model
 
 
 class Lessons(Model):
-    """A lesson that is missing from `values` has its slider where it opens."""
+    """A slider that is missing from `values` stands where its lesson opens."""
 
-    lesson: Name = "signals"
+    lesson: Name = "wave"
     values: Annotated[dict[Name, StrictFloat], Field(max_length=64)] = Field(default={})
     framings: Annotated[dict[Name, Framing], Field(max_length=64)] = Field(default={})
 

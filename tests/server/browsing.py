@@ -68,7 +68,8 @@ def words(content):
 
     def text(part):
         if isinstance(part, dict):
-            return text(part["props"].get("children") or part["props"].get("label"))
+            props = part["props"]
+            return text(props.get("children") or props.get("label") or props.get("text"))
         return "".join(map(text, part)) if isinstance(part, list) else part or ""
 
     return "\n".join(map(text, content)).replace("\xa0", " ").replace("−", "-")

@@ -9,39 +9,41 @@ from ...state.explorer import Explorer
 from ...state.framing import AxisView
 from ...state.lessons import Lessons
 from ..results.lessons import Lesson
-from . import experiments, insights, limits
+from . import experiments, first_steps, insights, limits, neighbours
 
 CHAPTERS = {
-    "Insights": insights.LESSONS,
+    "First steps": first_steps.LESSONS,
+    "What non-circularity gives": neighbours.LESSONS + insights.LESSONS,
     "The paper’s experiments": experiments.LESSONS,
     "Where bounds fail": limits.LESSONS,
 }
 LESSONS = {lesson.name: lesson for chapter in CHAPTERS.values() for lesson in chapter}
+SLIDERS = {name: own for lesson in LESSONS.values() for name, own in lesson.sliders.items()}
 
 
 def checked(document: Document) -> Document:
     """Validates the lessons' names and values, which the document's own model cannot do."""
     state = document.lessons
-    for name in (state.lesson, *state.values, *state.framings):
+    for name in (state.lesson, *state.framings, *(state.values.keys() - SLIDERS)):
         if name not in LESSONS:
             raise InputError(f"there is no lesson {reprlib.repr(name)}")
     for name, value in state.values.items():
         try:
-            LESSONS[name].slider.check(value)
+            SLIDERS[name].parameter.check(value)
         except ValueError as error:
             raise InputError(str(error), f"lessons.values.{name}") from None
     return document
 
 
-def chosen(state: Lessons) -> tuple[Lesson, float]:
+def chosen(state: Lessons) -> tuple[Lesson, list[float]]:
     lesson = LESSONS[state.lesson]
-    return lesson, state.values.get(lesson.name, lesson.opening)
+    return lesson, [state.values.get(name, own.opening) for name, own in lesson.sliders.items()]
 
 
 def stands_for(state: Lessons) -> Explorer | Editor:
     """The state of the two-source page or of the editor that the open lesson shows."""
-    lesson, value = chosen(state)
-    own = lesson.state(value)
+    lesson, values = chosen(state)
+    own = lesson.state(*values)
     axes = dict(state.framing.axes)
     for name, zoom in own.framing.axes.items():
         axes[name] = _within(zoom, state.framing.view(name))

@@ -21,7 +21,7 @@ from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import Explorer
 from ...state.plots import SimulationSettings
 from ..results.curves import NAMES, Series
-from ..results.lessons import Lesson, Picture, Table
+from ..results.lessons import Lesson, Picture, Question, Table
 from ..two_sources import SERIES_REACH, Case
 from . import scenes
 from .scenes import QUADRATURE, narrowed, page_curves, pair
@@ -66,18 +66,27 @@ def _the_papers_three_bounds(state: Editor, _: float) -> Picture:
 SNR_EXPERIMENT = Lesson(
     name="snr_experiment",
     title="Estimators against SNR",
-    story="Three correlated sources, with phases 0°, 45° and 90°, fall on a 4×3 array for N = 20 "
-    "snapshots. Each point is 1,000 trials of ESPRIT, a fast method of finding directions. "
-    "From 30 dB up, its NC versions beat the CRB, and stay within twice the NC CRB. The "
-    "stochastic NC CRB, a bound for random Gaussian signals, is not told that they keep to a "
-    "line, so here it is no better than the CRB. The paper gives no coordinates for its array, "
-    "so this is the uniform grid.",
+    story="Three correlated sources, with phases of 0°, 45° and 90°, reach a 4×3 grid of "
+    "sensors for 20 snapshots. Each point is the RMSE of 1,000 trials of ESPRIT, a fast "
+    "method of finding directions. From 30 dB up, its NC versions beat the CRB, and stay "
+    "within twice the NC CRB.\n"
+    "The stochastic NC CRB does not assume that the signals keep to a line, so here it is "
+    "no better than the CRB. The paper gives no coordinates for its array, so this is a "
+    "uniform grid.",
     formula=r"\text{RMSE}^2 = \mathbb{E}\, \sum_{i, r} \left(\widehat{\mu}_i^{(r)} - "
     r"\mu_i^{(r)}\right)^2",
-    spoken="The squared RMSE is the expected squared error over all sources and modes",
-    task="Lower ρ. At high SNR, Standard ESPRIT, which suffers most from correlation, catches up "
-    "with its Unitary form.",
-    slider=narrowed(p.CORRELATION, 0, 0.99),
+    spoken="The squared RMSE is the mean, over many trials, of the squared errors in μ. They are "
+    "added up over the sources i and over the array’s two axes r.",
+    question=Question(
+        "At high SNR, Standard ESPRIT is worse than Unitary ESPRIT here. What does that gap "
+        "do when the correlation falls?",
+        ("It closes", "It stays", "It widens"),
+        0,
+        "Unitary ESPRIT also averages the data with their mirror image, which weakens the "
+        "correlation. At {correlation=0} there is none to weaken, and the two methods agree. "
+        "The gap is widest at {correlation=0.99}.",
+    ),
+    slider=narrowed(scenes.CORRELATION, 0, 0.99),
     opening=0.9,
     state=_on_the_grid,
     picture=_the_papers_three_bounds,
@@ -108,16 +117,26 @@ def _averaged_over_symbols(state: Explorer, _: float) -> Picture:
 SENSORS_EXPERIMENT = Lesson(
     name="sensors_experiment",
     title="Closed forms against M",
-    story="The paper’s Theorems 3 and 4 are closed forms: short formulas that come near the "
-    "bounds for two close sources. Here they stand beside the exact "
-    "bounds, both averaged over 1,000 draws of N = 10 symbols, with ρ = 0.8, Δφ = π/3 at "
-    "the first sensor, powers 1.5 and 0.5, and σ² = 0.032. They are drawn up to M·Δμ = 3.",
+    story="The paper’s Theorems 3 and 4 give closed forms for the bounds of two close sources. "
+    "They are drawn as dots beside the exact bounds, up to M·Δμ = 3. Beyond that they no "
+    "longer hold.\n"
+    "All are averaged over 1,000 draws of 10 symbols. The correlation is 0.8, the powers "
+    "are 1.5 and 0.5, the noise power is 0.032, and the phases are π/3 rad apart at the "
+    "first sensor.",
     formula=r"\text{tr}\,\mathbf{C} \,\sim\, \frac{1}{M^5 \Delta\mu^2}, \quad "
     r"\text{tr}\,\mathbf{C}_\text{nc} \,\sim\, \frac{1}{M^3}",
-    spoken="For close sources the CRB falls as M to the fifth, and the NC CRB as M cubed",
-    task="Widen Δμ. The two bounds draw together. From Δμ = 0.15 on they meet on the plot, "
-    "after the closed forms have given out.",
-    slider=narrowed(p.SEPARATION, 0.01, 0.3),
+    spoken="For close sources, the squared CRB falls with the fifth power of the number of "
+    "sensors M, and with the square of the separation Δμ. The squared NC CRB falls with "
+    "the cube of M.",
+    question=Question(
+        "The sources move further apart. What happens to the gap between the two bounds?",
+        ("It narrows", "It stays", "It widens"),
+        0,
+        "The further apart the sources are, the less the array needs their lines. From "
+        "{separation=0.15} on, the bounds meet within the plot. At {separation=0.01} they "
+        "stay far apart.",
+    ),
+    slider=narrowed(scenes.SEPARATION, 0.01, 0.3),
     opening=0.1,
     state=pair(
         "separation",
@@ -146,13 +165,24 @@ def _beside_esprit(state: Explorer, _: float) -> Picture:
 GAIN_EXPERIMENT = Lesson(
     name="gain_experiment",
     title="Gain against separation",
-    story="Two uncorrelated sources a quarter turn apart are the best case: while M·Δμ is "
-    "below 1, halving their separation quadruples the gain. At high SNR, NC Standard ESPRIT "
-    "gains at least 60 % as much over Standard ESPRIT. The paper has M = 15.",
+    story="Two uncorrelated sources with perpendicular lines are the best case. While M·Δμ is "
+    "below 1, halving their separation makes the NC gain four times as large. The paper "
+    "shows this for {sensors=15}.\n"
+    "The second curve is the gain of a real method: the squared error of Standard ESPRIT "
+    "at high SNR, divided by that of NC Standard ESPRIT. It is always at least 60 % of "
+    "the gain that the bounds promise.",
     formula=r"\eta \approx \frac{60}{\Delta\mu^2\, (M^2 - 4)}",
-    spoken="The gain is about 60 over delta mu squared times M squared minus 4",
-    task="Take sensors away. For close sources, a smaller array gains more.",
-    slider=narrowed(p.SENSORS, 3, 64),
+    spoken="The NC gain η is about 60, divided by the squared separation Δμ and by M² − 4, where "
+    "M is the number of sensors.",
+    question=Question(
+        "The array loses most of its sensors. What happens to the gain for close sources?",
+        ("It falls", "It stays", "It rises"),
+        2,
+        "A small array has a wide beam, so it can hardly tell close sources apart by "
+        "direction, and the lines matter more. The gain is higher at {sensors=4} than at "
+        "{sensors=64}, although both errors are larger.",
+    ),
+    slider=narrowed(scenes.SENSORS, 3, 64),
     opening=15,
     state=pair(
         "sensors",
@@ -194,7 +224,7 @@ def _beside_the_printed_table(_: Editor, draw: float) -> Picture:
     for kind, nudge, marker in zip(DETERMINISTIC, (-0.07, 0.07), ("square", "circle"), strict=True):
         ours, printed, x = quantiles[kind], PRINTED_TABLE[kind], TABLE_COUNTS + nudge
         series.append(Series(NAMES[kind], kind, x, ours[:, 1], marker, ours[:, ::2]))
-        series.append(Series("Printed", "drawn", x, printed, "dash"))
+        series.append(Series("Printed in the paper", "drawn", x, printed, "dash"))
         rows += [(f"{NAMES[kind]}, printed", printed), (f"{NAMES[kind]}, ours", ours[:, 1])]
     return Picture(
         series=tuple(series),
@@ -208,13 +238,23 @@ def _beside_the_printed_table(_: Editor, draw: float) -> Picture:
 TABLE = Lesson(
     name="table",
     title="Table I: sources on four sensors",
-    story="Uncorrelated sources fall on four sensors, at 10 dB and N = 20. The paper’s values "
-    "come from random symbols and phases, so ours are medians of 200 draws, with bars from "
-    "5 to 95 %. The sources are the first d of eight equally spaced points on [−2, 2]. That "
-    "spacing is inferred: spread over all of [−2, 2], they do not give the printed values.",
+    story="Uncorrelated sources reach four sensors, at an SNR of 10 dB and for 20 snapshots. "
+    "The paper’s values come from random symbols and phases. Ours are therefore medians "
+    "of 200 draws, and the bars run from 5 to 95 % of them.\n"
+    "The d sources are the first d of eight equally spaced values of μ from −2 to 2 rad. "
+    "We inferred that spacing: if the d sources are spread over the whole range, the "
+    "printed values do not come out.",
     formula=r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
-    spoken="The RMSE is the root of the trace of C",
-    task="Draw again. The medians wander a little, and the pattern of ∞ never does.",
+    spoken="The RMSE is the square root of the trace of the bound’s matrix C, which is the sum "
+    "of the sources’ squared errors.",
+    question=Question(
+        "With other random symbols and phases, can the CRB of four sources become finite?",
+        ("Yes, with luck", "No, never"),
+        1,
+        "Four sensors cannot locate four sources of arbitrary kind, whatever those send. Try "
+        "draw {draw=2} or {draw=3}: the medians wander a little, but the same entries are "
+        "infinite.",
+    ),
     slider=p.Parameter("draw", "", "Random draw", "", 1, 50, 1, integer=True),
     opening=1,
     state=_six_sources,

@@ -9,58 +9,14 @@ from ...bounds.general import affordable_bound
 from ...bounds.kinds import DETERMINISTIC, Kind
 from ...bounds.public import nc_crb, nc_gain
 from ...costs import Budget
-from ...model.symbols import shaped
 from ...state import parameters as p
 from ...state.editor import Editor
 from ...state.explorer import Explorer
 from ..results.curves import NAMES, Series
-from ..results.lessons import Lesson, Picture
+from ..results.lessons import Lesson, Picture, Question
 from ..two_sources import Case
 from . import scenes
 from .scenes import QUADRATURE, narrowed, page_curves, pair, with_level
-
-
-def _received_symbols(state: Explorer, _: float, count: int = 120) -> Picture:
-    rng, scenario = np.random.default_rng(1), Case.of(state.pair).scenario()
-    real = shaped(rng.normal(size=(2, count)), scenario.covariance, "pam")
-    noise, circular = (
-        rng.normal(size=(*shape, count, 2)) @ [1, 1j] / np.sqrt(2) for shape in ((2,), ())
-    )
-    first, second = (
-        np.exp(1j * scenario.phases)[:, None] * real + noise * np.sqrt(scenario.noise_power) / 2
-    )
-    clouds = [
-        ("A circular signal", "faint", circular),
-        ("4-PAM signal 1", "signal_1", first),
-        ("4-PAM signal 2, turned by Δφ", "signal_2", second),
-    ]
-    return Picture(
-        series=tuple(Series(name, role, z.real, z.imag, "speck") for name, role, z in clouds),
-        title="Received symbols in the complex plane",
-        x=p.Parameter("real", "", "Real part", "", -2, 2),
-    )
-
-
-SIGNALS = Lesson(
-    name="signals",
-    title="What is a non-circular signal?",
-    story="A receiver records complex numbers. Most signals fill the complex plane, but some "
-    "send real symbols: BPSK sends ±1, and 4-PAM four levels. They arrive turned by a fixed "
-    "phase φ, and keep to one line. "
-    "Such a signal is strictly non-circular. The Cramér-Rao bound (CRB) is the least error "
-    "with which an unbiased method can find a source’s direction. The NC CRB is that error "
-    "for a method that knows about the lines, and it can be far smaller.",
-    formula=r"s(t) = e^{j\varphi}\, s_0(t), \quad s_0(t) \in \mathbb{R}",
-    spoken="s equals e to the j phi times a real s zero",
-    task="Turn the second signal until both share a line. Nothing in this picture then tells "
-    "them apart.",
-    slider=p.PHASE,
-    opening=math.pi / 3,
-    state=pair("phase", "phase"),
-    picture=_received_symbols,
-    shows="plane",
-    y_range=(-2, 2),
-)
 
 
 def _beside_one_source(state: Explorer, _: float) -> Picture:
@@ -72,14 +28,22 @@ def _beside_one_source(state: Explorer, _: float) -> Picture:
 NO_GAIN = Lesson(
     name="no_gain",
     title="Three cases with no gain",
-    story="The NC gain is the CRB divided by the NC CRB. It comes from telling signals apart by "
-    "their lines, so it is exactly 1 when there is nothing to tell apart: with a single "
-    "source, with coherent sources (ρ = ±1, one and the same signal), or with equal phases "
-    "(one line).",
+    story="The NC gain comes from telling signals apart by their lines. It is exactly 1, which "
+    "means no gain, when there is nothing to tell apart. That is so for a single source. "
+    "It is also so for two coherent sources, which send one and the same signal: the "
+    "curve falls to 1 at both ends, where the correlation ρ is ±1.\n"
+    "The third case depends on the phase separation Δφ.",
     formula=r"\eta = \frac{\text{tr}\,\mathbf{C}}{\text{tr}\,\mathbf{C}_\text{nc}} \ge 1",
-    spoken="The gain is the trace of C over the trace of C nc, at least 1",
-    task="The curve always ends at 1. Bring Δφ to 0, and all of it falls to 1.",
-    slider=p.PHASE,
+    spoken="The NC gain η is the trace of the CRB matrix C, divided by that of the NC CRB. A "
+    "trace is the sum of the sources’ squared errors. The gain is never below 1.",
+    question=Question(
+        "At which phase separation does the whole curve fall to 1?",
+        ("At 0 rad", "At π/2 rad", "At none"),
+        0,
+        "At {phase=0} both signals lie on one line, so knowing the line cannot tell them "
+        "apart. The gain is largest at {phase=pi/2}, where the lines are perpendicular.",
+    ),
+    slider=scenes.PHASE,
     opening=math.pi / 4,
     state=pair("phase", "correlation"),
     picture=_beside_one_source,
@@ -90,14 +54,24 @@ NO_GAIN = Lesson(
 DECOUPLING = Lesson(
     name="decoupling",
     title="A quarter turn decouples two sources",
-    story="Two uncorrelated signals on perpendicular lines do not disturb each other: one is the "
-    "real part, and the other the imaginary part. Each is located as if it were alone, "
-    "however close they come. The CRB knows nothing of this, and grows as the separation Δμ "
-    "shrinks.",
+    story="Two uncorrelated signals on perpendicular lines do not disturb each other: one is "
+    "the real part, and the other is the imaginary part. That is the case here, at "
+    "{phase=pi/2}. Each source is located as well as if it were alone, however close the "
+    "two come.\n"
+    "The CRB does not use the lines, so it keeps growing as the separation Δμ shrinks.",
     formula=r"\text{tr}\,\mathbf{C}_\text{nc} = \sum_i \frac{6\,\sigma^2}{N\, P_i\; M (M^2 - 1)}",
-    spoken="The NC bound is the sum of both single-source bounds",
-    task="Move Δφ away from π/2, and see the NC CRB leave the floor.",
-    slider=p.PHASE,
+    spoken="The squared NC CRB is the sum of the bounds that each source would have alone. σ² is "
+    "the noise power, P a source’s power, N the number of snapshots and M that of the "
+    "sensors.",
+    question=Question(
+        "The lines turn to {phase=pi/4}. What does the NC CRB of very close sources do?",
+        ("It stays where it is", "It rises a little", "It joins the CRB"),
+        1,
+        "At {phase=pi/4}, half of each signal’s power is still left, so the RMSE rises only "
+        "by a factor of √2. Even at {phase=pi/12} it is far below the CRB. The two bounds "
+        "join only at {phase=0}.",
+    ),
+    slider=scenes.PHASE,
     opening=QUADRATURE,
     state=pair("phase", "separation", correlation=0),
     picture=page_curves,
@@ -131,15 +105,23 @@ def _against_their_phase(state: Editor, _: float) -> Picture:
 
 GROUPS = Lesson(
     name="groups",
-    title="…and two groups of sources",
-    story="Here are two pairs of sources. Within a pair the phases are equal and ρ = 0.5; between "
-    "the pairs nothing is correlated. A quarter turn between them splits the problem in "
-    "two, even though the pairs interleave. This takes an array that is symmetric about its "
-    "centroid, with the phases measured there.",
+    title="A quarter turn decouples two groups",
+    story="Here are two groups of two sources each. Within a group the phases are equal, and "
+    "the correlation is 0.5. The groups are not correlated with each other.\n"
+    "When the groups’ phases are 90° apart, the NC CRB is the same as if each group were "
+    "alone. This needs an array that is symmetric about its centroid, and the phases must "
+    "be measured there.",
     formula=r"\mathbf{C}_\text{nc} = \begin{bmatrix} \mathbf{C}_1 & 0 \\ 0 & \mathbf{C}_2 "
     r"\end{bmatrix}",
-    spoken="The NC bound is block diagonal, with one block for each group",
-    task="Push the groups into each other. At 90° the NC CRB does not move.",
+    spoken="The matrix of the NC CRB has one block for each group, and zeros between the groups.",
+    question=Question(
+        "The second group slides almost onto the first. What does the NC CRB at 90° do?",
+        ("It stays the same", "It doubles", "It grows without limit"),
+        0,
+        "At an offset of {offset=0.01} the groups nearly coincide, and the CRB is far higher "
+        "than at {offset=0.5}. At 90° the NC CRB does not move, because one group is the real "
+        "part and the other is the imaginary part.",
+    ),
     slider=p.Parameter("offset", "", "Offset of the second group", "rad", 0.01, 0.5, log=True),
     opening=0.1,
     state=_two_groups,
@@ -159,14 +141,24 @@ def _beside_the_limit(state: Explorer, _: float) -> Picture:
 LIMIT = Lesson(
     name="limit",
     title="A finite limit for close sources",
-    story="As two sources approach, the CRB grows without end: its RMSE as 1/Δμ. The NC CRB "
-    "levels off, as long as the sources are neither coherent nor in phase. This is a limit "
-    "only: at Δμ = 0 exactly, the two cannot be identified.",
+    story="As two sources approach each other, the CRB grows without end: half the separation "
+    "Δμ gives twice the RMSE. The NC CRB levels off instead, as long as the signals "
+    "differ and lie on different lines.\n"
+    "This is a limit for very close sources. Two sources in exactly the same direction "
+    "have no finite bound.",
     formula=r"\lim_{\Delta\mu \to 0} \; \text{tr}\,\mathbf{C}_\text{nc} = "
-    r"\frac{\text{tr}\,\mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \Delta\mathit{\phi}}",
-    spoken="The limit is the bound of lone sources over one minus rho squared and sine squared",
-    task="Move ρ away from 0, either way. The level rises, and at ρ = ±1 it is gone.",
-    slider=p.CORRELATION,
+    r"\frac{\text{tr}\,\mathbf{C}_\text{alone}}{(1 - \rho^2) \sin^2 \gamma}",
+    spoken="For very close sources, the squared NC CRB is that of each source alone, divided by "
+    "1 − ρ² and by the squared sine of the effective phase γ.",
+    question=Question(
+        "The correlation falls to {correlation=-0.8}. What happens to the level?",
+        ("It falls", "It stays the same", "It rises"),
+        1,
+        "Only the size of the correlation counts, so {correlation=-0.8} and {correlation=0.8} "
+        "have the same limit. The level is lowest at {correlation=0}. At {correlation=1} the "
+        "sources are coherent, and there is no limit any more.",
+    ),
+    slider=scenes.CORRELATION,
     opening=0.8,
     state=pair("correlation", "separation"),
     picture=_beside_the_limit,
@@ -176,13 +168,23 @@ LIMIT = Lesson(
 REFERENCE = Lesson(
     name="reference",
     title="Gain from the phase reference alone",
-    story="These sources have equal phases, Δφ = 0, at a reference point δ half wavelengths from "
-    "the array’s centroid. They come from different directions, so their phases drift apart "
-    "on the way to the centroid, where it counts. The line marks the first sensor.",
-    formula=r"\Delta\mathit{\phi} = \Delta\varphi + \delta\, \Delta\mu",
-    spoken="The effective phase is delta phi plus delta times delta mu",
-    task="Widen Δμ. The phases drift faster, and the gain repeats every π/Δμ.",
-    slider=narrowed(p.SEPARATION, 0.01, 1),
+    story="These two sources have equal phases at the phase reference, which lies δ half "
+    "wavelengths from the array’s centroid. But they come from different directions, so "
+    "on the way to the centroid their phases move apart.\n"
+    "What counts for the gain is the difference at the centroid: the effective phase γ. "
+    "The upright line marks a phase reference on the first sensor.",
+    formula=r"\gamma = \Delta\varphi + \delta\, \Delta\mu",
+    spoken="The effective phase γ is the phase separation Δφ, plus the distance δ of the phase "
+    "reference from the centroid times the source separation Δμ.",
+    question=Question(
+        "The sources move twice as far apart. What happens to the distance between the dips "
+        "of the curve?",
+        ("It halves", "It stays the same", "It doubles"),
+        0,
+        "The gain dips to 1 wherever γ is a multiple of π. The phases move apart twice as "
+        "fast at {separation=0.2} as at {separation=0.1}, so the dips come twice as often.",
+    ),
+    slider=narrowed(scenes.SEPARATION, 0.01, 1),
     opening=0.1,
     state=pair("separation", "reference", phase=0, reference="first"),
     picture=page_curves,
@@ -199,13 +201,24 @@ def _beside_uncorrelated_sources(state: Explorer, _: float) -> Picture:
 COHERENT = Lesson(
     name="coherent",
     title="A quarter turn decorrelates coherent sources",
-    story="An echo is coherent with its source. That leaves no NC gain, and in phase it costs "
-    "accuracy: the more, the closer they are. But the CRB feels the correlation only through "
-    "ρ cos Δϕ: a quarter turn apart, its value is that of uncorrelated sources.",
-    formula=r"\mathbf{C}(\rho, \Delta\mathit{\phi}) = \mathbf{C}(\rho \cos \Delta\mathit{\phi}, 0)",
-    spoken="The CRB depends on rho and the phase only through rho times its cosine",
-    task="Change Δμ. The curves always meet at ±π/2.",
-    slider=narrowed(p.SEPARATION, 0.01, 1),
+    story="An echo is coherent with its source: both carry the same signal. Such a pair has no "
+    "NC gain, so both bounds are one curve here. When the two arrive in phase, they are "
+    "also harder to locate than uncorrelated sources.\n"
+    "But the correlation ρ enters the CRB only as ρ cos γ, where γ is the effective "
+    "phase. A quarter turn apart, the pair has the same CRB as uncorrelated sources.",
+    formula=r"\mathbf{C}(\rho, \gamma) = \mathbf{C}(\rho \cos \gamma, 0)",
+    spoken="The CRB for a correlation ρ and an effective phase γ equals the CRB for equal phases "
+    "and a correlation of ρ cos γ.",
+    question=Question(
+        "The sources move closer together. Where does their curve now touch that of "
+        "uncorrelated sources?",
+        ("Nearer to 0 rad", "Still at ±π/2 rad", "Nowhere"),
+        1,
+        "The curves touch at ±π/2 rad for every separation, from {separation=1} down to "
+        "{separation=0.01}. What grows is the peak at 0 rad: the closer the sources are, the "
+        "more it costs that they arrive in phase.",
+    ),
+    slider=narrowed(scenes.SEPARATION, 0.01, 1),
     opening=0.1,
     state=pair("separation", "phase", correlation=1, phase=QUADRATURE),
     picture=_beside_uncorrelated_sources,
@@ -238,17 +251,26 @@ def _against_source_count(_: Editor, sensors: float) -> Picture:
 CAPACITY = Lesson(
     name="capacity",
     title="Twice as many sources",
-    story="M sensors give M complex numbers a snapshot, or 2M real ones. A complex symbol uses "
-    "up two of them and a real symbol only one, so the same array resolves twice as many "
-    "non-circular sources. From three sensors on, that is more than it has sensors.",
+    story="In each snapshot, M sensors give M complex numbers, which are 2M real ones. An "
+    "unknown complex symbol uses up two of these, and a real symbol only one. Some must "
+    "be left over to find the directions.\n"
+    "So the same array can locate twice as many non-circular sources. From three sensors "
+    "on, that is more sources than it has sensors.",
     formula=r"d \le M - 1 \quad \longrightarrow \quad d \le 2\,(M - 1)",
-    spoken="At most M minus 1 sources become twice as many",
-    task="Add a sensor. The CRB lasts for one more source, and the NC CRB for two.",
-    slider=narrowed(p.SENSORS, 2, 8),
+    spoken="With M sensors, the number of sources d can be at most M − 1. For non-circular "
+    "sources it can be twice that.",
+    question=Question(
+        "Four sensors can locate six non-circular sources. How many can five sensors locate?",
+        ("Seven", "Eight", "Ten"),
+        1,
+        "Each further sensor allows one more source of any kind, or two more non-circular "
+        "ones. At {sensors=5} the CRB is finite for four sources, and the NC CRB for eight.",
+    ),
+    slider=narrowed(scenes.SENSORS, 2, 8),
     opening=4,
     state=lambda sensors: _crowded_line(sensors, 2 * int(sensors) - 2),
     picture=_against_source_count,
     y_range=(0.005, 10),
 )
 
-LESSONS = (SIGNALS, NO_GAIN, DECOUPLING, GROUPS, LIMIT, REFERENCE, COHERENT, CAPACITY)
+LESSONS = (NO_GAIN, DECOUPLING, GROUPS, LIMIT, REFERENCE, COHERENT, CAPACITY)

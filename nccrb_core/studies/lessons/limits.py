@@ -15,8 +15,9 @@ from ...state.plots import SimulationSettings
 from ..pages import study_of
 from ..predictions import LEVELS, Predicted, predicted
 from ..results.curves import PredictedCurve, Predictions, Series
-from ..results.lessons import Lesson, Picture
+from ..results.lessons import Lesson, Picture, Question
 from ..two_sources import Case
+from . import scenes
 from .scenes import curves_of, narrowed, page_curves, pair, zoomed_grid
 
 _LIKELIHOOD = SimulationSettings(estimators=("ml", "nc_ml"), trials=200, symbols="bpsk")
@@ -72,16 +73,24 @@ THRESHOLD = Lesson(
     name="threshold",
     title="The threshold at low SNR",
     story="Maximum likelihood picks the directions that fit the data best. At high SNR its "
-    "simulated errors, the points, lie on the bounds. With more noise, a wrong direction now "
-    "and then fits better, and these few outliers rule the RMSE. The thin curves predict that. "
-    "A diamond marks the threshold, where the error is twice the bound: below it, the bound "
-    "no longer says what you will get.",
+    "simulated errors, the points, lie on the bounds. With more noise, a wrong direction "
+    "now and then fits better. These few outliers dominate the RMSE, as the thin curves "
+    "predict.\n"
+    "A diamond marks the threshold, where the error is twice the bound. Below that SNR, "
+    "the bound no longer tells you what you will get. Point at the plot to see the share "
+    "of outliers.",
     formula=r"\widehat{\mu} = \arg\min_{\mu, \mathbf{S}} \lVert \mathbf{X} - \mathbf{A}(\mu)\, "
     r"\mathbf{S} \rVert^2",
-    spoken="The estimate minimises the squared distance between the data and the model",
-    task="Take more snapshots, and the thresholds move left. Point at the plot for the share of "
-    "outliers.",
-    slider=narrowed(p.SNAPSHOTS, 5, 200),
+    spoken="The estimate is the set of directions μ, with symbols S, for which the array’s "
+    "response A(μ) S comes closest to the data X.",
+    question=Question(
+        "The array takes ten times as many snapshots. Where do the thresholds go?",
+        ("To a lower SNR", "They stay", "To a higher SNR"),
+        0,
+        "More snapshots average out more of the noise, so a wrong direction wins less often. "
+        "Compare {snapshots=20} with {snapshots=200}.",
+    ),
+    slider=narrowed(scenes.SNAPSHOTS, 5, 200),
     opening=20,
     state=_at_low_snr,
     picture=_with_the_thresholds,
@@ -97,15 +106,23 @@ def _miscalibrated(degrees: float) -> Explorer:
 CALIBRATION = Lesson(
     name="calibration",
     title="What calibration errors leave",
-    story="Each real sensor shifts the phase by a small, unknown error. No SNR averages that out, "
-    "so every curve ends on a floor. The two bounds are for a method that works the errors "
-    "out along with the directions. They share one floor: at high SNR the NC gain is gone. "
-    "An uncalibrated method ignores the errors. For these close sources, it stays over five "
-    "times more accurate if it uses non-circularity: that curve lies on the NC CRB.",
+    story="Each real sensor shifts the phase by a small, unknown error. A higher SNR cannot "
+    "average that out, so every curve levels off at a floor.\n"
+    "The two bounds are for a method that estimates these errors along with the "
+    "directions. They share one floor, so at high SNR the NC gain is gone. An "
+    "uncalibrated method ignores the errors. For these close sources, it is over five "
+    "times more accurate if it uses non-circularity: its curve then lies on the NC CRB.",
     formula=r"\text{RMSE}_\text{uncalibrated}^2 = \text{tr}\,\mathbf{C}_\text{perfect} + "
     r"\text{floor}^2",
-    spoken="The squared uncalibrated error is the bound of a perfect array plus the squared floor",
-    task="Halve the phase error. The floors halve, and the NC gain lasts 6\xa0dB further.",
+    spoken="The squared error of an uncalibrated method is the squared bound of a perfect array, "
+    "plus the square of a floor that does not depend on the SNR.",
+    question=Question(
+        "The phase errors are halved. What happens to the floors?",
+        ("They stay", "They halve", "They fall to a quarter"),
+        1,
+        "The floors are proportional to the errors: compare {phase_deg=3} with "
+        "{phase_deg=1.5}. The NC gain then lasts up to an SNR that is 6\xa0dB higher.",
+    ),
     slider=p.Parameter("phase_deg", "", "Phase error of each sensor", "°", 0.5, 10, log=True),
     opening=3,
     state=_miscalibrated,
@@ -143,14 +160,23 @@ DRIFT = Lesson(
     name="drift",
     title="What phase drift leaves",
     story="A signal keeps to its line only while its phase stands still. If the receiver is a "
-    "little off tune, the line turns during the snapshots: the phase drifts. The points "
-    "are simulated errors of maximum likelihood. Its plain form never used the lines, and "
-    "hardly notices. Its NC form trusts them, so its error ends on a floor, and at high SNR "
-    "it is the worse of the two.",
+    "little off tune, the line turns during the snapshots: the phase drifts.\n"
+    "The points are simulated errors of maximum likelihood. The plain method does not use "
+    "the lines, so it hardly notices the drift. The NC method trusts the lines, so its "
+    "error levels off at a floor.",
     formula=r"s(t) = e^{j (\varphi + \text{drift} \cdot t / N)}\, s_0(t)",
-    spoken="The phase of s grows steadily by the drift over the N snapshots",
-    task="Raise the drift. The floor rises, and the plain form wins from a lower SNR on.",
-    slider=replace(p.DRIFT, low=_DRIFTS[0].item(), high=_DRIFTS[-1].item(), log=True, step=0),
+    spoken="The phase of the symbol s starts at φ, and grows steadily by the drift over the N "
+    "snapshots.",
+    question=Question(
+        "The drift is only {drift=3}. Is the NC method then the better one at every SNR?",
+        ("Yes", "No"),
+        1,
+        "Even at {drift=3} the NC method has a floor, and the plain method has none, so the "
+        "plain one wins at a high enough SNR. At {drift=90} it wins from a much lower SNR on.",
+    ),
+    slider=replace(
+        p.DRIFT, low=_DRIFTS[0].item(), high=_DRIFTS[-1].item(), log=True, step=0, help=""
+    ),
     opening=30,
     state=_drifting,
     picture=_with_the_drifts_floor,

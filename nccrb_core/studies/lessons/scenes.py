@@ -10,6 +10,7 @@ import numpy as np
 from ...checks import Array
 from ...costs import Budget
 from ...geometry.generators import line
+from ...state import parameters as p
 from ...state.editor import OPENING_DESIGN, Editor
 from ...state.explorer import OPENING_PAIR, Explorer
 from ...state.parameters import Parameter
@@ -19,6 +20,11 @@ from ..results.lessons import Picture
 from ..sweeps import curves, within
 
 QUADRATURE = math.pi / 2
+# A lesson's own text says what its slider means.
+PHASE, SEPARATION, CORRELATION, SENSORS, SNAPSHOTS = (
+    replace(each, help="")
+    for each in (p.PHASE, p.SEPARATION, p.CORRELATION, p.SENSORS, p.SNAPSHOTS)
+)
 
 
 def narrowed(parameter: Parameter, low: float, high: float) -> Parameter:
