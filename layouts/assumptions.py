@@ -20,14 +20,17 @@ from nccrb_core.studies.results.readings import Ambiguity, DesignReading, Lobes
 
 # Levels of a lobe relative to the main one: −1 dB and −3 dB.
 GRATING_LOBE, HIGH_SIDELOBE = 0.794, 0.5
-HARDWARE_LEFT_OUT = "Patterns and tolerances are left out, as they take real directions."
+HARDWARE_LEFT_OUT = (
+    "Patterns and tolerances are left out, as they need sources with real directions."
+)
 MOVING = (
-    "A sensor that is moved takes its pattern along unchanged, though a real one’s coupling would "
-    "change."
+    "A sensor that is moved takes its pattern along unchanged, although its coupling to "
+    "the others would really change."
 )
 MIRRORS = {
     "plane": "A flat array cannot tell its two sides apart: the bounds take the side as known.",
-    "line": "A line cannot tell the directions on a cone apart: the bounds ignore that.",
+    "line": "A line cannot tell apart the directions on a cone around it, and the bounds do "
+    "not count that ambiguity.",
 }
 # The parts of a view that add to the list, in its order.
 PARTS = ("results", "lobes", "ignoring", "threshold")
@@ -68,7 +71,10 @@ def summary(design: Design) -> str:
 def _other_frequencies(design: Design) -> list[Assumption]:
     table, text = design.elements.used_table, ""
     if design.band and not design.elements.is_isotropic:
-        text = "One pattern serves every frequency of the band. A real element’s changes with it."
+        text = (
+            "One pattern serves every frequency of the band, although a real element’s "
+            "pattern changes with frequency."
+        )
     elif (
         table
         and table.frequency
@@ -86,7 +92,7 @@ def _floor(design: Design) -> list[Assumption]:
 
 def _far_field(design: Design) -> Assumption:
     if design.distances:
-        known = "unknown, and count in no total" if design.seeks_distance else "known"
+        known = "unknown. Their errors count in no total" if design.seeks_distance else "known"
         text = (
             "Sources are near, so their wavefronts are spheres. The SNR is that at the phase "
             f"reference, and the distances from there are {known}."
@@ -106,7 +112,11 @@ def _far_field(design: Design) -> Assumption:
         )
         return Assumption("far field", text, True)
     text = f"Sources are in the far field, which starts at {starts}."
-    return Assumption("far field", text + " A range is only a delay." * has_ranges)
+    return Assumption(
+        "far field",
+        text
+        + " A range enters only through its delay, and does not curve the wavefront." * has_ranges,
+    )
 
 
 def _length(metres: float) -> str:
@@ -149,8 +159,9 @@ def _sources(design: Design) -> list[Assumption]:
         )
     if design.has_unknown_phases:
         texts.append(
-            "The phases are unknown, so bounds are medians over seeded draws. Maps, predictions "
-            "and simulations take the median draw, and targets hold for 9 draws in 10."
+            "The phases are unknown, so bounds are medians over random draws of them. Maps, "
+            "predictions and simulations use the draw with the median bound. Answers for a "
+            "target hold for 9 draws in 10."
         )
     return [Assumption("sources", text) for text in texts]
 
@@ -193,8 +204,8 @@ def of_reading(editor: Editor, here: DesignReading) -> list[Assumption]:
     if here.unresolved:
         kind, source = here.unresolved
         cautions.append(
-            f"The {NAMES[kind]} of source {source + 1} exceeds its separation from the next one: "
-            "they are not resolved."
+            f"The {NAMES[kind]} of source {source + 1} exceeds its separation from the "
+            "nearest other source, so the two are not resolved."
         )
     distances = (each for each in here.rows if each.name == "distance" and each.source is not None)
     if far := [q for q in distances if q.value**2 < 9 * q.variances[here.kinds[-1]] < math.inf]:

@@ -71,7 +71,7 @@ def bound_charts(
         guides.append(Trace("Target", "target", ends, np.full(2, state.target_in(found.unit))))
     against = f"against {axis.symbol or axis.title[0].lower() + axis.title[1:]}"
     if found.noun.endswith("finite parts"):
-        against += ", without what is always ∞"
+        against += ", leaving out the unknowns whose bound is ∞"
     median = "Median " * bool(found.members[0].ranges)
     first = Chart(
         f"{median}RMSE {against}",

@@ -46,9 +46,9 @@ def view(found: Predictions, unequal: bool) -> View:
     on_plot = {
         "keys": ["snr", RMSE_AXES[found.unit].key],
         "traces": Overlay(traces(found)),
-        "hint": _thresholds(found),
+        "hint": thresholds(found),
         "missing": remarks(found),
-        "notes": [f"{note} Simulate shows it." for note in remarks(found)],
+        "notes": [f"{note} A simulation can show it." for note in remarks(found)],
         "elsewhere": [
             f"{note} Simulate against SNR to find it."
             for note in remarks(Predictions(found.unit, (), found.here, tuple(unknown)))
@@ -57,7 +57,7 @@ def view(found: Predictions, unequal: bool) -> View:
     return ABOVE | cautions | _tile(found) | {"knees": on_plot}
 
 
-def _thresholds(found: Predictions) -> str:
+def thresholds(found: Predictions) -> str:
     """Those of a plot without a family. A family's are read by pointing at their markers."""
     named = [
         f"{level(each.threshold)} for the {NAMES[each.kind]}"

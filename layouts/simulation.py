@@ -185,20 +185,22 @@ def table(run: Run) -> w.View:
     notes = [f"{', '.join(names)}. {text}." for text, names in refusals.items()]
     if not rows and run.alternative:
         notes.append(f"Try {run.alternative.replace('Maximum', 'maximum')}, which does apply here.")
-    column, held = "Its bound", "The bound is that of the symbols drawn."
+    column, held = "Its bound", "“Its bound” is the bound for the symbols that these trials drew."
     if run.toleranced:
         column = "To first order"
         held = (
-            "Each trial draws new sensor errors, so the uncalibrated error stands in for the bound."
+            "Each trial draws new sensor errors, so the results are compared with the "
+            "calculated error of an uncalibrated method, and not with the bound."
         )
     return {
         "label": f"At the current point{f', in {run.only}' * bool(run.only)}, {trials(run)}",
         "head": ["Estimator", f"RMSE ({unit})", column, "Outliers"],
         "rows": rows,
         "notes": notes,
-        "help": "An outlier is a trial that failed or missed its source; it counts in the RMSE. "
-        "Bars are 95 % intervals from the spread of the trials; ± is their longer side. A point "
-        "has too few trials, and no bar, if more of them could well change it by much more. "
-        f"{held} A point can lie under a huge bound, "
-        "since no estimate misses by more than the range searched.",
+        "help": "An outlier is a trial that failed or missed its source, and it counts in the "
+        "RMSE. Bars are 95 % confidence intervals, and ± gives their longer side. A point is "
+        "marked “too few trials”, and has no bar, while further trials could still move it a "
+        "long way. "
+        f"{held} Where a bound is huge, a point can lie below it, because no estimate can be "
+        "further off than the range that is searched.",
     }

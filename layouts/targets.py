@@ -200,8 +200,10 @@ def _advised(answers: Answers, name: str, advice: Advice) -> str:
     wording = WORDINGS[name]
     by_bound = advice.by_bound and advice.by_bound.first
     if wording.noun == "sensors" and by_bound and by_bound < advice.value == FEWEST_SENSORS:
-        return f"{wording.of(advice.value)}, as fewer have no prediction"
-    return wording.of(advice.value) + ", the least tried" * (advice.is_lowest and not wording.noun)
+        return f"{wording.of(advice.value)}, as the error cannot be predicted for fewer"
+    return wording.of(advice.value) + ", the lowest value that was tried" * (
+        advice.is_lowest and not wording.noun
+    )
 
 
 def _by_bound(least: Least, wording: Wording) -> str:
@@ -218,7 +220,8 @@ def _by_bound(least: Least, wording: Wording) -> str:
 def _notes(answers: Answers) -> list[str]:
     setup = answers.setup
     notes = [
-        "Answers are for maximum likelihood, with its outliers. A bound alone can ask for far less."
+        "The answers are for maximum likelihood, and include its outliers. “Bound alone” is "
+        "what the bound would suggest, which can be far too little."
     ]
     if answers.unpredicted:
         notes = [
@@ -226,17 +229,26 @@ def _notes(answers: Answers) -> list[str]:
             "bound asks for, so check by simulation."
         ]
     if "calibration" in answers.found:
-        notes.append("They are for an uncalibrated array, while a bound assumes self-calibration.")
+        notes.append(
+            "The answers are for an uncalibrated array. The bound is for a method that "
+            "estimates the sensors’ errors too."
+        )
     if setup.has_unknown_phases:
-        notes.append("They hold for 9 in 10 of the unknown phases.")
+        notes.append("The answers hold for 9 in 10 draws of the unknown phases.")
     if answers.found.keys() <= {"snr", "snapshots", "calibration"}:
         notes.append("This scenario is too large to try other arrays or separations.")
     elif "scale" in answers.found:
-        notes.append("A larger scale or separation can fail again, as false peaks rise.")
+        notes.append(
+            "A scale or a separation that is larger than the answer can miss the target "
+            "again, because sidelobes may rise."
+        )
     if answers.limits:
-        notes.append("Closer than the resolution limit, a bound exceeds the sources’ distance.")
+        notes.append(
+            "The resolution limit is the separation at which a source’s least error equals "
+            "that separation. Sources that are closer cannot be told apart reliably."
+        )
     if "separation" in answers.found:
-        notes.append("Degrees are at broadside.")
+        notes.append("Separations in degrees are for sources straight ahead of the array.")
     return notes
 
 
@@ -279,11 +291,12 @@ def check(run: Run, target: float, unknown_phases: bool) -> w.View:
         else:
             notes.append(f"{each.title} cannot be simulated, as {each.obstacles[0]}.")
     remarks = {
-        "An answer is only for the estimator of its own column.": len(run.estimators) > 1,
-        "The phases are worse than 9 in 10, as they are for the answers.": unknown_phases,
-        "Rare outliers carry part of the error, so one run can land on either side.": any(
-            each.too_few[0] for each in run.estimators
-        ),
+        "An answer above is meant to meet the target only for the estimator of its own "
+        "column.": len(run.estimators) > 1,
+        "Like the answers, this uses phases that are worse than 9 in 10 random "
+        "draws.": unknown_phases,
+        "Rare outliers cause part of the error, so one run may come out above or below the "
+        "target by chance.": any(each.too_few[0] for each in run.estimators),
     }
     shown = {
         "label": f"Simulated with the present settings, {trials(run)}",

@@ -14,8 +14,8 @@ from nccrb_core.studies.results.readings import Tolerancing
 
 FIELDS = (p.POSITION_ERROR, p.GAIN_ERROR, p.PHASE_ERROR)
 OFF = (
-    "Real sensors are a little off in position, gain and phase. Type how far, as a standard "
-    "deviation for each sensor, and see what that leaves of the bounds."
+    "Real sensors are a little off in position, gain and phase. Type the standard deviation "
+    "of each error, and see how much accuracy it costs."
 )
 
 
@@ -49,8 +49,9 @@ def view(found: Tolerancing | None) -> w.View:
             row("Uncalibrated", {kind: found.perfect[kind] + floors[kind] for kind in floors}),
             row("Uncalibrated, at any SNR", floors),
         ],
-        "help": "The best method works the errors out along with the directions; the tiles show "
-        "it. An uncalibrated one takes the array as perfect, as most do.",
+        "help": "The best method estimates the sensors’ errors along with the directions, and "
+        "its RMSE is the one at the top of the page. An uncalibrated method takes the array "
+        "to be perfect, as most methods do.",
     }
     return {"tolerances": [html.P(_costliest(found)), w.Widget("Table", table=table)]}
 
@@ -67,7 +68,11 @@ def _costliest(found: Tolerancing) -> str:
     text = f"{first} costs most: {share}{rest}."
     plain = max(found.costs, key=lambda name: found.costs[name][Kind.CRB])
     differs = titles[plain] != first and math.isfinite(found.floor(Kind.CRB))
-    return text + f" For arbitrary signals, {titles[plain].lower()} does." * differs
+    return (
+        text
+        + f" For a method that does not use non-circularity, {titles[plain].lower()} costs most."
+        * differs
+    )
 
 
 def sizes_in_words(tolerances: ToleranceSettings, length_unit: str) -> str:

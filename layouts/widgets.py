@@ -144,15 +144,10 @@ def card(*children: Any, style: str = "") -> Component:
 
 def tile(quantity: str, title: str, meaning: Any) -> Component:
     """A read-out, fed by the slots named after its quantity."""
+    swatch = Widget("Swatch", quantity=quantity)
     return html.Div(
         [
-            html.H2(
-                [
-                    Widget("Swatch", quantity=quantity),
-                    explained(title),
-                    html.Span(explained(meaning)),
-                ]
-            ),
+            html.H2([swatch, explained(title), html.Small(explained(meaning))]),
             html.Div(
                 [slot(f"{quantity}.value"), part("beside", slot(f"{quantity}.beside"), "beside")],
                 className=f"value {quantity}-value",

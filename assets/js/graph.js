@@ -28,7 +28,7 @@ export function Graph({ slot, figure, above, children }) {
   const wanted = useMemo(() => {
     const plain = size && figure && styled(figure, size.em, hidden ? hidden.split(",") : []);
     return (own.wanted = plain && store.holding ? withHeldRanges(plain, own.wanted) : plain);
-  }, [figure, size?.em, theme, hidden, revision, lecture]);
+  }, [figure, size, theme, hidden, revision, lecture]);
 
   // Plotly would need several frames to widen an axis, so during a drag the overlay draws a log axis too.
   const axis = wanted?.layout.yaxis;
@@ -41,9 +41,11 @@ export function Graph({ slot, figure, above, children }) {
     if (!wanted || own.drawing || frame?.figure === wanted) return;
     if (dragging && frame && sameFrame(outgrown ? withAxisOf(wanted, frame.figure) : wanted, frame.figure)) return;
     const text = JSON.stringify(wanted);
-    if (frame && text === own.text) return setFrame({ ...frame, figure: (own.sent = wanted) });
+    // With equal scales, each change of size would widen the ranges further, so they are sent anew.
+    const isResized = wanted.layout.yaxis.scaleanchor && own.size !== size;
+    if (frame && text === own.text && !isResized) return setFrame({ ...frame, figure: (own.sent = wanted) });
     const copy = JSON.parse(text); // Plotly writes into what it is given
-    Object.assign(own, { text, sent: wanted, drawing: (copy.layout.meta.serial = ++serial) });
+    Object.assign(own, { text, size, sent: wanted, drawing: (copy.layout.meta.serial = ++serial) });
     // dcc.Graph throws if it is removed between getting a figure and starting to draw it, as when
     // one reply changes both the figure and the page. In a task of its own, nothing comes between.
     setTimeout(() => ref.current && dash_clientside.set_props(own.id, { figure: copy }));

@@ -2,6 +2,7 @@
 // The curves' names, written beside the curves in place of a legend.
 
 import { plainText } from "./hover.js";
+import { dotsPath } from "./marks.js";
 import { h, useRef } from "./store.js";
 
 const CELL = 6; // the side of a square of the plot that is either free or taken, in pixels
@@ -53,7 +54,8 @@ export function CurveLabels({ figure, frame }) {
   const labels = traces.map(({ showlegend, legendgroup, name, line, marker }, i) => {
     if (!showlegend || !pixels[i].length) return null;
     const [text, own] = [plainText(name), pixels[i]];
-    const [halfWidth, halfHeight] = [ruler.measureText(text).width / 2, 0.55 * em];
+    const indent = marker ? em : 0; // for a sample of the marker
+    const [halfWidth, halfHeight] = [(ruler.measureText(text).width + indent) / 2, 0.55 * em];
     let best = { cost: Infinity, id: "", box: [0], anchor: [0], gap: 0 };
     for (let place = 0; place < Math.min(PLACES, own.length); place++) {
       const anchor = own[Math.floor(((place + 0.5) * own.length) / Math.min(PLACES, own.length))];
@@ -80,7 +82,8 @@ export function CurveLabels({ figure, frame }) {
       "g",
       { key: legendgroup },
       (marker || gap > GAPS[0]) && h("path", { d: `M${anchor}L${edge}`, stroke: colour, opacity: 0.6 }),
-      h("text", { x: box[0], y: box[3] - 0.2 * em, style: { fill: `color-mix(in srgb, ${colour} 80%, var(--ink))` } }, text),
+      marker && h("path", { d: dotsPath([[box[0] + em / 2, box[1] + halfHeight]], marker.size / 2, marker.symbol), fill: marker.color, stroke: colour, strokeWidth: 1.4 }),
+      h("text", { x: box[0] + indent, y: box[3] - 0.2 * em, style: { fill: `color-mix(in srgb, ${colour} 80%, var(--ink))` } }, text),
     );
   });
   return h("svg", { className: "overlay curve-labels" }, labels);

@@ -41,7 +41,7 @@ export const inDegrees = (text) => /°|deg/i.test(text);
 export function complaint(text, { unit, degrees, expectation }) {
   if (unit === "Hz") return "Give a frequency with its unit, such as 2.4 GHz or 800 Hz, from 0.001 Hz to 1000 THz.";
   if (unit !== "rad" || !inDegrees(text)) return `${expectation}.`;
-  if (!degrees) return `This is in rad of μ, which no angle converts to. ${expectation}.`;
+  if (!degrees) return `This value is in rad of μ, and cannot be typed in degrees. ${expectation}.`;
   return `${expectation}${degrees === "phase" ? ", or from −180° to 180°" : "; or type an angle such as 2°, up to 60°"}.`;
 }
 

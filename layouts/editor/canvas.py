@@ -67,8 +67,8 @@ def worth(editor: Editor, found: SensorWorth | str) -> View:
     layer = {
         "losses": [short(loss, "%", 2) if np.isfinite(loss) else short(loss) for loss in losses],
         "weights": (losses / largest).clip(0, 1).tolist(),
-        "help": "Colour: what one more sensor would save. "
-        "Labels: the RMSE’s rise if that one fails.",
+        "help": "The colour shows how much one more sensor there would lower the RMSE. The "
+        "labels show how much it rises if that sensor fails.",
     }
     return {"layer": layer, "worth": replace(chart(editor), heat=heat)}
 

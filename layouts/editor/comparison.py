@@ -63,8 +63,8 @@ def table(found: Sequence[ComparedDesign], unit: AngleUnit) -> w.View:
     return {
         "label": f"RMSE: {' / '.join(NAMES[kind] for kind in kinds)}",
         "head": ["Source", *(each.name for each in found)],
-        "help": "Maximum likelihood is the total to expect, with its outliers. "
-        "Below its threshold in SNR, a bound is out of reach. "
+        "help": "The row “Maximum likelihood” gives the total error to expect, outliers "
+        "included. At an SNR below the threshold, the bound cannot be reached. "
         "A dash is a value that cannot be predicted. "
         "The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],

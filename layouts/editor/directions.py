@@ -92,7 +92,7 @@ def field_of_view(editor: Editor, sky: Sky, maps: dict[Kind, Probe]) -> Chart:
         if most > 1.0005 * least
         else f"{short(least, unit, 4)} all over"
     )
-    hint = f"The RMSE in {first.noun} of source {source}, were it moved there: {extent}."
+    hint = f"The RMSE in {first.noun} if source {source} stood there: {extent}."
     chart = empty(sky, editor.framing, hint)
     if not sky.is_flat:
         label = f"{NAMES[kind]} of source {source} ({unit})"

@@ -40,7 +40,7 @@ def charts(editor: Editor, found: OverFrequency) -> w.View:
         [Trace("CRB of one bin", Kind.CRB, x, found.rmse), whole],
         bands=infinite_bands(x, found.reasons, "the bound is ∞"),
         framing=editor.framing,
-        hint="Each bin at the same SNR.",
+        hint="Each bin is given the same SNR.",
     )
     levels = 10 * np.log10(np.where(found.lobes > 0, found.lobes, np.nan))
     limit = np.full(2, 10 * np.log10(HIGH_SIDELOBE))
@@ -62,7 +62,7 @@ def charts(editor: Editor, found: OverFrequency) -> w.View:
 
 def _served(found: OverFrequency) -> str:
     if not len(high := np.flatnonzero(found.lobes >= HIGH_SIDELOBE)):
-        return "Under −3 dB throughout."
+        return "It stays under −3 dB throughout."
     if not high[0]:
-        return "Over −3 dB from the start."
-    return f"Under −3 dB up to {short(found.lobe_frequencies[high[0] - 1], 'Hz', 2)}."
+        return "It is over −3 dB even at the lowest frequency."
+    return f"It stays under −3 dB up to {short(found.lobe_frequencies[high[0] - 1], 'Hz', 2)}."

@@ -29,10 +29,13 @@ def view(found: Sequence[Ignoring], has_tolerances: bool) -> View:
 def _in_words(found: Ignoring, ideal: str) -> str:
     title = TITLES[found.topic]
     if found.reason or not math.isfinite(found.bias):
-        return f"{title} gives no number, as {found.reason or 'its error has no limit'}."
+        return (
+            f"{title}, the error cannot be worked out, as "
+            f"{found.reason or 'its error has no limit'}."
+        )
     bias, bound = (number(each, "°", 3) for each in (found.bias, found.bound))
     if not math.isfinite(found.rmse):
-        return f"{title} leaves a bias of {bias} at any SNR. Here, noise adds more to that."
+        return f"{title} leaves a bias of {bias} at any SNR. Noise adds to that error."
     text = f"{title}, maximum likelihood gets {number(found.rmse, '°', 3)}{ideal}, against "
     text += f"{'a CRB of' if ideal else 'the CRB’s'} {bound}{' without them' * bool(ideal)}."
     if found.rmse < CLOSE * found.bound and found.bias < 0.01 * found.rmse:

@@ -15,7 +15,8 @@ from nccrb_core.studies.results.curves import NAMES
 
 PATH = "editor.optimiser"
 WORSE = (
-    "This array is below its threshold, and will really do worse than the one before. "
+    "At this SNR the new array is below its threshold, so in practice it will do worse than "
+    "the old one. "
     "Undo, and limit the sidelobes further or shrink the region."
 )
 
@@ -24,12 +25,11 @@ def tab() -> w.Tab:
     def length(parameter: p.Parameter) -> w.Widget:
         return w.field(f"{PATH}.{parameter.name}", parameter, length=True)
 
+    bounds = {str(kind): NAMES[kind] for kind in DETERMINISTIC[::-1]}
     settings = w.panel(
         "Optimiser settings",
         w.row(
-            w.choice(
-                f"{PATH}.bound", "Minimise the", {str(k): NAMES[k] for k in DETERMINISTIC[::-1]}
-            ),
+            w.while_slot("no_gain", w.choice(f"{PATH}.bound", "Minimise the", bounds), False),
             w.choice(f"{PATH}.shape", "Inside a", {"disc": "disc", "rectangle": "rectangle"}),
         ),
         w.row(
@@ -58,7 +58,7 @@ def tab() -> w.Tab:
         html.P(w.slot("aim")),
         w.Widget("JobResult", name="optimise", slot="comparison"),
     )
-    return w.Tab("Optimise", [], [settings, run])
+    return w.Tab("Optimise", [], [run, settings])
 
 
 def aim(editor: Editor) -> w.View:
@@ -67,7 +67,7 @@ def aim(editor: Editor) -> w.View:
     over += [f"directions within {short(settings.sector, '°')} of each source"] * bool(
         settings.sector
     )
-    text = f"It minimises the {NAMES[settings.bound]} "
+    text = f"It minimises the {NAMES[settings.bound if design.can_gain else Kind.CRB]} "
     text += f"on average over {' and '.join(over)}" if over else "for exactly these sources"
     if settings.limit_sidelobes:
         text += f", with no sidelobe above {short(settings.sidelobe, 'dB')}"
@@ -76,7 +76,10 @@ def aim(editor: Editor) -> w.View:
         text += ". With no limit on sidelobes, the array may well be ambiguous."
     if design.dimensions == 3:
         solid = "a ball" if settings.shape == "disc" else "a box, with the height in both y and z"
-        text += f" A line or a plane stays in its own; any other array moves in {solid}."
+        text += (
+            " A line stays a line, and a flat array stays in its plane. Any other array "
+            f"moves within {solid}."
+        )
     if design.elements.axial_pattern:
         text += " Each sensor keeps its facing as it moves."
     if design.elements.used_table:
@@ -84,7 +87,7 @@ def aim(editor: Editor) -> w.View:
     if design.band:
         text += " The bound and the sidelobes are those of the whole band."
     if design.distances or design.floor:
-        text += " It is the error in direction that counts, and not a length."
+        text += " It minimises the error in direction, and not the error in metres."
     if any(design.interferers):
         text += " The error of an interferer does not count."
     if design.tolerances:
@@ -136,7 +139,9 @@ def _numbers(array: Performance, bound: Kind) -> dict[str, float]:
         for kind in DETERMINISTIC[: 1 + array.design.can_gain]
     }
     if array.averaged_rmse is not None:
-        rows[f"{NAMES[bound]} RMSE, averaged ({unit})"] = array.averaged_rmse
+        rows[f"{NAMES[bound if array.design.can_gain else Kind.CRB]} RMSE, averaged ({unit})"] = (
+            array.averaged_rmse
+        )
     if array.expected:
         rows[f"maximum likelihood RMSE, these sources ({unit})"] = array.expected.rmse
     level = 10 * math.log10(array.sidelobe) if array.sidelobe else math.nan
@@ -151,7 +156,9 @@ def _figures(array: Performance, bound: Kind) -> dict[str, str]:
         for kind in DETERMINISTIC[: 1 + array.design.can_gain]
     }
     if array.averaged_rmse is not None:
-        rows[f"{NAMES[bound]}, averaged"] = number(array.averaged_rmse, sign)
+        rows[f"{NAMES[bound if array.design.can_gain else Kind.CRB]}, averaged"] = number(
+            array.averaged_rmse, sign
+        )
     if array.expected:
         rows["Maximum likelihood, these sources"] = number(array.expected.rmse, sign, 2)
     name = "Highest sidelobe" + ", whole sector" * array.over_sector

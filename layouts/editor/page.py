@@ -107,7 +107,7 @@ def _sensors() -> list[Component]:
         ),
         w.row(w.toggle("editor.snap", "Snap to a grid"), w.field("editor.snap_step", p.SNAP_STEP)),
         w.Widget("EditTable", noun="Sensor", items=f"{DESIGN}.positions", slot="sensor_columns"),
-        w.note("Turn the array, and not the sources, about"),
+        w.note("To turn the array while the sources stay, type an angle for one axis:"),
         w.row(*rotations, style="compact rotations"),
         w.part("badges", w.slot("badges"), "row badges"),
     ]
@@ -116,7 +116,10 @@ def _sensors() -> list[Component]:
 def _modes() -> list[Component]:
     kinds = {"frequency": "Add subcarriers", "time": "Add pulses", "other": "Add a grid in μ"}
     return [
-        w.note("Subcarriers give each source a delay or a range, and pulses a Doppler or a speed."),
+        w.note(
+            "With subcarriers, the array also measures each source’s delay or range. With "
+            "pulses, it measures its Doppler shift or speed."
+        ),
         w.part("forms", w.slot("modes")),
         w.row(*(w.action(label, "add_mode", kind=kind) for kind, label in kinds.items())),
     ]
@@ -143,7 +146,9 @@ def _sources() -> list[Component]:
             below="source_roles",
         ),
         w.row(w.action("Add a source", "add_source"), _for_several(unknown)),
-        _for_several(w.note("The SNR slider is the sources’ mean, and moves them together.")),
+        _for_several(
+            w.note("The SNR slider shows the sources’ mean SNR, and changes all of them together.")
+        ),
         html.Hr(),
         w.part("forms", w.slot("placing"), "stack"),
         w.part("forms", w.slot("band"), "stack"),
@@ -165,8 +170,9 @@ def _question() -> list[Component]:
         ),
     ]
     in_mu = w.note(
-        "μ is a source’s phase step over half a wavelength. Each of its components counts as an "
-        "unknown of its own: with height, that is three where a direction has two."
+        "μ is a source’s phase step over half a wavelength. Each of its components counts as "
+        "an unknown of its own. An array with height then has three unknowns for each source, "
+        "although a direction has only two."
     )
     return [
         w.when("editor.unit", angles, among=["deg"]),

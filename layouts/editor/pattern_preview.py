@@ -61,7 +61,7 @@ def centres(reading: PatternReading) -> list[Component]:
     ]
     words = "The files give no positions, so each sensor is placed at its phase centre."
     if len(found.names) == 1:
-        words = "The one pattern is taken about its phase centre."
+        words = "The pattern’s phases are referred to its phase centre."
     elif found.origin:
         offsets = found.centres - found.positions
         shared = offsets.mean(axis=0)
@@ -115,7 +115,10 @@ def outcome(reading: PatternReading) -> list[Component]:
         text = f"It will serve all {len(design.positions):,} sensors of the design."
     text += f" The carrier becomes {short(found.frequency, 'Hz', 6)}." if found.frequency else ""
     if found.pattern.coverage.is_cut:
-        text += " A cut gives one angle, so the sources move onto it, and only that is asked for."
+        text += (
+            " A cut covers only one angle. The sources therefore move onto the cut, and "
+            "only that angle is estimated."
+        )
     arguments = {"positions": found.positions.tolist(), "names": design.names}
     table = design.elements.table and design.elements.table.model_dump(mode="json")
     return [

@@ -128,7 +128,7 @@ def _floor_line(editor: Editor, found: FloorErrors) -> Chart:
         Axis("floor_rmse", f"RMSE on the floor ({unit})", log=True),
         [Trace(NAMES[Kind.CRB], Kind.CRB, offsets, found.line.values)],
         framing=editor.framing,
-        hint="From under the array, through the source.",
+        hint="It starts under the array, and passes the source.",
         current=(found.offset,) * bool(found.offset <= offsets[-1]),
     )
 

@@ -127,7 +127,10 @@ def _table(design: Design, here: DesignReading, pinned: DesignReading | None) ->
         rows.append([row_name(each), *cells, *[number(each.gain, "×", 3)] * here.shows_gain])
     weight = "sin θ" if design.convention == "normal" else "cos el"
     arcs = here.unit == "deg" and design.question == "both"
-    weighted = f"“All” weights {design.naming.symbols[0]} by {weight}. " * arcs
+    weighted = (
+        f"“All” is the total angle of error, in which {design.naming.symbols[0]} counts times "
+        f"{weight}. " * arcs
+    )
     return {
         "label": "Median " * bool(here.total.draws) + "RMSE of each source",
         "head": ["Source", *(NAMES[kind] for kind in here.kinds), *["Gain"] * here.shows_gain],

@@ -146,7 +146,9 @@ def _correlation(design: Design) -> Component | None:
                 replace(p.CORRELATION, title="Common correlation"),
                 value=common,
             ),
-            w.note("It holds between sources of one kind.") if design.is_mixture else None,
+            w.note("It applies only between sources of the same kind.")
+            if design.is_mixture
+            else None,
             w.fold("A correlation for each pair", matrix),
         ],
         className="stack",

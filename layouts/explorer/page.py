@@ -11,7 +11,8 @@ from nccrb_core.state import parameters as p
 
 GLOSSARY = (
     "The Cramér-Rao bound (CRB) is the least root-mean-square error (RMSE) of an unbiased "
-    "estimate: of μ in rad, and of the direction θ in °. NC stands for non-circular signals. "
+    "estimate. It is given for μ in rad, and for the direction θ in degrees. NC stands for "
+    "non-circular. "
 )
 SECONDARY = (p.SNAPSHOTS, p.POWER_RATIO)
 

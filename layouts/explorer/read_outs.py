@@ -17,7 +17,7 @@ def read_outs(explorer: Explorer, here: PairReading, pinned: PairReading | None)
     pair, unit = explorer.pair, explorer.unit
     for index, kind in enumerate(DETERMINISTIC):
         sources = " and ".join(number(each, digits=3) for each in here.per_source[kind])
-        detail = sentence(here.reasons[kind]) or f"Per source {sources} rad"
+        detail = sentence(here.reasons[kind]) or f"The two sources: {sources} rad"
         if pair.tolerances and not here.reasons[kind]:
             plain = here.rmse[UNCALIBRATED[index]] * (here.degrees_per_rad if unit == "deg" else 1)
             detail = f"Uncalibrated: {number(plain, UNIT_SIGNS[unit])}"
@@ -53,7 +53,10 @@ def why(pair: PairSettings, here: PairReading) -> str:
     if math.isnan(gain):
         return sentence(f"Neither bound is finite: {here.reasons[Kind.NC_CRB]}")
     if math.isinf(gain):
-        return sentence(f"Infinite gain: {here.reasons[Kind.CRB]}, but 2 non-circular ones")
+        return sentence(
+            f"The gain is infinite: {here.reasons[Kind.CRB]}. They can separate two "
+            "non-circular sources"
+        )
     if pair.tolerances:
         return (
             "With tolerances, the bounds are the best that any method can do. The small curves "
@@ -67,14 +70,17 @@ def why(pair: PairSettings, here: PairReading) -> str:
         # Gain needs closeness, independence and crossing lines: name the one that lacks most.
         independence, crossing = 1 - rho**2, math.sin(math.radians(angle)) ** 2
         if beamwidths > 1 or min(independence, crossing) > 0.3:
-            return f"Little gain: the sources are {apart}, so the array separates them unaided."
+            return (
+                f"Little gain: the sources are {apart}, so the array tells them apart "
+                "without their lines."
+            )
         if independence < crossing:
             return "Little gain: the sources are strongly correlated."
         return f"Little gain: the signals’ lines are only {lines}."
     if rho == 0 and angle > 89.99:
         return (
-            "The largest gain: uncorrelated signals on perpendicular lines decouple, "
-            "so each is located as if it were alone."
+            "The largest gain: uncorrelated signals on perpendicular lines do not disturb "
+            "each other, so each is located as if it were alone."
         )
     if _line_angle(pair.phase) == 0:
         return (
@@ -97,7 +103,9 @@ def _cautions(pair: PairSettings, here: PairReading) -> list[str]:
     beyond = [pair.separation < max(here.per_source[kind]) < math.inf for kind in DETERMINISTIC]
     if any(beyond):
         subject = "The NC CRB exceeds" if beyond[1] else "The CRB exceeds"
-        cautions.append(f"{subject} the separation: it does not resolve the pair.")
+        cautions.append(
+            f"{subject} the separation, so the two sources cannot be told apart reliably."
+        )
     if pair.snapshots < here.least_snapshots:
         cautions.append(too_few_snapshots(here.least_snapshots))
     return cautions

@@ -53,5 +53,7 @@ def _chart(lesson: Lesson, state: Explorer | Editor, picture: Picture) -> Chart:
             chart, handle=track | slider | {"values": handle.values, "opening": lesson.opening}
         )
     traces = [*chart.traces, *map(Trace.of, picture.series)]
-    traces += predictions.traces(picture.predictions) if picture.predictions else []
+    if found := picture.predictions:
+        traces += predictions.traces(found)
+        chart = replace(chart, hint=predictions.thresholds(found))
     return replace(chart, traces=traces, y=replace(chart.y, span=lesson.y_range))

@@ -42,14 +42,8 @@ def _words(lesson: Lesson, before: list[Lesson], after: list[Lesson]) -> list[Co
     if isinstance(lesson.opening_state, Explorer):
         page, place = "explorer", "on the two-source page"
     sliders = [
-        w.slider(
-            f"lessons.values.{name}",
-            own.parameter,
-            opening=own.opening,
-            replay=own.replay,
-            inPi=True,
-        )
-        for name, own in lesson.sliders.items()
+        w.slider(f"lessons.values.{name}", parameter, opening=opening, replay=replay, inPi=True)
+        for name, (parameter, opening, replay) in lesson.sliders.items()
     ]
     question = lesson.question
     story = [html.P(prose(lesson, text)) for text in lesson.story.splitlines()]

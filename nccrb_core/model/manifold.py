@@ -253,7 +253,10 @@ class Manifold(ABC):
 
     def plane_wave_form(self) -> tuple[Array, Array]:
         """Positions k (rows, R) and axes (R, K), such that a(p) ∝ exp(j k · axes @ p)."""
-        raise InputError("the response is not that of plane waves, so no shift repeats it")
+        raise InputError(
+            "the waves are not plane, and ESPRIT needs two shifted parts of the array that "
+            "respond alike"
+        )
 
     # For the bounds
 

@@ -112,7 +112,11 @@ class PatternedFarField(FarField):
         if self.pattern.is_common(self.normals):
             return super().plane_wave_form()
         if self.pattern.needs_facing:
-            raise InputError("the sensors face different ways, so no shift repeats them", "facing")
+            raise InputError(
+                "the sensors face different ways, and ESPRIT needs two shifted parts of the "
+                "array that respond alike",
+                "facing",
+            )
         message = "ESPRIT needs identical sensors, which a pattern of your own need not give"
         raise InputError(message, "pattern")
 

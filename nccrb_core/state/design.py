@@ -121,7 +121,7 @@ class Design(Model):
         if self.names and len(self.names) != len(self.positions):
             raise ValueError("either every sensor has a name, or none has")
         if self.elements.aim == "each" and len(self.elements.facing) != len(self.positions):
-            raise ValueError("every sensor needs a way to face")
+            raise ValueError("every sensor needs a direction in which it faces")
         self.tolerances.checked(self.half_wavelength)
         if max(self.locked, default=0) >= len(self.positions):
             raise ValueError("a locked sensor does not exist")
@@ -135,7 +135,7 @@ class Design(Model):
         if {len(self.circular), len(self.interferers)} - {0, d}:
             raise ValueError("`circular` and `interferers` need one entry for each source, or none")
         if not self.wanted.any():
-            raise ValueError("at least one source must be no interferer")
+            raise ValueError("at least one source must not be an interferer")
         if np.abs(self.sensors()).max() > p.COORDINATE.high:
             raise ValueError("sensors must lie within 10⁹ half wavelengths of the phase reference")
         if not self.has_plane_waves:

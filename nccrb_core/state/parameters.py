@@ -99,19 +99,19 @@ def _grid(parameter: Parameter, count: int) -> Array:
 # fmt: off
 SENSORS = Parameter(
     "sensors", "M", "Sensors", "", 2, 128, 1,
-    "On a line, half a wavelength apart.", integer=True,
+    "They stand on a line, half a wavelength apart.", integer=True,
 )
 SEPARATION = Parameter(
     "separation", "Δμ", "Source separation", "rad", 1e-4, math.pi, 0,
-    "In μ = π sin θ, or type 2°. One beamwidth is 2π/M.", log=True, degrees="separation",
+    "The difference in μ = π sin θ. You can also type 2°.", log=True, degrees="separation",
 )
 PHASE = Parameter(
     "phase", "Δφ", "Phase separation", "rad", -math.pi, math.pi, math.pi / 180,
-    "Angle between the signals’ lines. Try pi/2 or 45°.", degrees="phase",
+    "The angle between the two signals’ lines.", degrees="phase",
 )
 CORRELATION = Parameter(
     "correlation", "ρ", "Correlation", "", -1, 1, 0.01,
-    "0 for unrelated symbols, ±1 for an echo (coherent).",
+    "It is 0 for unrelated signals, and ±1 for an echo.",
 )
 REFERENCE = Parameter(
     "reference", "δ", "Phase reference", "λ/2", -64, 64, 0.5,
@@ -119,15 +119,15 @@ REFERENCE = Parameter(
 )
 SNR = Parameter(
     "snr", "SNR", "Signal to noise", "dB", -20, 60, 0.5,
-    "Mean source power over noise, per sensor and snapshot.",
+    "The mean source power over the noise power.",
 )
 SNAPSHOTS = Parameter(
     "snapshots", "N", "Snapshots", "", 1, 100_000, 1,
-    "Samples in time.", log=True, integer=True,
+    "The number of samples in time.", log=True, integer=True,
 )
 POWER_RATIO = Parameter(
     "power_ratio", "P₁/P₂", "Power ratio", "dB", -40, 40, 0.5,
-    "At the same mean power.",
+    "The mean of the two powers stays the same.",
 )
 # fmt: on
 
@@ -161,7 +161,16 @@ SAMPLE_SPACING = Parameter("spacing", "", "Spacing", "", 1e-6, 1e4)
 TRIALS = Parameter("trials", "", "Trials", "", 10, 1_000_000, integer=True)
 SEED = Parameter("seed", "", "Seed", "", 0, 999_999, integer=True)
 
-DRIFT = Parameter("drift", "", "Phase drift", "°", 0, 360, 1, "Of each signal, over the snapshots.")
+DRIFT = Parameter(
+    "drift",
+    "",
+    "Phase drift",
+    "°",
+    0,
+    360,
+    1,
+    "How far each signal’s phase turns during the snapshots.",
+)
 POSITION_ERROR = Parameter("position", "", "Position", "λ/2", 0, 0.5)
 GAIN_ERROR = Parameter("gain_db", "", "Gain", "dB", 0, 6)
 PHASE_ERROR = Parameter("phase_deg", "", "Phase", "°", 0, 45, 0.1)

@@ -100,7 +100,7 @@ class PatternTable(Model):
     @model_validator(mode="after")
     def _is_rotation(self) -> Self:
         if np.abs(np.inner(self.rotation, self.rotation) - np.eye(3)).max() > 1e-9:
-            raise ValueError("the patterns’ rotation is none")
+            raise ValueError("the patterns’ stored rotation is not a valid rotation")
         return self
 
     @property

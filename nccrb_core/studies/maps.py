@@ -98,7 +98,7 @@ def sensor_worth(editor: Editor, kind: Kind) -> SensorWorth:
     study, points = DesignStudy(design, Budget(_DIGITS_SECONDS), editor.shown_unit), design.points
     now = study.bounds[kind].total()
     if not np.isfinite(now):
-        raise InputError(f"that takes a finite bound, but {study.bounds[kind].reason}")
+        raise InputError(f"this map needs a finite bound, but {study.bounds[kind].reason}")
 
     def change(arrays: Array, sensors: Array) -> Array:
         """In per cent. A reference at the centroid moves with it, as it would in the editor."""

@@ -33,7 +33,7 @@ def curves(state: Explorer | Editor, study: Study) -> Curves:
     name, remarks = usable_axis(state, study), []
     if name != state.shown_axis:
         title = state.axes[state.shown_axis].title
-        remarks.append(f"{title} takes {needs(state.shown_axis)}.")
+        remarks.append(f"A plot against {title.lower()} needs {needs(state.shown_axis)}.")
     if state.family and (cause := _why_no_family(state, state.family.parameter, name)):
         remarks.append(f"The family is left out, as {cause}.")
     own, members = _members(state, study, varied := _varied(state, name))
@@ -42,11 +42,18 @@ def curves(state: Explorer | Editor, study: Study) -> Curves:
     count = len(members) + len(pins)
     members, pins = (_drawable(group, study, name) for group in (members, pins))
     if len(members) + len(pins) < count:
-        remarks.append("Curves of other sources or modes are left out: they do not compare.")
+        remarks.append(
+            "Curves with other sources or modes are left out, as their errors cannot be "
+            "compared with these."
+        )
     if state.stochastic and study.has_tolerances:
-        remarks.append("The stochastic bounds are left out: they know no tolerances.")
+        remarks.append(
+            "The stochastic bounds are left out, as their formulas do not cover tolerances."
+        )
     elif state.stochastic and study.scenario.is_mixture:
-        remarks.append("The stochastic NC CRB is left out: it takes no circular sources.")
+        remarks.append(
+            "The stochastic NC CRB is left out, as its formula does not cover circular sources."
+        )
     sweeps = _sweeps(members, pins, swept_axis(state, name), state)
     return Curves(
         shown_axis(state, name),

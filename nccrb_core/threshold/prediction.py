@@ -20,7 +20,10 @@ _NEGLIGIBLE = 45
 # A false peak that loses less than this share of the noise's deviation wins half of the time.
 _TIE = 1e-4
 _ELEMENTS_AT_ONCE = 1 << 16
-_CROWDED = "so many sources on so few sensors cannot be predicted when their symbols come out alike"
+_CROWDED = (
+    "with so many sources on so few sensors, the error cannot be predicted for trials "
+    "in which their symbols happen to be alike"
+)
 
 
 class NoThresholdError(InputError):
@@ -125,7 +128,10 @@ class Prediction:
             if (above := np.flatnonzero(self._excess(levels) >= THRESHOLD_EXCESS)).size:
                 break
         else:
-            raise NoThresholdError("the bound grows as large as a guess before errors leave it")
+            raise NoThresholdError(
+                "as the SNR falls, the bound becomes as large as the error of a blind guess "
+                "before the errors reach twice the bound"
+            )
         levels = levels[above[0]] + np.linspace(0, 1, 9)
         excess = np.log(self._excess(levels) / THRESHOLD_EXCESS)
         last = np.flatnonzero(excess[:-1] >= -1e-9)[-1]

@@ -14,7 +14,7 @@ from .predictor import Predictor
 LEVELS = np.arange(-100.0, 201, 10)
 MOST_SNAPSHOTS = 10**9
 _CROWDED = "so many sources on so few sensors have more false peaks than can be predicted"
-_GUESS = "a target this loose is met by estimates that are little better than guesses"
+_GUESS = "this target is so loose that estimates which are little better than guesses would meet it"
 
 
 class UnreachableError(InputError):
