@@ -49,6 +49,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
         return maps.map_plan(design, axes)[1] + point_seconds(design)
 
     is_beam = editor.backdrop == "beam"
+    is_drag = budget.seconds <= DRAG_SECONDS  # then even the search's estimate takes too long
     found = {
         "tables": Part(0, always, steady=True),
         "sources": Part(0, lambda: setup.source_table(editor)),
@@ -65,7 +66,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
         ),
         # These two would flicker during a drag, so their cost is set above what a drag allows.
         "lobes": Part(
-            DRAG_SECONDS + lobes.search_seconds(study),
+            DRAG_SECONDS + (DRAG_SECONDS if is_drag else lobes.search_seconds(study)),
             lambda: results.beam_view(editor, lobes.highest_lobes(study)),
             steady=True,
         ),

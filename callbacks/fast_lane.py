@@ -4,6 +4,7 @@ from typing import Annotated, Any, cast
 
 import orjson
 from flask import Blueprint, Response, request
+from pydantic import Field
 
 from callbacks import tracks
 from callbacks.actions import ACTIONS, REPLACING
@@ -30,6 +31,8 @@ class ViewRequest(PageRequest):
     action: Action | None = None
     dragging: bool = False
     moved: str | None = None  # the one field that has changed since the page's last view
+    # The parts that this step of a drag can do without.
+    spared: Annotated[tuple[str, ...], Field(max_length=8)] = ()
 
 
 @api.post("/view")
@@ -49,6 +52,7 @@ def view() -> Response:
     if asked.dragging and not asked.action:
         is_slider = asked.moved in tracks.SLIDERS
         kept = [name for name, part in parts.items() if part.still or (part.steady and is_slider)]
+        kept += [name for name in asked.spared if name in parts]
         parts, reply["kept"] = {name: parts[name] for name in parts if name not in kept}, kept
     reply["view"] = assemble(parts, budget)
     return as_response(reply, asked.theme)

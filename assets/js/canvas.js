@@ -27,20 +27,13 @@ export function ArrayCanvas({ children: [choices, graph] }) {
   const [ref, size] = useSize();
   const [panning, setPanning] = useState(false);
   const viewport = useRef(null);
-  const design = useValue("editor.design");
   const { half_wavelength } = useSlot("length");
-  useStore((s) => s.selection);
-  const chosen = sensors.selected();
+  const isAnyChosen = useStore(() => sensors.selected().length > 0);
+  const isLocked = useStore(sensors.allLocked);
   const tool = (text, onClick, props) => h("button", { onClick, ...props }, text);
   const named = (title) => ({ title, "aria-label": title });
-  const layer = useLayer();
   const optimising = useValue("editor.view") === "optimise";
-  const loss = layer?.losses?.[chosen[0]];
-  const count = design.positions.length;
-  const status =
-    chosen.length === 1
-      ? `Sensor ${design.names[chosen[0]] || chosen[0] + 1} at ${design.positions[chosen[0]].map((value) => written(value, 6)).join(", ")}${loss ? `. Without it the RMSE rises by ${loss}.` : ""}`
-      : chosen.length > 1 && `${chosen.length} sensors selected`;
+  const count = useValue("editor.design.positions.length");
   return h(
     "div",
     { className: "panel" },
@@ -48,7 +41,7 @@ export function ArrayCanvas({ children: [choices, graph] }) {
     h(
       "div",
       { className: "plot", ref, "data-plot": "array" },
-      size && h(Surface, { size, design, chosen, panning, expose: viewport, graph }),
+      size && h(Surface, { size, panning, expose: viewport, graph }),
     ),
     h(
       "div",
@@ -58,17 +51,33 @@ export function ArrayCanvas({ children: [choices, graph] }) {
         title: "Add mirror images about the centroid: of the selected sensors, or of all",
       }),
       h(UndoButtons, { quiet: true }),
-      chosen.length > 0 && tool("Delete", sensors.removeSelected),
-      optimising && tool(sensors.allLocked() ? "Unlock" : "Lock", sensors.toggleLock, { disabled: !chosen.length }),
+      isAnyChosen && tool("Delete", sensors.removeSelected),
+      optimising && tool(isLocked ? "Unlock" : "Lock", sensors.toggleLock, { disabled: !isAnyChosen }),
       h("span", { className: "spacer" }),
       tool("Pan", () => setPanning(!panning), { "aria-pressed": panning }),
       tool("−", () => viewport.current?.zoom(1 / 1.4), named("Zoom out")),
       tool("+", () => viewport.current?.zoom(1.4), named("Zoom in")),
       tool("Fit", () => viewport.current?.fit()),
     ),
+    h(Status),
+  );
+}
+
+function Status() {
+  const layer = useLayer();
+  const status = useStore(({ doc: { editor: { design } } }) => {
+    const chosen = sensors.selected();
+    if (chosen.length !== 1) return chosen.length > 1 && `${chosen.length} sensors selected`;
+    const [index] = chosen;
+    const loss = layer?.losses?.[index];
+    return `Sensor ${design.names[index] || index + 1} at ${design.positions[index].map((value) => written(value, 6)).join(", ")}${loss ? `. Without it the RMSE rises by ${loss}.` : ""}`;
+  });
+  return h(
+    "div",
+    { className: "help steady" },
     h(
       "p",
-      { className: "help steady" },
+      null,
       h(Message, { source: sensors.CANVAS }),
       h("span", { className: "for-pointer", role: "status" }, status || layer?.help || HINT),
       !status && h("span", { className: "for-keys" }, "N, P: select. Arrows: move. A: add. Delete: remove."),
@@ -94,7 +103,10 @@ function Optimising({ region: { shape, sizes }, centre: [left, top], toPixels, r
   );
 }
 
-function Surface({ size: { width, height, em }, design, chosen, panning, expose, graph }) {
+function Surface({ size: { width, height, em }, panning, expose, graph }) {
+  const design = useValue("editor.design");
+  useStore((s) => s.selection);
+  const chosen = sensors.selected();
   const length = useSlot("length");
   const { positions } = design;
   const reference = sensors.referenceOf(design);
@@ -142,7 +154,6 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
   const surface = h(
     "svg",
     {
-      key: "surface",
       ref: svg,
       tabIndex: 0,
       role: "application",
@@ -170,5 +181,6 @@ function Surface({ size: { width, height, em }, design, chosen, panning, expose,
     ),
     h(Compass, { left: width - 3.9 * em, top: 3.2 * em, em }),
   );
-  return [h(Graph, { key: "graph", slot: "array", figure }, graph), surface];
+  const axes = useMemo(() => h(Graph, { key: "graph", slot: "array", figure }, graph), [figure, graph]);
+  return [axes, h("div", { key: "surface", className: "layers", style: { width, height } }, surface)];
 }

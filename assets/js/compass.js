@@ -2,10 +2,12 @@
 // Shows, in a corner of the canvas, where the convention's azimuth is zero and which way it grows.
 
 import { dotsPath } from "./marks.js";
-import { h, useSlot } from "./store.js";
+import { h, memo, useSlot } from "./store.js";
+
+export const Compass = memo(drawn);
 
 /** @param {{left: number, top: number, em: number}} props */
-export function Compass({ left, top, em }) {
+function drawn({ left, top, em }) {
   /** @type {{label: string, along: Point, towards: number}[]} */
   const arrows = useSlot("compass");
   if (!arrows.length) return null;

@@ -86,8 +86,13 @@ export function Graph({ slot, figure, above, children }) {
     { className: `graph ${state}`, ref, style: { minHeight: frame ? Math.ceil(LEAST_HEIGHT + frame.margins) + 1 : undefined } },
     h("div", { className: "plotly-place" }, wanted && children),
     !frame && h("p", { className: "instead" }, "Drawing…"),
-    own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
-    above?.(frame, own.overlaid ? wanted : frame?.figure),
+    // The size is in pixels, as the browser would otherwise lay these out several times for each move.
+    size && h(
+      "div",
+      { className: "layers", style: { width: size.width, height: size.height } },
+      own.overlaid && frame && h(Overlay, { figure: wanted, x: frame.x, y: outgrown ? scale(axis.range, frame.y.from, frame.y.to, true) : frame.y, outgrown }),
+      above?.(frame, own.overlaid ? wanted : frame?.figure),
+    ),
     reading && frame && !dragging && h(Hover, { reading, frame }),
   );
 }

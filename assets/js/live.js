@@ -4,6 +4,7 @@
 
 import { ask, fromPage } from "./requests.js";
 import { pause, post, withRetries } from "./server.js";
+import { isSensorDrag, sparedParts, timed, updateWithNextReply } from "./pacing.js";
 import { holdHeights } from "./steady.js";
 import { dropMessagesBefore, same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
@@ -126,7 +127,9 @@ function enqueue(change) {
   return new Promise((done) => {
     queue.push({ ...change, madeAt: performance.now(), done });
     say(change.source, undefined);
-    update({ doc: applied(queue), holding: store.dragging });
+    const changes = { doc: applied(queue), holding: store.dragging };
+    if (running && isSensorDrag(change.path)) updateWithNextReply(changes);
+    else update(changes);
     refresh();
   });
 }
@@ -142,10 +145,10 @@ async function exchange() {
   batch.forEach((change) => (change.sent = true));
   outdated = batch.length < queue.length;
   const moved = batch.every(({ path }) => path === batch[0].path) ? batch[0]?.path : undefined;
-  const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action, moved };
+  const request = { ...fromPage(), state: applied(batch), dragging: store.dragging, action: batch.at(-1)?.action, moved, spared: sparedParts(moved, refresh) };
   const before = prefetchedShown;
   const slow = setTimeout(() => before === prefetchedShown && document.body.classList.add("waiting"), 300);
-  const reply = await withRetries(() => post("view", request));
+  const reply = await timed(withRetries(() => post("view", request)));
   clearTimeout(slow);
   document.body.classList.remove("waiting");
   queue = queue.slice(batch.length);
@@ -215,7 +218,10 @@ function dropStaleEdits(before) {
  * @type {(page: string, view: Props, changes?: Props) => void}
  */
 function show(page, view, changes) {
-  update({ ...changes, views: { ...store.views, [page]: { ...store.views[page], ...view } } });
+  const old = store.views[page] ?? {};
+  // A slot that has not changed stays the same object, so that React leaves it alone.
+  const fresh = Object.fromEntries(Object.entries(view).filter(([slot, content]) => !same(content, old[slot])));
+  update({ ...changes, views: { ...store.views, [page]: { ...old, ...fresh } } });
 }
 
 /** Fetch the pending parts one by one, beside the edits, for as long as the page is at rest. */

@@ -4,17 +4,17 @@
 import { heatOf } from "./figure.js";
 import { dotsPath, linePath } from "./marks.js";
 import { areaOf, clippedTo, scale } from "./scales.js";
-import { h, useLayoutEffect, useMemo, useRef } from "./store.js";
+import { h, memo, useLayoutEffect, useMemo, useRef } from "./store.js";
 
 /** @param {{figure: Json, x: Scale, y: Scale, outgrown: boolean}} props */
 export function Overlay({ figure, x, y, outgrown }) {
   const heat = heatOf(figure);
-  const fractions = scale([0, 1], y.from, y.to);
+  const fractions = useMemo(() => scale([0, 1], y.from, y.to), [y]);
   const { size } = figure.layout.font;
   /** @param {boolean} clipped */
   const traces = (clipped) =>
     figure.data.map((/** @type {Json} */ trace, /** @type {number} */ key) =>
-      trace !== heat && !trace.visible && (trace.cliponaxis ?? true) === clipped && drawn(trace, key, x, trace.yaxis ? fractions : y, size)
+      trace !== heat && !trace.visible && (trace.cliponaxis ?? true) === clipped && h(Trace, { key, trace, x, y: trace.yaxis ? fractions : y, fontSize: size })
     );
   const shapes = figure.layout.shapes.map((/** @type {Json} */ { x0, x1, line, fillcolor, opacity }, /** @type {number} */ key) => {
     const d = `M${x(x0)} ${y.from}V${y.to}${fillcolor ? `H${x(x1)}V${y.from}z` : ""}`;
@@ -42,8 +42,10 @@ function logTicks({ yaxis: { dtick, tickformat }, font }, x, y) {
   return h("g", null, h("path", { className: "grid", d: ticks.map(([value]) => `M${x.from - 3} ${Math.round(y(value)) + 0.5}H${x.to}`).join("") }), labels);
 }
 
-/** @type {(trace: Json, key: number, x: Scale, y: Scale, fontSize: number) => unknown} */
-function drawn(trace, key, x, y, fontSize) {
+const Trace = memo(drawn);
+
+/** @param {{trace: Json, x: Scale, y: Scale, fontSize: number}} props */
+function drawn({ trace, x, y, fontSize }) {
   const { mode, line, marker, opacity, error_y: bars } = trace;
   const marked = mode === "lines" ? [] : [...trace.y.keys()].filter((i) => trace.x[i] !== null && trace.y[i] !== null);
   const points = marked.map((i) => [x(trace.x[i]), y(trace.y[i])]);
@@ -54,7 +56,7 @@ function drawn(trace, key, x, y, fontSize) {
   };
   return h(
     "g",
-    { key, opacity },
+    { opacity },
     mode.includes("lines") && line && h("path", {
       d: linePath(trace.x, trace.y, x, y),
       fill: trace.fillcolor ?? "none",

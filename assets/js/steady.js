@@ -2,9 +2,12 @@
 // Text changes during a drag, and may wrap. What has the class "steady" keeps its height meanwhile,
 // so that no plot moves under the hand.
 
-/** @param {boolean} held */
+/** @param {boolean} held Fixed sizes also spare the browser from laying the whole page out at each move. */
 export function holdHeights(held) {
-  const boxes = /** @type {HTMLElement[]} */ ([...document.querySelectorAll(".steady")]);
-  const heights = boxes.map((box) => (held ? `${box.getBoundingClientRect().height}px` : ""));
-  boxes.forEach((box, index) => Object.assign(box.style, { height: heights[index], overflowY: held ? "clip" : "" }));
+  const boxes = /** @type {HTMLElement[]} */ ([...document.querySelectorAll(".steady, .plot-card, .plot, .graph")]);
+  const sizes = boxes.map((box) => box.getBoundingClientRect());
+  boxes.forEach((box, index) => {
+    const [width, height] = held ? [`${sizes[index].width}px`, `${sizes[index].height}px`] : ["", ""];
+    Object.assign(box.style, { width, height, contain: held ? "size layout" : "", overflowY: held && box.matches(".steady:not(.scrolling)") ? "clip" : "" });
+  });
 }

@@ -1,7 +1,7 @@
 // @ts-check
 // What the page knows, and the hooks through which components read it.
 
-export const { createElement: h, useEffect, useId, useLayoutEffect, useMemo, useRef, useState } = React;
+export const { createElement: h, memo, useEffect, useId, useLayoutEffect, useMemo, useRef, useState } = React;
 
 export const store = {
   doc: /** @type {Json} */ (null), // the state document, with the user's latest edits
@@ -76,8 +76,16 @@ export function setBusy(task, busy) {
 /** @param {string} name A job of the page on show. */
 export const jobKey = (name) => `${store.page} ${name}`;
 
+/** @type {Map<string, string[]>} Every control looks its path up at every move of a drag. */
+const splitPaths = new Map();
+
 /** @type {(doc: Json, path?: string) => Json} */
-export const valueAt = (doc, path) => path?.split(".").reduce((part, key) => part?.[key], doc);
+export function valueAt(doc, path) {
+  if (!path) return undefined;
+  if (!splitPaths.has(path)) splitPaths.set(path, path.split("."));
+  for (const key of splitPaths.get(path) ?? []) doc = doc?.[key];
+  return doc;
+}
 
 /** @type {(part: Json, keys: string[], value: Json) => Json} */
 export function withValue(part, keys, value) {
@@ -90,6 +98,7 @@ export function withValue(part, keys, value) {
 /** @type {(a: Json, b: Json) => boolean} */
 export function same(a, b) {
   if (a === b || !a || !b || typeof a !== "object" || typeof b !== "object") return a === b;
+  if (Array.isArray(a)) return a.length === b.length && a.every((item, index) => same(item, b[index]));
   const keys = Object.keys(a);
   return keys.length === Object.keys(b).length && keys.every((key) => same(a[key], b[key]));
 }

@@ -73,6 +73,7 @@ interface Change {
 
 declare const React: {
   createElement(type: unknown, props?: Props | null, ...children: unknown[]): unknown;
+  memo<T>(component: T): T;
   useEffect(effect: () => unknown, dependencies?: unknown[]): void;
   useLayoutEffect(effect: () => unknown, dependencies?: unknown[]): void;
   useId(): string;

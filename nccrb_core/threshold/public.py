@@ -33,7 +33,7 @@ def threshold_snr(scenario: AnyScenario, noncircular: bool = False) -> float | A
 
     Below it, noise lifts a false peak of the likelihood above the true one so often that the bound
     no longer tells the error. The SNR is the mean source power over σ². The scenario's own noise
-    power and tolerances play no part, and the symbols are taken to have a constant modulus.
+    power and tolerances play no part, and each block of symbols has exactly its covariance.
 
     Args:
         scenario: a `Scenario` or a `DirectionScenario`, with any batch axes (...).
