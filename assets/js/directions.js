@@ -38,7 +38,7 @@ export function Directions({ children: [choices, graph] }) {
       ...around(ellipses?.data).map((trace) => (resultsPending ? { ...trace, opacity: FADED } : trace)),
     ];
     const listed = new Set();
-    const once = data.map((trace) => ({ ...trace, showlegend: trace.showlegend && !listed.has(trace.name) && Boolean(listed.add(trace.name)) }));
+    const once = data.map((trace) => (trace.showlegend && (listed.has(trace.name) || !listed.add(trace.name)) ? { ...trace, showlegend: false } : trace));
     return { data: once, layout: base.layout };
   }, [base, ellipses, clouds, run?.outdated, points, factor, backdropPending, resultsPending]);
   /** @param {Frame | null} frame */

@@ -4,7 +4,7 @@
 import { heatOf } from "./figure.js";
 import { dotsPath, linePath } from "./marks.js";
 import { areaOf, clippedTo, scale } from "./scales.js";
-import { h, memo, useLayoutEffect, useMemo, useRef } from "./store.js";
+import { h, memo, same, useLayoutEffect, useMemo, useRef } from "./store.js";
 
 /** @param {{figure: Json, x: Scale, y: Scale, outgrown: boolean}} props */
 export function Overlay({ figure, x, y, outgrown }) {
@@ -42,7 +42,7 @@ function logTicks({ yaxis: { dtick, tickformat }, font }, x, y) {
   return h("g", null, h("path", { className: "grid", d: ticks.map(([value]) => `M${x.from - 3} ${Math.round(y(value)) + 0.5}H${x.to}`).join("") }), labels);
 }
 
-const Trace = memo(drawn);
+const [Trace, Heat] = [memo(drawn), memo(drawnHeat, same)];
 
 /** @param {{trace: Json, x: Scale, y: Scale, fontSize: number}} props */
 function drawn({ trace, x, y, fontSize }) {
@@ -75,7 +75,7 @@ function drawn({ trace, x, y, fontSize }) {
 }
 
 /** @param {{heat: Json, x: Scale, y: Scale}} props */
-function Heat({ heat, x, y }) {
+function drawnHeat({ heat, x, y }) {
   const canvas = useRef(/** @type {Json} */ (null));
   const [columns, rows] = [cellsAlong(heat.x, x, heat.zsmooth), cellsAlong(heat.y, y, heat.zsmooth)];
   const colours = useMemo(() => palette(heat.colorscale), [String(heat.colorscale)]);

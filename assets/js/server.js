@@ -1,7 +1,7 @@
 // @ts-check
 // Requests to callbacks/fast_lane.py, and what to do when a request fails.
 
-import { update } from "./store.js";
+import { store, update } from "./store.js";
 
 const RETRY_MS = 700;
 const MOST_FAILURES = 3;
@@ -25,7 +25,7 @@ export async function withRetries(attempt) {
   for (let failures = 0; failures < MOST_FAILURES; await pause(RETRY_MS)) {
     const reply = await attempt().catch(() => null);
     const up = Boolean(reply) || (await serverIsUp());
-    update({ offline: !up });
+    if (store.offline === up) update({ offline: !up });
     if (reply) return reply;
     failures = up ? failures + 1 : 0;
   }

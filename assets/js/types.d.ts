@@ -73,7 +73,7 @@ interface Change {
 
 declare const React: {
   createElement(type: unknown, props?: Props | null, ...children: unknown[]): unknown;
-  memo<T>(component: T): T;
+  memo<T>(component: T, isSame?: (a: Props, b: Props) => boolean): T;
   useEffect(effect: () => unknown, dependencies?: unknown[]): void;
   useLayoutEffect(effect: () => unknown, dependencies?: unknown[]): void;
   useId(): string;

@@ -424,7 +424,7 @@ class Design(Model):
             pairs = np.where(real, self.naming.pairs(vectors), np.nan)
         return np.hstack([pairs, mu[:, self.dimensions :] / self.rates]) + 0.0
 
-    @property
+    @cached_property
     def has_directions(self) -> bool:
         return bool(np.isfinite(self.rows).all())
 

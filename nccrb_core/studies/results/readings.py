@@ -41,7 +41,9 @@ class Quantity:
 
     @property
     def gain(self) -> float:
-        return float(self.gains[1])
+        if self.draws:
+            return float(self.gains[1])
+        return float(gain_of(*(np.array(self.variances[kind]) for kind in (Kind.CRB, Kind.NC_CRB))))
 
     @property
     def gains(self) -> Array:
