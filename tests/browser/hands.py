@@ -13,6 +13,7 @@ from nccrb_core import crb, nc_crb
 from nccrb_core.state.document import from_link
 
 DESK, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+LAPTOP = {"width": 1280, "height": 720}
 # The page coordinates of every mark in some SVG paths.
 MARKS = """paths => paths.flatMap(path => {
   const {left, top} = path.closest(".surface").getBoundingClientRect();

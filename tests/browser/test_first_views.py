@@ -1,8 +1,8 @@
-"""A page opens with no more controls in sight than it had in the first release."""
+"""A page opens with no more controls in sight than it had in release 1.0.0."""
 
 import pytest
 
-from tests.browser.hands import DESK, PHONE, settle
+from tests.browser.hands import DESK, LAPTOP, PHONE, settle
 
 IN_SIGHT = """controls => controls.filter(control => {
   const {left, right, top, bottom, width, height} = control.getBoundingClientRect();
@@ -18,10 +18,11 @@ CONTROLS = (
 @pytest.mark.parametrize(
     ("viewport", "released"),
     [
-        (DESK, {"Two sources": 43, "Array editor": 46, "Lessons": 22}),
-        (PHONE, {"Two sources": 11, "Array editor": 22, "Lessons": 9}),
+        (DESK, {"Two sources": 43, "Array editor": 45, "Lessons": 22}),
+        (LAPTOP, {"Two sources": 43, "Array editor": 45, "Lessons": 22}),
+        (PHONE, {"Two sources": 11, "Array editor": 18, "Lessons": 7}),
     ],
-    ids=["desk", "phone"],
+    ids=["desk", "laptop", "phone"],
 )
 def test_no_more_controls_than_the_release(visit, viewport, released):
     page = visit(viewport=viewport)

@@ -20,7 +20,7 @@ from nccrb_core.costs import Budget
 from nccrb_core.state.document import OPENING, VERSION, from_json, from_link, to_link
 from nccrb_core.state.edits import rotated
 from nccrb_core.state.framing import Framing
-from nccrb_core.studies.lessons.catalogue import checked
+from nccrb_core.studies.lessons.catalogue import checked, chosen
 from nccrb_core.studies.pair_study import PairStudy
 from nccrb_core.studies.sweeps import curves
 from nccrb_core.studies.two_sources import Case
@@ -194,3 +194,9 @@ def test_load_follows_the_page_and_its_unit():
 def test_load_says_what_is_wrong(given, words):
     with pytest.raises(InputError, match=words):
         load(given)
+
+
+def test_version_3_keeps_a_standard_array_and_a_lessons_second_slider():
+    document = opened(3, "-standard")
+    assert document.editor.standard_array.settings == {"count": "9", "radius": "1.5", "seed": "7"}
+    assert chosen(document.lessons)[1] == [6, 40]

@@ -18,6 +18,7 @@ from nccrb_core.studies.experiments import Tally
 from nccrb_core.studies.lessons.catalogue import checked
 from nccrb_core.studies.optimising import Memory
 from tests.core.test_readers import ORDINARY
+from tests.harness import ROOT
 from tests.server.browsing import dumped
 from tests.server.documents import at_two_points, design, dipoles, preset
 from tests.server.replies import assert_outcome, assert_refusal, assert_result, is_valid
@@ -201,7 +202,7 @@ def test_an_invalid_state_names_its_fault(ask, page, changes, words):
 
 
 def test_every_action_is_tried():
-    assert {*ACTIONS, *OF_JOBS} == set(actions.ACTIONS)
+    assert {*ACTIONS, *OF_JOBS} == set(actions.ACTIONS) > actions.REPLACING
 
 
 @pytest.mark.parametrize("name", OF_JOBS)
@@ -234,6 +235,37 @@ def test_damage_to_the_fields_of_a_job(ask, name):
     damaged()
 
 
+@pytest.mark.parametrize("page", ["editor", "lessons"])
+def test_damage_to_a_standard_array_and_to_a_lessons_sliders(ask, page):
+    state = json.loads((ROOT / "tests/data/stored/3-standard.json").read_text("utf-8"))
+    field = "standard" if page == "editor" else "values"
+
+    @examples(80)
+    @given(damaged_json(state[page][field]))
+    def damaged(value):
+        state[page][field] = value
+        valid = is_valid(lambda content: checked(read_document(content)), state)
+        (assert_result if valid else assert_refusal)(ask(state, page=page))
+
+    damaged()
+
+
+@examples(80)
+@given(damaged_json(ACTIONS["open_recent"][0]))
+def test_damage_to_a_recent_design(ask, args):
+    reply = ask(OPENING, page="editor", action={"name": "open_recent", "args": args})
+    (assert_result if "state" in reply else assert_refusal)(reply)
+
+
+@examples(60)
+@given(damaged_json(["backdrop", "curves"]))
+def test_damage_to_the_parts_that_a_drag_spares(ask, spared):
+    reply = ask(OPENING, page="editor", dragging=True, spared=spared)
+    valid = isinstance(spared, list) and len(spared) <= 8 and {*map(type, spared)} <= {str}
+    (assert_result if valid else assert_refusal)(reply)
+    assert not valid or ("rmse" in reply["view"]) == ("curves" not in spared)
+
+
 @pytest.mark.parametrize("name", ACTIONS)
 def test_an_action_takes_valid_arguments_and_refuses_others(ask, name):
     valid, spoilt, words = ACTIONS[name]
@@ -255,7 +287,7 @@ def test_damaged_actions(ask, data):
         assert_refusal(reply)
         return
     # Some damage leaves valid arguments, but none leaves a name out or adds one.
-    assert valid.keys() - {"repair"} <= args.keys() <= valid.keys()
+    assert valid.keys() - {"repair", "settings"} <= args.keys() <= valid.keys()
     assert_result(reply)
     assert from_link(reply["link"]) == read_document(reply["state"])
 

@@ -1,11 +1,15 @@
 """What each lesson says holds over the whole range of its slider."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 from layouts.lessons import figures
 from nccrb_core import (
+    Scenario,
     crb,
     nc_crb,
     nc_gain,
@@ -14,6 +18,7 @@ from nccrb_core import (
     stochastic_nc_crb,
     threshold_snr,
 )
+from nccrb_core.geometry.generators import line
 from nccrb_core.studies.lessons import experiments
 from nccrb_core.studies.lessons.catalogue import LESSONS, stands_for
 from nccrb_core.studies.two_sources import Case
@@ -37,14 +42,86 @@ def at(curve, x):
     return np.exp(np.interp(x, curve.x, np.log(curve.y)))
 
 
+def drawn(name, *values):
+    """A drawing's lines by their role, as complex points, and its labels."""
+    own = LESSONS[name]
+    picture = own.picture(own.state(*values), *values)
+    lines = {each.role: each.x + 1j * each.y for each in picture.series}
+    return lines, " ".join(text for each in picture.series for text in each.notes), picture
+
+
+@pytest.mark.parametrize("degrees", [-80, -30, 0, 20, 30, 80])
+def test_wave(degrees):
+    lines, words, _ = drawn("wave", degrees)
+    angle, sensors = np.radians(degrees), lines["sensor"]
+    arrows = lines["reference"].reshape(6, -1)
+    phasors = arrows[:, 1] - arrows[:, 0]
+    # A sensor that is nearer to the source by half a wavelength is half a turn ahead.
+    nearer = (sensors - sensors[0]).real * np.sin(angle)
+    assert_allclose(phasors / abs(phasors), np.exp(1j * np.pi * nearer), atol=1e-9)
+    assert f"μ = {np.pi * np.sin(angle):z.2f} rad".replace("-", "−") in words
+    crests = lines["member_0"].reshape(-1, 3)[:, :2] - sensors[0]
+    along = crests.real * np.sin(angle) + crests.imag * np.cos(angle)
+    assert len(crests) > 1
+    assert_allclose(along, 2 * np.round(along[:, ::-1] / 2), atol=1e-9)
+
+
+def test_histogram():
+    spreads = {}
+    for snr in range(10):
+        lines, _, picture = drawn("histogram", snr, 1000)
+        corners, bell = lines["member_0"].reshape(-1, 4), lines["crb"]
+        centres, counts = corners.real.mean(axis=1), corners[:, 1].imag
+        variance = 6 / (10 * 10 ** (snr / 10) * 8 * 63) / (np.pi * np.cos(np.radians(20))) ** 2
+        bound = np.degrees(variance**0.5)
+        expected = 1000 * 0.15 * norm.pdf(bell.real, 20, bound)
+        assert_allclose(bell.imag, expected, 1e-6)
+        assert counts.sum() >= 998
+        spreads[snr] = np.average((centres - 20) ** 2, weights=counts) ** 0.5
+        assert bound < spreads[snr] < 1.1 * bound
+        assert f"the CRB is {bound:.2f}°" in picture.hint
+    assert spreads[3] / spreads[9] == pytest.approx(2, rel=0.05)
+    assert drawn("histogram", 3, 7)[0]["member_0"][1::4].imag.sum() == 7
+
+
 def test_signals():
     for phase, clouds in along("signals"):
+        names = ("A circular signal", "Signal 1", "Signal 2")
         circular, first, second = (
             np.mean(z**2) / np.mean(abs(z) ** 2)
-            for z in (each.x + 1j * each.y for each in reversed(clouds.values()))
+            for z in (clouds[name].x + 1j * clouds[name].y for name in names)
         )
         assert abs(circular) < 0.3
         assert [first, second] == pytest.approx([1, np.exp(2j * phase)], abs=0.03)
+
+
+@pytest.mark.parametrize("separation", [0.01, 0.1, 0.8])
+@pytest.mark.parametrize("phase", [0, 0.4, np.pi / 2, 2.5])
+def test_projection(phase, separation):
+    """Against least squares, with a complex amplitude for the neighbour and with a real one."""
+    first = np.exp(-0.5j * separation * (np.arange(8) - 3.5))
+    second = np.exp(1j * phase) * first.conj()
+    forms = ((first, second), (first.view(float), second.view(float)))
+    left = [np.linalg.lstsq(b[:, None], a)[1][0] / 8 for a, b in forms]
+    lines, words, _ = drawn("projection", phase, separation)
+    assert [float(each) for each in re.findall(r"([\d.]+) %", words)] == pytest.approx(
+        100 * np.array(left), abs=0.5
+    )
+    for role, other in (("left_of_1", np.exp(1j * phase)), ("left_of_2", 1)):
+        rest = (lines[role][0] - lines[role][1]) / other
+        assert [rest.real, abs(rest.imag)] == pytest.approx([0, np.sin(phase)], abs=1e-12)
+
+
+def test_neighbour():
+    for phase, curves in along("neighbour"):
+        x, plain = curves["Both circular"].x, curves["Both circular"].y
+        both = Scenario(
+            line(8, 1), x[:, None, None] * [[-0.5], [0.5]], [0, phase], np.eye(2), 20, 0.01
+        )
+        assert_allclose(plain**2, crb(both).variances[:, 0, 0], 1e-6)
+        assert_allclose(curves["Both non-circular"].y ** 2, nc_crb(both).variances[:, 0, 0], 1e-6)
+        assert_allclose(curves["Only source 1 non-circular"].y, plain, 1e-6)
+        assert (curves["Only the neighbour non-circular"].y < plain / 2)[x < 0.1].all()
 
 
 def test_no_gain():
@@ -60,6 +137,8 @@ def test_decoupling():
         excess = curves["NC CRB"].y / curves["Each source alone"].y
         assert (abs(excess - 1).max() < 1e-6) == (abs(np.cos(phase)) < 1e-9)
         assert (np.diff(curves["CRB"].y[curves["CRB"].x < 0.5]) < 0).all()
+        if np.isclose(phase, np.pi / 4):
+            assert excess[0] == pytest.approx(2**0.5, rel=1e-4)
 
 
 def test_groups():

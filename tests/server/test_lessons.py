@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,12 +7,15 @@ from ziamath.tex import tex2mml
 
 from layouts import simulation
 from layouts.lessons import figures
+from layouts.lessons.prose import pieces
 from nccrb_core.state.document import read_document
 from nccrb_core.studies.experiments import Experiment, Tally
 from nccrb_core.studies.lessons.catalogue import CHAPTERS, LESSONS, stands_for
 from nccrb_core.studies.lessons.experiments import PRINTED_TABLE, table_quantiles
+from tests.harness import ROOT
 from tests.server.browsing import named
 from tests.server.documents import lesson
+from tests.server.replies import assert_result
 
 
 def test_no_formula_has_a_command_that_would_be_printed_as_it_stands():
@@ -23,7 +27,33 @@ def test_no_formula_has_a_command_that_would_be_printed_as_it_stands():
 def test_every_lesson_has_its_text_and_a_name_of_its_own():
     listed = [each for chapter in CHAPTERS.values() for each in chapter]
     assert [each.name for each in listed] == list(LESSONS)
-    assert all(each.title and each.story and each.task and each.spoken for each in listed)
+    assert all(each.title and each.story and each.question and each.spoken for each in listed)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lessons_values_fit_its_sliders_and_its_question_has_an_answer(ask, name):
+    own = LESSONS[name]
+    question = own.question
+    texts = (own.story, question.text, question.explanation)
+    parts = [part for text in texts for part in pieces(own, text)]
+    values = [part for part in parts if not isinstance(part, str)]
+    assert values
+    assert not any("{" in part for part in parts if isinstance(part, str))
+    for text, path, value in values:
+        key = path.removeprefix("lessons.values.")
+        unit = own.sliders[key].parameter.unit
+        assert text.endswith(unit)
+        assert_result(ask(lesson(name).with_page("lessons", values={key: value}), page="lessons"))
+    assert 0 <= question.answer < len(set(question.choices)) == len(question.choices)
+
+
+def test_the_two_phases_have_names_that_cannot_be_confused():
+    pages = [
+        *ROOT.glob("docs/*.md"),
+        *ROOT.glob("layouts/**/*.py"),
+        *ROOT.glob("nccrb_core/**/*.py"),
+    ]
+    assert [page.name for page in pages if re.search(r"Δϕ|\\phi", page.read_text("utf-8"))] == []
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -52,7 +82,7 @@ def test_a_lessons_axis_holds_its_curves_closely_over_the_whole_slider(name):
             heights += [trace.y, [] if trace.intervals is None else trace.intervals.ravel()]
     heights = np.concatenate(heights)
     heights = heights[np.isfinite(heights)]
-    warp = np.asarray if own.shows == "plane" else np.log
+    warp = np.asarray if own.shows in ("plane", "drawing", "count") else np.log
     low, least, most, high = warp([own.y_range[0], heights.min(), heights.max(), own.y_range[1]])
     assert low < least
     assert most < high
