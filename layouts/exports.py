@@ -133,8 +133,13 @@ def chart_csv(chart: Chart, *others: Chart) -> str:
     if heat := chart.heat:
         across, up = np.meshgrid(*heat.map.axes, indexing="ij")
         return csv_text({x: across.ravel(), y: up.ravel(), heat.label: heat.map.values.ravel()})
-    curves = ((trace, each.y.label or y) for each in (chart, *others) for trace in each.shown)
+    curves = ((trace, each.y.label or y) for each in (chart, *others) for trace in _lines(each))
     return csv_text(*(_trace_columns(trace, x, label) for trace, label in curves))
+
+
+def _lines(chart: Chart) -> list[Trace]:
+    """Without labels and fills, which hold no values of their own."""
+    return [trace for trace in chart.shown if trace.role != "label" and not trace.filled]
 
 
 def _trace_columns(trace: Trace, x: str, y: str) -> Columns:

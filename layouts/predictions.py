@@ -48,7 +48,7 @@ def view(found: Predictions, unequal: bool) -> View:
         "traces": Overlay(traces(found)),
         "hint": thresholds(found),
         "missing": remarks(found),
-        "notes": [f"{note} A simulation can show it." for note in remarks(found)],
+        "notes": [f"{note} Simulate shows where it lies." for note in remarks(found)],
         "elsewhere": [
             f"{note} Simulate against SNR to find it."
             for note in remarks(Predictions(found.unit, (), found.here, tuple(unknown)))

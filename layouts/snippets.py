@@ -207,6 +207,13 @@ class _Writer:
         ]
 
     def _trace(self, trace: Trace, chart: Chart, look: Look) -> list[str]:
+        if trace.role == "label":
+            placed = zip(trace.x.tolist(), trace.y.tolist(), trace.notes, strict=True)
+            centred = 'ha="center"', 'va="center"', 'size="small"'
+            return [
+                _call("axes.text", f"{x:.6g}", f"{y:.6g}", repr(literal(text)), *centred)
+                for x, y, text in placed
+            ]
         x, y = self._computed(trace, chart) or (
             self._named("x", _array(trace.x)),
             self._named("y", _array(trace.y)),

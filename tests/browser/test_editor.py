@@ -89,11 +89,11 @@ def test_a_move_in_the_old_unit_is_not_read_in_the_new_one(visit, hand):
     if hand == "drag":
         page.mouse.move(*(first + 30), steps=3)
     page.mouse.up()
+    expect(page.get_by_text("Please make it again")).to_have_count(1 if hand == "key" else 0)
     tab(page, "Sources")
     type_into(page, "Snapshots", 77)
     converted = shown(page, lambda d: d.snapshots == 77)
     assert converted.sensors() == pytest.approx(OPENING_DESIGN.sensors())
-    expect(page.get_by_text("Please make it again")).to_have_count(1 if hand == "key" else 0)
 
 
 def test_a_box_selects_several_and_snapping_moves_them_together(visit):

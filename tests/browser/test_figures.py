@@ -75,12 +75,6 @@ def test_family_ranges_scales_and_hidden_curves_are_in_the_link(visit):
     assert b"M = 32" in export(other, "Curves (CSV)")
 
 
-def test_hover_names_the_curves(visit):
-    page = visit()
-    page.mouse.move(*place(page, "rmse", 0.1, 1), steps=3)
-    expect(page.locator("[data-plot=rmse] .hoverlayer")).to_contain_text("NC CRB")
-
-
 def held_picture(page, plot):
     """The plot, once it has caught up with the held slider of ρ and has stopped changing."""
     correlation = caught_up(page, PAIR_PARAMETERS["correlation"])

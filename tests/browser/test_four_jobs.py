@@ -106,7 +106,7 @@ def test_a_line_with_a_source_ten_apertures_away(page):
 def test_a_bluetooth_locator_on_a_ceiling(page):
     choose(page, "Lengths in", "m")
     fill(page, {"Carrier frequency": "2.44 GHz"})
-    generate(page, "rectangle", {"Rows": 4, "x step": 0.04, "y step": 0.04})
+    generate(page, "rectangle", {"Columns": 4, "Rows": 4, "x step": 0.04, "y step": 0.04})
     press(page, "Element pattern")
     choose(page, "Pattern", "cosine")
     tab(page, "Sources")
@@ -124,7 +124,7 @@ def test_a_bluetooth_locator_on_a_ceiling(page):
     moved = linked(page, lambda document: document.editor.design.rows[0, 0] > 90)
     assert moved.editor.design.rows[0, :2] == pytest.approx([123.7, 50.2], abs=2)
     page.mouse.move(*place(page, "floor", 3, -3))
-    expect(page.locator("[data-plot=floor] .hovertext tspan").last).not_to_have_css("fill", "none")
+    expect(page.locator("[data-plot=floor] .hovered")).to_contain_text("CRB on the floor (m) 0.")
 
 
 def test_questions_and_a_link_too_long_to_send(page, tmp_path):

@@ -13,6 +13,8 @@ from nccrb_core.studies.lessons.catalogue import LESSONS
 from tests.browser.hands import LAPTOP, PHONE, box, figure, linked, place, press, settle
 from tests.server.documents import lesson
 
+SIDES = (("x", "width"), ("y", "height"))
+
 
 def open_lesson(visit, name, query="", **options):
     return visit(f"/lessons{query}#{to_link(lesson(name))}", **options)
@@ -107,6 +109,3 @@ def test_a_lecture_is_turned_by_keys_and_labels_its_curves(visit):
     page.keyboard.press("Escape")
     expect(page.locator(".story")).to_be_visible()
     expect(page).not_to_have_url(re.compile("lecture"))
-
-
-SIDES = (("x", "width"), ("y", "height"))

@@ -21,7 +21,7 @@ def test_the_threshold_is_on_the_tiles_and_the_plot_or_else_its_reason(visit):
         type_into(page, "SNR", round(snr, 1))
         expect(page.get_by_text("Below threshold")).to_have_count(count)
     type_into(page, "Sensors", 4)
-    expect(page.locator("[data-plot=rmse]")).to_contain_text("Simulate shows it")
+    expect(page.locator("[data-plot=rmse]")).to_contain_text("Simulate shows where it lies")
     page.get_by_label("Plot against", exact=True).select_option("phase")
     expect(page.locator("[data-plot=rmse]")).to_contain_text("Simulate against SNR")
 

@@ -38,7 +38,7 @@ def test_points_appear_and_become_outdated(visit):
     expect_result(page, 300)
     expect(page.locator("[data-plot=rmse] .errorbars:has(path)")).to_have_count(2)
     type_into(page, "SNR", 5)
-    expect(page.locator("[data-plot=rmse]")).to_contain_text("Standard ESPRIT (outdated)")
+    expect(page.locator("[data-plot=rmse]")).to_contain_text("The faded points are outdated")
     expect(page.locator(".job")).to_contain_text("Outdated")
 
 

@@ -92,7 +92,7 @@ def test_lessons_are_stepped_through_and_their_open_is_undone(visit):
     page = visit()
     type_into(page, "SNR", 3)
     follow(page, "Lessons")
-    for name in ("Next", "Next", "Previous"):
+    for name in ("What non-circularity gives", "A circular neighbour", "Next", "Next", "Previous"):
         press(page, name)
     page.go_back()
     expect(page.locator(".words h2")).to_have_text("A quarter turn decouples two sources")
@@ -118,7 +118,7 @@ def test_one_reply_may_change_a_plot_and_leave_its_page(visit):
 def test_on_a_phone_a_lesson_shows_its_plot_with_its_slider(visit):
     page = visit("/lessons", viewport={"width": 390, "height": 844})
     slider, plot = (page.locator(name).bounding_box() for name in (".slider", ".plot"))
-    assert 0 < plot["y"] + plot["height"] - slider["y"] < 600
+    assert 0 < slider["y"] + slider["height"] - plot["y"] < 600
 
 
 def test_the_generator_form_keeps_what_was_typed(visit):

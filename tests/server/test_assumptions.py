@@ -35,7 +35,7 @@ def test_every_job_lists_all_topics_and_violates_no_assumption_of_the_model(see,
 def test_a_range_short_of_the_far_field_speaks_up(see):
     assert "far field, which starts at 4 m" in assumed(see(WIDE, "editor"))
     far = see(at_range(4.1), "editor")
-    assert "A range is only a delay" in assumed(far)
+    assert "A range enters only through its delay" in assumed(far)
     assert not cautions(far)
     near = cautions(see(at_range(0.01), "editor"))
     assert "Source 1 is at 10 mm, but the far field starts at 4 m" in near

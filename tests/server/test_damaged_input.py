@@ -190,7 +190,7 @@ def test_damaged_states(client, state, page):
         ("explorer", {"pair": PAIR | {"tolerances": {"position": 0.6}}}, "quarter of a wavelength"),
         ("explorer", {"pair": PAIR | {"tolerances": {"gain_db": -1}}}, "from 0 to 6"),
         ("explorer", {"simulation": {"drift": 361}}, "from 0 to 360"),
-        ("editor", {"design": DESIGN | {"elements": {"aim": "each"}}}, "a way to face"),
+        ("editor", {"design": DESIGN | {"elements": {"aim": "each"}}}, "in which it faces"),
         ("editor", {"design": DESIGN | {"elements": {"exponent": 51}}}, "from 0 to 50"),
         ("lessons", {"lesson": "nothing"}, "no lesson 'nothing'"),
         ("lessons", {"values": {"limit": 2}}, "from −1 to 1"),

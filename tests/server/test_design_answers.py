@@ -87,7 +87,7 @@ def test_a_map_holds_the_general_gain_the_right_way_up(see, x, y):
     cell = Case.of(state.explorer.pair, **{x: found.axes[0][70], y: found.axes[1][9]})
     gain = nc_gain(cell.scenario())
     assert (heat["x"][70], heat["y"][9]) == (found.axes[0][70], found.axes[1][9])
-    assert unpacked(heat["customdata"])[9, 70] == pytest.approx(gain, rel=1e-6)
+    assert heat["meta"]["log"]
     assert unpacked(heat["z"])[9, 70] == pytest.approx(np.log10(gain), abs=1e-6)
     assert heat["zmin"] <= np.log10(gain) + 1e-6 <= heat["zmax"] + 2e-6
 

@@ -32,10 +32,12 @@ def assert_same_curves(figure, view, plots):
     for index, plot in enumerate(plots):
         traces, knees = lines_of(figure, index), view.get("knees")
         marked = knees and knees["keys"] == view[plot]["layout"]["meta"]["keys"]
-        shown = named({"data": view[plot]["data"] + (knees["traces"]["data"] if marked else [])})
-        assert traces.keys() == shown.keys()
+        data = view[plot]["data"] + (knees["traces"]["data"] if marked else [])
+        # A curve's full name is in its `meta` if the legend has a shorter one.
+        shown = named({"data": [each | each.get("meta", {}) for each in data]})
+        assert {name for name in traces if not name.startswith("_")} == shown.keys()
         # Guides share their names, and the screen thins their marks out.
-        for name in shown.keys() - {"Closed form", "Each source alone", "Printed"}:
+        for name in shown.keys() - {"Closed form", "Each source alone", "Printed in the paper"}:
             for axis in "xy":
                 ours = np.array(getattr(traces[name], axis), float)
                 ours[np.isinf(ours)] = np.nan
@@ -134,6 +136,8 @@ def test_a_lessons_files(run_snippet, export, see, name):
     rows = rows_of(export(lesson(name), "lessons", "curves_csv"))
     saved = [float(list(row.values())[1] or "nan") for row in rows]
     assert_allclose(saved, np.concatenate([line.get_ydata() for line in figure.axes[0].lines]), 0)
+    texts = [text for trace in view["rmse"]["data"] for text in trace.get("text", [])]
+    assert [each.get_text() for each in figure.axes[0].texts] == texts
 
 
 def test_a_maps_files(run_snippet, export, see):

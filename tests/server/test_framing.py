@@ -113,7 +113,7 @@ def test_a_map_is_computed_over_its_zoom(act, see):
     heat = see(state, "explorer")["map"]["data"][0]
     assert [heat[name][end] for name in "xy" for end in (0, -1)] == [0.1, 0.2, 1, 2]
     corner = Case.of(PAIR, separation=0.2, phase=1).gain
-    assert unpacked(heat["customdata"])[0, -1] == pytest.approx(corner, rel=1e-6)
+    assert 10 ** float(unpacked(heat["z"])[0, -1]) == pytest.approx(corner, rel=1e-6)
 
 
 def test_each_axis_takes_either_scale(act, see):

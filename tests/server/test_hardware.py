@@ -194,7 +194,7 @@ def test_compared_arrays_and_pins_keep_their_own_patterns(act, export):
     state = act(patterned, "keep_array", name="Patches").with_editor(design=plain, unit="rad")
     rows = rows_of(export(state, "editor", "comparison_csv"))
     assert [float(row["CRB RMSE"]) for row in rows if row["source"] == "all"] == pytest.approx(
-        [degrees("CRB", plain), degrees("CRB", patterned.editor.design)]
+        [degrees("CRB", patterned.editor.design), degrees("CRB", plain)]
     )
     sideways = act(
         ring(elements={"shape": "cardioid", "aim": "x"}, find="both"), "pin", page="editor"

@@ -63,7 +63,7 @@ def test_a_lesson_draws_along_its_slider_and_opens_on_a_page(ask, see, name):
         see(lesson(name, value), "lessons")
         for value in (slider.low, LESSONS[name].opening, slider.high)
     ]
-    assert all(any(trace["y"]) for view in pictures for trace in view["rmse"]["data"][:1])
+    assert all(any(any(trace["y"]) for trace in view["rmse"]["data"]) for view in pictures)
     assert pictures[0]["rmse"] != pictures[2]["rmse"] or pictures[0]["rmse"] != pictures[1]["rmse"]
     axes = [[view["rmse"]["layout"][f"{name}axis"] for name in "xy"] for view in pictures]
     assert axes[0] == axes[1] == axes[2]

@@ -186,8 +186,8 @@ def test_names_stay_as_typed(preview, export):
 
 def test_a_name_without_letters_gets_a_warning(preview):
     found = preview(with_names("天线阵"), "editor", captioned=True)
-    assert ["天线阵" in each and "Design 2" in each for each in found["warnings"]] == [True]
-    assert ("Design 2" in words_of(found["svg"]), "天" in found["svg"]) == (True, False)
+    assert ["天线阵" in each and "Design 1" in each for each in found["warnings"]] == [True]
+    assert ("Design 1" in words_of(found["svg"]), "天" in found["svg"]) == (True, False)
     sensors = design(names=["麦克风", *"abcdefghijk"])
     found = preview(sensors, "editor", "array")
     assert ("麦克风" in found["warnings"][0], {"1", "a"} <= {*words_of(found["svg"])}) == (
@@ -220,7 +220,7 @@ def test_a_programs_legend_covers_no_curve_and_has_no_boxes(run_snippet, recwarn
         with_names("Ten", "天线", "Eight", "Seven"), "editor", as_saved=True, plot="rmse"
     )
     assert_legends_cover_nothing(figure)
-    assert "Design 3" in [text.get_text() for each in legends_of(figure) for text in each.texts]
+    assert "Design 2" in [text.get_text() for each in legends_of(figure) for text in each.texts]
     assert not [each for each in recwarn if "Glyph" in str(each.message)]
 
 

@@ -67,7 +67,7 @@ def test_a_compared_array_gets_the_same_sources(export, act, name):
     rivals = [ComparedArray.of("Fewer", fewer.editor.design)]
     rows = rows_of(export(state.with_editor(rivals=rivals), "editor", "comparison_csv"))
     shown = [float(row["CRB RMSE"]) for row in rows if row["source"] == "all"]
-    assert shown == pytest.approx([total(loaded(own)) for own in (state, fewer)], rel=1e-5)
+    assert shown == pytest.approx([total(loaded(own)) for own in (fewer, state)], rel=1e-5)
 
 
 @each_job
@@ -200,7 +200,7 @@ def spread_line(offsets, **changes):
 
 
 def test_the_simpler_estimator_has_no_number_beside_a_grating_lobe(see):
-    assert "no number" in see(spread_line([0] * 8, snr=40), "editor")["ignoring"]
+    assert "cannot be worked out" in see(spread_line([0] * 8, snr=40), "editor")["ignoring"]
 
 
 @pytest.mark.parametrize(("snr", "has_outliers"), [(-3, True), (20, False)])

@@ -62,7 +62,9 @@ def test_an_interferer_is_still_unknown_but_in_no_total(see, act):
         assert curve["y"][curve["x"].index(design.snr)] == pytest.approx(first, rel=1e-4)
     assert view["table"]["rows"][1] == see(document, "editor")["table"]["rows"][1]
     assert "leave out the error of source 2" in assumed(view)
-    assert "no interferer" in act(marked, "mark_source", field="interferers", source=0, value=True)
+    assert "must not be an interferer" in act(
+        marked, "mark_source", field="interferers", source=0, value=True
+    )
 
 
 def test_the_optimiser_serves_the_wanted_source(optimise):

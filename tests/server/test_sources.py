@@ -163,7 +163,7 @@ def test_a_name_stays_text(act, see, export, run_snippet, name):
     )
     state = act(state, "remove_sensors", indices=[0])
     view = see(state, "editor")
-    assert widgets(view["compared"], "Table")[0]["table"]["head"][-1] == name
+    assert widgets(view["compared"], "Table")[0]["table"]["head"][1] == name
     assert "<b>x" not in json.dumps(view["rmse"])
     assert "%{y}" not in " ".join(named(view["rmse"]))
     assert f"CRB, {name}" in {html.unescape(each) for each in named(view["rmse"])}

@@ -75,7 +75,10 @@ def test_every_kind_of_answer_comes_true_and_is_not_needlessly_cautious(see, act
             predicted, lowest, simulated = outcome(there, page, "non-circular" in name, 500)
             assert predicted <= 1.005, (seed, args)
             is_count = args["setting"] in ("snapshots", "sensors", "line", "square")
-            assert is_count or "the least tried" in name or predicted > 0.75, (seed, args)
+            assert is_count or "the lowest value that was tried" in name or predicted > 0.75, (
+                seed,
+                args,
+            )
             # A few outliers can carry a run, so it is the interval that must reach the target.
             assert lowest < 1.25, (seed, args)
             ratios.setdefault(args["setting"], []).append(simulated)

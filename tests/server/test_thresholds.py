@@ -132,7 +132,7 @@ def test_each_curve_of_a_family_has_its_own_threshold(see):
     assert len(curves) == 4
     for curve in curves:
         name = (
-            re.sub(r", thr.*", "", curve["meta"])
+            re.sub(r", thr.*", "", curve["meta"]["name"])
             .replace("predicted", "CRB")
             .replace("Predicted", "CRB")
         )
@@ -151,7 +151,7 @@ def test_each_curve_of_a_family_has_its_own_simulated_points(finish, export):
     for sensors, points in zip((4, 8, 16), drawn, strict=True):
         scenario = Case.of(state.explorer.pair, sensors=sensors, snr=points["x"][2]).scenario()
         expected = simulate(scenario, settings["estimators"], 30).popitem()[1].rmse
-        assert points["meta"] == f"NC Unitary ESPRIT, M = {sensors}"
+        assert points["meta"]["name"] == f"NC Unitary ESPRIT, M = {sensors}"
         assert points["y"][2] == pytest.approx(expected, rel=1e-5)
     jobs = {"simulate": {"state": dumped(state), "memory": reply["memory"]}}
     rows = rows_of(export(state, "explorer", "simulation_csv", jobs=jobs))
@@ -258,7 +258,7 @@ def test_the_resolution_limit_of_an_echo_agrees_with_the_caution(see, export):
     limit = float(next(row for row in rows if row["setting"] == "resolution")["by the bound alone"])
     for share in (0.98, 1.02):
         cautions = see(pair(**echo, separation=share * limit), "explorer")["cautions"]
-        assert ("does not resolve" in cautions) == (share < 1)
+        assert ("cannot be told apart" in cautions) == (share < 1)
 
 
 def test_a_source_of_next_to_no_power_is_not_called_coherent(see):
