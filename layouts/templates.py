@@ -116,7 +116,7 @@ def _template(theme: Theme) -> dict[str, Any]:
             "y": 1,
             "yanchor": "top",
             "bgcolor": "rgba(0,0,0,0)",
-            "maxheight": 600,  # a long legend gets the room it needs, and does not scroll
+            "maxheight": 0.6,  # of the plot, which assets/js/graph.js then makes taller
             "tracegroupgap": 0,
             "traceorder": "grouped",  # so that each entry is only as wide as it needs
         },

@@ -37,7 +37,9 @@ export function Graph({ slot, figure, above, children }) {
 
   // One figure at a time goes to Plotly, and the latest wins.
   useEffect(() => {
-    setBusy(own, Boolean(figure) && frame?.figure !== wanted);
+    // Plotly follows a new size a moment later.
+    const isResizing = frame && Math.abs(frame.margins + frame.y.from - frame.y.to - ref.current.clientHeight) > 1.5;
+    setBusy(own, Boolean(figure) && (frame?.figure !== wanted || Boolean(isResizing)));
     if (!wanted || own.drawing || frame?.figure === wanted) return;
     if (dragging && frame && sameFrame(outgrown ? withAxisOf(wanted, frame.figure) : wanted, frame.figure)) return;
     const text = JSON.stringify(wanted);

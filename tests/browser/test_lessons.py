@@ -32,7 +32,7 @@ def open_lesson(visit, name, query="", **options):
 def test_the_picture_itself_can_be_dragged(visit, name, to, value):
     page = open_lesson(visit, name)
     target = place(page, "rmse", *to)
-    page.locator(".handle .halo").hover()
+    page.locator(".handle").hover()
     page.mouse.down()
     page.mouse.move(*target, steps=10)
     page.mouse.up()

@@ -20,7 +20,7 @@ AREAS = """() => [...document.querySelectorAll("[data-plot]:has(.nsewdrag)")].ma
     return Math.min(right, area.right) - Math.max(left, area.left) > 1
       && Math.min(bottom, area.bottom) - Math.max(top, area.top) > 1;
   };
-  const others = plot.querySelectorAll(".legend, .note, .hovered, .hovertext, .compass, .title");
+  const others = plot.querySelectorAll(".legend .bg, .note, .hovered, .hovertext, .compass, .title");
   return [plot.dataset.plot, area.height, [...others].filter(covers).map(each => each.textContent)];
 })"""
 # The controls that lie below the end of a box that scrolls, or of the window, with no sign there.
@@ -37,8 +37,10 @@ UNSIGNED = """() => [...document.querySelectorAll("main :is(button, input, selec
 WATCH_AREAS = """() => {
   window.places = new Set();
   const look = () => {
-    const boxes = [...document.querySelectorAll(".nsewdrag")].map(a => a.getBoundingClientRect());
-    places.add(String(boxes.flatMap(({top, bottom}) => [Math.round(top), Math.round(bottom)])));
+    for (const area of document.querySelectorAll(".graph:not(.undrawn) .nsewdrag")) {
+      const {top, bottom} = area.getBoundingClientRect();
+      places.add(`${area.closest(".plot").dataset.plot} ${top.toFixed()} ${bottom.toFixed()}`);
+    }
     requestAnimationFrame(look);
   };
   look();
@@ -145,7 +147,8 @@ def test_plots_stay_in_place_during_a_drag(visit, size):
             for share in (0.25, -0.02, 1.02, 0.5):
                 move(share)
                 page.wait_for_timeout(150)
-            assert page.evaluate("places.size") == 1, (path, name, page.evaluate("[...places]"))
+            places = page.evaluate("[...places]")
+            assert len(places) == len({each.split()[0] for each in places}) > 1, (name, places)
             page.mouse.up()
             settle(page)
 
