@@ -7,6 +7,7 @@ from layouts.editor import (
     comparison,
     directions,
     elements,
+    jobs,
     optimiser,
     results,
     setup,
@@ -41,7 +42,7 @@ def parts(document: Document, budget: costs.Budget, memo: Memo) -> Parts:
 
     def frames() -> View:
         drawn: View = {"array": canvas.chart(editor), "compass": canvas.compass(editor)}
-        drawn["standard"] = standard.form(editor)
+        drawn |= {"standard": standard.form(editor), "job": jobs.question(design)}
         drawn["sky"] = sky_frames.empty(sky, editor.framing)
         return drawn | optimiser.aim(editor) | setup.forms(design) | axis_menus(editor)
 

@@ -82,6 +82,7 @@ def bound_charts(
         rmse + guides,
         bands=_bands(found, "CRB = ∞", "both bounds = ∞"),
         notes=found.remarks,
+        hint=_where_curves_start(found),
         framing=state.framing,
         current=() if current is None else (current,),
         pick=(pick,) if pick else (),
@@ -104,6 +105,12 @@ def bound_charts(
             "gain": NoChart(f"there is no gain to show for fewer than {least} snapshots"),
         }
     return {"rmse": first, "gain": second}
+
+
+def _where_curves_start(found: Curves) -> str:
+    least = float(found.members[0].values[0])
+    is_cut = found.axis.name == "correlation" and least > max(found.axis.low, -1) + 1e-9
+    return f"These sources cannot share a ρ below {short(least)}." * is_cut
 
 
 def _curve(

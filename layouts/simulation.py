@@ -67,6 +67,7 @@ def results() -> Component:
 
 def view(run: Run) -> w.View:
     return {
+        "empty": not any(any(each.results) for each in run.estimators),
         "points": Overlay(points(run)),
         "clouds": Overlay(clouds(run)),
         "keys": [run.axis.name, RMSE_AXES[run.unit].key],

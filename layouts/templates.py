@@ -70,8 +70,8 @@ PALETTES = {
     "full": ((38, 24, 95, 1), (45, 100, 150, 1), (50, 170, 140, 1), (250, 232, 90, 1)),
     "veil": ((125, 135, 155, 0), (125, 135, 155, 0.2), (125, 135, 155, 0.67)),
     "good": ((0, 158, 115, 0), (0, 158, 115, 0.67)),
-    # The sources' ellipses must stay legible on it, so it has no dark end.
-    "accuracy": ((64, 190, 150, 1), (170, 215, 125, 1), (250, 235, 160, 1)),
+    # Ellipses and labels must stay legible on it, so the page's own colour shows through.
+    "accuracy": ((0, 150, 115, 0.6), (120, 190, 70, 0.6), (245, 215, 70, 0.6)),
 }
 COLOUR_SCALES = {
     name: [[i / (len(stops) - 1), "rgba({},{},{},{})".format(*c)] for i, c in enumerate(stops)]

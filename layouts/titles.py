@@ -30,4 +30,4 @@ def _of_editor(editor: Editor) -> str:
     parts = [standard.title if standard else "Your own array"]
     parts += [f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items()]
     parts += [short(design.frequency, "Hz")] * (design.unit != "half_wavelength")
-    return ", ".join(parts)
+    return ", ".join([*parts, f"SNR {short(design.snr, 'dB')}"])

@@ -92,13 +92,13 @@ function release() {
   setDragging(false);
 }
 
-/** Runs a slider from its low end to its high one, slowly at first. A click anywhere stops it. */
+/** Runs a slider from its low end to its high one, slowly at first. A click elsewhere skips to the end. */
 function run(path, parameter, source) {
   const { low, high } = parameter;
   const [move, start] = [grasp(path, parameter, low, source), performance.now()];
   const step = () => {
     const share = Math.min((performance.now() - start) / REPLAY_MS, 1);
-    if (!move(snap(low + (high - low) * share ** 3, parameter))) return;
+    if (!move(snap(low + (high - low) * share ** 3, parameter))) return held || edit(path, high, source);
     if (share < 1 && store.page === "lessons") requestAnimationFrame(step);
     else release();
   };

@@ -76,8 +76,12 @@ export function Job({ name, label, start, watch, follow, applies, export: file }
   useEffect(() => {
     if (start && !store.dragging) run(name);
   }, [settings, zoom, follow && signature, follow && dragging]);
-  useEffect(() => () => cancel(key), [key]);
-  const ending = view && (progress < 1 ? "Cancelled: partial results." : "Finished.");
+  useEffect(() => {
+    const [page, own] = [store.page, store.doc[store.page].view];
+    // A look at the Directions in a low window leaves the view as it is, and so the job goes on.
+    return () => (own && page === store.page && own === store.doc[page].view) || cancel(key);
+  }, [key]);
+  const ending = view && (progress < 1 ? "Cancelled: partial results." : view.empty ? "Nothing could be simulated: see below." : "Finished.");
   const status = view?.outdated && !(running && !progress) ? "Outdated: the scenario has changed." : running ? "Running…" : ending;
   return h(
     "div",

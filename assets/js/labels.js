@@ -47,14 +47,18 @@ export function CurveLabels({ figure, frame }) {
   const taken = new Map();
   /** @type {(box: number[], group: string) => void} */
   const take = (box, group) => eachCell(box, (cell) => taken.set(cell, (taken.get(cell) ?? group) === group ? group : ""));
-  traces.forEach(({ legendgroup, marker }, i) => {
+  traces.forEach(({ legendgroup, marker, x, y, error_y: bars }, i) => {
+    bars?.array.forEach((/** @type {number | null} */ above, /** @type {number} */ k) => {
+      const [top, bottom] = [frame.y(y[k] + above), frame.y(y[k] - bars.arrayminus[k])];
+      if (above !== null) take([frame.x(x[k]), Math.max(top, frame.y.to), frame.x(x[k]), Math.min(bottom, frame.y.from)], legendgroup);
+    });
     const radius = (marker?.size ?? 0) / 2;
     pixels[i].forEach(([left, top]) => take([left - radius, top - radius, left + radius, top + radius], legendgroup));
   });
   const labels = traces.map(({ showlegend, legendgroup, name, line, marker }, i) => {
     if (!showlegend || !pixels[i].length) return null;
     const [text, own] = [plainText(name), pixels[i]];
-    const indent = marker ? em : 0; // for a sample of the marker
+    const indent = marker ? 1.1 * em : 0; // for a sample of the marker
     const [halfWidth, halfHeight] = [(ruler.measureText(text).width + indent) / 2, 0.55 * em];
     let best = { cost: Infinity, id: "", box: [0], anchor: [0], gap: 0 };
     for (let place = 0; place < Math.min(PLACES, own.length); place++) {
@@ -82,7 +86,9 @@ export function CurveLabels({ figure, frame }) {
       "g",
       { key: legendgroup },
       (marker || gap > GAPS[0]) && h("path", { d: `M${anchor}L${edge}`, stroke: colour, opacity: 0.6 }),
-      marker && h("path", { d: dotsPath([[box[0] + em / 2, box[1] + halfHeight]], marker.size / 2, marker.symbol), fill: marker.color, stroke: colour, strokeWidth: 1.4 }),
+      // The frame keeps the sample from being counted as a point of the plot.
+      marker && h("rect", { x: box[0], y: box[1] - 1, width: box[2] - box[0] + em / 4, height: box[3] - box[1] + 2, rx: em / 4, stroke: colour }),
+      marker && h("path", { d: dotsPath([[box[0] + em / 2, box[1] + halfHeight]], marker.size / 2.8, marker.symbol), fill: marker.color, stroke: colour, strokeWidth: 1.4 }),
       h("text", { x: box[0] + indent, y: box[3] - 0.2 * em, style: { fill: `color-mix(in srgb, ${colour} 80%, var(--ink))` } }, text),
     );
   });

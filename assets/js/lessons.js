@@ -3,7 +3,7 @@
 
 import { goTo, setLecture } from "./address.js";
 import { edit } from "./live.js";
-import { h, store, useEffect, useKept, useState, useStore, useValue } from "./store.js";
+import { h, store, update, useEffect, useKept, useState, useStore, useValue } from "./store.js";
 import { Term, withTerms } from "./terms.js";
 
 // A presenter's clicker sends one of these pairs.
@@ -35,9 +35,15 @@ export function Lessons({ names, children }) {
 export function LectureButtons() {
   const [lecture, [asking, setAsking]] = [useStore((s) => s.lecture), useKept("asking", false)];
   const title = "The plot and its sliders in large type. The arrow keys or a clicker turn the lessons, and Esc ends it.";
+  const onClick = () => {
+    // The class should not see the answers of a rehearsal.
+    const kept = Object.entries(store.kept).filter(([key]) => !key.startsWith("prediction "));
+    update({ kept: Object.fromEntries(kept) });
+    setLecture(!lecture);
+  };
   return [
     lecture && h("button", { key: "question", "aria-pressed": asking, onClick: () => setAsking(!asking) }, "Question"),
-    h("button", { key: "lecture", title, onClick: () => setLecture(!lecture) }, lecture ? "Leave" : "Lecture view"),
+    h("button", { key: "lecture", title, onClick }, lecture ? "Leave" : "Lecture view"),
   ];
 }
 

@@ -77,6 +77,7 @@ def _array() -> list[Component]:
     jobs = [("", "Choose…"), *((name, title) for name, (title, _) in PRESETS.items())]
     return [
         w.Widget("Choice", label="Start from a job", options=jobs, value="", action="open_preset"),
+        w.note(w.slot("job")),
         w.choice(f"{DESIGN}.unit", "Lengths in", UNIT_NAMES, action="set_unit"),
         w.part("forms", w.slot("medium"), "stack"),
         html.Hr(),

@@ -17,7 +17,7 @@ def read_outs(explorer: Explorer, here: PairReading, pinned: PairReading | None)
     pair, unit = explorer.pair, explorer.unit
     for index, kind in enumerate(DETERMINISTIC):
         sources = " and ".join(number(each, digits=3) for each in here.per_source[kind])
-        detail = sentence(here.reasons[kind]) or f"The two sources: {sources} rad"
+        detail = sentence(here.reasons[kind]) or f"Per source: {sources} rad"
         if pair.tolerances and not here.reasons[kind]:
             plain = here.rmse[UNCALIBRATED[index]] * (here.degrees_per_rad if unit == "deg" else 1)
             detail = f"Uncalibrated: {number(plain, UNIT_SIGNS[unit])}"

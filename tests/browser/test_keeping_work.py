@@ -77,7 +77,7 @@ def test_a_replaced_design_can_be_reopened_after_a_reload(visit, way):
     linked(page, lambda document: document.editor.design.snapshots == 77)
     reload(page)
     press(page, "Recent")
-    press(page, "Open Your own array, 13 sensors, 3 sources")
+    press(page, "Open Your own array, 13 sensors, 3 sources, SNR 3 dB")
     linked(page, lambda document: document.editor == mine)
     press(page, "Recent")
     expect(page.locator(".entry")).to_have_count(2)

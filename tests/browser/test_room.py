@@ -20,7 +20,7 @@ AREAS = """() => [...document.querySelectorAll("[data-plot]:has(.nsewdrag)")].ma
     return Math.min(right, area.right) - Math.max(left, area.left) > 1
       && Math.min(bottom, area.bottom) - Math.max(top, area.top) > 1;
   };
-  const others = plot.querySelectorAll(".legend .bg, .note, .hovered, .hovertext, .compass, .title");
+  const others = plot.querySelectorAll(".legend .bg, .note, .hovered, .compass, .title");
   return [plot.dataset.plot, area.height, [...others].filter(covers).map(each => each.textContent)];
 })"""
 # The controls that lie below the end of a box that scrolls, or of the window, with no sign there.

@@ -78,3 +78,10 @@ def test_compared_arrays_keep_their_markers_whichever_is_edited(act, see):
     assert len(markers(first)) == 4
     assert markers(first) == markers(second)
     assert markers(act(second, "remove_sensors", indices=[0])).items() > markers(first).items()
+
+
+def test_a_job_states_its_question_until_its_design_is_changed(act, see):
+    for name, (title, _) in PRESETS.items():
+        shown = see(edited(preset(name), snr=7), "editor")["job"]
+        assert shown.startswith(title) if name != "blank" else not shown
+    assert not see(act(preset("radar"), "remove_sensors", indices=[0]), "editor")["job"]

@@ -242,8 +242,8 @@ TABLE = Lesson(
     "The paper’s values come from random symbols and phases. Ours are therefore medians "
     "of 200 draws, and the bars run from 5 to 95 % of them.\n"
     "The d sources are the first d of eight equally spaced values of μ from −2 to 2 rad. "
-    "We inferred that spacing: if the d sources are spread over the whole range, the "
-    "printed values do not come out.",
+    "We inferred that spacing, which the paper does not give. With it, every printed NC value "
+    "lies within our bar, as one random draw would.",
     formula=r"\text{RMSE} = \sqrt{\text{tr}\,\mathbf{C}}",
     spoken="The RMSE is the square root of the trace of the bound’s matrix C, which is the sum "
     "of the sources’ squared errors.",

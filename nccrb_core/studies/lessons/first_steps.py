@@ -95,9 +95,10 @@ WAVE = Lesson(
         "The source moves to {theta=30}. How large is the step between neighbouring phasors?",
         ("π/6 rad", "π/2 rad", "π rad"),
         1,
-        "At {theta=30} the wave travels a quarter of a wavelength further to each next sensor, "
-        "which is a quarter turn of phase. Now compare {theta=70} with {theta=80}. The phasors "
-        "hardly differ, so an array is least accurate near its ends.",
+        "At {theta=30} the wave reaches each sensor a quarter of a wavelength before its left "
+        "neighbour, which is a quarter turn of phase. Now compare {theta=70} with {theta=80}. "
+        "The phasors "
+        "hardly differ, so a line of sensors is least accurate for a source far to the side.",
     ),
     slider=DIRECTION,
     opening=20,
@@ -165,16 +166,16 @@ HISTOGRAM = Lesson(
     name="histogram",
     title="Noise, and the best that can be done",
     story="Noise shakes every phasor, so each measurement gives a slightly different direction. "
-    "Here eight sensors take 10 snapshots of a source at 20°, and maximum likelihood estimates "
+    "Here M = 8 sensors take N = 10 snapshots of a source at 20°, and maximum likelihood estimates "
     "its direction. That is one trial. The bars count the estimates of many trials, and their "
     "typical error is the RMSE.\n"
     "No unbiased method has a smaller RMSE, in the long run, than the Cramér-Rao bound (CRB). The "
     "bell curve has exactly that width. It takes no simulation: it follows from the array and the "
-    "noise alone. Drag the ring on its side to change the noise.",
+    "noise alone. Drag the blue ring to change the SNR.",
     formula=r"\text{RMSE}_\mu^2 \ge \frac{6}{N \cdot \text{SNR} \cdot M\, (M^2 - 1)}",
     spoken="For one source, the squared RMSE of μ is at least 6, divided by the number of "
     "snapshots N, by the SNR as a ratio of powers, and by nearly the cube of the number of "
-    "sensors M.",
+    "sensors M. The plot converts this error in μ to degrees of θ.",
     question=Question(
         "From {snr=3} to {snr=9}, the noise power falls to a quarter. What happens to the width "
         "of the pile?",
@@ -182,7 +183,8 @@ HISTOGRAM = Lesson(
         1,
         "The squared error follows the noise power, so the error itself halves: compare {snr=3} "
         "with {snr=9}. The pile stays close to the bell curve, so no other unbiased method could "
-        "do much better. Only a few lucky trials can beat the bound.",
+        "do much better. The bound is about the long run: the RMSE of just a few trials can "
+        "fall below it by luck.",
     ),
     slider=HISTOGRAM_SNR,
     opening=3,
@@ -231,13 +233,14 @@ SIGNALS = Lesson(
     "here is the tip of one such phasor. The dots of a circular signal spread evenly in all "
     "directions.\n"
     "Some signals send only real numbers: BPSK sends ±1, and 4-PAM, shown here, sends four "
-    "levels. They arrive turned by a fixed phase φ, so their dots keep to one line. Such a signal "
-    "is called strictly non-circular. The NC CRB is the bound for a method that uses these lines, "
+    "levels. They arrive turned by a fixed phase φ, so their dots keep to one line. Such a "
+    "signal is called strictly non-circular, and signals 1 and 2 are of this kind. The NC CRB "
+    "is the bound for a method that uses these lines, "
     "and it can be far smaller than the CRB.",
     formula=r"s(t) = e^{j\varphi}\, s_0(t), \quad s_0(t) \in \mathbb{R}",
     spoken="The received symbol s is a real number s₀, turned by the fixed phase φ.",
     question=Question(
-        "At {phase=0} both signals share one line. Where else do they?",
+        "At {phase=0}, signals 1 and 2 share one line. Where else do they?",
         ("At ±π/2 rad", "At ±π rad", "Nowhere else"),
         1,
         "Half a turn, {phase=pi}, lays a line onto itself. The two lines differ most after a "

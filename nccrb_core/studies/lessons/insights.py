@@ -33,9 +33,8 @@ NO_GAIN = Lesson(
     "It is also so for two coherent sources, which send one and the same signal: the "
     "curve falls to 1 at both ends, where the correlation ρ is ±1.\n"
     "The third case depends on the phase separation Δφ.",
-    formula=r"\eta = \frac{\text{tr}\,\mathbf{C}}{\text{tr}\,\mathbf{C}_\text{nc}} \ge 1",
-    spoken="The NC gain η is the trace of the CRB matrix C, divided by that of the NC CRB. A "
-    "trace is the sum of the sources’ squared errors. The gain is never below 1.",
+    formula=r"\text{NC gain} \ge 1",
+    spoken="The NC gain is never below 1, because knowing the lines can do no harm.",
     question=Question(
         "At which phase separation does the whole curve fall to 1?",
         ("At 0 rad", "At π/2 rad", "At none"),
@@ -118,11 +117,12 @@ GROUPS = Lesson(
         "The second group slides almost onto the first. What does the NC CRB at 90° do?",
         ("It stays the same", "It doubles", "It grows without limit"),
         0,
-        "At an offset of {offset=0.01} the groups nearly coincide, and the CRB is far higher "
+        "With its directions shifted by only {offset=0.01}, the second group nearly coincides "
+        "with the first, and the CRB is far higher "
         "than at {offset=0.5}. At 90° the NC CRB does not move, because one group is the real "
         "part and the other is the imaginary part.",
     ),
-    slider=p.Parameter("offset", "", "Offset of the second group", "rad", 0.01, 0.5, log=True),
+    slider=p.Parameter("offset", "", "Shift in μ of the second group", "rad", 0.01, 0.5, log=True),
     opening=0.1,
     state=_two_groups,
     picture=_against_their_phase,

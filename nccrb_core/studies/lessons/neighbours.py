@@ -72,8 +72,10 @@ PROJECTION = Lesson(
     "to the array. So if the neighbour may send any complex number, it could have caused almost "
     "everything, and little is left.\n"
     "A non-circular neighbour can only cause what lies along its own line. The part at right "
-    "angles to that line is left, however close the two sources are. The drawing shows two "
-    "sources in the same direction, and the bars include what their separation Δμ adds.",
+    "angles to that line is left, however close the two sources are. The arrows are the two "
+    "signals in the complex plane. The two gauges under them also count the little that the "
+    "sources’ separation Δμ adds. In the formula, α says how alike their directions look to "
+    "the array.",
     formula=r"1 - \alpha^2 \quad \longrightarrow \quad 1 - \alpha^2 \cos^2 \Delta\varphi",
     spoken="The share of the power that is left, for any signals and for signals on lines. α is "
     "1 for two sources in the same direction, and falls to 0 as they move a beamwidth apart.",
