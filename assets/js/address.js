@@ -7,6 +7,7 @@
 import { act, atRest, edit, onSettled, refresh } from "./live.js";
 import { remembered } from "./preferences.js";
 import { ROOT } from "./server.js";
+import { holdSizes } from "./steady.js";
 import { say, store, update } from "./store.js";
 
 // If the address keeps changing faster than this, Safari refuses all changes for up to ten seconds.
@@ -37,14 +38,19 @@ export function followAddress(pages) {
   openAddress();
 }
 
+/** @type {(page: string, lecture: boolean) => void} A key can turn the page in mid-drag, which ends the drag. */
+function showPage(page, lecture) {
+  holdSizes(false);
+  update({ page, holding: false, dragging: false, lecture: lecture && page === "lessons" });
+}
+
 async function openAddress() {
   const name = location.pathname.slice(ROOT.length).replace(/\/$/, "");
   const entry = history.state ?? {};
   const page = pageNames.includes(name) ? name : pageNames[0];
   addressOutdated = false;
-  update({ page, holding: false, dragging: false });
   // Back and Forward turn the lessons of a lecture, and do not end it.
-  update({ lecture: page === "lessons" && (store.lecture || (!workId && location.search === LECTURE)) });
+  showPage(page, store.lecture || (!workId && location.search === LECTURE));
   const link = latestLinks[entry.workId] ?? remembered("sessionStorage", `nccrb-${entry.workId}`) ?? location.hash.slice(1);
   if (entry.workId !== workId && link) {
     const opened = await act("open_link", { link });
@@ -95,7 +101,7 @@ export function goTo(page, lesson = store.doc.lessons.lesson) {
   if (page === store.page && !changesLesson) return;
   if (addressOutdated) writeHistory("replaceState", store.page, store.doc.lessons.lesson);
   writeHistory("pushState", page, lesson);
-  update({ page, holding: false, dragging: false, lecture: store.lecture && page === "lessons" });
+  showPage(page, store.lecture);
   window.scrollTo(0, 0);
   if (changesLesson) edit("lessons.lesson", lesson);
   else refresh();

@@ -7,7 +7,7 @@ import { useSimulated } from "./jobs.js";
 import { edit, setDragging } from "./live.js";
 import { dotsPath, nearestMark } from "./marks.js";
 import { clamp, rounded, written } from "./numbers.js";
-import { labelled } from "./plot.js";
+import { faded } from "./plot.js";
 import { plotPoints, rowAt } from "./projection.js";
 import { clippedTo, scale } from "./scales.js";
 import { h, store, useMemo, usePending, useRef, useSlot, useStore, useValue } from "./store.js";
@@ -34,7 +34,7 @@ export function Directions({ children: [choices, graph] }) {
     const data = [
       { x: [null], y: [null], mode: "lines", showlegend: false, hoverinfo: "skip" }, // Plotly drops a y axis that no trace uses
       ...base.data.map((/** @type {Json} */ trace) => (backdropPending && !trace.fill ? { ...trace, opacity: FADED } : trace)),
-      ...around(clouds).map((trace) => labelled(trace, run.outdated)),
+      ...around(clouds).map((trace) => faded(trace, run.outdated)),
       ...around(ellipses?.data).map((trace) => (resultsPending ? { ...trace, opacity: FADED } : trace)),
     ];
     const listed = new Set();

@@ -62,7 +62,8 @@ export function useSimulated() {
 
 /**
  * A job's buttons and progress. With `start`, the job runs when this appears and whenever the state
- * at the path `watch`, or the range of the plot's axis, changes. With `follow` as well, it runs after any change of the scenario.
+ * at the path `watch`, or the range of the plot's axis, changes. With `follow` as well, it runs
+ * after any change of the scenario.
  * @param {Props} props
  */
 export function Job({ name, label, start, watch, follow, applies, export: file }) {

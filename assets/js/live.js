@@ -5,7 +5,7 @@
 import { ask, fromPage } from "./requests.js";
 import { pause, post, withRetries } from "./server.js";
 import { isSensorDrag, sparedParts, timed, updateWithNextReply } from "./pacing.js";
-import { holdHeights } from "./steady.js";
+import { holdSizes } from "./steady.js";
 import { dropMessagesBefore, same, say, setBusy, store, update, valueAt, withValue } from "./store.js";
 
 const THRESHOLD_DELAY_MS = 300;
@@ -112,7 +112,7 @@ export const send = ({ path, action, args, argument = "value" }, value, source) 
 /** @param {boolean} dragging */
 export function setDragging(dragging) {
   if (store.dragging === dragging) return;
-  holdHeights(dragging);
+  holdSizes(dragging);
   update({ dragging, holding: true });
   if (!dragging) refresh();
 }

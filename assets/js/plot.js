@@ -30,7 +30,7 @@ export function Plot({ slot, children }) {
     /** @type {(part: Json, pending: boolean) => Json[]} */
     const tracesOf = (part, pending) => (part?.traces.data ?? []).map((/** @type {Json} */ trace) => (pending ? { ...trace, opacity: 0.25, hoverinfo: "skip" } : trace));
     const predicted = [...tracesOf(thresholds, thresholdPending), ...tracesOf(ignoring, simplerPending)];
-    const simulated = (points ?? []).map((/** @type {Json} */ trace) => labelled(trace, run.outdated));
+    const simulated = (points ?? []).map((/** @type {Json} */ trace) => faded(trace, run.outdated));
     return thresholds || ignoring || points ? withTraces(own, [...predicted, ...simulated]) : own;
   }, [own, points, run?.outdated, thresholds, thresholds && thresholdPending, ignoring, ignoring && simplerPending]);
   const dragging = useStore((s) => s.dragging);
@@ -59,4 +59,4 @@ export function Plot({ slot, children }) {
  * A simulated trace, faded if the scenario has changed since the run.
  * @type {(trace: Json, outdated: boolean) => Json}
  */
-export const labelled = (trace, outdated) => (outdated ? { ...trace, opacity: 0.3 } : trace);
+export const faded = (trace, outdated) => (outdated ? { ...trace, opacity: 0.3 } : trace);

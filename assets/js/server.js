@@ -13,7 +13,7 @@ export const ROOT = JSON.parse(document.getElementById("_dash-config")?.textCont
 /** @type {(ms: number) => Promise<null>} */
 export const pause = (ms) => new Promise((resolve) => setTimeout(() => resolve(null), ms));
 
-export const serverIsUp = () =>
+const serverIsUp = () =>
   fetch(`${ROOT}healthz`, { cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) }).then(({ ok }) => ok, () => false);
 
 /**

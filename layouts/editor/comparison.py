@@ -63,11 +63,10 @@ def table(found: Sequence[ComparedDesign], unit: AngleUnit) -> w.View:
     return {
         "label": f"RMSE: {' / '.join(NAMES[kind] for kind in kinds)}",
         "head": ["Source", *(each.name for each in found)],
-        "help": "The row “Maximum likelihood” gives the error to expect, outliers included. "
-        "It and the threshold are for the same angles as the row “All”, so they can differ "
-        "from the tiles. At an SNR below the threshold, the bound cannot be reached. "
-        "A dash is a value that cannot be predicted. "
-        "The beamwidth is that of source 1, at half power.",
+        "help": "The row “Maximum likelihood” gives the error to expect, outliers included. It "
+        "and the threshold are for the same angles as the row “All”, so they can differ from the "
+        "tiles. At an SNR below the threshold, the bound cannot be reached. A dash is a value "
+        "that cannot be predicted. The beamwidth is that of source 1, at half power.",
         "rows": [[name, *(own.get(name, "–") for own in cells)] for name in names],
     }
 

@@ -15,9 +15,8 @@ from nccrb_core.studies.results.curves import NAMES
 
 PATH = "editor.optimiser"
 WORSE = (
-    "At this SNR the new array is below its threshold, so in practice it will do worse than "
-    "the old one. "
-    "Undo, and limit the sidelobes further or shrink the region."
+    "At this SNR the new array is below its threshold, so in practice it will do worse than the "
+    "old one. Undo, and limit the sidelobes further or shrink the region."
 )
 
 

@@ -52,6 +52,15 @@ def test_estimates_pile_up(visit):
     linked(page, lambda document: document.lessons.values.get("histogram_trials") == 1000)
 
 
+def test_a_lesson_that_is_turned_in_mid_drag_still_follows_the_window(visit):
+    page = open_lesson(visit, "histogram", "?lecture", viewport=LAPTOP)
+    press(page, "Watch them pile up")
+    page.keyboard.press("PageDown")
+    page.keyboard.press("Escape")
+    expect(page.locator(".words h2")).to_have_text(LESSONS["signals"].title)
+    expect(page.locator(".figure")).to_be_in_viewport(ratio=1)
+
+
 def test_the_answer_waits_for_a_prediction_and_its_values_move_the_slider(visit):
     page = open_lesson(visit, "no_gain")
     expect(box(page, "Δφ")).to_have_value("π/4")

@@ -97,8 +97,8 @@ WAVE = Lesson(
         1,
         "At {theta=30} the wave reaches each sensor a quarter of a wavelength before its left "
         "neighbour, which is a quarter turn of phase. Now compare {theta=70} with {theta=80}. "
-        "The phasors "
-        "hardly differ, so a line of sensors is least accurate for a source far to the side.",
+        "The phasors hardly differ, so a line of sensors is least accurate for a source far to "
+        "the side.",
     ),
     slider=DIRECTION,
     opening=20,
@@ -234,9 +234,8 @@ SIGNALS = Lesson(
     "directions.\n"
     "Some signals send only real numbers: BPSK sends ±1, and 4-PAM, shown here, sends four "
     "levels. They arrive turned by a fixed phase φ, so their dots keep to one line. Such a "
-    "signal is called strictly non-circular, and signals 1 and 2 are of this kind. The NC CRB "
-    "is the bound for a method that uses these lines, "
-    "and it can be far smaller than the CRB.",
+    "signal is called strictly non-circular, and signals 1 and 2 are of this kind. The NC CRB is "
+    "the bound for a method that uses these lines, and it can be far smaller than the CRB.",
     formula=r"s(t) = e^{j\varphi}\, s_0(t), \quad s_0(t) \in \mathbb{R}",
     spoken="The received symbol s is a real number s₀, turned by the fixed phase φ.",
     question=Question(

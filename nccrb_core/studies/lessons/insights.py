@@ -118,9 +118,8 @@ GROUPS = Lesson(
         ("It stays the same", "It doubles", "It grows without limit"),
         0,
         "With its directions shifted by only {offset=0.01}, the second group nearly coincides "
-        "with the first, and the CRB is far higher "
-        "than at {offset=0.5}. At 90° the NC CRB does not move, because one group is the real "
-        "part and the other is the imaginary part.",
+        "with the first, and the CRB is far higher than at {offset=0.5}. At 90° the NC CRB does "
+        "not move, because one group is the real part and the other is the imaginary part.",
     ),
     slider=p.Parameter("offset", "", "Shift in μ of the second group", "rad", 0.01, 0.5, log=True),
     opening=0.1,
