@@ -8,7 +8,8 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 FOLDERS = ("layouts", "callbacks")
-OWN_IMPORT = re.compile(rf"^from (?=({'|'.join(FOLDERS)})\b)", re.MULTILINE)
+# An import may be indented, as those that load matplotlib late are.
+OWN_IMPORT = re.compile(rf"^( *from )(?=({'|'.join(FOLDERS)})\b)", re.MULTILINE)
 
 
 class WheelHook(BuildHookInterface):
@@ -27,7 +28,7 @@ class WheelHook(BuildHookInterface):
         for source in [root / "app.py", *sources]:
             target = package / source.relative_to(root)
             target.parent.mkdir(parents=True, exist_ok=True)
-            text = OWN_IMPORT.sub("from nccrb.", source.read_text(encoding="utf-8"))
+            text = OWN_IMPORT.sub(r"\1nccrb.", source.read_text(encoding="utf-8"))
             target.write_text(text, encoding="utf-8")
         served = {str(root / folder): f"nccrb/{folder}" for folder in ("assets", "docs")}
         build_data["force_include"] |= {str(package): "nccrb"} | served

@@ -57,7 +57,9 @@ class Server:
 
     def get(self, path, body=None):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(self.url + path, body, timeout=10) as response:
+        headers = {"Content-Type": "application/json"} if body else {}
+        request = urllib.request.Request(self.url + path, body, headers)
+        with direct.open(request, timeout=60) as response:
             return response.read()
 
     def post(self, path, content):

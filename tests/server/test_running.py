@@ -133,6 +133,20 @@ def test_the_wheel_runs_from_any_folder(installed, command):
         assert b"<h1>" in server.get("/manual/guide.md")
 
 
+def test_the_wheel_draws_pictures_and_writes_the_report(installed, client):
+    """These import their modules late, so serving the pages does not prove them."""
+    requests = {
+        "picture": ({"plot": "rmse", "size": "column", "file_format": "svg"}, "nccrb-rmse.svg"),
+        "export": ({"name": "report"}, "nccrb-report.html"),
+    }
+    with Server([sys.executable, *next(iter(INSTALLED.values()))], *installed) as server:
+        for kind, (asked, filename) in requests.items():
+            changed = {f"{kind}-request.data": asked | {"page": "editor"}}
+            body = callback_request(client, changed, {"document.data": dumped(OPENING)})
+            reply = json.loads(server.post("/_dash-update-component", body))
+            assert reply["response"]["download"]["data"]["filename"] == filename
+
+
 if os.name != "nt":  # gunicorn does not run on Windows
 
     def test_the_wheel_has_the_settings_of_the_checkout(installed):
