@@ -102,7 +102,7 @@ def test_its_estimators_meet_its_own_tolerances():
     scenario = near(FAR).replace(tolerances=Tolerances(position=0.01), noise_power=1e-6)
     for name, run in simulate(scenario, ["ml", "nc_ml"], 150, symbols="bpsk").items():
         assert run.rmse == pytest.approx(uncalibrated_error(scenario, name != "ml").rmse, rel=0.15)
-    with pytest.raises(InputError, match="not that of plane waves"):
+    with pytest.raises(InputError, match="the waves are not plane"):
         simulate(scenario, ["esprit"], 1)
 
 

@@ -268,7 +268,7 @@ def test_few_sensors_get_no_prediction():
 def test_three_sources_whose_symbols_come_out_alike_need_sensors_to_spare():
     crowded = Scenario(SPARSE, [[-2], [0], [1.5]], [0, 1, 2], 0.6 + 0.4 * np.eye(3), 5, 0.1)
     for ask in (predicted_error, lambda *arguments, **more: reach(*arguments, 0.05, **more)):
-        with pytest.raises(InputError, match="symbols come out alike"):
+        with pytest.raises(InputError, match="symbols happen to be alike"):
             ask(crowded, symbols="bpsk")
     enough = crowded.replace(snapshots=reach(crowded, 0.05, "snapshots", symbols="bpsk"))
     assert predicted_error(enough, symbols="bpsk") <= 0.05

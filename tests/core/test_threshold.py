@@ -253,7 +253,7 @@ def test_two_sources_that_jump_together_are_a_rival():
             in_space(0 * RING, [[10, 0]], "azimuth", pattern=Cardioid(), facing=[1, 0, 0]),
             "infinite",
         ),
-        (in_space(0.05 * RING, [[10, 0]], "azimuth"), "as large as a guess"),
+        (in_space(0.05 * RING, [[10, 0]], "azimuth"), "error of a blind guess"),
         (on_line(np.sqrt(np.arange(8)), [4]), "outside the range"),
         (in_space(3000 * RING, [[10, 40]]), "too large for"),
     ],
