@@ -38,14 +38,18 @@ export function Graph({ slot, figure, above, children }) {
   // One figure at a time goes to Plotly, and the latest wins.
   useEffect(() => {
     // Plotly follows a new size a moment later.
-    const isResizing = frame && Math.abs(frame.margins + frame.y.from - frame.y.to - ref.current.clientHeight) > 1.5;
+    const isResizing = frame && size && Math.abs(frame.margins + frame.y.from - frame.y.to - size.height) > 1.5;
     setBusy(own, Boolean(figure) && (frame?.figure !== wanted || Boolean(isResizing)));
     if (!wanted || own.drawing || frame?.figure === wanted) return;
     if (dragging && frame && sameFrame(outgrown ? withAxisOf(wanted, frame.figure) : wanted, frame.figure)) return;
     const text = JSON.stringify(wanted);
     // With equal scales, each change of size would widen the ranges further, so they are sent anew.
     const isResized = wanted.layout.yaxis.scaleanchor && own.size !== size;
-    if (frame && text === own.text && !isResized) return setFrame({ ...frame, figure: (own.sent = wanted) });
+    if (frame && text === own.text && !isResized) {
+      own.sent = wanted;
+      // Plotly may have drawn at a new size since this render, so `frame` may be out of date.
+      return setFrame((now) => now && { ...now, figure: wanted });
+    }
     const copy = JSON.parse(text); // Plotly writes into what it is given
     Object.assign(own, { text, size, sent: wanted, drawing: (copy.layout.meta.serial = ++serial) });
     // dcc.Graph throws if it is removed between getting a figure and starting to draw it, as when
